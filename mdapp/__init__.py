@@ -1,0 +1,28 @@
+"""Ehrenfest and Car-Parrinello molecular dynamics with an adaptive fictitious mass.
+
+The names here are the public interface; the modules below them are not.
+"""
+
+from mdapp.dynamics.batch import simulate_many
+from mdapp.dynamics.result import Result
+from mdapp.dynamics.run import simulate
+from mdapp.scenario import Scenario
+from mdapp.scenario_file import load_scenario
+from mdapp.studies.cheapest import cheapest
+from mdapp.studies.ergodic import ergodic_limits
+from mdapp.studies.quantum import exact_states
+from mdapp.studies.sweeps import sweep
+from mdapp.version import __version__
+
+__all__ = [
+    "Result",
+    "Scenario",
+    "__version__",
+    "cheapest",
+    "ergodic_limits",
+    "exact_states",
+    "load_scenario",
+    "simulate",
+    "simulate_many",
+    "sweep",
+]

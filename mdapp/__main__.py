@@ -1,0 +1,3 @@
+from mdapp.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,171 @@
+"""One function for each subcommand."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+from rich.text import Text
+
+from mdapp.cli.arguments import assignment, scenario_from
+from mdapp.dynamics import warmup
+from mdapp.dynamics.batch import usable_cores
+from mdapp.dynamics.result import Summary
+from mdapp.dynamics.run import kernel_name, simulate
+from mdapp.fields import FIELDS
+from mdapp.models import POTENTIALS, tabulate, user_tables
+from mdapp.service.settings import Settings
+from mdapp.specs import InputError, Number, Vector, quoted, split_list
+from mdapp.studies import cost, tables
+from mdapp.studies.ensembles import MEMBERS, is_chaotic
+from mdapp.studies.executors import remembering
+from mdapp.studies.paper.claims import CLAIMS, Finding, findings
+from mdapp.studies.sweeps import executor_for, grid, run_points
+
+
+def serve(arguments: Namespace) -> None:
+    from mdapp.web.server import serve_forever  # Dash takes a second to load, and only this needs it
+
+    port = int(Number("--port", "", "", limits=(0, 65535), integer=True).parse(arguments.port))
+    serve_forever(Settings.from_environment(), arguments.host, port, open_browser=arguments.open)
+
+
+def run(arguments: Namespace) -> None:
+    scenario = scenario_from(arguments)
+    _warm([kernel_name(scenario)])
+    with _progress("Solving", scenario.t_end) as reached:
+        summary = simulate(scenario, progress=reached).summary()
+    if arguments.json:
+        print(json.dumps(summary, indent=2))
+    else:
+        _print_table(["quantity", "value"], tables.flattened(summary).items())
+
+
+def sweep(arguments: Namespace) -> None:
+    scenario, members = scenario_from(arguments), int(MEMBERS.parse(arguments.members))
+    vary: dict[str, list[object]] = {}
+    for name, values in (assignment("--vary", text) for text in arguments.vary):
+        name = name.replace("-", "_") if name.replace("-", "_") in FIELDS else name
+        if name in vary:
+            raise InputError("--vary", f"names {quoted(name)} twice")
+        vary[name] = split_list(name, values)
+    points, executor = grid(scenario, vary), executor_for(arguments.scheduler, arguments.output)
+    scenarios, runs = [point.scenario for point in points], len(points) * members
+    if not arguments.scheduler:
+        _warm({kernel_name(each, width=runs) for each in scenarios})
+    steps, seconds = cost.estimate(scenarios, members, usable_cores())
+    finished: list[object] = []
+    with _progress(f"{runs} runs, about {steps:.1e} steps and {seconds:.0f} s", runs) as reached:
+
+        def count(row: object) -> None:
+            finished.append(row)
+            reached(len(finished))
+
+        rows = run_points(points, members, executor, count)
+    if arguments.json:
+        print(json.dumps(rows, indent=2))
+    elif arguments.csv:
+        sys.stdout.write(tables.rows_as_csv(rows))
+    else:
+        _print_table(*tables.overview(rows, list(vary)))
+        if members == 1 and not arguments.scheduler and is_chaotic(scenario):
+            print("The motion is chaotic, so single runs scatter widely; --members 8 gives medians.")
+
+
+class _Notebook(dict[str, Summary]):
+    put = dict.__setitem__
+
+
+def paper(arguments: Namespace) -> None:
+    _warm(["single", "lanes"])
+    executor = remembering(executor_for(arguments.scheduler), _Notebook())
+    found: list[Finding] = []
+    with _progress("Checking the claims", len(CLAIMS)) as reached:
+        for finding in findings(lambda points, members: run_points(points, members, executor)):
+            found.append(finding)
+            reached(len(found))
+    if arguments.json:
+        print(json.dumps([finding._asdict() for finding in found], indent=2))
+    elif arguments.markdown:
+        for row in [[name.title() for name in Finding._fields], ["---"] * len(Finding._fields), *found]:
+            print("|", " | ".join(cell.replace("|", r"\|") for cell in row), "|")
+    else:
+        _print_table(Finding._fields, found, lines=True)
+
+
+def molecule(arguments: Namespace) -> None:
+    if arguments.rebuild:
+        for name, recipe in tabulate.SHIPPED.items():
+            _save_table(recipe, arguments.rebuild / f"{name}.npz")
+        return
+    limits = Vector("--range", "", "").parse(arguments.range)
+    if len(arguments.atoms) != 2 or len(limits) != 2:
+        raise InputError(
+            "usage", "give two atoms and two ends of a range, such as: mdapp molecule F H --range 1,4"
+        )
+    first, second = (atom.capitalize() for atom in arguments.atoms)
+    charge = int(Number("--charge", "", "", limits=(-4, 20), integer=True).parse(arguments.charge))
+    start = Number("--start", "", "").parse(arguments.start or limits[0] + (limits[1] - limits[0]) / 3)
+    formula = (f"{first}2" if first == second else first + second) + "+" * charge + "-" * -charge
+    name = (arguments.name or f"{formula}-{arguments.basis.replace('*', 's')}").lower()
+    taken = {"custom", *tabulate.SHIPPED, *(model.name for model in POTENTIALS)}
+    if not re.fullmatch(r"[a-z0-9][a-z0-9+-]{0,39}", name) or name in taken:
+        raise InputError(
+            "--name", f"{quoted(name)} must be new, and made of up to 40 letters, digits, + and -"
+        )
+    atoms = tabulate.diatomic(first, second)
+    recipe = tabulate.Recipe(
+        formula, atoms, arguments.basis, (limits[0], limits[1]), start, t_end=5, charge=charge
+    )
+    _save_table(recipe, user_tables() / f"{name}.npz")
+    print(f"The dashboard now lists it, and so does: mdapp run --model {name}")
+
+
+def _save_table(recipe: tabulate.Recipe, path: Path) -> None:
+    table = tabulate.tabulate(recipe)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        table.save(path)
+    except OSError as error:
+        raise InputError("molecule", f"cannot write {path}: {error.strerror}") from None
+    print(f"Wrote {path}: {table.orbitals} orbitals, {table.occupied} occupied")
+
+
+def compile(arguments: Namespace) -> None:
+    for name in set(arguments.kernels) - set(warmup.KERNELS):
+        raise InputError("kernel", f"must be one of {', '.join(warmup.KERNELS)}, not {quoted(name)}")
+    _warm(arguments.kernels or warmup.KERNELS)
+
+
+def _warm(kernels: Iterable[str]) -> None:
+    for name in kernels:
+        if not warmup.is_compiled(name):
+            print(f"Compiling the solver's {name} kernel; this happens once.", file=sys.stderr)
+            warmup.warm(name)
+
+
+@contextmanager
+def _progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal's stderr, gone when the work is done."""
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=total)
+        yield lambda completed: bar.update(task, completed=completed)
+
+
+def _print_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], *, lines: bool = False) -> None:
+    table = Table(show_lines=lines)
+    for header in headers:
+        table.add_column(Text(header), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(tables.cell_text(value, 6)) for value in row))
+    Console(width=None if sys.stdout.isatty() else 200).print(table)

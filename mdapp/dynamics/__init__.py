@@ -1,0 +1,1 @@
+"""Integrators, mass rules, step control and recording."""

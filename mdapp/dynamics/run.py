@@ -1,0 +1,166 @@
+"""A run in progress: it advances in chunks of a few milliseconds, alone or beside others."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mdapp.dynamics import kernel, setup
+from mdapp.dynamics import state as layout
+from mdapp.dynamics.intervals import IntervalControl
+from mdapp.dynamics.lanes import WIDTH
+from mdapp.dynamics.result import Result
+from mdapp.dynamics.state import DENSITY_CELLS, ROW
+from mdapp.models.base import Array
+from mdapp.scenario import Scenario
+from mdapp.specs import InputError, Number
+
+SAMPLES = Number("samples", "Samples", "Records over the run", limits=(1, 1e5), integer=True)
+_CHUNK_SECONDS = 0.008
+_LOG_ROWS = 1024
+
+
+class Run:
+    def __init__(self, scenario: Scenario, samples: int = 1000) -> None:
+        self.scenario = scenario
+        self.system, self.options = setup.system_of(scenario), setup.options_of(scenario)
+        self.state = setup.first_state(scenario)
+        self.density = np.zeros(DENSITY_CELLS)
+        self.records: list[Array] = []
+        self.seconds = 0.0
+        self.until = math.inf
+        self.budget = 20_000 if scenario.definition.is_two_state else 20  # steps in a chunk
+
+        settings = setup.settings_of(scenario, int(SAMPLES.parse(samples)))
+        self.settings = settings._replace(t_end=0.0)
+        _advance_chunk([self])  # a step of length zero measures the start
+        self.settings, self.seconds = settings, 0.0
+        if self.state[ROW["status"]] == layout.COMPLETED:
+            self.state[ROW["status"]] = layout.RUNNING
+        self._intervals = IntervalControl(self) if _uses_intervals(scenario) else None
+
+    @classmethod
+    def window(cls, result: Result, start: float, stop: float, samples: int = 1000) -> Run:
+        """The very same trajectory again, recorded closely from `start` to `stop`."""
+        start, stop = max(start, 0.0), min(stop, float(result.t[-1]))
+        if not start < stop:
+            raise InputError("window", f"must overlap the run, from 0 to {result.t[-1]:g}")
+        run = cls(result.scenario, samples)
+        run.until = stop
+        run.settings = run.settings._replace(fine_until=0.0, coarse_spacing=(stop - start) / samples)
+        if start > 0:
+            run.records.clear()
+            if not run._intervals:  # whose choices of M are not in the records, so it starts over
+                run.state = result.records[np.searchsorted(result.t, start) - 1].copy()
+            run.state[ROW["next_record"]] = start
+        else:
+            run.state[ROW["next_record"]] = run.settings.coarse_spacing
+        if run._intervals:
+            run._intervals.begin()
+        else:
+            run.settings = run.settings._replace(t_pause=stop)
+        return run
+
+    @property
+    def t(self) -> float:
+        return float(self.state[ROW["t"]])
+
+    @property
+    def done(self) -> bool:
+        return bool(self.state[ROW["status"]] != layout.RUNNING)
+
+    def advance(self) -> None:
+        _advance_chunk([self])
+        if self._intervals:
+            self._intervals.review()
+
+    def finish(self, after_chunk: Callable[[], object] = lambda: None) -> Result:
+        while not self.done:
+            self.advance()
+            after_chunk()
+        return self.result()
+
+    def result(self) -> Result:
+        """What there is so far."""
+        records = np.vstack([*self.records, self.state])
+        if len(records) > 1 and records[-2, ROW["t"]] == self.t:
+            records = records[:-1]
+            records[-1, : layout.INTEGRALS] = self.state[: layout.INTEGRALS]
+        # The extremes of a window's first record reach back to before the window.
+        records[0, layout.LOW : layout.PHASE] = np.tile(records[0, layout.NOW :][: layout.WATCHED], 2)
+        rows, columns = setup.density_shape(self.scenario)
+        density = self.density[: rows * columns].reshape(rows, columns).copy()
+        return Result(self.scenario, records, density, self.seconds)
+
+
+def _uses_intervals(scenario: Scenario) -> bool:
+    return scenario.method == "car-parrinello" and scenario.mass_rule == "kinetic-energy"
+
+
+def kernel_name(scenario: Scenario, width: int = 1) -> str:
+    return "matrix" if not scenario.definition.is_two_state else "lanes" if width > 1 else "single"
+
+
+def lane_key(scenario: Scenario) -> object | None:
+    """Runs with equal keys can share vector lanes; None for one that must go alone."""
+    if _uses_intervals(scenario) or not scenario.definition.is_two_state:
+        return None
+    return scenario.definition, setup.options_of(scenario)
+
+
+def advance_in_lanes(runs: Sequence[Run]) -> None:
+    """One chunk for up to WIDTH unfinished runs with the same `lane_key`."""
+    _advance_chunk(runs, WIDTH)
+
+
+def _aligned(array: Array) -> Array:
+    """A copy that begins on a cache line, so that no vector straddles two."""
+    room = np.empty(array.size + 8)
+    copy = room[-room.ctypes.data % 64 // 8 :][: array.size].reshape(array.shape)
+    copy[:] = array
+    return copy
+
+
+def _advance_chunk(runs: Sequence[Run], width: int = 1) -> None:
+    first = runs[0]
+    lanes = [*runs, *[first] * (width - len(runs))]  # spare lanes repeat a run, and are ignored
+
+    def gathered(part: Callable[[Run], Any]) -> Array:
+        rows = np.array([part(run) for run in lanes], dtype=float)
+        return rows[0] if width == 1 else _aligned(rows.T)
+
+    system = first.system._replace(registers=gathered(lambda run: run.system.registers))
+    settings, state = gathered(lambda run: run.settings), gathered(lambda run: run.state)
+    density = np.array([run.density for run in lanes])
+    log = np.empty((_LOG_ROWS, len(state) + 1))
+    advance = getattr(kernel, kernel_name(first.scenario, width))
+    started = time.perf_counter()
+    count = advance(system, first.options, (settings, state, density, log), first.budget)
+    seconds = time.perf_counter() - started
+
+    states, log = state.reshape(len(state), width).T.copy(), log[:count]
+    steps = states[0, ROW["steps"]] - first.state[ROW["steps"]]
+    budget = max(2, int(steps * _CHUNK_SECONDS / max(seconds, 1e-6))) if steps > 1 else first.budget
+    for k, run in enumerate(runs):
+        run.state, run.density, run.budget = states[k], density[k], budget
+        run.seconds += seconds / len(runs)
+        if count and len(records := log[log[:, -1] == k, :-1]):
+            run.records.append(records)
+
+
+def simulate(
+    scenario: Scenario, *, samples: int = 1000, progress: Callable[[float], object] | None = None
+) -> Result:
+    """Runs a scenario to its end, or until it goes wrong: see the result's `status`.
+
+    The series get at most about three times `samples` records, however many steps there are.
+    `progress` is called every few milliseconds with the time reached, and may raise to give up.
+    """
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"simulate takes a Scenario, not {type(scenario).__name__}")
+    run = Run(scenario, samples)
+    return run.finish(lambda: progress and progress(run.t))

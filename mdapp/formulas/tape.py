@@ -1,0 +1,55 @@
+"""A graph flattened into instructions, which NumPy and the kernels both run."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdapp.formulas.graph import NUMPY_OPS, Expr, Op
+
+
+class Tape:
+    """Registers hold the coordinates, then the constants, then one result per row of `code`.
+
+    A constant is whatever does not depend on a coordinate. A row of `code` is an operation and
+    the registers of its two operands; `outputs` lists the registers of the results.
+    """
+
+    def __init__(self, outputs: list[Expr], coordinates: int) -> None:
+        nodes = outputs[0].graph.needed_for(outputs)
+        steps = [node for node in nodes if node.varies and node.operands]
+        used = {*outputs, *(operand for node in steps for operand in node.operands)}
+        self._fixed = [node for node in nodes if not node.varies]
+        self._constants = [node for node in self._fixed if node in used]
+        register = {node: int(node.value) for node in nodes if node.op == Op.COORDINATE}
+        register |= {node: coordinates + i for i, node in enumerate(self._constants + steps)}
+        rows = [(node.op, *(register[operand] for operand in node.operands)) for node in steps]
+        self._rows = rows
+        self.code = np.array(rows, dtype=np.int64).reshape(-1, 3)
+        self.outputs = np.array([register[node] for node in outputs], dtype=np.int64)
+        self.inputs = coordinates + len(self._constants)
+
+    def constants(self, parameters: Sequence[float]) -> NDArray[np.float64]:
+        values: dict[Expr, float] = {}
+        with np.errstate(all="ignore"):
+            for node in self._fixed:
+                if node.operands:
+                    values[node] = NUMPY_OPS[node.op](*(values[each] for each in node.operands))
+                else:
+                    is_parameter = node.op == Op.PARAMETER
+                    values[node] = parameters[int(node.value)] if is_parameter else node.value
+        return np.array([values[node] for node in self._constants], dtype=float)
+
+    def evaluate(self, x: NDArray[np.float64], parameters: Sequence[float]) -> NDArray[np.float64]:
+        """The outputs, shape (outputs, ...), at points of shape (..., coordinates)."""
+        registers: list[Any] = [*np.moveaxis(x, -1, 0), *self.constants(parameters)]
+        with np.errstate(all="ignore"):
+            for op, a, b in self._rows:
+                registers.append(NUMPY_OPS[op](registers[a], registers[b]))
+        values = np.empty((len(self.outputs), *x.shape[:-1]))
+        for i, output in enumerate(self.outputs):
+            values[i] = registers[output]
+        return values

@@ -1,0 +1,48 @@
+"""The models, found by looking: each module here may list some in MODELS, and each table is one."""
+
+from __future__ import annotations
+
+import importlib
+import logging
+import os
+import pkgutil
+from functools import lru_cache
+from pathlib import Path
+
+import platformdirs
+
+from mdapp.models.base import Model
+from mdapp.models.molecule import Molecule
+from mdapp.models.potential import Potential
+
+SHIPPED_TABLES = Path(__file__).parent / "molecules"
+
+POTENTIALS: list[Potential] = [
+    model
+    for module in pkgutil.iter_modules(__path__)
+    for model in getattr(importlib.import_module(f"{__name__}.{module.name}"), "MODELS", [])
+]
+
+
+def user_tables() -> Path:
+    default = platformdirs.user_data_path("mdapp") / "molecules"
+    return Path(os.environ.get("MDAPP_MOLECULE_DIR") or default)
+
+
+def catalogue() -> dict[str, Model]:
+    """Every model but `custom`, by name. A table added while the program runs is found too."""
+    folder = user_tables()
+    return _catalogue(folder, folder.stat().st_mtime_ns if os.path.isdir(folder) else 0)
+
+
+@lru_cache(maxsize=1)
+def _catalogue(folder: Path, _modified: int) -> dict[str, Model]:
+    models: dict[str, Model] = {model.name: model for model in POTENTIALS}
+    for path in [*sorted(SHIPPED_TABLES.glob("*.npz")), *sorted(folder.glob("*.npz"))]:
+        try:
+            molecule = Molecule.from_file(path)
+        except ValueError as error:
+            logging.getLogger(__name__).warning("Skipped: %s", error)
+        else:
+            models.setdefault(molecule.name, molecule)
+    return models

@@ -1,0 +1,32 @@
+"""The paper's two-dimensional problem: a conical intersection at (a1, a2)."""
+
+import math
+
+from mdapp.models.potential import Potential
+from mdapp.specs import Number
+
+_WELL = "(X1^2 + alpha*X2^2)/2 + beta*sin(X1*X2)"
+_U = "eta*atan((X1 - a1)/eta)"
+_W = "eta*atan((X2 - a2)/eta)"
+
+MODELS = [
+    Potential(
+        name="conical-2d",
+        title="Conical intersection (2D)",
+        coordinates=("X1", "X2"),
+        matrix=((f"{_WELL} + {_U}", _W), (_W, f"{_WELL} - {_U}")),
+        parameters=(
+            Number("a1", "a₁", "Where the surfaces meet, along X₁", 2.25, (0, 4), (-100, 100)),
+            Number("a2", "a₂", "Where the surfaces meet, along X₂", 0.0, (-3, 3), (-100, 100)),
+            Number("alpha", "α", "Stiffness of the well along X₂", math.sqrt(2), (0.5, 3), (1e-3, 1e3)),
+            Number("beta", "β", "Ripple that makes the motion chaotic", 2.0, (0, 4), (-100, 100)),
+            Number("eta", "η", "Size of the cone, and of the gap", 0.5, (0.1, 2), (1e-6, 100)),
+        ),
+        observables=("sin(X1*X2)", "X1^2", "X1", "X2^2"),
+        intersection_at=("a1", "a2"),
+        x0=(-2.0, 0.5),
+        energy=2.0,
+        t_end=100.0,
+        sliders={"energy": (0, 5), "t_end": (1, 5000), "x0": (-4, 4)},
+    )
+]

@@ -1,0 +1,24 @@
+"""The paper's one-dimensional problem: an avoided crossing with gap 2 delta at X = 0."""
+
+from mdapp.models.potential import Potential
+from mdapp.specs import Number
+
+_WALL = "max(abs(X) - 2, 0)^2 - 1"
+_A = "(X*cos(2*X) + delta*sin(2*X))"
+_B = "delta*cos(2*X) - X*sin(2*X)"
+
+MODELS = [
+    Potential(
+        name="crossing-1d",
+        title="Avoided crossing (1D)",
+        coordinates=("X",),
+        matrix=((f"{_WALL} + {_A}", _B), (_B, f"{_WALL} - {_A}")),
+        parameters=(Number("delta", "δ", "Half the gap at the crossing", 0.1, (0, 1), (0, 100)),),
+        observables=("X^2", "X", "abs(X)", "cos(2*X)"),
+        intersection_at=(0.0,),
+        x0=(-4.0,),
+        energy=1.0,
+        t_end=8.0,
+        sliders={"energy": (-1, 5), "t_end": (1, 1000), "x0": (-5, 5)},
+    )
+]

@@ -1,0 +1,65 @@
+"""Models that are a Hermitian matrix of formulas."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdapp.formulas.matrix import FormulaMatrix
+from mdapp.models.base import Array, Model, Parameters, point_text
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Potential(Model):
+    matrix: tuple[tuple[str, ...], ...]
+    intersection_at: tuple[str | float, ...] | None = None  # numbers, or names of parameters
+
+    @cached_property
+    def formulas(self) -> FormulaMatrix:
+        names = [parameter.name for parameter in self.parameters]
+        return FormulaMatrix(self.matrix, self.coordinates, names, self.observables)
+
+    @property
+    def states(self) -> int:
+        return len(self.matrix)
+
+    @property
+    def is_two_state(self) -> bool:
+        return self.states == 2 and self.dimensions <= 2 and self.formulas.is_real
+
+    def in_order(self, parameters: Parameters) -> list[float]:
+        return [parameters[parameter.name] for parameter in self.parameters]
+
+    def values(self, x: Array, parameters: Parameters) -> NDArray[Any]:
+        """V, shape (..., n, n), at points (..., d)."""
+        return self.formulas.values(x, self.in_order(parameters))
+
+    def intersection(self, parameters: Parameters) -> tuple[float, ...] | None:
+        if self.intersection_at is None:
+            return None
+        return tuple(parameters[at] if isinstance(at, str) else at for at in self.intersection_at)
+
+    def levels(self, x: Array, parameters: Parameters) -> Array:
+        v = self.values(x, parameters)
+        with np.errstate(all="ignore"):
+            if self.is_two_state:
+                mean = (v[..., 0, 0] + v[..., 1, 1]) / 2
+                half_gap = np.sqrt((v[..., 0, 0] - mean) ** 2 + v[..., 0, 1] ** 2)
+                return np.where(np.isfinite(half_gap), [mean - half_gap, mean + half_gap], np.nan)
+            defined = (np.abs(v) < 1e150).all(axis=(-2, -1))
+        levels = np.linalg.eigvalsh(np.where(defined[..., None, None], v, 0))
+        return np.where(defined, np.moveaxis(levels, -1, 0), np.nan)
+
+    def observe(self, x: Array, parameters: Parameters) -> Array:
+        return self.formulas.observables(x, self.in_order(parameters))
+
+    def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:
+        return np.linalg.eigh(self.values(x, parameters))[1].T[:1]
+
+    def problem_at(self, x: Array, parameters: Parameters) -> str | None:
+        entry = self.formulas.undefined_entry(x, self.in_order(parameters))
+        return entry and f"{entry} of the matrix is not finite at {point_text(x)}"

@@ -1,0 +1,154 @@
+"""Work in progress. A job lives for as long as some tab keeps asking for it."""
+
+from __future__ import annotations
+
+import logging
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from mdapp.service.settings import Settings
+from mdapp.service.turns import Account, Turns
+from mdapp.specs import InputError
+
+log = logging.getLogger("mdapp.jobs")
+
+LEASE_SECONDS = 5.0  # a tab that is silent for this long has been closed
+
+
+class Busy(Exception):
+    """There is no room for another job now. Asking again shortly may succeed."""
+
+
+class Cancelled(Exception):
+    pass
+
+
+class Tab(NamedTuple):
+    visitor: str
+    name: str
+
+
+class Job:
+    def __init__(self, key: str, tab: Tab, turns: Turns) -> None:
+        self.key = key
+        self.account = Account(tab.visitor)
+        self.leases: dict[Tab, float] = {}  # when each tab last asked
+        self.value: Any = None  # what there is so far
+        self.progress = 0.0
+        self.note = ""
+        self.error: Exception | None = None
+        self.cancelled = False
+        self.ended = threading.Event()
+        self._turns = turns
+
+    @contextmanager
+    def turn(self) -> Iterator[None]:
+        """Holds a core for a few milliseconds of work. Raises Cancelled once nobody wants the job."""
+        self.check()
+        with self._turns.take(self.account):
+            yield
+
+    def check(self) -> None:
+        if time.monotonic() - max(self.leases.copy().values(), default=0) > LEASE_SECONDS:
+            self.cancelled = True
+        if self.cancelled:
+            raise Cancelled
+
+
+class Jobs:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._turns = Turns(settings.solver_cores)
+        self._lock = threading.Lock()
+        self._jobs: dict[str, Job] = {}  # ended ones stay until their tabs have moved on or gone
+        self._counts = Counter(started=0, completed=0, cancelled=0, failed=0, refused=0)
+        self._closed = False
+
+    def find(self, key: str, tab: Tab) -> Job | None:
+        with self._lock:
+            return self._join(key, tab)
+
+    def start(self, key: str, tab: Tab, work: Callable[[Job], Any], replacing: set[str]) -> Job:
+        """Starts the job unless it is going already. `replacing` will be dropped, so does not count."""
+        with self._lock:
+            if job := self._join(key, tab):
+                return job
+            self._check_room(tab, replacing)
+            job = self._jobs[key] = Job(key, tab, self._turns)
+            job.leases[tab] = time.monotonic()
+            self._counts["started"] += 1
+        threading.Thread(target=self._run, args=(job, work), name="mdapp-job", daemon=True).start()
+        return job
+
+    def held_by(self, tab: Tab) -> set[str]:
+        with self._lock:
+            return {key for key, job in self._jobs.items() if tab in job.leases}
+
+    def keep_only(self, tab: Tab, keys: set[str]) -> None:
+        """Ends the tab's interest in all other jobs, and forgets those that nobody wants."""
+        stale = time.monotonic() - LEASE_SECONDS
+        with self._lock:
+            for key, job in list(self._jobs.items()):
+                if key not in keys:
+                    job.leases.pop(tab, None)
+                if max(job.leases.values(), default=stale) <= stale:
+                    job.cancelled = True
+                    del self._jobs[key]
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed = True
+            for job in self._jobs.values():
+                job.cancelled = True
+
+    def figures(self) -> dict[str, int]:
+        with self._lock:
+            return {**self._counts, "running": len(self._going()), "max_queue": self._settings.max_queue}
+
+    def _join(self, key: str, tab: Tab) -> Job | None:
+        job = self._jobs.get(key)
+        if job is None or job.cancelled:
+            return None
+        job.leases[tab] = time.monotonic()
+        return job
+
+    def _going(self) -> list[Job]:
+        return [job for job in self._jobs.values() if not (job.ended.is_set() or job.cancelled)]
+
+    def _check_room(self, tab: Tab, replacing: set[str]) -> None:
+        going = [job for job in self._going() if not (job.key in replacing and job.leases.keys() == {tab})]
+        most = self._settings.max_jobs_per_visitor
+        if self._closed or len(going) >= self._settings.max_queue:
+            reason = "The server is full."
+        elif sum(job.account.visitor == tab.visitor for job in going) >= most:
+            reason = f"You have {most} computations going, which is the limit; close a tab or let one finish."
+        else:
+            return
+        self._counts["refused"] += 1
+        raise Busy(reason)
+
+    def _run(self, job: Job, work: Callable[[Job], Any]) -> None:
+        started, outcome = time.monotonic(), "failed"
+        try:
+            job.value, outcome = work(job), "completed"
+        except Cancelled:
+            outcome = "cancelled"
+        except InputError as error:
+            job.error = error
+        except Exception:
+            log.exception("Job %s failed", job.key[:16])
+            job.error = InputError("server", "the computation failed; the server's log says why")
+        with self._lock:
+            self._counts[outcome] += 1
+        job.ended.set()
+        log.info(
+            "job %s %s in %.0f ms, %.0f ms on a core",
+            job.key[:16],
+            outcome,
+            1e3 * (time.monotonic() - started),
+            1e3 * job.account.seconds,
+        )

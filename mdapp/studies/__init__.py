@@ -1,0 +1,1 @@
+"""What takes many runs, or another kind of computation to compare them with."""

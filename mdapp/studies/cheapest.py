@@ -1,0 +1,74 @@
+"""The loosest tolerance, or the lightest mass, that keeps mean p_E under a target."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+
+from mdapp.scenario import Scenario
+from mdapp.specs import InputError, Number
+from mdapp.studies.cost import step_weight
+from mdapp.studies.ensembles import MEMBERS, Group, Row, grouped
+from mdapp.studies.sweeps import Point, executor_for, run_points
+from mdapp.studies.work import at_tolerance, work_points
+
+TARGET = Number("target", "Target", "The mean p_E to stay under", 1e-3, (1e-8, 0.1), (1e-14, 0.5), log=True)
+LOOSEST = 0.256
+MAX_SEARCH_STEPS = 2e8  # in any one run of a search
+_TIGHTEST = 1e-6
+_BISECTIONS = 4  # of a factor of two, which leaves 4 %
+
+Trial = Callable[[Sequence[Point]], list[Row]]
+
+
+def meets(group: Group, target: float) -> bool:
+    """By the median over all members, with a run that stopped early counted as a miss."""
+    values = [row["mean_pe"] if row["status"] == "completed" else math.inf for row in group.rows]
+    return bool(np.median(values) <= target)
+
+
+def best_of(rows: Iterable[Row], target: float) -> Group | None:
+    passing = [group for group in grouped(rows, ["tolerance"]) if meets(group, target)]
+    return max(passing, key=lambda group: group.labels[0], default=None)
+
+
+def search(scenario: Scenario, target: float, trial: Trial, max_steps: float = MAX_SEARCH_STEPS) -> list[Row]:
+    """Halves the tolerance until the target is met, then bisects. Returns every run that it made."""
+    if scenario.method == "born-oppenheimer":
+        raise InputError("method", "Born-Oppenheimer has no mass to choose; take Ehrenfest or Car-Parrinello")
+    rows: list[Row] = []
+
+    def passes(epsilon: float) -> bool:
+        new = trial(work_points({"tried": scenario}, [epsilon]))
+        rows.extend(new)
+        return meets(Group((epsilon,), new), target)
+
+    good = LOOSEST
+    while not passes(good):
+        next_cost = 2 * at_tolerance(scenario, good).fewest_steps * step_weight(scenario)
+        good /= 2
+        if next_cost > max_steps or good < _TIGHTEST:
+            return rows
+    bad = 2 * good
+    for _ in range(_BISECTIONS if good < LOOSEST else 0):
+        middle = float(f"{math.sqrt(good * bad):.3g}")
+        good, bad = (middle, bad) if passes(middle) else (good, middle)
+    return rows
+
+
+def cheapest(
+    scenario: Scenario, mean_pe: float, *, members: int = 1, scheduler: str | None = None
+) -> Scenario:
+    """The scenario with the largest epsilon, or the smallest uniform mass, found to meet `mean_pe`.
+
+    Raises a ValueError if no run of up to 2e8 steps does.
+    """
+    target, count, executor = TARGET.parse(mean_pe), int(MEMBERS.parse(members)), executor_for(scheduler)
+    best = best_of(search(scenario, target, lambda points: run_points(points, count, executor)), target)
+    if best is None:
+        raise InputError(
+            "target", f"no run of up to {MAX_SEARCH_STEPS:.0e} steps reaches mean p_E = {target:g}"
+        )
+    return at_tolerance(scenario, best.labels[0])

@@ -1,0 +1,105 @@
+"""Nearby starts, whether they part ways, and statistics over them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mdapp.dynamics.run import simulate
+from mdapp.scenario import Scenario
+from mdapp.specs import InputError, Number
+
+Row = dict[str, Any]  # a run's summary, with its labels, `member` and `scenario`
+
+MEMBERS = Number("members", "Members", "Nearby starts behind each point", 1, (1, 32), (1, 4096), integer=True)
+CHAOTIC_MEMBERS = 8
+_SCATTER = 1e-4
+_CHAOTIC_GROWTH = 1e4  # regular motion parts neighbours about as fast as t
+_CHAOS_HORIZON = 200.0
+
+QUANTITIES = {
+    "mean_pe": "mean p_E",
+    "mean_pe_per_step": "mean p_E per step",
+    "max_pe": "largest p_E",
+    "final_pe": "final p_E",
+    "steps": "steps",
+    "energy_drift": "energy drift",
+    "ground_energy_error": "ground-state energy error",
+    "max_mass": "largest M",
+    "max_fictitious_energy": "largest fictitious energy",
+    "norm_error": "norm error",
+    "restarts": "restarts",
+    "rejected_steps": "rejected steps",
+    "t": "time reached",
+    "seconds": "solve time (s)",
+}
+
+
+def member(scenario: Scenario, index: int) -> Scenario:
+    """Member 0 is the scenario itself. The others start a seeded 1e-4 away, at the same energy."""
+    if index == 0:
+        return scenario
+    offset = np.random.default_rng([scenario.seed, index]).normal(size=len(scenario.x0))
+    moved = {"x0": scenario.x0 + _SCATTER * offset, "seed": (scenario.seed + index) % 2**53}
+    try:
+        return scenario.replace(**moved)
+    except InputError:  # the start is a turning point, so keep the momentum instead
+        return scenario.replace(**moved, p0=scenario.p0)
+
+
+def is_chaotic(scenario: Scenario) -> bool:
+    """Whether two Born-Oppenheimer paths that start together part ways within the run."""
+    model = scenario.definition
+    if model.dimensions == 1 or scenario.t_end < 10:
+        return False
+    if not model.is_two_state:  # too slow to try
+        return scenario.t_end > 30
+    shift = 1e-9
+    probe = {"method": "born-oppenheimer", "t_end": min(scenario.t_end, _CHAOS_HORIZON), "step": 0.64}
+    probe |= {"energy": scenario.energy, "max_steps": None}
+    starts = [scenario.p0, np.add(scenario.p0, shift)]
+    ends = [simulate(scenario.replace(**probe).replace(p0=p0), samples=1) for p0 in starts]
+    return bool(np.linalg.norm(ends[0].x[-1] - ends[1].x[-1]) > _CHAOTIC_GROWTH * shift)
+
+
+@dataclass(frozen=True)
+class Group:
+    """The members behind one point. Statistics use the completed runs; `stopped` counts the rest."""
+
+    labels: tuple[Any, ...]
+    rows: list[Row]
+
+    @property
+    def completed(self) -> list[Row]:
+        return [row for row in self.rows if row["status"] == "completed"]
+
+    @property
+    def stopped(self) -> int:
+        return len(self.rows) - len(self.completed)
+
+    def quartiles(self, quantity: str) -> tuple[float, float, float]:
+        """Lower quartile, median and upper quartile; NaN if no run completed."""
+        values = np.array([value_of(row, quantity) for row in self.completed] or [np.nan], dtype=float)
+        low, median, high = np.percentile(values, [25, 50, 75]) if len(values) > 1 else [values[0]] * 3
+        return float(low), float(median), float(high)
+
+    def median(self, quantity: str) -> float:
+        return self.quartiles(quantity)[1]
+
+
+def value_of(row: Row, quantity: str) -> float | None:
+    """A number of the summary: one of QUANTITIES, `x.1`, `p.2`, or an observable's average."""
+    if quantity in row["averages"]:
+        return row["averages"][quantity]
+    name, _, component = quantity.partition(".")
+    return row[name][int(component) - 1] if component else row[name]
+
+
+def grouped(rows: Iterable[Row], labels: Sequence[str]) -> list[Group]:
+    groups: dict[tuple[Any, ...], list[Row]] = {}
+    for row in rows:
+        groups.setdefault(tuple(row[label] for label in labels), []).append(row)
+    return [Group(key, members) for key, members in groups.items()]

@@ -1,0 +1,179 @@
+"""Where the runs of a study are made: on this machine's threads, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from functools import cache
+from pathlib import Path
+from typing import Any, Protocol
+
+from mdapp.dynamics.batch import Turn, run_batch
+from mdapp.dynamics.jit import source_digest
+from mdapp.dynamics.lanes import WIDTH
+from mdapp.dynamics.result import Summary
+from mdapp.dynamics.run import lane_key
+from mdapp.scenario import Scenario
+from mdapp.specs import InputError, quoted
+
+Finished = Callable[[int, Summary], object]
+Executor = Callable[[Sequence[Scenario], Finished], None]  # reports each run once, by its index
+
+_CONNECT_SECONDS = 3
+_WORKER_SECONDS = 30  # how long a cluster may be without workers
+
+
+@cache
+def solver_version() -> str:
+    """Changes with any source file that could change a result."""
+    return source_digest("*.py", "dynamics/*.py", "models/*.py", "formulas/*.py", "studies/**/*.py")
+
+
+def run_key(scenario: Scenario) -> str:
+    text = solver_version() + scenario.definition.fingerprint + scenario.key
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def on_threads(turn: Turn = nullcontext, threads: int | None = None) -> Executor:
+    def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
+        lock = threading.Lock()
+
+        def report(index: int, result: Any) -> None:
+            with lock:
+                finished(index, result.summary())
+
+        run_batch(scenarios, report, samples=1, threads=threads, turn=turn)
+
+    return execute
+
+
+class Memory(Protocol):
+    def get(self, key: str) -> Summary | None: ...
+
+    def put(self, key: str, summary: Summary) -> None: ...
+
+
+def remembering(executor: Executor, memory: Memory) -> Executor:
+    """Skips the runs that `memory` knows, and tells it of the others."""
+
+    def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
+        keys, missing = [run_key(scenario) for scenario in scenarios], []
+        for index, key in enumerate(keys):
+            if (summary := memory.get(key)) is None:
+                missing.append(index)
+            else:
+                finished(index, summary)
+
+        def report(position: int, summary: Summary) -> None:
+            memory.put(keys[missing[position]], summary)
+            finished(missing[position], summary)
+
+        if missing:
+            executor([scenarios[index] for index in missing], report)
+
+    return execute
+
+
+class Journal:
+    """A Memory in a file of JSON lines, one for each finished run, so that a sweep can resume."""
+
+    _HEADER = '{"mdapp_sweep": 1}'
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._known = path, dict[str, Summary]()
+        try:
+            text = path.read_text("utf-8-sig", errors="replace") if path.exists() else ""
+        except OSError as error:
+            raise InputError("output", f"cannot read {str(path)!r}: {error.strerror}") from None
+        if text and not text.startswith(self._HEADER):
+            raise InputError("output", f"{str(path)!r} exists and is not a sweep file; it was left as it is")
+        for line in text.splitlines()[1:]:
+            try:
+                entry = json.loads(line)
+                self._known[entry["key"]] = dict(entry["summary"])
+            except (ValueError, KeyError, TypeError):
+                continue  # cut short by the interruption, so that run is made again
+        self._append("" if text.endswith("\n") else "\n" if text else self._HEADER + "\n")
+
+    def get(self, key: str) -> Summary | None:
+        return self._known.get(key)
+
+    def put(self, key: str, summary: Summary) -> None:
+        self._append(json.dumps({"key": key, "summary": summary}) + "\n")
+
+    def _append(self, text: str) -> None:
+        try:
+            with self._path.open("a", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            raise InputError("output", f"cannot write {str(self._path)!r}: {error.strerror}") from None
+
+
+def on_cluster(address: str, turn: Turn = nullcontext) -> Executor:
+    """Each task fills the vector lanes once. Dask gives a lost worker's tasks to another."""
+
+    def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
+        with _client(address) as client:
+            tasks = {
+                client.submit(_work, [scenarios[i].to_dict() for i in batch], run_key(scenarios[batch[0]]),
+                              key=f"mdapp-{uuid.uuid4().hex}"): batch
+                for batch in _batches(scenarios)
+            }  # fmt: skip
+            staffed = time.monotonic()
+            while tasks:
+                with turn():
+                    done = [task for task in tasks if task.done()]
+                for task in done:
+                    for index, summary in zip(tasks.pop(task), task.result(), strict=True):
+                        finished(index, summary)
+                if done or client.nthreads():
+                    staffed = time.monotonic()
+                elif time.monotonic() - staffed > _WORKER_SECONDS:
+                    raise InputError("scheduler", f"has had no workers for {_WORKER_SECONDS} s")
+                time.sleep(0 if done else 0.05)
+
+    return execute
+
+
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
+    if not re.fullmatch(r"((tcp|tls)://)?[\w.\[\]:-]+:\d{1,5}", address):
+        raise InputError("scheduler", f"{quoted(address)} is not an address like tcp://host:8786")
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("scheduler", 'a cluster needs Dask: pip install ".[cluster]"') from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, RuntimeError):
+        raise InputError("scheduler", f"no Dask scheduler answers at {address}") from None
+    try:
+        yield client
+    except (OSError, distributed.CancelledError, distributed.KilledWorker) as error:
+        raise InputError("scheduler", f"the cluster at {address} failed ({type(error).__name__})") from None
+    finally:
+        client.close(timeout=_CONNECT_SECONDS)
+
+
+def _batches(scenarios: Sequence[Scenario]) -> Iterator[list[int]]:
+    groups: dict[object, list[int]] = {}
+    for index in sorted(range(len(scenarios)), key=lambda i: scenarios[i].fewest_steps):
+        groups.setdefault(lane_key(scenarios[index]), []).append(index)
+    for key, indices in groups.items():
+        size = WIDTH if key else 1
+        yield from (indices[first : first + size] for first in range(0, len(indices), size))
+
+
+def _work(fields: list[dict[str, Any]], first_key: str) -> list[Summary]:
+    scenarios = [Scenario(**each) for each in fields]
+    if run_key(scenarios[0]) != first_key:
+        raise InputError("scheduler", "a worker has another version of mdapp or of this molecule")
+    summaries: dict[int, Summary] = {}
+    on_threads(threads=1)(scenarios, summaries.__setitem__)
+    return [summaries[index] for index in range(len(scenarios))]

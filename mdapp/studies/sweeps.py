@@ -1,0 +1,131 @@
+"""Studies as lists of labelled points, and the rows that running them gives."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from mdapp.dynamics.batch import Turn
+from mdapp.dynamics.result import Summary
+from mdapp.fields import FIELDS, fields_in_use
+from mdapp.scenario import Scenario, model_choice
+from mdapp.specs import InputError, Number, Spec, quoted, suggestion
+from mdapp.studies.ensembles import MEMBERS, QUANTITIES, Row, member
+from mdapp.studies.executors import Executor, Journal, on_cluster, on_threads, remembering
+
+MAX_RUNS = 100_000
+_ROW_KEYS = {*FIELDS, *QUANTITIES, "x", "p", "status", "message", "averages", "member", "scenario"}
+
+
+class Point(NamedTuple):
+    labels: dict[str, Any]
+    scenario: Scenario
+
+
+def variables(scenario: Scenario) -> dict[str, Spec]:
+    """What a sweep can vary: the model's parameters, the fields, and components such as `x0.1`."""
+    model = scenario.definition
+    specs: dict[str, Spec] = {
+        f"parameters.{spec.name}" if spec.name in _ROW_KEYS else spec.name: spec for spec in model.parameters
+    }
+    specs |= {name: spec for name, spec in FIELDS.items() if name not in ("potential", "x0", "p0")}
+    for k, coordinate in enumerate(model.coordinates, 1):
+        specs[f"x0.{k}"] = Number(f"x0.{k}", f"{coordinate}(0)", "Where the nuclei start")
+        label = "P(0)" if model.dimensions == 1 else f"P{k}(0)"
+        specs[f"p0.{k}"] = Number(f"p0.{k}", label, "Momentum at the start; sets the energy")
+    return specs | {"model": model_choice()}
+
+
+def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
+    """The scenario with some of its `variables` set."""
+    changes: dict[str, Any] = {}
+    for name, value in values.items():
+        field, _, part = name.partition(".")
+        if field in ("x0", "p0"):
+            changes.setdefault(field, list(getattr(scenario, field)))[int(part) - 1] = value
+        elif field in FIELDS:
+            changes[field] = value
+        else:
+            changes.setdefault("parameters", {})[part or field] = value
+    return scenario.replace(**changes)
+
+
+def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> list[Point]:
+    """A point for each combination of the values."""
+    known, axes = variables(scenario), {}
+    for name, values in vary.items():
+        if name not in known:
+            raise InputError(
+                "vary", f"{scenario.model} has no {quoted(name)} to vary; {suggestion(name, known)}"
+            )
+        if isinstance(values, str) or not isinstance(values, Iterable):
+            raise InputError("vary", f"{name} needs a list of values")
+        axes[name] = [known[name].parse(value) for value in itertools.islice(values, MAX_RUNS + 1)]
+    check_size(math.prod(map(len, axes.values())), MAX_RUNS)
+    labels = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+    points = [Point(each, varied(scenario, each)) for each in labels]
+    in_use = set().union(
+        *(fields_in_use(point.scenario.method, point.scenario.mass_rule) for point in points)
+    )
+    for name in axes.keys() & FIELDS.keys() - in_use - {"seed"}:
+        first = points[0].scenario
+        raise InputError(
+            "vary", f"{name} has no effect on {first.method} with the {first.mass_rule} mass rule"
+        )
+    return points
+
+
+def check_size(runs: int, limit: int) -> None:
+    if not 0 < runs <= limit:
+        raise InputError("vary", f"makes {runs} runs; between 1 and {limit} would fit")
+
+
+def run_points(
+    points: Sequence[Point],
+    members: int,
+    executor: Executor,
+    on_row: Callable[[Row], object] = lambda _: None,
+    turn: Turn = nullcontext,
+) -> list[Row]:
+    """A row for each member of each point, in that order; `on_row` sees them as they finish."""
+    check_size(len(points) * members, MAX_RUNS)
+    runs = []
+    for point, k in itertools.product(points, range(members)):
+        with turn():
+            runs.append((point.labels, k, member(point.scenario, k)))
+    rows: dict[int, Row] = {}
+
+    def finished(index: int, summary: Summary) -> None:
+        labels, k, scenario = runs[index]
+        rows[index] = {**labels, "member": k, **summary, "scenario": scenario.to_dict()}
+        on_row(rows[index])
+
+    executor([scenario for _, _, scenario in runs], finished)
+    return [rows[index] for index in range(len(runs))]
+
+
+def executor_for(scheduler: str | None, output: str | os.PathLike[str] | None = None) -> Executor:
+    executor = on_cluster(scheduler) if scheduler else on_threads()
+    return remembering(executor, Journal(Path(output))) if output else executor
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    members: int = 1,
+    scheduler: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+) -> list[Row]:
+    """Runs every combination of the values in `vary`, each from `members` nearby starts.
+
+    Returns a dict for each run: its summary, the varied values, `member` and `scenario`.
+    `scheduler` is the address of a Dask scheduler. `output` is a file that keeps each run as it
+    finishes; the same call then resumes from it.
+    """
+    return run_points(grid(scenario, vary), int(MEMBERS.parse(members)), executor_for(scheduler, output))

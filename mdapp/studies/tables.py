@@ -1,0 +1,122 @@
+"""Results as tables: for people to read, and as CSV and NPZ files that say where they came from."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mdapp.dynamics.result import SERIES, Result
+from mdapp.dynamics.state import WATCHED
+from mdapp.models.base import Array
+from mdapp.scenario_file import FORMAT_VERSION
+from mdapp.studies.ensembles import QUANTITIES, Row, grouped
+from mdapp.version import __version__
+
+
+def cell_text(value: Any, digits: int = 3) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "–"
+    return (
+        f"{value:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+        if isinstance(value, float)
+        else str(value)
+    )
+
+
+def flattened(row: Row) -> dict[str, Any]:
+    """One value to a key."""
+    flat: dict[str, Any] = {}
+    for key, value in row.items():
+        if key == "averages":
+            flat |= {f"mean {name}": mean for name, mean in value.items()}
+        elif isinstance(value, list):
+            flat |= {f"{key}.{k}": component for k, component in enumerate(value, 1)}
+        else:
+            flat[key] = json.dumps({"version": FORMAT_VERSION, **value}) if key == "scenario" else value
+    return flat
+
+
+def overview(
+    rows: Iterable[Row], labels: Sequence[str], quantity: str = "mean_pe"
+) -> tuple[list[str], list[list[Any]]]:
+    """Headers, and a line of medians over the completed runs for each point."""
+    others = [name for name in ("mean_pe", "steps", "energy_drift") if name != quantity]
+    headers = [
+        *labels,
+        QUANTITIES.get(quantity, quantity),
+        "quartiles",
+        *map(QUANTITIES.__getitem__, others),
+        "runs",
+    ]
+    lines = []
+    for group in sorted(grouped(rows, labels), key=lambda group: group.labels):
+        low, median, high = group.quartiles(quantity)
+        spread = f"{cell_text(low)} to {cell_text(high)}" if len(group.completed) > 1 else None
+        reasons = ", ".join(sorted({row["status"] for row in group.rows} - {"completed"}))
+        runs = f"{len(group.completed)} completed" + (
+            f", {group.stopped} stopped early ({reasons})" if reasons else ""
+        )
+        lines.append([*group.labels, median, spread, *map(group.median, others), runs])
+    return headers, lines
+
+
+def _as_text(cell: Any) -> Any:
+    """Keeps a spreadsheet from reading text as a formula."""
+    return "'" + cell if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+
+
+def rows_as_csv(rows: Sequence[Row]) -> str:
+    flat = [flattened(row) | {"mdapp": __version__} for row in rows]
+    columns = list(dict.fromkeys(key for row in flat for key in row))
+    text = io.StringIO()
+    lines = [columns, *([row.get(column) for column in columns] for row in flat)]
+    csv.writer(text, lineterminator="\n").writerows(map(_as_text, line) for line in lines)
+    return text.getvalue()
+
+
+def _columns(result: Result) -> dict[str, Array]:
+    columns = {"t": result.t}
+    for name, vectors in (("x", result.x), ("p", result.p)):
+        columns |= {f"{name}{k}": component for k, component in enumerate(vectors.T, 1)}
+    columns |= {name: result.series(name) for name in SERIES}
+    for name in SERIES[:WATCHED]:
+        columns[f"{name}_min"], columns[f"{name}_max"] = result.extremes(name)
+    return columns | {f"mean {name}": mean for name, mean in result.averages().items()}
+
+
+def _about(results: Mapping[str, Result]) -> dict[str, Any]:
+    runs = {
+        name: {"version": FORMAT_VERSION, **result.scenario.to_dict()} for name, result in results.items()
+    }
+    return {"version": FORMAT_VERSION, "mdapp": __version__, "scenarios": runs}
+
+
+def series_as_csv(results: Mapping[str, Result]) -> str:
+    """The first line is `#` and JSON. Its own commas are followed by a space, those in formulas escaped."""
+    about = json.dumps(_about(results), separators=("\0", ": ")).replace(",", r"\u002c").replace("\0", ", ")
+    text = io.StringIO(newline="")
+    text.write(f"# {about}\n")
+    writer = csv.writer(text, lineterminator="\n")
+    for k, (name, result) in enumerate(results.items()):
+        columns = _columns(result)
+        if k == 0:
+            writer.writerow(["run", *columns])
+        writer.writerows([name, *line] for line in np.column_stack(list(columns.values())).tolist())
+    return text.getvalue()
+
+
+def series_as_npz(results: Mapping[str, Result]) -> bytes:
+    """`about` is JSON text; the other keys are `run/column`."""
+    arrays: dict[str, Any] = {"about": json.dumps(_about(results))}
+    for name, result in results.items():
+        parts = _columns(result) | {"psi": result.psi, "density": result.density, "box": result.box}
+        arrays |= {f"{name}/{key}": array for key, array in parts.items()}
+    file = io.BytesIO()
+    np.savez_compressed(file, **arrays)
+    return file.getvalue()
