@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import json
 import os
 import re
@@ -14,15 +13,10 @@ from typing import Any
 from mdapp.models import catalogue
 from mdapp.scenario import Scenario, model_choice
 from mdapp.specs import InputError, Number, quoted
+from mdapp.text import decode
 
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 256_000
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-]
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
@@ -46,7 +40,7 @@ def parse_fields(data: bytes) -> dict[str, Any]:
     """The arguments for Scenario in a file's content, not yet validated."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError("file", f"is larger than the limit of {MAX_FILE_BYTES} bytes")
-    table = _parse(_decode(data))
+    table = _parse(decode(data))
     fields = _without_repeats(
         (re.sub(r"[\s-]+", "_", key.strip().lower()), value) for key, value in table.items()
     )
@@ -67,18 +61,6 @@ def check_version(value: object) -> None:
         raise InputError(
             "version", f"format {version} is newer than this mdapp reads ({FORMAT_VERSION}); upgrade it"
         )
-
-
-def _decode(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data[: error.start].count(b"\n") + 1
-        raise InputError("file", f"line {line} is not UTF-8 or UTF-16 text; save it as UTF-8") from None
-    return re.sub(r"\r\n?", "\n", text.replace("\N{NO-BREAK SPACE}", " ")).lstrip("\ufeff").rstrip("\x1a\x00")
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -157,7 +157,7 @@ def simulate(
 ) -> Result:
     """Runs a scenario to its end, or until it goes wrong: see the result's `status`.
 
-    The series get at most about three times `samples` records, however many steps there are.
+    The series get at most about four times `samples` records, however many steps there are.
     `progress` is called every few milliseconds with the time reached, and may raise to give up.
     """
     if not isinstance(scenario, Scenario):

@@ -129,7 +129,7 @@ def settings_of(scenario: Scenario, samples: int) -> Settings:
         t_pause=math.inf,
         max_steps=step_budget(scenario),
         max_drift=energy_scale + 1e-6,
-        fine_until=2 * samples * fine,
+        fine_until=3 * samples * fine,
         fine_spacing=fine,
         coarse_spacing=coarse,
         left=left,

@@ -14,7 +14,24 @@ MAX_NESTING = 30
 MAX_NAME_LENGTH = 24
 
 FUNCTIONS = dict.fromkeys(
-    ["sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt", "abs", "sign"], 1
+    [
+        "sin",
+        "cos",
+        "tan",
+        "asin",
+        "acos",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "exp",
+        "log",
+        "log10",
+        "sqrt",
+        "abs",
+        "sign",
+    ],
+    1,
 ) | {"max": 2, "min": 2}
 _FUNCTION_ALIASES = {
     "ln": "log",

@@ -17,11 +17,11 @@ def ladder(largest: float, smallest: float, rungs: int) -> list[float]:
 
 def at_tolerance(scenario: Scenario, epsilon: float) -> Scenario:
     """One number for every rule: uniform M is 1/epsilon^2, and the kinetic tolerance 10 epsilon^2."""
-    rule = scenario.mass_rule
+    kept = {"mass_rule": scenario.mass_rule, "step": scenario.step}
     if scenario.is_adaptive:
-        return scenario.replace(epsilon=epsilon, mass_rule=rule)
-    kinetic = {"kinetic_tolerance": 10 * epsilon**2} if rule == "kinetic-energy" else {}
-    return scenario.replace(mass=epsilon**-2, mass_rule=rule, **kinetic)
+        return scenario.replace(epsilon=epsilon, **kept)
+    kinetic = {"kinetic_tolerance": 10 * epsilon**2} if scenario.mass_rule == "kinetic-energy" else {}
+    return scenario.replace(mass=epsilon**-2, **kept, **kinetic)
 
 
 def work_points(series: Mapping[str, Scenario], epsilons: Sequence[float]) -> list[Point]:

@@ -1,0 +1,165 @@
+"""Controls, described as data and rendered with Mantine. Each sets one key of the state."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, html
+
+from mdapp.specs import Choice, Number, Spec
+
+_SLIDER_STOPS = 400
+
+
+@dataclass(frozen=True)
+class Control:
+    kind: str  # slider, box, formula, select, segments, list or chips
+    key: str
+    label: str
+    help: str
+    value: str = ""
+    options: Mapping[str, str] = field(default_factory=dict)
+    span: tuple[float, float] = (0, 1)
+    log: bool = False
+    integer: bool = False
+    placeholder: str = ""
+    clears: tuple[str, ...] = ()  # keys that a change makes obsolete; one ending in "." is a prefix
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Prose:
+    markdown: str
+
+
+@dataclass(frozen=True)
+class Matrix:
+    entries: tuple[tuple[Control, ...], ...]
+
+
+Item = Control | Heading | Prose | Matrix
+
+
+def shown(value: float | None) -> str:
+    return "" if value is None else f"{value:.5g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
+def number(spec: Number, value: float | None, **changes: Any) -> Control:
+    """A slider with a box, or the box alone where there is no range to slide over."""
+    span = changes.pop("span", None) or spec.slider
+    control = Control("slider" if span else "box", spec.name, spec.label, spec.help, shown(value))
+    return replace(control, **{"span": span or (0, 1), "log": spec.log, "integer": spec.integer} | changes)
+
+
+def box(spec: Spec, value: str, **changes: Any) -> Control:
+    return replace(Control("box", spec.name, spec.label, spec.help, value), **changes)
+
+
+def choice(spec: Choice, value: str, only: Sequence[str] | None = None, **changes: Any) -> Control:
+    options = {option: spec.options[option] for option in only or spec.options}
+    kind = "segments" if sum(len(label) + 3 for label in options.values()) <= 36 else "select"
+    return replace(Control(kind, spec.name, spec.label, spec.help, value, options), **changes)
+
+
+def controls_in(items: Sequence[Item]) -> list[Control]:
+    entries = [entry for item in items if isinstance(item, Matrix) for row in item.entries for entry in row]
+    return [item for item in items if isinstance(item, Control)] + entries
+
+
+def shape(items: Sequence[Item]) -> str:
+    """Equal for lists that differ only in what the browser can update in place."""
+
+    def blank(item: Item) -> object:
+        if isinstance(item, Matrix):
+            return len(item.entries)
+        return replace(item, value="", span=(0, 1), placeholder="") if isinstance(item, Control) else item
+
+    return repr([blank(item) for item in items])
+
+
+def live_props(control: Control) -> dict[str, dict[str, Any]]:
+    """The properties that follow the state, for each widget of a control."""
+    if control.kind == "chips":
+        return {"choice": {"value": control.value.split(",")}}
+    if control.options:
+        return {"choice": {"value": control.value}}
+    props: dict[str, dict[str, Any]] = {"box": {"value": control.value, "placeholder": control.placeholder}}
+    if control.kind == "slider":
+        scale = math.log10 if control.log else float
+        low, high = map(scale, control.span)
+        try:
+            position = min(max(scale(float(control.value.replace(",", "."))), low), high)
+        except ValueError:
+            position = low
+        step = 1 if control.integer else 10 ** math.floor(math.log10(3 * (high - low) / _SLIDER_STOPS) + 0.3)
+        low, high = (round(round(end / step) * step, 10) for end in (low, high))
+        props["slider"] = {"value": position, "min": low, "max": high, "step": step}
+    return props
+
+
+def render(item: Item) -> Any:
+    match item:
+        case Heading(text):
+            return html.H2(text)
+        case Prose(markdown):
+            return dcc.Markdown(markdown, mathjax="$" in markdown, className="prose")
+        case Matrix(entries):
+            cells = [render(entry) for row in entries for entry in row]
+            return html.Div(cells, className="matrix", style={"--states": len(entries)})
+    data: dict[str, Any] = {
+        "data-control": item.key,
+        "data-log": item.log,
+        "data-clears": json.dumps(item.clears),
+    }
+    label = html.Span(item.label, className="control-label")
+    help_line = html.P(item.help, className="control-help", id=f"help-{item.key}".replace(".", "-"))
+    error = html.Div(className="control-error", role="alert")
+    return html.Div([label, *_widgets(item), help_line, error], className=f"control {item.kind}", **data)
+
+
+def _widgets(control: Control) -> list[Any]:
+    props = {
+        widget: {"id": {"widget": widget, "key": control.key}, **live}
+        for widget, live in live_props(control).items()
+    }
+    name = f"{control.label}: {control.help}"
+    named: dict[str, Any] = {"aria-label": name, "size": "xs"}
+    data = [{"value": value, "label": label} for value, label in control.options.items()]
+    match control.kind:
+        case "select":
+            return [
+                dmc.Select(data=data, allowDeselect=False, maxDropdownHeight=420, **named, **props["choice"])
+            ]
+        case "segments":
+            return [
+                dmc.SegmentedControl(
+                    data=data, fullWidth=True, transitionDuration=0, **named, **props["choice"]
+                )
+            ]
+        case "list":
+            items = [
+                dmc.Radio(label=label, value=value, size="xs") for value, label in control.options.items()
+            ]
+            return [dmc.RadioGroup(html.Div(items), label=control.label, **props["choice"])]
+        case "chips":
+            chips = [dmc.Chip(label, value=value, size="xs") for value, label in control.options.items()]
+            group = dmc.ChipGroup(chips, multiple=True, **props["choice"])
+            return [html.Div(group, className="chip-row", role="group", **{"aria-label": name})]  # type: ignore[arg-type]
+    # Text, parsed on the server: number inputs misread 1e-3 and 0,5 without a word.
+    debounce = 350 if control.kind == "formula" else True
+    text = dmc.TextInput(debounce=debounce, spellCheck=False, autoComplete="off", **named, **props["box"])
+    if control.kind != "slider":
+        return [text]
+    slider = dmc.Slider(
+        updatemode="drag", label=None, size="sm", thumbSize=16, thumbLabel=name, **props["slider"]
+    )
+    return [slider, text]

@@ -1,0 +1,151 @@
+"""The one exchange between a page and the server: a state goes up, and a view comes back."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple, get_args
+
+from mdapp.scenario_file import check_version
+from mdapp.service.desk import Desk, Intent, Service
+from mdapp.service.jobs import Busy, Tab
+from mdapp.specs import Choice, InputError, quoted
+from mdapp.web import controls, lessons
+from mdapp.web.pages import explorer, landau_zener, paper, studies
+from mdapp.web.state import MAX_KEYS, MAX_VALUE_LENGTH, OPENING, State, check_keys, key_of, read
+from mdapp.web.view import View
+
+PAGES: dict[str, tuple[str, Callable[[State, Desk, View], None]]] = {
+    "": ("Explorer", explorer.show),
+    "studies": ("Studies", studies.show),
+    "landau-zener": ("Landau-Zener", landau_zener.show),
+    "paper": ("Paper", paper.show),
+}
+SECTIONS = ("model", "editor", "typeset", "method", "numbers", "parameters", "advanced", "about")
+_PATIENCE_SECONDS = 0.2  # so that short runs never need a second request
+_MAX_REPAIRS = 12
+
+
+class Request(NamedTuple):
+    number: int
+    tab: str
+    page: str
+    state: dict[str, str]
+    intent: Intent
+    arriving: bool  # from a link, with nothing on the screen to keep
+    shapes: dict[str, str]  # of the sections that the page has now
+
+    @classmethod
+    def parse(cls, data: Any) -> Request:
+        """Raises ValueError unless this is what our own page sends."""
+        kinds = dict(zip(cls._fields, (int, str, str, dict, str, bool, dict), strict=True))
+        if not isinstance(data, dict) or any(
+            not isinstance(data.get(name), kind) for name, kind in kinds.items()
+        ):
+            raise ValueError(f"a request has the fields {', '.join(kinds)}")
+        request = cls(*(data[name] for name in kinds))
+        if request.page not in PAGES or request.intent not in get_args(Intent) or len(request.tab) > 64:
+            raise ValueError("unknown page, intent or tab")
+        if len(request.state) > MAX_KEYS or any(
+            not isinstance(value, str) or len(key) > 100 or len(value) > MAX_VALUE_LENGTH
+            for key, value in request.state.items()
+        ):
+            raise ValueError(
+                f"a state has up to {MAX_KEYS} keys, each with a text of up to {MAX_VALUE_LENGTH} characters"
+            )
+
+        def plain(text: str) -> str:
+            return text.encode(errors="replace").decode()
+
+        return request._replace(
+            state={plain(key): plain(value) for key, value in request.state.items() if value.strip()}
+        )
+
+
+def answer(service: Service, visitor: str, request: Request) -> dict[str, Any]:
+    state = request.state
+    if request.arriving and not state.keys() - {"lesson", "present"}:  # and so no version either
+        state = OPENING | state
+    with service.desk(Tab(visitor, request.tab), request.intent, _PATIENCE_SECONDS) as desk:
+        try:
+            view, errors, state = _shown(request, state, desk)
+        except Busy as busy:
+            return {"number": request.number, "busy": str(busy)}
+    reply = {name: value for name, value in vars(view).items() if name not in ("sections", "rows")}
+    reply |= _side_bars(view, state, request.shapes, service.settings.lessons, complete=not errors)
+    job = desk.going[0] if desk.going else None
+    return reply | {
+        "number": request.number,
+        "state": state if request.arriving else None,
+        "errors": errors,
+        "running": job and not errors and {"progress": job.progress, "note": job.note},
+        "withheld": desk.withheld,
+    }
+
+
+def _shown(
+    request: Request, state: dict[str, str], desk: Desk
+) -> tuple[View, dict[str, str], dict[str, str]]:
+    """A bad value is an error at its control. In a link it is set aside, so that the rest loads."""
+    notices: list[str] = []
+    while True:
+        view = View(notices=list(notices))
+        try:
+            check_keys(state)
+            check_version(state.get("v", 1))
+            read(state, _lesson_choice(desk.settings.lessons))
+            PAGES[request.page][1](state, desk, view)
+        except InputError as error:
+            key = error.field if error.field in state else key_of(error, state)
+            if not request.arriving:
+                return view, {key: error.problem}, state
+            # If no one key is to blame, give up the likeliest, and in the end all of them.
+            suspects = [
+                each
+                for each in state
+                if each.startswith(("x0.", "p0.", "v.", "p.", "s.", "f.", "step", "eps"))
+            ]
+            dropped = [key] if key in state else suspects[:1]
+            dropped = dropped if dropped and len(notices) < _MAX_REPAIRS else list(state)
+            if not dropped:
+                return view, {key: error.problem}, state
+            parts = ", ".join(f"{each} = {quoted(state[each])}" for each in dropped[:5])
+            notices.append(f"Left out of this link: {parts} ({error.problem if key in state else error}).")
+            state = {each: value for each, value in state.items() if each not in dropped}
+        else:
+            return view, {}, state
+
+
+def _lesson_choice(folder: str) -> Choice:
+    return Choice("lesson", "", "", {name: lesson.title for name, lesson in lessons.lessons(folder).items()})
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
+def _side_bars(
+    view: View, state: State, shapes: Mapping[str, str], folder: str, complete: bool
+) -> dict[str, Any]:
+    """Components for the sections whose shape has changed, and the live properties of every control."""
+    given = view.sections or {}
+    sections: dict[str, Any] = {}
+    values = {}
+    for name in SECTIONS if complete else given:
+        # A box keeps the very text that was typed.
+        items = [
+            replace(item, value=state[item.key])
+            if isinstance(item, controls.Control) and not item.options and item.key in state
+            else item
+            for item in given.get(name, [])
+        ]
+        values |= {control.key: controls.live_props(control) for control in controls.controls_in(items)}
+        if (shape := _digest(controls.shape(items))) != shapes.get(name):
+            sections[name] = {"shape": shape, "children": [controls.render(item) for item in items]}
+    if complete:
+        name = read(state, _lesson_choice(folder)) if "lesson" in state else None
+        lesson = lessons.lessons(folder)[name] if name else None
+        if (shape := _digest(repr(lesson))) != shapes.get("lesson"):
+            sections["lesson"] = {"shape": shape, "children": lessons.render(lesson) if lesson else []}
+    return {"sections": sections, "values": values}

@@ -1,0 +1,114 @@
+"""Routes that take results away, and the one that loads a scenario file."""
+
+from __future__ import annotations
+
+import io
+import pprint
+import secrets
+from typing import Any
+
+import segno
+from flask import Blueprint, Response, abort, g, jsonify, request
+
+from mdapp.scenario import Scenario
+from mdapp.scenario_file import parse_fields, scenario_text
+from mdapp.service import limits
+from mdapp.service.desk import Desk, Service
+from mdapp.service.jobs import Busy, Tab
+from mdapp.specs import InputError
+from mdapp.studies import tables
+from mdapp.web.exchange import PAGES
+from mdapp.web.pages import explorer
+from mdapp.web.state import State, parse_query, run_label, scenario_of, state_of
+from mdapp.web.view import View
+
+_PATIENCE_SECONDS = 2.0
+_MAX_QR_BYTES = 1500
+_TYPES = {"csv": "text/csv", "npz": "application/zip", "json": "application/json", "py": "text/plain"}
+
+
+def python_script(scenarios: list[Scenario]) -> str:
+    lines = ["import mdapp"]
+    for scenario in scenarios:
+        arguments = [
+            f"    {name}={pprint.pformat(value, sort_dicts=False, width=10_000)},"
+            for name, value in scenario.to_dict().items()
+        ]
+        lines += [
+            "",
+            "scenario = mdapp.Scenario(",
+            *arguments,
+            ")",
+            "result = mdapp.simulate(scenario)",
+            "print(result.summary())",
+        ]
+    return "\n".join(lines) + "\n"
+
+
+def _content(name: str, page: str, state: State, desk: Desk) -> str | bytes:
+    if name == "scenario.json":
+        return scenario_text(scenario_of(state))
+    if name == "study.csv":
+        PAGES[page][1](state, desk, view := View())
+        return (
+            tables.rows_as_csv(view.rows)
+            if name in view.downloads
+            else abort(409, "This study has not finished.")
+        )
+    results, finished = explorer.solve(state, desk)
+    if not finished:
+        abort(409, "This run has not finished.")
+    if name == "script.py":
+        return python_script([result.scenario for result in results])
+    by_name = {
+        run_label(result.scenario).lower().replace(", ", "-").replace(" ", "-"): result for result in results
+    }
+    return tables.series_as_csv(by_name) if name == "series.csv" else tables.series_as_npz(by_name)
+
+
+def routes(service: Service) -> Blueprint:
+    files = Blueprint("files", __name__)
+
+    @files.get("/files/<any('series.csv', 'series.npz', 'study.csv', 'scenario.json', 'script.py'):name>")
+    def download(name: str) -> Response:
+        state = parse_query(request.query_string.decode(errors="replace"))
+        page = state.pop("page", "")
+        if page not in PAGES:
+            raise InputError("page", "is not a page of this app")
+        with service.desk(Tab(g.visitor, secrets.token_hex(4)), "auto", _PATIENCE_SECONDS) as desk:
+            try:
+                content = _content(name, page, state, desk)
+            finally:
+                desk.wanted.clear()
+        headers = {"Content-Disposition": f'attachment; filename="mdapp-{name}"'}
+        return Response(content, mimetype=_TYPES[name.rpartition(".")[2]], headers=headers)
+
+    @files.get("/files/qr.svg")
+    def qr_code() -> Response:
+        link = request.args.get("link", "").encode(errors="replace")
+        if not 0 < len(link) <= _MAX_QR_BYTES:
+            raise InputError(
+                "link", f"a QR code holds up to {_MAX_QR_BYTES} characters; unpin runs or copy the link"
+            )
+        image = io.BytesIO()
+        segno.make_qr(link, error="l").save(image, kind="svg", light="white", omitsize=True)
+        return Response(image.getvalue(), mimetype="image/svg+xml")
+
+    @files.post("/files/scenario")
+    def upload() -> Response:
+        most = service.settings.max_upload_bytes
+        if len(data := request.get_data()) > most:
+            abort(413, f"The file is larger than the limit of {most} bytes.")
+        scenario = Scenario(**parse_fields(data))
+        limits.admitted(scenario, service.settings)
+        return jsonify(state_of(scenario.to_dict()))
+
+    @files.errorhandler(InputError)
+    def refuse(error: InputError) -> Any:
+        return Response(str(error).encode(errors="replace"), 400, mimetype="text/plain")
+
+    @files.errorhandler(Busy)
+    def postpone(error: Busy) -> Any:
+        return Response(str(error), 503, {"Retry-After": "1"}, mimetype="text/plain")
+
+    return files

@@ -1,0 +1,120 @@
+"""What the explorer's runs say, in a sentence and a few numbers."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+from mdapp.dynamics.result import Result
+from mdapp.scenario import Scenario
+from mdapp.studies.ensembles import Row, grouped, is_chaotic
+from mdapp.studies.ergodic import ergodic_limits
+from mdapp.studies.quantum import ExactStates
+from mdapp.studies.tables import cell_text
+from mdapp.web.panels.base import pretty
+from mdapp.web.panels.runs import Scene
+from mdapp.web.state import run_label
+from mdapp.web.view import table
+
+_TIE = 1.25
+_EQUAL_WORK = 1.02
+
+
+def ink(result: Result) -> str:
+    scenario = result.scenario
+    return (
+        "series1" if scenario.mass_rule == "uniform" and scenario.method != "born-oppenheimer" else "series0"
+    )
+
+
+def rests_on_chaos(scenario: Scenario) -> bool:
+    fields = scenario.to_dict()
+    motion = {
+        name: fields[name]
+        for name in ("model", "parameters", "potential", "t_end", "energy", "x0", "p0")
+        if name in fields
+    }
+    return _is_chaotic(Scenario(**motion, method="born-oppenheimer", max_steps=1))
+
+
+_is_chaotic = lru_cache(maxsize=256)(is_chaotic)
+
+
+def headline(results: list[Result], finished: bool) -> str:
+    if stopped := [result for result in results if result.status not in ("completed", "running")]:
+        return " ".join(f"{run_label(result.scenario)} run. {result.message}" for result in stopped[:1])
+    if not finished:
+        return f"{run_label(results[-1].scenario)} run: at t = {results[-1].t[-1]:.4g} of {results[-1].scenario.t_end:g}."
+    summaries = [result.summary() for result in results]
+    if len(results) == 2:
+        return _comparison(*((summary["mean_pe"], summary["steps"]) for summary in summaries))
+    if results[0].scenario.method == "born-oppenheimer":
+        return "The reference: the electrons are put in the ground state at every step, which costs an eigen-solve each time."
+    pe = summaries[0]["mean_pe"]
+    outcome = "keep to" if pe < 0.01 else "partly leave" if pe < 0.1 else "leave"
+    return f"The electrons {outcome} the ground state: mean p_E is {cell_text(pe, 2)}."
+
+
+def _comparison(adaptive: tuple[float, float], uniform: tuple[float, float]) -> str:
+    """Each is mean p_E and steps."""
+    work = uniform[1] / max(adaptive[1], 1)
+    setting = (
+        "At equal steps"
+        if 1 / _EQUAL_WORK < work < _EQUAL_WORK
+        else f"With {work:.2g} times the steps for uniform"
+    )
+    if max(adaptive[0], uniform[0]) < 1e-20:
+        return f"{setting}, neither run leaves the ground state at all."
+    ratio = max(uniform[0], 1e-30) / max(adaptive[0], 1e-30)
+    if 1 / _TIE < ratio < _TIE:
+        return f"{setting}, the two rules tie: their mean p_E differs by {max(ratio, 1 / ratio) - 1:.0%}."
+    winner, loser = ("adaptive", "uniform") if ratio > 1 else ("uniform", "adaptive")
+    factor = float(f"{max(ratio, 1 / ratio):.2g}")
+    return f"{setting}, {winner} mass wins: its mean p_E is {factor:g} times lower than with {loser} mass."
+
+
+def ensemble_headline(rows: list[Row], members: int) -> str:
+    groups = grouped(rows, ["run"])
+    stops = "".join(
+        f" {group.stopped} {group.labels[0].lower()} runs stopped early and are left out."
+        for group in groups
+        if group.stopped
+    )
+    if not all(group.completed for group in groups):
+        return stops.strip()
+    medians = [(group.median("mean_pe"), group.median("steps")) for group in groups]
+    listed = ", ".join(
+        f"{group.labels[0].lower()} {cell_text(pe, 2)}"
+        for group, (pe, _) in zip(groups, medians, strict=True)
+    )
+    opening = _comparison(*medians) + " " if len(groups) == 2 else ""
+    return f"{opening}Median mean p_E of {members} nearby starts: {listed}.{stops}"
+
+
+def exact_headline(scene: Scene, states: ExactStates) -> str:
+    values, name = states.observables[scene.observable], scene.observable
+    limit = (ergodic_limits(scene.scenario) or {})[name]
+    return (
+        f"At M = {states.mass:g} the exact mean of {pretty(name)} is {values.mean():.3g} ± {values.std():.1g}, "
+        f"and the ergodic limit is {limit:.3g}. These states lie {states.lower_share.mean():.0%} on the lower surface."
+    )
+
+
+def facts(results: list[Result]) -> dict[str, Any]:
+    rows = []
+    for result in results:
+        summary = result.summary()
+        restarts = f" ({summary['restarts']} restarts)" if summary["restarts"] else ""
+        numbers = [cell_text(summary[name], 2) for name in ("mean_pe", "energy_drift")]
+        seconds = f"{result.seconds:.2f} s" if result.seconds >= 1 else f"{1e3 * result.seconds:.0f} ms"
+        rows.append(
+            [
+                run_label(result.scenario) + restarts,
+                f"{summary['steps']:,}".replace(",", "\u202f"),
+                *numbers,
+                seconds,
+            ]
+        )
+    return table("The runs in numbers", ["run", "steps", "mean p_E", "drift", "solve"], rows) | {
+        "inks": list(map(ink, results))
+    }

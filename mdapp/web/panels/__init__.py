@@ -1,0 +1,1 @@
+"""Results as panels: plain dicts that assets/board.js lays out as one Plotly figure."""

@@ -1,0 +1,93 @@
+"""Panels, axes and traces. A trace names an `ink`, and the browser picks its colour for the theme."""
+
+from __future__ import annotations
+
+import base64
+import math
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Panel: TypeAlias = dict[str, Any]
+Trace: TypeAlias = dict[str, Any]
+Axis: TypeAlias = dict[str, Any]
+
+SERIES_INKS = 8
+
+
+def packed(values: ArrayLike, kind: str = "f4") -> dict[str, str]:
+    """Plotly's typed array."""
+    array = np.asarray(values)
+    if kind == "f4":
+        array = np.clip(array, -1e37, 1e37)
+    data = {"dtype": kind, "bdata": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode()}
+    return data | ({"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {})
+
+
+def line(
+    x: ArrayLike,
+    y: ArrayLike,
+    ink: str,
+    name: str = "",
+    *,
+    width: float = 1.5,
+    dash: str = "solid",
+    **more: Any,
+) -> Trace:
+    """With a name it enters the legend. Series inks also mark the line with a symbol of their own."""
+    x = np.asarray(x, dtype=float)
+    is_narrow = len(x) > 1 and abs(x[-1] - x[0]) < 0.01 * abs(x[0]) and bool((np.diff(x) >= 0).all())
+    trace = {"x": packed(x, "f8" if is_narrow else "f4"), "y": packed(y), "ink": ink, "name": name}
+    return trace | {"mode": "lines", "line": {"width": width, "dash": dash}} | more
+
+
+def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, name: str = "") -> Trace:
+    outline = np.concatenate([x, np.flip(x)]), np.concatenate([high, np.flip(low)])
+    trace = line(*outline, ink, name, width=0, fill="toself", hoverinfo="skip")
+    return trace | {"x": packed(outline[0], "f8")} if np.ptp(x) < 0.01 * np.abs(x).max() else trace
+
+
+def marks(
+    x: ArrayLike, y: ArrayLike, ink: str, name: str, symbol: str, size: float = 9, **more: Any
+) -> Trace:
+    return line(x, y, ink, name, mode="markers", marker={"symbol": symbol, "size": size}, **more)
+
+
+def axis(title: str, low: float, high: float, **more: Any) -> Axis:
+    return {"title": title, "range": [float(low), float(high)], **more}
+
+
+def fitted_axis(title: str, values: Iterable[ArrayLike], pad: float = 0.06, **more: Any) -> Axis:
+    numbers = _finite(values)
+    low, high = (numbers.min(), numbers.max()) if len(numbers) else (0.0, 1.0)
+    margin = pad * (high - low) if high - low > 1e-12 * abs(high) else 0.1 * abs(high) or 1
+    return axis(title, low - margin, high + margin, **more)
+
+
+def log_axis(title: str, values: Iterable[ArrayLike], decades: float = 16, **more: Any) -> Axis:
+    """Its range is in powers of ten, and covers at most `decades` down from the largest value."""
+    numbers = _finite(values)
+    numbers = numbers[numbers > 1e-30]
+    low, high = (math.log10(numbers.min()), math.log10(numbers.max())) if len(numbers) else (-6, 0)
+    low = max(low, high - decades)
+    margin = max(0.06 * (high - low), (1.2 - (high - low)) / 2)
+    return axis(title, low - margin, high + margin, log=True, **more)
+
+
+def _finite(values: Iterable[ArrayLike]) -> Any:
+    numbers = np.concatenate([np.empty(0), *(np.ravel(np.asarray(each, dtype=float)) for each in values)])
+    return numbers[np.isfinite(numbers)]
+
+
+def panel(name: str, title: str, summary: str, x: Axis, y: Axis, traces: list[Trace], **more: Any) -> Panel:
+    """`summary` is the panel in words. A `note` is shown over it."""
+    return {"id": name, "title": title, "summary": summary, "x": x, "y": y, "traces": traces, **more}
+
+
+def pretty(formula: str) -> str:
+    """A coordinate or an observable as a label."""
+    for plain, typeset in (("^2", "²"), ("X1", "X₁"), ("X2", "X₂"), ("*", " ")):
+        formula = formula.replace(plain, typeset)
+    return formula

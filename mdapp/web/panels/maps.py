@@ -1,0 +1,220 @@
+"""Panels over the nuclear coordinates: the path on its landscape, and the surfaces."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import contourpy
+import numpy as np
+
+from mdapp.models.base import Array, point_text
+from mdapp.models.molecule import Molecule
+from mdapp.models.potential import Potential
+from mdapp.models.region import Region
+from mdapp.scenario import Scenario
+from mdapp.studies.ergodic import fine_grid
+from mdapp.web.panels.base import Axis, Panel, Trace, axis, fitted_axis, line, marks, packed, panel, pretty
+from mdapp.web.panels.runs import Drawn, Scene
+from mdapp.web.panels.series import run_line
+
+_STRETCH_RECORDS = 500  # of a long run: more would hide the density under them
+_LEVEL_CURVES = 7
+_SURFACE_POINTS = 45
+
+
+def height(run: Drawn) -> Array:
+    """The map's second coordinate along a run."""
+    return run.result.x[:, 1] if run.result.x.shape[1] > 1 else run.result.series("mu0")
+
+
+def coordinate_axes(scenario: Scenario) -> list[Axis]:
+    names = [pretty(name) for name in scenario.definition.coordinates]
+    unit = " (bohr)" if isinstance(scenario.definition, Molecule) else ""
+    return [axis(name + unit, *ends) for name, ends in zip(names, scenario.region.box, strict=True)]
+
+
+def path(scene: Scene, placing: str = "start") -> Panel:
+    scenario, model = scene.scenario, scene.scenario.definition
+    x, y, landscape = _plane(scenario) if model.dimensions == 2 else _curves(scenario)
+    paths, until, is_whole = [], 0.0, True
+    for run in reversed(scene.same_model):
+        count = run.result.smooth_records
+        if count < len(run.result.t):
+            count = min(count, _STRETCH_RECORDS)
+            is_whole, until = is_whole and run.is_ghost, until if run.is_ghost else run.result.t[count - 1]
+        width = 1 if count > 600 or run.is_ghost else 1.8
+        paths.append(
+            run_line(run, run.result.x[:count, 0], height(run)[:count], width=width, hoverinfo="skip")
+        )
+    lead = scene.live[0] if scene.live else None
+    under = [] if is_whole or lead is None else [visits(lead, y)]
+    start_height = (
+        scenario.x0[1]
+        if model.dimensions == 2
+        else model.levels(np.array(scenario.x0), scenario.parameters)[0]
+    )
+    start = marks(scenario.x0[:1], [start_height], "text", "start", "circle-open", 11)
+
+    title = "Path" if model.dimensions == 2 else "Energy curves and the path's μ₀"
+    title += "" if is_whole else f" to t = {until * scene.time_scale:.4g}"
+    ends = "; ".join(f"{run.label} ends at {point_text(run.result.x[-1])}" for run in scene.live)
+    summary = f"The path from {point_text(np.array(scenario.x0))} at energy {scenario.energy:.4g}. {ends}."
+    traces = [*landscape[:1], *under, *landscape[1:], *paths, start]
+    return panel(
+        "map", title, summary, x, y, traces, square=model.dimensions == 2, **_placement(scenario, placing)
+    )
+
+
+def _placement(scenario: Scenario, placing: str) -> dict[str, Any]:
+    """Which keys a click on the map sets."""
+    model = scenario.definition
+    movable = model.intersection_at if isinstance(model, Potential) else None
+    start = [f"x0.{k + 1}" for k in range(model.dimensions)]
+    if not movable or not all(isinstance(name, str) for name in movable):
+        return {"click": start}
+    options = {"start": "Click places the start", "intersection": "Click places the intersection"}
+    picker = {"key": "place", "label": "What a click on the map places", "value": placing, "options": options}
+    return {"click": start if placing == "start" else [f"p.{name}" for name in movable], "picker": picker}
+
+
+def visits(run: Drawn, y: Axis) -> Trace:
+    """Where the whole run spent its time; in 1D, as a profile along the bottom."""
+    result, name = run.whole, f"time spent ({run.label.lower()})"
+    centres = [
+        low + (np.arange(count) + 0.5) * (high - low) / count
+        for (low, high), count in zip(result.box, result.density.shape[::-1], strict=False)
+    ]
+    if len(centres) == 2:
+        return shading(centres[0], centres[1], result.density, name)
+    bottom, top = y["range"]
+    share = result.density[0, 1:-1] / max(result.density[0, 1:-1].max(), 1e-300)
+    outline = np.pad(centres[0][1:-1], 1, "edge"), bottom + 0.2 * (top - bottom) * np.pad(share, 1)
+    return line(*outline, run.ink, name, width=0, fill="toself", hoverinfo="skip")
+
+
+def shading(x: Array, y: Array, density: Array, name: str) -> Trace:
+    """`density` has a row for each y."""
+    top = np.percentile(density[density > 0], 98) if (density > 0).any() else 1
+    z = packed(np.minimum(density / top, 1) * 255, "u1")
+    grid = {"x0": x[0], "dx": x[1] - x[0], "y0": y[0], "dy": y[1] - y[0]}
+    return {
+        "type": "heatmap",
+        "z": z,
+        "zmin": 0,
+        "zmax": 255,
+        "ink": "density",
+        "name": name,
+        "hoverinfo": "skip",
+    } | grid
+
+
+def _plane(scenario: Scenario) -> tuple[Axis, Axis, list[Trace]]:
+    x, y = coordinate_axes(scenario)
+    traces = list(level_curves(scenario.region))
+    if (tip := scenario.definition.intersection(scenario.parameters)) is not None:
+        traces.append(marks(tip[:1], tip[1:], "alert", "intersection", "x", 11))
+        for each, value in zip((x, y), tip, strict=True):
+            low, high = each["range"]
+            if low - (high - low) / 2 < value < high + (high - low) / 2:
+                each["range"] = [min(low, value - 0.2), max(high, value + 0.2)]
+    return x, y, traces
+
+
+@lru_cache(maxsize=64)
+def level_curves(region: Region) -> tuple[Trace, ...]:
+    """The allowed region first."""
+    grid, energy = fine_grid(region), region.energy
+    stride = slice(None, None, 2 if len(grid.axes[0]) > 150 else 1)
+
+    def curves(surface: Array, heights: Any) -> Array:
+        axes = grid.axes[0][stride], grid.axes[1][stride]
+        tracer = contourpy.contour_generator(*axes, surface[stride, stride].T, line_type="ChunkCombinedNan")
+        found: list[Any] = [tracer.lines(float(each))[0][0] for each in heights]
+        parts = [np.vstack([points, [np.nan] * 2]) for points in found if points is not None]
+        return np.vstack([np.empty((0, 2)), *parts]).T
+
+    lower = grid.levels[0]
+    bottom = lower[grid.inside].min(initial=energy - 1e-6)
+    heights = energy + (energy - bottom) / 4 * np.array([k for k in range(-3, _LEVEL_CURVES - 2) if k])
+    walled = np.where(grid.inside | (lower > energy), lower, energy + 1e-9)  # other wells do not count
+    walled[[0, -1]] = walled[:, [0, -1]] = energy + 1e6  # closes a region that is open
+    quiet: dict[str, Any] = {"width": 1, "hoverinfo": "skip"}
+    traces = [
+        line(*curves(walled, [energy]), "region", "allowed: λ₀ ≤ E", fill="toself", **quiet),
+        line(*curves(lower, heights), "faint", "levels of λ₀", **quiet),
+    ]
+    upper = curves(grid.levels[1], [energy])
+    return (*traces, line(*upper, "muted", "λ₁ = E", dash="dash", **quiet)) if upper.size else tuple(traces)
+
+
+def _curves(scenario: Scenario) -> tuple[Axis, Axis, list[Trace]]:
+    grid, energy = fine_grid(scenario.region), scenario.energy
+    (x,), positions, is_molecule = (
+        coordinate_axes(scenario),
+        grid.axes[0],
+        isinstance(scenario.definition, Molecule),
+    )
+    reached = grid.levels[:, grid.inside] if grid.inside.any() else grid.levels
+    lower, upper = reached[0], reached[1]
+    room = max(energy - np.nanmin(lower), 1e-9)
+    ceiling = min(np.nanmax(upper), max(energy, np.nanmin(upper)) + room / 2)
+    if is_molecule and np.nanmin(upper) > energy + 2 * room:  # the excited curve would flatten the well
+        ceiling = energy + room / 2
+    is_far_above = scenario.definition.scattering_range and energy > 3 * np.nanmax(np.abs(grid.levels))
+    y = fitted_axis(
+        "energy (hartree)" if is_molecule else "energy",
+        [lower, ceiling, *([] if is_far_above else [energy])],
+        0.1,
+    )
+    names = ["Hartree-Fock energy", "lowest excited state"] if is_molecule else ["λ₀", "λ₁"]
+    allowed = positions[grid.inside] if grid.inside.any() else np.array(scenario.x0)
+    corners = allowed[[0, -1, -1, 0]], np.repeat(y["range"], 2)
+    traces = [
+        line(*corners, "region", "allowed: λ₀ ≤ E", width=0, fill="toself", hoverinfo="skip"),
+        line(positions, grid.levels[0], "faint", names[0], width=5),
+        line(positions, grid.levels[1], "muted", names[1], dash="dot"),
+        *(line(positions, level, "muted", width=1, dash="dot") for level in grid.levels[2:]),
+        line(x["range"], [energy] * 2, "text", f"E = {energy:.4g}", width=1, dash="dash"),
+    ]
+    if (tip := scenario.definition.intersection(scenario.parameters)) is not None:
+        middle = scenario.definition.levels(np.array(tip), scenario.parameters)[:2].mean()
+        traces.append(marks(tip, [middle], "alert", "crossing", "x", 9))
+    return x, y, traces
+
+
+def surfaces(scene: Scene) -> Panel:
+    """The two lowest surfaces around the intersection, or else around the smallest gap."""
+    scenario, model = scene.scenario, scene.scenario.definition
+    grid = fine_grid(scenario.region)
+    gaps = np.nan_to_num(grid.levels[1] - grid.levels[0], nan=np.inf)
+    centre = np.array(model.intersection(scenario.parameters) or grid.points.reshape(-1, 2)[gaps.argmin()])
+    reach = np.ptp(scenario.region.box, axis=1).min() / 8
+    x, y = (np.linspace(middle - reach, middle + reach, _SURFACE_POINTS) for middle in centre)
+    sheets = model.levels(np.stack(np.meshgrid(x, y), axis=-1), scenario.parameters)[:2]
+    sheets = sheets - sheets.mean(axis=0)  # their common slope would hide the cone
+    traces = [
+        {
+            "type": "surface",
+            "x": packed(x),
+            "y": packed(y),
+            "z": packed(sheet),
+            "ink": f"series{k}",
+            "name": name,
+        }
+        for k, (sheet, name) in enumerate(zip(sheets, ("λ₀", "λ₁"), strict=True))
+    ]
+    smallest = np.nan_to_num(sheets[1] - sheets[0], nan=np.inf).min()
+    summary = f"The two lowest surfaces around {point_text(centre)}, where they come within {smallest:.2g} of each other."
+    axes = [
+        axis(pretty(name), each[0], each[-1]) for name, each in zip(model.coordinates, (x, y), strict=True)
+    ]
+    return panel(
+        "surfaces",
+        "The two surfaces where they meet",
+        summary,
+        axes[0],
+        axes[1],
+        traces,
+        z={"title": "λ − (λ₀ + λ₁)/2"},
+    )

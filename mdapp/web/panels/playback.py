@@ -1,0 +1,75 @@
+"""The frames that the browser plays by itself."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mdapp.dynamics.result import Result
+from mdapp.models.base import Array
+from mdapp.models.molecule import Molecule
+from mdapp.models.potential import Potential
+from mdapp.web.panels.base import packed
+from mdapp.web.panels.maps import height
+from mdapp.web.panels.runs import Drawn, Scene
+
+
+def _quantised(values: Array, kind: str = "u2") -> dict[str, Any]:
+    """Whole numbers and the line that maps them back: a quarter of the bytes, and finer than a pixel."""
+    values = np.nan_to_num(values)
+    low, step = values.min(), (np.ptp(values) or 1) / np.iinfo(kind).max
+    return {**packed(np.rint((values - low) / step), kind), "low": float(low), "step": float(step)}
+
+
+def _electrons(result: Result) -> tuple[Array, Array]:
+    """The state and the ground state, each (numbers, records).
+
+    Two states give the Bloch vector in the plane of V; more give the population of each basis state.
+    """
+    model, parameters, psi = result.scenario.definition, result.scenario.parameters, result.psi
+    populations = (np.abs(psi) ** 2).sum(axis=1).T
+    if isinstance(model, Molecule):
+        return populations, np.einsum("ii...->i...", model.table.density(result.x[:, 0]))
+    assert isinstance(model, Potential)
+    v = model.values(result.x, parameters)
+    if not model.is_two_state:
+        return populations, np.abs(np.linalg.eigh(v)[1][..., 0].T) ** 2
+    field = np.array([v[:, 0, 1], (v[:, 0, 0] - v[:, 1, 1]) / 2])
+    state = np.array([2 * (psi[:, 0, 0].conj() * psi[:, 0, 1]).real, populations[0] - populations[1]])
+    return state, -field / np.maximum(np.hypot(*field), 1e-300)
+
+
+def _frames(run: Drawn, scene: Scene) -> dict[str, Any]:
+    result = run.result
+    state, ground = _electrons(result)
+    return {
+        "label": run.label,
+        "ink": run.ink,
+        "smooth": result.smooth_records,
+        "t": packed((result.t - scene.start) * scene.time_scale),
+        "x": _quantised(result.x[:, 0]),
+        "y": _quantised(height(run)),
+        "logPe": _quantised(np.log10(np.maximum(result.pe, 1e-20))),
+        "logMass": None
+        if result.scenario.method == "born-oppenheimer"
+        else _quantised(np.log10(result.mass)),
+        "state": [_quantised(part, "u1") for part in state],
+        "ground": [_quantised(part, "u1") for part in ground],
+    }
+
+
+def playback(scene: Scene) -> dict[str, Any]:
+    """Frame times count from `start`."""
+    model, region = scene.scenario.definition, scene.scenario.region
+    crossing_time = np.ptp(region.box[0]) / max(region.speeds.max(), 1e-9)
+    return {
+        "start": scene.start * scene.time_scale,
+        "stop": scene.stop * scene.time_scale,
+        "scale": scene.time_scale,
+        "unit": "fs" if isinstance(model, Molecule) else "",
+        "pace": min(crossing_time / 2, (scene.stop - scene.start) / 6) * scene.time_scale,  # per second
+        "dial": model.is_two_state,
+        "atoms": model.atoms if isinstance(model, Molecule) else None,
+        "runs": [_frames(run, scene) for run in scene.live],
+    }

@@ -1,0 +1,78 @@
+"""The runs that a set of panels draws, and how their series are thinned."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mdapp.dynamics.result import Result
+from mdapp.models.base import Array
+from mdapp.models.molecule import Molecule
+from mdapp.scenario import Scenario
+from mdapp.web.panels.base import Axis, axis
+
+_COLUMNS = 300
+
+
+@dataclass(frozen=True)
+class Drawn:
+    label: str
+    ink: str
+    whole: Result
+    result: Result  # the whole run, or a closer record of the window that is shown
+    is_ghost: bool = False
+
+
+@dataclass(frozen=True)
+class Scene:
+    scenario: Scenario
+    runs: list[Drawn]
+    start: float
+    stop: float
+    observable: str
+
+    @property
+    def live(self) -> list[Drawn]:
+        return [run for run in self.runs if not run.is_ghost]
+
+    @property
+    def same_model(self) -> list[Drawn]:
+        return [run for run in self.runs if run.result.scenario.definition is self.scenario.definition]
+
+    @property
+    def time_scale(self) -> float:
+        model = self.scenario.definition
+        return model.femtoseconds if isinstance(model, Molecule) else 1.0
+
+    def unit(self, quantity: str, unit: str) -> str:
+        return f"{quantity} ({unit})" if isinstance(self.scenario.definition, Molecule) else quantity
+
+    def time_axis(self) -> Axis:
+        return axis(
+            self.unit("time t", "fs"), self.start * self.time_scale, self.stop * self.time_scale, time=True
+        )
+
+    def _visible(self, t: Array) -> slice:
+        return slice(max(int(np.searchsorted(t, self.start)) - 1, 0), int(np.searchsorted(t, self.stop)) + 1)
+
+    def envelope(self, result: Result, name: str) -> tuple[Array, Array, Array]:
+        """Times, and the least and greatest value in each column of the plot: no spike is lost."""
+        part = self._visible(result.t)
+        t, (low, high) = result.t[part], (extreme[part] for extreme in result.extremes(name))
+        column = np.ceil((t - self.start) * (_COLUMNS / (self.stop - self.start)))
+        firsts = np.flatnonzero(np.diff(column, prepend=-np.inf))
+        lasts = np.append(firsts[1:], len(t)) - 1
+        return t[lasts] * self.time_scale, np.minimum.reduceat(low, firsts), np.maximum.reduceat(high, firsts)
+
+    def curve(self, result: Result, values: Array, points: int = 2 * _COLUMNS) -> tuple[Array, Array]:
+        """Times and values of a series, thinned to the least and the greatest in each stretch."""
+        part = self._visible(result.t)
+        t, values = result.t[part], values[part]
+        if len(t) > points:
+            stretch = np.floor((t - t[0]) * (points / 2 / (t[-1] - t[0])))
+            order = np.lexsort((values, stretch))
+            edges = np.flatnonzero(np.diff(stretch, prepend=-1))
+            kept = np.unique(np.concatenate([order[edges], order[edges - 1], [0]]))
+            t, values = t[kept], values[kept]
+        return t * self.time_scale, values

@@ -1,0 +1,222 @@
+"""Panels of points, each the median of an ensemble. A click on one opens its run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mdapp.studies.ensembles import QUANTITIES, Group, Row, grouped
+from mdapp.studies.tables import cell_text, overview
+from mdapp.studies.work import curves, slope
+from mdapp.web.panels.base import (
+    SERIES_INKS,
+    Axis,
+    Panel,
+    Trace,
+    axis,
+    band,
+    fitted_axis,
+    line,
+    log_axis,
+    marks,
+    packed,
+    panel,
+    pretty,
+)
+from mdapp.web.state import query_of, state_of
+from mdapp.web.view import table
+
+MEAN_PE = "mean p<sub>E</sub>"
+_DASHES = ("solid", "dash", "dot", "dashdot")
+_TABLE_ROWS = 400
+_WAITING = "Points appear here as their runs finish."
+
+
+def link(group: Group) -> str:
+    return "?" + query_of(state_of(min(group.rows, key=lambda row: row["member"])["scenario"]))
+
+
+def quantity_title(quantity: str) -> str:
+    return QUANTITIES.get(quantity, pretty(quantity)).replace("p_E", "p<sub>E</sub>")
+
+
+def _series(
+    groups: Sequence[Group], x_of: Callable[[Group], float], quantity: str, name: str, index: int
+) -> list[Trace]:
+    """The median, the band between the quartiles, and a cross wherever a run stopped early."""
+    ink, usable = f"series{index % SERIES_INKS}", [group for group in groups if group.completed]
+    x = [x_of(group) for group in usable]
+    low, median, high = np.array([group.quartiles(quantity) for group in usable]).reshape(-1, 3).T
+    traces = [band(x, low, high, ink)] if len(x) > 1 and (high > low).any() else []
+    dash = _DASHES[index // SERIES_INKS % len(_DASHES)]
+    return [
+        *traces,
+        line(x, median, ink, name, mode="lines+markers", dash=dash, links=[link(group) for group in usable]),
+    ]
+
+
+def _stops(groups: Sequence[Group], x_of: Callable[[Group], float], y: Axis) -> list[Trace]:
+    """Along the top edge, since what these runs measured is not comparable."""
+    stopped = [group for group in groups if group.stopped]
+    level = y["range"][1] - 0.03 * (y["range"][1] - y["range"][0])
+    heights = [10**level if y.get("log") else level] * len(stopped)
+    extras = {
+        "hovertext": [f"{group.stopped} of {len(group.rows)} runs stopped early" for group in stopped],
+        "links": [
+            link(Group((), [row for row in group.rows if row["status"] != "completed"])) for group in stopped
+        ],
+    }
+    return (
+        [marks([x_of(group) for group in stopped], heights, "alert", "stopped early", "x", 8, **extras)]
+        if stopped
+        else []
+    )
+
+
+def _work_of(group: Group) -> float:
+    """Steps; for runs that all stopped, what they would have needed at the pace that they had."""
+    if group.completed:
+        return group.median("steps")
+    return float(
+        np.median([row["steps"] * row["scenario"]["t_end"] / max(row["t"], 1e-9) for row in group.rows])
+    )
+
+
+def work(rows: Sequence[Row], names: Sequence[str], place: str = "work", title: str = "") -> Panel:
+    by_series = curves(rows)
+    groups = [group for curve in by_series.values() for group in curve]
+    y = log_axis(MEAN_PE, [group.quartiles("mean_pe") for group in groups])
+    x = log_axis("steps", [[_work_of(group) for group in groups if group.completed] or [1e3, 1e6]])
+    traces = [
+        trace
+        for k, name in enumerate(names)
+        for trace in _series(by_series.get(name, []), _work_of, "mean_pe", name, k)
+    ]
+    ends = "; ".join(
+        f"{name}: {cell_text(curve[-1].median('mean_pe'))} in {cell_text(curve[-1].median('steps'))} steps"
+        for name, curve in by_series.items()
+    )
+    traces += _stops(
+        groups, lambda group: float(np.clip(_work_of(group), *10 ** np.add(x["range"], [0.03, -0.03]))), y
+    )
+    summary = (
+        f"Mean p_E against the number of steps. At the tightest tolerance, {ends}." if rows else _WAITING
+    )
+    return panel(
+        place, title or "Work against accuracy", summary, x, y, traces, note="" if rows else _WAITING
+    )
+
+
+def _value_axis(quantity: str, values: Any) -> Axis:
+    """Logarithmic where the values are positive and span decades."""
+    numbers = np.ravel(values)
+    numbers = numbers[np.isfinite(numbers)]
+    is_wide = len(numbers) and numbers.min() > 0 and numbers.max() > 30 * numbers.min()
+    return (log_axis if is_wide else fitted_axis)(quantity_title(quantity), [numbers])
+
+
+def along(rows: Sequence[Row], label: str, x: Axis, quantity: str, place: str = "sweep") -> Panel:
+    groups = sorted(grouped(rows, [label]), key=lambda group: group.labels)
+    y = _value_axis(quantity, [group.quartiles(quantity) for group in groups])
+
+    def position(group: Group) -> float:
+        return float(group.labels[0])
+
+    name = "median, with quartiles" if len(rows) > len(groups) else ""
+    traces = _series(groups, position, quantity, name, 0) + _stops(groups, position, y)
+    title = f"{QUANTITIES.get(quantity, pretty(quantity))} against {x['title']}"
+    summary = f"{title}; the table below lists the points." if rows else _WAITING
+    return panel(place, title[0].upper() + title[1:], summary, x, y, traces, note="" if rows else _WAITING)
+
+
+def scattering(rows: Sequence[Row], label: str, x: Axis) -> Panel:
+    """The mean-field path goes through or turns back whole; its populations say on which surface."""
+    groups = [
+        group for group in sorted(grouped(rows, [label]), key=lambda group: group.labels) if group.completed
+    ]
+    shares = np.array([
+        np.mean([[(row["p"][0] > 0) * (1 - row["final_pe"]), (row["p"][0] > 0) * row["final_pe"], row["p"][0] <= 0] for row in group.completed], axis=0)
+        for group in groups
+    ]).reshape(-1, 3).T  # fmt: skip
+    positions, links = [group.labels[0] for group in groups], [link(group) for group in groups]
+    names = ("transmitted, lower surface", "transmitted, upper surface", "reflected")
+    traces = [
+        line(positions, shares[k], f"series{k}", name, mode="lines+markers", links=links)
+        for k, name in enumerate(names)
+    ]
+    summary = (
+        f"Transmission and reflection. {int((shares[2] > 0.5).sum())} of {len(groups)} points are reflected."
+    )
+    return panel("scattering", "Transmission", summary, x, axis("share", -0.05, 1.05), traces)
+
+
+def power_law(rows: Sequence[Row], symbol: str, law: int) -> Panel:
+    values = [row["value"] for row in rows]
+    view = along(rows, "value", log_axis(symbol, [values]), "max_pe", f"law-{law}")
+    done = [row for row in rows if row["status"] == "completed"]
+    x, y = [row["value"] for row in done], [row["max_pe"] for row in done]
+    if np.isfinite(fitted := slope(x, y)):
+        ends = np.array([min(x), max(x)])
+        level = np.exp(np.mean(np.log(y) - fitted * np.log(x)))
+        name = f"fitted slope {fitted:.2f}; the law has {law}"
+        view["traces"].insert(0, line(ends, level * ends**fitted, "text", name, width=1, dash="dash"))
+        view["summary"] = f"The largest p_E against {symbol}: {name}."
+    return view | {"y": log_axis(view["y"]["title"], [y])}
+
+
+def heat(rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], quantity: str) -> Panel:
+    (x, columns), (y, lines) = axes.values()
+    groups = grouped(rows, list(axes))
+    z, links = np.full((len(lines), len(columns)), np.nan), [[""] * len(columns) for _ in lines]
+    for group in groups:
+        i, j = lines.index(group.labels[1]), columns.index(group.labels[0])
+        z[i, j], links[i][j] = group.median(quantity), link(group)
+    colour = _value_axis(quantity, z)
+    title = ("log₁₀ " if colour.get("log") else "") + colour["title"]
+    cells = {
+        "type": "heatmap",
+        "x": _edges(columns, x),
+        "y": _edges(lines, y),
+        "ink": "scale",
+        "name": "",
+        "links": links,
+    }
+    traces = [
+        cells
+        | {"z": packed(np.log10(z) if colour.get("log") else z), "scaleTitle": title, "hoverongaps": False}
+    ]
+    if stopped := [group for group in groups if group.stopped]:
+        points = np.array([group.labels for group in stopped]).T
+        traces.append(
+            marks(*points, "alert", "a run stopped early", "x", 9, links=[link(group) for group in stopped])
+        )
+    x, y = (
+        each | {"range": (np.log10 if each.get("log") else np.array)(edges)[[0, -1]].tolist()}
+        for each, edges in ((x, cells["x"]), (y, cells["y"]))
+    )
+    name = f"{QUANTITIES.get(quantity, pretty(quantity))} over {x['title']} and {y['title']}"
+    summary = f"A heat map of {name}; the table below lists its cells."
+    return panel("heat", name[0].upper() + name[1:], summary, x, y, traces, note="" if rows else _WAITING)
+
+
+def _edges(centres: Sequence[float], along: Axis) -> Any:
+    values = np.log(centres) if along.get("log") else np.array(centres, dtype=float)
+    padded = (
+        np.pad(values, 1, "reflect", reflect_type="odd") if len(values) > 1 else values + np.array([-1, 0, 1])
+    )
+    edges = (padded[1:] + padded[:-1]) / 2
+    return (np.exp(edges) if along.get("log") else edges).tolist()
+
+
+def points_table(
+    rows: Sequence[Row], labels: Sequence[str], quantity: str = "mean_pe"
+) -> dict[str, Any] | None:
+    headers, lines = overview(rows, labels, quantity)
+    groups = sorted(grouped(rows, labels), key=lambda group: group.labels)[:_TABLE_ROWS]
+    caption = "Medians over the runs that completed" + (
+        f"; the first {_TABLE_ROWS} points" if len(lines) > _TABLE_ROWS else ""
+    )
+    cells = [[cell_text(cell) for cell in each] for each in lines[:_TABLE_ROWS]]
+    return table(caption, headers, cells, [link(group) for group in groups]) if rows else None

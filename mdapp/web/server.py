@@ -1,0 +1,58 @@
+"""Serves the dashboard with Waitress."""
+
+from __future__ import annotations
+
+import logging
+import signal
+import webbrowser
+from typing import Any
+
+import waitress
+
+from mdapp.service.settings import Settings
+from mdapp.specs import InputError
+from mdapp.web.app import create_app
+
+_THREADS = 48  # most of them only wait for a job
+_CONNECTIONS = 900
+
+
+def serve_forever(settings: Settings, host: str, port: int, *, open_browser: bool = False) -> None:
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(name)s: %(message)s")
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    application = create_app(settings).server
+    service = application.extensions["mdapp"]
+    try:
+        server = _listening(application, settings, host, port)
+        port = getattr(server, "effective_port", port)
+        shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
+        address = f"http://{shown}:{port}{settings.base_path}"
+        print(f"mdapp is at {address} (Ctrl+C stops it)", flush=True)
+        if open_browser:
+            webbrowser.open(address)
+        server.run()
+    finally:
+        service.close()
+
+
+def _listening(application: Any, settings: Settings, host: str, port: int) -> Any:
+    try:
+        return waitress.create_server(
+            application,
+            host=host,
+            port=port,
+            threads=_THREADS,
+            connection_limit=_CONNECTIONS,
+            asyncore_use_poll=True,
+            channel_timeout=30,
+            # Twice the limit, so that a request just over it gets the app's own explanation.
+            max_request_body_size=2 * settings.max_request_bytes,
+            inbuf_overflow=2 * settings.max_request_bytes,
+            outbuf_overflow=32_000_000,
+            ident="mdapp",
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(
+            "serve", f"cannot listen on {host} port {port}: {error}; try another --port"
+        ) from None
