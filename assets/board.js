@@ -67,7 +67,8 @@ mdapp.board = (() => {
     placed = shown.flatMap((panel, i) => {
       const { left, top, width, height } = cards.children[i].lastChild.getBoundingClientRect();
       const area = mdapp.figure.plotArea(panel, { left: left - frame.left, top: top - frame.top, width, height }, fontSize);
-      return panel.note ? [] : [{ panel, area, range: mdapp.figure.ranges(panel, area, zooms[panel.id]) }];
+      const traces = panel.traces.filter((trace) => trace.x?.bdata !== ""); // the rest only serve the legend
+      return panel.note ? [] : [{ panel: { ...panel, traces }, area, range: mdapp.figure.ranges(panel, area, zooms[panel.id]) }];
     });
     plot.hidden = !placed.length;
     if (placed.length) {
@@ -146,6 +147,6 @@ mdapp.board = (() => {
     mount, show, draw, resetZoom,
     forgetZoom: () => (zooms = {}),
     placed: () => placed,
-    views: () => placed.map(({ panel }) => ({ panel, zoom: zooms[panel.id] })),
+    views: () => visible().filter((panel) => !panel.note).map((panel) => ({ panel, zoom: zooms[panel.id] })),
   };
 })();

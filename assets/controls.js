@@ -25,7 +25,8 @@ mdapp.controls = (() => {
       let text = String(value ?? "");
       if (widget === "slider") {
         text = String(Number(control.dataset.log === "true" ? (10 ** value).toPrecision(3) : value.toPrecision(10)));
-        setProps(key, "box", { value: text });
+        // After the request has left: every update costs Dash a pass over all components.
+        setTimeout(() => setProps(key, "box", { value: text }), 20);
       }
       mdapp.state.change({ [key]: text }, JSON.parse(control.dataset.clears));
     }

@@ -114,6 +114,7 @@ mdapp.page = (() => {
       make("button", { "data-set": set && JSON.stringify(set), "data-open": open }, label)));
     refill(byId("facts"), reply.facts && { ...reply.facts, theme: theme() }, table);
     refill(byId("details"), reply.table, (data) => make("div", { tabindex: 0, role: "region", "aria-label": data.caption }, table(data)));
+    byId("board").classList.toggle("above-table", Boolean(reply.table));
     byId("pin").hidden = !reply.pin;
     mdapp.player.load(reply.playback);
     mdapp.board.show(reply.panels, reply.arrangement);

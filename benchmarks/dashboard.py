@@ -15,7 +15,8 @@ from tests.support.server import Server
 # the frame that shows the final result has been drawn.
 _STOPWATCH = """() => { window.lap = new Promise((done) => {
   let pressed;
-  document.addEventListener("pointerdown", () => (pressed = performance.now()), { once: true, capture: true });
+  const press = () => (pressed = performance.now());
+  document.addEventListener("pointerdown", press, { once: true, capture: true });
   document.addEventListener("mdapp:painted", function painted({ detail }) {
     if (!detail.isFinal) return;
     document.removeEventListener("mdapp:painted", painted);
@@ -24,7 +25,8 @@ _STOPWATCH = """() => { window.lap = new Promise((done) => {
 }); }"""
 _FRAMES = """() => new Promise((done) => {
   const times = [];
-  const note = (now) => (times.push(now) < 120 ? requestAnimationFrame(note) : done(119000 / (now - times[0])));
+  const note = (now) =>
+    times.push(now) < 120 ? requestAnimationFrame(note) : done(119000 / (now - times[0]));
   requestAnimationFrame(note);
 })"""
 
@@ -54,13 +56,24 @@ def main() -> None:
             page.goto(server.url)
             browser.settle(page)
             shares = [first + 0.013 * k for k in range(15)]
-            rows.append((f"{label} slider to repaint, uncached (ms)", median(laps(page, key, shares)), "at most", 300.0))
-            rows.append((f"{label} slider to repaint, cached (ms)", median(laps(page, key, shares)), "at most", 150.0))
+            rows.append(
+                (
+                    f"{label} slider to repaint, uncached (ms)",
+                    median(laps(page, key, shares)),
+                    "at most",
+                    300.0,
+                )
+            )
+            rows.append(
+                (f"{label} slider to repaint, cached (ms)", median(laps(page, key, shares)), "at most", 150.0)
+            )
         page.click("#play")
         rows.append(("Playback (frames/s)", page.evaluate(_FRAMES), "at least", 50))
     rows.append(("Ready to serve (s)", median(seconds_to_serve() for _ in range(3)), "at most", 4))
     with tempfile.TemporaryDirectory() as empty:
-        rows.append(("Ready to serve, very first start (s)", seconds_to_serve(kernel_dir=empty), "at most", 30))
+        rows.append(
+            ("Ready to serve, very first start (s)", seconds_to_serve(kernel_dir=empty), "at most", 30)
+        )
     report.targets(rows)
 
 

@@ -16,7 +16,10 @@ def targets(rows: Sequence[tuple[str, float, str, float]]) -> None:
     met = [value <= bound if side == "at most" else value >= bound for _, value, side, bound in rows]
     table(
         ["Measure", "Result", "Target", "Met"],
-        ((name, float(value), f"{side} {bound:g}", "yes" if ok else "no") for (name, value, side, bound), ok in zip(rows, met, strict=True)),
+        (
+            (name, float(value), f"{side} {bound:g}", "yes" if ok else "no")
+            for (name, value, side, bound), ok in zip(rows, met, strict=True)
+        ),
     )
     if not all(met):
         raise SystemExit(1)

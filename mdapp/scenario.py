@@ -72,6 +72,7 @@ class Scenario:
         model = _model(values)
         given["model"] = model.name
         values["parameters"] = MappingProxyType(_parameters(model, given.get("parameters", {})))
+        values["potential"] = values["potential"] and MappingProxyType(values["potential"])
         values |= _start(model, values, notes)
         values |= _scheme(model, values, notes)
         vars(self).update(values, model=model.name, definition=model, notes=tuple(notes), _given=given)
@@ -103,7 +104,7 @@ class Scenario:
             )
         fields = {name: getattr(self, name) for name in FIELDS if name in names}
         fields = {"model": self.model, "parameters": dict(self.parameters)} | fields
-        return json.dumps({name: value for name, value in fields.items() if value is not None})
+        return json.dumps({name: value for name, value in fields.items() if value is not None}, default=dict)
 
     @property
     def is_adaptive(self) -> bool:

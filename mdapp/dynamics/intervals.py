@@ -19,7 +19,8 @@ from mdapp.models.base import Array
 from mdapp.scenario import Scenario
 
 _AIM = 0.5  # of the tolerance, so that the next interval is likely to pass
-_MOST_FALL, _MOST_RISE = 0.5, 16.0
+_AFTER_PASSING = (0.5, 0.9)  # M always falls a little, or a leftover oscillation would hold it up
+_MOST_RISE = 16.0
 _MAX_NUCLEAR_STEP = 0.01  # M does not fall so far that the time step exceeds this
 
 
@@ -52,12 +53,11 @@ class IntervalControl:
         if status not in (layout.PAUSED, layout.COMPLETED, layout.UNSTABLE):
             return
         excess = run.state[ROW["peak_fictitious"]] / run.scenario.kinetic_tolerance
-        factor = float(np.clip(excess / _AIM, _MOST_FALL, _MOST_RISE))
         if excess > 1:
-            self._redo(excess, factor)
+            self._redo(excess, min(excess / _AIM, _MOST_RISE))
         elif status == layout.PAUSED and run.state[ROW["t"]] < run.until:
             run.state[ROW["status"]] = layout.RUNNING
-            self._scale_mass(factor)
+            self._scale_mass(float(np.clip(excess / _AIM, *_AFTER_PASSING)))
             self.begin()
 
     def _redo(self, excess: float, factor: float) -> None:
@@ -79,7 +79,7 @@ class IntervalControl:
         first_p, d = setup.shape_of(scenario).p, scenario.definition.dimensions
         x, p = state[layout.PHASE :][:d], state[first_p:][:d]
         kinetic = max(scenario.energy - state[ROW["lambda0"]], 0.0)
-        p = p * math.sqrt(2 * kinetic / max(p @ p, 1e-300))
+        p = p * math.sqrt(2 * kinetic / max(float(p @ p), 1e-300))
         state[layout.PHASE :] = setup.ground_phase(scenario, x, p, comoving=True)
         state[ROW["invariant"]] = scenario.energy
         state[ROW["restarts"]] += 1

@@ -25,7 +25,15 @@ from mdapp.dynamics.lanes import (
     where,
     width,
 )
-from mdapp.dynamics.mass import MAX_BOOST, boost, estimated_gap, restarted, reversible_rate
+from mdapp.dynamics.mass import (
+    HOPELESS_BOOST,
+    HOPELESS_PE,
+    MAX_BOOST,
+    boost,
+    estimated_gap,
+    restarted,
+    reversible_rate,
+)
 from mdapp.dynamics.memory import align_stack, borrowed, load, load_tuple, store
 from mdapp.dynamics.state import WATCHED, Options, Phase, Sample, Settings, Site, System, Tally
 from mdapp.dynamics.vectors import scaled, square
@@ -96,7 +104,8 @@ def _settle(
     status = where(t >= settings.t_pause, layout.PAUSED, layout.RUNNING)
     status = where(steps >= settings.max_steps, layout.STEP_LIMIT, status)
     status = where(t >= settings.t_end, layout.COMPLETED, status)
-    status = where(wanted >= MAX_BOOST * settings.base_rate, layout.RUNAWAY, status)
+    cap = where(pe > HOPELESS_PE, HOPELESS_BOOST, MAX_BOOST)
+    status = where(wanted >= cap * settings.base_rate, layout.RUNAWAY, status)
     tally = Tally(
         t=t,
         steps=steps,

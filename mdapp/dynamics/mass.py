@@ -9,6 +9,8 @@ from mdapp.dynamics.state import RATTLE, Options, Phase, Settings, Site, System,
 from mdapp.dynamics.vectors import axpy, chosen, scaled, square
 
 MAX_BOOST = 1e6  # of sqrt(M) over 1/epsilon
+# The estimated gap is (1 - 2 p_E) times the true one, so near p_E = 1/2 a high M stays high.
+HOPELESS_PE, HOPELESS_BOOST = 0.4, 1e3
 _MAX_SWING = 1.3
 NOISE_MODULUS = 2.0**31 - 1
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,10 @@ class Result:
 
     def averages(self) -> dict[str, Array]:
         """The running time average of each observable."""
+        return dict(self._averages)
+
+    @cached_property
+    def _averages(self) -> dict[str, Array]:
         model, t = self.scenario.definition, self.t[:, None]
         integrals = self.records[:, layout.INTEGRALS : layout.NOW]
         at_start = model.observe(self.x[0], self.scenario.parameters)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from mdapp.dynamics import state as layout
+from mdapp.dynamics.mass import HOPELESS_PE
 from mdapp.models.base import Array, point_text
 from mdapp.models.molecule import Molecule
 from mdapp.scenario import Scenario
@@ -26,7 +27,7 @@ def reason(scenario: Scenario, last: Mapping[str, float], x: Array, p: Array) ->
     when = f"Stopped at t = {last['t']:.4g}:"
     heavier = "a smaller epsilon" if scenario.is_adaptive else "a larger mass"
     match int(last["status"]):
-        case layout.RUNAWAY if last["pe"] > 0.25:
+        case layout.RUNAWAY if last["pe"] > HOPELESS_PE:
             return (
                 f"{when} the electrons left the ground state (p_E = {last['pe']:.2f}), so the estimated gap "
                 f"closed and M ran away. Try {heavier}, or a restart tolerance."

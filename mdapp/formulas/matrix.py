@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mdapp.formulas.graph import Expr, Graph, Op
 from mdapp.formulas.lowering import lower
-from mdapp.formulas.parser import FormulaError, parse
+from mdapp.formulas.parser import FormulaError, Node, parse
 from mdapp.formulas.tape import Tape
 from mdapp.specs import InputError
 
@@ -31,6 +31,11 @@ def pointing_at(row: int, column: int) -> Iterator[None]:
         raise InputError("potential", f"{entry_name(row, column)}, {error}") from None
 
 
+def _with_gradient(observables: list[Expr], parts: list[Expr], dimensions: int) -> Tape:
+    slopes = [slope for k in range(dimensions) for slope in parts[0].graph.derivatives(parts, k)]
+    return Tape(observables + parts + slopes, dimensions)
+
+
 class FormulaMatrix:
     """V(X) and the observables g(X), over named coordinates and parameters."""
 
@@ -42,39 +47,50 @@ class FormulaMatrix:
         observables: Sequence[str],
     ) -> None:
         self.states, self.dimensions = len(entries), len(coordinates)
-        self._graph = graph = Graph()
+        self._names = coordinates, parameters
+        self._observables = [parse(text) for text in observables]
+        self._entries: dict[tuple[int, ...], Node] = {}
+        for place in np.ndindex(self.states, self.states):
+            with pointing_at(*place):
+                self._entries[place] = parse(entries[place[0]][place[1]])
+        self.is_real = all(part.equals(0) for part in self._lowered()[1][1::2])
+
+    def _lowered(self) -> tuple[list[Expr], list[Expr]]:
+        """The observables, and the real and imaginary part of each entry, row by row.
+
+        Each tape gets a new graph. Its layout follows the order in which nodes were made, and a
+        kernel compiled in another process must find the same layout.
+        """
+        graph, (coordinates, parameters) = Graph(), self._names
         variables = {name: graph.leaf(Op.COORDINATE, i) for i, name in enumerate(coordinates)}
         variables |= {name: graph.leaf(Op.PARAMETER, i) for i, name in enumerate(parameters)}
-        self._parts: list[Expr] = []  # real and imaginary part of each entry, row by row
-        for row, column in np.ndindex(self.states, self.states):
-            with pointing_at(row, column):
-                self._parts += lower(parse(entries[row][column]), graph, variables)
-        self._observables = [lower(parse(text), graph, variables).real for text in observables]
-        self.is_real = all(part.equals(0) for part in self._parts[1::2])
-
-    def _with_gradient(self, parts: list[Expr], dimensions: int) -> Tape:
-        slopes = [slope for k in range(dimensions) for slope in self._graph.derivatives(parts, k)]
-        return Tape(self._observables + parts + slopes, dimensions)
+        parts: list[Expr] = []
+        for place, tree in self._entries.items():
+            with pointing_at(*place):
+                parts += lower(tree, graph, variables)
+        return [lower(tree, graph, variables).real for tree in self._observables], parts
 
     @cached_property
     def two_state_tape(self) -> Tape:
         """The observables, then (s, a, b) of V = s + [[a, b], [b, -a]] and its two derivatives."""
-        upper, coupling, _, lower = self._parts[::2]
-        s, a = (self._graph.weighted_sum((0.5, upper), (half, lower)) for half in (0.5, -0.5))
-        return self._with_gradient([s, a, coupling], 2)
+        observables, parts = self._lowered()
+        first, coupling, _, second = parts[::2]
+        s, a = (first.graph.weighted_sum((0.5, first), (half, second)) for half in (0.5, -0.5))
+        return _with_gradient(observables, [s, a, coupling], 2)
 
     @cached_property
     def matrix_tape(self) -> Tape:
         """The observables, then V and each of its derivatives as (real, imaginary) pairs."""
-        return self._with_gradient(self._parts, self.dimensions)
+        return _with_gradient(*self._lowered(), self.dimensions)
 
     @cached_property
     def _value_tape(self) -> Tape:
-        return Tape(self._parts[::2] if self.is_real else self._parts, self.dimensions)
+        _, parts = self._lowered()
+        return Tape(parts[::2] if self.is_real else parts, self.dimensions)
 
     @cached_property
     def observable_tape(self) -> Tape:
-        return Tape(self._observables, self.dimensions)
+        return Tape(self._lowered()[0], self.dimensions)
 
     def values(self, x: Array, parameters: Sequence[float]) -> NDArray[np.inexact]:
         """V, shape (..., n, n), at points of shape (..., d)."""

@@ -27,7 +27,7 @@ class Tape:
         register = {node: int(node.value) for node in nodes if node.op == Op.COORDINATE}
         register |= {node: coordinates + i for i, node in enumerate(self._constants + steps)}
         rows = [(node.op, *(register[operand] for operand in node.operands)) for node in steps]
-        self._rows = rows
+        self._steps = [(NUMPY_OPS[Op(op)], a, b) for op, a, b in rows]
         self.code = np.array(rows, dtype=np.int64).reshape(-1, 3)
         self.outputs = np.array([register[node] for node in outputs], dtype=np.int64)
         self.inputs = coordinates + len(self._constants)
@@ -47,8 +47,8 @@ class Tape:
         """The outputs, shape (outputs, ...), at points of shape (..., coordinates)."""
         registers: list[Any] = [*np.moveaxis(x, -1, 0), *self.constants(parameters)]
         with np.errstate(all="ignore"):
-            for op, a, b in self._rows:
-                registers.append(NUMPY_OPS[op](registers[a], registers[b]))
+            for function, a, b in self._steps:
+                registers.append(function(registers[a], registers[b]))
         values = np.empty((len(self.outputs), *x.shape[:-1]))
         for i, output in enumerate(self.outputs):
             values[i] = registers[output]

@@ -16,6 +16,7 @@ from mdapp.models.molecule import Molecule
 from mdapp.models.potential import Potential
 
 SHIPPED_TABLES = Path(__file__).parent / "molecules"
+_USER_TABLES = platformdirs.user_data_path("mdapp") / "molecules"
 
 POTENTIALS: list[Potential] = [
     model
@@ -25,20 +26,23 @@ POTENTIALS: list[Potential] = [
 
 
 def user_tables() -> Path:
-    default = platformdirs.user_data_path("mdapp") / "molecules"
-    return Path(os.environ.get("MDAPP_MOLECULE_DIR") or default)
+    chosen = os.environ.get("MDAPP_MOLECULE_DIR")
+    return Path(chosen) if chosen else _USER_TABLES
 
 
 def catalogue() -> dict[str, Model]:
     """Every model but `custom`, by name. A table added while the program runs is found too."""
     folder = user_tables()
-    return _catalogue(folder, folder.stat().st_mtime_ns if os.path.isdir(folder) else 0)
+    try:
+        return _catalogue(folder, folder.stat().st_mtime_ns)
+    except OSError:
+        return _catalogue(None, 0)
 
 
 @lru_cache(maxsize=1)
-def _catalogue(folder: Path, _modified: int) -> dict[str, Model]:
+def _catalogue(folder: Path | None, _modified: int) -> dict[str, Model]:
     models: dict[str, Model] = {model.name: model for model in POTENTIALS}
-    for path in [*sorted(SHIPPED_TABLES.glob("*.npz")), *sorted(folder.glob("*.npz"))]:
+    for path in [*sorted(SHIPPED_TABLES.glob("*.npz")), *sorted(folder.glob("*.npz") if folder else ())]:
         try:
             molecule = Molecule.from_file(path)
         except ValueError as error:

@@ -77,7 +77,7 @@ class Molecule(Model):
 
     def orbital_energies(self, r: Array) -> Array:
         """Of the ground state, shape (points, n)."""
-        return np.linalg.eigvalsh(self.table.fock(r, self.table.density(r)).T)
+        return np.asarray(np.linalg.eigvalsh(self.table.fock(r, self.table.density(r)).T), float)
 
     def spread(self, x: Array, parameters: Parameters) -> float:
         return float(np.ptp(self.orbital_energies(x)))

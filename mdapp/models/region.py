@@ -37,7 +37,7 @@ class Grid:
         start: Array,
     ) -> Grid:
         sizes = np.broadcast_to(size, len(box))
-        axes = tuple(np.linspace(*ends, count) for ends, count in zip(box, sizes, strict=True))
+        axes = tuple(np.linspace(low, high, count) for (low, high), count in zip(box, sizes, strict=True))
         points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
         levels = model.levels(points, parameters)
         labels, _ = ndimage.label(levels[0] <= energy)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 import zipfile
 from dataclasses import dataclass
 from functools import cached_property
@@ -88,7 +89,9 @@ class Table:
     def operators(self, r: Array) -> tuple[Array, Array, Array]:
         """The nuclear repulsion, h of shape (n, n, ...), and (ij|kl) of shape (n, n, n, n, ...)."""
         n = self.orbitals
-        terms = _polynomials(np.log(r), *np.log(self.limits), len(self.integrals))
+        terms = _polynomials(
+            np.log(r), math.log(self.limits[0]), math.log(self.limits[1]), len(self.integrals)
+        )
         pairs, values = n * (n + 1) // 2, np.tensordot(self.integrals, terms, (0, 0))
         by_pairs = np.moveaxis(unpacked(unpacked(values[1 + pairs :], pairs), n), 2, 0)
         return values[0], unpacked(values[1 : 1 + pairs], n), unpacked(by_pairs, n)

@@ -17,8 +17,8 @@ class PlainBytes(BaseSerializer):
     def dumps(self, value: Any, *_: Any, **__: Any) -> bytes:
         return bytes(value)
 
-    def loads(self, value: Any, *_: Any, **__: Any) -> Any:
-        return value
+    def loads(self, bvalue: Any) -> Any:
+        return bvalue
 
 
 class MemoryCache(BaseCache):

@@ -13,6 +13,7 @@ from flask import Flask
 
 from mdapp.dynamics.result import Result
 from mdapp.dynamics.run import Run, kernel_name
+from mdapp.dynamics.warmup import is_compiled
 from mdapp.scenario import Scenario
 from mdapp.service import limits
 from mdapp.service.cache import ResultCache
@@ -69,7 +70,8 @@ class Lab:
     def await_kernels(self, *names: str) -> None:
         for name in names:
             while not self._service.kernels.ready[name].wait(0.1):
-                self.job.note = "Compiling this part of the solver, once; it takes up to a minute or two"
+                if not is_compiled(name):
+                    self.job.note = "Compiling this part of the solver. It happens once, in a minute or two."
                 self.job.check()
         self.job.note = ""
 

@@ -22,21 +22,19 @@ class Kernels:
         self._closed = False
 
     def prepare(self) -> None:
-        """Returns once the opening page can be solved. The other kernels follow in the background."""
-        first, *others = warmup.KERNELS
-        if not warmup.is_compiled(first):
+        """Returns once the opening page's kernel is on the disk. All else happens in the background."""
+        if not warmup.is_compiled(first := warmup.KERNELS[0]):
             log.info("Compiling the solver. This happens once, and takes about 15 seconds.")
-        warmup.warm(first)
-        self.ready[first].set()
-        threading.Thread(target=self._prepare_all, args=(others,), name="mdapp-kernels", daemon=True).start()
+            warmup.warm(first)
+        threading.Thread(target=self._prepare_all, name="mdapp-kernels", daemon=True).start()
 
     def close(self) -> None:
         self._closed = True
         if self._compiler:
             self._compiler.kill()
 
-    def _prepare_all(self, names: list[str]) -> None:
-        for name in names:
+    def _prepare_all(self) -> None:
+        for name in warmup.KERNELS:
             if not warmup.is_compiled(name) and not self._closed:
                 # In another process, since compiling would hold the GIL against the pages.
                 log.info("Compiling the %s kernel in the background.", name)

@@ -57,7 +57,7 @@ def check_study_size(runs: int, settings: Settings) -> None:
     if runs > settings.max_study_runs:
         raise InputError(
             "members",
-            f"this makes {runs} runs; up to {settings.max_study_runs} would fit, so take fewer points or members",
+            f"this makes {runs} runs; up to {settings.max_study_runs} would fit: use fewer points or members",
         )
 
 

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from mdapp.dynamics.run import simulate
+from mdapp.dynamics.run import Run
+from mdapp.dynamics.state import PHASE
+from mdapp.models.region import Region
 from mdapp.scenario import Scenario
 from mdapp.specs import InputError, Number
 
@@ -17,6 +20,7 @@ Row = dict[str, Any]  # a run's summary, with its labels, `member` and `scenario
 MEMBERS = Number("members", "Members", "Nearby starts behind each point", 1, (1, 32), (1, 4096), integer=True)
 CHAOTIC_MEMBERS = 8
 _SCATTER = 1e-4
+_NUDGE = 1e-9
 _CHAOTIC_GROWTH = 1e4  # regular motion parts neighbours about as fast as t
 _CHAOS_HORIZON = 200.0
 
@@ -57,12 +61,27 @@ def is_chaotic(scenario: Scenario) -> bool:
         return False
     if not model.is_two_state:  # too slow to try
         return scenario.t_end > 30
-    shift = 1e-9
-    probe = {"method": "born-oppenheimer", "t_end": min(scenario.t_end, _CHAOS_HORIZON), "step": 0.64}
-    probe |= {"energy": scenario.energy, "max_steps": None}
-    starts = [scenario.p0, np.add(scenario.p0, shift)]
-    ends = [simulate(scenario.replace(**probe).replace(p0=p0), samples=1) for p0 in starts]
-    return bool(np.linalg.norm(ends[0].x[-1] - ends[1].x[-1]) > _CHAOTIC_GROWTH * shift)
+    return _paths_part(_Probe(scenario.region, scenario.p0, min(scenario.t_end, _CHAOS_HORIZON), scenario))
+
+
+@dataclass(frozen=True)
+class _Probe:
+    """Equal for scenarios whose nuclei would move alike, whatever their electrons do."""
+
+    region: Region
+    p0: tuple[float, ...]
+    duration: float
+    scenario: Scenario = field(compare=False)
+
+
+@lru_cache(maxsize=256)
+def _paths_part(probe: _Probe) -> bool:
+    coarse = probe.scenario.replace(
+        method="born-oppenheimer", t_end=probe.duration, step=0.64, max_steps=None
+    )
+    first, second = Run(coarse, 1), Run(coarse, 1)
+    second.state[PHASE] += _NUDGE
+    return bool(np.linalg.norm(first.finish().x[-1] - second.finish().x[-1]) > _CHAOTIC_GROWTH * _NUDGE)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ MAX_UNKNOWNS = 64_000  # on a 2D grid with two real states; twice as many in 1D
 _STATES = 8
 _REACH = {1: 8, 2: 3}  # of the difference stencil, whose order is twice this
 _POINTS_PER_WAVE = {1: (3.0, 4.0, 6.0), 2: (3.0, 4.0, 5.0)}
-_TAIL = 6.0  # the grid reaches to where the wave function has decayed by about exp(-_TAIL)
+_TAIL = {1: 15.0, 2: 6.0}  # the grid reaches to where the wave function has decayed by about exp(-this)
 _one_factorisation = threading.Lock()  # it cannot be paused, and takes most of the memory
 
 
@@ -66,7 +66,7 @@ class Problem:
         self._max_unknowns *= 2 / model.dimensions
         self._speed = max(float(region.speeds.max()), 1e-3)
         slope = 2 * self._speed**2 / float(np.ptp(region.box, axis=1).min())
-        margin = (1.5 * _TAIL * slope / math.sqrt(2 * mass)) ** (2 / 3)
+        margin = (1.5 * _TAIL[model.dimensions] * slope / math.sqrt(2 * mass)) ** (2 / 3)
         self._domain: Region = allowed_region(
             model, scenario.parameters, scenario.energy + margin, scenario.x0
         )

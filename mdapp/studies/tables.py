@@ -75,7 +75,7 @@ def rows_as_csv(rows: Sequence[Row]) -> str:
     flat = [flattened(row) | {"mdapp": __version__} for row in rows]
     columns = list(dict.fromkeys(key for row in flat for key in row))
     text = io.StringIO()
-    lines = [columns, *([row.get(column) for column in columns] for row in flat)]
+    lines: list[list[Any]] = [columns, *([row.get(column) for column in columns] for row in flat)]
     csv.writer(text, lineterminator="\n").writerows(map(_as_text, line) for line in lines)
     return text.getvalue()
 

@@ -64,7 +64,11 @@ def work_for(curve: Sequence[Group], mean_pe: float) -> float:
 def slope(x: Iterable[float], y: Iterable[float]) -> float:
     """Of the least-squares line on log-log axes; NaN without two points that have a logarithm."""
     pairs = np.array([pair for pair in zip(x, y, strict=True) if pair[0] > 0 and pair[1] > 0])
-    return float(np.polyfit(*np.log(pairs).T, 1)[0]) if len(pairs) > 1 and np.ptp(pairs[:, 0]) else np.nan
+    return (
+        float(np.polyfit(np.log(pairs[:, 0]), np.log(pairs[:, 1]), 1)[0])
+        if len(pairs) > 1 and np.ptp(pairs[:, 0])
+        else np.nan
+    )
 
 
 def _log_curve(curve: Sequence[Group]) -> np.ndarray:

@@ -35,7 +35,7 @@ def create_app(settings: Settings | None = None) -> Dash:
     installed = _PACKAGE / "assets"  # a wheel carries the folder inside the package
     app = Dash(
         "mdapp",
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="mdapp",
         update_title="",
         url_base_pathname=base,

@@ -57,7 +57,7 @@ def number(spec: Number, value: float | None, **changes: Any) -> Control:
     """A slider with a box, or the box alone where there is no range to slide over."""
     span = changes.pop("span", None) or spec.slider
     control = Control("slider" if span else "box", spec.name, spec.label, spec.help, shown(value))
-    return replace(control, **{"span": span or (0, 1), "log": spec.log, "integer": spec.integer} | changes)
+    return replace(control, span=span or (0, 1), log=spec.log, integer=spec.integer, **changes)
 
 
 def box(spec: Spec, value: str, **changes: Any) -> Control:

@@ -94,7 +94,8 @@ def _shown(
         try:
             check_keys(state)
             check_version(state.get("v", 1))
-            read(state, _lesson_choice(desk.settings.lessons))
+            if "lesson" in state:
+                read(state, _lesson_choice(desk.settings.lessons))
             PAGES[request.page][1](state, desk, view)
         except InputError as error:
             key = error.field if error.field in state else key_of(error, state)
@@ -131,7 +132,7 @@ def _side_bars(
     """Components for the sections whose shape has changed, and the live properties of every control."""
     given = view.sections or {}
     sections: dict[str, Any] = {}
-    values = {}
+    values: dict[str, Any] = {}
     for name in SECTIONS if complete else given:
         # A box keeps the very text that was typed.
         items = [
@@ -144,8 +145,7 @@ def _side_bars(
         if (shape := _digest(controls.shape(items))) != shapes.get(name):
             sections[name] = {"shape": shape, "children": [controls.render(item) for item in items]}
     if complete:
-        name = read(state, _lesson_choice(folder)) if "lesson" in state else None
-        lesson = lessons.lessons(folder)[name] if name else None
+        lesson = lessons.lessons(folder)[read(state, _lesson_choice(folder))] if "lesson" in state else None
         if (shape := _digest(repr(lesson))) != shapes.get("lesson"):
             sections["lesson"] = {"shape": shape, "children": lessons.render(lesson) if lesson else []}
     return {"sections": sections, "values": values}

@@ -71,7 +71,7 @@ def routes(service: Service) -> Blueprint:
 
     @files.get("/files/<any('series.csv', 'series.npz', 'study.csv', 'scenario.json', 'script.py'):name>")
     def download(name: str) -> Response:
-        state = parse_query(request.query_string.decode(errors="replace"))
+        state = parse_query(request.query_string.decode())
         page = state.pop("page", "")
         if page not in PAGES:
             raise InputError("page", "is not a page of this app")

@@ -40,7 +40,7 @@ def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) ->
     return items
 
 
-def mass_controls(scenario: Scenario) -> list[Item]:
+def mass_controls(scenario: Scenario) -> list[Control]:
     names = ("epsilon", "gamma", "mass", "kinetic_tolerance", "interval")
     in_use = fields.fields_in_use(scenario.method, scenario.mass_rule)
     return [_field(scenario, name) for name in names if name in in_use]
@@ -108,7 +108,8 @@ def editor(state: State) -> list[Item]:
         choice(sizes, str(len(size))),
         Matrix(tuple(tuple(entry(i, j) for j in size) for i in size)),
         Prose(
-            "Write as on paper: `x^2/2`, `2 sin(pi x)`. Other names become sliders. An empty entry mirrors its twin."
+            "Write as on paper: `x^2/2`, `2 sin(pi x)`. Other names become sliders. "
+            "An empty entry mirrors its twin."
         ),
     ]
 

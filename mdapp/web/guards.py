@@ -8,6 +8,7 @@ import logging
 import re
 import secrets
 import time
+import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -70,6 +71,8 @@ def guard_entry(server: Flask, settings: Settings) -> None:
                 refusal = _text("This server needs the class password, with any user name.", 401)
                 refusal.headers["WWW-Authenticate"] = 'Basic realm="mdapp", charset="UTF-8"'
                 return refusal
+        if not request.query_string.isascii():
+            abort(400, "The query string must be percent-encoded.")
         if (request.content_length or 0) > settings.max_request_bytes:
             abort(413, f"A request may have up to {settings.max_request_bytes} bytes.")
         if request.method == "POST" and request.path.endswith("/_dash-update-component"):
@@ -101,7 +104,9 @@ def guard_exit(server: Flask, settings: Settings, script_hashes: Sequence[str]) 
     def compressed(response: Response) -> bytes:
         """The script bundles are megabytes that never change, so each is compressed once."""
         if not response.cache_control.max_age:
-            return gzip.compress(response.get_data(), 1)
+            # Replies are mostly numbers in base 64, where searching for repeats gains little.
+            deflater = zlib.compressobj(wbits=31, strategy=zlib.Z_HUFFMAN_ONLY)
+            return deflater.compress(response.get_data()) + deflater.flush()
         if (data := bundles.get(request.path)) is None:
             bundles.set(request.path, data := gzip.compress(response.get_data(), 6))
         return data

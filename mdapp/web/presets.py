@@ -1,3 +1,4 @@
+# ruff: noqa: E501
 """Places worth starting from, by their plain names. Each is a link within the app."""
 
 PRESETS = {
@@ -22,6 +23,6 @@ PRESETS = {
             for number, name in enumerate(("simple", "dual", "extended"), 1)
         },
         "Does it pay on H₄?": "studies?model=h4&s.loosest=0.016&s.tightest=0.001&s.points=7",
-        "Does it pay on LiH?": "studies?model=lih&t_end=10&s.tightest=0.008&s.points=5",
+        "Does it pay on LiH?": "studies?model=lih&x0.1=2&t_end=10&s.tightest=0.008&s.points=5",
     },
 }

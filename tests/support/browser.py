@@ -12,9 +12,15 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 def launch(playwright):
     """A headless Chromium, or None if there is none."""
     names = ("chromium", "chromium-browser", "google-chrome", "msedge")
-    candidates = [os.environ.get("MDAPP_TEST_BROWSER"), *map(shutil.which, names), playwright.chromium.executable_path]
+    candidates = [
+        os.environ.get("MDAPP_TEST_BROWSER"),
+        *map(shutil.which, names),
+        playwright.chromium.executable_path,
+    ]
     path = next((each for each in candidates if each and Path(each).exists()), None)
-    return path and playwright.chromium.launch(executable_path=path, args=[*_QUIET, "--enable-unsafe-swiftshader"])
+    return path and playwright.chromium.launch(
+        executable_path=path, args=[*_QUIET, "--enable-unsafe-swiftshader"]
+    )
 
 
 def settle(page, seconds=60):

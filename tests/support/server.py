@@ -36,11 +36,15 @@ class Server:
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}/"
         self._command, self._cwd = [*command, "--port", str(self.port)], cwd
-        self._environment = os.environ | {f"MDAPP_{name.upper()}": str(value) for name, value in settings.items()}
+        self._environment = os.environ | {
+            f"MDAPP_{name.upper()}": str(value) for name, value in settings.items()
+        }
 
     def __enter__(self):
         self._log = tempfile.TemporaryFile("w+")
-        self.process = subprocess.Popen(self._command, cwd=self._cwd, env=self._environment, stdout=self._log, stderr=self._log)
+        self.process = subprocess.Popen(
+            self._command, cwd=self._cwd, env=self._environment, stdout=self._log, stderr=self._log
+        )
 
         def is_up():
             assert self.process.poll() is None, self.log()
@@ -83,7 +87,9 @@ class Visitor:
         self.url, self.client, self.shapes = url, client or requests.Session(), {}
 
     def ask(self, state, **options):
-        response = self.client.post(self.url + "_dash-update-component", json=callback(state, shapes=self.shapes, **options))
+        response = self.client.post(
+            self.url + "_dash-update-component", json=callback(state, shapes=self.shapes, **options)
+        )
         assert response.status_code == 200, response.text
         reply = (response.json() if callable(response.json) else response.json)["response"]["reply"]["data"]
         self.shapes |= {name: section["shape"] for name, section in reply.get("sections", {}).items()}

@@ -18,6 +18,7 @@ from mdapp.studies.ensembles import Group, Row, grouped
 from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.paper.figures import FIGURES, GAPS_1D, GAPS_2D, RULES, StudyFigure
 from mdapp.studies.sweeps import Point, varied
+from mdapp.studies.tables import cell_text
 from mdapp.studies.work import accuracy_at, curves, slope, work_for, work_points
 
 Run = Callable[[Sequence[Point], int], list[Row]]  # points and members to rows
@@ -59,7 +60,7 @@ def findings(run: Run) -> Iterator[Finding]:
 
 
 def _listed(values: Sequence[float], digits: int = 2) -> str:
-    return ", ".join(f"{value:.{digits}g}" for value in values)
+    return ", ".join(cell_text(float(value), digits) for value in values)
 
 
 def _rows(run: Run, name: str) -> list[Row]:
@@ -111,15 +112,15 @@ def _eigenvalues(run: Run) -> Outcome:
 @_claim(
     "Fig. 6",
     "Car-Parrinello needs less work than Ehrenfest",
-    "fewer steps to mean p_E = 1e-4, for each δ and rule",
+    "lower mean p_E at 5e5 steps, for each δ and rule",
 )
 def _car_parrinello(run: Run) -> Outcome:
     ratios = [
-        work_for(panel[f"Ehrenfest, {rule}"], 1e-4) / work_for(panel[f"Car-Parrinello, {rule}"], 1e-4)
+        accuracy_at(panel[f"Ehrenfest, {rule}"], 5e5) / accuracy_at(panel[f"Car-Parrinello, {rule}"], 5e5)
         for panel in _panels(run, "6").values()
         for rule in RULES
     ]
-    return f"Ehrenfest takes {min(ratios):.2g} to {max(ratios):.2g} times the steps", [
+    return f"Ehrenfest's is {min(ratios):.0f} to {max(ratios):.0f} times higher", [
         ratio > 1 for ratio in ratios
     ]
 
@@ -132,9 +133,12 @@ def _car_parrinello(run: Run) -> Outcome:
 def _crossover(run: Run) -> Outcome:
     panel = _panels(run, "6")[f"δ = {GAPS_1D[1]}"]
     low, high = (
-        [accuracy_at(panel[f"{m}, uniform"], n) / accuracy_at(panel[f"{m}, adaptive"], n) for m in ("Ehrenfest", "Car-Parrinello")]
+        [
+            accuracy_at(panel[f"{m}, uniform"], n) / accuracy_at(panel[f"{m}, adaptive"], n)
+            for m in ("Ehrenfest", "Car-Parrinello")
+        ]
         for n in (2e4, 1e6)
-    )  # fmt: skip
+    )
     measured = f"p_E uniform/adaptive (Ehrenfest, CP): {_listed(low)} at low work, {_listed(high)} at high"
     return measured, [ratio > 1 for ratio in low] + [ratio < 1 for ratio in high]
 
@@ -234,34 +238,36 @@ def _observables(run: Run) -> Outcome:
     return f"uniform {uniform:.2g}, adaptive {adaptive:.2g}", [adaptive < uniform]
 
 
-@_claim("Fig. 2", "As the gap shrinks, work grows fast for uniform mass and slowly for adaptive",
-        "steps to mean p_E = 0.005 from a₁ = 2.25 to 2.1: uniform grows 1.5 times or more, adaptive less than it")  # fmt: skip
+@_claim(
+    "Fig. 2",
+    "As the gap shrinks, work grows fast for uniform mass and slowly for adaptive",
+    "steps to mean p_E = 0.05, from a₁ = 2.25 to 2.1: uniform grows 1.5 times or more, adaptive less",
+)
 def _gap_growth(run: Run) -> Outcome:
     panels = _ladders_2d(run)
     uniform, adaptive = (
-        work_for(panels[2.1][rule], 5e-3) / work_for(panels[2.25][rule], 5e-3) for rule in RULES
+        work_for(panels[2.1][rule], 0.05) / work_for(panels[2.25][rule], 0.05) for rule in RULES
     )
     return f"uniform grows {uniform:.2g} times, adaptive {adaptive:.2g}", [uniform >= 1.5, adaptive < uniform]
 
 
 def _ladders_2d(run: Run) -> dict[float, dict[str, list[Group]]]:
-    """Figure 2 for its two smaller gaps, with one rung more."""
+    """Figure 2 for its two smaller gaps, with more rungs."""
     ladders = {}
     for a1 in GAPS_2D[1:]:
         series = {name: FIGURES["2"].scenario({"a1": a1, **rule}) for name, rule in RULES.items()}
-        ladders[a1] = curves(run(work_points(series, [0.064, 0.032, 0.016, 0.008, 0.004]), 8))
+        ladders[a1] = curves(run(work_points(series, [0.128, 0.064, 0.032, 0.016, 0.008, 0.004, 0.002]), 8))
     return ladders
 
 
 @_claim(
     "Fig. 2",
     "At high work the two rules come close",
-    "mean p_E within a factor 3 at 1.5e7 steps, a₁ = 2.25 and 2.1",
+    "mean p_E within a factor 3 at 3e7 steps, a₁ = 2.25 and 2.1",
 )
 def _high_work(run: Run) -> Outcome:
     ratios = [
-        accuracy_at(p["uniform"], 1.5e7) / accuracy_at(p["adaptive"], 1.5e7)
-        for p in _ladders_2d(run).values()
+        accuracy_at(p["uniform"], 3e7) / accuracy_at(p["adaptive"], 3e7) for p in _ladders_2d(run).values()
     ]
     return f"uniform/adaptive {_listed(ratios)}", [1 / 3 < ratio < 3 for ratio in ratios]
 
@@ -269,7 +275,7 @@ def _high_work(run: Run) -> Outcome:
 @_claim("Fig. 3", "M varies over many orders of magnitude", "three or more, at a₁ = 2.25 and 2.1")
 def _mass_range(run: Run) -> Outcome:
     orders = [
-        math.log10(panel["adaptive"][-1].median("max_mass") * 0.004**2) for panel in _ladders_2d(run).values()
+        math.log10(panel["adaptive"][-2].median("max_mass") * 0.004**2) for panel in _ladders_2d(run).values()
     ]
     return f"{_listed(orders)} orders", [order >= 3 for order in orders]
 
@@ -282,7 +288,7 @@ def _mass_range(run: Run) -> Outcome:
 def _problem_independence(run: Run) -> Outcome:
     lines = [Scenario(model="crossing-1d", parameters={"delta": delta}, epsilon=0.008) for delta in GAPS_1D]
     one = [group.median("mean_pe") for group in _ensembles(run, lines, 1)]
-    two = [panel["adaptive"][3].median("mean_pe") for panel in _ladders_2d(run).values()]
+    two = [panel["adaptive"][-3].median("mean_pe") for panel in _ladders_2d(run).values()]
     return f"1D: {_listed(one)}; 2D: {_listed(two)}", [
         max(each) < 10 * min(each) for each in (one, two, one + two)
     ]

@@ -13,7 +13,7 @@ from mdapp.scenario import Scenario
 from mdapp.service.desk import Desk
 from mdapp.specs import Choice, InputError, Spec, parse_number, split_list
 from mdapp.studies import quantum
-from mdapp.studies.ensembles import MEMBERS
+from mdapp.studies.ensembles import MEMBERS, is_chaotic
 from mdapp.studies.sweeps import Point
 from mdapp.studies.tables import cell_text
 from mdapp.web import form
@@ -56,7 +56,7 @@ def show(state: State, desk: Desk, view: View) -> None:
     scenario = scenario_of(state)
     tabs = _tabs(scenario)
     tab = read(state, TAB) if read(state, TAB) in tabs else "main"
-    view.sections |= _sections(state, scenario, tab, None)
+    view.sections |= _sections(state, scenario, tab)
     view.tabs = {"key": TAB.name, "value": tab, "options": {name: TAB.options[name] for name in tabs}}
     observable = read(
         state,
@@ -69,16 +69,12 @@ def show(state: State, desk: Desk, view: View) -> None:
     if not results:
         return
     if len(results) == 2:
-        view.sections |= _sections(state, scenario, tab, results[1].scenario.mass)
+        view.sections["numbers"] = _numbers(state, scenario, tab, results[1].scenario.mass)
     runs = [
         _drawn(desk, run_label(result.scenario), verdict.ink(result), result, window) for result in results
     ]
-    scene = Scene(
-        scenario,
-        runs + _ghosts(state, desk, view, scenario, window),
-        *window or (0, scenario.t_end),
-        observable,
-    )
+    start, stop = window or (0, scenario.t_end)
+    scene = Scene(scenario, runs + _ghosts(state, desk, view, scenario, window), start, stop, observable)
 
     view.headline, view.facts = verdict.headline(results, finished), verdict.facts(results)
     view.notices += scenario.notes
@@ -146,25 +142,27 @@ def _panel_names(tab: str, scenario: Scenario) -> list[str]:
     return ["map", "levels", "gap", *(extras + ["pe"] * (len(extras) != 1))]
 
 
-def _sections(
-    state: State, scenario: Scenario, tab: str, uniform_mass: float | None
-) -> dict[str, list[Item]]:
-    masses = form.mass_controls(scenario)
-    if _compares(state, scenario):
-        matched = number(MASS, uniform_mass, help="Uniform mass: matched in steps until you set it")
-        masses = [item for item in masses if getattr(item, "key", "") != "mass"] + [matched]
-    exact = [
-        Heading("Exact states"),
-        number(quantum.MASS, _exact_mass(state, scenario), span=_exact_span(scenario)),
-    ]
+def _sections(state: State, scenario: Scenario, tab: str) -> dict[str, list[Item]]:
     return {
         "model": [form.model_control(scenario)],
         "typeset": form.typeset(scenario),
         "method": form.method_controls(state, scenario, tuple(MODE.options)),
-        "numbers": [*masses, form.duration_control(scenario), *(exact if tab == "exact" else [])],
+        "numbers": _numbers(state, scenario, tab, None),
         "parameters": form.model_controls(scenario),
         "advanced": [*form.advanced_controls(state, scenario), box(WINDOW, state.get("window", ""))],
     }
+
+
+def _numbers(state: State, scenario: Scenario, tab: str, uniform_mass: float | None) -> list[Item]:
+    masses = form.mass_controls(scenario)
+    if _compares(state, scenario):
+        matched = number(MASS, uniform_mass, help="Uniform mass: matched in steps until you set it")
+        masses = [control for control in masses if control.key != MASS.name] + [matched]
+    items: list[Item] = [*masses, form.duration_control(scenario)]
+    if tab == "exact":
+        span = (100, 1e6) if scenario.definition.dimensions == 1 else (10, 400)
+        items += [Heading("Exact states"), number(quantum.MASS, _exact_mass(state, scenario), span=span)]
+    return items
 
 
 def _window(state: State, scenario: Scenario) -> tuple[float, float] | None:
@@ -221,7 +219,7 @@ def _differences(pinned: Scenario, current: Scenario) -> str:
 
 def _offer_ensemble(desk: Desk, view: View, results: list[Result], members: int) -> None:
     if members == 1:
-        if verdict.rests_on_chaos(results[0].scenario):
+        if is_chaotic(results[0].scenario):
             view.headline += " This is one chaotic run."
             view.offers.append(offer("Check with 16 nearby starts", {"members": "16"}))
         return
@@ -230,10 +228,6 @@ def _offer_ensemble(desk: Desk, view: View, results: list[Result], members: int)
     answer = desk.study(points, members, asked=True)
     if answer.done:
         view.headline = verdict.ensemble_headline(answer.value, members)
-
-
-def _exact_span(scenario: Scenario) -> tuple[float, float]:
-    return (100, 1e6) if scenario.definition.dimensions == 1 else (10, 400)
 
 
 def _exact_mass(state: State, scenario: Scenario) -> float:

@@ -69,9 +69,23 @@ def show(state: State, desk: Desk, view: View) -> None:
     ]
     view.arrangement = "wide-first"
     view.panels = [
-        panel("populations", "Populations", view.headline, time, axis("population", -0.03, 1.03), populations),
-        panel("crossing", "The avoided crossing", f"The two levels come within {2 * delta:g} of each other at t = 0.",
-              time, fitted_axis("energy", [upper, -upper]), levels),
-        panel("tolerance", "What ε promises", f"The jump probability against ε. At ε = {epsilon:.3g} it is {formula:.3g}.",
-              log_axis("ε", [tolerances]), axis("jump probability", -0.05, 1.05), law),
-    ]  # fmt: skip
+        panel(
+            "populations", "Populations", view.headline, time, axis("population", -0.03, 1.03), populations
+        ),
+        panel(
+            "crossing",
+            "The avoided crossing",
+            f"The two levels come within {2 * delta:g} of each other at t = 0.",
+            time,
+            fitted_axis("energy", [upper, -upper]),
+            levels,
+        ),
+        panel(
+            "tolerance",
+            "What ε promises",
+            f"The jump probability against ε. At ε = {epsilon:.3g} it is {formula:.3g}.",
+            log_axis("ε", [tolerances]),
+            axis("jump probability", -0.05, 1.05),
+            law,
+        ),
+    ]

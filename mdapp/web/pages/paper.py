@@ -66,7 +66,7 @@ def _adjusted(state: State, figure: Figure) -> tuple[Scenario, list[Control]]:
         )
     except InputError as error:
         raise InputError("f." + error.field.removeprefix("f."), error.problem) from None
-    values = {
+    values: dict[str, Any] = {
         name: base.parameters[name] if name in base.parameters else getattr(base, name) for name in specs
     }
     return base, [

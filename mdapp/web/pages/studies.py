@@ -16,14 +16,13 @@ from mdapp.service import limits
 from mdapp.service.desk import Answer, Desk, Lab
 from mdapp.specs import Choice, InputError, Number, Spec, Vector, split_list
 from mdapp.studies import cheapest, cost
-from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS, QUANTITIES, Row
+from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS, QUANTITIES, Row, is_chaotic
 from mdapp.studies.executors import run_key
 from mdapp.studies.sweeps import Point, grid, variables
 from mdapp.studies.tables import cell_text
 from mdapp.studies.work import at_tolerance, ladder, work_points
 from mdapp.web import form
 from mdapp.web.controls import Heading, Item, box, choice, number
-from mdapp.web.pages.verdict import rests_on_chaos
 from mdapp.web.panels import studies as panels
 from mdapp.web.panels.base import Axis, fitted_axis, line, log_axis, pretty
 from mdapp.web.state import State, read, scenario_of
@@ -98,7 +97,7 @@ class _Form:
 def show(state: State, desk: Desk, view: View) -> None:
     scenario, study, inputs = scenario_of(state), read(state, STUDY), _Form(state)
     view.tabs = {"key": STUDY.name, "value": study, "options": STUDY.options, "clears": ["s.points"]}
-    members = inputs.number(_MEMBERS, CHAOTIC_MEMBERS if rests_on_chaos(scenario) else 1)
+    members = inputs.number(_MEMBERS, CHAOTIC_MEMBERS if is_chaotic(scenario) else 1)
     own = (
         []
         if study == "work"
@@ -218,7 +217,8 @@ def _axis(inputs: _Form, scenario: Scenario, suffix: str, taken: str = "") -> tu
         "energy": (scenario.energy, scenario.energy + 1),
         "t_end": (scenario.t_end / 10, scenario.t_end),
     }
-    span = (usual_spans | around).get(name) or spans.get(name.partition(".")[0]) or spec.slider or (0.1, 1)
+    span: Any = (usual_spans | around).get(name) or spans.get(name.partition(".")[0]) or spec.slider
+    span = span or (scenario.parameters.get(name.removeprefix("parameters.")) or 0.5) * np.array([1.0, 2.0])
     low, high = (
         inputs.number(
             replace(
@@ -337,7 +337,9 @@ def _cheapest(inputs: _Form, scenario: Scenario, members: int, desk: Desk, view:
     view.panels, view.arrangement = [panel], "columns-1"
     view.table = panels.points_table(answer.value, ["tolerance"])
     if not answer.done:
-        view.headline = f"The search takes roughly {cell_text(7 * steps, 1)} steps and {max(1, round(7 * seconds))} s on this server."
+        view.headline = (
+            f"The search takes roughly {cell_text(7 * steps, 1)} steps and {1 + 7 * seconds:.0f} s."
+        )
     elif best is None:
         view.headline = (
             f"No run of up to {most:.0e} steps reaches mean p_E = {target:g}. Try a shorter T or a wider gap."

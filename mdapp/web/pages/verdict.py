@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
 from typing import Any
 
 from mdapp.dynamics.result import Result
-from mdapp.scenario import Scenario
-from mdapp.studies.ensembles import Row, grouped, is_chaotic
+from mdapp.studies.ensembles import Row, grouped
 from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.quantum import ExactStates
 from mdapp.studies.tables import cell_text
@@ -27,29 +25,17 @@ def ink(result: Result) -> str:
     )
 
 
-def rests_on_chaos(scenario: Scenario) -> bool:
-    fields = scenario.to_dict()
-    motion = {
-        name: fields[name]
-        for name in ("model", "parameters", "potential", "t_end", "energy", "x0", "p0")
-        if name in fields
-    }
-    return _is_chaotic(Scenario(**motion, method="born-oppenheimer", max_steps=1))
-
-
-_is_chaotic = lru_cache(maxsize=256)(is_chaotic)
-
-
 def headline(results: list[Result], finished: bool) -> str:
     if stopped := [result for result in results if result.status not in ("completed", "running")]:
-        return " ".join(f"{run_label(result.scenario)} run. {result.message}" for result in stopped[:1])
+        return f"{run_label(stopped[0].scenario)} run. {stopped[0].message}"
     if not finished:
-        return f"{run_label(results[-1].scenario)} run: at t = {results[-1].t[-1]:.4g} of {results[-1].scenario.t_end:g}."
+        last = results[-1]
+        return f"{run_label(last.scenario)} run: at t = {last.t[-1]:.4g} of {last.scenario.t_end:g}."
     summaries = [result.summary() for result in results]
     if len(results) == 2:
         return _comparison(*((summary["mean_pe"], summary["steps"]) for summary in summaries))
     if results[0].scenario.method == "born-oppenheimer":
-        return "The reference: the electrons are put in the ground state at every step, which costs an eigen-solve each time."
+        return "The reference: an eigen-solve at every step puts the electrons in the ground state."
     pe = summaries[0]["mean_pe"]
     outcome = "keep to" if pe < 0.01 else "partly leave" if pe < 0.1 else "leave"
     return f"The electrons {outcome} the ground state: mean p_E is {cell_text(pe, 2)}."
@@ -95,8 +81,9 @@ def exact_headline(scene: Scene, states: ExactStates) -> str:
     values, name = states.observables[scene.observable], scene.observable
     limit = (ergodic_limits(scene.scenario) or {})[name]
     return (
-        f"At M = {states.mass:g} the exact mean of {pretty(name)} is {values.mean():.3g} ± {values.std():.1g}, "
-        f"and the ergodic limit is {limit:.3g}. These states lie {states.lower_share.mean():.0%} on the lower surface."
+        f"At M = {states.mass:g} the exact mean of {pretty(name)} is "
+        f"{values.mean():.3g} ± {values.std():.1g}, and the ergodic limit is {limit:.3g}. "
+        f"These states lie {states.lower_share.mean():.0%} on the lower surface."
     )
 
 

@@ -19,7 +19,7 @@ from mdapp.web.panels.runs import Drawn, Scene
 from mdapp.web.panels.series import run_line
 
 _STRETCH_RECORDS = 500  # of a long run: more would hide the density under them
-_LEVEL_CURVES = 7
+_LEVELS = np.array([-3, -2, -1, 1.5, 3]) / 4  # above E, in units of the well's depth
 _SURFACE_POINTS = 45
 
 
@@ -127,16 +127,17 @@ def level_curves(region: Region) -> tuple[Trace, ...]:
     grid, energy = fine_grid(region), region.energy
     stride = slice(None, None, 2 if len(grid.axes[0]) > 150 else 1)
 
-    def curves(surface: Array, heights: Any) -> Array:
+    def curves(surface: Array, heights: Any) -> tuple[Array, Array]:
         axes = grid.axes[0][stride], grid.axes[1][stride]
         tracer = contourpy.contour_generator(*axes, surface[stride, stride].T, line_type="ChunkCombinedNan")
         found: list[Any] = [tracer.lines(float(each))[0][0] for each in heights]
         parts = [np.vstack([points, [np.nan] * 2]) for points in found if points is not None]
-        return np.vstack([np.empty((0, 2)), *parts]).T
+        x, y = np.vstack([np.empty((0, 2)), *parts]).T
+        return x, y
 
     lower = grid.levels[0]
     bottom = lower[grid.inside].min(initial=energy - 1e-6)
-    heights = energy + (energy - bottom) / 4 * np.array([k for k in range(-3, _LEVEL_CURVES - 2) if k])
+    heights = energy + (energy - bottom) * _LEVELS
     walled = np.where(grid.inside | (lower > energy), lower, energy + 1e-9)  # other wells do not count
     walled[[0, -1]] = walled[:, [0, -1]] = energy + 1e6  # closes a region that is open
     quiet: dict[str, Any] = {"width": 1, "hoverinfo": "skip"}
@@ -145,7 +146,9 @@ def level_curves(region: Region) -> tuple[Trace, ...]:
         line(*curves(lower, heights), "faint", "levels of λ₀", **quiet),
     ]
     upper = curves(grid.levels[1], [energy])
-    return (*traces, line(*upper, "muted", "λ₁ = E", dash="dash", **quiet)) if upper.size else tuple(traces)
+    return (
+        (*traces, line(*upper, "muted", "λ₁ = E", dash="dash", **quiet)) if upper[0].size else tuple(traces)
+    )
 
 
 def _curves(scenario: Scenario) -> tuple[Axis, Axis, list[Trace]]:
@@ -205,7 +208,7 @@ def surfaces(scene: Scene) -> Panel:
         for k, (sheet, name) in enumerate(zip(sheets, ("λ₀", "λ₁"), strict=True))
     ]
     smallest = np.nan_to_num(sheets[1] - sheets[0], nan=np.inf).min()
-    summary = f"The two lowest surfaces around {point_text(centre)}, where they come within {smallest:.2g} of each other."
+    summary = f"The two lowest surfaces around {point_text(centre)}; they come within {smallest:.2g}."
     axes = [
         axis(pretty(name), each[0], each[-1]) for name, each in zip(model.coordinates, (x, y), strict=True)
     ]

@@ -51,18 +51,30 @@ def _profiles(scene: Scene, states: ExactStates) -> list[Panel]:
     exact = line(positions[fine], states.density[fine], "series2", width=1, marked=False)
     traces, heights = [line(positions[::cells], smooth, "series2", "|Φ|², smoothed")], [smooth]
     for run in scene.live[:1]:
-        counts, edges = run.whole.density[0], np.linspace(*run.whole.box[0], run.whole.density.size + 1)
+        counts, (left, right) = run.whole.density[0], run.whole.box[0]
+        edges = np.linspace(left, right, len(counts) + 1)
         spent = ndimage.gaussian_filter1d(counts, 1.5) / (max(counts.sum(), 1e-300) * (edges[1] - edges[0]))
         traces.append(line((edges[1:] + edges[:-1]) / 2, spent, run.ink, f"time spent ({run.label.lower()})"))
         heights.append(spent)
     peak = f"It peaks at {positions[states.density.argmax()]:.3g}."
     return [
-        panel("exact", _about(states), f"{_about(states)}. {peak}", x, axis("density", 0, 1.05 * states.density.max()), [exact]),
         panel(
-            "visited", "Beside the density that the path visits", "The two densities, each of total weight one.",
-            x, axis("density", 0, 1.05 * max(each.max() for each in heights)), traces,
+            "exact",
+            _about(states),
+            f"{_about(states)}. {peak}",
+            x,
+            axis("density", 0, 1.05 * states.density.max()),
+            [exact],
         ),
-    ]  # fmt: skip
+        panel(
+            "visited",
+            "Beside the density that the path visits",
+            "The two densities, each of total weight one.",
+            x,
+            axis("density", 0, 1.05 * max(each.max() for each in heights)),
+            traces,
+        ),
+    ]
 
 
 def _observable(scene: Scene, states: ExactStates) -> Panel:

@@ -118,7 +118,8 @@ def levels(scene: Scene) -> Panel:
         line(*scene.curve(result, estimate), "series3", "μ₁"),
     ]
     y = fitted_axis(scene.unit("energy", "hartree"), [lambda0, upper, np.percentile(estimate, [2, 98])])
-    summary = f"The Rayleigh quotients beside the true levels. μ₀ is at most {cell_text(np.max(mu0 - lambda0))} above λ₀."
+    excess = cell_text(np.max(mu0 - lambda0))
+    summary = f"The estimates beside the true levels. μ₀ is at most {excess} above λ₀."
     return panel(
         "levels",
         f"μ₀ and μ₁ against the eigenvalues: {run.label.lower()}",
@@ -134,7 +135,7 @@ def gap(scene: Scene) -> Panel:
     true, estimate = run.result.series("true_gap"), np.abs(run.result.series("gap"))
     name = "lowest excitation" if isinstance(scene.scenario.definition, Molecule) else "λ₁ − λ₀"
     ratios = np.percentile(estimate / np.maximum(true, 1e-30), [5, 50, 95])
-    summary = "The estimate is {1:.3g} times the true gap in the median, and {0:.3g} to {2:.3g} times in 90 % of the records."
+    summary = "Estimate over true gap: median {1:.3g}, and {0:.3g} to {2:.3g} in 90 % of the records."
     traces = [
         line(*scene.curve(run.result, true), "faint", name, width=5),
         line(*scene.curve(run.result, estimate), "series0", f"|μ₁ − μ₀|, median {ratios[1]:.3g} × true"),
@@ -154,7 +155,7 @@ def orbitals(scene: Scene) -> Panel:
         else line(t, level, "series1", "empty", dash="dash")
         for k, level in enumerate(energies)
     ]
-    summary = f"The ground state's orbital energies along the path: {occupied} occupied, {len(energies) - occupied} empty."
+    summary = f"Orbital energies along the path: {occupied} occupied, {len(energies) - occupied} empty."
     return panel(
         "orbitals",
         "Orbital energies",

@@ -136,10 +136,13 @@ def scattering(rows: Sequence[Row], label: str, x: Axis) -> Panel:
     groups = [
         group for group in sorted(grouped(rows, [label]), key=lambda group: group.labels) if group.completed
     ]
-    shares = np.array([
-        np.mean([[(row["p"][0] > 0) * (1 - row["final_pe"]), (row["p"][0] > 0) * row["final_pe"], row["p"][0] <= 0] for row in group.completed], axis=0)
-        for group in groups
-    ]).reshape(-1, 3).T  # fmt: skip
+
+    def outcome(row: Row) -> list[float]:
+        through = float(row["p"][0] > 0)
+        return [through * (1 - row["final_pe"]), through * row["final_pe"], 1 - through]
+
+    means = [np.mean([outcome(row) for row in group.completed], axis=0) for group in groups]
+    shares = np.array(means).reshape(-1, 3).T
     positions, links = [group.labels[0] for group in groups], [link(group) for group in groups]
     names = ("transmitted, lower surface", "transmitted, upper surface", "reflected")
     traces = [
@@ -188,9 +191,11 @@ def heat(rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], 
         | {"z": packed(np.log10(z) if colour.get("log") else z), "scaleTitle": title, "hoverongaps": False}
     ]
     if stopped := [group for group in groups if group.stopped]:
-        points = np.array([group.labels for group in stopped]).T
+        across, up = np.array([group.labels for group in stopped]).T
         traces.append(
-            marks(*points, "alert", "a run stopped early", "x", 9, links=[link(group) for group in stopped])
+            marks(
+                across, up, "alert", "a run stopped early", "x", 9, links=[link(group) for group in stopped]
+            )
         )
     x, y = (
         each | {"range": (np.log10 if each.get("log") else np.array)(edges)[[0, -1]].tolist()}

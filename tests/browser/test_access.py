@@ -1,0 +1,113 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.support.browser import control, settle
+
+LINKS = [
+    "?lesson=adaptive",
+    "?model=custom&tab=electrons",
+    "studies?model=crossing-1d",
+    "landau-zener",
+    "paper?figure=7",
+]
+
+
+def grave_findings(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (each["id"], [node["html"][:150] for node in each["nodes"][:3]])
+        for each in found
+        if each["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_axe_finds_nothing_grave_in_either_theme(visit, link):
+    page = visit(link)
+    page.evaluate("() => document.querySelectorAll('details').forEach((each) => (each.open = true))")
+    assert grave_findings(page) == []
+    page.get_by_role("button", name="Theme").click()
+    expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")
+    page.wait_for_timeout(300)  # for the colours' transitions
+    assert grave_findings(page) == []
+    for cell in page.locator(".cell").all():
+        assert len(cell.get_attribute("aria-label")) > 30
+
+
+@pytest.mark.parametrize("link", LINKS)
+def test_a_phone_needs_no_sideways_scrolling(visit, link):
+    page = visit(link, viewport={"width": 375, "height": 740}, has_touch=True)
+    assert page.evaluate("() => document.documentElement.scrollWidth") == 375
+    assert all(card.bounding_box()["width"] > 340 for card in page.locator(".card").all())
+    expect(page.locator(".control").first).to_be_in_viewport()
+
+
+def test_figures_follow_the_systems_dark_mode(visit):
+    page = visit("landau-zener", color_scheme="dark")
+    assert (
+        page.evaluate("() => getComputedStyle(document.querySelector('#plot .xtitle')).fill")
+        == "rgb(233, 236, 239)"
+    )
+
+
+def test_the_keyboard_reaches_everything_and_keeps_its_place(visit):
+    page, reached = visit("?model=crossing-1d"), set()
+    for _ in range(60):
+        page.keyboard.press("Tab")
+        reached.add(
+            page.evaluate(
+                "() => { const at = document.activeElement; return at.closest('[data-control]')?.dataset.control || at.id || at.textContent; }"
+            )
+        )
+    assert {
+        "model",
+        "method",
+        "mode",
+        "epsilon",
+        "p.delta",
+        "More settings",
+        "Electrons",
+        "⤢",
+        "pin",
+        "play",
+        "scrubber",
+        "Share",
+    } <= reached
+    control(page, "mode").locator("input:checked").focus()
+    for _ in range(2):
+        page.keyboard.press("ArrowLeft")
+        settle(page)
+    assert "mode=uniform" in page.url
+    page.get_by_role("button", name="Presets").press("Enter")
+    expect(page.get_by_role("menu")).to_be_visible()
+    page.get_by_role("menuitem", name="Order without chaos").press("Enter")
+    expect(control(page, "p.beta")).to_be_visible()
+
+
+def test_presentation_mode_enlarges_the_type_and_any_view(visit):
+    page = visit("?model=crossing-1d")
+
+    def tick_size():
+        return page.evaluate(
+            "() => parseFloat(getComputedStyle(document.querySelector('#plot .xtick text')).fontSize)"
+        )
+
+    usual, before = tick_size(), len(page.asked)
+    page.get_by_role("button", name="Present").click()
+    page.get_by_role("button", name="Enlarge: Excitation").click()
+    assert tick_size() > 1.3 * usual
+    assert page.locator(".card").bounding_box()["width"] > 900
+    page.keyboard.press("Escape")
+    expect(page.locator(".card")).to_have_count(6)
+    assert len(page.asked) == before
+
+
+def test_reduced_motion_steps_the_playback(visit):
+    page = visit("?model=crossing-1d", reduced_motion="reduce")
+    page.evaluate(
+        "() => { window.ticks = 0; new MutationObserver(() => ticks++).observe(document.getElementById('clock'), { childList: true }); }"
+    )
+    page.click("#play")
+    expect(page.locator("#play")).to_have_text("Play", timeout=30_000)  # it has played to the end
+    assert 3 < page.evaluate("() => ticks") < 20

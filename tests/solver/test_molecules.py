@@ -1,0 +1,145 @@
+import dataclasses
+import sys
+
+import numpy as np
+import pytest
+
+from mdapp import Scenario, simulate
+from mdapp.cli import main
+from mdapp.dynamics.run import Run
+from mdapp.dynamics.state import ROW, RUNNING
+from mdapp.models import catalogue, tabulate
+from mdapp.studies.work import slope
+from tests.conftest import reference
+
+REFERENCE = reference("molecules")
+BO = {"method": "born-oppenheimer"}
+needs_pyscf = pytest.mark.skipif(sys.platform == "win32", reason="PySCF has no Windows build")
+
+
+@pytest.mark.parametrize("name", REFERENCE["systems"])
+def test_energies_and_equilibrium(name):
+    system = REFERENCE["systems"][name]
+    assert catalogue()[name].reduced_mass == pytest.approx(system["mu_me"])
+    for r, energy in system["E_RHF"].items():
+        result = simulate(Scenario(model=name, x0=[r], p0=[0], t_end=1e-6, **BO))
+        assert (result.series("mu0")[-1], result.series("lambda0")[0]) == pytest.approx(
+            (energy, energy), abs=1e-8
+        )
+    at_rest = simulate(Scenario(model=name, x0=[system["R_eq"]], p0=[0], t_end=1))
+    assert at_rest.x[:, 0] == pytest.approx(system["R_eq"], abs=1e-5)
+
+
+@pytest.mark.parametrize("case", REFERENCE["cases"], ids=lambda case: case["case"]["model"])
+def test_paths(case):
+    assert simulate(Scenario(**case["case"])).summary()["x"] == pytest.approx(case["expected"]["x"], abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["h2", "lih"])
+def test_periods(name):
+    system = REFERENCE["systems"][name]
+    period = system["period_au_from_x0"] / system["mu_me"] ** 0.5
+    result = simulate(Scenario(model=name, t_end=1.02 * period, step=0.128, **BO))
+    late = result.t > 0.98 * period
+    assert np.interp(0, -result.p[late, 0], result.t[late]) == pytest.approx(period, rel=1e-4)
+
+
+@pytest.mark.parametrize("method", ["ehrenfest", "car-parrinello"])
+def test_approach_to_born_oppenheimer_as_one_over_the_mass(method):
+    scenario, masses = Scenario(model="h2", t_end=4), [100, 400, 1600]
+    exact = simulate(scenario.replace(**BO)).x[-1, 0]
+    errors = [
+        abs(simulate(scenario.replace(method=method, mass=mass, step=0.03)).x[-1, 0] - exact)
+        for mass in masses
+    ]
+    assert slope(masses, errors) == pytest.approx(-1, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"integrator": "verlet"},
+        {"method": "car-parrinello"},
+        {"method": "car-parrinello", "integrator": "verlet"},
+    ],
+    ids=str,
+)
+def test_orbitals_stay_orthonormal_through_the_soft_mode(fields):
+    result = simulate(Scenario(model="h4", epsilon=0.016, **fields))
+    assert result.status == "completed"
+    assert np.abs(result.psi.conj() @ result.psi.swapaxes(1, 2) - np.eye(2)).max() < 1e-10
+    ground = np.array([result.scenario.definition.ground_state(x, {}) for x in result.x])
+    assert result.pe == pytest.approx(
+        1 - np.abs(np.linalg.det(ground @ result.psi.swapaxes(1, 2))) ** 4, abs=1e-9
+    )
+    assert result.summary()["max_mass"] > 10 / 0.016**2  # the rule sees the soft mode
+
+
+def test_leaving_the_table_and_blowing_up_each_end_with_a_reason():
+    left = simulate(Scenario(model="h4", t_end=20, mass=1e4))
+    assert (left.status, left.x[-1, 0]) == ("out-of-range", pytest.approx(3.9, abs=0.01))
+    assert "left its table" in left.message
+    blown = simulate(Scenario(model="lih", method="car-parrinello", step=2))
+    assert blown.status == "unstable"
+    assert np.isfinite(blown.records).all()
+
+
+def test_a_field_that_does_not_converge_ends_with_a_reason():
+    run = Run(Scenario(model="lih", step=0.5, max_steps=10, **BO))
+    run.finish()
+    # With integrals this large, round-off alone keeps the residual above the tolerance.
+    series = run.system.integral_series.copy()
+    series[:, 11:66] *= 1e12
+    run.system = run.system._replace(integral_series=series)
+    run.settings = run.settings._replace(max_steps=20, max_drift=np.inf)
+    run.state[ROW["status"]] = RUNNING
+    result = run.finish()
+    assert (result.status, result.summary()["steps"]) == ("scf-failed", 10)
+    assert "did not converge" in result.message
+
+
+@needs_pyscf
+def test_a_shipped_table_can_be_rebuilt():
+    rebuilt, shipped, r = (
+        tabulate.tabulate(tabulate.SHIPPED["lih"]),
+        catalogue()["lih"].table,
+        np.linspace(1.3, 7.9, 30),
+    )
+    assert rebuilt.integrals == pytest.approx(shipped.integrals, abs=1e-11)
+    assert rebuilt.ground_at(r) == pytest.approx(shipped.ground_at(r), abs=1e-9)
+
+
+@needs_pyscf
+def test_a_users_own_molecule(tmp_path, monkeypatch, visitor):
+    from pyscf import gto, scf, tdscf
+
+    monkeypatch.setenv("MDAPP_MOLECULE_DIR", str(tmp_path))
+    (tmp_path / "broken.npz").write_bytes(b"not a table")
+    assert main(["molecule", "f", "h", "--range", "1.2,3", "--start", "2"]) == 0
+    result = simulate(Scenario(model="fh-sto-3g", t_end=0.5))
+    field = scf.RHF(gto.M(atom="F 0 0 0; H 0 0 2", basis="sto-3g", unit="bohr", verbose=0)).run(
+        conv_tol=1e-12
+    )
+    a, b = (part.reshape(5, 5) for part in tdscf.TDHF(field).get_ab())
+    assert result.series("mu0")[0] == pytest.approx(field.e_tot, abs=1e-8)
+    assert result.series("true_gap")[0] == pytest.approx(
+        np.linalg.eigvals((a - b) @ (a + b)).real.min() ** 0.5, abs=1e-5
+    )
+    assert result.status == "completed"
+    assert "FH (sto-3g)" in str(visitor.settle({"t_end": "1"})["sections"]["model"])
+
+
+@needs_pyscf
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"charge": 1}, "odd number"),
+        ({"basis": "cc-pvqz"}, "the limit is 12"),
+        ({"basis": "nonsense"}, "no basis"),
+        ({"x0": 99}, "range"),
+    ],
+)
+def test_molecules_that_cannot_be_tabulated(changes, message):
+    with pytest.raises(ValueError, match=message):
+        tabulate.tabulate(dataclasses.replace(tabulate.SHIPPED["lih"], **changes))

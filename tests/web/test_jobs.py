@@ -1,0 +1,142 @@
+"""Many visitors on one server: sharing, fairness, cancelling and limits."""
+
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from mdapp.service import jobs
+from mdapp.service.settings import Settings
+from mdapp.service.turns import Account, Turns
+from tests.support.server import Visitor, wait_until
+
+LONG = {"mode": "uniform", "mass": "1e8", "t_end": "5000"}
+
+
+def figures(app):
+    return app.test_client().get("/status").json["jobs"]
+
+
+def job_threads():
+    return sum(thread.name.startswith(("mdapp-job", "mdapp-batch")) for thread in threading.enumerate())
+
+
+def test_equal_requests_in_flight_are_solved_once_and_then_cached(make_app):
+    app, state = make_app(), {"mode": "adaptive", "t_end": "700"}
+    with ThreadPoolExecutor(30) as pool:
+        replies = list(pool.map(lambda _: Visitor(client=app.test_client()).settle(state), range(30)))
+    assert len({reply["headline"] for reply in replies}) == 1
+    assert not Visitor(client=app.test_client()).ask(state)["running"]
+    assert figures(app)["started"] == 1
+
+
+def test_a_long_run_grows_is_superseded_and_can_be_cancelled(make_app):
+    app = make_app()
+    visitor = Visitor(client=app.test_client())
+    first, second = visitor.ask(LONG), visitor.ask(LONG)
+    assert 0 < first["running"]["progress"] < second["running"]["progress"] < 1
+    assert second["panels"]
+    visitor.ask(LONG | {"p.a1": "3"})
+    wait_until(lambda: figures(app)["cancelled"] == 1)
+    stopped = visitor.ask(LONG | {"p.a1": "3"}, intent="stop")
+    assert stopped["withheld"]
+    assert stopped["panels"]
+    wait_until(lambda: figures(app)["cancelled"] == 2)
+
+
+@pytest.mark.parametrize("page", ["", "studies"])
+def test_work_for_a_closed_tab_stops(make_app, monkeypatch, page):
+    monkeypatch.setattr(jobs, "LEASE_SECONDS", 0.5)
+    app = make_app()
+    assert Visitor(client=app.test_client()).ask(LONG | {"s.tightest": "0.001"}, page=page, intent="go")[
+        "running"
+    ]
+    wait_until(lambda: figures(app)["cancelled"] == 1 and not job_threads())
+
+
+def test_one_tab_leaving_does_not_stop_what_another_waits_for(make_app):
+    app = make_app()
+    leaving, staying = (Visitor(client=app.test_client()) for _ in range(2))
+    leaving.ask(LONG), staying.ask(LONG), leaving.ask(LONG, intent="stop")
+    assert staying.ask(LONG)["running"]
+    assert (figures(app)["started"], figures(app)["cancelled"]) == (1, 0)
+    staying.ask(LONG, intent="stop")
+
+
+def test_short_jobs_go_first_and_long_ones_take_turns_by_visitor():
+    turns, order = Turns(1), []
+
+    def work(name, account):
+        with turns.take(account):
+            order.append(name)
+
+    waiting = [
+        ("greedy", Account("a", 9)),
+        ("greedy", Account("a", 9)),
+        ("other", Account("b", 9)),
+        ("short", Account("c")),
+    ]
+    with ThreadPoolExecutor(4) as pool, turns.take(Account("first")):
+        for count, job in enumerate(waiting, 1):
+            pool.submit(work, *job)
+            wait_until(lambda count=count: len(turns._waiting) == count)
+    assert order == ["short", "greedy", "other", "greedy"]
+
+
+def test_a_short_run_finishes_while_long_ones_hold_every_core(make_app):
+    app = make_app(cores=1)
+    hog = Visitor(client=app.test_client())
+    for k in range(3):
+        hog.ask(LONG | {"p.a1": str(3 + k)}, tab=str(k))
+    assert Visitor(client=app.test_client()).settle({"t_end": "20"})["panels"]
+    assert figures(app)["running"] == 3
+    app.extensions["mdapp"].close()
+
+
+def test_a_full_server_says_so_and_a_class_is_many_visitors(make_app):
+    app = make_app(max_jobs_per_visitor=1, max_queue=2)
+    first, second, third = (Visitor(client=app.test_client()) for _ in range(3))  # all at one address
+    assert first.ask(LONG)["running"]
+    assert "You have 1 computations" in first.ask(LONG | {"p.a1": "3"}, tab="other")["busy"]
+    assert first.ask(LONG | {"p.a1": "4"})["running"]  # replacing one's own job always fits
+    assert second.ask(LONG | {"p.a1": "5"})["running"]
+    assert third.ask({"t_end": "3"})["busy"] == "The server is full."
+    first.ask(LONG, intent="stop"), second.ask(LONG, intent="stop")
+    time.sleep(0.05)
+    assert third.settle({"t_end": "3"})["panels"]
+
+
+def test_limits_hold_whatever_the_browser_sends(make_app):
+    app = make_app(
+        max_steps=100_000,
+        max_study_runs=20,
+        max_study_steps=200_000,
+        max_upload_bytes=50,
+        max_request_bytes=5000,
+    )
+    client = app.test_client()
+    visitor, line = Visitor(client=client), {"model": "crossing-1d", "mode": "adaptive"}
+    assert "T up to 97 would fit" in visitor.ask({"t_end": "500", "max_steps": "1e12"})["errors"]["t_end"]
+    assert (
+        "budget of 1e+05 steps" in visitor.settle(line | {"p.delta": "0.01", "max_steps": "1e12"})["headline"]
+    )
+    assert "up to 20 would fit" in str(
+        visitor.ask(line | {"study": "heat"}, page="studies", intent="go")["errors"]
+    )
+    assert (
+        "T up to"
+        in visitor.ask(line | {"study": "sweep", "t_end": "50"}, page="studies", intent="go")["errors"][
+            "t_end"
+        ]
+    )
+    assert client.post("/files/scenario", data=b" " * 51).status_code == 413
+    assert client.post("/_dash-update-component", json={"padding": " " * 5000}).status_code == 413
+
+
+def test_settings_come_from_the_environment():
+    settings = Settings.from_environment({"MDAPP_MAX_STEPS": "1e8", "MDAPP_PREFIX": "md/app"})
+    assert (settings.max_steps, settings.base_path) == (10**8, "/md/app/")
+    for name, value in (("MDAPP_MAX_QUEUE", "lots"), ("MDAPP_EMBED_FROM", "a; script-src *")):
+        with pytest.raises(ValueError, match=name):
+            Settings.from_environment({name: value})

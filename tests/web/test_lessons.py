@@ -1,0 +1,224 @@
+"""Every number in every answer, measured by running what the lesson's own buttons set up."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+import mdapp
+from mdapp import simulate
+from mdapp.dynamics.run import Run
+from mdapp.studies import landau_zener
+from mdapp.studies.ensembles import member
+from mdapp.studies.work import slope
+from mdapp.web.lessons import lessons
+from mdapp.web.pages.explorer import matched_mass
+from mdapp.web.state import parse_query, scenario_of
+
+
+class Below(NamedTuple):
+    value: float
+
+
+class Above(NamedTuple):
+    value: float
+
+
+def run(state, **options):
+    return simulate(scenario_of(state), **options)
+
+
+def figure(state, name):
+    return run(state).summary()[name]
+
+
+def both(state):
+    adaptive = run(state)
+    return adaptive, simulate(
+        adaptive.scenario.replace(
+            mass=matched_mass(adaptive), mass_rule="uniform", step=adaptive.scenario.step
+        )
+    )
+
+
+def gain(state):
+    adaptive, uniform = (result.summary()["mean_pe"] for result in both(state))
+    return uniform / adaptive
+
+
+def limit(state, name):
+    return mdapp.ergodic_limits(scenario_of(state))[name]
+
+
+def least_gap(state):
+    return run(state, samples=20_000).series("true_gap").min()
+
+
+def passage(state):
+    return [float(state[f"lz.{name}"]) for name in ("delta", "speed", "mass")]
+
+
+def jump(state):
+    return landau_zener.passage(*passage(state)).excited[-1]
+
+
+def swept(state, name):
+    values = np.geomspace(float(state["s.from"]), float(state["s.to"]), int(state["s.points"]))
+    return values, np.array([row[name] for row in mdapp.sweep(scenario_of(state), {state["s.vary"]: values})])
+
+
+def exact(state, name, **options):
+    return (
+        mdapp.exact_states(scenario_of(state), float(state.get("quantum_mass", 1600)), **options)
+        .observables[name]
+        .mean()
+    )
+
+
+def barrier(state, averaged):
+    scenario, result = scenario_of(state), run(averaged)
+    assert result.x.max() < 0
+    assert result.summary()["averages"]["X"] == pytest.approx(limit(averaged, "X"), abs=0.05)
+    return [scenario.definition.levels(np.zeros(1), scenario.parameters)[0], limit(state, "X")]
+
+
+def spending(state):
+    adaptive, uniform = both(state)
+    assert abs(adaptive.x[adaptive.mass.argmax(), 0]) < 0.02
+    return [adaptive.summary()["max_mass"] / adaptive.mass.min(), uniform.pe[-1], Below(adaptive.pe[-1])]
+
+
+def nudge(state):
+    results = [run(each) for each in (state, parse_query(state["pin1"]))]
+    times = np.linspace(0, 100, 101)
+    apart = np.abs(np.subtract(*(np.interp(times, result.t, result.x[:, 0]) for result in results)))
+    at_ten = [Run.window(result, 9, 10).finish().x[-1] for result in results]
+    return [times[10], Below(np.linalg.norm(np.subtract(*at_ten))), Above(apart.max())]
+
+
+def scatter(state):
+    adaptive, uniform = (
+        np.array(
+            [
+                each.summary()["mean_pe"]
+                for each in mdapp.simulate_many(
+                    [member(result.scenario, k) for k in range(int(state["members"]))], samples=1
+                )
+            ]
+        )
+        for result in both(state)
+    )
+    return [Above(adaptive.max() / adaptive.min()), Above(np.median(uniform) / np.median(adaptive))]
+
+
+def spread(state):
+    _, values = swept(state, "mean_pe")
+    return values.max() / values.min()
+
+
+def overestimate(state):
+    result = run(state)
+    return [Above((result.series("gap") / result.series("true_gap")).max())]
+
+
+# For each answer of each lesson: from the states behind its buttons to its numbers, in their order.
+MEASURES = {
+    "surfaces": [lambda a: [run(a).x.max()], barrier, lambda a: [least_gap(a)]],
+    "landau-zener": [
+        lambda a: [jump(a)],
+        lambda a, b: [jump(a), passage(b)[2] / passage(a)[2], jump(b)],
+        lambda a: [landau_zener.matching_epsilon(*passage(a)), jump(a)],
+    ],
+    "mass": [
+        lambda a: [figure(a, "final_pe")],
+        lambda a: [figure(a, "steps") / figure(a | {"mass": "400"}, "steps"), Below(figure(a, "max_pe"))],
+        lambda a: [slope(*swept(a, "max_pe")), slope(*swept(a, "steps"))],
+    ],
+    "adaptive": [
+        spending,
+        lambda a: [figure(a, "steps") / figure(a | {"p.delta": "0.1"}, "steps")],
+        lambda a: [gain(a)],
+    ],
+    "car-parrinello": [
+        lambda a, b: [figure(b, "mean_pe"), figure(a, "mean_pe")],
+        lambda a, b: [Below(figure(a, "energy_drift")), figure(b, "energy_drift")],
+        lambda a, b: [figure(a, "mean_pe") / figure(b, "mean_pe")],
+    ],
+    "chaos": [
+        nudge,
+        lambda a: [
+            limit(a, "sin(X1*X2)"),
+            Below(abs(figure(a, "averages")["sin(X1*X2)"] - limit(a, "sin(X1*X2)"))),
+        ],
+        scatter,
+    ],
+    "own-potential": [
+        lambda a: [least_gap(a), least_gap(a | {"v.1.2": "d exp(-x^2)"})],
+        lambda a, b: [Below(spread(a)), Above(spread(b))],
+        overestimate,
+    ],
+    "exact": [
+        lambda a: [max(exact(a, "x^2"), limit(a, "x^2"), key=lambda value: abs(value - 1))],
+        lambda a: [
+            exact(a, "X^2"),
+            limit(a, "X^2"),
+            Below(abs(exact(a, "X^2") - exact(a, "X^2", points_per_wave=4))),
+        ],
+        lambda a, b: [exact(a, "X^2"), limit(a, "X^2"), exact(b, "X^2")],
+    ],
+    "molecules": [
+        lambda a: [Above(least_gap(a)), gain(a)],
+        lambda a: [least_gap(a), gain(a)],
+        lambda a: [Above(1 / gain(a))],
+    ],
+}
+
+
+def steps_of(lesson):
+    states = []
+    for block in lesson.blocks:
+        if block.kind == "button":
+            states.append(parse_query(block.link.partition("?")[2]))
+        elif block.kind == "answer":
+            yield states, block.text
+            states = []
+
+
+STEPS = [
+    pytest.param(name, k, *step, id=f"{name}-{k + 1}")
+    for name, lesson in lessons().items()
+    for k, step in enumerate(steps_of(lesson))
+]
+
+
+@pytest.mark.parametrize(("name", "k", "states", "answer"), STEPS)
+def test_answer(name, k, states, answer):
+    stated = re.findall(r"-?\d+(?:\.\d+)?", re.sub(r"\$[^$]*\$", "", answer))
+    measured = MEASURES[name][k](*states)
+    assert len(stated) == len(measured) > 0
+    for text, value in zip(stated, measured, strict=True):
+        if isinstance(value, Below):
+            assert value.value < float(text), measured
+        elif isinstance(value, Above):
+            assert value.value > float(text), measured
+        else:
+            digits = (
+                -len(text.partition(".")[2]) if "." in text else len(text) - max(2, len(text.rstrip("0")))
+            )
+            assert value == pytest.approx(float(text), abs=0.51 * 10**digits), measured
+
+
+def test_a_lecturers_folder_adds_lessons_however_they_were_saved(tmp_path):
+    text = "# Größe\r\n\r\nLook.\r\n\r\n[Go](?p.a1=3)\r\n\r\n### ANSWER\r\n\r\n<b>Yes</b>\r\n"
+    (tmp_path / "10-mine.md").write_bytes(text.encode("utf-16"))
+    (tmp_path / "old.md").write_bytes(text.encode("cp1252"))
+    found = lessons(str(tmp_path))
+    assert list(found)[-3:] == ["molecules", "mine", "old"]
+    assert found["mine"].title == "Größe"
+    assert found["mine"].blocks == (
+        ("text", "Look.", ""),
+        ("button", "Go", "?p.a1=3"),
+        ("answer", "<b>Yes</b>", ""),
+    )
+    assert "save it as UTF-8" in found["old"].blocks[0].text
