@@ -2,6 +2,7 @@
 
 python launch.py           the dashboard, opened in a browser
 python launch.py test      the tests; further arguments go to pytest
+python launch.py setup     only what the tests and the linters need
 python launch.py run ...   any other mdapp command
 """
 
@@ -47,10 +48,14 @@ def install(extras: str) -> None:
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036  # this file is the first thing that an old Python meets
         raise SystemExit("mdapp needs Python 3.11 or later.")
+    if arguments == ["setup"]:
+        install("[test,lint]")
+        return
     if arguments[:1] == ["test"]:
         install("[test,lint]")
         os.chdir(ROOT)
-        run(PYTHON, "-m", "mdapp", "compile")
+        with subprocess.Popen([PYTHON, "-m", "mdapp", "compile", "matrix"]):
+            run(PYTHON, "-m", "mdapp", "compile", "single", "lanes")
         run(PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:])
         return
     install("")

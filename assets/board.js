@@ -44,8 +44,8 @@ mdapp.board = (() => {
       }, isAlone ? "Show all" : "⤢"),
     ]);
     const named = [...new Map(panel.traces.filter((trace) => trace.name).map((trace) => [trace.name, trace])).values()];
-    refill(legend, [mdapp.page.theme(), named.map((trace) => [trace.name, trace.ink])], () =>
-      named.map((trace) => make("span", {}, mdapp.inks.swatch(trace), rich(trace.name))));
+    refill(legend, [mdapp.page.theme(), panel.remark, named.map((trace) => [trace.name, trace.ink])], () =>
+      [panel.remark, named.map((trace) => make("span", {}, mdapp.inks.swatch(trace), rich(trace.name)))]);
     cell.setAttribute("aria-label", panel.summary);
     refill(cell, panel.note, (note) => make("p", { class: "note" }, rich(note)));
   }

@@ -1,7 +1,8 @@
 // Keeps the Mantine controls and the state in step, in both directions.
 mdapp.controls = (() => {
   const shapes = {};
-  let known = {}; // the properties that each widget has now, by key and widget
+  const sectionOf = {};
+  const known = {}; // the properties that each widget has now, by key and widget
 
   const wrapper = (key) => document.querySelector(`[data-control="${CSS.escape(key)}"]`);
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
@@ -11,7 +12,7 @@ mdapp.controls = (() => {
     const changed = current && Object.entries(props).filter(([name, value]) => !same(current[name], value));
     if (!changed?.length) return;
     Object.assign(current, props);
-    dash_clientside.set_props({ key, widget }, Object.fromEntries(changed));
+    dash_clientside.set_props({ key, widget, section: sectionOf[key] }, Object.fromEntries(changed));
   }
 
   function widgetChanged() {
@@ -37,7 +38,10 @@ mdapp.controls = (() => {
     const focused = section.contains(document.activeElement) && document.activeElement.closest("[data-control]");
     const role = document.activeElement.getAttribute("role") === "slider" ? "[role=slider]" : "input:checked, input:not([type=radio], [type=hidden])";
     shapes[name] = shape;
-    for (const key of keysIn(children)) known[key] = structuredClone(values[key]);
+    for (const key of keysIn(children)) {
+      known[key] = structuredClone(values[key]);
+      sectionOf[key] = name;
+    }
     dash_clientside.set_props(section.id, { children });
     if (name === "lesson") section.scrollTop = 0;
     if (focused) setTimeout(() => wrapper(focused.dataset.control)?.querySelector(role)?.focus(), 50);

@@ -23,7 +23,7 @@ mdapp.figure = (() => {
     const ink = (name) => mdapp.inks.colour(name, theme);
     const most = Math.max(3, Math.floor(pixels / (3.6 * fontSize)));
     const decades = Math.abs(range[1] - range[0]);
-    const logTicks = decades > 2 ? { dtick: Math.ceil(decades / (most + 1)), minexponent: 0 } : {};
+    const logTicks = decades > 2 || (decades > 1 && pixels / decades < 5.5 * fontSize) ? { dtick: Math.ceil(decades / (most + 1)), minexponent: 0 } : {};
     return {
       title: { text: spec.title, standoff: 4, font: { size: fontSize } },
       range: [...range],
@@ -60,7 +60,8 @@ mdapp.figure = (() => {
       const traces = panel.traces.map((trace) => mdapp.inks.styled(trace, theme));
       if (panel.z) {
         const named = (spec) => ({ title: { text: spec.title }, gridcolor: mdapp.inks.colour("faint", theme), nticks: 5 });
-        const camera = { eye: { x: 1.3, y: -2.3, z: 0.45 }, center: { z: -0.1 } };
+        const back = Math.max(1, (0.95 * area.height) / area.width); // a tall card would crop the sides
+        const camera = { eye: { x: 1.1 * back, y: -2 * back, z: 0.45 * back }, center: { z: -0.1 } };
         layout.scene = { domain, camera, uirevision: "kept", aspectmode: "cube", xaxis: named(panel.x), yaxis: named(panel.y), zaxis: named(panel.z) };
         return traces;
       }

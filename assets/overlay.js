@@ -1,6 +1,7 @@
-// What moves during playback, on a canvas over the figure: cursors, nuclei and the electrons' state.
+// What moves during playback, on two canvases: cursors and nuclei over the figure, the electrons beside the scrubber.
 mdapp.overlay = (() => {
   const colour = (ink) => mdapp.inks.colour(ink);
+  const [SLOT_EMS, STRIP_EMS] = [13.6, 6.6];
   let pen;
   let em; // the size of the board's type
   let isBlank = true;
@@ -33,14 +34,6 @@ mdapp.overlay = (() => {
     pen.fillText(text, x, y);
   }
 
-  function backdrop(left, top, width, height) {
-    pen.beginPath();
-    pen.roundRect(left, top, width, height, 6);
-    Object.assign(pen, { fillStyle: `${colour("paper")}ee`, strokeStyle: colour("faint"), lineWidth: 1 });
-    pen.fill();
-    pen.stroke();
-  }
-
   /** The Bloch circle: the grey hand is the ground state, and the coloured one the electrons. */
   function dial({ state, ground, ink }, x, y, radius) {
     const tip = ([across, up]) => [x + radius * across, y - radius * up];
@@ -52,46 +45,45 @@ mdapp.overlay = (() => {
 
   /** The population of each basis state: grey for the ground state, coloured for the electrons. */
   function bars({ state, ground, ink }, x, y, radius) {
-    const pitch = (2.6 * radius) / state.length;
+    const pitch = Math.min((2.4 * radius) / state.length, 1.2 * em);
     state.forEach((population, k) => {
-      const bar = (height) => [0, height].map((level) => [x + (k + 0.5 - state.length / 2) * pitch, y + radius * (1 - 2 * level)]);
+      const bar = (height) => [0, height].map((level) => [x + (k + 0.5 - state.length / 2) * pitch, y + 0.9 * radius * (1 - 2 * level)]);
       stroke(bar(ground[k]), "faint", 0.7 * pitch);
       stroke(bar(population), ink, 0.25 * pitch);
     });
   }
 
-  function electrons(area, { moments, dial: isDial }) {
-    const [width, height] = [7.4 * em, 9.6 * em];
-    const left = area.left + area.width - moments.length * width - 4;
-    backdrop(left, area.top + 4, moments.length * width, height + 1.2 * em);
-    write(moments.length > 1 ? "electrons; grey: ground state" : "grey: ground", left + (moments.length * width) / 2, area.top + height + 0.7 * em, "muted");
-    moments.forEach((moment, k) => {
-      const x = left + (k + 0.5) * width;
-      write(moment.mass ? moment.label.split(",")[0] : "Electrons", x, area.top + 1.2 * em, moment.ink);
-      (isDial ? dial : bars)(moment, x, area.top + 4.4 * em, 2.2 * em);
-      if (!moment.mass) return;
-      write(`pE ${mdapp.dom.short(moment.pe)}`, x, area.top + 7.7 * em);
-      write(`M ${mdapp.dom.short(moment.mass)}`, x, area.top + 8.9 * em);
-    });
+  function electrons(moment, isDial, left, middle) {
+    (isDial ? dial : bars)(moment, left + 3.6 * em, middle, 2.7 * em);
+    const lines = moment.mass ? [moment.label.split(",")[0], `pE ${mdapp.dom.short(moment.pe < 1e-18 ? 0 : moment.pe)}`, `M ${mdapp.dom.short(moment.mass)}`] : ["Electrons"];
+    [...lines, "grey: ground"].forEach((text, k) =>
+      write(text, left + 10.2 * em, middle + (k - lines.length / 2) * 1.35 * em, k === lines.length ? "muted" : k ? "text" : moment.ink));
   }
 
-  function molecule({ area, panel }, atoms, r) {
+  function molecule(atoms, reach, r, left, middle) {
     const at = (length) => atoms.map(([, x, y, dx, dy]) => [x + length * dx, y + length * dy]);
-    const [reachX, reachY] = [0, 1].map((k) => Math.max(...panel.x.range.flatMap(at).map((point) => Math.abs(point[k]))));
-    const scale = (4 * em) / Math.max(reachX, reachY);
-    const [width, height] = [2 * scale * reachX + 3 * em, 2 * scale * reachY + 4.2 * em];
-    const [left, top] = [area.left + 4, area.top + 4];
-    const points = at(r).map(([x, y]) => [left + width / 2 + scale * x, top + (height - 1.2 * em) / 2 - scale * y]);
-    backdrop(left, top, width, height);
-    for (const a of points) {
-      const nearest = points.filter((b) => b !== a).sort((b, c) => Math.hypot(b[0] - a[0], b[1] - a[1]) - Math.hypot(c[0] - a[0], c[1] - a[1]))[0];
-      stroke([a, nearest], "faint", 0.35 * em);
-    }
+    const [reachX, reachY] = [0, 1].map((k) => Math.max(...reach.flatMap(at).map((point) => Math.abs(point[k]))));
+    const scale = Math.min((3.2 * em) / reachX, (2.5 * em) / reachY);
+    const points = at(r).map(([x, y]) => [left + 4.4 * em + scale * x, middle - scale * y]);
+    const distance = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
+    for (const a of points) stroke([a, points.filter((b) => b !== a).sort((b, c) => distance(a, b) - distance(a, c))[0]], "faint", 0.35 * em);
     atoms.forEach(([symbol], k) => {
-      dot(points[k], (symbol === "H" ? 0.75 : 1.05) * em, symbol === "H" ? "muted" : "series2");
+      dot(points[k], (symbol === "H" ? 0.7 : 1) * em, symbol === "H" ? "muted" : "series2");
       write(symbol, ...points[k], "paper");
     });
-    write(`R = ${r.toFixed(2)} bohr`, left + width / 2, top + height - 0.9 * em);
+    write(`R = ${r.toFixed(2)}`, left + 10.8 * em, middle - 0.7 * em);
+    write("bohr", left + 10.8 * em, middle + 0.7 * em, "muted");
+  }
+
+  /** The strip beside the scrubber: the molecule if there is one, and the electrons of each run. */
+  function drawStrip(canvas, { moments, dial: isDial, atoms, reach }) {
+    const slots = moments.length + Boolean(atoms);
+    canvas.style.width = `${slots * SLOT_EMS * em}px`;
+    canvas.style.aspectRatio = `${slots * SLOT_EMS} / ${STRIP_EMS}`;
+    begin(canvas, canvas.clientWidth / (slots * SLOT_EMS * em));
+    const middle = (STRIP_EMS * em) / 2;
+    if (atoms) molecule(atoms, reach, moments[0].x, 0, middle);
+    moments.forEach((moment, k) => electrons(moment, isDial, (k + Boolean(atoms)) * SLOT_EMS * em, middle));
   }
 
   function drawOn(place, frame) {
@@ -106,22 +98,25 @@ mdapp.overlay = (() => {
         stroke([[x, y], ...trail].map((point) => pixel(place, ...point)), ink, 3.5);
         dot(pixel(place, x, y), 0.65 * em, ink);
       }
-      const isNarrow = frame.atoms && area.width < 27 * em;
-      electrons(area, isNarrow ? { ...frame, moments: frame.moments.slice(0, 1) } : frame);
-      if (frame.atoms) molecule(place, frame.atoms, frame.moments[0].x);
     }
+  }
+
+  function begin(canvas, scale = 1) {
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) => Math.round(size * devicePixelRatio));
+    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    pen = canvas.getContext("2d");
+    pen.resetTransform();
+    pen.clearRect(0, 0, width, height);
+    pen.scale(scale * devicePixelRatio, scale * devicePixelRatio);
   }
 
   function draw(frame) {
     if (!frame && isBlank) return;
-    const canvas = mdapp.dom.byId("overlay");
-    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) => Math.round(size * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    pen = canvas.getContext("2d");
-    em = parseFloat(getComputedStyle(mdapp.dom.byId("cards")).fontSize);
-    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    pen.clearRect(0, 0, width, height);
-    isBlank = !frame;
+    const { byId } = mdapp.dom;
+    em = parseFloat(getComputedStyle(byId("cards")).fontSize);
+    isBlank = byId("strip").hidden = !frame;
+    if (frame) drawStrip(byId("strip"), frame);
+    begin(byId("overlay"));
     for (const place of frame ? mdapp.board.placed() : []) {
       const { left, top, width: across, height: down } = place.area;
       pen.save();

@@ -16,7 +16,8 @@ mdapp.player = (() => {
     button = make("button", { id: "play", click: toggle }, "Play");
     scrubber = make("input", { id: "scrubber", type: "range", min: 0, max: 1000, step: 1, value: 0, "aria-label": "Time", input: scrub });
     readout = make("span", { id: "clock" });
-    byId("player").append(button, scrubber, readout, select("Playback speed", SPEEDS, "1×", (value) => (speed = parseFloat(value))));
+    const strip = make("canvas", { id: "strip", hidden: true, role: "img", "aria-label": "The electrons beside their ground state, at the time on the clock" });
+    byId("player").append(button, scrubber, readout, select("Playback speed", SPEEDS, "1×", (value) => (speed = parseFloat(value))), strip);
     load(null);
   }
 
@@ -56,7 +57,7 @@ mdapp.player = (() => {
     const isShown = film && (time !== null || film.atoms);
     if (isShown) runs ??= film.runs.map((run) => Object.fromEntries(Object.entries(run).map(([name, field]) => [name, decode(field)])));
     const t = (film?.start ?? 0) + (time ?? 0);
-    mdapp.overlay.draw(isShown ? { t, moments: runs.map((run) => moment(run, time ?? 0)), dial: film.dial, atoms: film.atoms } : null);
+    mdapp.overlay.draw(isShown ? { ...film, t, moments: runs.map((run) => moment(run, time ?? 0)) } : null);
     if (!film) return;
     const digits = Math.max(0, 3 - Math.floor(Math.log10(film.stop - film.start)));
     readout.textContent = `t = ${t.toFixed(Math.min(digits, 12))} ${film.unit}`.trim();

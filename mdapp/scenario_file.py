@@ -84,6 +84,7 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _hint(text: str) -> str:
     for pattern, advice in [
+        (r"^\s*```", "remove the lines of backticks around it"),
         (r"[“”‘’]", 'use straight quotes, "like this"'),
         (r"[:=]\s*-?\d+,\d", 'a decimal comma needs quotes, "0,5", or write 0.5'),
         (r",\s*\}", "remove the comma before the closing brace"),

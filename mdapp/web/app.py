@@ -69,7 +69,7 @@ def _connect(app: Dash, service: Service) -> None:
 
     on("start", Input("shell", "id"), at_start=True)
     on("receive", Input("reply", "data"))
-    on("widgetChanged", Input({"widget": ALL, "key": ALL}, "value"))
+    on("widgetChanged", Input({"widget": ALL, "key": ALL, "section": ALL}, "value"))
 
 
 def _health() -> Response:

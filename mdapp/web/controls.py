@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -106,14 +107,20 @@ def live_props(control: Control) -> dict[str, dict[str, Any]]:
     return props
 
 
-def render(item: Item) -> Any:
+def prose(markdown: str) -> Any:
+    # Dash sets an equation apart only if its dollar signs have lines of their own.
+    text = re.sub(r"^\$\$(.+)\$\$$", r"$$\n\1\n$$", markdown, flags=re.MULTILINE)
+    return dcc.Markdown(text, mathjax="$" in text, className="prose")
+
+
+def render(item: Item, section: str) -> Any:
     match item:
         case Heading(text):
             return html.H2(text)
         case Prose(markdown):
-            return dcc.Markdown(markdown, mathjax="$" in markdown, className="prose")
+            return prose(markdown)
         case Matrix(entries):
-            cells = [render(entry) for row in entries for entry in row]
+            cells = [render(entry, section) for row in entries for entry in row]
             return html.Div(cells, className="matrix", style={"--states": len(entries)})
     data: dict[str, Any] = {
         "data-control": item.key,
@@ -123,12 +130,15 @@ def render(item: Item) -> Any:
     label = html.Span(item.label, className="control-label")
     help_line = html.P(item.help, className="control-help", id=f"help-{item.key}".replace(".", "-"))
     error = html.Div(className="control-error", role="alert")
-    return html.Div([label, *_widgets(item), help_line, error], className=f"control {item.kind}", **data)
+    return html.Div(
+        [label, *_widgets(item, section), help_line, error], className=f"control {item.kind}", **data
+    )
 
 
-def _widgets(control: Control) -> list[Any]:
+def _widgets(control: Control, section: str) -> list[Any]:
+    # With the section in it: Dash loses track of an id that moves from one section to another.
     props = {
-        widget: {"id": {"widget": widget, "key": control.key}, **live}
+        widget: {"id": {"widget": widget, "key": control.key, "section": section}, **live}
         for widget, live in live_props(control).items()
     }
     name = f"{control.label}: {control.help}"

@@ -143,7 +143,7 @@ def _side_bars(
         ]
         values |= {control.key: controls.live_props(control) for control in controls.controls_in(items)}
         if (shape := _digest(controls.shape(items))) != shapes.get(name):
-            sections[name] = {"shape": shape, "children": [controls.render(item) for item in items]}
+            sections[name] = {"shape": shape, "children": [controls.render(item, name) for item in items]}
     if complete:
         lesson = lessons.lessons(folder)[read(state, _lesson_choice(folder))] if "lesson" in state else None
         if (shape := _digest(repr(lesson))) != shapes.get("lesson"):

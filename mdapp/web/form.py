@@ -16,7 +16,7 @@ from mdapp.scenario import Scenario, integrators_for, model_choice
 from mdapp.specs import Choice, Number, Spec
 from mdapp.studies.sweeps import variables
 from mdapp.web.controls import Control, Heading, Item, Matrix, Prose, box, choice, number
-from mdapp.web.state import MODE, MODEL_KEYS, RULE, STATES, TEMPLATE, State, read, with_template
+from mdapp.web.state import MODE, MODEL_KEYS, RULE, STATES, TEMPLATE, State, mode_of, read, with_template
 
 _COORDINATES = Spec("coordinates", "Coordinates", "One or two names, such as x, y")
 _METHOD_KEYS = ("gamma", "step", "integrator", "rule")
@@ -30,7 +30,7 @@ def model_control(scenario: Scenario) -> Control:
 def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) -> list[Item]:
     items: list[Item] = [choice(fields.METHOD, scenario.method, clears=_METHOD_KEYS)]
     if scenario.method != "born-oppenheimer":
-        mode = read(state, MODE)
+        mode = mode_of(state, scenario.definition)
         meaning = MODE.help if "both" in modes else "Constant, or following the gap"
         items.append(
             choice(MODE, mode if mode in modes else "adaptive", modes, clears=("mass",), help=meaning)

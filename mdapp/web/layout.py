@@ -33,11 +33,12 @@ def _data(**attributes: str) -> dict[str, Any]:
 
 
 def _button(label: str, **attributes: str) -> Any:
-    return dmc.Button(label, variant="subtle", color="gray", size="compact-sm", **_data(**attributes))
+    return html.Button(label, **_data(**attributes))
 
 
 def _menu(label: str, items: list[Any]) -> Any:
-    parts = [dmc.MenuTarget(_button(label, menu=label)), dmc.MenuDropdown(items)]
+    target = dmc.MenuTarget(html.Span(label), boxWrapperProps={"component": "button"})
+    parts = [target, dmc.MenuDropdown(items)]
     return dmc.Menu(parts, position="bottom-end", shadow="md", transitionProps={"duration": 0})
 
 

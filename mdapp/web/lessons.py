@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import dash_mantine_components as dmc
-from dash import dcc, html
+from dash import html
 
 from mdapp.specs import InputError
 from mdapp.text import decode
+from mdapp.web.controls import prose
 
 log = logging.getLogger("mdapp")
 
@@ -87,7 +88,7 @@ def render(lesson: Lesson) -> list[Any]:
     def part(block: Block) -> Any:
         if block.kind == "button":
             return dmc.Button(block.text, size="xs", variant="light", **{"data-open": block.link})
-        text = dcc.Markdown(block.text, mathjax=True, className="prose")
+        text = prose(block.text)
         return html.Details([html.Summary("Answer"), text]) if block.kind == "answer" else text
 
     close = dmc.Button("Close", size="compact-xs", variant="default", **{"data-set": '{"lesson": ""}'})

@@ -11,6 +11,7 @@ from urllib.parse import parse_qsl, urlencode
 from mdapp.fields import FIELDS, MASS_RULE, METHOD
 from mdapp.formulas.matrix import entry_name
 from mdapp.models import catalogue
+from mdapp.models.base import Model
 from mdapp.models.custom import custom_model
 from mdapp.scenario import Scenario, model_choice
 from mdapp.scenario_file import FORMAT_VERSION
@@ -86,6 +87,11 @@ def check_keys(state: State) -> None:
             raise InputError(key, "is not a setting" + (f"; {hint}" if hint.endswith("?") else ""))
 
 
+def mode_of(state: State, model: Model) -> str:
+    """A scattering model opens at its physical mass, where there is something to see."""
+    return read(state, MODE, "uniform" if model.scattering_range else None)
+
+
 def with_template(state: State) -> State:
     """For the custom model: the template's values under the user's, and an entry for every place."""
     if read(state, model_choice()) != "custom":
@@ -109,7 +115,7 @@ def _scenario_of(items: tuple[tuple[str, str], ...], _models: object) -> Scenari
     parameters: dict[str, Any] = {key[2:]: value for key, value in state.items() if key.startswith("p.")}
     if (name := read(state, model_choice())) == "custom":
         fields["potential"] = potential = FIELDS["potential"].parse(_potential(state))
-        model: Any = custom_model(potential, parameters)  # type: ignore[arg-type]
+        model: Model = custom_model(potential, parameters)  # type: ignore[arg-type]
         parameters = {spec.name: parameters.get(spec.name, 1.0) for spec in model.parameters}
     else:
         model = catalogue()[name]
@@ -120,7 +126,7 @@ def _scenario_of(items: tuple[tuple[str, str], ...], _models: object) -> Scenari
         specs = [Number(f"{vector}.{k}", "", "", default) for k, default in enumerate(defaults, 1)]
         if any(spec.name in state for spec in specs):
             fields[vector] = [read(state, spec) for spec in specs]
-    mode, rule = read(state, MODE), read(state, RULE)
+    mode, rule = mode_of(state, model), read(state, RULE)
     if mode == "both":  # the mass belongs to the other run
         fields.pop("mass", None)
     scenario = Scenario(**fields, parameters=parameters, mass_rule="uniform" if mode == "uniform" else rule)

@@ -28,7 +28,7 @@ TEMPLATES = {
         "Jahn-Teller cone (2D)",
         "x, y",
         [["(x^2 + w y^2)/2 + k (x - a)", "k y"], ["(x^2 + w y^2)/2 - k (x - a)"]],
-        p__w="1.7", p__k="0.6", p__a="2.2", x0__1="-1.5", x0__2="0.5", energy="2", t_end="40",
+        p__w="1.7", p__k="0.4", p__a="1.6", x0__1="-1.5", x0__2="0.5", energy="2", t_end="40",
     ),
     "ladder": _template(
         "Ladder of three states",

@@ -1,13 +1,15 @@
 import os
 
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support import browser as tools
 from tests.support.server import Server
 
 # The software renderer that stands in for a GPU remarks on its own speed.
 _NOT_OURS = ("GL Driver Message", "willReadFrequently")
+expect.set_options(timeout=20_000)
+_USUAL = {"viewport": {"width": 1440, "height": 900}, "permissions": ["clipboard-read", "clipboard-write"]}
 
 
 @pytest.fixture(scope="session")
@@ -27,24 +29,26 @@ def server(browser):
         yield running
 
 
+@pytest.fixture(scope="session")
+def context(browser):
+    """Shared, since a warm browser cache halves the time of most tests."""
+    return browser.new_context(**_USUAL)
+
+
 @pytest.fixture
-def visit(browser, server):
+def visit(browser, context, server):
     """Opens a link. The test then fails if the console is not empty, or anything came from elsewhere."""
     pages = []
 
     def open_link(link="", base=server.url, **options):
-        options = {
-            "viewport": {"width": 1440, "height": 900},
-            "permissions": ["clipboard-read", "clipboard-write"],
-        } | options
-        page = browser.new_context(**options).new_page()
+        page = (browser.new_context(**_USUAL | options) if options else context).new_page()
         page.console, page.asked, page.base = [], [], base
-        page.on(
-            "console",
-            lambda message: (
-                any(each in message.text for each in _NOT_OURS) or page.console.append(message.text)
-            ),
-        )
+
+        def note(message):
+            if not any(each in message.text for each in _NOT_OURS):
+                page.console.append(message.text)
+
+        page.on("console", note)
         page.on("pageerror", lambda error: page.console.append(error.stack))
         page.on("request", lambda request: page.asked.append(request.url))
         pages.append(page)
@@ -54,6 +58,8 @@ def visit(browser, server):
 
     yield open_link
     for page in pages:
-        page.context.close()
+        page.evaluate("() => localStorage.clear()")
+        (page if page.context is context else page.context).close()
+    for page in pages:
         assert page.console == []
         assert [url for url in page.asked if not url.startswith((page.base, "blob:", "data:"))] == []

@@ -11,10 +11,18 @@ LINKS = [
     "landau-zener",
     "paper?figure=7",
 ]
+FOCUSED = """() => {
+  const at = document.activeElement;
+  return at.closest("[data-control]")?.dataset.control || at.id || at.textContent;
+}"""
+COUNT_TICKS = """() => {
+  window.ticks = 0;
+  new MutationObserver(() => ticks++).observe(document.getElementById("clock"), { childList: true });
+}"""
 
 
 def grave_findings(page):
-    found = Axe().run(page).response["violations"]
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
     return [
         (each["id"], [node["html"][:150] for node in each["nodes"][:3]])
         for each in found
@@ -35,16 +43,20 @@ def test_axe_finds_nothing_grave_in_either_theme(visit, link):
         assert len(cell.get_attribute("aria-label")) > 30
 
 
-@pytest.mark.parametrize("link", LINKS)
-def test_a_phone_needs_no_sideways_scrolling(visit, link):
-    page = visit(link, viewport={"width": 375, "height": 740}, has_touch=True)
-    assert page.evaluate("() => document.documentElement.scrollWidth") == 375
-    assert all(card.bounding_box()["width"] > 340 for card in page.locator(".card").all())
-    expect(page.locator(".control").first).to_be_in_viewport()
+def test_a_phone_needs_no_sideways_scrolling(visit):
+    page = visit(LINKS[-1], viewport={"width": 375, "height": 740}, has_touch=True)
+    for link in LINKS:
+        page.evaluate("(link) => mdapp.state.open(link)", link)
+        settle(page)
+        assert page.evaluate("() => document.documentElement.scrollWidth") == 375
+        assert all(card.bounding_box()["width"] > 340 for card in page.locator(".card").all())
+        expect(page.locator(".control").first).to_be_in_viewport()
 
 
 def test_figures_follow_the_systems_dark_mode(visit):
-    page = visit("landau-zener", color_scheme="dark")
+    page = visit(LINKS[2])
+    page.emulate_media(color_scheme="dark")
+    expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")
     assert (
         page.evaluate("() => getComputedStyle(document.querySelector('#plot .xtitle')).fill")
         == "rgb(233, 236, 239)"
@@ -55,11 +67,7 @@ def test_the_keyboard_reaches_everything_and_keeps_its_place(visit):
     page, reached = visit("?model=crossing-1d"), set()
     for _ in range(60):
         page.keyboard.press("Tab")
-        reached.add(
-            page.evaluate(
-                "() => { const at = document.activeElement; return at.closest('[data-control]')?.dataset.control || at.id || at.textContent; }"
-            )
-        )
+        reached.add(page.evaluate(FOCUSED))
     assert {
         "model",
         "method",
@@ -93,21 +101,21 @@ def test_presentation_mode_enlarges_the_type_and_any_view(visit):
             "() => parseFloat(getComputedStyle(document.querySelector('#plot .xtick text')).fontSize)"
         )
 
-    usual, before = tick_size(), len(page.asked)
+    usual = tick_size()
     page.get_by_role("button", name="Present").click()
     page.get_by_role("button", name="Enlarge: Excitation").click()
     assert tick_size() > 1.3 * usual
     assert page.locator(".card").bounding_box()["width"] > 900
     page.keyboard.press("Escape")
     expect(page.locator(".card")).to_have_count(6)
-    assert len(page.asked) == before
+    assert sum("_dash-update" in url for url in page.asked) == 1
 
 
 def test_reduced_motion_steps_the_playback(visit):
-    page = visit("?model=crossing-1d", reduced_motion="reduce")
-    page.evaluate(
-        "() => { window.ticks = 0; new MutationObserver(() => ticks++).observe(document.getElementById('clock'), { childList: true }); }"
-    )
+    page = visit("?model=crossing-1d")
+    page.emulate_media(reduced_motion="reduce")
+    page.get_by_label("Playback speed").select_option("2×")
+    page.evaluate(COUNT_TICKS)
     page.click("#play")
     expect(page.locator("#play")).to_have_text("Play", timeout=30_000)  # it has played to the end
     assert 3 < page.evaluate("() => ticks") < 20

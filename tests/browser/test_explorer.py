@@ -13,6 +13,10 @@ def state(page):
     return dict(parse_qsl(urlsplit(page.url).query))
 
 
+def callbacks(page):
+    return sum("_dash-update" in url for url in page.asked)
+
+
 def point_in(page, panel, across, up):
     """The pixel at these shares of a panel's plotting area."""
     area = page.evaluate("(id) => mdapp.board.placed().find((place) => place.panel.id === id).area", panel)
@@ -35,6 +39,7 @@ def axis_range(page, name):
 
 
 def test_it_opens_solved_with_everything_in_sight_after_one_request(visit):
+    visit()  # so that the runs are cached, and a busy machine cannot make the page poll
     page = visit()
     expect(page.locator("#headline")).to_contain_text("At equal steps")
     expect(page.locator(".card")).to_have_count(6)
@@ -46,7 +51,7 @@ def test_it_opens_solved_with_everything_in_sight_after_one_request(visit):
         expect(part).to_be_in_viewport(ratio=0.99)
     expect(control(page, "step")).to_be_hidden()
     assert page.locator("#plot .scatterlayer .js-line").count() > 15
-    assert sum("_dash-update" in url for url in page.asked) == 1
+    assert callbacks(page) == 1
 
 
 def test_boxes_and_sliders_follow_each_other(visit):
@@ -56,12 +61,12 @@ def test_boxes_and_sliders_follow_each_other(visit):
     expect(thumb).to_have_attribute("aria-valuenow", "-2")
     type_into(page, "p.delta", "0,5")
     expect(control(page, "p.delta").get_by_role("slider")).to_have_attribute("aria-valuenow", "0.5")
-    headline, before = page.inner_text("#facts"), len(page.asked)
+    headline, before = page.inner_text("#facts"), callbacks(page)
     thumb.press("ArrowRight")
     settle(page)
     expect(control(page, "epsilon").locator("input[aria-label]")).to_have_value("0.0102")
     assert page.inner_text("#facts") != headline
-    assert len(page.asked) == before + 1
+    assert callbacks(page) == before + 1
 
 
 def test_plots_follow_a_drag_and_end_on_its_last_value(visit):
@@ -149,7 +154,9 @@ def test_playback_moves_the_picture_without_a_request(visit):
     before = len(page.asked)
 
     def picture():
-        return page.evaluate("() => document.getElementById('overlay').toDataURL()")
+        return page.evaluate(
+            "() => ['overlay', 'strip'].map((id) => document.getElementById(id).toDataURL())"
+        )
 
     blank = picture()
     page.get_by_label("Playback speed").select_option("0.5×")
@@ -158,7 +165,7 @@ def test_playback_moves_the_picture_without_a_request(visit):
     page.click("#play")
     paused = picture()
     page.fill("#scrubber", "197")  # the first pass of the crossing
-    assert len({blank, paused, picture()}) == 3
+    assert [len(set(canvas)) for canvas in zip(blank, paused, picture(), strict=True)] == [3, 3]
     assert float(page.get_attribute("#scrubber", "aria-valuetext").rpartition(" ")[2]) > 1e6
     assert len(page.asked) == before
 
@@ -203,7 +210,7 @@ def test_a_typed_matrix_gets_sliders_and_is_typeset(visit):
     expect(control(page, "p.k")).to_be_visible()
     expect(control(page, "p.d")).to_have_count(0)
     expect(entry).to_be_focused()
-    expect(page.locator("#section-typeset mjx-container svg")).to_be_visible()
+    expect(page.locator("#section-typeset mjx-container > svg")).to_be_visible()
     choose(page, "states", "3")
     expect(page.locator(".matrix input")).to_have_count(9)
     choose(page, "template", "Jahn-Teller cone (2D)")
@@ -217,7 +224,7 @@ def test_a_typed_matrix_gets_sliders_and_is_typeset(visit):
 )
 def test_a_click_on_a_studys_point_opens_its_run(visit, study, point):
     page = visit(f"studies{LINE}&study={study}&s.points=3&s.from=0.1&s.to=0.3")
-    box = page.locator(f"#plot {point}").nth(study == "sweep").bounding_box()
+    box = page.locator(f"#plot {point}").nth(int(study == "sweep")).bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
     expect(page.locator(".hovertext")).to_be_visible()
     page.mouse.down(), page.mouse.up()

@@ -99,11 +99,17 @@ def test_loading_a_scenario_file(visit):
     assert "400" in page.console.pop()  # the browser's own note of the refusal
 
 
-@pytest.mark.parametrize("name", lessons())
-def test_walking_a_lesson(visit, name):
-    page, lesson = visit("landau-zener"), lessons()[name]
+@pytest.mark.parametrize("half", [0, 1])
+def test_walking_each_lesson(visit, half):
+    page = visit(LINE)
+    for lesson in list(lessons().values())[half::2]:
+        walk(page, lesson)
+
+
+def walk(page, lesson):
     from_menu(page, "Lessons", lesson.title)
     panel = page.locator("#section-lesson")
+    expect(panel.locator(".lesson-head")).to_contain_text(lesson.title)
     expect(panel.locator("mjx-container[display] svg").first).to_be_visible()
     for button in panel.locator("[data-open]").all():
         button.click()
@@ -114,7 +120,7 @@ def test_walking_a_lesson(visit, name):
         assert page.locator("#plot .js-line").count() > 0
     for answer in panel.locator("details").all():
         expect(answer.locator(".prose")).to_be_hidden()
-        answer.locator("summary").click()
+        answer.locator("summary").press("Enter")
         expect(answer.locator(".prose")).to_be_visible()
     expect(panel.locator("[data-mjx-error]")).to_have_count(0)
 
@@ -147,7 +153,8 @@ def test_behind_nginx_under_a_prefix_with_a_password(visit, tmp_path):
         )
         (config := tmp_path / "nginx.conf").write_text(
             f"daemon off; master_process off; pid {tmp_path}/pid; error_log stderr; events {{}}"
-            f"http {{ access_log off; {folders} server {{ listen 127.0.0.1:{port}; {block.replace('8050', str(server.port))} }} }}"
+            f"http {{ access_log off; {folders} server {{ listen 127.0.0.1:{port};"
+            f"{block.replace('8050', str(server.port))} }} }}"
         )
         with program("nginx", port, "-c", config, "-e", "stderr"):
             page = visit(

@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mdapp import simulate
-from mdapp.web.state import scenario_of
 from mdapp.service import desk
 from mdapp.service.backends import DiskCache, MemoryCache
 from mdapp.service.cache import pack, unpack
+from mdapp.web.state import scenario_of
 from tests.support.programs import program
 from tests.support.server import Visitor, free_port, wait_until
 

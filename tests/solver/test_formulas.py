@@ -28,11 +28,23 @@ def value_and_slope(entry, x):
 @pytest.mark.parametrize(
     ("entry", "expected"),
     [
-        ("-x^2", -0.25), ("2^3^2", 512), ("2**-x", 2**-0.5), ("x²/2", 0.125), ("2x (x + 1)", 1.5),
-        ("2 sin(pi x)", 2), ("1 - x - x", 0), ("8/2/2", 2), ("|x - 3|", 2.5), ("e^x", math.exp(0.5)), ("1e-3x", 5e-4),
-        ("ln(x) − arctan(1)·4", math.log(0.5) - math.pi), ("(-x)^3", -0.125), ("min(x, 2) + max(x, 2)", 2.5), ("(i x)^2", -0.25),
+        ("-x^2", -0.25),
+        ("2^3^2", 512),
+        ("2**-x", 2**-0.5),
+        ("x²/2", 0.125),
+        ("2x (x + 1)", 1.5),
+        ("2 sin(pi x)", 2),
+        ("1 - x - x", 0),
+        ("8/2/2", 2),
+        ("|x - 3|", 2.5),
+        ("e^x", math.exp(0.5)),
+        ("1e-3x", 5e-4),
+        ("ln(x) − arctan(1)·4", math.log(0.5) - math.pi),
+        ("(-x)^3", -0.125),
+        ("min(x, 2) + max(x, 2)", 2.5),
+        ("(i x)^2", -0.25),
     ],
-)  # fmt: skip
+)
 def test_formulas_read_as_on_paper(entry, expected):
     assert value_and_slope(entry, 0.5)[0] == pytest.approx(expected)
 

@@ -147,7 +147,8 @@ def test_a_second_process_finds_the_kernel_on_disk_and_loads_no_web_library():
 import sys, mdapp
 from mdapp.dynamics import kernel
 mdapp.simulate(mdapp.Scenario(t_end=1))
-print(len(kernel.single.stats.cache_hits), len(kernel.single.stats.cache_misses), {"dash", "plotly"} & set(sys.modules))
+stats = kernel.single.stats
+print(len(stats.cache_hits), len(stats.cache_misses), {"dash", "plotly"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "1 0 set()"
 

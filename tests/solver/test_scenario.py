@@ -114,7 +114,15 @@ FILES = {
     "crlf": TOML.replace("\n", "\r\n").encode(),
     "cr": TOML.replace("\n", "\r").encode(),
     "upper case": JSON.upper().encode(),
-    "quoted, with decimal commas": '{"version": "1", "Model": " Crossing-1D", "parameters": {"delta": "0,25"}, "T end": "2,5", "x0": ["−3,5"]}'.encode(),
+    "quoted, with decimal commas": json.dumps(
+        {
+            "version": "1",
+            "Model": " Crossing-1D",
+            "parameters": {"delta": "0,25"},
+            "T end": "2,5",
+            "x0": ["−3,5"],
+        }
+    ).encode(),
 }
 
 

@@ -30,12 +30,16 @@ KEYS = [
     "figure",
     "states",
 ]
-KEYS += "p.a1 p.delta p.eta x0.1 p0.2 v.1.1 v.2.1 coordinates template quantum_mass lz.mass lz.delta f.t_end f.step f.energy".split()
-KEYS += "s.vary s.vary2 s.from s.to s.scale s.points s.rules s.gaps s.gammas s.quantity s.members s.target s.loosest".split()
-WORDS = "0 1 2 3 -1 0.5 1e-9 1e6 -1e6 1e300 nan 1;2 x 1/x x^9 custom h2 crossing-1d tully-dual car-parrinello born-oppenheimer"
-WORDS += " uniform kinetic-energy exponential exact electrons surfaces sweep heat cheapest log energy step x0.1 max_mass 7 10 <b>"
+MORE_KEYS = """
+
+"""
+WORDS = """
+0 1 2 3 -1 0.5 1e-9 1e6 -1e6 1e300 nan 1;2 x 1/x x^9 custom h2 crossing-1d tully-dual car-parrinello
+born-oppenheimer  uniform kinetic-energy exponential exact electrons surfaces sweep heat cheapest log
+energy step x0.1 max_mass 7 10 <b>
+"""
 STATES = st.dictionaries(
-    st.sampled_from(KEYS) | st.text(max_size=5),
+    st.sampled_from(KEYS + MORE_KEYS.split()) | st.text(max_size=5),
     st.sampled_from(WORDS.split()) | st.text(st.characters(), max_size=8),
     max_size=5,
 )

@@ -125,7 +125,7 @@ FIGURES: dict[str, Figure] = {
     ),
     "5": RunFigure(
         title="Uniform and adaptive at equal work",
-        shows="With about as many steps, uniform mass loses the ground state and adaptive mass keeps it.",
+        shows="At about equal steps, adaptive mass keeps closer to the ground state. Each run is chaotic.",
         chosen=f"g = sin(X₁X₂). {_STEP}",
         base={"parameters": {"a1": 2.1}, "t_end": 2000, "mass": 1600, "epsilon": 0.032},
         adjustable=("a1", "mass", "epsilon", "t_end"),

@@ -23,7 +23,17 @@ from mdapp.web.panels import averages, maps, playback, series
 from mdapp.web.panels import quantum as quantum_panels
 from mdapp.web.panels.base import Panel
 from mdapp.web.panels.runs import Drawn, Scene
-from mdapp.web.state import MODE, State, parse_query, query_of, read, run_label, scenario_of, state_of
+from mdapp.web.state import (
+    MODE,
+    State,
+    mode_of,
+    parse_query,
+    query_of,
+    read,
+    run_label,
+    scenario_of,
+    state_of,
+)
 from mdapp.web.view import View, offer
 
 TAB = Choice(
@@ -117,7 +127,7 @@ def matched_mass(adaptive: Result) -> float:
 
 
 def _compares(state: State, scenario: Scenario) -> bool:
-    return read(state, MODE) == "both" and scenario.method != "born-oppenheimer"
+    return mode_of(state, scenario.definition) == "both" and scenario.method != "born-oppenheimer"
 
 
 def _tabs(scenario: Scenario) -> list[str]:

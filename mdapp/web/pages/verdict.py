@@ -33,6 +33,9 @@ def headline(results: list[Result], finished: bool) -> str:
         return f"{run_label(last.scenario)} run: at t = {last.t[-1]:.4g} of {last.scenario.t_end:g}."
     summaries = [result.summary() for result in results]
     if len(results) == 2:
+        masses = [summary["max_mass"] for summary in summaries]
+        if max(*masses) < 1.001 * min(results[0].mass.min(), masses[1]):
+            return "The two rules tie: the gap is so wide that the adaptive mass never leaves its floor."
         return _comparison(*((summary["mean_pe"], summary["steps"]) for summary in summaries))
     if results[0].scenario.method == "born-oppenheimer":
         return "The reference: an eigen-solve at every step puts the electrons in the ground state."

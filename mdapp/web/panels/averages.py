@@ -72,7 +72,15 @@ def _passage(scene: Scene, place: str, vector: str) -> Panel:
         run_line(run, t, values, "", label=run.label, marked=True) for run, t, values in reversed(curves)
     ]
     name = scene.unit(pretty(scene.scenario.definition.coordinates[0]), "bohr") if vector == "x" else "P"
-    title = "Position: not confined, so no ergodic limit" if vector == "x" else "Momentum"
+    title, remark = ("Position", "Not confined, so no ergodic limit.") if vector == "x" else ("Momentum", "")
     finals = "; ".join(f"{run.label} {values[-1]:.4g}" for run, _, values in curves)
     y = fitted_axis(name, [values for _, _, values in curves])
-    return panel(place, title, f"{title}. At the end: {finals}.", scene.time_axis(), y, traces)
+    return panel(
+        place,
+        title,
+        f"{title} against time. {remark} At the end: {finals}.",
+        scene.time_axis(),
+        y,
+        traces,
+        remark=remark,
+    )

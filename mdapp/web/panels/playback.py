@@ -71,5 +71,6 @@ def playback(scene: Scene) -> dict[str, Any]:
         "pace": min(crossing_time / 2, (scene.stop - scene.start) / 6) * scene.time_scale,  # per second
         "dial": model.is_two_state,
         "atoms": model.atoms if isinstance(model, Molecule) else None,
+        "reach": region.box[0].tolist(),
         "runs": [_frames(run, scene) for run in scene.live],
     }
