@@ -16,7 +16,6 @@ ENV PATH=/opt/mdapp/bin:$PATH \
     HOME=/tmp \
     PYTHONUNBUFFERED=1 \
     OPENBLAS_NUM_THREADS=1 \
-    MALLOC_ARENA_MAX=2 \
     MDAPP_KERNEL_DIR=/opt/mdapp/kernels \
     MDAPP_MAX_STEPS=2e8 \
     MDAPP_MAX_STUDY_STEPS=5e9 \

@@ -2,7 +2,7 @@
 // so a drag is followed as fast as the server can go and an old reply can never replace a newer one.
 mdapp.exchange = (() => {
   const POLL_MS = 100;
-  const SLOW_POLL_MS = 500;
+  const SLOW_POLL_MS = 700;
   const SUSPICIOUS_MS = 2000;
   const GIVE_UP_MS = 10000;
   const tab = Math.random().toString(36).slice(2);

@@ -72,7 +72,7 @@ def sweeper(url: str, seed: int, until: float, finished: list[str]) -> None:
             if time.monotonic() > until:
                 finished.append(reply.get("headline", ""))
                 return
-            time.sleep(0.5)
+            time.sleep(0.7)
         assert not reply["errors"], reply["errors"]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -118,11 +119,16 @@ class Result:
 
     def summary(self) -> Summary:
         """Ready for JSON. Means and maxima are over every step; docs/reference.md explains each key."""
+        return {name: copy.copy(value) for name, value in self._summary.items()}
+
+    @cached_property
+    def _summary(self) -> Summary:
         last = {name: float(self.records[-1, row]) for name, row in ROW.items()}
         kept_steps = last["steps"] - last["rejected_steps"]
 
         def largest(name: str) -> float:
-            return float(np.abs(self.extremes(name)).max())
+            low, high = self.extremes(name)
+            return float(max(-low.min(), high.max()))
 
         return {
             "status": self.status,

@@ -20,7 +20,7 @@ from mdapp.scenario import Scenario
 from mdapp.specs import InputError, Number
 
 SAMPLES = Number("samples", "Samples", "Records over the run", limits=(1, 1e5), integer=True)
-_CHUNK_SECONDS = 0.008
+_CHUNK_SECONDS = 0.015
 _LOG_ROWS = 1024
 
 

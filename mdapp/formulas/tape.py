@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -30,9 +31,13 @@ class Tape:
         self._steps = [(NUMPY_OPS[Op(op)], a, b) for op, a, b in rows]
         self.code = np.array(rows, dtype=np.int64).reshape(-1, 3)
         self.outputs = np.array([register[node] for node in outputs], dtype=np.int64)
+        self._remembered = lru_cache(maxsize=32)(self._work_out)
         self.inputs = coordinates + len(self._constants)
 
     def constants(self, parameters: Sequence[float]) -> NDArray[np.float64]:
+        return self._remembered(tuple(parameters))
+
+    def _work_out(self, parameters: tuple[float, ...]) -> NDArray[np.float64]:
         values: dict[Expr, float] = {}
         with np.errstate(all="ignore"):
             for node in self._fixed:

@@ -32,14 +32,15 @@ _LIFETIME_SECONDS = 7 * 24 * 3600
 
 def pack(key: str, value: Any) -> bytes:
     """JSON, with its float arrays set aside as raw bytes, under a checksum that covers the key too."""
-    blocks: list[bytes] = []
+    blocks: list[Any] = []
 
     def set_aside(array: Any) -> dict[str, Any]:
-        blocks.append(np.asarray(array, "<f8").tobytes())
-        return {"$array": [sum(map(len, blocks[:-1])), *np.shape(array)]}
+        offset = sum(block.nbytes for block in blocks)
+        blocks.append(np.ascontiguousarray(array, "<f8").reshape(-1).data)
+        return {"$array": [offset, *np.shape(array)]}
 
-    body = b"".join([json.dumps(value, default=set_aside).encode(), b"\n", *blocks])
-    return _checksum(key, body) + body
+    parts = [json.dumps(value, default=set_aside).encode() + b"\n", *blocks]
+    return b"".join([_checksum(key, *parts), *parts])
 
 
 def unpack(key: str, data: bytes) -> Any:
@@ -56,8 +57,11 @@ def unpack(key: str, data: bytes) -> Any:
     return json.loads(data[4:end], object_hook=restored)
 
 
-def _checksum(key: str, body: bytes | memoryview) -> bytes:
-    return zlib.crc32(body, zlib.crc32(key.encode())).to_bytes(4, "big")
+def _checksum(key: str, *parts: Any) -> bytes:
+    total = zlib.crc32(key.encode())
+    for part in parts:
+        total = zlib.crc32(part, total)
+    return total.to_bytes(4, "big")
 
 
 def _backend(app: Flask, kind: type | str, **config: Any) -> Any:

@@ -4,54 +4,28 @@ from __future__ import annotations
 
 import hashlib
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from flask import Flask
-
 from mdapp.dynamics.result import Result
 from mdapp.dynamics.run import Run, kernel_name
-from mdapp.dynamics.warmup import is_compiled
 from mdapp.scenario import Scenario
 from mdapp.service import limits
-from mdapp.service.cache import ResultCache
-from mdapp.service.jobs import Job, Jobs, Tab
-from mdapp.service.kernels import Kernels
-from mdapp.service.settings import Settings
-from mdapp.specs import InputError
+from mdapp.service.jobs import Job, Tab
+from mdapp.service.lab import Lab, Service
+from mdapp.service.turns import Account
 from mdapp.studies import cost, quantum
 from mdapp.studies.ensembles import Row
-from mdapp.studies.executors import on_cluster, on_threads, remembering, run_key, solver_version
-from mdapp.studies.sweeps import Point, run_points
+from mdapp.studies.executors import run_key, solver_version
+from mdapp.studies.sweeps import Point
 
 Intent = Literal["auto", "go", "stop"]  # start what is cheap, start everything, or start nothing
+_FIRST_TURN_SECONDS = 0.03  # most runs end within it
+_QUEUE_SECONDS = 1.5
 _SNAPSHOT_SECONDS = 0.1
 _UNASKED_SECONDS = 3.0  # a study that takes longer waits for its button
-
-
-class Service:
-    """The state of one server process."""
-
-    def __init__(self, app: Flask, settings: Settings) -> None:
-        self.settings = settings
-        self.cache = ResultCache(app, settings)
-        self.jobs = Jobs(settings)
-        self.kernels = Kernels()
-
-    @contextmanager
-    def desk(self, tab: Tab, intent: Intent, patience: float) -> Iterator[Desk]:
-        """For one request. Whatever the tab asked for before, and does not ask for now, is dropped."""
-        desk = Desk(self, tab, intent, time.monotonic() + patience)
-        try:
-            yield desk
-        finally:
-            self.jobs.keep_only(tab, set() if intent == "stop" else desk.wanted)
-
-    def close(self) -> None:
-        self.jobs.close()
-        self.kernels.close()
 
 
 @dataclass
@@ -60,59 +34,57 @@ class Answer:
     done: bool
 
 
-class Lab:
-    """A study's view of its job: it runs points, within the limits, and shows what it has."""
-
-    def __init__(self, service: Service, job: Job) -> None:
-        self._service, self.job = service, job
-        self._steps = 0.0
-
-    def await_kernels(self, *names: str) -> None:
-        for name in names:
-            while not self._service.kernels.ready[name].wait(0.1):
-                if not is_compiled(name):
-                    self.job.note = "Compiling this part of the solver. It happens once, in a minute or two."
-                self.job.check()
-        self.job.note = ""
-
-    def run(
-        self, points: Sequence[Point], members: int, on_row: Callable[[Row], object] = lambda _: None
-    ) -> list[Row]:
-        settings, turn = self._service.settings, self.job.turn
-        self.await_kernels(*{kernel_name(point.scenario, width=2) for point in points})
-        points = [Point(labels, limits.admitted(scenario, settings)) for labels, scenario in points]
-        executor = (
-            on_cluster(settings.scheduler, turn)
-            if settings.scheduler
-            else on_threads(turn, settings.solver_cores)
-        )
-        weight = cost.step_weight(points[0].scenario)
-
-        def counted(scenarios: Sequence[Scenario], finished: Callable[[int, Row], object]) -> None:
-            def charge(index: int, summary: Row) -> None:
-                finished(index, summary)
-                self._steps += weight * summary["steps"]
-                if self._steps > 2 * settings.max_study_steps:  # far beyond the estimate that let it in
-                    raise InputError(
-                        "t_end", "this study ran past the server's limit on steps; try a shorter T"
-                    )
-
-            executor(scenarios, charge)
-
-        return run_points(points, members, remembering(counted, self._service.cache), on_row, turn)
-
-
 class Desk:
-    def __init__(self, service: Service, tab: Tab, intent: Intent, deadline: float) -> None:
+    """For one request. What its tab asked for before, and does not ask for now, is dropped."""
+
+    def __init__(self, service: Service, tab: Tab, intent: Intent, patience: float) -> None:
         self.settings = service.settings
         self.wanted: set[str] = set()
         self.going: list[Job] = []  # asked for and not finished
         self.withheld = False  # something was asked for and not started
         self.estimate: tuple[int, float, float] | None = None  # runs, steps and seconds of a study
-        self._service, self._tab, self._intent, self._deadline = service, tab, intent, deadline
+        self._service, self._tab, self._intent, self._deadline = (
+            service,
+            tab,
+            intent,
+            time.monotonic() + patience,
+        )
         self._earlier = service.jobs.held_by(tab)
+        self._turn, self._account = ExitStack(), Account(tab.visitor)
 
-    def compute(self, name: str, work: Callable[[Lab], Any], *, costly: bool = False) -> Answer:
+    def __enter__(self) -> Desk:
+        self._take_turn()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._turn.close()
+        self._service.jobs.keep_only(self._tab, set() if self._intent == "stop" else self.wanted)
+
+    def _take_turn(self) -> None:
+        self._turn.enter_context(self._service.pen.take(self._account))
+
+    def _wait_for(self, job: Job, *, is_run: bool) -> bool:
+        """Until the deadline; for a short run that only stands in a queue, somewhat longer.
+
+        Answering early would cost a busy server a second request, and a second drawing.
+        """
+        if job.ended.is_set() or (job.account.is_long and not is_run):
+            return job.ended.is_set()
+        self._turn.close()
+        job.ended.wait(max(0.0, self._deadline - time.monotonic()))
+        while (
+            is_run
+            and not (job.account.is_long or job.note)
+            and time.monotonic() < self._deadline + _QUEUE_SECONDS
+        ):
+            if job.ended.wait(0.02):
+                break
+        self._take_turn()
+        return job.ended.is_set()
+
+    def compute(
+        self, name: str, work: Callable[[Lab], Any], *, costly: bool = False, is_run: bool = False
+    ) -> Answer:
         """`name` must tell this computation from all others; `work` returns JSON with float arrays."""
         service, jobs = self._service, self._service.jobs
         steps = self.settings.max_steps
@@ -131,7 +103,7 @@ class Desk:
             return Answer(None, False)
         job = job or jobs.start(key, self._tab, remembered_work, self._earlier - self.wanted)
         self.wanted.add(key)
-        done = job.ended.wait(max(0.0, self._deadline - time.monotonic())) and not job.cancelled
+        done = self._wait_for(job, is_run=is_run) and not job.cancelled
         if job.error:
             raise job.error
         if not done and self._intent == "stop":
@@ -162,7 +134,9 @@ class Desk:
             lab.await_kernels(kernel_name(scenario))
             job, shown = lab.job, time.monotonic()
             with job.turn():
-                run = begin()
+                run, until = begin(), time.monotonic() + _FIRST_TURN_SECONDS
+                while not run.done and time.monotonic() < until:
+                    run.advance()
             while not run.done:
                 with job.turn():
                     run.advance()
@@ -171,7 +145,7 @@ class Desk:
                     job.value, shown = stored(run), time.monotonic()
             return stored(run)
 
-        answer = self.compute(name, work)
+        answer = self.compute(name, work, is_run=True)
         return Answer(answer.value and Result(scenario, **answer.value), answer.done)
 
     def study(self, points: Sequence[Point], members: int, *, asked: bool = False) -> Answer:

@@ -60,9 +60,9 @@ class Job:
 
 
 class Jobs:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, cores: Turns) -> None:
         self._settings = settings
-        self._turns = Turns(settings.solver_cores)
+        self._turns = cores
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}  # ended ones stay until their tabs have moved on or gone
         self._counts = Counter(started=0, completed=0, cancelled=0, failed=0, refused=0)

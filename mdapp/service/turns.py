@@ -1,4 +1,4 @@
-"""Shares the cores among jobs, a few milliseconds at a time."""
+"""Shares something scarce, such as the cores, a few milliseconds at a time."""
 
 from __future__ import annotations
 
@@ -8,25 +8,32 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-SHORT_SECONDS = 0.15  # a job is short until it has used this much
+SHORT_SECONDS = 0.15  # work is short until it has used this much
+_OVERTIME_SECONDS = 0.2  # a turn that cannot be cut short no longer holds others up after this
 _FORGET_VISITORS = 1000
 
 
 @dataclass(eq=False)
 class Account:
-    """A job's use of the cores."""
+    """How much one job or request has used."""
 
     visitor: str
     seconds: float = 0.0
 
+    @property
+    def is_long(self) -> bool:
+        return self.seconds > SHORT_SECONDS
+
 
 class Turns:
-    """Short jobs go before long ones. Within each kind, the visitor who was served longest ago."""
+    """Short work goes before long, and begun before new. After that, the visitor served longest ago."""
 
-    def __init__(self, cores: int) -> None:
-        self._free = cores
+    def __init__(self, places: int, yielding_to: Turns | None = None) -> None:
+        """While `yielding_to` is in use, it gets one of these places, unless there is only one."""
+        self._places, self._yielding_to = places, yielding_to
         self._lock = threading.Lock()
         self._waiting: dict[threading.Event, Account] = {}
+        self._holding: dict[threading.Event, float] = {}  # since when
         self._last_served: dict[str, float] = {}
 
     @contextmanager
@@ -35,25 +42,26 @@ class Turns:
         with self._lock:
             self._waiting[mine] = account
             self._hand_out()
-        mine.wait()
-        started = time.monotonic()
+        while not mine.wait(_OVERTIME_SECONDS):
+            with self._lock:
+                self._hand_out()
         try:
             yield
         finally:
             with self._lock:
-                account.seconds += time.monotonic() - started
-                self._free += 1
+                account.seconds += time.monotonic() - self._holding.pop(mine)
                 self._hand_out()
 
-    def _rank(self, event: threading.Event) -> tuple[bool, float]:
+    def _rank(self, event: threading.Event) -> tuple[bool, bool, float]:
         account = self._waiting[event]
-        return account.seconds > SHORT_SECONDS, self._last_served.get(account.visitor, 0.0)
+        return account.is_long, account.seconds == 0, self._last_served.get(account.visitor, 0.0)
 
     def _hand_out(self) -> None:
-        while self._free and self._waiting:
-            event = min(self._waiting, key=self._rank)
+        now = time.monotonic()
+        places = max(1, self._places - bool(self._yielding_to and self._yielding_to._holding))
+        free = places - sum(now - since < _OVERTIME_SECONDS for since in self._holding.values())
+        for event in sorted(self._waiting, key=self._rank)[: max(free, 0)]:
             if len(self._last_served) > _FORGET_VISITORS:
                 self._last_served.clear()
-            self._last_served[self._waiting.pop(event).visitor] = time.monotonic()
-            self._free -= 1
+            self._last_served[self._waiting.pop(event).visitor] = self._holding[event] = now
             event.set()

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import copy
+import math
+import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -79,7 +82,9 @@ def _paths_part(probe: _Probe) -> bool:
     coarse = probe.scenario.replace(
         method="born-oppenheimer", t_end=probe.duration, step=0.64, max_steps=None
     )
-    first, second = Run(coarse, 1), Run(coarse, 1)
+    first = Run(coarse, 1)
+    second = copy.copy(first)
+    second.state, second.records = first.state.copy(), []
     second.state[PHASE] += _NUDGE
     return bool(np.linalg.norm(first.finish().x[-1] - second.finish().x[-1]) > _CHAOTIC_GROWTH * _NUDGE)
 
@@ -101,9 +106,13 @@ class Group:
 
     def quartiles(self, quantity: str) -> tuple[float, float, float]:
         """Lower quartile, median and upper quartile; NaN if no run completed."""
-        values = np.array([value_of(row, quantity) for row in self.completed] or [np.nan], dtype=float)
-        low, median, high = np.percentile(values, [25, 50, 75]) if len(values) > 1 else [values[0]] * 3
-        return float(low), float(median), float(high)
+        values = [float(value) for row in self.completed if (value := value_of(row, quantity)) is not None]
+        low, median, high = (
+            statistics.quantiles(values, method="inclusive")
+            if len(values) > 1
+            else (values or [math.nan]) * 3
+        )
+        return low, median, high
 
     def median(self, quantity: str) -> float:
         return self.quartiles(quantity)[1]

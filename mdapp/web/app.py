@@ -11,7 +11,7 @@ import plotly
 from dash import ALL, ClientsideFunction, Dash, Input, Output
 from flask import Flask, Response, g, jsonify
 
-from mdapp.service.desk import Service
+from mdapp.service.lab import Service
 from mdapp.service.settings import Settings
 from mdapp.studies.executors import solver_version
 from mdapp.version import __version__

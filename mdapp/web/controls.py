@@ -82,7 +82,7 @@ def shape(items: Sequence[Item]) -> str:
     def blank(item: Item) -> object:
         if isinstance(item, Matrix):
             return len(item.entries)
-        return replace(item, value="", span=(0, 1), placeholder="") if isinstance(item, Control) else item
+        return vars(item) | dict.fromkeys(("value", "span", "placeholder"))
 
     return repr([blank(item) for item in items])
 

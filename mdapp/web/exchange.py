@@ -8,8 +8,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 from mdapp.scenario_file import check_version
-from mdapp.service.desk import Desk, Intent, Service
+from mdapp.service.desk import Desk, Intent
 from mdapp.service.jobs import Busy, Tab
+from mdapp.service.lab import Service
 from mdapp.specs import Choice, InputError, quoted
 from mdapp.web import controls, lessons
 from mdapp.web.pages import explorer, landau_zener, paper, studies
@@ -67,7 +68,7 @@ def answer(service: Service, visitor: str, request: Request) -> dict[str, Any]:
     state = request.state
     if request.arriving and not state.keys() - {"lesson", "present"}:  # and so no version either
         state = OPENING | state
-    with service.desk(Tab(visitor, request.tab), request.intent, _PATIENCE_SECONDS) as desk:
+    with Desk(service, Tab(visitor, request.tab), request.intent, _PATIENCE_SECONDS) as desk:
         try:
             view, errors, state = _shown(request, state, desk)
         except Busy as busy:

@@ -13,8 +13,9 @@ from flask import Blueprint, Response, abort, g, jsonify, request
 from mdapp.scenario import Scenario
 from mdapp.scenario_file import parse_fields, scenario_text
 from mdapp.service import limits
-from mdapp.service.desk import Desk, Service
+from mdapp.service.desk import Desk
 from mdapp.service.jobs import Busy, Tab
+from mdapp.service.lab import Service
 from mdapp.specs import InputError
 from mdapp.studies import tables
 from mdapp.web.exchange import PAGES
@@ -75,7 +76,7 @@ def routes(service: Service) -> Blueprint:
         page = state.pop("page", "")
         if page not in PAGES:
             raise InputError("page", "is not a page of this app")
-        with service.desk(Tab(g.visitor, secrets.token_hex(4)), "auto", _PATIENCE_SECONDS) as desk:
+        with Desk(service, Tab(g.visitor, secrets.token_hex(4)), "auto", _PATIENCE_SECONDS) as desk:
             try:
                 content = _content(name, page, state, desk)
             finally:

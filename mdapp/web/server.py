@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import ctypes
+import gc
 import logging
+import platform
 import signal
+import sys
 import webbrowser
 from typing import Any
 
@@ -15,6 +19,7 @@ from mdapp.web.app import create_app
 
 _THREADS = 48  # most of them only wait for a job
 _CONNECTIONS = 900
+_M_ARENA_MAX = -8
 
 
 def serve_forever(settings: Settings, host: str, port: int, *, open_browser: bool = False) -> None:
@@ -22,6 +27,7 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     application = create_app(settings).server
+    _tune_for_threads()
     service = application.extensions["mdapp"]
     try:
         server = _listening(application, settings, host, port)
@@ -34,6 +40,13 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
         server.run()
     finally:
         service.close()
+
+
+def _tune_for_threads() -> None:
+    gc.freeze()  # the libraries' million objects need not be searched again and again
+    sys.setswitchinterval(0.001)  # a kernel wants the GIL only for a moment between chunks
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)  # or each thread hoards freed memory of its own
 
 
 def _listening(application: Any, settings: Settings, host: str, port: int) -> Any:

@@ -6,7 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from mdapp.scenario import Scenario
-from mdapp.service.desk import Desk, Lab
+from mdapp.service.desk import Desk
+from mdapp.service.lab import Lab
 from mdapp.specs import Choice, InputError, Number
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.paper.figures import FIGURES, Figure, RunFigure, StudyFigure

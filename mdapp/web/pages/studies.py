@@ -13,7 +13,8 @@ import numpy as np
 from mdapp import fields
 from mdapp.scenario import Scenario
 from mdapp.service import limits
-from mdapp.service.desk import Answer, Desk, Lab
+from mdapp.service.desk import Answer, Desk
+from mdapp.service.lab import Lab
 from mdapp.specs import Choice, InputError, Number, Spec, Vector, split_list
 from mdapp.studies import cheapest, cost
 from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS, QUANTITIES, Row, is_chaotic

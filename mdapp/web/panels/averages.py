@@ -6,7 +6,7 @@ import numpy as np
 
 from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.tables import cell_text
-from mdapp.web.panels.base import Panel, axis, fitted_axis, line, log_axis, panel, pretty
+from mdapp.web.panels.base import Panel, axis, fitted_axis, line, log_axis, panel, percentile, pretty
 from mdapp.web.panels.runs import Scene
 from mdapp.web.panels.series import run_line
 
@@ -39,7 +39,7 @@ def error(scene: Scene) -> Panel:
     if limits is None:
         return _passage(scene, "error", "p")
     end = np.log10(scene.scenario.t_end * scene.time_scale)
-    traces, sizes, scaled = [], [], []
+    traces, sizes, scaled = [], [], np.empty(0)
     for run in reversed(scene.same_model):
         t = run.whole.t * scene.time_scale
         distance = np.abs(run.whole.averages()[name] - limits[name])
@@ -48,10 +48,10 @@ def error(scene: Scene) -> Panel:
         )
         t, distance = t[firsts], np.maximum(np.maximum.reduceat(distance, firsts), 1e-17)
         traces.append(run_line(run, t, distance, "", label=run.label, marked=True))
-        sizes.append(np.percentile(distance, [3, 100]))
+        sizes.append([percentile(distance, 3), distance.max()])
         scaled = distance * np.sqrt(t)
     ends = 10 ** np.array([end - _ERROR_DECADES, end])
-    guide = (np.percentile(scaled, 75) if len(scaled) else 1) / np.sqrt(ends)
+    guide = (percentile(scaled, 75) if len(scaled) else 1) / np.sqrt(ends)
     traces.insert(0, line(ends, guide, "text", "slope −½", width=1, dash="dash"))
     finals = "; ".join(
         f"{run.label} {cell_text(abs(run.whole.averages()[name][-1] - limits[name]))}" for run in scene.live

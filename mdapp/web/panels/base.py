@@ -21,7 +21,7 @@ def packed(values: ArrayLike, kind: str = "f4") -> dict[str, str]:
     """Plotly's typed array."""
     array = np.asarray(values)
     if kind == "f4":
-        array = np.clip(array, -1e37, 1e37)
+        array = np.minimum(np.maximum(array, -1e37), 1e37)
     data = {"dtype": kind, "bdata": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode()}
     return data | ({"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {})
 
@@ -74,6 +74,11 @@ def log_axis(title: str, values: Iterable[ArrayLike], decades: float = 16, **mor
     low = max(low, high - decades)
     margin = max(0.06 * (high - low), (1.2 - (high - low)) / 2)
     return axis(title, low - margin, high + margin, log=True, **more)
+
+
+def percentile(values: Any, percent: float) -> float:
+    """The nearest value, which is good enough for an axis and ten times quicker than NumPy's."""
+    return float(np.sort(values)[round(percent / 100 * (len(values) - 1))])
 
 
 def _finite(values: Iterable[ArrayLike]) -> Any:

@@ -17,8 +17,8 @@ from mdapp.web.panels.runs import Drawn, Scene
 
 def _quantised(values: Array, kind: str = "u2") -> dict[str, Any]:
     """Whole numbers and the line that maps them back: a quarter of the bytes, and finer than a pixel."""
-    values = np.nan_to_num(values)
-    low, step = values.min(), (np.ptp(values) or 1) / np.iinfo(kind).max
+    low = values.min()
+    step = (values.max() - low or 1) / np.iinfo(kind).max
     return {**packed(np.rint((values - low) / step), kind), "low": float(low), "step": float(step)}
 
 
@@ -28,7 +28,7 @@ def _electrons(result: Result) -> tuple[Array, Array]:
     Two states give the Bloch vector in the plane of V; more give the population of each basis state.
     """
     model, parameters, psi = result.scenario.definition, result.scenario.parameters, result.psi
-    populations = (np.abs(psi) ** 2).sum(axis=1).T
+    populations = (psi.real**2 + psi.imag**2).sum(axis=1).T
     if isinstance(model, Molecule):
         return populations, np.einsum("ii...->i...", model.table.density(result.x[:, 0]))
     assert isinstance(model, Potential)

@@ -6,7 +6,18 @@ import numpy as np
 
 from mdapp.models.molecule import Molecule
 from mdapp.studies.tables import cell_text
-from mdapp.web.panels.base import Axis, Panel, Trace, band, fitted_axis, line, log_axis, marks, panel
+from mdapp.web.panels.base import (
+    Axis,
+    Panel,
+    Trace,
+    band,
+    fitted_axis,
+    line,
+    log_axis,
+    marks,
+    panel,
+    percentile,
+)
 from mdapp.web.panels.runs import Drawn, Scene
 
 _MAX_RESTART_MARKS = 200
@@ -23,7 +34,9 @@ def _enveloped(scene: Scene, name: str, title: str, decades: float) -> tuple[Axi
     runs = [run for run in scene.runs if run.result.scenario.method != "born-oppenheimer"]
     envelopes = [scene.envelope(run.result, name) for run in runs]
     y = log_axis(
-        title, [part for _, low, high in envelopes for part in (high[1:], np.median(low), high[-1])], decades
+        title,
+        [part for _, low, high in envelopes for part in (high[1:], percentile(low, 50), high[-1])],
+        decades,
     )
     floor = 10 ** (y["range"][0] - 1)
     traces = []
@@ -91,7 +104,7 @@ def energy(scene: Scene) -> Panel:
         for name, label, dash in kinds[:1] if run.is_ghost else kinds:
             t, low, high = scene.envelope(run.result, name)
             size = np.maximum(np.maximum(-low, high), 1e-17)
-            sizes += [size.max(), np.percentile(size, 15)]
+            sizes += [size.max(), percentile(size, 15)]
             traces.append(
                 run_line(run, t, size, "", dash=dash, label=f"{run.label}: {label}", marked=dash == "solid")
             )
