@@ -28,8 +28,8 @@ class Service:
     def __init__(self, app: Flask, settings: Settings) -> None:
         self.settings = settings
         self.cache = ResultCache(app, settings)
-        # Drawing a page is Python: two threads at it would only take the GIL from each other.
-        self.pen = Turns(1)
+        # Drawing a page is Python: more threads at it would only take the GIL from each other.
+        self.pen = Turns(2)
         self.jobs = Jobs(settings, Turns(settings.solver_cores, yielding_to=self.pen))
         self.kernels = Kernels()
 

@@ -58,9 +58,18 @@ class Turns:
 
     def _hand_out(self) -> None:
         now = time.monotonic()
-        places = max(1, self._places - bool(self._yielding_to and self._yielding_to._holding))
+        other = self._yielding_to
+        demand = len(other._holding) + len(other._waiting) if other else 0
+        places = max(1, self._places - min(demand, 1))
         free = places - sum(now - since < _OVERTIME_SECONDS for since in self._holding.values())
-        for event in sorted(self._waiting, key=self._rank)[: max(free, 0)]:
+        # In a rush long work only creeps on, so that the rush is over sooner.
+        ready = [
+            event
+            for event, account in self._waiting.items()
+            if not (account.is_long and demand > 1)
+            or now - self._last_served.get(account.visitor, 0) > _OVERTIME_SECONDS
+        ]
+        for event in sorted(ready, key=self._rank)[: max(free, 0)]:
             if len(self._last_served) > _FORGET_VISITORS:
                 self._last_served.clear()
             self._last_served[self._waiting.pop(event).visitor] = self._holding[event] = now

@@ -1,0 +1,54 @@
+import re
+import shlex
+
+import pytest
+
+from mdapp.cli.arguments import parse_arguments
+from mdapp.scenario import Scenario
+from mdapp.scenario_file import parse_fields
+from mdapp.web.lessons import lessons, parse_lesson
+from scripts.reference import refreshed
+from tests.support.server import ROOT
+
+PAGES = {
+    path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+}
+
+
+def blocks(language):
+    return [
+        block for text in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+    ]
+
+
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_tables_are_current_and_links_lead_somewhere(path):
+    assert refreshed(PAGES[path]) == PAGES[path]
+    for target, anchor in re.findall(r"\]\(([\w/.]+)#?([\w-]*)\)", PAGES[path]):
+        assert (path.parent / target).exists()
+        headings = re.findall(r"^#+ (.*)", PAGES.get(path.parent / target, ""), re.MULTILINE)
+        assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_examples_work():
+    names = {}
+    for code in blocks("python"):
+        exec(code, names)
+    assert names["result"].status == "completed"
+    assert names["MODELS"][0].is_two_state
+    commands = [
+        shlex.split(line) for block in blocks("sh") for line in block.splitlines() if line.startswith("mdapp")
+    ]
+    assert {parse_arguments(words[1:]).command for words in commands} >= {"run", "sweep", "paper", "molecule"}
+    assert Scenario(**parse_fields(blocks("toml")[0].encode())).parameters == {"delta": 0.05}
+    assert [block.kind for block in parse_lesson(blocks("markdown")[0], "").blocks] == [
+        "text",
+        "button",
+        "answer",
+    ]
+
+
+def test_the_list_of_lessons_is_current():
+    assert re.findall(r"^\d+\. (.*)", PAGES[ROOT / "docs" / "teaching.md"], re.MULTILINE) == [
+        lesson.title for lesson in lessons().values()
+    ]
