@@ -5,7 +5,7 @@ mdapp.exchange = (() => {
   const SLOW_POLL_MS = 700;
   const SUSPICIOUS_MS = 2000;
   const GIVE_UP_MS = 10000;
-  const tab = Math.random().toString(36).slice(2);
+  const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
   let number = 0;
   let inFlight = null; // when it was sent
   let isOutdated = false;

@@ -8,7 +8,8 @@ import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field
+from typing import Any
 
 from mdapp.service.settings import Settings
 from mdapp.service.turns import Account, Turns
@@ -27,8 +28,10 @@ class Cancelled(Exception):
     pass
 
 
-class Tab(NamedTuple):
-    visitor: str
+@dataclass(frozen=True)
+class Tab:
+    # In another site's frame there is no cookie, so the visitor is new with every request.
+    visitor: str = field(compare=False)
     name: str
 
 

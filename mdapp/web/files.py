@@ -76,7 +76,7 @@ def routes(service: Service) -> Blueprint:
         page = state.pop("page", "")
         if page not in PAGES:
             raise InputError("page", "is not a page of this app")
-        with Desk(service, Tab(g.visitor, secrets.token_hex(4)), "auto", _PATIENCE_SECONDS) as desk:
+        with Desk(service, Tab(g.visitor, secrets.token_hex(16)), "auto", _PATIENCE_SECONDS) as desk:
             try:
                 content = _content(name, page, state, desk)
             finally:

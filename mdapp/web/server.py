@@ -44,7 +44,7 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
 
 def _tune_for_threads() -> None:
     gc.freeze()  # the libraries' million objects need not be searched again and again
-    sys.setswitchinterval(0.0003)  # a kernel wants the GIL only for a moment between chunks
+    sys.setswitchinterval(0.001)  # a kernel wants the GIL only for a moment between chunks
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)  # or each thread hoards freed memory of its own
 

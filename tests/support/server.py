@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 import urllib.request
+import uuid
 from pathlib import Path
 
 import requests
@@ -85,10 +86,12 @@ class Visitor:
 
     def __init__(self, url="/", client=None):
         self.url, self.client, self.shapes = url, client or requests.Session(), {}
+        self.name = uuid.uuid4().hex
 
-    def ask(self, state, **options):
+    def ask(self, state, tab="", **options):
         response = self.client.post(
-            self.url + "_dash-update-component", json=callback(state, shapes=self.shapes, **options)
+            self.url + "_dash-update-component",
+            json=callback(state, tab=self.name + tab, shapes=self.shapes, **options),
         )
         assert response.status_code == 200, response.text
         reply = (response.json() if callable(response.json) else response.json)["response"]["reply"]["data"]

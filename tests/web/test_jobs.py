@@ -45,6 +45,14 @@ def test_a_long_run_grows_is_superseded_and_can_be_cancelled(make_app):
     wait_until(lambda: figures(app)["cancelled"] == 2)
 
 
+def test_a_tab_without_cookies_can_still_cancel(make_app):
+    app = make_app()
+    visitor = Visitor(client=app.test_client(use_cookies=False))
+    assert visitor.ask(LONG)["running"]
+    visitor.ask(LONG, intent="stop")
+    assert figures(app)["running"] == 0
+
+
 @pytest.mark.parametrize("page", ["", "studies"])
 def test_work_for_a_closed_tab_stops(make_app, monkeypatch, page):
     monkeypatch.setattr(jobs, "LEASE_SECONDS", 0.5)
