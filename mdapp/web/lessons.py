@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import re
+import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -92,4 +93,6 @@ def render(lesson: Lesson) -> list[Any]:
         return html.Details([html.Summary("Answer"), text]) if block.kind == "answer" else text
 
     close = dmc.Button("Close", size="compact-xs", variant="default", **{"data-set": '{"lesson": ""}'})
-    return [html.Div([html.H2(lesson.title), close], className="lesson-head"), *map(part, lesson.blocks)]
+    head = html.Div([html.H2(lesson.title), close], className="lesson-head")
+    # A new id makes React start afresh; else answers opened in one lesson are open in the next.
+    return [html.Div([head, *map(part, lesson.blocks)], id=f"lesson-{zlib.crc32(repr(lesson).encode())}")]
