@@ -117,15 +117,16 @@ def timed(solver: Solver, setting: float) -> tuple[Any, int, float]:
 def matched(name: str, solver: Solver, settings: Iterable[float], expected: Any) -> list[Any]:
     """A row of the table, for the first setting that is accurate enough, or else for the last."""
     for setting in settings:
-        error = float(np.abs(np.subtract(solver(setting)[0], expected)).max())
+        end, work, seconds = timed(solver, setting)
+        error = float(np.abs(np.subtract(end, expected)).max())
         if error < BOUND:
             break
-    _, work, seconds = timed(solver, setting)
-    return [name, error, work, 1e3 * seconds]
+    return [name, error, work, round(1e3 * seconds)]
 
 
 def main() -> None:
     logging.disable(logging.WARNING)
+    mdapp.simulate_many([mdapp.Scenario(t_end=1)] * 2)  # loads the kernels
     halving, headers = [2.0**-k for k in range(-4, 12)], ["Error", "Steps or calls", "Time (ms)"]
     cases = json.loads((REFERENCE / "trajectories.json").read_text())["cases"]
     for case, potential in ((cases[2], oracle.crossing), (cases[8], lambda x: oracle.conical(x, a1=2.1))):
@@ -144,7 +145,7 @@ def main() -> None:
     tully, expected = mdapp.Scenario(**case["case"]), case["expected"]["x"] + case["expected"]["p"]
     entrants = [
         ("mdapp, `verlet`", ours(tully), halving[:5]),
-        ("QC Lab", qc_lab(tully), halving[7:10]),
+        ("QC Lab", qc_lab(tully), halving[8:10]),
         ("mudslide", mud_slide(tully), halving[:5]),
     ]
     report.table(["`tully-simple`, k = 10", *headers], (matched(*each, expected) for each in entrants))

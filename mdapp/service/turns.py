@@ -9,7 +9,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 SHORT_SECONDS = 0.15  # work is short until it has used this much
-_OVERTIME_SECONDS = 0.2  # a turn that cannot be cut short no longer holds others up after this
+_OVERTIME_SECONDS = 0.5  # a turn that cannot be cut short no longer holds others up after this
+_CREEP_SECONDS = 0.25  # in a rush, a visitor's long work gets one turn this often
 _FORGET_VISITORS = 1000
 
 
@@ -42,14 +43,17 @@ class Turns:
         with self._lock:
             self._waiting[mine] = account
             self._hand_out()
-        while not mine.wait(_OVERTIME_SECONDS):
+        while not mine.wait(_CREEP_SECONDS):
             with self._lock:
                 self._hand_out()
+        # Processor time: by the clock, a busy machine would make short work look long.
+        started = time.thread_time()
         try:
             yield
         finally:
             with self._lock:
-                account.seconds += time.monotonic() - self._holding.pop(mine)
+                account.seconds += time.thread_time() - started
+                del self._holding[mine]
                 self._hand_out()
 
     def _rank(self, event: threading.Event) -> tuple[bool, bool, float]:
@@ -62,12 +66,11 @@ class Turns:
         demand = len(other._holding) + len(other._waiting) if other else 0
         places = max(1, self._places - min(demand, 1))
         free = places - sum(now - since < _OVERTIME_SECONDS for since in self._holding.values())
-        # In a rush long work only creeps on, so that the rush is over sooner.
         ready = [
             event
             for event, account in self._waiting.items()
             if not (account.is_long and demand > 1)
-            or now - self._last_served.get(account.visitor, 0) > _OVERTIME_SECONDS
+            or now - self._last_served.get(account.visitor, 0) > _CREEP_SECONDS
         ]
         for event in sorted(ready, key=self._rank)[: max(free, 0)]:
             if len(self._last_served) > _FORGET_VISITORS:
