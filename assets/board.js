@@ -67,7 +67,7 @@ mdapp.board = (() => {
     placed = shown.flatMap((panel, i) => {
       const { left, top, width, height } = cards.children[i].lastChild.getBoundingClientRect();
       const area = mdapp.figure.plotArea(panel, { left: left - frame.left, top: top - frame.top, width, height }, fontSize);
-      const traces = panel.traces.filter((trace) => trace.x?.bdata !== ""); // the rest only serve the legend
+      const traces = panel.traces.filter((trace) => trace.x?.length !== 0); // the rest only serve the legend
       return panel.note ? [] : [{ panel: { ...panel, traces }, area, range: mdapp.figure.ranges(panel, area, zooms[panel.id]) }];
     });
     plot.hidden = !placed.length;
@@ -138,7 +138,7 @@ mdapp.board = (() => {
   }
 
   function show(newPanels, newArrangement) {
-    panels = newPanels;
+    panels = mdapp.arrays.unpacked(newPanels);
     arrangement = newArrangement;
     draw();
   }

@@ -99,7 +99,7 @@ mdapp.figure = (() => {
       layout.annotations.push({ text, xref: "paper", yref: "paper", x: area.left / look.width, y: top, xanchor: "left", yanchor: "bottom", yshift: 4, showarrow: false });
       layout[`legend${suffix(i)}`] = { x: (cell.left + cell.width) / look.width, y: top, xanchor: "left", yanchor: "top", font: { size: 12 } };
       for (const source of panel.traces) {
-        Object.assign(traces.next().value, { legend: `legend${suffix(i)}`, showlegend: Boolean(source.label ?? source.name) && source.x?.bdata !== "" });
+        Object.assign(traces.next().value, { legend: `legend${suffix(i)}`, showlegend: Boolean(source.label ?? source.name) && source.x?.length !== 0 });
       }
     });
     return { data, layout };

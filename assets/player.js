@@ -1,7 +1,6 @@
 // Playback: a clock, its controls, and the state of each run at the clock's time. It makes no requests.
 mdapp.player = (() => {
   const { make, byId, select, short } = mdapp.dom;
-  const ARRAYS = { f4: Float32Array, u2: Uint16Array, u1: Uint8Array };
   const SPEEDS = Object.fromEntries([0.02, 0.1, 0.25, 0.5, 1, 2, 5, 20].map((speed) => [`${speed}×`, `${speed}×`]));
   const CALM_FRAME_MS = 500; // with reduced motion, the picture steps rather than glides
   let film = null;
@@ -29,13 +28,6 @@ mdapp.player = (() => {
     byId("player").hidden = !film;
   }
 
-  function decode(field) {
-    if (Array.isArray(field)) return field.map(decode);
-    if (!field?.bdata) return field;
-    const bytes = Uint8Array.from(atob(field.bdata), (letter) => letter.charCodeAt(0));
-    return Float64Array.from(new ARRAYS[field.dtype](bytes.buffer), (value) => (field.low ?? 0) + value * (field.step ?? 1));
-  }
-
   /** A run at time t. Between records too far apart to join, it rests on the earlier, true one. */
   function moment(run, t) {
     let [i, upper] = [0, run.t.length - 1];
@@ -55,7 +47,7 @@ mdapp.player = (() => {
 
   function paint() {
     const isShown = film && (time !== null || film.atoms);
-    if (isShown) runs ??= film.runs.map((run) => Object.fromEntries(Object.entries(run).map(([name, field]) => [name, decode(field)])));
+    if (isShown) runs ??= mdapp.arrays.unpacked(film.runs);
     const t = (film?.start ?? 0) + (time ?? 0);
     mdapp.overlay.draw(isShown ? { ...film, t, moments: runs.map((run) => moment(run, time ?? 0)) } : null);
     if (!film) return;

@@ -40,7 +40,7 @@ def is_own_result(reply: dict[str, Any], state: dict[str, str]) -> bool:
     """The reply names its scenario, and the drawn mass never falls below the epsilon that was sent."""
     mass = next(panel for panel in reply["panels"] if panel["id"] == "mass")
     drawn = next(trace for trace in mass["traces"] if trace["name"] == "Adaptive")
-    floor = np.frombuffer(base64.b64decode(drawn["y"]["bdata"]), "<f4").min()
+    floor = np.frombuffer(base64.urlsafe_b64decode(drawn["y"]["bdata"]), "<f4").min()
     named = all(f"&{key}={float(value):g}&" in reply["pin"] + "&" for key, value in state.items())
     return named and bool(np.isclose(floor, float(state["epsilon"]) ** -2, rtol=1e-5))
 

@@ -10,13 +10,12 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-import numpy as np
-
 from mdapp.fields import FIELDS, INTEGRATORS, MAX_STEPS, MODEL, fields_in_use
 from mdapp.models import catalogue
 from mdapp.models.base import Model, point_text
 from mdapp.models.custom import Custom, custom_model
 from mdapp.models.molecule import Molecule
+from mdapp.models.place import Place, place
 from mdapp.models.region import Region, allowed_region
 from mdapp.specs import Choice, InputError, quoted, suggestion
 
@@ -121,6 +120,10 @@ class Scenario:
         return stages * self.t_end * self.base_rate / self.step
 
     @property
+    def start(self) -> Place:
+        return place(self.definition, self.parameters, self.x0)
+
+    @property
     def region(self) -> Region:
         return allowed_region(self.definition, self.parameters, self.energy, self.x0)
 
@@ -208,14 +211,14 @@ def _start(model: Model, values: Mapping[str, Any], notes: list[str]) -> dict[st
     for name, vector in (("x0", x0), ("p0", p0 or x0)):
         if len(vector) != model.dimensions:
             raise InputError(name, f"must have one number for each of {', '.join(model.coordinates)}")
-    x = np.array(x0)
+    start = place(model, parameters, x0)
     if isinstance(model, Custom):
-        model.check_hermitian(x, parameters)
-    ground = float(model.levels(x, parameters)[0])
-    if problem := model.problem_at(x, parameters):
-        raise InputError("x0", problem)
+        model.check_hermitian(start.x, parameters)
+    if start.problem:
+        raise InputError("x0", start.problem)
+    ground = float(start.levels[0])
     if not abs(ground) < 1e12:
-        raise InputError("x0", f"the potential is beyond 1e12 at {point_text(x)}")
+        raise InputError("x0", f"the potential is beyond 1e12 at {point_text(start.x)}")
     if p0:
         return {"x0": x0, "energy": ground + math.fsum(p * p for p in p0) / 2}
     energy = model.energy if values["energy"] is None else values["energy"]
@@ -223,7 +226,7 @@ def _start(model: Model, values: Mapping[str, Any], notes: list[str]) -> dict[st
     if kinetic < 0:
         raise InputError(
             "energy",
-            f"{energy:g} is below the ground-state energy {ground:.4g} at the start {point_text(x)}; "
+            f"{energy:g} is below the ground-state energy {ground:.4g} at the start {point_text(start.x)}; "
             "raise the energy or move the start",
         )
     if model.dimensions > 1 and kinetic < 0.5:
@@ -281,7 +284,7 @@ def _default_step(model: Model, values: Mapping[str, Any]) -> float:
     """The paper's step, or the largest power of two that is clear of resonance and instability."""
     if values["integrator"] == "verlet":
         return PAPER_STEP
-    spread = max(model.spread(np.array(values["x0"]), values["parameters"]), 1e-3)
+    spread = max(place(model, values["parameters"], values["x0"]).spread, 1e-3)
     electronic = 0.8 / math.sqrt(spread) if values["integrator"] == "reversible" else 2.3 / spread
     nuclear = _MAX_NUCLEAR_STEP * _base_rate(values)
     if isinstance(model, Molecule):

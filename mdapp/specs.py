@@ -81,10 +81,14 @@ def split_list(field: str, value: object) -> list[object]:
     return items
 
 
+def rounded_text(value: float, digits: int) -> str:
+    return f"{value:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
+
+
 def number_text(value: float) -> str:
     """The shortest text that reads back as exactly this number."""
-    short = f"{value:g}"
-    return short.replace("e+0", "e").replace("e+", "e") if float(short) == value else repr(value)
+    short = rounded_text(value, 6)
+    return short if float(short) == value else repr(value)
 
 
 @dataclass(frozen=True)
@@ -129,6 +133,9 @@ class Choice(Spec):
     default: str | None = None
 
     def parse(self, value: object) -> str:
+        if isinstance(value, str) and value in self.options:
+            return str(value)
+
         def plain(word: str) -> str:
             return re.sub(r"[\s_]+", "-", word.strip().lower())
 

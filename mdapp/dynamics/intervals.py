@@ -16,6 +16,7 @@ from mdapp.dynamics import state as layout
 from mdapp.dynamics.mass import MAX_BOOST
 from mdapp.dynamics.state import ROW, Settings
 from mdapp.models.base import Array
+from mdapp.models.place import Place
 from mdapp.scenario import Scenario
 
 _AIM = 0.5  # of the tolerance, so that the next interval is likely to pass
@@ -80,7 +81,8 @@ class IntervalControl:
         x, p = state[layout.PHASE :][:d], state[first_p:][:d]
         kinetic = max(scenario.energy - state[ROW["lambda0"]], 0.0)
         p = p * math.sqrt(2 * kinetic / max(float(p @ p), 1e-300))
-        state[layout.PHASE :] = setup.ground_phase(scenario, x, p, comoving=True)
+        here = Place(scenario.definition, scenario.parameters, x)
+        state[layout.PHASE :] = setup.ground_phase(scenario, here, p, comoving=True)
         state[ROW["invariant"]] = scenario.energy
         state[ROW["restarts"]] += 1
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -90,18 +89,18 @@ class Result:
 
     @cached_property
     def _averages(self) -> dict[str, Array]:
-        model, t = self.scenario.definition, self.t[:, None]
-        integrals = self.records[:, layout.INTEGRALS : layout.NOW]
-        at_start = model.observe(self.x[0], self.scenario.parameters)
-        means = np.where(t > 0, integrals / np.where(t > 0, t, 1), at_start)
-        return dict(zip(model.observables, means.T, strict=True))
+        integrals, begun = self.records[:, layout.INTEGRALS : layout.NOW].T, self.t > 0
+        means = np.where(
+            begun, integrals / np.where(begun, self.t, 1), self.scenario.start.observables[:, None]
+        )
+        return dict(zip(self.scenario.definition.observables, means, strict=True))
 
     @property
     def restart_times(self) -> Array:
         """The first record after each restart."""
         return self.t[1:][np.diff(self.records[:, ROW["restarts"]]) > 0]
 
-    @property
+    @cached_property
     def smooth_records(self) -> int:
         """How many records from the first lie close enough together to draw the path through."""
         steps = np.diff(self.records[:, ROW["steps"]])
@@ -119,7 +118,7 @@ class Result:
 
     def summary(self) -> Summary:
         """Ready for JSON. Means and maxima are over every step; docs/reference.md explains each key."""
-        return {name: copy.copy(value) for name, value in self._summary.items()}
+        return {k: v.copy() if isinstance(v, list | dict) else v for k, v in self._summary.items()}
 
     @cached_property
     def _summary(self) -> Summary:

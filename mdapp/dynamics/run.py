@@ -21,7 +21,7 @@ from mdapp.specs import InputError, Number
 
 SAMPLES = Number("samples", "Samples", "Records over the run", limits=(1, 1e5), integer=True)
 _CHUNK_SECONDS = 0.015
-_LOG_ROWS = 1024
+_LOG_ROWS = 4096
 
 
 class Run:
@@ -86,7 +86,9 @@ class Run:
 
     def result(self) -> Result:
         """What there is so far."""
-        records = np.vstack([*self.records, self.state])
+        parts = [*self.records, self.state[None]]
+        by_columns = np.empty((sum(map(len, parts)), len(self.state)), order="F")  # as they are read
+        records = np.concatenate(parts, out=by_columns)
         if len(records) > 1 and records[-2, ROW["t"]] == self.t:
             records = records[:-1]
             records[-1, : layout.INTEGRALS] = self.state[: layout.INTEGRALS]

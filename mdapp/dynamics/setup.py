@@ -17,6 +17,7 @@ from mdapp.fields import MAX_STEPS
 from mdapp.formulas.tape import Tape
 from mdapp.models.base import Array
 from mdapp.models.molecule import Molecule
+from mdapp.models.place import Place
 from mdapp.models.potential import Potential
 from mdapp.scenario import Scenario
 
@@ -113,12 +114,12 @@ def smooth_spacing(scenario: Scenario) -> float:
 
 
 def settings_of(scenario: Scenario, samples: int) -> Settings:
-    region, model = scenario.region, scenario.definition
+    region = scenario.region
     (left, right), (bottom, top) = region.box[0], region.box[-1]
     rows, columns = density_shape(scenario)
     coarse = scenario.t_end / samples
     fine = min(coarse, smooth_spacing(scenario))
-    energy_scale = region.speeds.max() ** 2 / 2 + model.spread(region.start, scenario.parameters)
+    energy_scale = region.speeds.max() ** 2 / 2 + scenario.start.spread
     return Settings(
         base_rate=scenario.base_rate,
         gamma=scenario.gamma,
@@ -142,22 +143,21 @@ def settings_of(scenario: Scenario, samples: int) -> Settings:
 
 
 def first_state(scenario: Scenario) -> Array:
-    x, p = np.array(scenario.x0), np.array(scenario.p0)
-    levels = scenario.definition.levels(x, scenario.parameters)
+    levels = scenario.start.levels
     seed = int(np.random.SeedSequence(scenario.seed).generate_state(1)[0])
     state = np.zeros(shape_of(scenario).size)
     state[ROW["rate"]], state[ROW["gap"]] = scenario.base_rate, levels[1] - levels[0]
     state[ROW["noise"]] = 1 + seed % (NOISE_MODULUS - 1)
     state[layout.LOW : layout.HIGH], state[layout.HIGH : layout.PHASE] = math.inf, -math.inf
     comoving = scenario.method == "car-parrinello" and scenario.electron_start == "comoving"
-    state[layout.PHASE :] = ground_phase(scenario, x, p, comoving)
+    state[layout.PHASE :] = ground_phase(scenario, scenario.start, np.array(scenario.p0), comoving)
     return state
 
 
-def ground_phase(scenario: Scenario, x: Array, p: Array, comoving: bool) -> Array:
+def ground_phase(scenario: Scenario, at: Place, p: Array, comoving: bool) -> Array:
     """The Phase rows of a state with the electrons in the ground state."""
     model, parameters = scenario.definition, scenario.parameters
-    psi = model.ground_state(x, parameters)
+    x, psi = at.x, at.ground_state
     psi_dot = np.zeros_like(psi)
     dt = 1e-6 / max(float(np.linalg.norm(p)), 1e-6)
     ends = x + dt * p, x - dt * p

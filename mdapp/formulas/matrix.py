@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mdapp.formulas.graph import Expr, Graph, Op
 from mdapp.formulas.lowering import lower
 from mdapp.formulas.parser import FormulaError, Node, parse
-from mdapp.formulas.tape import Tape
+from mdapp.formulas.tape import Points, Tape
 from mdapp.specs import InputError
 
 Array = NDArray[np.float64]
@@ -92,21 +92,22 @@ class FormulaMatrix:
     def observable_tape(self) -> Tape:
         return Tape(self._lowered()[0], self.dimensions)
 
-    def values(self, x: Array, parameters: Sequence[float]) -> NDArray[np.inexact]:
-        """V, shape (..., n, n), at points of shape (..., d)."""
+    def values(self, x: Points, parameters: Sequence[float]) -> NDArray[np.inexact]:
+        """V, shape (..., n, n)."""
         parts = self._value_tape.evaluate(x, parameters)
         with np.errstate(all="ignore"):
             entries = parts if self.is_real else parts[::2] + 1j * parts[1::2]
-        return np.moveaxis(entries.reshape(self.states, self.states, *x.shape[:-1]), (0, 1), (-2, -1))
+        matrices = entries.reshape(self.states, self.states, *parts.shape[1:])
+        return matrices.transpose(*range(2, matrices.ndim), 0, 1)
 
-    def observables(self, x: Array, parameters: Sequence[float]) -> Array:
+    def observables(self, x: Points, parameters: Sequence[float]) -> Array:
         return self.observable_tape.evaluate(x, parameters)
 
     def undefined_entry(self, x: Array, parameters: Sequence[float]) -> str | None:
         """The first entry whose value or gradient is not finite at the point x."""
         parts = self.matrix_tape.evaluate(x, parameters)[len(self._observables) :]
-        bad = np.argwhere(~np.isfinite(parts.reshape(-1, self.states, self.states, 2)))
-        if not len(bad):
+        finite = np.isfinite(parts).reshape(-1, self.states, self.states, 2)
+        if finite.all():
             return None
-        order, row, column, _ = bad[0]
+        order, row, column, _ = np.argwhere(~finite)[0]
         return ("the gradient of " if order else "") + entry_name(row, column)

@@ -11,6 +11,13 @@ from numpy.typing import NDArray
 
 from mdapp.formulas.graph import NUMPY_OPS, Expr, Op
 
+# Shape (..., d), or an array for each coordinate. Those broadcast, which spares most of a grid's work.
+Points = NDArray[np.float64] | tuple[NDArray[np.float64], ...]
+
+
+def coordinates_of(x: Points) -> tuple[NDArray[np.float64], ...]:
+    return x if isinstance(x, tuple) else tuple(x[..., k] for k in range(x.shape[-1]))
+
 
 class Tape:
     """Registers hold the coordinates, then the constants, then one result per row of `code`.
@@ -48,13 +55,14 @@ class Tape:
                     values[node] = parameters[int(node.value)] if is_parameter else node.value
         return np.array([values[node] for node in self._constants], dtype=float)
 
-    def evaluate(self, x: NDArray[np.float64], parameters: Sequence[float]) -> NDArray[np.float64]:
-        """The outputs, shape (outputs, ...), at points of shape (..., coordinates)."""
-        registers: list[Any] = [*np.moveaxis(x, -1, 0), *self.constants(parameters)]
+    def evaluate(self, x: Points, parameters: Sequence[float]) -> NDArray[np.float64]:
+        """The outputs, shape (outputs, ...)."""
+        coordinates = coordinates_of(x)
+        registers: list[Any] = [*coordinates, *self.constants(parameters)]
         with np.errstate(all="ignore"):
             for function, a, b in self._steps:
                 registers.append(function(registers[a], registers[b]))
-        values = np.empty((len(self.outputs), *x.shape[:-1]))
+        values = np.empty((len(self.outputs), *np.broadcast(*coordinates).shape))
         for i, output in enumerate(self.outputs):
             values[i] = registers[output]
         return values

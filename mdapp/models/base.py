@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.formulas.tape import Points
 from mdapp.specs import Number
 
 Array = NDArray[np.float64]
@@ -63,12 +64,12 @@ class Model(ABC):
         return (1.0, *[math.sqrt((square - 1) / others)] * others)
 
     @abstractmethod
-    def levels(self, x: Array, parameters: Parameters) -> Array:
-        """Ascending energies, shape (states, ...), at points (..., d). NaN where undefined."""
+    def levels(self, x: Points, parameters: Parameters) -> Array:
+        """Ascending energies, shape (states, ...). NaN where undefined."""
 
     @abstractmethod
-    def observe(self, x: Array, parameters: Parameters) -> Array:
-        """The observables, shape (4, ...), at points (..., d)."""
+    def observe(self, x: Points, parameters: Parameters) -> Array:
+        """The observables, shape (4, ...)."""
 
     @abstractmethod
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:

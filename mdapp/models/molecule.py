@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.formulas.matrix import FormulaMatrix
-from mdapp.formulas.tape import Tape
+from mdapp.formulas.tape import Points, Tape, coordinates_of
 from mdapp.models.base import Array, Model, Parameters
 from mdapp.models.tables import Table
 
@@ -65,11 +65,11 @@ class Molecule(Model):
     def kinetic_energy(self, parameters: Parameters) -> float:
         return self.speed**2 / 2
 
-    def levels(self, x: Array, parameters: Parameters) -> Array:
+    def levels(self, x: Points, parameters: Parameters) -> Array:
         """The Hartree-Fock energy, and the same plus the lowest excitation energy."""
-        return self.table.ground_at(x[..., 0])[:2].cumsum(axis=0)
+        return self.table.ground_at(coordinates_of(x)[0])[:2].cumsum(axis=0)
 
-    def observe(self, x: Array, parameters: Parameters) -> Array:
+    def observe(self, x: Points, parameters: Parameters) -> Array:
         return self.observable_tape.evaluate(x, [])
 
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.formulas.matrix import FormulaMatrix
+from mdapp.formulas.tape import Points
 from mdapp.models.base import Array, Model, Parameters, point_text
 
 
@@ -27,15 +28,15 @@ class Potential(Model):
     def states(self) -> int:
         return len(self.matrix)
 
-    @property
+    @cached_property
     def is_two_state(self) -> bool:
         return self.states == 2 and self.dimensions <= 2 and self.formulas.is_real
 
     def in_order(self, parameters: Parameters) -> list[float]:
         return [parameters[parameter.name] for parameter in self.parameters]
 
-    def values(self, x: Array, parameters: Parameters) -> NDArray[Any]:
-        """V, shape (..., n, n), at points (..., d)."""
+    def values(self, x: Points, parameters: Parameters) -> NDArray[Any]:
+        """V, shape (..., n, n)."""
         return self.formulas.values(x, self.in_order(parameters))
 
     def intersection(self, parameters: Parameters) -> tuple[float, ...] | None:
@@ -43,18 +44,19 @@ class Potential(Model):
             return None
         return tuple(parameters[at] if isinstance(at, str) else at for at in self.intersection_at)
 
-    def levels(self, x: Array, parameters: Parameters) -> Array:
+    def levels(self, x: Points, parameters: Parameters) -> Array:
         v = self.values(x, parameters)
         with np.errstate(all="ignore"):
             if self.is_two_state:
                 mean = (v[..., 0, 0] + v[..., 1, 1]) / 2
                 half_gap = np.sqrt((v[..., 0, 0] - mean) ** 2 + v[..., 0, 1] ** 2)
-                return np.where(np.isfinite(half_gap), [mean - half_gap, mean + half_gap], np.nan)
+                half_gap = np.where(np.isfinite(half_gap), half_gap, np.nan)
+                return np.array([mean - half_gap, mean + half_gap])
             defined = (np.abs(v) < 1e150).all(axis=(-2, -1))
         levels = np.linalg.eigvalsh(np.where(defined[..., None, None], v, 0))
         return np.where(defined, np.moveaxis(levels, -1, 0), np.nan)
 
-    def observe(self, x: Array, parameters: Parameters) -> Array:
+    def observe(self, x: Points, parameters: Parameters) -> Array:
         return self.formulas.observables(x, self.in_order(parameters))
 
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
 
 from mdapp.models.base import Array, Model, Parameters
+from mdapp.models.place import place
 
 _SEARCH_POINTS = {1: 513, 2: 49}
 _MAX_EXTENT = 2000.0  # a region that is still open at this size counts as unbounded
@@ -22,7 +23,6 @@ class Grid:
     """The energy levels over a box, and which of its points the nuclei can reach."""
 
     axes: tuple[Array, ...]
-    points: Array  # (*shape, d)
     levels: Array  # (states, *shape)
     inside: NDArray[np.bool_]
 
@@ -38,23 +38,38 @@ class Grid:
     ) -> Grid:
         sizes = np.broadcast_to(size, len(box))
         axes = tuple(np.linspace(low, high, count) for (low, high), count in zip(box, sizes, strict=True))
-        points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
-        levels = model.levels(points, parameters)
+        levels = model.levels(np.ix_(*axes), parameters)
         labels, _ = ndimage.label(levels[0] <= energy)
         # The start may lie on the rim, with its nearest grid point just outside.
         below = np.clip((start - box[:, 0]) / (box[:, 1] - box[:, 0]) * (sizes - 1), 0, sizes - 2)
         corners = tuple(slice(i, i + 2) for i in below.astype(int))
-        lowest = np.nan_to_num(levels[0][corners], nan=np.inf).argmin()
-        label = labels[corners].flat[lowest]
-        return cls(axes, points, levels, (labels == label) & (label > 0))
+        label = labels[corners].flat[np.fmin(levels[0][corners], np.inf).argmin()]
+        return cls(axes, levels, labels == (label or -1))
+
+    def points(self, chosen: NDArray[np.bool_]) -> tuple[Array, ...]:
+        """Each coordinate of the chosen points."""
+        return tuple(axis[indices] for axis, indices in zip(self.axes, chosen.nonzero(), strict=True))
+
+    @cached_property
+    def reached(self) -> list[NDArray[np.bool_]]:
+        """For each axis, which of its values some point inside has."""
+        views = (self.inside, self.inside.T)[: len(self.axes)]
+        return [np.asarray(view.reshape(len(view), -1).any(axis=1)) for view in views]
 
     def open_sides(self) -> NDArray[np.bool_]:
         """Shape (d, 2): where the region runs into the sides of the box."""
-        sides = [np.moveaxis(self.inside, k, 0) for k in range(len(self.axes))]
-        return np.array([[side[0].any(), side[-1].any()] for side in sides])
+        return np.array([(reached[0], reached[-1]) for reached in self.reached])
+
+    def inside_and_rim(self) -> NDArray[np.bool_]:
+        """The points inside, and their neighbours along each axis."""
+        grown = self.inside.copy()
+        for view, inside in ((grown, self.inside), (grown.T, self.inside.T)):
+            view[1:] |= inside[:-1]
+            view[:-1] |= inside[1:]
+        return grown
 
     def ends_at_edge_of_model(self) -> bool:
-        return bool(np.isnan(self.levels[0][ndimage.binary_dilation(self.inside)]).any())
+        return bool((np.isnan(self.levels[0]) & self.inside_and_rim()).any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +97,7 @@ def _allowed_region(
 ) -> Region:
     parameters, start = dict(items), np.array(x0)
     box = start[:2, None] + [-6.0, 6.0]
-    bounded, levels = False, model.levels(start[None], parameters)
+    bounded, levels = False, place(model, parameters, x0).levels[:, None]
     if model.scattering_range:
         box = np.array(
             [[min(model.scattering_range[0], x0[0] - 1), max(model.scattering_range[1], x0[0] + 1)]]
@@ -114,7 +129,7 @@ def _search(box: Array, model: Model, parameters: Parameters, energy: float, sta
 
 
 def _padded_extent(grid: Grid, start: Array) -> Array:
-    points = np.vstack([grid.points[grid.inside], start])
-    low, high = points.min(axis=0), points.max(axis=0)
+    spans = [[*axis[reached], x] for axis, reached, x in zip(grid.axes, grid.reached, start, strict=True)]
+    low, high = np.array([(min(span), max(span)) for span in spans]).T
     pad = _MARGIN * (high - low) + [axis[1] - axis[0] for axis in grid.axes]
     return np.column_stack([low - pad, high + pad])

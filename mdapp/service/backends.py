@@ -1,10 +1,11 @@
-"""Flask-Caching backends that hold plain bytes, never pickles, and count their size in bytes."""
+"""Flask-Caching backends that never pickle, and count their size in bytes."""
 
 from __future__ import annotations
 
 import os
 import threading
 from collections import OrderedDict
+from collections.abc import Sized
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -22,27 +23,27 @@ class PlainBytes(BaseSerializer):
 
 
 class MemoryCache(BaseCache):
-    """Drops the least recently used entries first."""
+    """Holds objects whose `len` is their bytes. Drops the least recently used first."""
 
     _OVERHEAD = 300  # bytes that Python spends on an entry
 
     def __init__(self, max_bytes: int) -> None:
         super().__init__()
         self.max_bytes, self.size = max_bytes, 0
-        self._entries: OrderedDict[str, bytes] = OrderedDict()
+        self._entries: OrderedDict[str, Sized] = OrderedDict()
         self._lock = threading.Lock()
 
     @classmethod
     def factory(cls, app: Any, config: dict[str, Any], args: Any, kwargs: Any) -> MemoryCache:
         return cls(config["CACHE_MAX_BYTES"])
 
-    def get(self, key: str) -> bytes | None:
+    def get(self, key: str) -> Any:
         with self._lock:
             if key in self._entries:
                 self._entries.move_to_end(key)
             return self._entries.get(key)
 
-    def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
+    def set(self, key: str, value: Sized, timeout: Any = None) -> bool:
         if len(value) + self._OVERHEAD > self.max_bytes:
             return False
         with self._lock:

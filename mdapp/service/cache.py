@@ -5,22 +5,19 @@ Whatever goes wrong behind costs a log line and a recomputation, never an error 
 
 from __future__ import annotations
 
-import json
 import logging
-import math
 import queue
 import threading
 import time
-import zlib
 from collections import Counter
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
 from flask import Flask
 from flask_caching import Cache
 
 from mdapp.service.backends import DiskCache, MemoryCache, PlainBytes
+from mdapp.service.entry import Entry
 from mdapp.service.settings import Settings
 
 log = logging.getLogger("mdapp.cache")
@@ -28,40 +25,6 @@ log = logging.getLogger("mdapp.cache")
 _REDIS_SECONDS = 0.25
 _REST_SECONDS = 5.0  # a backend that failed is left alone for this long
 _LIFETIME_SECONDS = 7 * 24 * 3600
-
-
-def pack(key: str, value: Any) -> bytes:
-    """JSON, with its float arrays set aside as raw bytes, under a checksum that covers the key too."""
-    blocks: list[Any] = []
-
-    def set_aside(array: Any) -> dict[str, Any]:
-        offset = sum(block.nbytes for block in blocks)
-        blocks.append(np.ascontiguousarray(array, "<f8").reshape(-1).data)
-        return {"$array": [offset, *np.shape(array)]}
-
-    parts = [json.dumps(value, default=set_aside).encode() + b"\n", *blocks]
-    return b"".join([_checksum(key, *parts), *parts])
-
-
-def unpack(key: str, data: bytes) -> Any:
-    if data[:4] != _checksum(key, memoryview(data)[4:]):
-        raise ValueError("its checksum is wrong")
-    end = data.index(b"\n", 4)
-
-    def restored(item: dict[str, Any]) -> Any:
-        if "$array" not in item:
-            return item
-        offset, *shape = item["$array"]
-        return np.frombuffer(data, "<f8", math.prod(shape), end + 1 + offset).reshape(shape).copy()
-
-    return json.loads(data[4:end], object_hook=restored)
-
-
-def _checksum(key: str, *parts: Any) -> bytes:
-    total = zlib.crc32(key.encode())
-    for part in parts:
-        total = zlib.crc32(part, total)
-    return total.to_bytes(4, "big")
 
 
 def _backend(app: Flask, kind: type | str, **config: Any) -> Any:
@@ -94,39 +57,41 @@ class ResultCache:
         self._lasting = _lasting_backend(app, settings) if settings.cache else None
         self._resting_until = 0.0
         self._counts = Counter(hits=0, misses=0, faults=0)
-        self._unwritten: queue.Queue[tuple[str, bytes]] = queue.Queue(64)
+        self._unwritten: queue.Queue[tuple[str, Entry]] = queue.Queue(64)
         if self._lasting:
             threading.Thread(target=self._write_behind, name="mdapp-cache", daemon=True).start()
 
     def get(self, key: str) -> Any | None:
-        in_memory = self._memory.get(key)
-        data = in_memory or self._guarded("get", key)
-        value = None
-        if data is not None:
-            try:
-                value = unpack(key, data)
-            except (ValueError, TypeError) as error:
-                self._counts["faults"] += 1
-                log.warning("Entry %s is corrupt and will be recomputed: %s", key[:16], error)
-            else:
-                if not in_memory:
-                    self._memory.set(key, data)
-        self._counts["misses" if value is None else "hits"] += 1
-        return value
+        entry = self._memory.get(key) or self._fetched(key)
+        self._counts["hits" if entry else "misses"] += 1
+        return entry.value() if entry else None
 
     def put(self, key: str, value: Any) -> None:
-        data = pack(key, value)
-        self._memory.set(key, data)
+        entry = Entry.of(value)
+        self._memory.set(key, entry)
         if self._lasting:
             with suppress(queue.Full):
-                self._unwritten.put_nowait((key, data))
+                self._unwritten.put_nowait((key, entry))
 
     def figures(self) -> dict[str, int]:
         return {**self._counts, "bytes": self._memory.size, "max_bytes": self._memory.max_bytes}
 
+    def _fetched(self, key: str) -> Entry | None:
+        if (data := self._guarded("get", key)) is None:
+            return None
+        try:
+            entry = Entry.from_bytes(key, data)
+        except (ValueError, TypeError, LookupError) as error:
+            self._counts["faults"] += 1
+            log.warning("Entry %s is corrupt and will be recomputed: %s", key[:16], error)
+            return None
+        self._memory.set(key, entry)
+        return entry
+
     def _write_behind(self) -> None:
         while True:
-            self._guarded("set", *self._unwritten.get())
+            key, entry = self._unwritten.get()
+            self._guarded("set", key, entry.to_bytes(key))
 
     def _guarded(self, method: str, *arguments: Any) -> Any:
         if not self._lasting or time.monotonic() < self._resting_until:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
-from scipy import ndimage
 
+from mdapp.formulas.tape import Points
 from mdapp.models.base import Array
 from mdapp.models.region import Grid, Region
 from mdapp.scenario import Scenario
@@ -40,16 +40,17 @@ def _limits(region: Region) -> list[float]:
     return ((region.model.observe(points, region.parameters) * weights).sum(axis=1) / weights.sum()).tolist()
 
 
-def _area_rule(region: Region, grid: Grid) -> tuple[Array, Array]:
+def _area_rule(region: Region, grid: Grid) -> tuple[Points, Array]:
     """The midpoint rule, with each cell on the rim weighted by the part of it that lies inside."""
     room = region.energy - grid.levels[0]
     with np.errstate(all="ignore"):
-        share = np.clip(0.5 + room / np.hypot(*np.gradient(room)), 0, 1)
-    counted = ndimage.binary_dilation(grid.inside) & (share > 0)
-    return grid.points[counted], share[counted]
+        across, along = np.gradient(room)
+        share = np.minimum(0.5 + room / np.sqrt(across**2 + along**2), 1)
+    counted = grid.inside_and_rim() & (share > 0)
+    return grid.points(counted), share[counted]
 
 
-def _line_rule(region: Region, grid: Grid) -> tuple[Array, Array]:
+def _line_rule(region: Region, grid: Grid) -> tuple[Points, Array]:
     """Gauss-Chebyshev nodes between the turning points, which absorb the singular weight there."""
     axis, inside = grid.axes[0], np.flatnonzero(grid.inside)
     if not len(inside):

@@ -96,7 +96,7 @@ class Problem:
         self.check_size(points_per_wave)
         model, parameters, energy = self.model, self.scenario.parameters, self.scenario.energy
         grid = self._domain.grid(tuple(self._sizes(points_per_wave)))
-        points = grid.points[grid.inside]
+        points = np.column_stack(grid.points(grid.inside))
         v = model.values(points, parameters)
         count, n = len(points), model.states
         laplacian = _laplacian(grid.axes, _REACH[model.dimensions])[grid.inside.ravel()][

@@ -15,6 +15,7 @@ from mdapp.dynamics.result import SERIES, Result
 from mdapp.dynamics.state import WATCHED
 from mdapp.models.base import Array
 from mdapp.scenario_file import FORMAT_VERSION
+from mdapp.specs import rounded_text
 from mdapp.studies.ensembles import QUANTITIES, Row, grouped
 from mdapp.version import __version__
 
@@ -22,11 +23,7 @@ from mdapp.version import __version__
 def cell_text(value: Any, digits: int = 3) -> str:
     if value is None or (isinstance(value, float) and math.isnan(value)):
         return "–"
-    return (
-        f"{value:.{digits}g}".replace("e-0", "e-").replace("e+0", "e").replace("e+", "e")
-        if isinstance(value, float)
-        else str(value)
-    )
+    return rounded_text(value, digits) if isinstance(value, float) else str(value)
 
 
 def flattened(row: Row) -> dict[str, Any]:

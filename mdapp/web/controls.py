@@ -6,13 +6,13 @@ import json
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from mdapp.specs import Choice, Number, Spec
+from mdapp.specs import Choice, Number, Spec, rounded_text
 
 _SLIDER_STOPS = 400
 
@@ -50,25 +50,34 @@ class Matrix:
 Item = Control | Heading | Prose | Matrix
 
 
-def shown(value: float | None) -> str:
-    return "" if value is None else f"{value:.5g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-
-
 def number(spec: Number, value: float | None, **changes: Any) -> Control:
     """A slider with a box, or the box alone where there is no range to slide over."""
     span = changes.pop("span", None) or spec.slider
-    control = Control("slider" if span else "box", spec.name, spec.label, spec.help, shown(value))
-    return replace(control, span=span or (0, 1), log=spec.log, integer=spec.integer, **changes)
+    text = "" if value is None else rounded_text(value, 5)
+    scale = {"span": span or (0, 1), "log": spec.log, "integer": spec.integer}
+    return _control("slider" if span else "box", spec, text, scale | changes)
 
 
 def box(spec: Spec, value: str, **changes: Any) -> Control:
-    return replace(Control("box", spec.name, spec.label, spec.help, value), **changes)
+    return _control("box", spec, value, changes)
 
 
 def choice(spec: Choice, value: str, only: Sequence[str] | None = None, **changes: Any) -> Control:
     options = {option: spec.options[option] for option in only or spec.options}
     kind = "segments" if sum(len(label) + 3 for label in options.values()) <= 36 else "select"
-    return replace(Control(kind, spec.name, spec.label, spec.help, value, options), **changes)
+    return _control(kind, spec, value, {"options": options} | changes)
+
+
+def _control(kind: str, spec: Spec, value: str, changes: dict[str, Any]) -> Control:
+    given = {
+        "kind": kind,
+        "key": spec.name,
+        "label": spec.label,
+        "help": spec.help,
+        "value": value,
+        **changes,
+    }
+    return Control(**given)
 
 
 def controls_in(items: Sequence[Item]) -> list[Control]:
@@ -128,7 +137,7 @@ def render(item: Item, section: str) -> Any:
         "data-clears": json.dumps(item.clears),
     }
     label = html.Span(item.label, className="control-label")
-    help_line = html.P(item.help, className="control-help", id=f"help-{item.key}".replace(".", "-"))
+    help_line = html.P(item.help, className="control-help")
     error = html.Div(className="control-error", role="alert")
     return html.Div(
         [label, *_widgets(item, section), help_line, error], className=f"control {item.kind}", **data

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from typing import Any
 
-import numpy as np
-
 from mdapp import fields
 from mdapp.formulas.latex import latex
 from mdapp.formulas.parser import parse
@@ -68,7 +66,7 @@ def model_controls(scenario: Scenario) -> list[Item]:
             number(spec, value, key=f"p.{spec.name}", span=spec.slider or _span_around(value), clears=clears)
         )
     if not model.scattering_range:
-        floor = math.floor(model.levels(np.array(scenario.x0), scenario.parameters)[0])
+        floor = math.floor(scenario.start.levels[0])
         items.append(
             _field(scenario, "energy", span=model.sliders.get("energy", (floor, floor + 6)), clears=("p0.",))
         )

@@ -9,11 +9,12 @@ import pytest
 import redis
 from hypothesis import given
 from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
 
 from mdapp import simulate
 from mdapp.service import desk
 from mdapp.service.backends import DiskCache, MemoryCache
-from mdapp.service.cache import pack, unpack
+from mdapp.service.entry import Entry
 from mdapp.web.state import scenario_of
 from tests.support.programs import program
 from tests.support.server import Visitor, free_port, wait_until
@@ -77,11 +78,21 @@ def test_the_disk_stays_within_its_bytes_and_spares_other_files(tmp_path):
 
 @given(st.integers(0, 100), st.integers(1, 255))
 def test_any_changed_byte_is_noticed(place, change):
-    data = bytearray(pack("key", {"records": np.arange(12.0).reshape(3, 4)}))
-    assert unpack("key", bytes(data))["records"][2, 3] == 11
+    data = bytearray(Entry.of({"records": np.arange(12.0).reshape(3, 4)}).to_bytes("key"))
+    assert Entry.from_bytes("key", bytes(data)).value()["records"][2, 3] == 11
     data[place] ^= change
     with pytest.raises(ValueError, match="checksum"):
-        unpack("key", bytes(data))
+        Entry.from_bytes("key", bytes(data))
+
+
+@given(st.lists(arrays(float, array_shapes(min_side=0)), max_size=3), st.sampled_from("CF"))
+def test_an_entry_comes_back_whole_and_no_reader_can_change_it(parts, order):
+    entry = Entry.of({"name": "a\nb", "parts": [np.asarray(part, order=order) for part in parts]})
+    assert len(entry) > sum(part.nbytes for part in parts)
+    for copy in (entry, Entry.from_bytes("key", entry.to_bytes("key"))):
+        copy.value()["parts"].clear()
+        np.testing.assert_equal(copy.value(), {"name": "a\nb", "parts": parts})
+        assert not any(part.flags.writeable for part in copy.value()["parts"])
 
 
 def test_a_folder_outlives_the_server_but_not_the_solver(make_app, tmp_path, monkeypatch):

@@ -20,7 +20,8 @@ LINE = {"model": "crossing-1d"}
 
 
 def array(packed):
-    return np.frombuffer(base64.b64decode(packed["bdata"]), packed["dtype"])
+    stored = np.frombuffer(base64.urlsafe_b64decode(packed["bdata"]), packed["dtype"])
+    return packed["low"] + packed["step"] * stored if "step" in packed else stored
 
 
 def panel(reply, name):

@@ -10,6 +10,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mdapp.models.base import Array
+
 Panel: TypeAlias = dict[str, Any]
 Trace: TypeAlias = dict[str, Any]
 Axis: TypeAlias = dict[str, Any]
@@ -17,13 +19,20 @@ Axis: TypeAlias = dict[str, Any]
 SERIES_INKS = 8
 
 
-def packed(values: ArrayLike, kind: str = "f4") -> dict[str, str]:
-    """Plotly's typed array."""
+def packed(values: ArrayLike, kind: str = "f4") -> dict[str, Any]:
+    """For assets/arrays.js. The alphabet has no slash, which Dash would find and escape, slowly."""
     array = np.asarray(values)
     if kind == "f4":
         array = np.minimum(np.maximum(array, -1e37), 1e37)
-    data = {"dtype": kind, "bdata": base64.b64encode(array.astype(f"<{kind}").tobytes()).decode()}
-    return data | ({"shape": ",".join(map(str, array.shape))} if array.ndim > 1 else {})
+    data = {"dtype": kind, "bdata": base64.urlsafe_b64encode(array.astype(f"<{kind}").tobytes()).decode()}
+    return data | {"columns": array.shape[1]} if array.ndim > 1 else data
+
+
+def quantised(values: Array, kind: str = "u2") -> dict[str, Any]:
+    """Whole numbers and the line that maps them back: fewer bytes, and still far finer than a pixel."""
+    low = float(values.min())
+    step = (float(values.max()) - low or 1) / (256 ** int(kind[1]) - 1)
+    return packed(np.rint((values - low) / step), kind) | {"low": low, "step": step}
 
 
 def line(

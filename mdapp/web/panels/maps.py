@@ -14,7 +14,19 @@ from mdapp.models.potential import Potential
 from mdapp.models.region import Region
 from mdapp.scenario import Scenario
 from mdapp.studies.ergodic import fine_grid
-from mdapp.web.panels.base import Axis, Panel, Trace, axis, fitted_axis, line, marks, packed, panel, pretty
+from mdapp.web.panels.base import (
+    Axis,
+    Panel,
+    Trace,
+    axis,
+    fitted_axis,
+    line,
+    marks,
+    packed,
+    panel,
+    pretty,
+    quantised,
+)
 from mdapp.web.panels.runs import Drawn, Scene
 from mdapp.web.panels.series import run_line
 
@@ -44,16 +56,11 @@ def path(scene: Scene, placing: str = "start") -> Panel:
             count = min(count, _STRETCH_RECORDS)
             is_whole, until = is_whole and run.is_ghost, until if run.is_ghost else run.result.t[count - 1]
         width = 1 if count > 600 or run.is_ghost else 1.8
-        paths.append(
-            run_line(run, run.result.x[:count, 0], height(run)[:count], width=width, hoverinfo="skip")
-        )
+        points = {"x": quantised(run.result.x[:count, 0]), "y": quantised(height(run)[:count])}
+        paths.append(run_line(run, [], [], width=width, hoverinfo="skip") | points)
     lead = scene.live[0] if scene.live else None
     under = [] if is_whole or lead is None else [visits(lead, y)]
-    start_height = (
-        scenario.x0[1]
-        if model.dimensions == 2
-        else model.levels(np.array(scenario.x0), scenario.parameters)[0]
-    )
+    start_height = scenario.x0[1] if model.dimensions == 2 else scenario.start.levels[0]
     start = marks(scenario.x0[:1], [start_height], "text", "start", "circle-open", 11)
 
     title = "Path" if model.dimensions == 2 else "Energy curves and the path's μ₀"
@@ -191,7 +198,8 @@ def surfaces(scene: Scene) -> Panel:
     scenario, model = scene.scenario, scene.scenario.definition
     grid = fine_grid(scenario.region)
     gaps = np.nan_to_num(grid.levels[1] - grid.levels[0], nan=np.inf)
-    centre = np.array(model.intersection(scenario.parameters) or grid.points.reshape(-1, 2)[gaps.argmin()])
+    closest = [values[0] for values in grid.points(gaps == gaps.min())]
+    centre = np.array(model.intersection(scenario.parameters) or closest)
     reach = np.ptp(scenario.region.box, axis=1).min() / 8
     x, y = (np.linspace(middle - reach, middle + reach, _SURFACE_POINTS) for middle in centre)
     sheets = model.levels(np.stack(np.meshgrid(x, y), axis=-1), scenario.parameters)[:2]

@@ -10,16 +10,9 @@ from mdapp.dynamics.result import Result
 from mdapp.models.base import Array
 from mdapp.models.molecule import Molecule
 from mdapp.models.potential import Potential
-from mdapp.web.panels.base import packed
+from mdapp.web.panels.base import packed, quantised
 from mdapp.web.panels.maps import height
 from mdapp.web.panels.runs import Drawn, Scene
-
-
-def _quantised(values: Array, kind: str = "u2") -> dict[str, Any]:
-    """Whole numbers and the line that maps them back: a quarter of the bytes, and finer than a pixel."""
-    low = values.min()
-    step = (values.max() - low or 1) / np.iinfo(kind).max
-    return {**packed(np.rint((values - low) / step), kind), "low": float(low), "step": float(step)}
 
 
 def _electrons(result: Result) -> tuple[Array, Array]:
@@ -37,7 +30,7 @@ def _electrons(result: Result) -> tuple[Array, Array]:
         return populations, np.abs(np.linalg.eigh(v)[1][..., 0].T) ** 2
     field = np.array([v[:, 0, 1], (v[:, 0, 0] - v[:, 1, 1]) / 2])
     state = np.array([2 * (psi[:, 0, 0].conj() * psi[:, 0, 1]).real, populations[0] - populations[1]])
-    return state, -field / np.maximum(np.hypot(*field), 1e-300)
+    return state, -field / np.maximum(np.sqrt(field[0] ** 2 + field[1] ** 2), 1e-300)
 
 
 def _frames(run: Drawn, scene: Scene) -> dict[str, Any]:
@@ -48,14 +41,12 @@ def _frames(run: Drawn, scene: Scene) -> dict[str, Any]:
         "ink": run.ink,
         "smooth": result.smooth_records,
         "t": packed((result.t - scene.start) * scene.time_scale),
-        "x": _quantised(result.x[:, 0]),
-        "y": _quantised(height(run)),
-        "logPe": _quantised(np.log10(np.maximum(result.pe, 1e-20))),
-        "logMass": None
-        if result.scenario.method == "born-oppenheimer"
-        else _quantised(np.log10(result.mass)),
-        "state": [_quantised(part, "u1") for part in state],
-        "ground": [_quantised(part, "u1") for part in ground],
+        "x": quantised(result.x[:, 0]),
+        "y": quantised(height(run)),
+        "logPe": quantised(np.log10(np.maximum(result.pe, 1e-20))),
+        "logMass": None if result.scenario.method == "born-oppenheimer" else quantised(np.log10(result.mass)),
+        "state": [quantised(part, "u1") for part in state],
+        "ground": [quantised(part, "u1") for part in ground],
     }
 
 

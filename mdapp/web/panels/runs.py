@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mdapp.dynamics.result import Result
 from mdapp.models.base import Array
@@ -13,6 +14,13 @@ from mdapp.scenario import Scenario
 from mdapp.web.panels.base import Axis, axis
 
 _COLUMNS = 300
+
+
+def _firsts(groups: Array) -> NDArray[np.intp]:
+    """Where each stretch of equal values begins."""
+    begins = np.ones(len(groups), bool)
+    begins[1:] = groups[1:] != groups[:-1]
+    return begins.nonzero()[0]
 
 
 @dataclass(frozen=True)
@@ -61,7 +69,7 @@ class Scene:
         part = self._visible(result.t)
         t, (low, high) = result.t[part], (extreme[part] for extreme in result.extremes(name))
         column = np.ceil((t - self.start) * (_COLUMNS / (self.stop - self.start)))
-        firsts = np.flatnonzero(np.diff(column, prepend=-np.inf))
+        firsts = _firsts(column)
         lasts = np.append(firsts[1:], len(t)) - 1
         return t[lasts] * self.time_scale, np.minimum.reduceat(low, firsts), np.maximum.reduceat(high, firsts)
 
@@ -71,8 +79,11 @@ class Scene:
         t, values = result.t[part], values[part]
         if len(t) > points:
             stretch = np.floor((t - t[0]) * (points / 2 / (t[-1] - t[0])))
-            order = np.lexsort((values, stretch))
-            edges = np.flatnonzero(np.diff(stretch, prepend=-1))
-            kept = np.unique(np.concatenate([order[edges], order[edges - 1], [0]]))
+            firsts = _firsts(stretch)
+            sizes, kept = np.diff(firsts, append=len(t)), np.zeros(len(t), bool)
+            for extreme in (np.minimum, np.maximum):
+                places = np.flatnonzero(values == extreme.reduceat(values, firsts).repeat(sizes))
+                kept[places[_firsts(stretch[places])]] = True
+            kept[[0, -1]] = True
             t, values = t[kept], values[kept]
         return t * self.time_scale, values

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mdapp.models.molecule import Molecule
 from mdapp.studies.tables import cell_text
@@ -24,7 +25,7 @@ _MAX_RESTART_MARKS = 200
 _NO_ELECTRONS = "Born-Oppenheimer solves for the ground state at every step"
 
 
-def run_line(run: Drawn, x: np.ndarray, y: np.ndarray, name: str | None = None, **style: object) -> Trace:
+def run_line(run: Drawn, x: ArrayLike, y: ArrayLike, name: str | None = None, **style: object) -> Trace:
     defaults = {"width": 1, "opacity": 0.75} if run.is_ghost else {}
     return line(x, y, run.ink, run.label if name is None else name, **defaults | style)  # type: ignore[arg-type]
 
