@@ -13,6 +13,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
+from urllib.parse import parse_qsl
 
 import numpy as np
 import psutil
@@ -34,6 +35,8 @@ class Tally:
     seconds: list[float] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     refusals: int = 0
+    megabytes: list[float] = field(default_factory=list)  # the server's memory, once a second
+    stolen: float = 0.0  # the share of the cores' time that a virtual machine's host kept back
 
 
 def is_own_result(reply: dict[str, Any], state: dict[str, str]) -> bool:
@@ -41,7 +44,8 @@ def is_own_result(reply: dict[str, Any], state: dict[str, str]) -> bool:
     mass = next(panel for panel in reply["panels"] if panel["id"] == "mass")
     drawn = next(trace for trace in mass["traces"] if trace["name"] == "Adaptive")
     floor = np.frombuffer(base64.urlsafe_b64decode(drawn["y"]["bdata"]), "<f4").min()
-    named = all(f"&{key}={float(value):g}&" in reply["pin"] + "&" for key, value in state.items())
+    pinned = dict(parse_qsl(reply["pin"]))
+    named = all(float(pinned[key]) == float(value) for key, value in state.items())
     return named and bool(np.isclose(floor, float(state["epsilon"]) ** -2, rtol=1e-5))
 
 
@@ -76,14 +80,9 @@ def sweeper(url: str, seed: int, until: float, finished: list[str]) -> None:
         assert not reply["errors"], reply["errors"]
 
 
-def hold_class(server: Server, students: int, seconds: float) -> tuple[Tally, list[float]]:
-    """The students' tally, and the server's memory in MB once a second."""
-    tally, until, memory, process = (
-        Tally(),
-        time.monotonic() + seconds,
-        [],
-        psutil.Process(server.process.pid),
-    )
+def hold_class(server: Server, students: int, seconds: float) -> Tally:
+    tally, until, process = Tally(), time.monotonic() + seconds, psutil.Process(server.process.pid)
+    psutil.cpu_times_percent()
     sweeps: list[str] = []
     with ThreadPoolExecutor(students + 2) as pool:
         futures = [pool.submit(sweeper, server.url, k, until, sweeps) for k in range(2)]
@@ -91,12 +90,13 @@ def hold_class(server: Server, students: int, seconds: float) -> tuple[Tally, li
             pool.submit(student, server.url, 1000 * students + k, until, tally) for k in range(students)
         ]
         while time.monotonic() < until:
-            memory.append(process.memory_info().rss / 1e6)
+            tally.megabytes.append(process.memory_info().rss / 1e6)
             time.sleep(1)
         for future in futures:
             future.result()
     assert len(sweeps) == 2, "both sweeps were still going at the end"
-    return tally, memory
+    tally.stolen = getattr(psutil.cpu_times_percent(), "steal", 0.0) / 100
+    return tally
 
 
 def solves_for_one_link(server: Server, visitors: int) -> int:
@@ -130,6 +130,7 @@ def main() -> None:
             "Told to wait",
             "MB half way",
             "MB at most",
+            "Stolen",
         ],
         (
             [
@@ -138,20 +139,21 @@ def main() -> None:
                 *(round(1e3 * each) for each in np.percentile(tally.seconds, [50, 95])),
                 len(tally.errors),
                 tally.refusals,
-                round(memory[len(memory) // 2]),
-                round(max(memory)),
+                round(tally.megabytes[len(tally.megabytes) // 2]),
+                round(max(tally.megabytes)),
+                f"{tally.stolen:.0%}",
             ]
-            for count, (tally, memory) in classes.items()
+            for count, tally in classes.items()
         ),
     )
-    tally, memory = classes[min(classes, key=lambda count: abs(count - 50))]
+    tally = classes[min(classes, key=lambda count: abs(count - 50))]
     print(*tally.errors[:5], sep="\n")
     report.targets(
         [
             ("Solves for 100 visitors on one link", solves, "at most", 1),
             ("Errors", len(tally.errors), "at most", 0),
             ("p95 (ms)", 1e3 * np.percentile(tally.seconds, 95), "at most", 500),
-            ("Memory (MB)", max(memory), "at most", 1000),
+            ("Memory (MB)", max(tally.megabytes), "at most", 1000),
         ]
     )
 

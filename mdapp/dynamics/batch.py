@@ -21,6 +21,15 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def advance_together(runs: Iterable[Run]) -> None:
+    """One chunk for those that are unfinished, of up to WIDTH runs with the same `lane_key`."""
+    going = [run for run in runs if not run.done]
+    if len(going) > 1:
+        advance_in_lanes(going)
+    elif going:
+        going[0].advance()
+
+
 class _Backlog:
     """The runs not yet begun, cheapest first, so that the first results come soon."""
 
@@ -65,11 +74,7 @@ def run_batch(
         while (indices or live) and not stopping.is_set():
             with turn():
                 live |= {index: Run(scenarios[index], samples) for index in indices}
-                going = [run for run in live.values() if not run.done]
-                if len(going) > 1:
-                    advance_in_lanes(going)
-                elif going:
-                    going[0].advance()
+                advance_together(live.values())
                 ended = {index: live.pop(index).result() for index in list(live) if live[index].done}
             for index, result in ended.items():
                 finished(index, result)

@@ -32,7 +32,7 @@ class Run:
         self.density = np.zeros(DENSITY_CELLS)
         self.records: list[Array] = []
         self.seconds = 0.0
-        self.until = math.inf
+        self.since, self.until = 0.0, math.inf  # the part that is wanted
         self.budget = 20_000 if scenario.definition.is_two_state else 20  # steps in a chunk
 
         settings = setup.settings_of(scenario, int(SAMPLES.parse(samples)))
@@ -50,7 +50,7 @@ class Run:
         if not start < stop:
             raise InputError("window", f"must overlap the run, from 0 to {result.t[-1]:g}")
         run = cls(result.scenario, samples)
-        run.until = stop
+        run.since, run.until = start, stop
         run.settings = run.settings._replace(fine_until=0.0, coarse_spacing=(stop - start) / samples)
         if start > 0:
             run.records.clear()
@@ -68,6 +68,10 @@ class Run:
     @property
     def t(self) -> float:
         return float(self.state[ROW["t"]])
+
+    @property
+    def progress(self) -> float:
+        return max(0.0, (self.t - self.since) / (min(self.until, self.scenario.t_end) - self.since))
 
     @property
     def done(self) -> bool:

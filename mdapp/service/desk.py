@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import time
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 from mdapp.dynamics.result import Result
-from mdapp.dynamics.run import Run, kernel_name
+from mdapp.dynamics.run import Run
 from mdapp.scenario import Scenario
 from mdapp.service import limits
-from mdapp.service.jobs import Job, Tab
+from mdapp.service.jobs import FULL, Job, Tab
 from mdapp.service.lab import Lab, Service
+from mdapp.service.trajectory import Trajectory
 from mdapp.service.turns import Account
 from mdapp.studies import cost, quantum
 from mdapp.studies.ensembles import Row
@@ -22,9 +23,7 @@ from mdapp.studies.executors import run_key, solver_version
 from mdapp.studies.sweeps import Point
 
 Intent = Literal["auto", "go", "stop"]  # start what is cheap, start everything, or start nothing
-_FIRST_TURN_SECONDS = 0.03  # most runs end within it
 _QUEUE_SECONDS = 1.5
-_SNAPSHOT_SECONDS = 0.1
 _UNASKED_SECONDS = 3.0  # a study that takes longer waits for its button
 
 
@@ -43,47 +42,50 @@ class Desk:
         self.going: list[Job] = []  # asked for and not finished
         self.withheld = False  # something was asked for and not started
         self.estimate: tuple[int, float, float] | None = None  # runs, steps and seconds of a study
-        self._service, self._tab, self._intent, self._deadline = (
-            service,
-            tab,
-            intent,
-            time.monotonic() + patience,
-        )
-        self._earlier = service.jobs.held_by(tab)
-        self._turn, self._account = ExitStack(), Account(tab.visitor)
+        self._service, self._tab, self._intent = service, tab, intent
+        self._patience, self._account = patience, Account(tab.visitor)
+        self._pen = ExitStack()
 
     def __enter__(self) -> Desk:
-        self._take_turn()
+        """Raises Busy if the server has no desk free."""
+        self._earlier = self._service.jobs.renew(self._tab)
+        if not self._service.desks.acquire(blocking=False):
+            raise self._service.jobs.refusal(FULL)
+        self._take_pen()
+        self._deadline = time.monotonic() + self._patience
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._turn.close()
         self._service.jobs.keep_only(self._tab, set() if self._intent == "stop" else self.wanted)
+        self._service.desks.release()
+        self._pen.close()
 
-    def _take_turn(self) -> None:
-        self._turn.enter_context(self._service.pen.take(self._account))
+    def _take_pen(self) -> None:
+        self._pen.enter_context(self._service.pen.take(self._account))
 
-    def _wait_for(self, job: Job, *, is_run: bool) -> bool:
-        """Until the deadline; for a short run that only stands in a queue, somewhat longer.
+    @contextmanager
+    def _pen_down(self) -> Iterator[None]:
+        self._pen.close()
+        try:
+            yield
+        finally:
+            self._take_pen()
+
+    def _wait_for(self, job: Job) -> None:
+        """Until the deadline; for a short job that only stands in a queue, somewhat longer.
 
         Answering early would cost a busy server a second request, and a second drawing.
         """
-        if job.ended.is_set() or (job.account.is_long and not is_run):
-            return job.ended.is_set()
-        self._turn.close()
-        job.ended.wait(max(0.0, self._deadline - time.monotonic()))
-        while (
-            is_run
-            and not (job.account.is_long or job.note)
-            and time.monotonic() < self._deadline + _QUEUE_SECONDS
-        ):
-            if job.ended.wait(0.02):
-                break
-        self._take_turn()
-        return job.ended.is_set()
+        if not job.ended.wait(max(0.0, self._deadline - time.monotonic())) and not job.note:
+            job.ended_or_long.wait(max(0.0, self._deadline + _QUEUE_SECONDS - time.monotonic()))
 
     def compute(
-        self, name: str, work: Callable[[Lab], Any], *, costly: bool = False, is_run: bool = False
+        self,
+        name: str,
+        work: Callable[[Lab], Any],
+        *,
+        costly: bool = False,
+        head_start: Callable[[Job], bool] = lambda _: False,
     ) -> Answer:
         """`name` must tell this computation from all others; `work` returns JSON with float arrays."""
         service, jobs = self._service, self._service.jobs
@@ -101,9 +103,12 @@ class Desk:
         if job is None and (self._intent == "stop" or (costly and self._intent != "go")):
             self.withheld = True
             return Answer(None, False)
-        job = job or jobs.start(key, self._tab, remembered_work, self._earlier - self.wanted)
+        job = job or jobs.start(key, self._tab, head_start, remembered_work, self._earlier - self.wanted)
         self.wanted.add(key)
-        done = self._wait_for(job, is_run=is_run) and not job.cancelled
+        if not (job.ended.is_set() or self._intent == "stop"):
+            with self._pen_down():
+                self._wait_for(job)
+        done = job.ended.is_set() and not job.cancelled
         if job.error:
             raise job.error
         if not done and self._intent == "stop":
@@ -115,37 +120,15 @@ class Desk:
     def run(self, scenario: Scenario) -> Answer:
         """Its value is a Result."""
         scenario = limits.admitted(scenario, self.settings)
-        return self._trajectory(
-            f"run {run_key(scenario)}", scenario, lambda: Run(scenario), (0, scenario.t_end)
-        )
+        return self._trajectory(f"run {run_key(scenario)}", scenario, lambda: Run(scenario))
 
     def window(self, result: Result, start: float, stop: float) -> Answer:
         name = f"window {run_key(result.scenario)} {start} {stop}"
-        return self._trajectory(name, result.scenario, lambda: Run.window(result, start, stop), (start, stop))
+        return self._trajectory(name, result.scenario, lambda: Run.window(result, start, stop))
 
-    def _trajectory(
-        self, name: str, scenario: Scenario, begin: Callable[[], Run], span: tuple[float, float]
-    ) -> Answer:
-        def stored(run: Run) -> dict[str, Any]:
-            result = run.result()
-            return {"records": result.records, "density": result.density, "seconds": result.seconds}
-
-        def work(lab: Lab) -> dict[str, Any]:
-            lab.await_kernels(kernel_name(scenario))
-            job, shown = lab.job, time.monotonic()
-            with job.turn():
-                run, until = begin(), time.monotonic() + _FIRST_TURN_SECONDS
-                while not run.done and time.monotonic() < until:
-                    run.advance()
-            while not run.done:
-                with job.turn():
-                    run.advance()
-                job.progress = max(0.0, (run.t - span[0]) / (span[1] - span[0]))
-                if time.monotonic() - shown > _SNAPSHOT_SECONDS:
-                    job.value, shown = stored(run), time.monotonic()
-            return stored(run)
-
-        answer = self.compute(name, work, is_run=True)
+    def _trajectory(self, name: str, scenario: Scenario, begin: Callable[[], Run]) -> Answer:
+        work = Trajectory(self._service, scenario, begin)
+        answer = self.compute(name, work.finish, head_start=lambda job: work.head_start(job, self._pen_down))
         return Answer(answer.value and Result(scenario, **answer.value), answer.done)
 
     def study(self, points: Sequence[Point], members: int, *, asked: bool = False) -> Answer:

@@ -17,11 +17,12 @@ from mdapp.specs import InputError
 
 log = logging.getLogger("mdapp.jobs")
 
+FULL = "The server is full."
 LEASE_SECONDS = 5.0  # a tab that is silent for this long has been closed
 
 
 class Busy(Exception):
-    """There is no room for another job now. Asking again shortly may succeed."""
+    """There is no room now. Asking again shortly may succeed."""
 
 
 class Cancelled(Exception):
@@ -37,7 +38,7 @@ class Tab:
 
 class Job:
     def __init__(self, key: str, tab: Tab, turns: Turns) -> None:
-        self.key = key
+        self.key, self.started = key, time.monotonic()
         self.account = Account(tab.visitor)
         self.leases: dict[Tab, float] = {}  # when each tab last asked
         self.value: Any = None  # what there is so far
@@ -46,6 +47,7 @@ class Job:
         self.error: Exception | None = None
         self.cancelled = False
         self.ended = threading.Event()
+        self.ended_or_long = threading.Event()
         self._turns = turns
 
     @contextmanager
@@ -54,6 +56,8 @@ class Job:
         self.check()
         with self._turns.take(self.account):
             yield
+        if self.account.is_long:
+            self.ended_or_long.set()
 
     def check(self) -> None:
         if time.monotonic() - max(self.leases.copy().values(), default=0) > LEASE_SECONDS:
@@ -75,8 +79,19 @@ class Jobs:
         with self._lock:
             return self._join(key, tab)
 
-    def start(self, key: str, tab: Tab, work: Callable[[Job], Any], replacing: set[str]) -> Job:
-        """Starts the job unless it is going already. `replacing` will be dropped, so does not count."""
+    def start(
+        self,
+        key: str,
+        tab: Tab,
+        head_start: Callable[[Job], bool],
+        work: Callable[[Job], Any],
+        replacing: set[str],
+    ) -> Job:
+        """Starts the job unless it is going already. `replacing` will be dropped, so does not count.
+
+        `head_start` runs on the caller's thread. If it says that little is left, so does `work`:
+        handing a short job to another thread and back would make the two fight over the GIL.
+        """
         with self._lock:
             if job := self._join(key, tab):
                 return job
@@ -84,12 +99,13 @@ class Jobs:
             job = self._jobs[key] = Job(key, tab, self._turns)
             job.leases[tab] = time.monotonic()
             self._counts["started"] += 1
-        threading.Thread(target=self._run, args=(job, work), name="mdapp-job", daemon=True).start()
+        self._run(job, work, head_start)
         return job
 
-    def held_by(self, tab: Tab) -> set[str]:
+    def renew(self, tab: Tab) -> set[str]:
+        """The jobs that a tab holds. It has been heard from, so they may go on."""
         with self._lock:
-            return {key for key, job in self._jobs.items() if tab in job.leases}
+            return {key for key, job in self._jobs.items() if tab in job.leases and self._join(key, tab)}
 
     def keep_only(self, tab: Tab, keys: set[str]) -> None:
         """Ends the tab's interest in all other jobs, and forgets those that nobody wants."""
@@ -101,6 +117,10 @@ class Jobs:
                 if max(job.leases.values(), default=stale) <= stale:
                     job.cancelled = True
                     del self._jobs[key]
+
+    def refusal(self, reason: str) -> Busy:
+        self._counts["refused"] += 1
+        return Busy(reason)
 
     def close(self) -> None:
         with self._lock:
@@ -126,17 +146,20 @@ class Jobs:
         going = [job for job in self._going() if not (job.key in replacing and job.leases.keys() == {tab})]
         most = self._settings.max_jobs_per_visitor
         if self._closed or len(going) >= self._settings.max_queue:
-            reason = "The server is full."
-        elif sum(job.account.visitor == tab.visitor for job in going) >= most:
-            reason = f"You have {most} computations going, which is the limit; close a tab or let one finish."
-        else:
-            return
-        self._counts["refused"] += 1
-        raise Busy(reason)
+            raise self.refusal(FULL)
+        if sum(job.account.visitor == tab.visitor for job in going) >= most:
+            raise self.refusal(
+                f"You have {most} computations going, which is the limit; close a tab or let one finish."
+            )
 
-    def _run(self, job: Job, work: Callable[[Job], Any]) -> None:
-        started, outcome = time.monotonic(), "failed"
+    def _run(
+        self, job: Job, work: Callable[[Job], Any], head_start: Callable[[Job], bool] | None = None
+    ) -> None:
+        outcome = "failed"
         try:
+            if head_start and not head_start(job):
+                threading.Thread(target=self._run, args=(job, work), name="mdapp-job", daemon=True).start()
+                return
             job.value, outcome = work(job), "completed"
         except Cancelled:
             outcome = "cancelled"
@@ -148,10 +171,11 @@ class Jobs:
         with self._lock:
             self._counts[outcome] += 1
         job.ended.set()
+        job.ended_or_long.set()
         log.info(
             "job %s %s in %.0f ms, %.0f ms on a core",
             job.key[:16],
             outcome,
-            1e3 * (time.monotonic() - started),
+            1e3 * (time.monotonic() - job.started),
             1e3 * job.account.seconds,
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable, Sequence
 
 from flask import Flask
@@ -11,6 +12,7 @@ from mdapp.dynamics.warmup import is_compiled
 from mdapp.scenario import Scenario
 from mdapp.service import limits
 from mdapp.service.cache import ResultCache
+from mdapp.service.carpool import Carpool
 from mdapp.service.jobs import Job, Jobs
 from mdapp.service.kernels import Kernels
 from mdapp.service.settings import Settings
@@ -28,10 +30,12 @@ class Service:
     def __init__(self, app: Flask, settings: Settings) -> None:
         self.settings = settings
         self.cache = ResultCache(app, settings)
-        # Drawing a page is Python: more threads at it would only take the GIL from each other.
-        self.pen = Turns(2)
+        self.desks = threading.BoundedSemaphore(settings.max_requests)
+        # Drawing a page is Python: two threads at it would only take the GIL from each other.
+        self.pen = Turns(1, overtime=0.1)
         self.jobs = Jobs(settings, Turns(settings.solver_cores, yielding_to=self.pen))
         self.kernels = Kernels()
+        self.carpool = Carpool(self.kernels.ready["lanes"])
 
     def close(self) -> None:
         self.jobs.close()
@@ -58,6 +62,7 @@ class Lab:
     ) -> list[Row]:
         settings, turn = self._service.settings, self.job.turn
         self.await_kernels(*{kernel_name(point.scenario, width=2) for point in points})
+        self.job.note = "On the cluster" if settings.scheduler else ""
         points = [Point(labels, limits.admitted(scenario, settings)) for labels, scenario in points]
         executor = (
             on_cluster(settings.scheduler, turn)

@@ -30,6 +30,7 @@ class Settings:
     )
     max_jobs_per_visitor: int = _setting(16, "Jobs that one browser may have going, over all its tabs")
     max_queue: int = _setting(256, "Jobs going in all")
+    max_requests: int = _setting(120, "Page requests in hand at one time")
     max_upload_bytes: int = _setting(256_000, "Size of an uploaded scenario file")
     max_request_bytes: int = _setting(1_000_000, "Size of any request")
     cache_bytes: int = _setting(256_000_000, "Size of the cache in memory, and again on disk")

@@ -1,7 +1,12 @@
-"""Shares something scarce, such as the cores, a few milliseconds at a time."""
+"""Shares something scarce, such as the cores, a few milliseconds at a time.
+
+Waiting threads sleep until they are served. Each one that wakes takes the GIL from the one at work,
+and if a crowd does that, a busy server does less the more it is asked.
+"""
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Iterator
@@ -9,7 +14,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 SHORT_SECONDS = 0.15  # work is short until it has used this much
-_OVERTIME_SECONDS = 0.5  # a turn that cannot be cut short no longer holds others up after this
 _CREEP_SECONDS = 0.25  # in a rush, a visitor's long work gets one turn this often
 _FORGET_VISITORS = 1000
 
@@ -29,9 +33,13 @@ class Account:
 class Turns:
     """Short work goes before long, and begun before new. After that, the visitor served longest ago."""
 
-    def __init__(self, places: int, yielding_to: Turns | None = None) -> None:
-        """While `yielding_to` is in use, it gets one of these places, unless there is only one."""
-        self._places, self._yielding_to = places, yielding_to
+    def __init__(self, places: int, overtime: float = 0.5, yielding_to: Turns | None = None) -> None:
+        """A turn of over `overtime` seconds no longer holds others up.
+
+        While `yielding_to` is in use, long work leaves it one of these places, unless there is only one.
+        While it has a queue, which is a rush, short work does so too, and long work only creeps.
+        """
+        self._places, self._overtime, self._yielding_to = places, overtime, yielding_to
         self._lock = threading.Lock()
         self._waiting: dict[threading.Event, Account] = {}
         self._holding: dict[threading.Event, float] = {}  # since when
@@ -43,7 +51,8 @@ class Turns:
         with self._lock:
             self._waiting[mine] = account
             self._hand_out()
-        while not mine.wait(_CREEP_SECONDS):
+        # Only the clock tells of overtime and of creeping. The longer the queue, the more there are to look.
+        while not mine.wait(min(self._overtime, _CREEP_SECONDS) * max(1, len(self._waiting) / 2)):
             with self._lock:
                 self._hand_out()
         # Processor time: by the clock, a busy machine would make short work look long.
@@ -56,24 +65,27 @@ class Turns:
                 del self._holding[mine]
                 self._hand_out()
 
-    def _rank(self, event: threading.Event) -> tuple[bool, bool, float]:
-        account = self._waiting[event]
-        return account.is_long, account.seconds == 0, self._last_served.get(account.visitor, 0.0)
+    def _idle_seconds(self, account: Account, now: float) -> float:
+        return now - self._last_served.get(account.visitor, -math.inf)
 
     def _hand_out(self) -> None:
-        now = time.monotonic()
-        other = self._yielding_to
+        now, other = time.monotonic(), self._yielding_to
         demand = len(other._holding) + len(other._waiting) if other else 0
-        places = max(1, self._places - min(demand, 1))
-        free = places - sum(now - since < _OVERTIME_SECONDS for since in self._holding.values())
-        ready = [
-            event
-            for event, account in self._waiting.items()
-            if not (account.is_long and demand > 1)
-            or now - self._last_served.get(account.visitor, 0) > _CREEP_SECONDS
-        ]
-        for event in sorted(ready, key=self._rank)[: max(free, 0)]:
+        is_rush = demand > 1
+        taken = sum(now - since < self._overtime for since in self._holding.values())
+
+        def rank(waiter: tuple[threading.Event, Account]) -> tuple[bool, bool, float]:
+            return waiter[1].is_long, waiter[1].seconds == 0, -self._idle_seconds(waiter[1], now)
+
+        for event, account in sorted(self._waiting.items(), key=rank):
+            leaves_room = is_rush or (demand > 0 and account.is_long)
+            if taken >= max(1, self._places - leaves_room):
+                return
+            if is_rush and account.is_long and self._idle_seconds(account, now) < _CREEP_SECONDS:
+                continue
             if len(self._last_served) > _FORGET_VISITORS:
                 self._last_served.clear()
-            self._last_served[self._waiting.pop(event).visitor] = self._holding[event] = now
+            del self._waiting[event]
+            self._last_served[account.visitor] = self._holding[event] = now
+            taken += 1
             event.set()

@@ -68,13 +68,13 @@ def answer(service: Service, visitor: str, request: Request) -> dict[str, Any]:
     state = request.state
     if request.arriving and not state.keys() - {"lesson", "present"}:  # and so no version either
         state = OPENING | state
-    with Desk(service, Tab(visitor, request.tab), request.intent, _PATIENCE_SECONDS) as desk:
-        try:
+    try:
+        with Desk(service, Tab(visitor, request.tab), request.intent, _PATIENCE_SECONDS) as desk:
             view, errors, state = _shown(request, state, desk)
-        except Busy as busy:
-            return {"number": request.number, "busy": str(busy)}
-    reply = {name: value for name, value in vars(view).items() if name not in ("sections", "rows")}
-    reply |= _side_bars(view, state, request.shapes, service.settings.lessons, complete=not errors)
+            reply = _side_bars(view, state, request.shapes, service.settings.lessons, complete=not errors)
+    except Busy as busy:
+        return {"number": request.number, "busy": str(busy)}
+    reply |= {name: value for name, value in vars(view).items() if name not in ("sections", "rows")}
     job = desk.going[0] if desk.going else None
     return reply | {
         "number": request.number,

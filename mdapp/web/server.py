@@ -17,7 +17,7 @@ from mdapp.service.settings import Settings
 from mdapp.specs import InputError
 from mdapp.web.app import create_app
 
-_THREADS = 48  # most of them only wait for a job
+_SPARE_THREADS = 8  # for files, the health check and refusals, when the server is full
 _CONNECTIONS = 900
 _M_ARENA_MAX = -8
 
@@ -55,7 +55,7 @@ def _listening(application: Any, settings: Settings, host: str, port: int) -> An
             application,
             host=host,
             port=port,
-            threads=_THREADS,
+            threads=settings.max_requests + _SPARE_THREADS,
             connection_limit=_CONNECTIONS,
             asyncore_use_poll=True,
             channel_timeout=30,

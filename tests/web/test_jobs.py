@@ -72,24 +72,11 @@ def test_one_tab_leaving_does_not_stop_what_another_waits_for(make_app):
     staying.ask(LONG, intent="stop")
 
 
-def test_short_jobs_go_first_and_long_ones_take_turns_by_visitor():
-    turns, order = Turns(1), []
-
-    def work(name, account):
-        with turns.take(account):
-            order.append(name)
-
-    waiting = [
-        ("greedy", Account("a", 9)),
-        ("greedy", Account("a", 9)),
-        ("other", Account("b", 9)),
-        ("short", Account("c")),
-    ]
-    with ThreadPoolExecutor(4) as pool, turns.take(Account("first")):
-        for count, job in enumerate(waiting, 1):
-            pool.submit(work, *job)
-            wait_until(lambda count=count: len(turns._waiting) == count)
-    assert order == ["short", "greedy", "other", "greedy"]
+def test_a_short_run_needs_no_thread_of_its_own(make_app, monkeypatch):
+    app, started = make_app(), []
+    monkeypatch.setattr(threading.Thread, "start", lambda thread: started.append(thread.name))
+    reply = Visitor(client=app.test_client()).ask({"t_end": "5"})
+    assert (reply["running"], len(reply["facts"]["rows"]), started) == (None, 2, [])
 
 
 def test_a_short_run_finishes_while_long_ones_hold_every_core(make_app):
@@ -113,6 +100,26 @@ def test_a_full_server_says_so_and_a_class_is_many_visitors(make_app):
     first.ask(LONG, intent="stop"), second.ask(LONG, intent="stop")
     time.sleep(0.05)
     assert third.settle({"t_end": "3"})["panels"]
+
+
+def test_a_crowd_beyond_the_desks_is_told_at_once_and_keeps_its_jobs(make_app, monkeypatch):
+    app = make_app(max_requests=2)
+    service = app.extensions["mdapp"]
+    late, *early = (Visitor(client=app.test_client()) for _ in range(3))
+    assert late.ask(LONG)["running"]
+    monkeypatch.setattr(jobs, "LEASE_SECONDS", 1)
+    monkeypatch.setattr(service, "pen", Turns(1, overtime=60))
+    with ThreadPoolExecutor(2) as pool, service.pen.take(Account("a slow page")):
+        waiting = [pool.submit(visitor.ask, {"t_end": "3"}) for visitor in early]
+        wait_until(lambda: len(service.pen._waiting) == 2)
+        for _ in range(15):
+            assert late.ask(LONG)["busy"] == "The server is full."
+            time.sleep(0.1)
+        assert (figures(app)["running"], figures(app)["refused"]) == (1, 15)
+        assert app.test_client().get("/files/scenario.json").status_code == 503
+        assert app.test_client().get("/healthz").status_code == 200
+    assert all(future.result()["panels"] for future in waiting)
+    assert "busy" not in late.ask(LONG, intent="stop")
 
 
 def test_limits_hold_whatever_the_browser_sends(make_app):
