@@ -13,7 +13,8 @@ from mdapp.service.jobs import Busy, Tab
 from mdapp.service.lab import Service
 from mdapp.specs import Choice, InputError, quoted
 from mdapp.web import controls, lessons
-from mdapp.web.pages import explorer, landau_zener, paper, studies
+from mdapp.web.pages import explorer, landau_zener, paper
+from mdapp.web.pages.studies import page as studies
 from mdapp.web.state import MAX_KEYS, MAX_VALUE_LENGTH, OPENING, State, check_keys, key_of, read
 from mdapp.web.view import View
 

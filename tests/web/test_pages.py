@@ -233,3 +233,12 @@ def test_exports_hold_the_runs_and_their_scenarios(app, tmp_path, capsys):
     (script := tmp_path / "script.py").write_bytes(get("script.py"))
     runpy.run_path(str(script))
     assert repr(expected.summary()["mean_pe"]) in capsys.readouterr().out
+
+
+def test_a_typed_matrix_can_be_mended_on_the_studies_page(visitor):
+    state = {"model": "custom", "study": "sweep", "t_end": "1", "s.points": "2"}
+    broken = visitor.ask(state | {"v.1.2": "x +"}, page="studies")
+    assert (list(broken["errors"]), broken["values"]["v.1.2"]["box"]["value"]) == (["v.1.2"], "x +")
+    mended = visitor.settle(state | {"v.1.2": "k/10"}, page="studies")
+    assert (mended["errors"], len(mended["table"]["rows"])) == ({}, 2)
+    assert {"v.1.2", "p.k"} <= mended["values"].keys()

@@ -14,7 +14,7 @@ from mdapp.studies.paper.figures import FIGURES, Figure, RunFigure, StudyFigure
 from mdapp.studies.sweeps import variables
 from mdapp.web.controls import Control, Heading, Item, Prose, choice, number
 from mdapp.web.pages.explorer import VIEWS
-from mdapp.web.pages.studies import progress_sentence
+from mdapp.web.pages.studies.page import progress_sentence
 from mdapp.web.pages.verdict import ink
 from mdapp.web.panels import studies as panels
 from mdapp.web.panels.runs import Drawn, Scene

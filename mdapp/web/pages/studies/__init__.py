@@ -1,0 +1,1 @@
+"""The Studies page, and a module for each kind of study."""

@@ -1,0 +1,138 @@
+"""Studies over one quantity or two: the sweep and the heat map."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from mdapp import fields
+from mdapp.scenario import Scenario
+from mdapp.service import limits
+from mdapp.service.desk import Answer, Desk
+from mdapp.specs import Choice, InputError, Number
+from mdapp.studies.ensembles import QUANTITIES
+from mdapp.studies.sweeps import Point, grid, variables
+from mdapp.web.pages.studies.inputs import POINTS, Inputs
+from mdapp.web.panels import studies as panels
+from mdapp.web.panels.base import Axis, fitted_axis, log_axis, pretty
+from mdapp.web.view import View
+
+
+def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> tuple[str, float, float, bool]:
+    """The name, the two ends, and whether the steps are logarithmic."""
+    in_use = fields.fields_in_use(scenario.method, scenario.mass_rule)
+    specs = {
+        name: spec
+        for name, spec in variables(scenario).items()
+        if isinstance(spec, Number)
+        and not spec.integer
+        and name != taken
+        and (name in in_use or name not in fields.FIELDS)
+    }
+    keys = [f"s.{key}{suffix}" for key in ("vary", "from", "to", "scale")]
+    label = "And over" if suffix else "Vary"
+    picker = Choice(
+        keys[0], label, "The quantity along this axis", {name: spec.label for name, spec in specs.items()}
+    )
+    usual = next((name for name in ("epsilon", "mass") if taken and name in specs), next(iter(specs)))
+    if inputs.state.get(keys[0]) in variables(scenario).keys() - specs.keys():  # it no longer applies
+        inputs.state = {key: value for key, value in inputs.state.items() if key not in keys}
+    name = inputs.one(picker, usual, kind="select", clears=tuple(keys[1:]))
+    spec, spans = specs[name], scenario.definition.sliders
+    usual_spans = {
+        "epsilon": (0.008, 0.128),
+        "mass": (100, 1e4),
+        "a1": (2.1, 3),
+        "delta": (0.025, 0.4),
+        "restart_tolerance": (1e-4, 0.1),
+    }
+    around = {
+        "energy": (scenario.energy, scenario.energy + 1),
+        "t_end": (scenario.t_end / 10, scenario.t_end),
+    }
+    span: Any = (usual_spans | around).get(name) or spans.get(name.partition(".")[0]) or spec.slider
+    span = span or (scenario.parameters.get(name.removeprefix("parameters.")) or 0.5) * np.array([1.0, 2.0])
+    low, high = (
+        inputs.number(
+            replace(
+                spec, name=key, label=word, help=f"The {word.lower()} value of {spec.label}", slider=None
+            ),
+            end,
+        )
+        for key, word, end in zip(keys[1:], ("First", "Last"), span, strict=False)
+    )
+    spacing = Choice(
+        keys[3], "Spacing", "Even steps, or even ratios", {"linear": "Linear", "log": "Logarithmic"}
+    )
+    is_log = inputs.one(spacing, "log" if spec.log else "linear") == "log"
+    if low == high or (is_log and min(low, high) <= 0):
+        raise InputError(
+            keys[1], "must differ from the last value, and both be positive for logarithmic spacing"
+        )
+    return name, low, high, is_log
+
+
+def _grid_study(
+    inputs: Inputs, scenario: Scenario, members: int, desk: Desk, count: int
+) -> tuple[Answer, dict[str, tuple[Axis, Sequence[float]]], str]:
+    ranges = [_axis(inputs, scenario, "")]
+    ranges += [_axis(inputs, scenario, "2", ranges[0][0])] if count == 2 else []
+    model, points = scenario.definition, inputs.number(POINTS, 12 if count == 1 else 6)
+    ends = {
+        f"{vector}.{k}": f"final {vector.upper()}{k}"
+        for vector in "xp"
+        for k in range(1, model.dimensions + 1)
+    }
+    offered = QUANTITIES | ends | {name: f"average of {pretty(name)}" for name in model.observables}
+    quantity = inputs.one(
+        Choice("s.quantity", "Show", "What to plot, from each run's summary", offered, "mean_pe")
+    )
+    inputs.complete = True
+    limits.check_study_size(points**count * members, desk.settings)
+    axes: dict[str, tuple[Axis, Sequence[float]]] = {}
+    for name, low, high, is_log in ranges:
+        values = sorted(
+            {float(f"{value:.5g}") for value in (np.geomspace if is_log else np.linspace)(low, high, points)}
+        )
+        axes[name] = (
+            (log_axis if is_log else fitted_axis)(pretty(variables(scenario)[name].label), [values]),
+            values,
+        )
+    try:
+        plan = _planned(
+            scenario, tuple((name, tuple(values)) for name, (_, values) in axes.items()), repr(scenario)
+        )
+    except InputError as error:
+        raise InputError("s.from", f"one of the points cannot run; {error}") from None
+    return desk.study(plan, members), axes, quantity
+
+
+@lru_cache(maxsize=8)
+def _planned(
+    scenario: Scenario, vary: tuple[tuple[str, tuple[float, ...]], ...], _as_given: str
+) -> list[Point]:
+    """Kept, since the page asks again with every poll."""
+    return grid(scenario, dict(vary))
+
+
+def show_sweep(inputs: Inputs, scenario: Scenario, members: int, desk: Desk, view: View) -> Answer:
+    answer, axes, quantity = _grid_study(inputs, scenario, members, desk, 1)
+    ((name, (x, _)),) = axes.items()
+    if scenario.definition.scattering_range:
+        second = panels.scattering(answer.value, name, x)
+    else:
+        second = panels.along(answer.value, name, x, "mean_pe" if quantity == "steps" else "steps", "cost")
+    view.panels = [panels.along(answer.value, name, x, quantity), second]
+    view.table = panels.points_table(answer.value, [name], quantity)
+    return answer
+
+
+def show_heat(inputs: Inputs, scenario: Scenario, members: int, desk: Desk, view: View) -> Answer:
+    answer, axes, quantity = _grid_study(inputs, scenario, members, desk, 2)
+    view.panels, view.arrangement = [panels.heat(answer.value, axes, quantity)], "columns-1"
+    view.table = panels.points_table(answer.value, list(axes), quantity)
+    return answer

@@ -1,0 +1,70 @@
+"""The Studies page: many runs at once, for scouting parameters."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from mdapp.service.desk import Answer, Desk
+from mdapp.specs import Choice
+from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS, is_chaotic
+from mdapp.studies.tables import cell_text
+from mdapp.web import form
+from mdapp.web.controls import Heading
+from mdapp.web.pages.studies import grids, search, work
+from mdapp.web.pages.studies.inputs import Inputs
+from mdapp.web.state import State, read, scenario_of
+from mdapp.web.view import View
+
+STUDY = Choice(
+    "study",
+    "Study",
+    "",
+    {"work": "Work and accuracy", "sweep": "Sweep", "heat": "Heat map", "cheapest": "Cheapest"},
+    "work",
+)
+_STUDIES = {"work": work.show, "sweep": grids.show_sweep, "heat": grids.show_heat, "cheapest": search.show}
+_MEMBERS = replace(MEMBERS, name="s.members", help="Nearby starts behind each point; 8 if chaotic")
+
+
+def show(state: State, desk: Desk, view: View) -> None:
+    view.sections = {"editor": form.editor(state)}
+    scenario, study, inputs = scenario_of(state), read(state, STUDY), Inputs(state)
+    view.tabs = {"key": STUDY.name, "value": study, "options": STUDY.options, "clears": ["s.points"]}
+    members = inputs.number(_MEMBERS, CHAOTIC_MEMBERS if is_chaotic(scenario) else 1)
+    own = (
+        []
+        if study == "work"
+        else [*form.method_controls(state, scenario, ("uniform", "adaptive")), *form.mass_controls(scenario)]
+    )
+    try:
+        answer = _STUDIES[study](inputs, scenario, members, desk, view)
+    finally:
+        if inputs.complete:
+            view.sections |= {
+                "model": [form.model_control(scenario)],
+                "typeset": form.typeset(scenario),
+                "method": [*inputs.items[1:], inputs.items[0]],
+                "numbers": [Heading("The runs"), *own, form.duration_control(scenario)],
+                "parameters": form.model_controls(scenario),
+                "advanced": form.advanced_controls(state, scenario),
+            }
+    view.headline = view.headline or progress_sentence(desk, answer)
+    view.downloads = ["study.csv"] * answer.done
+    view.rows = answer.value
+
+
+def progress_sentence(desk: Desk, answer: Answer) -> str:
+    runs, steps, seconds = desk.estimate or (0, 0, 0)
+    if not answer.done:
+        size = f"{runs} runs, about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
+        return (
+            f"{len(answer.value)} finished of {size}."
+            if answer.value or desk.going
+            else f"This takes {size}."
+        )
+    stopped = sum(row["status"] != "completed" for row in answer.value)
+    stops = f" {stopped} stopped early: they are marked ×, and left out of the medians." if stopped else ""
+    total = float(sum(row["steps"] for row in answer.value))
+    return (
+        f"{len(answer.value)} runs, {cell_text(total, 2)} steps in all. Click a point to open its run.{stops}"
+    )

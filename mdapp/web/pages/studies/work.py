@@ -1,0 +1,92 @@
+"""Work against accuracy: a curve for each method, rule and integrator."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import replace
+from typing import Any
+
+from mdapp import fields
+from mdapp.scenario import Scenario
+from mdapp.service import limits
+from mdapp.service.desk import Answer, Desk
+from mdapp.specs import Choice, InputError, Vector
+from mdapp.studies.work import ladder, work_points
+from mdapp.web.pages.studies.inputs import POINTS, Inputs
+from mdapp.web.panels import studies as panels
+from mdapp.web.view import View
+
+_METHODS = Choice(
+    "s.methods",
+    "Methods",
+    "A curve for each",
+    {k: v for k, v in fields.METHOD.options.items() if k != "born-oppenheimer"},
+)
+_RULES = replace(
+    fields.MASS_RULE, name="s.rules", label="Rules", help="A curve for each that suits the method"
+)
+_SCHEMES = Choice(
+    "s.schemes",
+    "Integrators",
+    "The paper's, and exponential or reversible",
+    {"paper": "Paper's", "fast": "Large steps"},
+)
+_GAMMAS = Vector("s.gammas", "γ values", "Such as 2; 4. Empty for the usual one")
+_LOOSEST = replace(
+    fields.EPSILON,
+    name="s.loosest",
+    label="From ε",
+    help="The loosest tolerance; uniform M is ε⁻²",
+    default=0.064,
+)
+_TIGHTEST = replace(
+    fields.EPSILON, name="s.tightest", label="To ε", help="The tightest tolerance", default=0.008
+)
+_MAX_SERIES = 32
+
+
+def show(inputs: Inputs, scenario: Scenario, members: int, desk: Desk, view: View) -> Answer:
+    method = "ehrenfest" if scenario.method == "born-oppenheimer" else scenario.method
+    methods, rules = inputs.several(_METHODS, method), inputs.several(_RULES, "uniform,adaptive")
+    schemes = inputs.several(_SCHEMES, "paper,fast" if scenario.definition.is_two_state else "fast")
+    gap = next(iter(scenario.definition.parameters), None)
+    gaps = (
+        inputs.numbers(
+            Vector("s.gaps", f"{gap.label} values", "Such as 0.1; 0.2. Empty for the one below"), gap
+        )
+        if gap
+        else []
+    )
+    gammas = inputs.numbers(_GAMMAS, fields.GAMMA)
+    epsilons = ladder(inputs.number(_LOOSEST), inputs.number(_TIGHTEST), inputs.number(POINTS, 4))
+    inputs.complete = True
+
+    series: dict[str, Scenario] = {}
+    for method, rule, scheme, size, gamma in itertools.product(
+        methods, rules, schemes, gaps or [None], gammas or [None]
+    ):
+        if rule == "kinetic-energy" and method == "ehrenfest":
+            continue
+        integrator = fields.INTEGRATORS[method][scheme == "fast"]
+        changes: dict[str, Any] = {"method": method, "mass_rule": rule, "integrator": integrator}
+        changes |= {} if (method, integrator) == (scenario.method, scenario.integrator) else {"step": None}
+        changes |= {"gamma": gamma} if gamma is not None or method != scenario.method else {}
+        case = scenario.replace(**changes, parameters={gap.name: size} if gap and size is not None else {})
+        words = (
+            len(methods) > 1 and fields.METHOD.options[method],
+            fields.MASS_RULE.options[rule].lower(),
+            len(schemes) > 1 and case.integrator,
+            gap and gaps and f"{gap.label} = {size}",
+            gammas and case.is_adaptive and f"γ = {gamma:g}",
+        )
+        series[", ".join(word for word in words if isinstance(word, str))] = case
+        if len(series) > _MAX_SERIES:
+            raise InputError(_RULES.name, f"this makes more than {_MAX_SERIES} curves; choose fewer")
+    if not series:
+        raise InputError(_RULES.name, "the kinetic-energy rule is for Car-Parrinello only")
+    epsilons = list(dict.fromkeys(epsilons))
+    limits.check_study_size(len(series) * len(epsilons) * members, desk.settings)
+    answer = desk.study(work_points(series, epsilons), members)
+    view.panels, view.arrangement = [panels.work(answer.value, list(series))], "columns-1"
+    view.table = panels.points_table(answer.value, ["series", "tolerance"])
+    return answer
