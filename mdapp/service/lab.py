@@ -33,7 +33,8 @@ class Service:
         self.desks = threading.BoundedSemaphore(settings.max_requests)
         # Drawing a page is Python: two threads at it would only take the GIL from each other.
         self.pen = Turns(1, overtime=0.1)
-        self.jobs = Jobs(settings, Turns(settings.solver_cores, yielding_to=self.pen))
+        self.cores = Turns(settings.solver_cores, yielding_to=self.pen)
+        self.jobs = Jobs(settings, self.cores)
         self.kernels = Kernels()
         self.carpool = Carpool(self.kernels.ready["lanes"])
 

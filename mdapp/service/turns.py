@@ -45,6 +45,11 @@ class Turns:
         self._holding: dict[threading.Event, float] = {}  # since when
         self._last_served: dict[str, float] = {}
 
+    @property
+    def demand(self) -> int:
+        """How many have a turn or wait for one."""
+        return len(self._holding) + len(self._waiting)
+
     @contextmanager
     def take(self, account: Account) -> Iterator[None]:
         mine = threading.Event()
@@ -69,8 +74,7 @@ class Turns:
         return now - self._last_served.get(account.visitor, -math.inf)
 
     def _hand_out(self) -> None:
-        now, other = time.monotonic(), self._yielding_to
-        demand = len(other._holding) + len(other._waiting) if other else 0
+        now, demand = time.monotonic(), self._yielding_to.demand if self._yielding_to else 0
         is_rush = demand > 1
         taken = sum(now - since < self._overtime for since in self._holding.values())
 

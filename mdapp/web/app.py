@@ -83,6 +83,7 @@ def _status(service: Service) -> Response:
         solver=solver_version(),
         kernels=ready,
         jobs=service.jobs.figures(),
+        queues={"drawing": service.pen.demand, "solving": service.cores.demand},
         cache=service.cache.figures(),
     )
 

@@ -1,8 +1,10 @@
 from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from mdapp.web.panels.base import packed, quantised
 from tests.support.browser import choose, control, from_menu, settle, type_into
 from tests.support.server import wait_until
 
@@ -232,3 +234,18 @@ def test_a_click_on_a_studys_point_opens_its_run(visit, study, point):
     assert state(page)["p.delta"] == "0.2"
     page.go_back()
     expect(page.locator("#details table")).to_be_visible()
+
+
+@pytest.mark.parametrize("older_browser", [False, True])
+def test_the_page_reads_the_numbers_that_the_server_packs(visit, older_browser):
+    page, values = visit(LINE), np.random.default_rng(0).normal(size=(40, 5))
+    if older_browser:
+        page.evaluate("() => delete Uint8Array.fromBase64")
+    sent = {"table": packed(values, "f8"), "parts": [quantised(values[:, 0]), packed([])], "name": "kept"}
+    read = page.evaluate(
+        """(sent) => JSON.parse(JSON.stringify(
+             mdapp.arrays.unpacked(sent), (_, item) => (ArrayBuffer.isView(item) ? [...item] : item)))""",
+        sent,
+    )
+    assert (read["table"], read["parts"][1], read["name"]) == (values.tolist(), [], "kept")
+    assert read["parts"][0] == pytest.approx(values[:, 0], abs=np.ptp(values[:, 0]) / 2**16)

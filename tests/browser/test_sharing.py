@@ -11,8 +11,8 @@ from playwright.sync_api import expect
 from mdapp import Scenario, load_scenario
 from mdapp.web.lessons import lessons
 from tests.support.browser import control, from_menu, settle, type_into
-from tests.support.programs import program
-from tests.support.server import ROOT, Server, free_port
+from tests.support.programs import documented_nginx_blocks, nginx
+from tests.support.server import Server
 
 LINE = "?model=crossing-1d"
 
@@ -141,30 +141,15 @@ def test_a_page_outlives_a_restart_of_the_server(visit):
 
 
 def test_behind_nginx_under_a_prefix_with_a_password(visit, tmp_path):
-    """With the very block that docs/hosting.md gives."""
-    block, port = (
-        (ROOT / "docs" / "hosting.md").read_text("utf-8").split("```nginx")[1].split("```")[0],
-        free_port(),
-    )
-    with Server(prefix="/md/", password="word") as server:
-        folders = "".join(
-            f"{kind}_temp_path {tmp_path}/{kind};"
-            for kind in ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
-        )
-        (config := tmp_path / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid {tmp_path}/pid; error_log stderr; events {{}}"
-            f"http {{ access_log off; {folders} server {{ listen 127.0.0.1:{port};"
-            f"{block.replace('8050', str(server.port))} }} }}"
-        )
-        with program("nginx", port, "-c", config, "-e", "stderr"):
-            page = visit(
-                LINE,
-                base=f"http://127.0.0.1:{port}/md/",
-                http_credentials={"username": "a", "password": "word"},
-            )
-            type_into(page, "p.delta", "0.3")
-            assert load_scenario(download(page, "Save the scenario")).parameters == {"delta": 0.3}
-            page.get_by_role("link", name="Landau-Zener").click()
-            page.reload()
-            expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
-            assert page.url.startswith(f"{page.base}landau-zener?")
+    location, _ = documented_nginx_blocks()
+    with (
+        Server(prefix="/md/", password="word") as server,
+        nginx(tmp_path, location.replace("8050", str(server.port))) as address,
+    ):
+        page = visit(LINE, base=f"{address}/md/", http_credentials={"username": "a", "password": "word"})
+        type_into(page, "p.delta", "0.3")
+        assert load_scenario(download(page, "Save the scenario")).parameters == {"delta": 0.3}
+        page.get_by_role("link", name="Landau-Zener").click()
+        page.reload()
+        expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
+        assert page.url.startswith(f"{page.base}landau-zener?")

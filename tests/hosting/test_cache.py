@@ -16,8 +16,8 @@ from mdapp.service import desk
 from mdapp.service.backends import DiskCache, MemoryCache
 from mdapp.service.entry import Entry
 from mdapp.web.state import scenario_of
-from tests.support.programs import program
-from tests.support.server import Visitor, free_port, wait_until
+from tests.support.programs import redis_on_loopback
+from tests.support.server import Visitor, wait_until
 
 STATE = {"model": "crossing-1d", "mode": "adaptive"}
 
@@ -46,9 +46,8 @@ def solves(app, state=STATE):
 
 @pytest.fixture
 def redis_server():
-    port = free_port()
-    with program("redis-server", port, "--port", port, "--bind", "127.0.0.1", "--save", "") as process:
-        yield process, f"redis://127.0.0.1:{port}"
+    with redis_on_loopback() as running:
+        yield running
 
 
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 3000))))

@@ -36,6 +36,7 @@ class Server:
     def __init__(self, command=(sys.executable, "-m", "mdapp", "serve"), cwd=ROOT, port=None, **settings):
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}/"
+        self._prefix = settings.get("prefix", "").lstrip("/")
         self._command, self._cwd = [*command, "--port", str(self.port)], cwd
         self._environment = os.environ | {
             f"MDAPP_{name.upper()}": str(value) for name, value in settings.items()
@@ -64,7 +65,7 @@ class Server:
         return self._log.read()
 
     def status(self):
-        return requests.get(self.url + "status", timeout=10).json()
+        return requests.get(self.url + self._prefix + "status", timeout=10).json()
 
     def await_kernels(self):
         wait_until(lambda: len(self.status()["kernels"]) == 3, 300, "the kernels")

@@ -111,7 +111,7 @@ def test_a_crowd_beyond_the_desks_is_told_at_once_and_keeps_its_jobs(make_app, m
     monkeypatch.setattr(service, "pen", Turns(1, overtime=60))
     with ThreadPoolExecutor(2) as pool, service.pen.take(Account("a slow page")):
         waiting = [pool.submit(visitor.ask, {"t_end": "3"}) for visitor in early]
-        wait_until(lambda: len(service.pen._waiting) == 2)
+        wait_until(lambda: app.test_client().get("/status").json["queues"]["drawing"] == 3)
         for _ in range(15):
             assert late.ask(LONG)["busy"] == "The server is full."
             time.sleep(0.1)
