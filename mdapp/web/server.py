@@ -7,7 +7,6 @@ import gc
 import logging
 import platform
 import signal
-import sys
 import webbrowser
 from typing import Any
 
@@ -44,7 +43,6 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
 
 def _tune_for_threads() -> None:
     gc.freeze()  # the libraries' million objects need not be searched again and again
-    sys.setswitchinterval(0.001)  # a kernel wants the GIL only for a moment between chunks
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)  # or each thread hoards freed memory of its own
 
