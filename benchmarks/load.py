@@ -21,6 +21,7 @@ import psutil
 from benchmarks import report
 from tests.support.server import Server, Visitor
 
+_SOAK_SECONDS = 600
 _SLIDERS = {
     "p.a1": (2.1, 3),
     "p.beta": (1, 2.2),
@@ -37,6 +38,22 @@ class Tally:
     refusals: int = 0
     megabytes: list[float] = field(default_factory=list)  # the server's memory, once a second
     stolen: float = 0.0  # the share of the cores' time that a virtual machine's host kept back
+
+    def megabytes_by_quarter(self) -> list[int]:
+        return [round(np.median(part)) for part in np.array_split(self.megabytes, 4)]
+
+    def figures(self) -> dict[str, Any]:
+        median, p95 = np.percentile(self.seconds, [50, 95])
+        return {
+            "Moves": len(self.seconds),
+            "Median (ms)": round(1e3 * median),
+            "p95 (ms)": round(1e3 * p95),
+            "Errors": len(self.errors),
+            "Told to wait": self.refusals,
+            "MB by quarter": ", ".join(map(str, self.megabytes_by_quarter())),
+            "MB at most": round(max(self.megabytes)),
+            "Stolen": f"{self.stolen:.0%}",
+        }
 
 
 def is_own_result(reply: dict[str, Any], state: dict[str, str]) -> bool:
@@ -114,48 +131,26 @@ def solves_for_one_link(server: Server, visitors: int) -> int:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, nargs="+", default=[50], help="several values find the knee")
-    parser.add_argument("--seconds", type=float, default=60, help="600 for the soak")
+    parser.add_argument("--seconds", type=float, default=60, help=f"{_SOAK_SECONDS} for the soak")
     arguments = parser.parse_args()
     with Server() as server:
         server.await_kernels()
         solves = solves_for_one_link(server, 100)
         classes = {count: hold_class(server, count, arguments.seconds) for count in arguments.students}
-    report.table(
-        [
-            "Students",
-            "Moves",
-            "Median (ms)",
-            "p95 (ms)",
-            "Errors",
-            "Told to wait",
-            "MB half way",
-            "MB at most",
-            "Stolen",
-        ],
-        (
-            [
-                count,
-                len(tally.seconds),
-                *(round(1e3 * each) for each in np.percentile(tally.seconds, [50, 95])),
-                len(tally.errors),
-                tally.refusals,
-                round(tally.megabytes[len(tally.megabytes) // 2]),
-                round(max(tally.megabytes)),
-                f"{tally.stolen:.0%}",
-            ]
-            for count, tally in classes.items()
-        ),
-    )
+    rows = [{"Students": count, **tally.figures()} for count, tally in classes.items()]
+    report.table(list(rows[0]), (list(row.values()) for row in rows))
     tally = classes[min(classes, key=lambda count: abs(count - 50))]
     print(*tally.errors[:5], sep="\n")
-    report.targets(
-        [
-            ("Solves for 100 visitors on one link", solves, "at most", 1),
-            ("Errors", len(tally.errors), "at most", 0),
-            ("p95 (ms)", 1e3 * np.percentile(tally.seconds, 95), "at most", 500),
-            ("Memory (MB)", max(tally.megabytes), "at most", 1000),
-        ]
-    )
+    targets = [
+        ("Solves for 100 visitors on one link", solves, "at most", 1),
+        ("Errors", len(tally.errors), "at most", 0),
+        ("p95 (ms)", 1e3 * np.percentile(tally.seconds, 95), "at most", 500),
+        ("Memory (MB)", max(tally.megabytes), "at most", 1000),
+    ]
+    if arguments.seconds >= _SOAK_SECONDS:
+        *_, third, last = tally.megabytes_by_quarter()
+        targets.append(("Memory, last quarter over third", last / third, "at most", 1.05))
+    report.targets(targets)
 
 
 if __name__ == "__main__":

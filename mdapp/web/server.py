@@ -7,6 +7,8 @@ import gc
 import logging
 import platform
 import signal
+import threading
+import time
 import webbrowser
 from typing import Any
 
@@ -19,6 +21,7 @@ from mdapp.web.app import create_app
 _SPARE_THREADS = 8  # for files, the health check and refusals, when the server is full
 _CONNECTIONS = 900
 _M_ARENA_MAX = -8
+_TRIM_SECONDS = 20
 
 
 def serve_forever(settings: Settings, host: str, port: int, *, open_browser: bool = False) -> None:
@@ -26,7 +29,7 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     application = create_app(settings).server
-    _tune_for_threads()
+    _keep_memory_tidy()
     service = application.extensions["mdapp"]
     try:
         server = _listening(application, settings, host, port)
@@ -41,10 +44,20 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
         service.close()
 
 
-def _tune_for_threads() -> None:
+def _keep_memory_tidy() -> None:
     gc.freeze()  # the libraries' million objects need not be searched again and again
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)  # or each thread hoards freed memory of its own
+    if platform.libc_ver()[0] != "glibc":
+        return
+    libc = ctypes.CDLL(None)
+    libc.mallopt(_M_ARENA_MAX, 1)  # or each thread hoards freed memory of its own
+
+    def trim() -> None:
+        """A rush leaves gaps in the heap, which glibc would keep for good."""
+        while True:
+            time.sleep(_TRIM_SECONDS)
+            libc.malloc_trim(0)
+
+    threading.Thread(target=trim, name="mdapp-trim", daemon=True).start()
 
 
 def _listening(application: Any, settings: Settings, host: str, port: int) -> Any:
