@@ -11,6 +11,7 @@ import random
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 from urllib.parse import parse_qsl
@@ -19,7 +20,7 @@ import numpy as np
 import psutil
 
 from benchmarks import report
-from tests.support.server import Server, Visitor
+from tests.support.server import Server, Visitor, wait_until
 
 _SOAK_SECONDS = 600
 _SLIDERS = {
@@ -128,6 +129,20 @@ def solves_for_one_link(server: Server, visitors: int) -> int:
     return server.status()["jobs"]["started"] - before
 
 
+def seconds_to_stop_in_a_rush(server: Server, visitors: int) -> float:
+    def ask(k: int) -> None:
+        with suppress(OSError):  # the connection closes
+            Visitor(server.url).ask({"p.a1": str(2.2 + k / 1000)})
+
+    with ThreadPoolExecutor(visitors) as pool:
+        pool.map(ask, range(visitors))
+        wait_until(lambda: server.status()["queues"]["drawing"] > visitors / 2, what="the rush")
+        started = time.monotonic()
+        server.process.terminate()
+        server.process.wait()
+        return time.monotonic() - started
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, nargs="+", default=[50], help="several values find the knee")
@@ -137,6 +152,7 @@ def main() -> None:
         server.await_kernels()
         solves = solves_for_one_link(server, 100)
         classes = {count: hold_class(server, count, arguments.seconds) for count in arguments.students}
+        stopping = seconds_to_stop_in_a_rush(server, 120)
     rows = [{"Students": count, **tally.figures()} for count, tally in classes.items()]
     report.table(list(rows[0]), (list(row.values()) for row in rows))
     tally = classes[min(classes, key=lambda count: abs(count - 50))]
@@ -146,6 +162,7 @@ def main() -> None:
         ("Errors", len(tally.errors), "at most", 0),
         ("p95 (ms)", 1e3 * np.percentile(tally.seconds, 95), "at most", 500),
         ("Memory (MB)", max(tally.megabytes), "at most", 1000),
+        ("SIGTERM in a rush (s)", stopping, "at most", 5),
     ]
     if arguments.seconds >= _SOAK_SECONDS:
         *_, third, last = tally.megabytes_by_quarter()

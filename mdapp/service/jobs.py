@@ -77,6 +77,8 @@ class Jobs:
 
     def find(self, key: str, tab: Tab) -> Job | None:
         with self._lock:
+            if self._closed:
+                raise self.refusal("The server is stopping.")
             return self._join(key, tab)
 
     def start(
@@ -123,10 +125,10 @@ class Jobs:
         return Busy(reason)
 
     def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            for job in self._jobs.values():
-                job.cancelled = True
+        """Takes no lock, so that a signal handler may call it."""
+        self._closed = True
+        for job in self._jobs.copy().values():
+            job.cancelled = True
 
     def figures(self) -> dict[str, int]:
         with self._lock:

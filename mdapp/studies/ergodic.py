@@ -55,7 +55,7 @@ def _line_rule(region: Region, grid: Grid) -> tuple[Points, Array]:
     axis, inside = grid.axes[0], np.flatnonzero(grid.inside)
     if not len(inside):
         return np.empty((0, 1)), np.empty(0)
-    inner, outer = axis[inside[[0, -1]]], axis[np.clip(inside[[0, -1]] + [-1, 1], 0, len(axis) - 1)]
+    inner, outer = axis[inside[[0, -1]]], axis.take([inside[0] - 1, inside[-1] + 1], mode="clip")
     for _ in range(6):  # each round narrows both brackets 64 times
         trial = np.linspace(inner, outer, 65)
         allowed = region.model.levels(trial[..., None], region.parameters)[0] <= region.energy

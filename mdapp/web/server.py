@@ -31,6 +31,13 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
     application = create_app(settings).server
     _keep_memory_tidy()
     service = application.extensions["mdapp"]
+
+    def stop(*_: object) -> None:
+        service.close()  # first, since Waitress waits for the requests in hand
+        raise KeyboardInterrupt
+
+    for each in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(each, stop)
     try:
         server = _listening(application, settings, host, port)
         port = getattr(server, "effective_port", port)

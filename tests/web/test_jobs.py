@@ -122,6 +122,14 @@ def test_a_crowd_beyond_the_desks_is_told_at_once_and_keeps_its_jobs(make_app, m
     assert "busy" not in late.ask(LONG, intent="stop")
 
 
+def test_a_stopping_server_draws_nothing_more(make_app):
+    app = make_app()
+    visitor = Visitor(client=app.test_client())
+    assert visitor.settle({"t_end": "3"})["panels"]
+    app.extensions["mdapp"].close()
+    assert visitor.ask({"t_end": "3"})["busy"] == "The server is stopping."
+
+
 def test_limits_hold_whatever_the_browser_sends(make_app):
     app = make_app(
         max_steps=100_000,

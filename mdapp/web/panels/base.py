@@ -55,7 +55,8 @@ def line(
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, name: str = "") -> Trace:
     outline = np.concatenate([x, np.flip(x)]), np.concatenate([high, np.flip(low)])
     trace = line(*outline, ink, name, width=0, fill="toself", hoverinfo="skip")
-    return trace | {"x": packed(outline[0], "f8")} if np.ptp(x) < 0.01 * np.abs(x).max() else trace
+    is_narrow = np.ptp(outline[0]) < 0.01 * np.abs(x).max()
+    return trace | {"x": packed(outline[0], "f8")} if is_narrow else trace
 
 
 def marks(
