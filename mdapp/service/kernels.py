@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import logging
 import os
 import subprocess
@@ -13,6 +14,8 @@ from mdapp.dynamics import warmup
 from mdapp.dynamics.jit import kernel_directory
 
 log = logging.getLogger("mdapp")
+
+_LOAD_SECONDS = 4
 
 
 class Kernels:
@@ -26,7 +29,14 @@ class Kernels:
         if not warmup.is_compiled(first := warmup.KERNELS[0]):
             log.info("Compiling the solver. This happens once, and takes about 15 seconds.")
             warmup.warm(first)
-        threading.Thread(target=self._prepare_all, name="mdapp-kernels", daemon=True).start()
+        loader = threading.Thread(target=self._prepare_all, name="mdapp-kernels", daemon=True)
+        loader.start()
+
+        @atexit.register
+        def finish_loading() -> None:
+            """LLVM crashes if the process exits while a kernel is being loaded."""
+            self.close()
+            loader.join(_LOAD_SECONDS)
 
     def close(self) -> None:
         self._closed = True
