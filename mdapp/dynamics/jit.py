@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import atexit
-import hashlib
 import inspect
 import os
 import shutil
@@ -20,12 +19,13 @@ from numba import types
 from numba.core.typing.templates import infer_getattr, make_overload_method_template
 from numba.extending import overload, register_jitable
 
+from mdapp.sources import kernel_digest
+
 F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound=type)
 
 _CALLED = {"error_model": "numpy", "no_cfunc_wrapper": True}
 INLINED = {**_CALLED, "forceinline": True}
-_PACKAGE = Path(__file__).parent.parent
 
 
 def inlined(function: F) -> F:
@@ -72,20 +72,11 @@ def _implementations(name: str) -> dict[type, Callable[..., Any]]:
     return by_class
 
 
-def source_digest(*parts: str) -> str:
-    """A hash of the package's source files that match these patterns."""
-    digest = hashlib.sha256()
-    for path in sorted(path for part in parts for path in _PACKAGE.glob(part)):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
-
-
 @cache
 def kernel_directory() -> Path:
     """Named after all the source that goes into a kernel, since Numba only watches one file."""
     root = os.environ.get("MDAPP_KERNEL_DIR") or platformdirs.user_cache_dir("mdapp")
-    digest = source_digest("dynamics/*.py", "models/*.py", "formulas/*.py")
-    directory = Path(root).absolute() / f"kernels-{digest}"
+    directory = Path(root).absolute() / f"kernels-{kernel_digest()}"
     try:
         directory.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=directory).close()

@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from mdapp.dynamics.batch import Turn, run_batch
-from mdapp.dynamics.jit import source_digest
 from mdapp.dynamics.lanes import WIDTH
 from mdapp.dynamics.result import Summary
 from mdapp.dynamics.run import lane_key
 from mdapp.scenario import Scenario
+from mdapp.sources import result_digest
 from mdapp.specs import InputError, quoted
 
 Finished = Callable[[int, Summary], object]
@@ -31,8 +31,7 @@ _WORKER_SECONDS = 30  # how long a cluster may be without workers
 
 @cache
 def solver_version() -> str:
-    """Changes with any source file that could change a result."""
-    return source_digest("*.py", "dynamics/*.py", "models/*.py", "formulas/*.py", "studies/**/*.py")
+    return result_digest()
 
 
 def run_key(scenario: Scenario) -> str:

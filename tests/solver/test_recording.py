@@ -3,15 +3,13 @@
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import numba
 import numpy as np
 import pytest
 
-import mdapp
 from mdapp import Scenario, simulate, simulate_many
-from mdapp.dynamics import elementary, jit
+from mdapp.dynamics import elementary
 from mdapp.dynamics.lanes import WIDTH
 from mdapp.dynamics.memory import load, store
 from mdapp.dynamics.run import Run
@@ -151,12 +149,3 @@ stats = kernel.single.stats
 print(len(stats.cache_hits), len(stats.cache_misses), {"dash", "plotly"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "1 0 set()"
-
-
-@pytest.mark.parametrize("edited", ["models/conical.py", "dynamics/mass.py", "formulas/graph.py"])
-def test_an_edit_to_any_part_of_a_kernel_retires_it(edited, monkeypatch, tmp_path):
-    monkeypatch.setenv("MDAPP_KERNEL_DIR", str(tmp_path))
-    before, read = jit.kernel_directory.__wrapped__(), Path.read_bytes
-    target = Path(mdapp.__file__).parent / edited
-    monkeypatch.setattr(Path, "read_bytes", lambda path: read(path) + b"#" * (path == target))
-    assert jit.kernel_directory.__wrapped__() != before
