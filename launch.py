@@ -1,7 +1,7 @@
 """Sets mdapp up in .venv, with nothing but Python 3.11 or later, and then runs it.
 
 python launch.py           the dashboard, opened in a browser
-python launch.py test      the tests; further arguments go to pytest
+python launch.py test      the tests; further arguments, such as --quick, go to pytest
 python launch.py setup     only what the tests and the linters need
 python launch.py run ...   any other mdapp command
 """

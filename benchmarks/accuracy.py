@@ -8,7 +8,7 @@ import mdapp
 from benchmarks import report
 from mdapp.studies.ensembles import Group, grouped
 from mdapp.studies.executors import on_threads
-from mdapp.studies.sweeps import Point, run_points
+from mdapp.studies.sweeps import StudyPoint, run_points
 from mdapp.studies.tables import cell_text
 from mdapp.studies.work import accuracy_at, curves, ladder, work_points
 
@@ -40,7 +40,7 @@ WORK = 3e6
 
 
 def ensemble(scenario: mdapp.Scenario, members: int = 12) -> Group:
-    return grouped(run_points([Point({}, scenario)], members, on_threads()), [])[0]
+    return grouped(run_points([StudyPoint({}, scenario)], members, on_threads()), [])[0]
 
 
 def at_equal_work(scenario: mdapp.Scenario) -> str:
@@ -48,7 +48,7 @@ def at_equal_work(scenario: mdapp.Scenario) -> str:
     tightest = (
         scenario.epsilon * scenario.fewest_steps / WORK
         if scenario.is_adaptive
-        else scenario.fewest_steps / scenario.base_rate / WORK
+        else scenario.fewest_steps / scenario.base_root_mass / WORK
     )
     points = work_points({"": scenario}, ladder(16 * tightest, 0.9 * tightest, 7))
     curve = curves(run_points(points, 12, on_threads()))[""]

@@ -3,11 +3,11 @@
 The names here are the public interface; the modules below them are not.
 """
 
-from mdapp.dynamics.batch import simulate_many
-from mdapp.dynamics.result import Result
-from mdapp.dynamics.run import simulate
+from mdapp.dynamics.driver.batch import simulate_many
+from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.run import simulate
 from mdapp.scenario import Scenario
-from mdapp.scenario_file import load_scenario
+from mdapp.scenario.files import load_scenario
 from mdapp.studies.cheapest import cheapest
 from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.quantum import exact_states

@@ -8,7 +8,7 @@ PACKAGE = Path(__file__).parent
 
 def kernel_digest() -> str:
     """Changes with any source that goes into a compiled kernel."""
-    return _digest("dynamics", "models", "formulas")
+    return _digest("dynamics/compiler", "dynamics/physics", "models", "formulas")
 
 
 def result_digest() -> str:

@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from mdapp.fields import FIELDS
+from mdapp.inputs.specs import Choice, Number, Spec, Vector, number_text
 from mdapp.models import POTENTIALS
+from mdapp.scenario.fields import FIELDS
 from mdapp.service.settings import Settings
-from mdapp.specs import Choice, Number, Spec, Vector, number_text
 
 ROOT = Path(__file__).parents[1]
 
@@ -40,7 +40,7 @@ def allowed(spec: Spec) -> str:
 def fields() -> str:
     rows = (
         [shown(name), spec.help, allowed(spec), shown(getattr(spec, "default", None))]
-        for name, spec in FIELDS.items()
+        for name, spec in ((name, field.spec) for name, field in FIELDS.items())
     )
     return table(["Field", "Meaning", "Allowed", "Default"], rows)
 

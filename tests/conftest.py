@@ -1,4 +1,5 @@
 import json
+import time
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,7 @@ from hypothesis import HealthCheck, settings
 
 from mdapp.service.settings import Settings
 from mdapp.web.app import create_app
+from tests.support.clock import Clock
 from tests.support.server import Visitor
 
 settings.register_profile(
@@ -19,6 +21,21 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out browsers, servers and long runs")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        slow = [
+            item
+            for item in items
+            if item.get_closest_marker("slow") or item.path.parent.name in ("browser", "hosting")
+        ]
+        config.hook.pytest_deselected(items=slow)
+        items[:] = [item for item in items if item not in slow]
+
+
 def reference(name):
     return json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())
 
@@ -28,8 +45,8 @@ def make_app():
     """Builds a Flask app with some settings changed."""
     apps = []
 
-    def make(**changes):
-        apps.append(create_app(Settings(**changes)).server)
+    def make(clock=time.monotonic, **changes):
+        apps.append(create_app(Settings(**changes), clock=clock).server)
         for ready in apps[-1].extensions["mdapp"].kernels.ready.values():
             assert ready.wait(300)
         return apps[-1]
@@ -42,6 +59,11 @@ def make_app():
 @pytest.fixture(scope="session")
 def app(make_app):
     return make_app()
+
+
+@pytest.fixture
+def clock():
+    return Clock()
 
 
 @pytest.fixture

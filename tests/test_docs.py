@@ -5,7 +5,7 @@ import pytest
 
 from mdapp.cli.arguments import parse_arguments
 from mdapp.scenario import Scenario
-from mdapp.scenario_file import parse_fields
+from mdapp.scenario.files import parse_fields
 from mdapp.web.lessons import lessons, parse_lesson
 from scripts.reference import refreshed
 from tests.support.server import ROOT
@@ -33,9 +33,9 @@ def test_tables_are_current_and_links_lead_somewhere(path):
 def test_the_examples_work():
     names = {}
     for code in blocks("python"):
-        exec(code, names)
+        if not code.startswith("# mdapp/"):  # test_extending.py has those
+            exec(code, names)
     assert names["result"].status == "completed"
-    assert names["MODELS"][0].is_two_state
     commands = [
         shlex.split(line) for block in blocks("sh") for line in block.splitlines() if line.startswith("mdapp")
     ]

@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from mdapp.dynamics.warmup import KERNELS
-from mdapp.fields import FIELDS
+from mdapp.dynamics.driver.kernels import FAMILIES
+from mdapp.inputs.specs import Choice, InputError, Number, Vector, quoted
 from mdapp.models import POTENTIALS
-from mdapp.scenario import Scenario, merged, model_choice
-from mdapp.scenario_file import parse_fields, read_fields
-from mdapp.specs import Choice, InputError, Number, Vector, quoted
+from mdapp.scenario.core import Scenario, merged
+from mdapp.scenario.fields import FIELDS, spec_of
+from mdapp.scenario.files import parse_fields, read_fields
 from mdapp.version import __version__
 
 _NUMERIC = re.compile(r"-?[\d.][\d.,;eE+-]*")
@@ -68,17 +68,22 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
     compile_ = command("compile", "Compile the solver now, not at its first use")
     compile_.add_argument(
-        "kernels", nargs="*", metavar="KERNEL", help=f"of {', '.join(KERNELS)}; by default all"
+        "kernels", nargs="*", metavar="KERNEL", help=f"of {', '.join(FAMILIES)}; by default all"
     )
 
     is_bare = not argv or (argv[0].startswith("--") and argv[0] not in ("--help", "--version"))
     return parser.parse_args(_with_values_attached(["serve", *argv] if is_bare else argv))
 
 
+def _flag(field: str) -> str:
+    return f"--{field.replace('_', '-')}"
+
+
 def _add_scenario_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a scenario in JSON or TOML")
     group = parser.add_argument_group("scenario", "These override the file.")
-    for name, spec in (FIELDS | {"model": model_choice()}).items():
+    for name in FIELDS:
+        spec = spec_of(name)
         options = f": {', '.join(spec.options)}" if isinstance(spec, Choice) else ""
         kind = (
             "N"
@@ -89,7 +94,7 @@ def _add_scenario_flags(parser: argparse.ArgumentParser) -> None:
             if name == "potential"
             else "NAME"
         )
-        group.add_argument(f"--{name.replace('_', '-')}", metavar=kind, help=spec.help + options)
+        group.add_argument(_flag(name), metavar=kind, help=spec.help + options)
     group = parser.add_argument_group("model parameters")
     group.add_argument(
         "-p", "--param", action="append", default=[], metavar="NAME=N", help="any model's parameter"
@@ -104,10 +109,11 @@ def _add_scenario_flags(parser: argparse.ArgumentParser) -> None:
 
 def _with_values_attached(argv: Sequence[str]) -> list[str]:
     """Lets `--x0 -2,0.5`, `--x0 -2 0.5` and `--energy -1e-3` through, which argparse takes for flags."""
+    lists = [f"{_flag(name)}=" for name, field in FIELDS.items() if isinstance(field.spec, Vector)]
     words: list[str] = []
     for word in argv:
         last = words[-1] if words and _NUMERIC.fullmatch(word) else ""
-        if last.startswith(("--x0=", "--p0=", "--range=")):
+        if last.startswith(("--range=", *lists)):
             words[-1] += f" {word}"
         elif last.startswith("--") and "=" not in last:
             words[-1] += f"={word}"

@@ -17,14 +17,16 @@ from rich.table import Table
 from rich.text import Text
 
 from mdapp.cli.arguments import assignment, scenario_from
-from mdapp.dynamics import warmup
-from mdapp.dynamics.batch import usable_cores
-from mdapp.dynamics.result import Summary
-from mdapp.dynamics.run import kernel_name, simulate
-from mdapp.fields import FIELDS
+from mdapp.dynamics.driver import warmup
+from mdapp.dynamics.driver.batch import usable_cores
+from mdapp.dynamics.driver.kernels import FAMILIES, kernel_name
+from mdapp.dynamics.driver.result import Summary
+from mdapp.dynamics.driver.run import simulate
+from mdapp.inputs.specs import InputError, Number, Vector, quoted, split_list
 from mdapp.models import POTENTIALS, tabulate, user_tables
+from mdapp.scenario import Scenario
+from mdapp.scenario.fields import FIELDS
 from mdapp.service.settings import Settings
-from mdapp.specs import InputError, Number, Vector, quoted, split_list
 from mdapp.studies import cost, tables
 from mdapp.studies.ensembles import MEMBERS, is_chaotic
 from mdapp.studies.executors import remembering
@@ -81,13 +83,13 @@ def sweep(arguments: Namespace) -> None:
             print("The motion is chaotic, so single runs scatter widely; --members 8 gives medians.")
 
 
-class _Notebook(dict[str, Summary]):
+class _Summaries(dict[Scenario, Summary]):
     put = dict.__setitem__
 
 
 def paper(arguments: Namespace) -> None:
-    _warm(["single", "lanes"])
-    executor = remembering(executor_for(arguments.scheduler), _Notebook())
+    _warm(warmup.kernel_names("single", "lanes"))
+    executor = remembering(executor_for(arguments.scheduler), _Summaries())
     found: list[Finding] = []
     with _progress("Checking the claims", len(CLAIMS)) as reached:
         for finding in findings(lambda points, members: run_points(points, members, executor)):
@@ -141,9 +143,9 @@ def _save_table(recipe: tabulate.Recipe, path: Path) -> None:
 
 
 def compile(arguments: Namespace) -> None:
-    for name in set(arguments.kernels) - set(warmup.KERNELS):
-        raise InputError("kernel", f"must be one of {', '.join(warmup.KERNELS)}, not {quoted(name)}")
-    _warm(arguments.kernels or warmup.KERNELS)
+    for name in set(arguments.kernels) - {*FAMILIES, *warmup.kernel_names()}:
+        raise InputError("kernel", f"must be one of {', '.join(FAMILIES)}, not {quoted(name)}")
+    _warm(warmup.kernel_names(*arguments.kernels))
 
 
 def _warm(kernels: Iterable[str]) -> None:

@@ -1,1 +1,1 @@
-"""Integrators, mass rules, step control and recording."""
+"""The solver: `physics` is the equations, `compiler` turns them into kernels, and `driver` runs those."""

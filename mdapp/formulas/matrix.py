@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from mdapp.formulas.graph import Expr, Graph, Op
 from mdapp.formulas.lowering import lower
 from mdapp.formulas.parser import FormulaError, Node, parse
-from mdapp.formulas.tape import Points, Tape
-from mdapp.specs import InputError
+from mdapp.formulas.tape import Positions, Tape
+from mdapp.inputs.specs import InputError
 
 Array = NDArray[np.float64]
 
@@ -92,7 +92,7 @@ class FormulaMatrix:
     def observable_tape(self) -> Tape:
         return Tape(self._lowered()[0], self.dimensions)
 
-    def values(self, x: Points, parameters: Sequence[float]) -> NDArray[np.inexact]:
+    def values(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.inexact]:
         """V, shape (..., n, n)."""
         parts = self._value_tape.evaluate(x, parameters)
         with np.errstate(all="ignore"):
@@ -100,7 +100,7 @@ class FormulaMatrix:
         matrices = entries.reshape(self.states, self.states, *parts.shape[1:])
         return matrices.transpose(*range(2, matrices.ndim), 0, 1)
 
-    def observables(self, x: Points, parameters: Sequence[float]) -> Array:
+    def observables(self, x: Positions, parameters: Sequence[float]) -> Array:
         return self.observable_tape.evaluate(x, parameters)
 
     def undefined_entry(self, x: Array, parameters: Sequence[float]) -> str | None:

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from mdapp.specs import quoted, suggestion
+from mdapp.inputs.specs import quoted, suggestion
 
 MAX_LENGTH = 500
 MAX_NESTING = 30

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from mdapp.formulas.graph import NUMPY_OPS, Expr, Op
 
 # Shape (..., d), or an array for each coordinate. Those broadcast, which spares most of a grid's work.
-Points = NDArray[np.float64] | tuple[NDArray[np.float64], ...]
+Positions = NDArray[np.float64] | tuple[NDArray[np.float64], ...]
 
 
-def coordinates_of(x: Points) -> tuple[NDArray[np.float64], ...]:
+def coordinates_of(x: Positions) -> tuple[NDArray[np.float64], ...]:
     return x if isinstance(x, tuple) else tuple(x[..., k] for k in range(x.shape[-1]))
 
 
@@ -55,7 +55,7 @@ class Tape:
                     values[node] = parameters[int(node.value)] if is_parameter else node.value
         return np.array([values[node] for node in self._constants], dtype=float)
 
-    def evaluate(self, x: Points, parameters: Sequence[float]) -> NDArray[np.float64]:
+    def evaluate(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.float64]:
         """The outputs, shape (outputs, ...)."""
         coordinates = coordinates_of(x)
         registers: list[Any] = [*coordinates, *self.constants(parameters)]

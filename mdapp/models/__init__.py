@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import importlib
 import logging
 import os
-import pkgutil
 from functools import lru_cache
 from pathlib import Path
 
 import platformdirs
 
+from mdapp.discovery import declared_in
 from mdapp.models.base import Model
 from mdapp.models.molecule import Molecule
 from mdapp.models.potential import Potential
@@ -18,11 +17,7 @@ from mdapp.models.potential import Potential
 SHIPPED_TABLES = Path(__file__).parent / "molecules"
 _USER_TABLES = platformdirs.user_data_path("mdapp") / "molecules"
 
-POTENTIALS: list[Potential] = [
-    model
-    for module in pkgutil.iter_modules(__path__)
-    for model in getattr(importlib.import_module(f"{__name__}.{module.name}"), "MODELS", [])
-]
+POTENTIALS: list[Potential] = [model for listed in declared_in(__name__, "MODELS") for model in listed]
 
 
 def user_tables() -> Path:

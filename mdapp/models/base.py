@@ -11,12 +11,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mdapp.formulas.tape import Points
-from mdapp.specs import Number
+from mdapp.formulas.tape import Positions, Tape
+from mdapp.inputs.specs import Number
 
 Array = NDArray[np.float64]
 Parameters = Mapping[str, float]
 OBSERVABLES = 4  # averaged on every run, so choosing another needs no new run
+
+
+@dataclass(frozen=True)
+class Units:
+    """What a model's numbers are shown in. An empty name means that the quantity has no unit."""
+
+    energy: str = ""
+    length: str = ""
+    time: str = ""
+    time_scale: float = 1.0  # one unit of t, in `time`
+
+
+Atom = tuple[str, float, float, float, float]  # symbol, x and y at R = 0, and their slopes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -33,6 +46,11 @@ class Model(ABC):
     epsilon: float = 0.032
     sliders: Mapping[str, tuple[float, float]]  # ranges that suit this model, by field
     scattering_range: tuple[float, float] | None = None  # what to show where the motion is unbounded
+    momentum_parameter: str | None = None  # the one that sets the incoming momentum, if one does
+    units: Units = Units()
+    level_names: tuple[str, str, str] = ("λ₀", "λ₁", "λ₁ − λ₀")  # the two lowest, and their gap
+    atoms: tuple[Atom, ...] = ()  # for a picture
+    is_typed: bool = False  # it comes from a user, not from the catalogue
 
     @property
     def dimensions(self) -> int:
@@ -44,9 +62,49 @@ class Model(ABC):
         return False
 
     @property
+    def is_real(self) -> bool:
+        return True
+
+    @property
+    def has_matrix(self) -> bool:
+        """Whether V(X) is a matrix that can be written down, as the Schrodinger equation needs."""
+        return not self.has_mean_field
+
+    @property
+    def has_mean_field(self) -> bool:
+        """Whether the electrons fill orbitals that act on each other."""
+        return False
+
+    @property
+    def intersection_parameters(self) -> tuple[str, ...]:
+        """Those that place the intersection, one for each coordinate; empty if it cannot be moved."""
+        return ()
+
+    @property
     def fingerprint(self) -> str:
         """Whatever decides the results beyond the scenario and the source code."""
         return ""
+
+    @property
+    @abstractmethod
+    def psi_shape(self) -> tuple[int, int]:
+        """The number of occupied orbitals, and the size of the basis."""
+
+    @property
+    @abstractmethod
+    def kernel_tape(self) -> Tape:
+        """The formulas that a kernel evaluates at every step."""
+
+    @property
+    def kernel_tables(self) -> tuple[Array, Array, Array]:
+        """The series that a kernel sums at every step; see tables.py."""
+        return np.empty((0, 0)), np.empty((0, 0, 0)), np.empty(0)
+
+    def in_order(self, parameters: Parameters) -> list[float]:
+        return [parameters[parameter.name] for parameter in self.parameters]
+
+    def check(self, x0: Array, parameters: Parameters) -> None:  # noqa: B027
+        """Raises an InputError if these values do not make a valid model."""
 
     def kinetic_energy(self, parameters: Parameters) -> float:
         """At the start, when neither the scenario nor the model gives an energy."""
@@ -64,16 +122,25 @@ class Model(ABC):
         return (1.0, *[math.sqrt((square - 1) / others)] * others)
 
     @abstractmethod
-    def levels(self, x: Points, parameters: Parameters) -> Array:
+    def levels(self, x: Positions, parameters: Parameters) -> Array:
         """Ascending energies, shape (states, ...). NaN where undefined."""
 
     @abstractmethod
-    def observe(self, x: Points, parameters: Parameters) -> Array:
+    def observe(self, x: Positions, parameters: Parameters) -> Array:
         """The observables, shape (4, ...)."""
 
     @abstractmethod
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:
         """The occupied orbitals at one point, shape (orbitals, basis size)."""
+
+    @abstractmethod
+    def ground_populations(self, x: Array, parameters: Parameters) -> Array:
+        """How the ground state fills each basis state along a path, shape (basis size, points)."""
+
+    def problem_ahead(self, x: Array, stride: Array, parameters: Parameters) -> str:
+        """Why the model could not be evaluated about one stride past x."""
+        problems = (self.problem_at(x + steps * stride, parameters) for steps in (1, 2, 4, 16))
+        return next(filter(None, problems), f"the matrix is not finite just past {point_text(x)}")
 
     @abstractmethod
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:

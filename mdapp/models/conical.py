@@ -2,8 +2,8 @@
 
 import math
 
+from mdapp.inputs.specs import Number
 from mdapp.models.potential import Potential
-from mdapp.specs import Number
 
 _WELL = "(X1^2 + alpha*X2^2)/2 + beta*sin(X1*X2)"
 _U = "eta*atan((X1 - a1)/eta)"

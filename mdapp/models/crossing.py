@@ -1,7 +1,7 @@
 """The paper's one-dimensional problem: an avoided crossing with gap 2 delta at X = 0."""
 
+from mdapp.inputs.specs import Number
 from mdapp.models.potential import Potential
-from mdapp.specs import Number
 
 _WALL = "max(abs(X) - 2, 0)^2 - 1"
 _A = "(X*cos(2*X) + delta*sin(2*X))"

@@ -13,9 +13,9 @@ import numpy as np
 from mdapp.formulas import parser
 from mdapp.formulas.lowering import CONSTANTS
 from mdapp.formulas.matrix import entry_name, pointing_at
+from mdapp.inputs.specs import InputError, Number, Spec, quoted, split_list, suggestion
 from mdapp.models.base import Array, Parameters
 from mdapp.models.potential import Potential
-from mdapp.specs import InputError, Number, Spec, quoted, split_list, suggestion
 
 MAX_STATES = 64
 MAX_COORDINATES = 64
@@ -73,8 +73,8 @@ def _is_plain_number(entry: object) -> bool:
 
 
 class Custom(Potential):
-    def check_hermitian(self, x0: Array, parameters: Parameters) -> None:
-        """Compares values, not text: `x*d` mirrors `d*x`."""
+    def check(self, x0: Array, parameters: Parameters) -> None:
+        """The matrix must be Hermitian. This compares values, not text: `x*d` mirrors `d*x`."""
         scatter = np.random.default_rng(0).normal(size=(4, 6, self.dimensions))
         points = x0 + np.array([0, 0.1, 1, 5])[:, None, None] * scatter
         v = self.values(points, parameters)
@@ -112,6 +112,7 @@ def _custom_model(
     others = (f"abs({x})", f"cos(2*{x})") if x == y else (f"{y}^2", f"sin({x}*{y})")
     return Custom(
         name="custom",
+        is_typed=True,
         title="Your own potential",
         coordinates=coordinates,
         matrix=matrix,

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.formulas.matrix import FormulaMatrix
-from mdapp.formulas.tape import Points, Tape, coordinates_of
-from mdapp.models.base import Array, Model, Parameters
+from mdapp.formulas.tape import Positions, Tape, coordinates_of
+from mdapp.models.base import Array, Model, Parameters, Units
 from mdapp.models.tables import Table
 
 FEMTOSECONDS_PER_ATOMIC_TIME = 0.024188843265857
@@ -24,13 +24,13 @@ class Molecule(Model):
     table: Table
     speed: float  # at the start
     reduced_mass: float  # in electron masses
-    atoms: tuple[tuple[str, float, float, float, float], ...]  # symbol, x, y at R = 0, and their slopes
 
     @classmethod
     def from_file(cls, path: Path) -> Molecule:
         table = Table.load(path)
         about = table.about
         try:
+            reduced_mass = float(about["reduced_mass"])
             return cls(
                 name=path.stem.lower(),
                 title=f"{about['formula']} ({about['basis']})",
@@ -41,7 +41,9 @@ class Molecule(Model):
                 sliders={"t_end": (0.5, 200), "x0": table.limits, "p0": (-1.5, 1.5)},
                 table=table,
                 speed=float(about["p0"]),
-                reduced_mass=float(about["reduced_mass"]),
+                reduced_mass=reduced_mass,
+                units=Units("hartree", "bohr", "fs", math.sqrt(reduced_mass) * FEMTOSECONDS_PER_ATOMIC_TIME),
+                level_names=("Hartree-Fock energy", "lowest excited state", "lowest excitation"),
                 atoms=tuple(
                     (str(s), float(a), float(b), float(c), float(d)) for s, a, b, c, d in about["atoms"]
                 ),
@@ -54,26 +56,36 @@ class Molecule(Model):
         return self.table.digest
 
     @property
-    def femtoseconds(self) -> float:
-        """The length of one unit of t."""
-        return math.sqrt(self.reduced_mass) * FEMTOSECONDS_PER_ATOMIC_TIME
+    def has_mean_field(self) -> bool:
+        return True
+
+    @property
+    def psi_shape(self) -> tuple[int, int]:
+        return self.table.occupied, self.table.orbitals
 
     @cached_property
-    def observable_tape(self) -> Tape:
+    def kernel_tape(self) -> Tape:
         return FormulaMatrix([], self.coordinates, [], self.observables).observable_tape
+
+    @property
+    def kernel_tables(self) -> tuple[Array, Array, Array]:
+        return self.table.integrals_with_slope, self.table.ground, self.table.breaks
 
     def kinetic_energy(self, parameters: Parameters) -> float:
         return self.speed**2 / 2
 
-    def levels(self, x: Points, parameters: Parameters) -> Array:
+    def levels(self, x: Positions, parameters: Parameters) -> Array:
         """The Hartree-Fock energy, and the same plus the lowest excitation energy."""
         return self.table.ground_at(coordinates_of(x)[0])[:2].cumsum(axis=0)
 
-    def observe(self, x: Points, parameters: Parameters) -> Array:
-        return self.observable_tape.evaluate(x, [])
+    def observe(self, x: Positions, parameters: Parameters) -> Array:
+        return self.kernel_tape.evaluate(x, [])
 
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:
         return np.linalg.eigh(self.table.density(x[0]))[1].T[-self.table.occupied :]
+
+    def ground_populations(self, x: Array, parameters: Parameters) -> Array:
+        return np.einsum("ii...->i...", self.table.density(x[:, 0]))
 
     def orbital_energies(self, r: Array) -> Array:
         """Of the ground state, shape (points, n)."""
@@ -81,6 +93,10 @@ class Molecule(Model):
 
     def spread(self, x: Array, parameters: Parameters) -> float:
         return float(np.ptp(self.orbital_energies(x)))
+
+    def problem_ahead(self, x: Array, stride: Array, parameters: Parameters) -> str:
+        low, high = self.table.limits
+        return f"at R = {x[0]:.4g} bohr the molecule left its table, {low:g} to {high:g} bohr"
 
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         low, high = self.table.limits

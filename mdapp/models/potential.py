@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.formulas.matrix import FormulaMatrix
-from mdapp.formulas.tape import Points
+from mdapp.formulas.tape import Positions, Tape
 from mdapp.models.base import Array, Model, Parameters, point_text
 
 
@@ -30,12 +30,26 @@ class Potential(Model):
 
     @cached_property
     def is_two_state(self) -> bool:
-        return self.states == 2 and self.dimensions <= 2 and self.formulas.is_real
+        return self.states == 2 and self.dimensions <= 2 and self.is_real
 
-    def in_order(self, parameters: Parameters) -> list[float]:
-        return [parameters[parameter.name] for parameter in self.parameters]
+    @property
+    def is_real(self) -> bool:
+        return self.formulas.is_real
 
-    def values(self, x: Points, parameters: Parameters) -> NDArray[Any]:
+    @property
+    def psi_shape(self) -> tuple[int, int]:
+        return 1, self.states
+
+    @property
+    def kernel_tape(self) -> Tape:
+        return self.formulas.two_state_tape if self.is_two_state else self.formulas.matrix_tape
+
+    @property
+    def intersection_parameters(self) -> tuple[str, ...]:
+        names = tuple(at for at in self.intersection_at or () if isinstance(at, str))
+        return names if len(names) == self.dimensions else ()
+
+    def values(self, x: Positions, parameters: Parameters) -> NDArray[Any]:
         """V, shape (..., n, n)."""
         return self.formulas.values(x, self.in_order(parameters))
 
@@ -44,7 +58,7 @@ class Potential(Model):
             return None
         return tuple(parameters[at] if isinstance(at, str) else at for at in self.intersection_at)
 
-    def levels(self, x: Points, parameters: Parameters) -> Array:
+    def levels(self, x: Positions, parameters: Parameters) -> Array:
         v = self.values(x, parameters)
         with np.errstate(all="ignore"):
             if self.is_two_state:
@@ -56,11 +70,14 @@ class Potential(Model):
         levels = np.linalg.eigvalsh(np.where(defined[..., None, None], v, 0))
         return np.where(defined, np.moveaxis(levels, -1, 0), np.nan)
 
-    def observe(self, x: Points, parameters: Parameters) -> Array:
+    def observe(self, x: Positions, parameters: Parameters) -> Array:
         return self.formulas.observables(x, self.in_order(parameters))
 
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:
         return np.linalg.eigh(self.values(x, parameters))[1].T[:1]
+
+    def ground_populations(self, x: Array, parameters: Parameters) -> Array:
+        return np.abs(np.linalg.eigh(self.values(x, parameters))[1][..., 0].T) ** 2
 
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         entry = self.formulas.undefined_entry(x, self.in_order(parameters))

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from mdapp.models.base import Array, Model, Parameters
-from mdapp.models.place import place
+from mdapp.models.point import model_at
 
 _SEARCH_POINTS = {1: 513, 2: 49}
 _MAX_EXTENT = 2000.0  # a region that is still open at this size counts as unbounded
@@ -97,7 +97,7 @@ def _allowed_region(
 ) -> Region:
     parameters, start = dict(items), np.array(x0)
     box = start[:2, None] + [-6.0, 6.0]
-    bounded, levels = False, place(model, parameters, x0).levels[:, None]
+    bounded, levels = False, model_at(model, parameters, x0).levels[:, None]
     if model.scattering_range:
         box = np.array(
             [[min(model.scattering_range[0], x0[0] - 1), max(model.scattering_range[1], x0[0] + 1)]]

@@ -12,15 +12,14 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import linalg
 
-from mdapp.models.base import Array
+from mdapp.inputs.specs import InputError, quoted
+from mdapp.models.base import Array, Atom
 from mdapp.models.tables import MAX_ORBITALS, Table
-from mdapp.specs import InputError, quoted
 
 AMU_IN_ELECTRON_MASSES = 1822.8884858012984
 _INTEGRAL_TERMS = 48
 _GROUND_TERMS = 20
 _NARROWEST_PIECE = 1e-4
-Atom = tuple[str, float, float, float, float]  # symbol, x and y at R = 0, and their slopes
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Three states in a well: the ground state passes from the first to the last, by two crossings."""
 
+from mdapp.inputs.specs import Number
 from mdapp.models.potential import Potential
-from mdapp.specs import Number
 
 MODELS = [
     Potential(

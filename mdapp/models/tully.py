@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from mdapp.inputs.specs import Number
 from mdapp.models.base import Parameters
 from mdapp.models.potential import Potential
-from mdapp.specs import Number
 
 NUCLEAR_MASS = 2000.0
 _MOMENTUM = Number("k", "k", "Incoming momentum, atomic units", 20.0, (2, 40), (0, 1000))
@@ -32,6 +32,7 @@ def _model(name: str, title: str, v11: str, v12: str, v22: str, **constants: tup
         mass=NUCLEAR_MASS,
         sliders={"t_end": (1, 500), "x0": (-15, 15)},
         scattering_range=(-12, 12),
+        momentum_parameter=_MOMENTUM.name,
     )
 
 

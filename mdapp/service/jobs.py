@@ -4,16 +4,15 @@ from __future__ import annotations
 
 import logging
 import threading
-import time
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
+from mdapp.inputs.specs import InputError
+from mdapp.service.fair_queue import Clock, FairQueue, Usage
 from mdapp.service.settings import Settings
-from mdapp.service.turns import Account, Turns
-from mdapp.specs import InputError
 
 log = logging.getLogger("mdapp.jobs")
 
@@ -30,17 +29,17 @@ class Cancelled(Exception):
 
 
 @dataclass(frozen=True)
-class Tab:
+class BrowserTab:
     # In another site's frame there is no cookie, so the visitor is new with every request.
     visitor: str = field(compare=False)
     name: str
 
 
 class Job:
-    def __init__(self, key: str, tab: Tab, turns: Turns) -> None:
-        self.key, self.started = key, time.monotonic()
-        self.account = Account(tab.visitor)
-        self.leases: dict[Tab, float] = {}  # when each tab last asked
+    def __init__(self, key: str, tab: BrowserTab, cores: FairQueue, clock: Clock) -> None:
+        self.key, self.started = key, clock()
+        self.usage = Usage(tab.visitor)
+        self.leases: dict[BrowserTab, float] = {}  # when each tab last asked
         self.value: Any = None  # what there is so far
         self.progress = 0.0
         self.note = ""
@@ -48,34 +47,34 @@ class Job:
         self.cancelled = False
         self.ended = threading.Event()
         self.ended_or_long = threading.Event()
-        self._turns = turns
+        self._cores, self._clock = cores, clock
 
     @contextmanager
-    def turn(self) -> Iterator[None]:
+    def time_slice(self) -> Iterator[None]:
         """Holds a core for a few milliseconds of work. Raises Cancelled once nobody wants the job."""
         self.check()
-        with self._turns.take(self.account):
+        with self._cores.take(self.usage):
             yield
-        if self.account.is_long:
+        if self.usage.is_long:
             self.ended_or_long.set()
 
     def check(self) -> None:
-        if time.monotonic() - max(self.leases.copy().values(), default=0) > LEASE_SECONDS:
+        if self._clock() - max(self.leases.copy().values(), default=0) > LEASE_SECONDS:
             self.cancelled = True
         if self.cancelled:
             raise Cancelled
 
 
 class Jobs:
-    def __init__(self, settings: Settings, cores: Turns) -> None:
+    def __init__(self, settings: Settings, cores: FairQueue, clock: Clock) -> None:
         self._settings = settings
-        self._turns = cores
+        self._cores, self._clock = cores, clock
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}  # ended ones stay until their tabs have moved on or gone
         self._counts = Counter(started=0, completed=0, cancelled=0, failed=0, refused=0)
         self._closed = False
 
-    def find(self, key: str, tab: Tab) -> Job | None:
+    def find(self, key: str, tab: BrowserTab) -> Job | None:
         with self._lock:
             if self._closed:
                 raise self.refusal("The server is stopping.")
@@ -84,34 +83,34 @@ class Jobs:
     def start(
         self,
         key: str,
-        tab: Tab,
-        head_start: Callable[[Job], bool],
+        tab: BrowserTab,
+        begin_inline: Callable[[Job], bool],
         work: Callable[[Job], Any],
         replacing: set[str],
     ) -> Job:
         """Starts the job unless it is going already. `replacing` will be dropped, so does not count.
 
-        `head_start` runs on the caller's thread. If it says that little is left, so does `work`:
+        `begin_inline` runs on the caller's thread. If it says that little is left, so does `work`:
         handing a short job to another thread and back would make the two fight over the GIL.
         """
         with self._lock:
             if job := self._join(key, tab):
                 return job
             self._check_room(tab, replacing)
-            job = self._jobs[key] = Job(key, tab, self._turns)
-            job.leases[tab] = time.monotonic()
+            job = self._jobs[key] = Job(key, tab, self._cores, self._clock)
+            job.leases[tab] = self._clock()
             self._counts["started"] += 1
-        self._run(job, work, head_start)
+        self._run(job, work, begin_inline)
         return job
 
-    def renew(self, tab: Tab) -> set[str]:
+    def renew(self, tab: BrowserTab) -> set[str]:
         """The jobs that a tab holds. It has been heard from, so they may go on."""
         with self._lock:
             return {key for key, job in self._jobs.items() if tab in job.leases and self._join(key, tab)}
 
-    def keep_only(self, tab: Tab, keys: set[str]) -> None:
+    def keep_only(self, tab: BrowserTab, keys: set[str]) -> None:
         """Ends the tab's interest in all other jobs, and forgets those that nobody wants."""
-        stale = time.monotonic() - LEASE_SECONDS
+        stale = self._clock() - LEASE_SECONDS
         with self._lock:
             for key, job in list(self._jobs.items()):
                 if key not in keys:
@@ -134,32 +133,32 @@ class Jobs:
         with self._lock:
             return {**self._counts, "running": len(self._going()), "max_queue": self._settings.max_queue}
 
-    def _join(self, key: str, tab: Tab) -> Job | None:
+    def _join(self, key: str, tab: BrowserTab) -> Job | None:
         job = self._jobs.get(key)
         if job is None or job.cancelled:
             return None
-        job.leases[tab] = time.monotonic()
+        job.leases[tab] = self._clock()
         return job
 
     def _going(self) -> list[Job]:
         return [job for job in self._jobs.values() if not (job.ended.is_set() or job.cancelled)]
 
-    def _check_room(self, tab: Tab, replacing: set[str]) -> None:
+    def _check_room(self, tab: BrowserTab, replacing: set[str]) -> None:
         going = [job for job in self._going() if not (job.key in replacing and job.leases.keys() == {tab})]
         most = self._settings.max_jobs_per_visitor
         if self._closed or len(going) >= self._settings.max_queue:
             raise self.refusal(FULL)
-        if sum(job.account.visitor == tab.visitor for job in going) >= most:
+        if sum(job.usage.visitor == tab.visitor for job in going) >= most:
             raise self.refusal(
                 f"You have {most} computations going, which is the limit; close a tab or let one finish."
             )
 
     def _run(
-        self, job: Job, work: Callable[[Job], Any], head_start: Callable[[Job], bool] | None = None
+        self, job: Job, work: Callable[[Job], Any], begin_inline: Callable[[Job], bool] = lambda _: True
     ) -> None:
         outcome = "failed"
         try:
-            if head_start and not head_start(job):
+            if not begin_inline(job):
                 threading.Thread(target=self._run, args=(job, work), name="mdapp-job", daemon=True).start()
                 return
             job.value, outcome = work(job), "completed"
@@ -178,6 +177,6 @@ class Jobs:
             "job %s %s in %.0f ms, %.0f ms on a core",
             job.key[:16],
             outcome,
-            1e3 * (time.monotonic() - job.started),
-            1e3 * job.account.seconds,
+            1e3 * (self._clock() - job.started),
+            1e3 * job.usage.seconds,
         )

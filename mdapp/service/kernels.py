@@ -8,10 +8,12 @@ import os
 import subprocess
 import sys
 import threading
-from pathlib import Path
+from contextlib import suppress
 
-from mdapp.dynamics import warmup
-from mdapp.dynamics.jit import kernel_directory
+from mdapp.dynamics.compiler.entry_points import kernel_directory
+from mdapp.dynamics.driver import warmup
+from mdapp.dynamics.driver.kernels import FAMILIES
+from mdapp.sources import PACKAGE
 
 log = logging.getLogger("mdapp")
 
@@ -20,14 +22,20 @@ _LOAD_SECONDS = 4
 
 class Kernels:
     def __init__(self) -> None:
-        self.ready = {name: threading.Event() for name in warmup.KERNELS}
+        self.ready = {name: threading.Event() for name in warmup.kernel_names()}
         self._compiler: subprocess.Popen[bytes] | None = None
         self._closed = False
 
+    @property
+    def ready_families(self) -> list[str]:
+        return [
+            each for each in FAMILIES if all(self.ready[name].is_set() for name in warmup.kernel_names(each))
+        ]
+
     def prepare(self) -> None:
         """Returns once the opening page's kernel is on the disk. All else happens in the background."""
-        if not warmup.is_compiled(first := warmup.KERNELS[0]):
-            log.info("Compiling the solver. This happens once, and takes about 15 seconds.")
+        if not warmup.is_compiled(first := next(iter(self.ready))):
+            log.info("Compiling the solver. This happens once, and takes about 5 seconds.")
             warmup.warm(first)
         loader = threading.Thread(target=self._prepare_all, name="mdapp-kernels", daemon=True)
         loader.start()
@@ -44,20 +52,30 @@ class Kernels:
             self._compiler.kill()
 
     def _prepare_all(self) -> None:
-        for name in warmup.KERNELS:
-            if not warmup.is_compiled(name) and not self._closed:
-                # In another process, since compiling would hold the GIL against the pages.
-                log.info("Compiling the %s kernel in the background.", name)
-                self._compiler = subprocess.Popen(
-                    [sys.executable, "-m", "mdapp", "compile", name],
-                    cwd=Path(warmup.__file__).parents[2],
-                    env={**os.environ, "MDAPP_KERNEL_DIR": str(kernel_directory().parent)},
-                    stdout=subprocess.DEVNULL,
-                )
-                self._compiler.wait()
+        if missing := [name for name in self.ready if not warmup.is_compiled(name)]:
+            # In another process, since compiling would hold the GIL against the pages.
+            log.info("Compiling the rest of the solver in the background.")
+            self._compiler = subprocess.Popen(
+                [sys.executable, "-m", "mdapp", "compile", *missing],
+                cwd=PACKAGE.parent,
+                env={**os.environ, "MDAPP_KERNEL_DIR": str(kernel_directory().parent)},
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+            )
+        for name, ready in self.ready.items():
+            while (
+                self._compiler
+                and self._compiler.poll() is None
+                and not (self._closed or warmup.is_compiled(name))
+            ):
+                with suppress(subprocess.TimeoutExpired):
+                    self._compiler.wait(0.1)
             if self._closed:
-                return
+                return self.close()  # the compiler may have started since
             try:
                 warmup.warm(name)
             finally:
-                self.ready[name].set()
+                ready.set()
+        if self._compiler:
+            self._compiler.wait()
+        return None

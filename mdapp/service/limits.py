@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mdapp.dynamics.setup import step_budget
-from mdapp.models.custom import Custom
+from mdapp.dynamics.driver.setup import step_budget
+from mdapp.inputs.specs import InputError
 from mdapp.scenario import Scenario
 from mdapp.service.settings import Settings
-from mdapp.specs import InputError
 from mdapp.studies.cost import step_weight
 
 MAX_STATES = 6
@@ -19,10 +18,10 @@ _MAX_INTERVALS = 100_000
 
 def check_model(scenario: Scenario) -> None:
     model = scenario.definition
-    if not isinstance(model, Custom):
+    if not model.is_typed:
         return
     if (
-        model.states > MAX_STATES
+        model.psi_shape[1] > MAX_STATES
         or model.dimensions > MAX_COORDINATES
         or len(model.parameters) > MAX_PARAMETERS
     ):
@@ -31,7 +30,7 @@ def check_model(scenario: Scenario) -> None:
             f"the dashboard takes up to {MAX_STATES} states, {MAX_COORDINATES} coordinates and "
             f"{MAX_PARAMETERS} free names; Python takes more",
         )
-    if not model.formulas.is_real:
+    if not model.is_real:
         raise InputError(
             "potential",
             "the dashboard takes real matrices (i is the imaginary unit); Python takes complex ones",
@@ -48,7 +47,7 @@ def admitted(scenario: Scenario, settings: Settings) -> Scenario:
             f"this needs at least {scenario.fewest_steps:.2g} steps and the server allows {limit:.2g}; "
             f"T up to {_rounded_down(scenario.t_end * limit / scenario.fewest_steps):g} would fit",
         )
-    if scenario.mass_rule == "kinetic-energy" and scenario.t_end > _MAX_INTERVALS * scenario.interval:
+    if scenario.solver.rule.by_intervals and scenario.t_end > _MAX_INTERVALS * scenario.interval:
         raise InputError("interval", f"must be at least T/{_MAX_INTERVALS} on this server")
     return scenario if step_budget(scenario) <= limit else scenario.replace(max_steps=limit)
 

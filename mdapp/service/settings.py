@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from mdapp.dynamics.batch import usable_cores
-from mdapp.fields import MAX_STEPS
-from mdapp.specs import InputError, Number, quoted
+from mdapp.dynamics.driver.batch import usable_cores
+from mdapp.inputs.specs import InputError, Number, quoted
+from mdapp.scenario.fields import MAX_STEPS
 from mdapp.studies.quantum import MAX_UNKNOWNS
 
 

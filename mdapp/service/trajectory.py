@@ -6,11 +6,13 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from mdapp.dynamics.batch import Turn
-from mdapp.dynamics.run import Run, kernel_name
+from mdapp.dynamics.driver.batch import TimeSlice
+from mdapp.dynamics.driver.kernels import kernel_name
+from mdapp.dynamics.driver.run import Run
 from mdapp.scenario import Scenario
+from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import Job
-from mdapp.service.lab import Lab, Service
+from mdapp.service.service import Service
 
 _SNAPSHOT_SECONDS = 0.1
 
@@ -20,23 +22,23 @@ class Trajectory:
         self._service, self._kernel, self._begin = service, kernel_name(scenario), begin
         self._run: Run | None = None
 
-    def head_start(self, job: Job, pen_down: Turn) -> bool:
+    def begin_inline(self, job: Job, not_drawing: TimeSlice) -> bool:
         """Advances the run for as long as it counts as short. Returns whether it ended."""
         if not self._service.kernels.ready[self._kernel].is_set():
             return False
         run = self._run = self._begin()
-        with pen_down():
-            while not (run.done or job.account.is_long):
-                self._service.carpool.ride(run, job.turn)
+        with not_drawing():
+            while not (run.done or job.usage.is_long):
+                self._service.lane_batcher.advance(run, job.time_slice)
         if not run.done:
             job.value, job.progress = _stored(run), run.progress
         return run.done
 
-    def finish(self, lab: Lab) -> dict[str, Any]:
-        lab.await_kernels(self._kernel)
-        job, run, shown = lab.job, self._run or self._begin(), time.monotonic()
+    def finish(self, context: JobContext) -> dict[str, Any]:
+        context.await_kernels(self._kernel)
+        job, run, shown = context.job, self._run or self._begin(), time.monotonic()
         while not run.done:
-            with job.turn():
+            with job.time_slice():
                 run.advance()
             if time.monotonic() - shown > _SNAPSHOT_SECONDS:
                 job.value, job.progress, shown = _stored(run), run.progress, time.monotonic()

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from mdapp.inputs.specs import InputError, Number
 from mdapp.scenario import Scenario
-from mdapp.specs import InputError, Number
 from mdapp.studies.cost import step_weight
 from mdapp.studies.ensembles import MEMBERS, Group, Row, grouped
-from mdapp.studies.sweeps import Point, executor_for, run_points
+from mdapp.studies.sweeps import StudyPoint, executor_for, run_points
 from mdapp.studies.work import at_tolerance, work_points
 
 TARGET = Number("target", "Target", "The mean p_E to stay under", 1e-3, (1e-8, 0.1), (1e-14, 0.5), log=True)
@@ -20,7 +20,7 @@ MAX_SEARCH_STEPS = 2e8  # in any one run of a search
 _TIGHTEST = 1e-6
 _BISECTIONS = 4  # of a factor of two, which leaves 4 %
 
-Trial = Callable[[Sequence[Point]], list[Row]]
+Trial = Callable[[Sequence[StudyPoint]], list[Row]]
 
 
 def meets(group: Group, target: float) -> bool:
@@ -36,8 +36,8 @@ def best_of(rows: Iterable[Row], target: float) -> Group | None:
 
 def search(scenario: Scenario, target: float, trial: Trial, max_steps: float = MAX_SEARCH_STEPS) -> list[Row]:
     """Halves the tolerance until the target is met, then bisects. Returns every run that it made."""
-    if scenario.method == "born-oppenheimer":
-        raise InputError("method", "Born-Oppenheimer has no mass to choose; take Ehrenfest or Car-Parrinello")
+    if not (method := scenario.solver.method).has_mass:
+        raise InputError("method", f"{method.label} has no mass to choose; take Ehrenfest or Car-Parrinello")
     rows: list[Row] = []
 
     def passes(epsilon: float) -> bool:

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mdapp.dynamics import setup
-from mdapp.dynamics.lanes import WIDTH
+from mdapp.dynamics.compiler.lanes import WIDTH
+from mdapp.dynamics.driver import setup
 from mdapp.scenario import Scenario
 
 _SECONDS_PER_STEP = 1.2e-7  # one two-state trajectory; docs/performance.md has the measurements

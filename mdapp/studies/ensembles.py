@@ -12,11 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from mdapp.dynamics.run import Run
-from mdapp.dynamics.state import PHASE
+from mdapp.dynamics.driver.run import Run
+from mdapp.dynamics.physics.layout import PHASE
+from mdapp.inputs.specs import InputError, Number
 from mdapp.models.region import Region
 from mdapp.scenario import Scenario
-from mdapp.specs import InputError, Number
 
 Row = dict[str, Any]  # a run's summary, with its labels, `member` and `scenario`
 

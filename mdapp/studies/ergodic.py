@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mdapp.formulas.tape import Points
+from mdapp.formulas.tape import Positions
 from mdapp.models.base import Array
 from mdapp.models.region import Grid, Region
 from mdapp.scenario import Scenario
@@ -40,7 +40,7 @@ def _limits(region: Region) -> list[float]:
     return ((region.model.observe(points, region.parameters) * weights).sum(axis=1) / weights.sum()).tolist()
 
 
-def _area_rule(region: Region, grid: Grid) -> tuple[Points, Array]:
+def _area_rule(region: Region, grid: Grid) -> tuple[Positions, Array]:
     """The midpoint rule, with each cell on the rim weighted by the part of it that lies inside."""
     room = region.energy - grid.levels[0]
     with np.errstate(all="ignore"):
@@ -50,7 +50,7 @@ def _area_rule(region: Region, grid: Grid) -> tuple[Points, Array]:
     return grid.points(counted), share[counted]
 
 
-def _line_rule(region: Region, grid: Grid) -> tuple[Points, Array]:
+def _line_rule(region: Region, grid: Grid) -> tuple[Positions, Array]:
     """Gauss-Chebyshev nodes between the turning points, which absorb the singular weight there."""
     axis, inside = grid.axes[0], np.flatnonzero(grid.inside)
     if not len(inside):

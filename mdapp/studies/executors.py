@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import re
 import threading
 import time
@@ -11,16 +10,15 @@ import uuid
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from functools import cache
-from pathlib import Path
 from typing import Any, Protocol
 
-from mdapp.dynamics.batch import Turn, run_batch
-from mdapp.dynamics.lanes import WIDTH
-from mdapp.dynamics.result import Summary
-from mdapp.dynamics.run import lane_key
+from mdapp.dynamics.compiler.lanes import WIDTH
+from mdapp.dynamics.driver.batch import TimeSlice, run_batch
+from mdapp.dynamics.driver.result import Summary
+from mdapp.dynamics.driver.run import lane_key
+from mdapp.inputs.specs import InputError, quoted
 from mdapp.scenario import Scenario
 from mdapp.sources import result_digest
-from mdapp.specs import InputError, quoted
 
 Finished = Callable[[int, Summary], object]
 Executor = Callable[[Sequence[Scenario], Finished], None]  # reports each run once, by its index
@@ -34,12 +32,12 @@ def solver_version() -> str:
     return result_digest()
 
 
-def run_key(scenario: Scenario) -> str:
-    text = solver_version() + scenario.definition.fingerprint + scenario.key
+def run_key(scenario: Scenario, solver: str = "") -> str:
+    text = (solver or solver_version()) + scenario.definition.fingerprint + scenario.key
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def on_threads(turn: Turn = nullcontext, threads: int | None = None) -> Executor:
+def on_threads(time_slice: TimeSlice = nullcontext, threads: int | None = None) -> Executor:
     def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
         lock = threading.Lock()
 
@@ -47,30 +45,43 @@ def on_threads(turn: Turn = nullcontext, threads: int | None = None) -> Executor
             with lock:
                 finished(index, result.summary())
 
-        run_batch(scenarios, report, samples=1, threads=threads, turn=turn)
+        run_batch(scenarios, report, samples=1, threads=threads, time_slice=time_slice)
 
     return execute
 
 
 class Memory(Protocol):
-    def get(self, key: str) -> Summary | None: ...
+    def get(self, scenario: Scenario) -> Summary | None: ...
 
-    def put(self, key: str, summary: Summary) -> None: ...
+    def put(self, scenario: Scenario, summary: Summary) -> None: ...
+
+
+class KeyedMemory:
+    """A Memory in anything that has `get` and `put` for keys."""
+
+    def __init__(self, store: Any) -> None:
+        self._store = store
+
+    def get(self, scenario: Scenario) -> Summary | None:
+        return self._store.get(run_key(scenario))
+
+    def put(self, scenario: Scenario, summary: Summary) -> None:
+        self._store.put(run_key(scenario), summary)
 
 
 def remembering(executor: Executor, memory: Memory) -> Executor:
     """Skips the runs that `memory` knows, and tells it of the others."""
 
     def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
-        keys, missing = [run_key(scenario) for scenario in scenarios], []
-        for index, key in enumerate(keys):
-            if (summary := memory.get(key)) is None:
+        missing = []
+        for index, scenario in enumerate(scenarios):
+            if (summary := memory.get(scenario)) is None:
                 missing.append(index)
             else:
                 finished(index, summary)
 
         def report(position: int, summary: Summary) -> None:
-            memory.put(keys[missing[position]], summary)
+            memory.put(scenarios[missing[position]], summary)
             finished(missing[position], summary)
 
         if missing:
@@ -79,42 +90,7 @@ def remembering(executor: Executor, memory: Memory) -> Executor:
     return execute
 
 
-class Journal:
-    """A Memory in a file of JSON lines, one for each finished run, so that a sweep can resume."""
-
-    _HEADER = '{"mdapp_sweep": 1}'
-
-    def __init__(self, path: Path) -> None:
-        self._path, self._known = path, dict[str, Summary]()
-        try:
-            text = path.read_text("utf-8-sig", errors="replace") if path.exists() else ""
-        except OSError as error:
-            raise InputError("output", f"cannot read {str(path)!r}: {error.strerror}") from None
-        if text and not text.startswith(self._HEADER):
-            raise InputError("output", f"{str(path)!r} exists and is not a sweep file; it was left as it is")
-        for line in text.splitlines()[1:]:
-            try:
-                entry = json.loads(line)
-                self._known[entry["key"]] = dict(entry["summary"])
-            except (ValueError, KeyError, TypeError):
-                continue  # cut short by the interruption, so that run is made again
-        self._append("" if text.endswith("\n") else "\n" if text else self._HEADER + "\n")
-
-    def get(self, key: str) -> Summary | None:
-        return self._known.get(key)
-
-    def put(self, key: str, summary: Summary) -> None:
-        self._append(json.dumps({"key": key, "summary": summary}) + "\n")
-
-    def _append(self, text: str) -> None:
-        try:
-            with self._path.open("a", encoding="utf-8") as file:
-                file.write(text)
-        except OSError as error:
-            raise InputError("output", f"cannot write {str(self._path)!r}: {error.strerror}") from None
-
-
-def on_cluster(address: str, turn: Turn = nullcontext) -> Executor:
+def on_cluster(address: str, time_slice: TimeSlice = nullcontext) -> Executor:
     """Each task fills the vector lanes once. Dask gives a lost worker's tasks to another."""
 
     def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
@@ -126,7 +102,7 @@ def on_cluster(address: str, turn: Turn = nullcontext) -> Executor:
             }  # fmt: skip
             staffed = time.monotonic()
             while tasks:
-                with turn():
+                with time_slice():
                     done = [task for task in tasks if task.done()]
                 for task in done:
                     for index, summary in zip(tasks.pop(task), task.result(), strict=True):

@@ -13,12 +13,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import linalg
 
-from mdapp.dynamics.batch import Turn
+from mdapp.dynamics.driver.batch import TimeSlice
+from mdapp.inputs.specs import InputError, Number
 from mdapp.models.base import Array
 from mdapp.models.potential import Potential
 from mdapp.models.region import Region, allowed_region
 from mdapp.scenario import Scenario
-from mdapp.specs import InputError, Number
 
 MASS = Number(
     "quantum_mass", "M", "The nuclear mass in the Schrödinger equation", None, (10, 1e5), (1, 1e9), log=True
@@ -92,7 +92,7 @@ class Problem:
                 f"M up to about {float(f'{fits:.2g}'):g} would fit",
             )
 
-    def solve(self, points_per_wave: float, turn: Turn = nullcontext) -> ExactStates:
+    def solve(self, points_per_wave: float, time_slice: TimeSlice = nullcontext) -> ExactStates:
         self.check_size(points_per_wave)
         model, parameters, energy = self.model, self.scenario.parameters, self.scenario.energy
         grid = self._domain.grid(tuple(self._sizes(points_per_wave)))
@@ -107,7 +107,7 @@ class Problem:
             sparse.kron(laplacian / (-2 * self.mass), sparse.eye_array(n)) + blocks
         )
         energies, vectors = _nearest(
-            hamiltonian, energy, min(3 * _STATES, count * n - 2), model.dimensions, turn
+            hamiltonian, energy, min(3 * _STATES, count * n - 2), model.dimensions, time_slice
         )
 
         waves = vectors.T.reshape(-1, count, n)
@@ -146,34 +146,38 @@ def _laplacian(axes: tuple[Array, ...], reach: int) -> Any:
     return sparse.csr_array(parts[0] if len(parts) == 1 else sparse.kronsum(parts[1], parts[0]))
 
 
-def _nearest(hamiltonian: Any, energy: float, count: int, dimensions: int, turn: Turn) -> tuple[Array, Any]:
+def _nearest(
+    hamiltonian: Any, energy: float, count: int, dimensions: int, time_slice: TimeSlice
+) -> tuple[Array, Any]:
     """Shift and invert. The shift is nudged so that an E that is an eigenvalue is no trouble."""
     shift, size = energy + 1e-7 * (1 + abs(energy)), hamiltonian.shape[0]
-    with _exclusively(turn) if dimensions > 1 else nullcontext():
+    with _exclusively(time_slice) if dimensions > 1 else nullcontext():
         factors = linalg.splu(
             sparse.csc_array(hamiltonian - shift * sparse.eye_array(size)),
             permc_spec="MMD_AT_PLUS_A",
             diag_pivot_thresh=1e-4,
             options={"SymmetricMode": True},
         )
-        inverse = linalg.LinearOperator((size, size), _taking(turn, factors.solve), dtype=hamiltonian.dtype)
+        inverse = linalg.LinearOperator(
+            (size, size), _taking(time_slice, factors.solve), dtype=hamiltonian.dtype
+        )
         start = np.random.default_rng(0).normal(size=size).astype(hamiltonian.dtype)
         energies, vectors = linalg.eigsh(hamiltonian, count, sigma=shift, OPinv=inverse, v0=start, tol=1e-9)
     return energies, vectors
 
 
-def _taking(turn: Turn, solve: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    def in_turn(vector: Any) -> Any:
-        with turn():
+def _taking(time_slice: TimeSlice, solve: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def in_time_slice(vector: Any) -> Any:
+        with time_slice():
             return solve(vector)
 
-    return in_turn
+    return in_time_slice
 
 
 @contextmanager
-def _exclusively(turn: Turn) -> Iterator[None]:
+def _exclusively(time_slice: TimeSlice) -> Iterator[None]:
     while not _one_factorisation.acquire(timeout=0.2):
-        with turn():  # a chance to give up
+        with time_slice():  # a chance to give up
             pass
     try:
         yield

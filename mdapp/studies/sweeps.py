@@ -10,19 +10,20 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mdapp.dynamics.batch import Turn
-from mdapp.dynamics.result import Summary
-from mdapp.fields import FIELDS, fields_in_use
-from mdapp.scenario import Scenario, model_choice
-from mdapp.specs import InputError, Number, Spec, quoted, suggestion
+from mdapp.dynamics.driver.batch import TimeSlice
+from mdapp.dynamics.driver.result import Summary
+from mdapp.inputs.specs import Choice, InputError, Number, Spec, Vector, quoted, suggestion
+from mdapp.scenario.core import Scenario
+from mdapp.scenario.fields import FIELDS, fields_in_use, spec_of
 from mdapp.studies.ensembles import MEMBERS, QUANTITIES, Row, member
-from mdapp.studies.executors import Executor, Journal, on_cluster, on_threads, remembering
+from mdapp.studies.executors import Executor, on_cluster, on_threads, remembering
+from mdapp.studies.sweep_file import SweepFile
 
 MAX_RUNS = 100_000
 _ROW_KEYS = {*FIELDS, *QUANTITIES, "x", "p", "status", "message", "averages", "member", "scenario"}
 
 
-class Point(NamedTuple):
+class StudyPoint(NamedTuple):
     labels: dict[str, Any]
     scenario: Scenario
 
@@ -33,12 +34,17 @@ def variables(scenario: Scenario) -> dict[str, Spec]:
     specs: dict[str, Spec] = {
         f"parameters.{spec.name}" if spec.name in _ROW_KEYS else spec.name: spec for spec in model.parameters
     }
-    specs |= {name: spec for name, spec in FIELDS.items() if name not in ("potential", "x0", "p0")}
+    specs |= {name: spec for name in FIELDS if isinstance(spec := spec_of(name), Number | Choice)}
     for k, coordinate in enumerate(model.coordinates, 1):
         specs[f"x0.{k}"] = Number(f"x0.{k}", f"{coordinate}(0)", "Where the nuclei start")
         label = "P(0)" if model.dimensions == 1 else f"P{k}(0)"
         specs[f"p0.{k}"] = Number(f"p0.{k}", label, "Momentum at the start; sets the energy")
-    return specs | {"model": model_choice()}
+        for name, field in FIELDS.items():
+            if isinstance(spec := field.spec, Vector):
+                specs.setdefault(
+                    f"{name}.{k}", Number(f"{name}.{k}", f"{spec.label} ({coordinate})", spec.help)
+                )
+    return specs
 
 
 def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
@@ -46,8 +52,9 @@ def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     changes: dict[str, Any] = {}
     for name, value in values.items():
         field, _, part = name.partition(".")
-        if field in ("x0", "p0"):
-            changes.setdefault(field, list(getattr(scenario, field)))[int(part) - 1] = value
+        if field in FIELDS and part:
+            components = getattr(scenario, field) or FIELDS[field].components(scenario.definition)
+            changes.setdefault(field, list(components))[int(part) - 1] = value
         elif field in FIELDS:
             changes[field] = value
         else:
@@ -55,7 +62,7 @@ def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     return scenario.replace(**changes)
 
 
-def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> list[Point]:
+def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> list[StudyPoint]:
     """A point for each combination of the values."""
     known, axes = variables(scenario), {}
     for name, values in vary.items():
@@ -68,10 +75,8 @@ def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> list[Point]:
         axes[name] = [known[name].parse(value) for value in itertools.islice(values, MAX_RUNS + 1)]
     check_size(math.prod(map(len, axes.values())), MAX_RUNS)
     labels = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
-    points = [Point(each, varied(scenario, each)) for each in labels]
-    in_use = set().union(
-        *(fields_in_use(point.scenario.method, point.scenario.mass_rule) for point in points)
-    )
+    points = [StudyPoint(each, varied(scenario, each)) for each in labels]
+    in_use = set().union(*(fields_in_use(point.scenario) for point in points))
     for name in axes.keys() & FIELDS.keys() - in_use - {"seed"}:
         first = points[0].scenario
         raise InputError(
@@ -86,17 +91,17 @@ def check_size(runs: int, limit: int) -> None:
 
 
 def run_points(
-    points: Sequence[Point],
+    points: Sequence[StudyPoint],
     members: int,
     executor: Executor,
     on_row: Callable[[Row], object] = lambda _: None,
-    turn: Turn = nullcontext,
+    time_slice: TimeSlice = nullcontext,
 ) -> list[Row]:
     """A row for each member of each point, in that order; `on_row` sees them as they finish."""
     check_size(len(points) * members, MAX_RUNS)
     runs = []
     for point, k in itertools.product(points, range(members)):
-        with turn():
+        with time_slice():
             runs.append((point.labels, k, member(point.scenario, k)))
     rows: dict[int, Row] = {}
 
@@ -111,7 +116,7 @@ def run_points(
 
 def executor_for(scheduler: str | None, output: str | os.PathLike[str] | None = None) -> Executor:
     executor = on_cluster(scheduler) if scheduler else on_threads()
-    return remembering(executor, Journal(Path(output))) if output else executor
+    return remembering(executor, SweepFile(Path(output))) if output else executor
 
 
 def sweep(

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from mdapp.dynamics.result import SERIES, Result
-from mdapp.dynamics.state import WATCHED
+from mdapp.dynamics.driver.result import SERIES, Result
+from mdapp.dynamics.physics.layout import WATCHED
+from mdapp.inputs.specs import rounded_text
 from mdapp.models.base import Array
-from mdapp.scenario_file import FORMAT_VERSION
-from mdapp.specs import rounded_text
+from mdapp.scenario.files import FORMAT_VERSION
 from mdapp.studies.ensembles import QUANTITIES, Row, grouped
 from mdapp.version import __version__
 

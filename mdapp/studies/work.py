@@ -8,7 +8,7 @@ import numpy as np
 
 from mdapp.scenario import Scenario
 from mdapp.studies.ensembles import Group, Row, grouped
-from mdapp.studies.sweeps import Point
+from mdapp.studies.sweeps import StudyPoint
 
 
 def ladder(largest: float, smallest: float, rungs: int) -> list[float]:
@@ -20,13 +20,13 @@ def at_tolerance(scenario: Scenario, epsilon: float) -> Scenario:
     kept = {"mass_rule": scenario.mass_rule, "step": scenario.step}
     if scenario.is_adaptive:
         return scenario.replace(epsilon=epsilon, **kept)
-    kinetic = {"kinetic_tolerance": 10 * epsilon**2} if scenario.mass_rule == "kinetic-energy" else {}
+    kinetic = {"kinetic_tolerance": 10 * epsilon**2} if scenario.solver.rule.by_intervals else {}
     return scenario.replace(mass=epsilon**-2, **kept, **kinetic)
 
 
-def work_points(series: Mapping[str, Scenario], epsilons: Sequence[float]) -> list[Point]:
+def work_points(series: Mapping[str, Scenario], epsilons: Sequence[float]) -> list[StudyPoint]:
     return [
-        Point({"series": name, "tolerance": epsilon}, at_tolerance(scenario, epsilon))
+        StudyPoint({"series": name, "tolerance": epsilon}, at_tolerance(scenario, epsilon))
         for name, scenario in series.items()
         for epsilon in epsilons
     ]

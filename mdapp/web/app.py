@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from functools import cache
 from importlib import resources
 from pathlib import Path
@@ -11,11 +12,13 @@ import plotly
 from dash import ALL, ClientsideFunction, Dash, Input, Output
 from flask import Flask, Response, g, jsonify
 
-from mdapp.service.lab import Service
+from mdapp.service.fair_queue import Clock
+from mdapp.service.service import Service
 from mdapp.service.settings import Settings
 from mdapp.studies.executors import solver_version
 from mdapp.version import __version__
 from mdapp.web import files, guards
+from mdapp.web.contract import BusyReply, Reply
 from mdapp.web.exchange import Request, answer
 from mdapp.web.layout import INDEX, layout
 
@@ -23,12 +26,12 @@ _PACKAGE = Path(__file__).parent.parent
 _YEAR = 365 * 24 * 3600
 
 
-def create_app(settings: Settings | None = None) -> Dash:
+def create_app(settings: Settings | None = None, *, clock: Clock = time.monotonic) -> Dash:
     """The Dash app, ready to solve; its `server` is the WSGI application. Run it in one process."""
     settings = settings or Settings.from_environment()
     base = settings.base_path
     server = Flask("mdapp", static_folder=None)
-    service = server.extensions["mdapp"] = Service(server, settings)
+    service = server.extensions["mdapp"] = Service(server, settings, clock)
     service.kernels.prepare()
     guards.guard_entry(server, settings)
     plotly_path = f"{base}plotly-{plotly.__version__}.min.js"
@@ -59,7 +62,7 @@ def create_app(settings: Settings | None = None) -> Dash:
 
 def _connect(app: Dash, service: Service) -> None:
     @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
-    def exchange(data: Any) -> dict[str, Any]:
+    def exchange(data: Any) -> Reply | BusyReply:
         return answer(service, g.visitor, Request.parse(data))
 
     def on(function: str, *inputs: Input, at_start: bool = False) -> None:
@@ -77,13 +80,12 @@ def _health() -> Response:
 
 
 def _status(service: Service) -> Response:
-    ready = [name for name, event in service.kernels.ready.items() if event.is_set()]
     return jsonify(
         version=__version__,
         solver=solver_version(),
-        kernels=ready,
+        kernels=service.kernels.ready_families,
         jobs=service.jobs.figures(),
-        queues={"drawing": service.pen.demand, "solving": service.cores.demand},
+        queues={"drawing": service.drawing.demand, "solving": service.cores.demand},
         cache=service.cache.figures(),
     )
 

@@ -12,7 +12,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from mdapp.specs import Choice, Number, Spec, rounded_text
+from mdapp.inputs.specs import Choice, Number, Spec, rounded_text
+from mdapp.web.contract import WidgetProps
 
 _SLIDER_STOPS = 400
 
@@ -96,13 +97,13 @@ def shape(items: Sequence[Item]) -> str:
     return repr([blank(item) for item in items])
 
 
-def live_props(control: Control) -> dict[str, dict[str, Any]]:
+def live_props(control: Control) -> dict[str, WidgetProps]:
     """The properties that follow the state, for each widget of a control."""
     if control.kind == "chips":
         return {"choice": {"value": control.value.split(",")}}
     if control.options:
         return {"choice": {"value": control.value}}
-    props: dict[str, dict[str, Any]] = {"box": {"value": control.value, "placeholder": control.placeholder}}
+    props: dict[str, WidgetProps] = {"box": {"value": control.value, "placeholder": control.placeholder}}
     if control.kind == "slider":
         scale = math.log10 if control.log else float
         low, high = map(scale, control.span)

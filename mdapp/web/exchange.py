@@ -1,32 +1,28 @@
-"""The one exchange between a page and the server: a state goes up, and a view comes back."""
+"""The one exchange between a page and the server: a state goes up, and its content comes back."""
 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
-from mdapp.scenario_file import check_version
-from mdapp.service.desk import Desk, Intent
-from mdapp.service.jobs import Busy, Tab
-from mdapp.service.lab import Service
-from mdapp.specs import Choice, InputError, quoted
+from mdapp.inputs.specs import Choice, InputError, quoted
+from mdapp.scenario.files import check_version
+from mdapp.service.computations import Computations, Intent
+from mdapp.service.jobs import BrowserTab, Busy
+from mdapp.service.service import Service
 from mdapp.web import controls, lessons
-from mdapp.web.pages import explorer, landau_zener, paper
-from mdapp.web.pages.studies import page as studies
+from mdapp.web.content import Content
+from mdapp.web.contract import BusyReply, Reply, Section, WidgetProps
+from mdapp.web.pages import PAGES
 from mdapp.web.state import MAX_KEYS, MAX_VALUE_LENGTH, OPENING, State, check_keys, key_of, read
-from mdapp.web.view import View
 
-PAGES: dict[str, tuple[str, Callable[[State, Desk, View], None]]] = {
-    "": ("Explorer", explorer.show),
-    "studies": ("Studies", studies.show),
-    "landau-zener": ("Landau-Zener", landau_zener.show),
-    "paper": ("Paper", paper.show),
-}
 SECTIONS = ("model", "editor", "typeset", "method", "numbers", "parameters", "advanced", "about")
 _PATIENCE_SECONDS = 0.2  # so that short runs never need a second request
 _MAX_REPAIRS = 12
+# A state travels from page to page, so each takes the keys of all.
+_KEYS = ("v", "lesson", "present", "focus", *(key for page in PAGES.values() for key in page.keys))
 
 
 class Request(NamedTuple):
@@ -65,59 +61,71 @@ class Request(NamedTuple):
         )
 
 
-def answer(service: Service, visitor: str, request: Request) -> dict[str, Any]:
+def answer(service: Service, visitor: str, request: Request) -> Reply | BusyReply:
     state = request.state
     if request.arriving and not state.keys() - {"lesson", "present"}:  # and so no version either
         state = OPENING | state
     try:
-        with Desk(service, Tab(visitor, request.tab), request.intent, _PATIENCE_SECONDS) as desk:
-            view, errors, state = _shown(request, state, desk)
-            reply = _side_bars(view, state, request.shapes, service.settings.lessons, complete=not errors)
+        with Computations(
+            service, BrowserTab(visitor, request.tab), request.intent, _PATIENCE_SECONDS
+        ) as computations:
+            content, errors, state = _shown(request, state, computations)
+            sections, values = _side_bars(
+                content, state, request.shapes, service.settings.lessons, complete=not errors
+            )
     except Busy as busy:
         return {"number": request.number, "busy": str(busy)}
-    reply |= {name: value for name, value in vars(view).items() if name not in ("sections", "rows")}
-    job = desk.going[0] if desk.going else None
-    return reply | {
-        "number": request.number,
-        "state": state if request.arriving else None,
-        "errors": errors,
-        "running": job and not errors and {"progress": job.progress, "note": job.note},
-        "withheld": desk.withheld,
-    }
+    job = computations.going[0] if computations.going else None
+    return Reply(
+        number=request.number,
+        state=state if request.arriving else None,
+        errors=errors,
+        running={"progress": job.progress, "note": job.note} if job and not errors else None,
+        withheld=computations.withheld,
+        sections=sections,
+        values=values,
+        panels=content.panels,
+        arrangement=content.arrangement,
+        headline=content.headline,
+        offers=content.offers,
+        notices=content.notices,
+        facts=content.facts,
+        table=content.table,
+        tabs=content.tabs,
+        playback=content.playback,
+        pin=content.pin,
+        downloads=content.downloads,
+    )
 
 
 def _shown(
-    request: Request, state: dict[str, str], desk: Desk
-) -> tuple[View, dict[str, str], dict[str, str]]:
+    request: Request, state: dict[str, str], computations: Computations
+) -> tuple[Content, dict[str, str], dict[str, str]]:
     """A bad value is an error at its control. In a link it is set aside, so that the rest loads."""
     notices: list[str] = []
     while True:
-        view = View(notices=list(notices))
+        content = Content(notices=list(notices))
         try:
-            check_keys(state)
+            check_keys(state, _KEYS)
             check_version(state.get("v", 1))
             if "lesson" in state:
-                read(state, _lesson_choice(desk.settings.lessons))
-            PAGES[request.page][1](state, desk, view)
+                read(state, _lesson_choice(computations.settings.lessons))
+            PAGES[request.page].show(state, computations, content)
         except InputError as error:
             key = error.field if error.field in state else key_of(error, state)
             if not request.arriving:
-                return view, {key: error.problem}, state
+                return content, {key: error.problem}, state
             # If no one key is to blame, give up the likeliest, and in the end all of them.
-            suspects = [
-                each
-                for each in state
-                if each.startswith(("x0.", "p0.", "v.", "p.", "s.", "f.", "step", "eps"))
-            ]
+            suspects = [each for each in state if "." in each or each in ("step", "epsilon")]
             dropped = [key] if key in state else suspects[:1]
             dropped = dropped if dropped and len(notices) < _MAX_REPAIRS else list(state)
             if not dropped:
-                return view, {key: error.problem}, state
+                return content, {key: error.problem}, state
             parts = ", ".join(f"{each} = {quoted(state[each])}" for each in dropped[:5])
             notices.append(f"Left out of this link: {parts} ({error.problem if key in state else error}).")
             state = {each: value for each, value in state.items() if each not in dropped}
         else:
-            return view, {}, state
+            return content, {}, state
 
 
 def _lesson_choice(folder: str) -> Choice:
@@ -129,12 +137,12 @@ def _digest(text: str) -> str:
 
 
 def _side_bars(
-    view: View, state: State, shapes: Mapping[str, str], folder: str, complete: bool
-) -> dict[str, Any]:
+    content: Content, state: State, shapes: Mapping[str, str], folder: str, complete: bool
+) -> tuple[dict[str, Section], dict[str, dict[str, WidgetProps]]]:
     """Components for the sections whose shape has changed, and the live properties of every control."""
-    given = view.sections or {}
-    sections: dict[str, Any] = {}
-    values: dict[str, Any] = {}
+    given = content.sections or {}
+    sections: dict[str, Section] = {}
+    values: dict[str, dict[str, WidgetProps]] = {}
     for name in SECTIONS if complete else given:
         # A box keeps the very text that was typed.
         items = [
@@ -150,4 +158,4 @@ def _side_bars(
         lesson = lessons.lessons(folder)[read(state, _lesson_choice(folder))] if "lesson" in state else None
         if (shape := _digest(repr(lesson))) != shapes.get("lesson"):
             sections["lesson"] = {"shape": shape, "children": lessons.render(lesson) if lesson else []}
-    return {"sections": sections, "values": values}
+    return sections, values

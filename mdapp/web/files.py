@@ -10,18 +10,17 @@ from typing import Any
 import segno
 from flask import Blueprint, Response, abort, g, jsonify, request
 
+from mdapp.inputs.specs import InputError
 from mdapp.scenario import Scenario
-from mdapp.scenario_file import parse_fields, scenario_text
+from mdapp.scenario.files import parse_fields, scenario_text
 from mdapp.service import limits
-from mdapp.service.desk import Desk
-from mdapp.service.jobs import Busy, Tab
-from mdapp.service.lab import Service
-from mdapp.specs import InputError
+from mdapp.service.computations import Computations
+from mdapp.service.jobs import BrowserTab, Busy
+from mdapp.service.service import Service
 from mdapp.studies import tables
-from mdapp.web.exchange import PAGES
-from mdapp.web.pages import explorer
+from mdapp.web.content import Content
+from mdapp.web.pages import PAGES, explorer
 from mdapp.web.state import State, parse_query, run_label, scenario_of, state_of
-from mdapp.web.view import View
 
 _PATIENCE_SECONDS = 2.0
 _MAX_QR_BYTES = 1500
@@ -46,17 +45,17 @@ def python_script(scenarios: list[Scenario]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _content(name: str, page: str, state: State, desk: Desk) -> str | bytes:
+def _content(name: str, page: str, state: State, computations: Computations) -> str | bytes:
     if name == "scenario.json":
         return scenario_text(scenario_of(state))
     if name == "study.csv":
-        PAGES[page][1](state, desk, view := View())
+        PAGES[page].show(state, computations, content := Content())
         return (
-            tables.rows_as_csv(view.rows)
-            if name in view.downloads
+            tables.rows_as_csv(content.rows)
+            if name in content.downloads
             else abort(409, "This study has not finished.")
         )
-    results, finished = explorer.solve(state, desk)
+    results, finished = explorer.solve(state, computations)
     if not finished:
         abort(409, "This run has not finished.")
     if name == "script.py":
@@ -76,11 +75,13 @@ def routes(service: Service) -> Blueprint:
         page = state.pop("page", "")
         if page not in PAGES:
             raise InputError("page", "is not a page of this app")
-        with Desk(service, Tab(g.visitor, secrets.token_hex(16)), "auto", _PATIENCE_SECONDS) as desk:
+        with Computations(
+            service, BrowserTab(g.visitor, secrets.token_hex(16)), "auto", _PATIENCE_SECONDS
+        ) as computations:
             try:
-                content = _content(name, page, state, desk)
+                content = _content(name, page, state, computations)
             finally:
-                desk.wanted.clear()
+                computations.wanted.clear()
         headers = {"Content-Disposition": f'attachment; filename="mdapp-{name}"'}
         return Response(content, mimetype=_TYPES[name.rpartition(".")[2]], headers=headers)
 

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
-from mdapp import fields
 from mdapp.formulas.latex import latex
 from mdapp.formulas.parser import parse
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models.custom import Custom
-from mdapp.models.molecule import Molecule
-from mdapp.scenario import Scenario, integrators_for, model_choice
-from mdapp.specs import Choice, Number, Spec
+from mdapp.scenario import Scenario, fields
+from mdapp.scenario.fields import model_choice
+from mdapp.scenario.solver import integrators_for
 from mdapp.studies.sweeps import variables
 from mdapp.web.controls import Control, Heading, Item, Matrix, Prose, box, choice, number
 from mdapp.web.state import MODE, MODEL_KEYS, RULE, STATES, TEMPLATE, State, mode_of, read, with_template
@@ -26,64 +27,62 @@ def model_control(scenario: Scenario) -> Control:
 
 
 def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) -> list[Item]:
+    method = scenario.solver.method
     items: list[Item] = [choice(fields.METHOD, scenario.method, clears=_METHOD_KEYS)]
-    if scenario.method != "born-oppenheimer":
+    if len(method.mass_rules) > 1:
         mode = mode_of(state, scenario.definition)
         meaning = MODE.help if "both" in modes else "Constant, or following the gap"
         items.append(
             choice(MODE, mode if mode in modes else "adaptive", modes, clears=("mass",), help=meaning)
         )
-        allowed = integrators_for(scenario.definition, scenario.method)
+    if fields.INTEGRATOR.name in fields.fields_in_use(scenario):
+        allowed = list(integrators_for(scenario.definition, method))
         items.append(choice(fields.INTEGRATOR, scenario.integrator, allowed, clears=("step",), kind="select"))
     return items
 
 
-def mass_controls(scenario: Scenario) -> list[Control]:
-    names = ("epsilon", "gamma", "mass", "kinetic_tolerance", "interval")
-    in_use = fields.fields_in_use(scenario.method, scenario.mass_rule)
-    return [_field(scenario, name) for name in names if name in in_use]
+def section_controls(scenario: Scenario, section: fields.Section) -> list[Control]:
+    """For the fields that apply, of those that are declared for this section."""
+    in_use = fields.fields_in_use(scenario).items()
+    return [
+        control for name, field in in_use if field.section == section for control in _field(scenario, name)
+    ]
 
 
-def duration_control(scenario: Scenario) -> Control:
-    model = scenario.definition
-    unit = (
-        {"help": f"How long the run lasts, in units of {model.femtoseconds:.3g} fs"}
-        if isinstance(model, Molecule)
-        else {}
-    )
-    return _field(scenario, "t_end", span=model.sliders["t_end"], clears=("window",), **unit)
+def duration_controls(scenario: Scenario) -> list[Control]:
+    units = scenario.definition.units
+    unit = f", in units of {units.time_scale:.3g} {units.time}" if units.time_scale != 1 else ""
+    return [
+        replace(each, help=each.help + unit, clears=("window",))
+        for each in section_controls(scenario, "duration")
+    ]
 
 
 def model_controls(scenario: Scenario) -> list[Item]:
     model = scenario.definition
-    if isinstance(model, Molecule):
-        return [Heading("Start"), *_start_controls(scenario, "x0"), *_start_controls(scenario, "p0")]
+    if "p0" in model.sliders:
+        return [Heading("Start"), *_field(scenario, "x0"), *_field(scenario, "p0")]
     items: list[Item] = [Heading("Potential")]
     for spec in model.parameters:
         value = scenario.parameters[spec.name]
-        clears = ("p0.", "energy") if model.scattering_range and spec.name == "k" else ()
+        clears = ("p0.", "energy") if spec.name == model.momentum_parameter else ()
         items.append(
             number(spec, value, key=f"p.{spec.name}", span=spec.slider or _span_around(value), clears=clears)
         )
-    if not model.scattering_range:
+    if not model.momentum_parameter:
         floor = math.floor(scenario.start.levels[0])
-        items.append(
-            _field(scenario, "energy", span=model.sliders.get("energy", (floor, floor + 6)), clears=("p0.",))
-        )
+        span = model.sliders.get("energy", (floor, floor + 6))
+        items.append(number(fields.ENERGY, scenario.energy, span=span, clears=("p0.",)))
     return items
 
 
-def advanced_controls(state: State, scenario: Scenario) -> list[Item]:
-    in_use = fields.fields_in_use(scenario.method, scenario.mass_rule)
+def advanced_controls(scenario: Scenario) -> list[Item]:
+    rules = [rule.name for rule in scenario.solver.method.mass_rules if rule.name in RULE.options]
     items: list[Item] = []
-    if scenario.method != "born-oppenheimer" and scenario.mass_rule != "uniform":
-        rules = [
-            rule for rule in RULE.options if rule != "kinetic-energy" or scenario.method == "car-parrinello"
-        ]
+    if scenario.solver.rule.name in rules:
         items.append(choice(RULE, scenario.mass_rule, rules, kind="select"))
-    names = ("formulation", "electron_start", "mass_floor", "step", "restart_tolerance", "seed", "max_steps")
-    items += [_field(scenario, name) for name in names if name in in_use]
-    return items if isinstance(scenario.definition, Molecule) else items + _start_controls(scenario, "x0")
+    items += section_controls(scenario, "advanced")
+    return items if "p0" in scenario.definition.sliders else [*items, *_field(scenario, "x0")]
 
 
 def editor(state: State) -> list[Item]:
@@ -120,21 +119,19 @@ def typeset(scenario: Scenario) -> list[Item]:
     return [Prose(f"$$V = \\begin{{pmatrix}} {rows} \\end{{pmatrix}}$$")]
 
 
-def _field(scenario: Scenario, name: str, **changes: Any) -> Control:
-    spec, value = fields.FIELDS[name], getattr(scenario, name)
-    if isinstance(spec, Choice):
-        return choice(spec, value, **changes)
-    assert isinstance(spec, Number)
-    return number(spec, value, **changes)
-
-
-def _start_controls(scenario: Scenario, vector: str) -> list[Item]:
-    specs, span = variables(scenario), scenario.definition.sliders[vector]
-    return [
-        number(spec, value, span=span)
-        for k, value in enumerate(getattr(scenario, vector), 1)
-        if isinstance(spec := specs[f"{vector}.{k}"], Number)
-    ]
+def _field(scenario: Scenario, name: str) -> list[Control]:
+    """One control, or for a list one for each coordinate."""
+    field, value, span = fields.FIELDS[name], getattr(scenario, name), scenario.definition.sliders.get(name)
+    match field.spec:
+        case Choice():
+            return [choice(field.spec, value)]
+        case Number():
+            return [number(field.spec, value, span=span)]
+        case Vector():
+            specs: dict[str, Any] = variables(scenario)
+            components = value or field.components(scenario.definition)
+            return [number(specs[f"{name}.{k}"], each, span=span) for k, each in enumerate(components, 1)]
+    return [box(field.spec, value or "")]
 
 
 def _span_around(value: float) -> tuple[float, float]:

@@ -9,8 +9,9 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from mdapp.service.settings import Settings
-from mdapp.web.exchange import PAGES, SECTIONS
+from mdapp.web.exchange import SECTIONS
 from mdapp.web.lessons import lessons
+from mdapp.web.pages import PAGES
 from mdapp.web.presets import PRESETS
 
 INDEX = """<!DOCTYPE html>
@@ -44,8 +45,7 @@ def _menu(label: str, items: list[Any]) -> Any:
 
 def _header(settings: Settings) -> Any:
     links = [
-        html.A(title, href=settings.base_path + page, **_data(page=page))
-        for page, (title, _) in PAGES.items()
+        html.A(page.title, href=settings.base_path + path, **_data(page=path)) for path, page in PAGES.items()
     ]
     lesson_items = [
         dmc.MenuItem(lesson.title, **_data(set=json.dumps({"lesson": name})))

@@ -14,16 +14,17 @@ from typing import Any, NamedTuple
 import dash_mantine_components as dmc
 from dash import html
 
-from mdapp.specs import InputError
-from mdapp.text import decode
+from mdapp.inputs.specs import InputError
+from mdapp.inputs.text import decode
 from mdapp.web.controls import prose
+from mdapp.web.pages import PAGES
 
 log = logging.getLogger("mdapp")
 
 SHIPPED = Path(__file__).parent / "lessons"
 MAX_BYTES = 100_000
 MAX_LESSONS = 100
-_BUTTON = re.compile(r"\[([^]]+)\]\(((?:studies|landau-zener|paper)?\?[^\s]*)\)")
+_BUTTON = re.compile(rf"\[([^]]+)\]\(((?:{'|'.join(map(re.escape, PAGES))})\?[^\s]*)\)")
 _ANSWER = re.compile(r"#{2,4}\s*answer:?", re.IGNORECASE)
 
 

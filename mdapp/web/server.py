@@ -14,8 +14,8 @@ from typing import Any
 
 import waitress
 
+from mdapp.inputs.specs import InputError
 from mdapp.service.settings import Settings
-from mdapp.specs import InputError
 from mdapp.web.app import create_app
 
 _SPARE_THREADS = 8  # for files, the health check and refusals, when the server is full

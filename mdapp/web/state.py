@@ -8,15 +8,15 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 from urllib.parse import parse_qsl, urlencode
 
-from mdapp.fields import FIELDS, MASS_RULE, METHOD
 from mdapp.formulas.matrix import entry_name
+from mdapp.inputs.specs import Choice, InputError, Number, Vector, number_text, suggestion
 from mdapp.models import catalogue
 from mdapp.models.base import Model
 from mdapp.models.custom import custom_model
-from mdapp.scenario import Scenario, model_choice
-from mdapp.scenario_file import FORMAT_VERSION
+from mdapp.scenario.core import Scenario
+from mdapp.scenario.fields import FIELDS, MASS_RULE, POTENTIAL, model_choice
+from mdapp.scenario.files import FORMAT_VERSION
 from mdapp.service import limits
-from mdapp.specs import Choice, InputError, Number, number_text, suggestion
 from mdapp.web.templates import TEMPLATES
 
 State: TypeAlias = Mapping[str, str]
@@ -43,34 +43,29 @@ TEMPLATE = Choice(
 )
 STATES = Number("states", "States", "The size of the matrix", limits=(2, limits.MAX_STATES), integer=True)
 
-_PLAIN_FIELDS = [name for name in FIELDS if name not in ("potential", "x0", "p0", "mass_rule")]
-MODEL_KEYS = ("p.", "x0.", "p0.", "v.", "coordinates", "states", "energy", "t_end", "window")
-_NAMES = [
+# A list has a key for each component, the potential one for each entry, and the mass rule has two.
+_VECTORS = [name for name, field in FIELDS.items() if isinstance(field.spec, Vector)]
+_PLAIN_FIELDS = [name for name in FIELDS if name not in (*_VECTORS, "potential", "mass_rule")]
+_SIZE = range(1, limits.MAX_STATES + 1)
+_SCENARIO_KEYS = (
     *_PLAIN_FIELDS,
-    "v",
-    "mode",
-    "rule",
-    "template",
-    "states",
+    *(spec.name for spec in (MODE, RULE, TEMPLATE, STATES)),
     "coordinates",
-    "tab",
-    "observable",
+    "p.",
+    *(f"{name}.{k + 1}" for name in _VECTORS for k in range(limits.MAX_COORDINATES)),
+    *(f"v.{i}.{j}" for i in _SIZE for j in _SIZE),
+)
+MODEL_KEYS = (
+    "p.",
+    *(f"{name}." for name in _VECTORS),
+    "v.",
+    "coordinates",
+    "states",
+    "energy",
+    "t_end",
     "window",
-]
-_NAMES += [
-    "members",
-    "quantum_mass",
-    "place",
-    "focus",
-    "present",
-    "lesson",
-    "study",
-    "figure",
-    "pin1",
-    "pin2",
-    "pin3",
-]
-_FAMILIES = re.compile(r"(p|s|lz|f)\.[\w.]{1,40}|[xp]0\.[12]|v\.[1-6]\.[1-6]")
+)
+_PREFIXED = re.compile(r"(\w+\.)[\w.]{1,40}")
 
 
 def read(state: State, spec: Any, default: Any = None) -> Any:
@@ -80,10 +75,17 @@ def read(state: State, spec: Any, default: Any = None) -> Any:
     return getattr(spec, "default", None) if default is None else default
 
 
-def check_keys(state: State) -> None:
+def _is_among(key: str, keys: tuple[str, ...]) -> bool:
+    prefixed = _PREFIXED.fullmatch(key)
+    return (key in keys and not key.endswith(".")) or bool(prefixed and prefixed[1] in keys)
+
+
+def check_keys(state: State, others: tuple[str, ...]) -> None:
+    """Each key must be a scenario's, or among the others."""
+    known = _SCENARIO_KEYS + others
     for key in state:
-        if key not in _NAMES and not _FAMILIES.fullmatch(key):
-            hint = suggestion(key, _NAMES)
+        if not _is_among(key, known):
+            hint = suggestion(key, [name for name in known if "." not in name])
             raise InputError(key, "is not a setting" + (f"; {hint}" if hint.endswith("?") else ""))
 
 
@@ -103,8 +105,7 @@ def with_template(state: State) -> State:
 
 def scenario_of(state: State) -> Scenario:
     """The adaptive run, or the uniform one where the mode is uniform."""
-    keys = [key for key in state if key in _PLAIN_FIELDS or key.startswith(("p.", "x0.", "p0.", "v."))]
-    keys += state.keys() & {"mode", "rule", "template", "states", "coordinates"}
+    keys = [key for key in state if _is_among(key, _SCENARIO_KEYS)]
     return _scenario_of(tuple(sorted((key, state[key]) for key in keys)), tuple(catalogue().values()))
 
 
@@ -114,15 +115,16 @@ def _scenario_of(items: tuple[tuple[str, str], ...], _models: object) -> Scenari
     fields: dict[str, Any] = {name: state[name] for name in _PLAIN_FIELDS if name in state}
     parameters: dict[str, Any] = {key[2:]: value for key, value in state.items() if key.startswith("p.")}
     if (name := read(state, model_choice())) == "custom":
-        fields["potential"] = potential = FIELDS["potential"].parse(_potential(state))
-        model: Model = custom_model(potential, parameters)  # type: ignore[arg-type]
+        fields["potential"] = potential = POTENTIAL.parse(_potential(state))
+        model: Model = custom_model(potential, parameters)
         parameters = {spec.name: parameters.get(spec.name, 1.0) for spec in model.parameters}
     else:
         model = catalogue()[name]
     for key in parameters.keys() - {spec.name for spec in model.parameters}:
         hint = suggestion(key, [spec.name for spec in model.parameters])
         raise InputError(f"p.{key}", f"is not a parameter of this model; {hint}")
-    for vector, defaults in (("x0", model.x0), ("p0", [0.0] * model.dimensions)):
+    for vector in _VECTORS:
+        defaults = FIELDS[vector].components(model)
         specs = [Number(f"{vector}.{k}", "", "", default) for k, default in enumerate(defaults, 1)]
         if any(spec.name in state for spec in specs):
             fields[vector] = [read(state, spec) for spec in specs]
@@ -148,7 +150,8 @@ def key_of(error: InputError, state: State) -> str:
         keys = [f"v.{i}.{j}" for i, j in named]
         if keys:
             return next((key for key in reversed(keys) if key in state), keys[0])
-    aliases = {"potential": "coordinates", "x0": "x0.1", "p0": "p0.1", "mass_rule": "rule", "version": "v"}
+    aliases = {"potential": "coordinates", "mass_rule": "rule", "version": "v"}
+    aliases |= {name: f"{name}.1" for name in _VECTORS}
     return aliases.get(error.field, error.field.replace("parameters.", "p."))
 
 
@@ -160,7 +163,7 @@ def state_of(fields: Mapping[str, Any]) -> dict[str, str]:
 
     state = {name: text(fields[name]) for name in _PLAIN_FIELDS if name in fields}
     state |= {f"p.{name}": text(value) for name, value in fields["parameters"].items()}
-    for vector in ("x0", "p0"):
+    for vector in _VECTORS:
         state |= {f"{vector}.{k}": text(value) for k, value in enumerate(fields.get(vector, ()), 1)}
     if potential := fields.get("potential"):
         matrix = potential["matrix"]
@@ -187,6 +190,5 @@ def parse_query(text: str) -> dict[str, str]:
 
 
 def run_label(scenario: Scenario) -> str:
-    if scenario.method == "born-oppenheimer":
-        return METHOD.options[scenario.method]
-    return MASS_RULE.options[scenario.mass_rule]
+    method, _, rule, _ = scenario.solver
+    return rule.label if method.has_mass else method.label

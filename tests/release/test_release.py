@@ -118,8 +118,8 @@ def test_a_copied_script_runs():
     assert runpy.run_path(str(RELEASE / "exports" / "script.txt"))["result"].status == "completed"
 
 
-def test_a_sweep_file_opens_and_loses_nothing(tmp_path, capsys):
+def test_a_sweep_file_resumes_without_making_its_runs_again(tmp_path, capsys):
     path = shutil.copy(RELEASE / "sweep.jsonl", tmp_path)
     assert main(["sweep", *record.SWEEP, "--output", str(path), "--json"]) == 0
     assert_holds(json.loads(capsys.readouterr().out), recorded("sweep-rows.json"))
-    assert Path(path).read_text().startswith((RELEASE / "sweep.jsonl").read_text())
+    assert Path(path).read_text() == (RELEASE / "sweep.jsonl").read_text()

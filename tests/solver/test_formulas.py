@@ -9,8 +9,8 @@ from mdapp import Scenario, simulate
 from mdapp.formulas.latex import latex
 from mdapp.formulas.matrix import FormulaMatrix
 from mdapp.formulas.parser import FUNCTIONS, parse
+from mdapp.inputs.specs import InputError
 from mdapp.models import POTENTIALS
-from mdapp.specs import InputError
 from tests.support import oracle
 
 

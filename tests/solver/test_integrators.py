@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mdapp import Scenario, simulate, simulate_many
-from mdapp.dynamics import setup
-from mdapp.dynamics import state as layout
-from mdapp.dynamics.run import Run
+from mdapp.dynamics.driver import setup
+from mdapp.dynamics.driver.run import Run
+from mdapp.dynamics.physics import layout
 from mdapp.studies.ensembles import member
 from mdapp.studies.work import slope
 
@@ -66,18 +66,18 @@ def there_and_back(scenario, steps=400):
     run, shape = Run(scenario), setup.shape_of(scenario)
 
     def take(count):
-        run.settings = run.settings._replace(max_steps=run.state[layout.ROW["steps"]] + count)
+        run.constants = run.constants._replace(max_steps=run.state[layout.ROW["steps"]] + count)
         run.state[layout.ROW["status"]] = layout.RUNNING
         run.finish()
 
     take(steps - (3 if scenario.integrator == "exponential4" else 1))
-    last_rate = run.state[layout.ROW["rate"]]
+    last_root_mass = run.state[layout.ROW["root_mass"]]
     take(1)
     state, size = run.state, shape.basis
     state[shape.p : shape.psi] *= -1
     state[shape.psi + size : shape.psi + 2 * size] *= -1  # the complex conjugate
-    state[shape.psi + 2 * size :] *= -last_rate / state[layout.ROW["rate"]]
-    state[layout.ROW["rate"]] = last_rate
+    state[shape.psi + 2 * size :] *= -last_root_mass / state[layout.ROW["root_mass"]]
+    state[layout.ROW["root_mass"]] = last_root_mass
     take(steps)
     return np.abs(run.result().x[-1] - scenario.x0).max()
 

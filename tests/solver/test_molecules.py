@@ -6,8 +6,8 @@ import pytest
 
 from mdapp import Scenario, simulate
 from mdapp.cli import main
-from mdapp.dynamics.run import Run
-from mdapp.dynamics.state import ROW, RUNNING
+from mdapp.dynamics.driver.run import Run
+from mdapp.dynamics.physics.layout import ROW, RUNNING
 from mdapp.models import catalogue, tabulate
 from mdapp.studies.work import slope
 from tests.conftest import reference
@@ -92,7 +92,7 @@ def test_a_field_that_does_not_converge_ends_with_a_reason():
     series = run.system.integral_series.copy()
     series[:, 11:66] *= 1e12
     run.system = run.system._replace(integral_series=series)
-    run.settings = run.settings._replace(max_steps=20, max_drift=np.inf)
+    run.constants = run.constants._replace(max_steps=20, max_drift=np.inf)
     run.state[ROW["status"]] = RUNNING
     result = run.finish()
     assert (result.status, result.summary()["steps"]) == ("scf-failed", 10)
@@ -100,6 +100,7 @@ def test_a_field_that_does_not_converge_ends_with_a_reason():
 
 
 @needs_pyscf
+@pytest.mark.slow
 def test_a_shipped_table_can_be_rebuilt():
     rebuilt, shipped, r = (
         tabulate.tabulate(tabulate.SHIPPED["lih"]),
@@ -111,6 +112,7 @@ def test_a_shipped_table_can_be_rebuilt():
 
 
 @needs_pyscf
+@pytest.mark.slow
 def test_a_users_own_molecule(tmp_path, monkeypatch, visitor):
     from pyscf import gto, scf, tdscf
 

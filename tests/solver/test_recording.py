@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario, simulate, simulate_many
-from mdapp.dynamics import elementary
-from mdapp.dynamics.lanes import WIDTH
-from mdapp.dynamics.memory import load, store
-from mdapp.dynamics.run import Run
+from mdapp.dynamics.compiler import elementary
+from mdapp.dynamics.compiler.lanes import WIDTH
+from mdapp.dynamics.compiler.memory import load, store
+from mdapp.dynamics.driver.run import Run
 
 LINE = Scenario(model="crossing-1d")
 
@@ -143,9 +143,9 @@ def test_a_second_process_finds_the_kernel_on_disk_and_loads_no_web_library():
     simulate(LINE)
     script = """
 import sys, mdapp
-from mdapp.dynamics import kernel
+from mdapp.dynamics.driver.kernels import kernel
 mdapp.simulate(mdapp.Scenario(t_end=1))
-stats = kernel.single.stats
+stats = kernel("single-leapfrog").stats
 print(len(stats.cache_hits), len(stats.cache_misses), {"dash", "plotly"} & set(sys.modules))
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "1 0 set()"

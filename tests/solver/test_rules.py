@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mdapp import Scenario, simulate
+from mdapp.dynamics.physics.methods import METHODS
 
 LINE = Scenario(model="crossing-1d")
 CP = {"method": "car-parrinello"}
@@ -101,7 +102,7 @@ def test_the_cap_leaves_room_for_a_narrow_gap():
 
 @given(
     model=st.sampled_from(["conical-2d", "crossing-1d", "tully-dual", "three-state", "h4"]),
-    method=st.sampled_from(["born-oppenheimer", "ehrenfest", "car-parrinello"]),
+    method=st.sampled_from(list(METHODS)),
     rule=st.sampled_from(["uniform", "adaptive", "adaptive-random"]),
     epsilon=st.floats(1e-3, 10),
     gamma=st.floats(0, 16),

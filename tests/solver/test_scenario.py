@@ -8,9 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mdapp import Scenario, load_scenario, simulate
-from mdapp.fields import FIELDS
 from mdapp.models import catalogue
-from mdapp.scenario_file import parse_fields, scenario_text
+from mdapp.scenario.fields import FIELDS
+from mdapp.scenario.files import parse_fields, scenario_text
 from tests.support import oracle
 
 ANYTHING = st.recursive(

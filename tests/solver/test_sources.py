@@ -5,11 +5,16 @@ import shutil
 import pytest
 
 from mdapp import Scenario, sources
-from mdapp.dynamics import jit
+from mdapp.dynamics.compiler import entry_points
 from mdapp.studies import executors
 
-IN_KERNELS = ["models/conical.py", "dynamics/mass.py", "formulas/graph.py"]
-IN_NEW_FOLDERS = ["dynamics/new/deep/part.py", "models/new/part.py", "formulas/new/part.py"]
+IN_KERNELS = [
+    "models/conical.py",
+    "dynamics/physics/mass.py",
+    "dynamics/compiler/lanes.py",
+    "formulas/graph.py",
+]
+IN_NEW_FOLDERS = ["dynamics/physics/new/deep/part.py", "models/new/part.py", "formulas/new/part.py"]
 
 
 @pytest.fixture
@@ -24,7 +29,7 @@ def changes_after_editing(monkeypatch, tmp_path):
         (package / name).parent.mkdir(parents=True, exist_ok=True)
         with (package / name).open("a") as file:
             file.write("#")
-        return jit.kernel_directory.__wrapped__(), executors.run_key(Scenario())
+        return entry_points.kernel_directory.__wrapped__(), executors.run_key(Scenario())
 
     return lambda name: [before != after for before, after in zip(edit(name), edit(name), strict=True)]
 
@@ -34,7 +39,7 @@ def test_an_edit_to_any_part_of_a_kernel_retires_kernels_and_results(changes_aft
     assert changes_after_editing(name) == [True, True]
 
 
-@pytest.mark.parametrize("name", ["studies/paper/claims.py", "new/folder/part.py"])
+@pytest.mark.parametrize("name", ["dynamics/driver/run.py", "studies/paper/claims.py", "new/folder/part.py"])
 def test_an_edit_to_other_numerical_code_retires_results_only(changes_after_editing, name):
     assert changes_after_editing(name) == [False, True]
 

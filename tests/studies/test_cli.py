@@ -94,6 +94,7 @@ def test_verdicts():
     ]
 
 
+@pytest.mark.slow
 def test_the_documented_verdicts_are_what_the_solver_finds(capsys):
     def verdicts(table):
         rows = [line.strip("| \n").split(" | ") for line in table.splitlines() if line.count(" | ") == 4]

@@ -99,6 +99,7 @@ def test_exact_states_in_2d_converge_with_the_grid():
     assert errors[1] < min(errors[0] / 30, 2e-4)
 
 
+@pytest.mark.slow
 def test_the_exact_mean_approaches_the_ergodic_limit_as_the_mass_grows():
     scenario = Scenario(model="crossing-1d")
     errors = [

@@ -110,6 +110,7 @@ def test_text_stays_text_in_a_spreadsheet():
     assert (row["label"], row["value"]) == ("'=1+1", "-2.5")
 
 
+@pytest.mark.slow
 def test_a_cluster_gives_the_same_results_and_survives_a_killed_worker(tmp_path):
     import distributed
     import psutil
@@ -139,6 +140,7 @@ def test_a_cluster_gives_the_same_results_and_survives_a_killed_worker(tmp_path)
 @pytest.mark.parametrize(
     ("address", "message"), [("tcp://127.0.0.1:{}", "no Dask scheduler answers"), ("what", "not an address")]
 )
+@pytest.mark.slow
 def test_an_unreachable_scheduler_is_a_clear_error(address, message):
     with pytest.raises(ValueError, match=message):
         mdapp.sweep(LINE, {"delta": [0.1]}, scheduler=address.format(free_port()))

@@ -1,4 +1,5 @@
 import contextlib
+import json
 import os
 import socket
 import subprocess
@@ -10,7 +11,11 @@ import uuid
 from pathlib import Path
 
 import requests
+from pydantic import TypeAdapter
 
+from mdapp.web.contract import BusyReply, Reply
+
+_CONTRACT = TypeAdapter(Reply | BusyReply)
 ROOT = Path(__file__).parents[2]
 
 
@@ -87,6 +92,7 @@ class Visitor:
 
     def __init__(self, url="/", client=None):
         self.url, self.client, self.shapes = url, client or requests.Session(), {}
+        self.checks_replies = client is not None  # against the contract; not where a server is timed
         self.name = uuid.uuid4().hex
 
     def ask(self, state, tab="", **options):
@@ -96,6 +102,8 @@ class Visitor:
         )
         assert response.status_code == 200, response.text
         reply = (response.json() if callable(response.json) else response.json)["response"]["reply"]["data"]
+        if self.checks_replies:
+            _CONTRACT.validate_json(json.dumps(reply), strict=True, extra="forbid")
         self.shapes |= {name: section["shape"] for name, section in reply.get("sections", {}).items()}
         return reply
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mdapp.fields import FIELDS
-from mdapp.web.exchange import PAGES
+from mdapp.scenario.fields import FIELDS
+from mdapp.web.pages import PAGES
 from tests.support.server import callback
 
 JSON = st.recursive(

@@ -1,14 +1,13 @@
 """Many visitors on one server: sharing, fairness, cancelling and limits."""
 
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from mdapp.service import jobs
+from mdapp.service.fair_queue import FairQueue, Usage
 from mdapp.service.settings import Settings
-from mdapp.service.turns import Account, Turns
 from tests.support.server import Visitor, wait_until
 
 LONG = {"mode": "uniform", "mass": "1e8", "t_end": "5000"}
@@ -54,12 +53,14 @@ def test_a_tab_without_cookies_can_still_cancel(make_app):
 
 
 @pytest.mark.parametrize("page", ["", "studies"])
-def test_work_for_a_closed_tab_stops(make_app, monkeypatch, page):
-    monkeypatch.setattr(jobs, "LEASE_SECONDS", 0.5)
-    app = make_app()
-    assert Visitor(client=app.test_client()).ask(LONG | {"s.tightest": "0.001"}, page=page, intent="go")[
-        "running"
-    ]
+def test_work_for_a_closed_tab_stops(make_app, clock, page):
+    app = make_app(clock)
+    visitor, state = Visitor(client=app.test_client()), LONG | {"s.tightest": "0.001"}
+    for _ in range(2):  # while it keeps asking, the job goes on
+        assert visitor.ask(state, page=page, intent="go")["running"]
+        clock.advance(0.9 * jobs.LEASE_SECONDS)
+    assert (figures(app)["started"], figures(app)["running"]) == (1, 1)
+    clock.advance(0.2 * jobs.LEASE_SECONDS)
     wait_until(lambda: figures(app)["cancelled"] == 1 and not job_threads())
 
 
@@ -89,8 +90,8 @@ def test_a_short_run_finishes_while_long_ones_hold_every_core(make_app):
     app.extensions["mdapp"].close()
 
 
-def test_a_full_server_says_so_and_a_class_is_many_visitors(make_app):
-    app = make_app(max_jobs_per_visitor=1, max_queue=2)
+def test_a_full_server_says_so_and_a_class_is_many_visitors(make_app, clock):
+    app = make_app(clock, max_jobs_per_visitor=1, max_queue=2)
     first, second, third = (Visitor(client=app.test_client()) for _ in range(3))  # all at one address
     assert first.ask(LONG)["running"]
     assert "You have 1 computations" in first.ask(LONG | {"p.a1": "3"}, tab="other")["busy"]
@@ -98,23 +99,21 @@ def test_a_full_server_says_so_and_a_class_is_many_visitors(make_app):
     assert second.ask(LONG | {"p.a1": "5"})["running"]
     assert third.ask({"t_end": "3"})["busy"] == "The server is full."
     first.ask(LONG, intent="stop"), second.ask(LONG, intent="stop")
-    time.sleep(0.05)
     assert third.settle({"t_end": "3"})["panels"]
 
 
-def test_a_crowd_beyond_the_desks_is_told_at_once_and_keeps_its_jobs(make_app, monkeypatch):
-    app = make_app(max_requests=2)
+def test_a_crowd_beyond_the_limit_is_told_at_once_and_keeps_its_jobs(make_app, monkeypatch, clock):
+    app = make_app(clock, max_requests=2)
     service = app.extensions["mdapp"]
     late, *early = (Visitor(client=app.test_client()) for _ in range(3))
     assert late.ask(LONG)["running"]
-    monkeypatch.setattr(jobs, "LEASE_SECONDS", 1)
-    monkeypatch.setattr(service, "pen", Turns(1, overtime=60))
-    with ThreadPoolExecutor(2) as pool, service.pen.take(Account("a slow page")):
+    monkeypatch.setattr(service, "drawing", FairQueue(1, overtime=60, clock=clock))
+    with ThreadPoolExecutor(2) as pool, service.drawing.take(Usage("a slow page")):
         waiting = [pool.submit(visitor.ask, {"t_end": "3"}) for visitor in early]
         wait_until(lambda: app.test_client().get("/status").json["queues"]["drawing"] == 3)
         for _ in range(15):
             assert late.ask(LONG)["busy"] == "The server is full."
-            time.sleep(0.1)
+            clock.advance(jobs.LEASE_SECONDS / 10)
         assert (figures(app)["running"], figures(app)["refused"]) == (1, 15)
         assert app.test_client().get("/files/scenario.json").status_code == 503
         assert app.test_client().get("/healthz").status_code == 200

@@ -8,7 +8,7 @@ import pytest
 
 import mdapp
 from mdapp import simulate
-from mdapp.dynamics.run import Run
+from mdapp.dynamics.driver.run import Run
 from mdapp.studies import landau_zener
 from mdapp.studies.ensembles import member
 from mdapp.studies.work import slope

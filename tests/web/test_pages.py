@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario, simulate
+from mdapp.dynamics.physics.methods import METHODS
 from mdapp.models import catalogue
 from mdapp.studies.paper.figures import FIGURES
 from mdapp.web.presets import PRESETS
@@ -39,7 +40,7 @@ def assert_drawn(reply):
         assert each.get("note") or any(trace.get("z", trace.get("y"))["bdata"] for trace in each["traces"])
 
 
-@pytest.mark.parametrize("method", ["born-oppenheimer", "ehrenfest", "car-parrinello"])
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("model", [*catalogue(), *TEMPLATES])
 def test_every_model_method_and_tab_draws(visitor, model, method):
     state = {"model": "custom", "template": model} if model in TEMPLATES else {"model": model}
@@ -53,6 +54,7 @@ def test_every_model_method_and_tab_draws(visitor, model, method):
 
 
 @pytest.mark.parametrize("link", [link for group in PRESETS.values() for link in group.values()])
+@pytest.mark.slow
 def test_every_preset_opens_whole(visitor, link):
     page, _, query = link.partition("?")
     assert visitor.ask(parse_query(query), page=page, arriving=True)["state"] == parse_query(query)
@@ -60,6 +62,7 @@ def test_every_preset_opens_whole(visitor, link):
 
 
 @pytest.mark.parametrize("name", FIGURES)
+@pytest.mark.slow
 def test_every_figure_of_the_paper_draws(visitor, name):
     shorter = {"f.t_end": "50"} if name in "245" else {}
     reply = visitor.settle({"figure": name, **shorter}, page="paper")

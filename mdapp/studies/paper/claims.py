@@ -11,17 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdapp.dynamics.run import simulate
+from mdapp.dynamics.driver.run import simulate
 from mdapp.scenario import Scenario
 from mdapp.studies import landau_zener
 from mdapp.studies.ensembles import Group, Row, grouped
 from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.paper.figures import FIGURES, GAPS_1D, GAPS_2D, RULES, StudyFigure
-from mdapp.studies.sweeps import Point, varied
+from mdapp.studies.sweeps import StudyPoint, varied
 from mdapp.studies.tables import cell_text
 from mdapp.studies.work import accuracy_at, curves, slope, work_for, work_points
 
-Run = Callable[[Sequence[Point], int], list[Row]]  # points and members to rows
+Run = Callable[[Sequence[StudyPoint], int], list[Row]]  # points and members to rows
 Outcome = tuple[str, list[bool]]
 _G = "sin(X1*X2)"
 
@@ -74,7 +74,9 @@ def _panels(run: Run, name: str) -> dict[str, dict[str, list[Group]]]:
 
 
 def _ensembles(run: Run, scenarios: Sequence[Scenario], members: int) -> list[Group]:
-    return grouped(run([Point({"case": k}, each) for k, each in enumerate(scenarios)], members), ["case"])
+    return grouped(
+        run([StudyPoint({"case": k}, each) for k, each in enumerate(scenarios)], members), ["case"]
+    )
 
 
 def _equal_work(run: Run) -> list[Group]:

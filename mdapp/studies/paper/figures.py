@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mdapp.scenario import Scenario
-from mdapp.studies.sweeps import Point, varied
+from mdapp.studies.sweeps import StudyPoint, varied
 from mdapp.studies.work import ladder, work_points
 
 Cases = Mapping[str, Mapping[str, Any]]  # by label, what differs from the figure's base
@@ -55,14 +55,14 @@ class RunFigure(Figure):
 class StudyFigure(Figure):
     """Panels of points, each labelled with its `panel`."""
 
-    plan: Callable[[Scenario], list[Point]]
+    plan: Callable[[Scenario], list[StudyPoint]]
     members: int = 1
 
 
-def _work(panels: Cases, series: Cases, epsilons: list[float]) -> Callable[[Scenario], list[Point]]:
-    def plan(base: Scenario) -> list[Point]:
+def _work(panels: Cases, series: Cases, epsilons: list[float]) -> Callable[[Scenario], list[StudyPoint]]:
+    def plan(base: Scenario) -> list[StudyPoint]:
         return [
-            Point({"panel": title, **point.labels}, point.scenario)
+            StudyPoint({"panel": title, **point.labels}, point.scenario)
             for title, changes in panels.items()
             for point in work_points(
                 {name: varied(base, {**changes, **more}) for name, more in series.items()}, epsilons
@@ -72,11 +72,12 @@ def _work(panels: Cases, series: Cases, epsilons: list[float]) -> Callable[[Scen
     return plan
 
 
-def _scaling_law(base: Scenario) -> list[Point]:
+def _scaling_law(base: Scenario) -> list[StudyPoint]:
     cases = [("M", "mass", mass) for mass in ladder(1e9, 1e7, 7)]
     cases += [("δ", "delta", delta) for delta in ladder(0.1, 0.025, 7)]
     return [
-        Point({"panel": panel, "value": value}, varied(base, {name: value})) for panel, name, value in cases
+        StudyPoint({"panel": panel, "value": value}, varied(base, {name: value}))
+        for panel, name, value in cases
     ]
 
 

@@ -1,1 +1,7 @@
-"""One module for each page. Each has `show(state, desk, view)`."""
+"""The pages, found by looking: a module here may declare one, as PAGE."""
+
+from mdapp.discovery import declared_in
+from mdapp.web.page import Page
+
+_FOUND: list[Page] = declared_in(__name__, "PAGE")
+PAGES = {page.path: page for page in sorted(_FOUND, key=lambda page: page.position)}

@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import replace
 
-from mdapp.dynamics.result import Result
-from mdapp.fields import FIELDS, MASS
-from mdapp.models.molecule import Molecule
-from mdapp.models.potential import Potential
+from mdapp.dynamics.driver.result import Result
+from mdapp.inputs.specs import Choice, InputError, Spec, parse_number, split_list
 from mdapp.scenario import Scenario
-from mdapp.service.desk import Desk
-from mdapp.specs import Choice, InputError, Spec, parse_number, split_list
+from mdapp.scenario.fields import FIELDS, MASS
+from mdapp.service.computations import Computations
 from mdapp.studies import quantum
 from mdapp.studies.ensembles import MEMBERS, is_chaotic
-from mdapp.studies.sweeps import Point
+from mdapp.studies.sweeps import StudyPoint
 from mdapp.studies.tables import cell_text
-from mdapp.web import form
+from mdapp.web import form, verdict
+from mdapp.web.content import Content, offer
 from mdapp.web.controls import Heading, Item, box, number
-from mdapp.web.pages import verdict
-from mdapp.web.panels import averages, maps, playback, series
+from mdapp.web.page import Page
+from mdapp.web.panels import playback
 from mdapp.web.panels import quantum as quantum_panels
-from mdapp.web.panels.base import Panel
-from mdapp.web.panels.runs import Drawn, Scene
+from mdapp.web.panels.scene import Drawn, Scene
+from mdapp.web.panels.views import TABS, views_in
 from mdapp.web.state import (
     MODE,
     State,
@@ -34,40 +32,20 @@ from mdapp.web.state import (
     scenario_of,
     state_of,
 )
-from mdapp.web.view import View, offer
 
-TAB = Choice(
-    "tab",
-    "Views",
-    "",
-    {"main": "Overview", "electrons": "Electrons", "surfaces": "Surfaces", "exact": "Exact quantum"},
-    "main",
-)
+TAB = Choice("tab", "Views", "", {name: tab.label for name, tab in TABS.items()}, "main")
 PLACE = Choice("place", "", "", {"start": "", "intersection": ""}, "start")
 WINDOW = Spec("window", "Window", "Two times to zoom in on; or drag over a plot")
 PINS = ("pin1", "pin2", "pin3")
-VIEWS: dict[str, Callable[[Scene], Panel]] = {
-    "map": maps.path,
-    "mass": series.mass,
-    "pe": series.excitation,
-    "energy": series.energy,
-    "average": averages.average,
-    "error": averages.error,
-    "levels": series.levels,
-    "gap": series.gap,
-    "fictitious": series.fictitious,
-    "orbitals": series.orbitals,
-    "surfaces": maps.surfaces,
-}
 
 
-def show(state: State, desk: Desk, view: View) -> None:
-    view.sections = {"editor": form.editor(state)}
+def show(state: State, computations: Computations, content: Content) -> None:
+    content.sections = {"editor": form.editor(state)}
     scenario = scenario_of(state)
-    tabs = _tabs(scenario)
+    tabs = [name for name, tab in TABS.items() if tab.applies(scenario)]
     tab = read(state, TAB) if read(state, TAB) in tabs else "main"
-    view.sections |= _sections(state, scenario, tab)
-    view.tabs = {"key": TAB.name, "value": tab, "options": {name: TAB.options[name] for name in tabs}}
+    content.sections |= _sections(state, scenario, tab)
+    content.tabs = {"key": TAB.name, "value": tab, "options": {name: TAB.options[name] for name in tabs}}
     observable = read(
         state,
         Choice("observable", "", "", dict.fromkeys(scenario.definition.observables, "")),
@@ -75,45 +53,50 @@ def show(state: State, desk: Desk, view: View) -> None:
     )
     window, members = _window(state, scenario), read(state, MEMBERS)
 
-    results, finished = solve(state, desk)
+    results, finished = solve(state, computations)
     if not results:
         return
     if len(results) == 2:
-        view.sections["numbers"] = _numbers(state, scenario, tab, results[1].scenario.mass)
+        content.sections["numbers"] = _numbers(state, scenario, tab, results[1].scenario.mass)
     runs = [
-        _drawn(desk, run_label(result.scenario), verdict.ink(result), result, window) for result in results
+        _drawn(computations, run_label(result.scenario), verdict.ink(result), result, window)
+        for result in results
     ]
     start, stop = window or (0, scenario.t_end)
-    scene = Scene(scenario, runs + _ghosts(state, desk, view, scenario, window), start, stop, observable)
+    scene = Scene(
+        scenario,
+        runs + _pinned_runs(state, computations, content, scenario, window),
+        start,
+        stop,
+        observable,
+        read(state, PLACE),
+    )
 
-    view.headline, view.facts = verdict.headline(results, finished), verdict.facts(results)
-    view.notices += scenario.notes
+    content.headline, content.facts = verdict.headline(results, finished), verdict.facts(results)
+    content.notices += scenario.notes
     if finished:
-        _offer_ensemble(desk, view, results, members)
+        _offer_ensemble(computations, content, results, members)
     if len(results) == 2 and "mass" in state:
-        view.offers.append(offer("Match the steps again", {"mass": ""}))
-    view.playback, view.pin = playback.playback(scene), query_of(state_of(scenario.to_dict()))
-    view.downloads = ["series.csv", "series.npz", "scenario.json", "script.py"]
+        content.offers.append(offer("Match the steps again", {"mass": ""}))
+    content.playback, content.pin = playback.playback(scene), query_of(state_of(scenario.to_dict()))
+    content.downloads = ["series.csv", "series.npz", "scenario.json", "script.py"]
     if tab == "exact":
-        _show_exact(state, desk, view, scene)
+        _show_exact(state, computations, content, scene)
     else:
-        names = _panel_names(tab, scenario)
-        view.panels = [
-            maps.path(scene, read(state, PLACE)) if name == "map" else VIEWS[name](scene) for name in names
-        ]
-        view.arrangement = "overview" if tab == "main" else "columns-2"
+        content.panels = [view.draw(scene) for view in views_in(tab, scenario)]
+        content.arrangement = TABS[tab].arrangement
 
 
-def solve(state: State, desk: Desk) -> tuple[list[Result], bool]:
+def solve(state: State, computations: Computations) -> tuple[list[Result], bool]:
     """The runs so far, the adaptive one first, and whether they are all finished."""
     scenario = scenario_of(state)
     compares = _compares(state, scenario)
     by_hand = read(state, MASS) if compares else None
-    first = desk.run(scenario)
+    first = computations.run(scenario)
     answers = [first]
     if compares and (by_hand or first.done):
         mass = by_hand or matched_mass(first.value)
-        answers.append(desk.run(scenario.replace(mass_rule="uniform", mass=mass, step=scenario.step)))
+        answers.append(computations.run(scenario.replace(mass_rule="uniform", mass=mass, step=scenario.step)))
     results = [answer.value for answer in answers if answer.value] if first.value else []
     return results, all(answer.done for answer in answers)
 
@@ -122,34 +105,12 @@ def matched_mass(adaptive: Result) -> float:
     """The uniform mass that takes as many steps. A run that stopped early still sets the floor."""
     scenario = adaptive.scenario
     ratio = adaptive.summary()["steps"] / scenario.fewest_steps
-    mass = (scenario.base_rate * (ratio if adaptive.status == "completed" else max(ratio, 1))) ** 2
+    mass = (scenario.base_root_mass * (ratio if adaptive.status == "completed" else max(ratio, 1))) ** 2
     return float(min(max(mass, MASS.limits[0]), MASS.limits[1]))
 
 
 def _compares(state: State, scenario: Scenario) -> bool:
-    return mode_of(state, scenario.definition) == "both" and scenario.method != "born-oppenheimer"
-
-
-def _tabs(scenario: Scenario) -> list[str]:
-    model = scenario.definition
-    applies = {
-        "main": True,
-        "electrons": True,
-        "surfaces": model.dimensions == 2,
-        "exact": isinstance(model, Potential) and scenario.region.bounded,
-    }
-    return [name for name in TAB.options if applies[name]]
-
-
-def _panel_names(tab: str, scenario: Scenario) -> list[str]:
-    if tab == "main":
-        return ["map", "mass", "pe", "energy", "average", "error"]
-    if tab == "surfaces":
-        return ["map", "surfaces"]
-    extras = ["fictitious"] * (scenario.method == "car-parrinello") + ["orbitals"] * isinstance(
-        scenario.definition, Molecule
-    )
-    return ["map", "levels", "gap", *(extras + ["pe"] * (len(extras) != 1))]
+    return mode_of(state, scenario.definition) == "both" and len(scenario.solver.method.mass_rules) > 1
 
 
 def _sections(state: State, scenario: Scenario, tab: str) -> dict[str, list[Item]]:
@@ -159,16 +120,16 @@ def _sections(state: State, scenario: Scenario, tab: str) -> dict[str, list[Item
         "method": form.method_controls(state, scenario, tuple(MODE.options)),
         "numbers": _numbers(state, scenario, tab, None),
         "parameters": form.model_controls(scenario),
-        "advanced": [*form.advanced_controls(state, scenario), box(WINDOW, state.get("window", ""))],
+        "advanced": [*form.advanced_controls(scenario), box(WINDOW, state.get("window", ""))],
     }
 
 
 def _numbers(state: State, scenario: Scenario, tab: str, uniform_mass: float | None) -> list[Item]:
-    masses = form.mass_controls(scenario)
+    masses = form.section_controls(scenario, "mass")
     if _compares(state, scenario):
         matched = number(MASS, uniform_mass, help="Uniform mass: matched in steps until you set it")
         masses = [control for control in masses if control.key != MASS.name] + [matched]
-    items: list[Item] = [*masses, form.duration_control(scenario)]
+    items: list[Item] = [*masses, *form.duration_controls(scenario)]
     if tab == "exact":
         span = (100, 1e6) if scenario.definition.dimensions == 1 else (10, 400)
         items += [Heading("Exact states"), number(quantum.MASS, _exact_mass(state, scenario), span=span)]
@@ -185,29 +146,37 @@ def _window(state: State, scenario: Scenario) -> tuple[float, float] | None:
     return (start, stop) if start < stop else None
 
 
-def _drawn(desk: Desk, label: str, ink: str, result: Result, window: tuple[float, float] | None) -> Drawn:
+def _drawn(
+    computations: Computations, label: str, ink: str, result: Result, window: tuple[float, float] | None
+) -> Drawn:
     wants_detail = window and result.status != "running" and window[0] < result.t[-1]
-    detail = desk.window(result, *window) if window and wants_detail else None
+    detail = computations.window(result, *window) if window and wants_detail else None
     return Drawn(label, ink, result, detail.value if detail and detail.done else result)
 
 
-def _ghosts(
-    state: State, desk: Desk, view: View, scenario: Scenario, window: tuple[float, float] | None
+def _pinned_runs(
+    state: State,
+    computations: Computations,
+    content: Content,
+    scenario: Scenario,
+    window: tuple[float, float] | None,
 ) -> list[Drawn]:
-    ghosts = []
+    pinned_runs = []
     for k, key in enumerate(PINS):
         if key not in state:
             continue
         try:
             pinned = scenario_of(parse_query(state[key]))
-            answer = desk.run(pinned)
+            answer = computations.run(pinned)
         except InputError as error:
             raise InputError(key, f"this pinned run is damaged: {error}") from None
         label = f"{'ABC'[k]}: {_differences(pinned, scenario)}"
-        view.offers.append(offer(f"Unpin {'ABC'[k]}", {key: ""}))
+        content.offers.append(offer(f"Unpin {'ABC'[k]}", {key: ""}))
         if answer.value:
-            ghosts.append(replace(_drawn(desk, label, f"series{k + 2}", answer.value, window), is_ghost=True))
-    return ghosts
+            pinned_runs.append(
+                replace(_drawn(computations, label, f"series{k + 2}", answer.value, window), is_pinned=True)
+            )
+    return pinned_runs
 
 
 def _differences(pinned: Scenario, current: Scenario) -> str:
@@ -216,7 +185,7 @@ def _differences(pinned: Scenario, current: Scenario) -> str:
     ours, theirs = (
         {**each.to_dict(), **{f"p.{k}": v for k, v in each.parameters.items()}} for each in (pinned, current)
     )
-    labels = {name: spec.label for name, spec in FIELDS.items()}
+    labels = {name: field.spec.label for name, field in FIELDS.items()}
     labels |= {f"p.{spec.name}": spec.label for spec in pinned.definition.parameters}
     changed = [
         (label, ours[name])
@@ -227,28 +196,39 @@ def _differences(pinned: Scenario, current: Scenario) -> str:
     return ", ".join(texts[:2]) or "this run"
 
 
-def _offer_ensemble(desk: Desk, view: View, results: list[Result], members: int) -> None:
+def _offer_ensemble(
+    computations: Computations, content: Content, results: list[Result], members: int
+) -> None:
     if members == 1:
         if is_chaotic(results[0].scenario):
-            view.headline += " This is one chaotic run."
-            view.offers.append(offer("Check with 16 nearby starts", {"members": "16"}))
+            content.headline += " This is one chaotic run."
+            content.offers.append(offer("Check with 16 nearby starts", {"members": "16"}))
         return
-    view.offers.append(offer("Back to one run", {"members": ""}))
-    points = [Point({"run": run_label(result.scenario)}, result.scenario) for result in results]
-    answer = desk.study(points, members, asked=True)
+    content.offers.append(offer("Back to one run", {"members": ""}))
+    points = [StudyPoint({"run": run_label(result.scenario)}, result.scenario) for result in results]
+    answer = computations.study(points, members, asked=True)
     if answer.done:
-        view.headline = verdict.ensemble_headline(answer.value, members)
+        content.headline = verdict.ensemble_headline(answer.value, members)
 
 
 def _exact_mass(state: State, scenario: Scenario) -> float:
     return float(read(state, quantum.MASS, 1600 if scenario.definition.dimensions == 1 else 50))
 
 
-def _show_exact(state: State, desk: Desk, view: View, scene: Scene) -> None:
-    grids = desk.exact_states(scene.scenario, _exact_mass(state, scene.scenario)).value
+def _show_exact(state: State, computations: Computations, content: Content, scene: Scene) -> None:
+    grids = computations.exact_states(scene.scenario, _exact_mass(state, scene.scenario)).value
     if grids:
-        view.panels, view.headline = (
+        content.panels, content.headline = (
             quantum_panels.panels(scene, grids),
             verdict.exact_headline(scene, grids[-1]),
         )
-        view.offers = [each for each in view.offers if "members" not in each["set"]]
+        content.offers = [each for each in content.offers if "members" not in each.get("set", {})]
+
+
+PAGE = Page(
+    path="",
+    title="Explorer",
+    show=show,
+    position=0,
+    keys=(TAB.name, PLACE.name, WINDOW.name, MEMBERS.name, quantum.MASS.name, "observable", *PINS),
+)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from mdapp.service.desk import Desk
-from mdapp.specs import Number
+from mdapp.inputs.specs import Number
+from mdapp.service.computations import Computations
 from mdapp.studies import landau_zener
+from mdapp.web.content import Content
 from mdapp.web.controls import Heading, Prose, number
+from mdapp.web.page import Page
 from mdapp.web.panels.base import axis, fitted_axis, line, log_axis, marks, panel
 from mdapp.web.state import State, read
-from mdapp.web.view import View
 
 INPUTS = (
     Number("lz.delta", "δ", "Half the gap at the crossing", 0.1, (0.01, 0.5), (1e-4, 1)),
@@ -36,15 +37,15 @@ whatever $\delta$ and $P$ are. That is why one $\epsilon$ can serve every proble
 """
 
 
-def show(state: State, desk: Desk, view: View) -> None:
+def show(state: State, computations: Computations, content: Content) -> None:
     delta, speed, _ = values = [read(state, spec) for spec in INPUTS]
-    view.sections = {
+    content.sections = {
         "numbers": [number(spec, value) for spec, value in zip(INPUTS, values, strict=True)],
         "about": [Heading("From the formula to ε"), Prose(_EXPLANATION)],
     }
     t, first, excited = landau_zener.passage(*values)
     formula, epsilon = landau_zener.probability(*values), landau_zener.matching_epsilon(*values)
-    view.headline = (
+    content.headline = (
         f"The run ends with {excited[-1]:.4f} in the upper state, and the formula gives {formula:.4f}. "
         f"The adaptive rule would pick this mass at ε = {epsilon:.3g}."
     )
@@ -67,10 +68,10 @@ def show(state: State, desk: Desk, view: View) -> None:
         line(tolerances, np.exp(-np.pi / (4 * tolerances)), "series0", "exp(−π/4ε)", marked=False),
         marks([epsilon], [formula], "alert", "this passage", "diamond", 12),
     ]
-    view.arrangement = "wide-first"
-    view.panels = [
+    content.arrangement = "wide-first"
+    content.panels = [
         panel(
-            "populations", "Populations", view.headline, time, axis("population", -0.03, 1.03), populations
+            "populations", "Populations", content.headline, time, axis("population", -0.03, 1.03), populations
         ),
         panel(
             "crossing",
@@ -89,3 +90,6 @@ def show(state: State, desk: Desk, view: View) -> None:
             law,
         ),
     ]
+
+
+PAGE = Page(path="landau-zener", title="Landau-Zener", show=show, keys=("lz.",), position=2)

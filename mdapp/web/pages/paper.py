@@ -5,21 +5,22 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from mdapp.inputs.specs import Choice, InputError, Number
 from mdapp.scenario import Scenario
-from mdapp.service.desk import Desk
-from mdapp.service.lab import Lab
-from mdapp.specs import Choice, InputError, Number
+from mdapp.service.computations import Computations
+from mdapp.service.job_context import JobContext
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.paper.figures import FIGURES, Figure, RunFigure, StudyFigure
 from mdapp.studies.sweeps import variables
+from mdapp.web.content import Content, table
 from mdapp.web.controls import Control, Heading, Item, Prose, choice, number
-from mdapp.web.pages.explorer import VIEWS
+from mdapp.web.page import Page
 from mdapp.web.pages.studies.page import progress_sentence
-from mdapp.web.pages.verdict import ink
 from mdapp.web.panels import studies as panels
-from mdapp.web.panels.runs import Drawn, Scene
+from mdapp.web.panels.scene import Drawn, Scene
+from mdapp.web.panels.views import VIEWS
 from mdapp.web.state import State, query_of, read, run_label, state_of
-from mdapp.web.view import View, table
+from mdapp.web.verdict import ink
 
 _TITLES = {
     name: f"{'Appendix' if name == 'appendix' else name}. {figure.title}" for name, figure in FIGURES.items()
@@ -37,12 +38,12 @@ _SOURCE = (
 )
 
 
-def show(state: State, desk: Desk, view: View) -> None:
+def show(state: State, computations: Computations, content: Content) -> None:
     name = read(state, FIGURE)
     picker = choice(FIGURE, name, kind="list", clears=("f.", "window"))
     if name == "claims":
-        view.sections = {"model": [picker], "about": [Prose(_SOURCE)]}
-        _show_claims(desk, view)
+        content.sections = {"model": [picker], "about": [Prose(_SOURCE)]}
+        _show_claims(computations, content)
         return
     figure = FIGURES[name]
     base, controls = _adjusted(state, figure)
@@ -50,12 +51,12 @@ def show(state: State, desk: Desk, view: View) -> None:
         Prose(f"**Our choices**, where the caption is silent: {figure.chosen}"),
         Prose(_SOURCE),
     ]
-    view.sections = {"model": [picker], "numbers": [Heading("Change it"), *controls], "about": about}
-    view.headline = figure.shows if base == figure.scenario() else "Changed from the paper's values."
+    content.sections = {"model": [picker], "numbers": [Heading("Change it"), *controls], "about": about}
+    content.headline = figure.shows if base == figure.scenario() else "Changed from the paper's values."
     if isinstance(figure, RunFigure):
-        _show_runs(figure, base, desk, view)
+        _show_runs(figure, base, computations, content)
     elif isinstance(figure, StudyFigure):
-        _show_study(figure, base, desk, view)
+        _show_study(figure, base, computations, content)
 
 
 def _adjusted(state: State, figure: Figure) -> tuple[Scenario, list[Control]]:
@@ -78,67 +79,72 @@ def _adjusted(state: State, figure: Figure) -> tuple[Scenario, list[Control]]:
     ]
 
 
-def _show_runs(figure: RunFigure, base: Scenario, desk: Desk, view: View) -> None:
+def _show_runs(figure: RunFigure, base: Scenario, computations: Computations, content: Content) -> None:
     scenes = {}
     for label, scenario in figure.runs(base).items():
-        view.offers.append(
+        content.offers.append(
             {"label": f"Explore {label or 'it'}", "open": "?" + query_of(state_of(scenario.to_dict()))}
         )
-        if result := desk.run(scenario).value:
+        if result := computations.run(scenario).value:
             drawn = Drawn(run_label(scenario), ink(result), result, result)
             scenes[label] = Scene(scenario, [drawn], 0, scenario.t_end, scenario.definition.observables[0])
             if result.status not in ("completed", "running"):
-                view.notices.append(f"{label or 'The run'}: {result.message}")
+                content.notices.append(f"{label or 'The run'}: {result.message}")
     if len(scenes) < len(figure.cases):
         return
-    view.panels = []
+    content.panels = []
     for name in figure.views:
-        row = {label: VIEWS[name](scene) for label, scene in scenes.items()}
+        row = {label: VIEWS[name].draw(scene) for label, scene in scenes.items()}
         ranges = [each["y"]["range"] for each in row.values()]
-        common = {"range": [min(low for low, _ in ranges), max(high for _, high in ranges)]}
+        common = [min(low for low, _ in ranges), max(high for _, high in ranges)]
         for k, (label, each) in enumerate(row.items()):
             title = each["title"].partition(":")[0] + (f": {label}" if label else "")
-            fixed = {"id": f"{name}-{k}", "title": title, "picker": None, "click": None}
-            view.panels.append(each | fixed | {"x": each["x"] | {"time": False}, "y": each["y"] | common})
-    view.arrangement = f"columns-{min(len(view.panels), 2)}"
+            each.update({"id": f"{name}-{k}", "title": title, "picker": None, "click": None})
+            content.panels.append(
+                each | {"x": each["x"] | {"time": False}, "y": each["y"] | {"range": common}}
+            )
+    content.arrangement = f"columns-{min(len(content.panels), 2)}"
 
 
-def _show_study(figure: StudyFigure, base: Scenario, desk: Desk, view: View) -> None:
+def _show_study(figure: StudyFigure, base: Scenario, computations: Computations, content: Content) -> None:
     points = figure.plan(base)
-    answer = desk.study(points, figure.members, asked=True)
-    view.panels = []
+    answer = computations.study(points, figure.members, asked=True)
+    content.panels = []
     for k, title in enumerate(dict.fromkeys(point.labels["panel"] for point in points)):
         rows = [row for row in answer.value if row["panel"] == title]
         if "series" in points[0].labels:
             names = list(dict.fromkeys(point.labels["series"] for point in points))
-            view.panels.append(panels.work(rows, names, f"work-{k}", title))
+            content.panels.append(panels.work(rows, names, f"work-{k}", title))
         else:
-            view.panels.append(panels.power_law(rows, title, {"M": -1, "δ": -4}[title]))
-    view.arrangement = f"columns-{len(view.panels)}"
-    view.headline += " " + progress_sentence(desk, answer)
-    view.table = panels.points_table(
+            content.panels.append(panels.power_law(rows, title, {"M": -1, "δ": -4}[title]))
+    content.arrangement = f"columns-{len(content.panels)}"
+    content.headline += " " + progress_sentence(computations, answer)
+    content.table = panels.points_table(
         answer.value, [label for label, value in points[0].labels.items() if value != ""]
     )
-    view.downloads, view.rows = ["study.csv"] * answer.done, answer.value
+    content.downloads, content.rows = ["study.csv"] * answer.done, answer.value
 
 
-def _show_claims(desk: Desk, view: View) -> None:
-    def work(lab: Lab) -> list[Finding]:
-        lab.job.value = found = list[Finding]()
-        for finding in findings(lab.run):
+def _show_claims(computations: Computations, content: Content) -> None:
+    def work(context: JobContext) -> list[Finding]:
+        context.job.value = found = list[Finding]()
+        for finding in findings(context.run):
             found.append(finding)
-            lab.job.progress = (len(found) / len(CLAIMS)) ** 3
+            context.job.progress = (len(found) / len(CLAIMS)) ** 3
         return found
 
-    answer = desk.compute("claims", work)
+    answer = computations.compute("claims", work)
     found = [Finding(*each) for each in list(answer.value or [])]
     verdicts = [finding.verdict for finding in found]
-    view.headline = (
+    content.headline = (
         f"Of {len(found)} claims checked{'' if answer.done else ' so far'}: {verdicts.count('holds')} hold, "
         f"{verdicts.count('holds in part')} hold in part, {verdicts.count('does not hold')} do not."
     )
-    view.panels = []
-    view.table = table(
+    content.panels = []
+    content.table = table(
         "Each claim, measured on this server", list(Finding._fields), [list(finding) for finding in found]
     )
-    view.downloads, view.rows = ["study.csv"] * answer.done, [finding._asdict() for finding in found]
+    content.downloads, content.rows = ["study.csv"] * answer.done, [finding._asdict() for finding in found]
+
+
+PAGE = Page(path="paper", title="Paper", show=show, keys=(FIGURE.name, "f."), position=3)

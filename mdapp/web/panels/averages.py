@@ -6,8 +6,9 @@ import numpy as np
 
 from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.tables import cell_text
-from mdapp.web.panels.base import Panel, axis, fitted_axis, line, log_axis, panel, percentile, pretty
-from mdapp.web.panels.runs import Scene
+from mdapp.web.contract import Panel, Picker
+from mdapp.web.panels.base import axis, fitted_axis, line, log_axis, panel, percentile, pretty, with_unit
+from mdapp.web.panels.scene import Scene
 from mdapp.web.panels.series import run_line
 
 _ERROR_DECADES = 2.5
@@ -29,7 +30,7 @@ def average(scene: Scene) -> Panel:
         f"The running average of {pretty(name)}, whose ergodic limit is {limit:.4g}. At the end: {finals}."
     )
     choices = {each: pretty(each) for each in scene.scenario.definition.observables}
-    picker = {"key": "observable", "label": "Observable", "value": name, "options": choices}
+    picker: Picker = {"key": "observable", "label": "Observable", "value": name, "options": choices}
     y = fitted_axis(f"mean of {pretty(name)}", [*settled, limit], 0.15)
     return panel("average", "Average of", summary, x, y, traces, picker=picker)
 
@@ -59,7 +60,7 @@ def error(scene: Scene) -> Panel:
     summary = (
         f"The average's distance from its limit, beside a line that falls as 1/√t. At the end: {finals}."
     )
-    x = axis(scene.unit("time t", "fs"), end - _ERROR_DECADES, end, log=True, cursor=True)
+    x = axis(with_unit("time t", scene.units.time), end - _ERROR_DECADES, end, log=True, cursor=True)
     return panel(
         "error", "Error of the average", summary, x, log_axis("|average − limit|", [*sizes, guide], 6), traces
     )
@@ -71,7 +72,11 @@ def _passage(scene: Scene, place: str, vector: str) -> Panel:
     traces = [
         run_line(run, t, values, "", label=run.label, marked=True) for run, t, values in reversed(curves)
     ]
-    name = scene.unit(pretty(scene.scenario.definition.coordinates[0]), "bohr") if vector == "x" else "P"
+    name = (
+        with_unit(pretty(scene.scenario.definition.coordinates[0]), scene.units.length)
+        if vector == "x"
+        else "P"
+    )
     title, remark = ("Position", "Not confined, so no ergodic limit.") if vector == "x" else ("Momentum", "")
     finals = "; ".join(f"{run.label} {values[-1]:.4g}" for run, _, values in curves)
     y = fitted_axis(name, [values for _, _, values in curves])

@@ -5,30 +5,30 @@ from __future__ import annotations
 import base64
 import math
 from collections.abc import Iterable
-from typing import Any, TypeAlias
+from typing import Any, Literal, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mdapp.models.base import Array
-
-Panel: TypeAlias = dict[str, Any]
-Trace: TypeAlias = dict[str, Any]
-Axis: TypeAlias = dict[str, Any]
+from mdapp.web.contract import Axis, AxisOptions, Packed, Panel, PanelOptions, Trace, TraceOptions
 
 SERIES_INKS = 8
 
 
-def packed(values: ArrayLike, kind: str = "f4") -> dict[str, Any]:
+def packed(values: ArrayLike, kind: Literal["f8", "f4", "u2", "u1"] = "f4") -> Packed:
     """For assets/arrays.js. The alphabet has no slash, which Dash would find and escape, slowly."""
     array = np.asarray(values)
     if kind == "f4":
         array = np.minimum(np.maximum(array, -1e37), 1e37)
-    data = {"dtype": kind, "bdata": base64.urlsafe_b64encode(array.astype(f"<{kind}").tobytes()).decode()}
+    data: Packed = {
+        "dtype": kind,
+        "bdata": base64.urlsafe_b64encode(array.astype(f"<{kind}").tobytes()).decode(),
+    }
     return data | {"columns": array.shape[1]} if array.ndim > 1 else data
 
 
-def quantised(values: Array, kind: str = "u2") -> dict[str, Any]:
+def quantised(values: Array, kind: Literal["u2", "u1"] = "u2") -> Packed:
     """Whole numbers and the line that maps them back: fewer bytes, and still far finer than a pixel."""
     low = float(values.min())
     step = (float(values.max()) - low or 1) / (256 ** int(kind[1]) - 1)
@@ -38,18 +38,19 @@ def quantised(values: Array, kind: str = "u2") -> dict[str, Any]:
 def line(
     x: ArrayLike,
     y: ArrayLike,
+    /,
     ink: str,
     name: str = "",
     *,
     width: float = 1.5,
     dash: str = "solid",
-    **more: Any,
+    **more: Unpack[TraceOptions],
 ) -> Trace:
     """With a name it enters the legend. Series inks also mark the line with a symbol of their own."""
     x = np.asarray(x, dtype=float)
     is_narrow = len(x) > 1 and abs(x[-1] - x[0]) < 0.01 * abs(x[0]) and bool((np.diff(x) >= 0).all())
-    trace = {"x": packed(x, "f8" if is_narrow else "f4"), "y": packed(y), "ink": ink, "name": name}
-    return trace | {"mode": "lines", "line": {"width": width, "dash": dash}} | more
+    trace: Trace = {"x": packed(x, "f8" if is_narrow else "f4"), "y": packed(y), "ink": ink, "name": name}
+    return {**trace, "mode": "lines", "line": {"width": width, "dash": dash}, **more}
 
 
 def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, name: str = "") -> Trace:
@@ -60,30 +61,39 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, name: str = ""
 
 
 def marks(
-    x: ArrayLike, y: ArrayLike, ink: str, name: str, symbol: str, size: float = 9, **more: Any
+    x: ArrayLike,
+    y: ArrayLike,
+    /,
+    ink: str,
+    name: str,
+    symbol: str,
+    size: float = 9,
+    **more: Unpack[TraceOptions],
 ) -> Trace:
-    return line(x, y, ink, name, mode="markers", marker={"symbol": symbol, "size": size}, **more)
+    return {**line(x, y, ink, name, mode="markers", marker={"symbol": symbol, "size": size}), **more}
 
 
-def axis(title: str, low: float, high: float, **more: Any) -> Axis:
+def axis(title: str, low: float, high: float, **more: Unpack[AxisOptions]) -> Axis:
     return {"title": title, "range": [float(low), float(high)], **more}
 
 
-def fitted_axis(title: str, values: Iterable[ArrayLike], pad: float = 0.06, **more: Any) -> Axis:
+def fitted_axis(
+    title: str, values: Iterable[ArrayLike], pad: float = 0.06, **more: Unpack[AxisOptions]
+) -> Axis:
     numbers = _finite(values)
     low, high = (numbers.min(), numbers.max()) if len(numbers) else (0.0, 1.0)
     margin = pad * (high - low) if high - low > 1e-12 * abs(high) else 0.1 * abs(high) or 1
     return axis(title, low - margin, high + margin, **more)
 
 
-def log_axis(title: str, values: Iterable[ArrayLike], decades: float = 16, **more: Any) -> Axis:
+def log_axis(title: str, values: Iterable[ArrayLike], decades: float = 16) -> Axis:
     """Its range is in powers of ten, and covers at most `decades` down from the largest value."""
     numbers = _finite(values)
     numbers = numbers[numbers > 1e-30]
     low, high = (math.log10(numbers.min()), math.log10(numbers.max())) if len(numbers) else (-6, 0)
     low = max(low, high - decades)
     margin = max(0.06 * (high - low), (1.2 - (high - low)) / 2)
-    return axis(title, low - margin, high + margin, log=True, **more)
+    return axis(title, low - margin, high + margin, log=True)
 
 
 def percentile(values: Any, percent: float) -> float:
@@ -96,9 +106,14 @@ def _finite(values: Iterable[ArrayLike]) -> Any:
     return numbers[np.isfinite(numbers)]
 
 
-def panel(name: str, title: str, summary: str, x: Axis, y: Axis, traces: list[Trace], **more: Any) -> Panel:
-    """`summary` is the panel in words. A `note` is shown over it."""
+def panel(
+    name: str, title: str, summary: str, x: Axis, y: Axis, traces: list[Trace], **more: Unpack[PanelOptions]
+) -> Panel:
     return {"id": name, "title": title, "summary": summary, "x": x, "y": y, "traces": traces, **more}
+
+
+def with_unit(quantity: str, unit: str) -> str:
+    return f"{quantity} ({unit})" if unit else quantity
 
 
 def pretty(formula: str) -> str:

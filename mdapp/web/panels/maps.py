@@ -9,25 +9,12 @@ import contourpy
 import numpy as np
 
 from mdapp.models.base import Array, point_text
-from mdapp.models.molecule import Molecule
-from mdapp.models.potential import Potential
 from mdapp.models.region import Region
 from mdapp.scenario import Scenario
 from mdapp.studies.ergodic import fine_grid
-from mdapp.web.panels.base import (
-    Axis,
-    Panel,
-    Trace,
-    axis,
-    fitted_axis,
-    line,
-    marks,
-    packed,
-    panel,
-    pretty,
-    quantised,
-)
-from mdapp.web.panels.runs import Drawn, Scene
+from mdapp.web.contract import Axis, Panel, PanelOptions, Picker, Trace, TraceOptions
+from mdapp.web.panels.base import axis, fitted_axis, line, marks, packed, panel, pretty, quantised, with_unit
+from mdapp.web.panels.scene import Drawn, Scene
 from mdapp.web.panels.series import run_line
 
 _STRETCH_RECORDS = 500  # of a long run: more would hide the density under them
@@ -42,11 +29,11 @@ def height(run: Drawn) -> Array:
 
 def coordinate_axes(scenario: Scenario) -> list[Axis]:
     names = [pretty(name) for name in scenario.definition.coordinates]
-    unit = " (bohr)" if isinstance(scenario.definition, Molecule) else ""
-    return [axis(name + unit, *ends) for name, ends in zip(names, scenario.region.box, strict=True)]
+    unit = scenario.definition.units.length
+    return [axis(with_unit(name, unit), *ends) for name, ends in zip(names, scenario.region.box, strict=True)]
 
 
-def path(scene: Scene, placing: str = "start") -> Panel:
+def path(scene: Scene) -> Panel:
     scenario, model = scene.scenario, scene.scenario.definition
     x, y, landscape = _plane(scenario) if model.dimensions == 2 else _curves(scenario)
     paths, until, is_whole = [], 0.0, True
@@ -54,10 +41,19 @@ def path(scene: Scene, placing: str = "start") -> Panel:
         count = run.result.smooth_records
         if count < len(run.result.t):
             count = min(count, _STRETCH_RECORDS)
-            is_whole, until = is_whole and run.is_ghost, until if run.is_ghost else run.result.t[count - 1]
-        width = 1 if count > 600 or run.is_ghost else 1.8
-        points = {"x": quantised(run.result.x[:count, 0]), "y": quantised(height(run)[:count])}
-        paths.append(run_line(run, [], [], width=width, hoverinfo="skip") | points)
+            is_whole, until = is_whole and run.is_pinned, until if run.is_pinned else run.result.t[count - 1]
+        width = 1 if count > 600 or run.is_pinned else 1.8
+        paths.append(
+            run_line(
+                run,
+                [],
+                [],
+                width=width,
+                x=quantised(run.result.x[:count, 0]),
+                y=quantised(height(run)[:count]),
+                hoverinfo="skip",
+            )
+        )
     lead = scene.live[0] if scene.live else None
     under = [] if is_whole or lead is None else [visits(lead, y)]
     start_height = scenario.x0[1] if model.dimensions == 2 else scenario.start.levels[0]
@@ -68,20 +64,24 @@ def path(scene: Scene, placing: str = "start") -> Panel:
     ends = "; ".join(f"{run.label} ends at {point_text(run.result.x[-1])}" for run in scene.live)
     summary = f"The path from {point_text(np.array(scenario.x0))} at energy {scenario.energy:.4g}. {ends}."
     traces = [*landscape[:1], *under, *landscape[1:], *paths, start]
-    return panel(
-        "map", title, summary, x, y, traces, square=model.dimensions == 2, **_placement(scenario, placing)
-    )
+    plot = panel("map", title, summary, x, y, traces, square=model.dimensions == 2)
+    return {**plot, **_placement(scenario, scene.placing)}
 
 
-def _placement(scenario: Scenario, placing: str) -> dict[str, Any]:
+def _placement(scenario: Scenario, placing: str) -> PanelOptions:
     """Which keys a click on the map sets."""
     model = scenario.definition
-    movable = model.intersection_at if isinstance(model, Potential) else None
+    movable = model.intersection_parameters
     start = [f"x0.{k + 1}" for k in range(model.dimensions)]
-    if not movable or not all(isinstance(name, str) for name in movable):
+    if not movable:
         return {"click": start}
     options = {"start": "Click places the start", "intersection": "Click places the intersection"}
-    picker = {"key": "place", "label": "What a click on the map places", "value": placing, "options": options}
+    picker: Picker = {
+        "key": "place",
+        "label": "What a click on the map places",
+        "value": placing,
+        "options": options,
+    }
     return {"click": start if placing == "start" else [f"p.{name}" for name in movable], "picker": picker}
 
 
@@ -104,7 +104,7 @@ def shading(x: Array, y: Array, density: Array, name: str) -> Trace:
     """`density` has a row for each y."""
     top = np.percentile(density[density > 0], 98) if (density > 0).any() else 1
     z = packed(np.minimum(density / top, 1) * 255, "u1")
-    grid = {"x0": x[0], "dx": x[1] - x[0], "y0": y[0], "dy": y[1] - y[0]}
+    grid: TraceOptions = {"x0": x[0], "dx": x[1] - x[0], "y0": y[0], "dy": y[1] - y[0]}
     return {
         "type": "heatmap",
         "z": z,
@@ -113,7 +113,8 @@ def shading(x: Array, y: Array, density: Array, name: str) -> Trace:
         "ink": "density",
         "name": name,
         "hoverinfo": "skip",
-    } | grid
+        **grid,
+    }
 
 
 def _plane(scenario: Scenario) -> tuple[Axis, Axis, list[Trace]]:
@@ -160,24 +161,22 @@ def level_curves(region: Region) -> tuple[Trace, ...]:
 
 def _curves(scenario: Scenario) -> tuple[Axis, Axis, list[Trace]]:
     grid, energy = fine_grid(scenario.region), scenario.energy
-    (x,), positions, is_molecule = (
-        coordinate_axes(scenario),
-        grid.axes[0],
-        isinstance(scenario.definition, Molecule),
-    )
+    (x,), positions, model = coordinate_axes(scenario), grid.axes[0], scenario.definition
     reached = grid.levels[:, grid.inside] if grid.inside.any() else grid.levels
     lower, upper = reached[0], reached[1]
     room = max(energy - np.nanmin(lower), 1e-9)
     ceiling = min(np.nanmax(upper), max(energy, np.nanmin(upper)) + room / 2)
-    if is_molecule and np.nanmin(upper) > energy + 2 * room:  # the excited curve would flatten the well
+    if (
+        model.has_mean_field and np.nanmin(upper) > energy + 2 * room
+    ):  # the excited curve would flatten the well
         ceiling = energy + room / 2
     is_far_above = scenario.definition.scattering_range and energy > 3 * np.nanmax(np.abs(grid.levels))
     y = fitted_axis(
-        "energy (hartree)" if is_molecule else "energy",
+        with_unit("energy", model.units.energy),
         [lower, ceiling, *([] if is_far_above else [energy])],
         0.1,
     )
-    names = ["Hartree-Fock energy", "lowest excited state"] if is_molecule else ["λ₀", "λ₁"]
+    names = model.level_names
     allowed = positions[grid.inside] if grid.inside.any() else np.array(scenario.x0)
     corners = allowed[[0, -1, -1, 0]], np.repeat(y["range"], 2)
     traces = [
@@ -204,7 +203,7 @@ def surfaces(scene: Scene) -> Panel:
     x, y = (np.linspace(middle - reach, middle + reach, _SURFACE_POINTS) for middle in centre)
     sheets = model.levels(np.stack(np.meshgrid(x, y), axis=-1), scenario.parameters)[:2]
     sheets = sheets - sheets.mean(axis=0)  # their common slope would hide the cone
-    traces = [
+    traces: list[Trace] = [
         {
             "type": "surface",
             "x": packed(x),

@@ -7,10 +7,11 @@ from scipy import ndimage
 
 from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.quantum import ExactStates
+from mdapp.web.contract import Panel, Trace
 from mdapp.web.panels import averages
-from mdapp.web.panels.base import Panel, axis, band, fitted_axis, line, panel, pretty
+from mdapp.web.panels.base import axis, band, fitted_axis, line, panel, pretty
 from mdapp.web.panels.maps import coordinate_axes, level_curves, shading, visits
-from mdapp.web.panels.runs import Scene
+from mdapp.web.panels.scene import Scene
 
 _PROFILE_POINTS = 256
 
@@ -26,7 +27,7 @@ def _about(states: ExactStates) -> str:
 
 def _planes(scene: Scene, states: ExactStates) -> list[Panel]:
     x, y = coordinate_axes(scene.scenario)
-    rim = {**level_curves(scene.scenario.region)[0], "fill": "none", "ink": "text", "name": "λ₀ = E"}
+    rim: Trace = {**level_curves(scene.scenario.region)[0], "fill": "none", "ink": "text", "name": "λ₀ = E"}
     exact = shading(states.axes[0], states.axes[1], states.density.T, "|Φ|²")
     visited = [visits(run, y) for run in scene.live[:1]]
     return [

@@ -10,11 +10,10 @@ import numpy as np
 from mdapp.studies.ensembles import QUANTITIES, Group, Row, grouped
 from mdapp.studies.tables import cell_text, overview
 from mdapp.studies.work import curves, slope
+from mdapp.web.content import table
+from mdapp.web.contract import Axis, Panel, Table, Trace, TraceOptions
 from mdapp.web.panels.base import (
     SERIES_INKS,
-    Axis,
-    Panel,
-    Trace,
     axis,
     band,
     fitted_axis,
@@ -26,7 +25,6 @@ from mdapp.web.panels.base import (
     pretty,
 )
 from mdapp.web.state import query_of, state_of
-from mdapp.web.view import table
 
 MEAN_PE = "mean p<sub>E</sub>"
 _DASHES = ("solid", "dash", "dot", "dashdot")
@@ -62,7 +60,7 @@ def _stops(groups: Sequence[Group], x_of: Callable[[Group], float], y: Axis) -> 
     stopped = [group for group in groups if group.stopped]
     level = y["range"][1] - 0.03 * (y["range"][1] - y["range"][0])
     heights = [10**level if y.get("log") else level] * len(stopped)
-    extras = {
+    extras: TraceOptions = {
         "hovertext": [f"{group.stopped} of {len(group.rows)} runs stopped early" for group in stopped],
         "links": [
             link(Group((), [row for row in group.rows if row["status"] != "completed"])) for group in stopped
@@ -178,10 +176,11 @@ def heat(rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], 
         z[i, j], links[i][j] = group.median(quantity), link(group)
     colour = _value_axis(quantity, z)
     title = ("log₁₀ " if colour.get("log") else "") + colour["title"]
-    cells = {
+    edges = _edges(columns, x), _edges(lines, y)
+    cells: Trace = {
         "type": "heatmap",
-        "x": _edges(columns, x),
-        "y": _edges(lines, y),
+        "x": edges[0],
+        "y": edges[1],
         "ink": "scale",
         "name": "",
         "links": links,
@@ -198,8 +197,8 @@ def heat(rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], 
             )
         )
     x, y = (
-        each | {"range": (np.log10 if each.get("log") else np.array)(edges)[[0, -1]].tolist()}
-        for each, edges in ((x, cells["x"]), (y, cells["y"]))
+        each | {"range": (np.log10 if each.get("log") else np.array)(ends)[[0, -1]].tolist()}
+        for each, ends in zip((x, y), edges, strict=True)
     )
     name = f"{QUANTITIES.get(quantity, pretty(quantity))} over {x['title']} and {y['title']}"
     summary = f"A heat map of {name}; the table below lists its cells."
@@ -215,9 +214,7 @@ def _edges(centres: Sequence[float], along: Axis) -> Any:
     return (np.exp(edges) if along.get("log") else edges).tolist()
 
 
-def points_table(
-    rows: Sequence[Row], labels: Sequence[str], quantity: str = "mean_pe"
-) -> dict[str, Any] | None:
+def points_table(rows: Sequence[Row], labels: Sequence[str], quantity: str = "mean_pe") -> Table | None:
     headers, lines = overview(rows, labels, quantity)
     groups = sorted(grouped(rows, labels), key=lambda group: group.labels)[:_TABLE_ROWS]
     caption = "Medians over the runs that completed" + (

@@ -9,22 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from mdapp import fields
-from mdapp.scenario import Scenario
+from mdapp.inputs.specs import Choice, InputError, Number
+from mdapp.scenario import Scenario, fields
 from mdapp.service import limits
-from mdapp.service.desk import Answer, Desk
-from mdapp.specs import Choice, InputError, Number
+from mdapp.service.computations import Answer, Computations
 from mdapp.studies.ensembles import QUANTITIES
-from mdapp.studies.sweeps import Point, grid, variables
+from mdapp.studies.sweeps import StudyPoint, grid, variables
+from mdapp.web.content import Content
+from mdapp.web.contract import Axis
 from mdapp.web.pages.studies.inputs import POINTS, Inputs
 from mdapp.web.panels import studies as panels
-from mdapp.web.panels.base import Axis, fitted_axis, log_axis, pretty
-from mdapp.web.view import View
+from mdapp.web.panels.base import fitted_axis, log_axis, pretty
 
 
 def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> tuple[str, float, float, bool]:
     """The name, the two ends, and whether the steps are logarithmic."""
-    in_use = fields.fields_in_use(scenario.method, scenario.mass_rule)
+    in_use = fields.fields_in_use(scenario)
     specs = {
         name: spec
         for name, spec in variables(scenario).items()
@@ -77,7 +77,7 @@ def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> t
 
 
 def _grid_study(
-    inputs: Inputs, scenario: Scenario, members: int, desk: Desk, count: int
+    inputs: Inputs, scenario: Scenario, members: int, computations: Computations, count: int
 ) -> tuple[Answer, dict[str, tuple[Axis, Sequence[float]]], str]:
     ranges = [_axis(inputs, scenario, "")]
     ranges += [_axis(inputs, scenario, "2", ranges[0][0])] if count == 2 else []
@@ -92,7 +92,7 @@ def _grid_study(
         Choice("s.quantity", "Show", "What to plot, from each run's summary", offered, "mean_pe")
     )
     inputs.complete = True
-    limits.check_study_size(points**count * members, desk.settings)
+    limits.check_study_size(points**count * members, computations.settings)
     axes: dict[str, tuple[Axis, Sequence[float]]] = {}
     for name, low, high, is_log in ranges:
         values = sorted(
@@ -108,31 +108,35 @@ def _grid_study(
         )
     except InputError as error:
         raise InputError("s.from", f"one of the points cannot run; {error}") from None
-    return desk.study(plan, members), axes, quantity
+    return computations.study(plan, members), axes, quantity
 
 
 @lru_cache(maxsize=8)
 def _planned(
     scenario: Scenario, vary: tuple[tuple[str, tuple[float, ...]], ...], _as_given: str
-) -> list[Point]:
+) -> list[StudyPoint]:
     """Kept, since the page asks again with every poll."""
     return grid(scenario, dict(vary))
 
 
-def show_sweep(inputs: Inputs, scenario: Scenario, members: int, desk: Desk, view: View) -> Answer:
-    answer, axes, quantity = _grid_study(inputs, scenario, members, desk, 1)
+def show_sweep(
+    inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
+) -> Answer:
+    answer, axes, quantity = _grid_study(inputs, scenario, members, computations, 1)
     ((name, (x, _)),) = axes.items()
     if scenario.definition.scattering_range:
         second = panels.scattering(answer.value, name, x)
     else:
         second = panels.along(answer.value, name, x, "mean_pe" if quantity == "steps" else "steps", "cost")
-    view.panels = [panels.along(answer.value, name, x, quantity), second]
-    view.table = panels.points_table(answer.value, [name], quantity)
+    content.panels = [panels.along(answer.value, name, x, quantity), second]
+    content.table = panels.points_table(answer.value, [name], quantity)
     return answer
 
 
-def show_heat(inputs: Inputs, scenario: Scenario, members: int, desk: Desk, view: View) -> Answer:
-    answer, axes, quantity = _grid_study(inputs, scenario, members, desk, 2)
-    view.panels, view.arrangement = [panels.heat(answer.value, axes, quantity)], "columns-1"
-    view.table = panels.points_table(answer.value, list(axes), quantity)
+def show_heat(
+    inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
+) -> Answer:
+    answer, axes, quantity = _grid_study(inputs, scenario, members, computations, 2)
+    content.panels, content.arrangement = [panels.heat(answer.value, axes, quantity)], "columns-1"
+    content.table = panels.points_table(answer.value, list(axes), quantity)
     return answer

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from mdapp.specs import Choice, Number, Spec, Vector, split_list
+from mdapp.inputs.specs import Choice, Number, Spec, Vector, split_list
 from mdapp.web.controls import Item, box, choice, number
 from mdapp.web.state import State, read
 

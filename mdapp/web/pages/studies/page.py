@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from mdapp.service.desk import Answer, Desk
-from mdapp.specs import Choice
+from mdapp.inputs.specs import Choice
+from mdapp.service.computations import Answer, Computations
 from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS, is_chaotic
 from mdapp.studies.tables import cell_text
 from mdapp.web import form
+from mdapp.web.content import Content
 from mdapp.web.controls import Heading
+from mdapp.web.page import Page
 from mdapp.web.pages.studies import grids, search, work
 from mdapp.web.pages.studies.inputs import Inputs
 from mdapp.web.state import State, read, scenario_of
-from mdapp.web.view import View
 
 STUDY = Choice(
     "study",
@@ -26,40 +27,43 @@ _STUDIES = {"work": work.show, "sweep": grids.show_sweep, "heat": grids.show_hea
 _MEMBERS = replace(MEMBERS, name="s.members", help="Nearby starts behind each point; 8 if chaotic")
 
 
-def show(state: State, desk: Desk, view: View) -> None:
-    view.sections = {"editor": form.editor(state)}
+def show(state: State, computations: Computations, content: Content) -> None:
+    content.sections = {"editor": form.editor(state)}
     scenario, study, inputs = scenario_of(state), read(state, STUDY), Inputs(state)
-    view.tabs = {"key": STUDY.name, "value": study, "options": STUDY.options, "clears": ["s.points"]}
+    content.tabs = {"key": STUDY.name, "value": study, "options": dict(STUDY.options), "clears": ["s.points"]}
     members = inputs.number(_MEMBERS, CHAOTIC_MEMBERS if is_chaotic(scenario) else 1)
     own = (
         []
         if study == "work"
-        else [*form.method_controls(state, scenario, ("uniform", "adaptive")), *form.mass_controls(scenario)]
+        else [
+            *form.method_controls(state, scenario, ("uniform", "adaptive")),
+            *form.section_controls(scenario, "mass"),
+        ]
     )
     try:
-        answer = _STUDIES[study](inputs, scenario, members, desk, view)
+        answer = _STUDIES[study](inputs, scenario, members, computations, content)
     finally:
         if inputs.complete:
-            view.sections |= {
+            content.sections |= {
                 "model": [form.model_control(scenario)],
                 "typeset": form.typeset(scenario),
                 "method": [*inputs.items[1:], inputs.items[0]],
-                "numbers": [Heading("The runs"), *own, form.duration_control(scenario)],
+                "numbers": [Heading("The runs"), *own, *form.duration_controls(scenario)],
                 "parameters": form.model_controls(scenario),
-                "advanced": form.advanced_controls(state, scenario),
+                "advanced": form.advanced_controls(scenario),
             }
-    view.headline = view.headline or progress_sentence(desk, answer)
-    view.downloads = ["study.csv"] * answer.done
-    view.rows = answer.value
+    content.headline = content.headline or progress_sentence(computations, answer)
+    content.downloads = ["study.csv"] * answer.done
+    content.rows = answer.value
 
 
-def progress_sentence(desk: Desk, answer: Answer) -> str:
-    runs, steps, seconds = desk.estimate or (0, 0, 0)
+def progress_sentence(computations: Computations, answer: Answer) -> str:
+    runs, steps, seconds = computations.estimate or (0, 0, 0)
     if not answer.done:
         size = f"{runs} runs, about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
         return (
             f"{len(answer.value)} finished of {size}."
-            if answer.value or desk.going
+            if answer.value or computations.going
             else f"This takes {size}."
         )
     stopped = sum(row["status"] != "completed" for row in answer.value)
@@ -68,3 +72,6 @@ def progress_sentence(desk: Desk, answer: Answer) -> str:
     return (
         f"{len(answer.value)} runs, {cell_text(total, 2)} steps in all. Click a point to open its run.{stops}"
     )
+
+
+PAGE = Page(path="studies", title="Studies", show=show, keys=(STUDY.name, "s."), position=1)

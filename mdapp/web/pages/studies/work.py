@@ -6,21 +6,22 @@ import itertools
 from dataclasses import replace
 from typing import Any
 
-from mdapp import fields
-from mdapp.scenario import Scenario
+from mdapp.dynamics.physics.declarations import MASS_RULES
+from mdapp.dynamics.physics.methods import METHODS
+from mdapp.inputs.specs import Choice, InputError, Vector
+from mdapp.scenario import Scenario, fields
 from mdapp.service import limits
-from mdapp.service.desk import Answer, Desk
-from mdapp.specs import Choice, InputError, Vector
+from mdapp.service.computations import Answer, Computations
 from mdapp.studies.work import ladder, work_points
+from mdapp.web.content import Content
 from mdapp.web.pages.studies.inputs import POINTS, Inputs
 from mdapp.web.panels import studies as panels
-from mdapp.web.view import View
 
 _METHODS = Choice(
     "s.methods",
     "Methods",
     "A curve for each",
-    {k: v for k, v in fields.METHOD.options.items() if k != "born-oppenheimer"},
+    {name: method.label for name, method in METHODS.items() if method.has_mass},
 )
 _RULES = replace(
     fields.MASS_RULE, name="s.rules", label="Rules", help="A curve for each that suits the method"
@@ -45,8 +46,10 @@ _TIGHTEST = replace(
 _MAX_SERIES = 32
 
 
-def show(inputs: Inputs, scenario: Scenario, members: int, desk: Desk, view: View) -> Answer:
-    method = "ehrenfest" if scenario.method == "born-oppenheimer" else scenario.method
+def show(
+    inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
+) -> Answer:
+    method = scenario.method if scenario.method in _METHODS.options else next(iter(_METHODS.options))
     methods, rules = inputs.several(_METHODS, method), inputs.several(_RULES, "uniform,adaptive")
     schemes = inputs.several(_SCHEMES, "paper,fast" if scenario.definition.is_two_state else "fast")
     gap = next(iter(scenario.definition.parameters), None)
@@ -65,9 +68,9 @@ def show(inputs: Inputs, scenario: Scenario, members: int, desk: Desk, view: Vie
     for method, rule, scheme, size, gamma in itertools.product(
         methods, rules, schemes, gaps or [None], gammas or [None]
     ):
-        if rule == "kinetic-energy" and method == "ehrenfest":
+        if MASS_RULES[rule] not in METHODS[method].mass_rules:
             continue
-        integrator = fields.INTEGRATORS[method][scheme == "fast"]
+        integrator = METHODS[method].integrators[: 1 + (scheme == "fast")][-1].name
         changes: dict[str, Any] = {"method": method, "mass_rule": rule, "integrator": integrator}
         changes |= {} if (method, integrator) == (scenario.method, scenario.integrator) else {"step": None}
         changes |= {"gamma": gamma} if gamma is not None or method != scenario.method else {}
@@ -83,10 +86,12 @@ def show(inputs: Inputs, scenario: Scenario, members: int, desk: Desk, view: Vie
         if len(series) > _MAX_SERIES:
             raise InputError(_RULES.name, f"this makes more than {_MAX_SERIES} curves; choose fewer")
     if not series:
-        raise InputError(_RULES.name, "the kinetic-energy rule is for Car-Parrinello only")
+        raise InputError(
+            _RULES.name, "none of these rules suits the method; the kinetic-energy rule is for Car-Parrinello"
+        )
     epsilons = list(dict.fromkeys(epsilons))
-    limits.check_study_size(len(series) * len(epsilons) * members, desk.settings)
-    answer = desk.study(work_points(series, epsilons), members)
-    view.panels, view.arrangement = [panels.work(answer.value, list(series))], "columns-1"
-    view.table = panels.points_table(answer.value, ["series", "tolerance"])
+    limits.check_study_size(len(series) * len(epsilons) * members, computations.settings)
+    answer = computations.study(work_points(series, epsilons), members)
+    content.panels, content.arrangement = [panels.work(answer.value, list(series))], "columns-1"
+    content.table = panels.points_table(answer.value, ["series", "tolerance"])
     return answer

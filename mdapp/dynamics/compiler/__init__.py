@@ -1,0 +1,1 @@
+"""Support for Numba: vector lanes, memory, elementary functions and formula tapes. No physics."""

@@ -1,0 +1,56 @@
+"""The compiled functions that Python calls, and where they are kept."""
+
+from __future__ import annotations
+
+import atexit
+import os
+import shutil
+import tempfile
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numba
+import platformdirs
+
+from mdapp.sources import kernel_digest
+
+
+@cache
+def kernel_directory() -> Path:
+    """Named after all the source that goes into a kernel, since Numba only watches one file."""
+    root = os.environ.get("MDAPP_KERNEL_DIR") or platformdirs.user_cache_dir("mdapp")
+    directory = Path(root).absolute() / f"kernels-{kernel_digest()}"
+    try:
+        directory.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=directory).close()
+    except OSError:
+        # Numba will not even read from a directory that it cannot write to.
+        copy = Path(tempfile.mkdtemp(prefix="mdapp-")) / directory.name
+        copy.mkdir()
+        with suppress(OSError):
+            for source in filter(Path.is_file, directory.rglob("*")):
+                target = copy / source.relative_to(directory)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, target)
+        atexit.register(shutil.rmtree, copy.parent, ignore_errors=True)
+        return copy
+    return directory
+
+
+def entry_point(function: Callable[..., Any], name: str) -> Any:
+    """Compiles a function for Python to call: without the GIL, and cached on disk.
+
+    Give each set of argument types its own name. Processes that compile different ones at the same
+    time would otherwise race for one cache index.
+    """
+    named = FunctionType(function.__code__, function.__globals__, name)
+    named.__qualname__ = name
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kernel_directory())
+    try:
+        return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(named)
+    finally:
+        numba.config.CACHE_DIR = usual

@@ -1,0 +1,1 @@
+"""The Python around the kernels: it sets a run up, advances it in chunks, and reads its result."""

@@ -1,0 +1,157 @@
+"""What a run leaves behind: thinned series, statistics from every step, and why it stopped."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdapp.dynamics.driver import setup, stops
+from mdapp.dynamics.physics import layout
+from mdapp.dynamics.physics.layout import ROW, Sample
+from mdapp.inputs.specs import InputError, suggestion
+from mdapp.models.base import Array
+from mdapp.scenario import Scenario
+
+Summary = dict[str, Any]
+SERIES = Sample._fields
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """Arrays have one row for each record. `density` is the time spent in each cell of `box`."""
+
+    scenario: Scenario
+    records: Array  # internal: whole state vectors, see physics/layout.py
+    density: Array
+    seconds: float
+
+    @property
+    def t(self) -> Array:
+        return self.records[:, ROW["t"]]
+
+    @property
+    def x(self) -> Array:
+        """Shape (records, d)."""
+        return self.records[:, layout.PHASE :][:, : self.scenario.definition.dimensions]
+
+    @property
+    def p(self) -> Array:
+        """Shape (records, d)."""
+        return self.records[:, setup.shape_of(self.scenario).p :][:, : self.scenario.definition.dimensions]
+
+    @property
+    def psi(self) -> NDArray[np.complex128]:
+        """Shape (records, orbitals, basis size); a potential has one orbital."""
+        shape = setup.shape_of(self.scenario)
+        parts = self.records[:, shape.psi : shape.own].reshape(-1, 4, shape.occupied, shape.basis)
+        return parts[:, 0] + 1j * parts[:, 1]
+
+    @property
+    def pe(self) -> Array:
+        return self.series("pe")
+
+    @property
+    def mass(self) -> Array:
+        return self.series("mass")
+
+    @property
+    def box(self) -> Array:
+        """The range of the first two coordinates that `density` covers, shape (min(d, 2), 2)."""
+        return self.scenario.region.box
+
+    def series(self, name: str) -> Array:
+        """One of SERIES or of the method's own rows, at the recorded times. A mass that is lacking is NaN."""
+        if name in (own := setup.own_rows(self.scenario)._fields):
+            return self.records[:, setup.shape_of(self.scenario).own + own.index(name)]
+        return self._column(name, layout.NOW)
+
+    def extremes(self, name: str) -> tuple[Array, Array]:
+        """Its least and greatest value over every step since the record before.
+
+        The energy levels, from `mu0` on in SERIES, are known at the records only.
+        """
+        if name in SERIES[layout.WATCHED :]:
+            return self.series(name), self.series(name)
+        return self._column(name, layout.LOW), self._column(name, layout.HIGH)
+
+    def _column(self, name: str, block: int) -> Array:
+        if name not in SERIES:
+            raise InputError("series", f"unknown '{name}'; {suggestion(name, SERIES)}")
+        if name == "mass" and not self.scenario.solver.method.has_mass:
+            return np.full(len(self.records), np.nan)
+        return self.records[:, block + SERIES.index(name)]
+
+    def averages(self) -> dict[str, Array]:
+        """The running time average of each observable."""
+        return dict(self._averages)
+
+    @cached_property
+    def _averages(self) -> dict[str, Array]:
+        integrals, begun = self.records[:, layout.INTEGRALS : layout.NOW].T, self.t > 0
+        means = np.where(
+            begun, integrals / np.where(begun, self.t, 1), self.scenario.start.observables[:, None]
+        )
+        return dict(zip(self.scenario.definition.observables, means, strict=True))
+
+    @property
+    def restart_times(self) -> Array:
+        """The first record after each restart."""
+        return self.t[1:][np.diff(self.records[:, ROW["restarts"]]) > 0]
+
+    @cached_property
+    def smooth_records(self) -> int:
+        """How many records from the first lie close enough together to draw the path through."""
+        steps = np.diff(self.records[:, ROW["steps"]])
+        apart = (np.diff(self.t) > 2.5 * setup.smooth_spacing(self.scenario)) & (steps > 3)
+        return int(apart.argmax()) + 1 if apart.any() else len(self.records)
+
+    @property
+    def status(self) -> str:
+        return stops.STATUS_WORDS[int(self.records[-1, ROW["status"]])]
+
+    @property
+    def message(self) -> str:
+        last = {name: float(self.records[-1, row]) for name, row in ROW.items()}
+        return " ".join([stops.reason(self.scenario, last, self.x[-1], self.p[-1]), *self.scenario.notes])
+
+    def summary(self) -> Summary:
+        """Ready for JSON. Means and maxima are over every step; docs/reference.md explains each key."""
+        return {k: v.copy() if isinstance(v, list | dict) else v for k, v in self._summary.items()}
+
+    @cached_property
+    def _summary(self) -> Summary:
+        last = {name: float(self.records[-1, row]) for name, row in ROW.items()}
+        kept_steps = last["steps"] - last["rejected_steps"]
+
+        def largest(name: str) -> float:
+            low, high = self.extremes(name)
+            return float(max(-low.min(), high.max()))
+
+        return {
+            "status": self.status,
+            "message": self.message,
+            "t": last["t"],
+            "steps": int(last["steps"]),
+            "x": self.x[-1].tolist(),
+            "p": self.p[-1].tolist(),
+            "final_pe": last["pe"],
+            "mean_pe": last["pe_integral"] / last["t"] if last["t"] else last["pe"],
+            "mean_pe_per_step": last["pe_sum"] / kept_steps if kept_steps else last["pe"],
+            "max_pe": largest("pe"),
+            "energy_drift": largest("drift"),
+            "ground_energy_error": largest("ground"),
+            "max_mass": largest("mass") if self.scenario.solver.method.has_mass else None,
+            "max_fictitious_energy": largest("fictitious"),
+            "norm_error": largest("norm_error"),
+            "restarts": int(last["restarts"]),
+            "rejected_steps": int(last["rejected_steps"]),
+            "averages": {name: float(mean[-1]) for name, mean in self.averages().items()},
+            "seconds": self.seconds,
+        }
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.scenario!r}: {self.status} at t = {self.t[-1]:g}>"

@@ -1,0 +1,165 @@
+"""A run in progress: it advances in chunks of a few milliseconds, alone or beside others."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mdapp.dynamics.compiler.lanes import WIDTH
+from mdapp.dynamics.driver import setup
+from mdapp.dynamics.driver.intervals import IntervalControl
+from mdapp.dynamics.driver.kernels import kernel, kernel_name
+from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.physics import layout
+from mdapp.dynamics.physics.layout import DENSITY_CELLS, ROW
+from mdapp.inputs.specs import InputError, Number
+from mdapp.models.base import Array
+from mdapp.scenario import Scenario
+
+SAMPLES = Number("samples", "Samples", "Records over the run", limits=(1, 1e5), integer=True)
+_CHUNK_SECONDS = 0.015
+_LOG_ROWS = 4096
+
+
+class Run:
+    def __init__(self, scenario: Scenario, samples: int = 1000) -> None:
+        self.scenario = scenario
+        self.system, self.options = setup.system_of(scenario), setup.options_of(scenario)
+        self.state, self.own_rows = setup.first_state(scenario), setup.own_rows(scenario)
+        self.density = np.zeros(DENSITY_CELLS)
+        self.records: list[Array] = []
+        self.seconds = 0.0
+        self.since, self.until = 0.0, math.inf  # the part that is wanted
+        self.budget = 20_000 if scenario.definition.is_two_state else 20  # steps in a chunk
+
+        constants = setup.constants_of(scenario, int(SAMPLES.parse(samples)))
+        self.constants = constants._replace(t_end=0.0)
+        _advance_chunk([self])  # a step of length zero measures the start
+        self.constants, self.seconds = constants, 0.0
+        if self.state[ROW["status"]] == layout.COMPLETED:
+            self.state[ROW["status"]] = layout.RUNNING
+        self._intervals = IntervalControl(self) if scenario.solver.rule.by_intervals else None
+
+    @classmethod
+    def window(cls, result: Result, start: float, stop: float, samples: int = 1000) -> Run:
+        """The very same trajectory again, recorded closely from `start` to `stop`."""
+        start, stop = max(start, 0.0), min(stop, float(result.t[-1]))
+        if not start < stop:
+            raise InputError("window", f"must overlap the run, from 0 to {result.t[-1]:g}")
+        run = cls(result.scenario, samples)
+        run.since, run.until = start, stop
+        run.constants = run.constants._replace(fine_until=0.0, coarse_spacing=(stop - start) / samples)
+        if start > 0:
+            run.records.clear()
+            if not run._intervals:  # whose choices of M are not in the records, so it starts over
+                run.state = result.records[np.searchsorted(result.t, start) - 1].copy()
+            run.state[ROW["next_record"]] = start
+        else:
+            run.state[ROW["next_record"]] = run.constants.coarse_spacing
+        if run._intervals:
+            run._intervals.begin()
+        else:
+            run.constants = run.constants._replace(t_pause=stop)
+        return run
+
+    @property
+    def t(self) -> float:
+        return float(self.state[ROW["t"]])
+
+    @property
+    def progress(self) -> float:
+        return max(0.0, (self.t - self.since) / (min(self.until, self.scenario.t_end) - self.since))
+
+    @property
+    def done(self) -> bool:
+        return bool(self.state[ROW["status"]] != layout.RUNNING)
+
+    def advance(self) -> None:
+        _advance_chunk([self])
+        if self._intervals:
+            self._intervals.review()
+
+    def finish(self, after_chunk: Callable[[], object] = lambda: None) -> Result:
+        while not self.done:
+            self.advance()
+            after_chunk()
+        return self.result()
+
+    def result(self) -> Result:
+        """What there is so far."""
+        parts = [*self.records, self.state[None]]
+        by_columns = np.empty((sum(map(len, parts)), len(self.state)), order="F")  # as they are read
+        records = np.concatenate(parts, out=by_columns)
+        if len(records) > 1 and records[-2, ROW["t"]] == self.t:
+            records = records[:-1]
+            records[-1, : layout.INTEGRALS] = self.state[: layout.INTEGRALS]
+        # The extremes of a window's first record reach back to before the window.
+        records[0, layout.LOW : layout.PHASE] = np.tile(records[0, layout.NOW :][: layout.WATCHED], 2)
+        rows, columns = setup.density_shape(self.scenario)
+        density = self.density[: rows * columns].reshape(rows, columns).copy()
+        return Result(self.scenario, records, density, self.seconds)
+
+
+def lane_key(scenario: Scenario) -> object | None:
+    """Runs with equal keys can share vector lanes; None for one that must go alone."""
+    if scenario.solver.rule.by_intervals or not scenario.definition.is_two_state:
+        return None
+    return scenario.definition, kernel_name(scenario), scenario.solver.scheme, setup.options_of(scenario)
+
+
+def advance_in_lanes(runs: Sequence[Run]) -> None:
+    """One chunk for up to WIDTH unfinished runs with the same `lane_key`."""
+    _advance_chunk(runs, WIDTH)
+
+
+def _aligned(array: Array) -> Array:
+    """A copy that begins on a cache line, so that no vector straddles two."""
+    room = np.empty(array.size + 8)
+    copy = room[-room.ctypes.data % 64 // 8 :][: array.size].reshape(array.shape)
+    copy[:] = array
+    return copy
+
+
+def _advance_chunk(runs: Sequence[Run], width: int = 1) -> None:
+    first = runs[0]
+    lanes = [*runs, *[first] * (width - len(runs))]  # spare lanes repeat a run, and are ignored
+
+    def gathered(part: Callable[[Run], Any]) -> Array:
+        rows = np.array([part(run) for run in lanes], dtype=float)
+        return rows[0] if width == 1 else _aligned(rows.T)
+
+    system = first.system._replace(registers=gathered(lambda run: run.system.registers))
+    constants, state = gathered(lambda run: run.constants), gathered(lambda run: run.state)
+    density = np.array([run.density for run in lanes])
+    log = np.empty((_LOG_ROWS, len(state) + 1))
+    advance = kernel(kernel_name(first.scenario, width))
+    arrays, started = (constants, state, density, log), time.perf_counter()
+    count = advance(system, first.scenario.solver.scheme, first.options, first.own_rows, arrays, first.budget)
+    seconds = time.perf_counter() - started
+
+    states, log = state.reshape(len(state), width).T.copy(), log[:count]
+    steps = states[0, ROW["steps"]] - first.state[ROW["steps"]]
+    budget = max(2, int(steps * _CHUNK_SECONDS / max(seconds, 1e-6))) if steps > 1 else first.budget
+    for k, run in enumerate(runs):
+        run.state, run.density, run.budget = states[k], density[k], budget
+        run.seconds += seconds / len(runs)
+        if count and len(records := log[log[:, -1] == k, :-1]):
+            run.records.append(records)
+
+
+def simulate(
+    scenario: Scenario, *, samples: int = 1000, progress: Callable[[float], object] | None = None
+) -> Result:
+    """Runs a scenario to its end, or until it goes wrong: see the result's `status`.
+
+    The series get at most about four times `samples` records, however many steps there are.
+    `progress` is called every few milliseconds with the time reached, and may raise to give up.
+    """
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"simulate takes a Scenario, not {type(scenario).__name__}")
+    run = Run(scenario, samples)
+    return run.finish(lambda: progress and progress(run.t))

@@ -1,0 +1,71 @@
+"""What a method declares. Validation, controls, flags, plots and kernels all follow from it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from mdapp.dynamics.physics.step import Scheme
+from mdapp.inputs.specs import Spec
+
+Values = Mapping[str, Any]  # a scenario's fields, by name
+
+
+@dataclass(frozen=True)
+class MassRule:
+    name: str
+    label: str
+    follows_gap: bool = False  # M is chosen at every step, from the estimated gap
+    is_random: bool = False
+    by_intervals: bool = False  # M is chosen for a whole interval, which may be done again
+
+
+UNIFORM = MassRule("uniform", "Uniform")
+ADAPTIVE = MassRule("adaptive", "Adaptive", follows_gap=True)
+ADAPTIVE_RANDOM = MassRule("adaptive-random", "Adaptive, random", follows_gap=True, is_random=True)
+KINETIC_ENERGY = MassRule("kinetic-energy", "Kinetic energy", by_intervals=True)
+MASS_RULES = {rule.name: rule for rule in (UNIFORM, ADAPTIVE, ADAPTIVE_RANDOM, KINETIC_ENERGY)}
+NO_MASS = MassRule("none", "None")  # in force for a method that lists no rules
+
+
+@dataclass(frozen=True)
+class Integrator:
+    name: str
+    label: str
+    scheme: Callable[[Values], Scheme]
+    order: int = 2  # at uniform mass
+    # From the spread of the levels, a step that is clear of resonance and instability. None: the paper's.
+    longest_step: Callable[[float], float] | None = None
+    suits_orbitals: bool = True  # it keeps several of them orthonormal
+    heats_as_mass_changes: bool = False
+
+
+class _NoRows(NamedTuple):
+    pass
+
+
+class Energy(NamedTuple):
+    series: str  # of a result
+    label: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Method:
+    name: str
+    label: str
+    position: int = 100  # in menus
+    integrators: tuple[Integrator, ...]  # the default first
+    energies: tuple[Energy, ...]  # those worth plotting; the last is the conserved one, `drift`
+    mass_rules: tuple[MassRule, ...] = ()
+    gamma: float = 4.0  # the adaptive rule's default exponent
+    fields: tuple[Spec, ...] = ()  # of a scenario; they apply to the methods that list them
+    # The state rows that the method owns, as they are at the start: a NamedTuple of floats.
+    own_rows: Callable[[Values], Any] = lambda _: _NoRows()
+    starts_comoving: Callable[[Values], bool] = lambda _: False
+    has_fictitious_energy: bool = False
+    stays_in_ground_state: bool = False
+
+    @property
+    def has_mass(self) -> bool:
+        return bool(self.mass_rules)

@@ -1,0 +1,82 @@
+"""The adaptive mass rule, the step control that follows from it, and the restart."""
+
+from __future__ import annotations
+
+from mdapp.dynamics.compiler.elementary import exp, log
+from mdapp.dynamics.compiler.jit import inlined
+from mdapp.dynamics.compiler.lanes import Mask, Real, floor, in_all, in_any, maximum, minimum, sqrt, where
+from mdapp.dynamics.compiler.vectors import axpy, chosen, scaled, square
+from mdapp.dynamics.physics.electrons import Hamiltonian, System
+from mdapp.dynamics.physics.layout import Constants, Options, Phase, Tally
+from mdapp.dynamics.physics.step import Scheme
+
+MAX_BOOST = 1e6  # of sqrt(M) over 1/epsilon
+# The estimated gap is (1 - 2 p_E) times the true one, so near p_E = 1/2 a high M stays high.
+HOPELESS_PE, HOPELESS_BOOST = 0.4, 1e3
+_MAX_SWING = 1.3
+NOISE_MODULUS = 2.0**31 - 1
+
+
+@inlined
+def next_noise(noise: Real) -> Real:
+    """Park and Miller's generator, whose products are exact in a double."""
+    product = 48271.0 * noise
+    return product - NOISE_MODULUS * floor(product / NOISE_MODULUS)
+
+
+@inlined
+def estimated_gap(
+    system: System,
+    scheme: Scheme,
+    options: Options,
+    hamiltonian: Hamiltonian,
+    phase: Phase,
+    tally: Tally,
+    last_gap: Real,
+) -> tuple[Real, Real]:
+    """mu1 - mu0 without an eigen-solve, and the next state of the noise."""
+    root_mass, noise = tally.root_mass, tally.noise
+    direction = scheme.electron_velocity(system, hamiltonian, phase, root_mass)
+    if options.perturbed:
+        direction, noise = system.perturbed(direction, 1.0 / (root_mass * root_mass * root_mass), noise)
+    return hamiltonian.gap_along(phase.psi, direction, last_gap), noise
+
+
+@inlined
+def boost(options: Options, gamma: Real, speed_squared: Real, gap: Real) -> Real:
+    """epsilon sqrt(M) = max(1, (|P| / gap^2)^(gamma/4)), capped at MAX_BOOST."""
+    ratio = minimum(sqrt(speed_squared) / (gap * gap), 1e300)
+    power = ratio
+    if not in_all(gamma == 4.0):
+        power = where(gamma == 4.0, ratio, sqrt(ratio))
+        is_plain = (gamma == 4.0) | (gamma == 2.0)
+        if not in_all(is_plain) and (options.smooth or in_any(ratio > 1.0)):
+            general = exp(0.25 * gamma * log(maximum(ratio, 1e-300)))
+            power = where(is_plain, power, general)
+    return minimum(sqrt(1.0 + power * power) if options.smooth else maximum(power, 1.0), MAX_BOOST)
+
+
+@inlined
+def reversible_root_mass(wanted: Real, last: Real) -> Real:
+    """sqrt(M) for the next step, such that it and the last have `wanted` as geometric mean.
+
+    That recurrence is time-reversible, but every kink in the rule feeds a mode in which long and
+    short steps alternate, and nothing damps it. The bound sheds what exceeds _MAX_SWING.
+    """
+    return wanted * maximum(minimum(wanted / last, _MAX_SWING), 1 / _MAX_SWING)
+
+
+@inlined
+def restarted(
+    scheme: Scheme, constants: Constants, hamiltonian: Hamiltonian, phase: Phase, last_gap: Real
+) -> tuple[Phase, Mask]:
+    """Where the tolerance is passed: the ground state, with P rescaled to the run's energy."""
+    x, p, psi, psi_dot, own = phase
+    kinetic = 0.5 * square(p)
+    due = scheme.restart_measure(hamiltonian, phase, constants.energy, last_gap) > constants.restart_tolerance
+    if in_any(due):
+        ground, _ = hamiltonian.ground_state(psi)
+        factor = sqrt(maximum(constants.energy - hamiltonian.lambda0, 0.0) / maximum(kinetic, 1e-300))
+        p, psi = chosen(due, scaled(factor, p), p), chosen(due, ground, psi)
+        psi_dot = chosen(due, axpy(-1.0, psi_dot, psi_dot), psi_dot)
+    return Phase(x, p, psi, psi_dot, own), due

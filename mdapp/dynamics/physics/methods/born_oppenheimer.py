@@ -1,0 +1,32 @@
+"""Born-Oppenheimer dynamics: the electrons are put in the ground state at every step."""
+
+from __future__ import annotations
+
+from mdapp.dynamics.compiler.lanes import Real, filled
+from mdapp.dynamics.physics.declarations import (
+    Energy,
+    Integrator,
+    Method,
+)
+from mdapp.dynamics.physics.electrons import Hamiltonian, System
+from mdapp.dynamics.physics.layout import Phase
+from mdapp.dynamics.physics.step import HalfStep, NoChoices, Scheme, Step
+
+
+class VelocityVerlet(NoChoices, Scheme):
+    def after_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
+        psi, converged = hamiltonian.ground_state(phase.psi)
+        return HalfStep(psi, phase.psi_dot, hamiltonian.force(psi), converged)
+
+    def excitation(self, hamiltonian: Hamiltonian, phase: Phase) -> Real:
+        return filled(hamiltonian.lambda0, 0.0)
+
+
+METHOD = Method(
+    name="born-oppenheimer",
+    label="Born-Oppenheimer",
+    position=0,
+    integrators=(Integrator("verlet", "Verlet (paper)", lambda _: VelocityVerlet()),),
+    energies=(Energy("drift", "P²/2 + λ₀"),),
+    stays_in_ground_state=True,
+)

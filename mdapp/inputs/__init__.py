@@ -1,0 +1,1 @@
+"""What people type and save: declarations of inputs, their errors, and text files."""

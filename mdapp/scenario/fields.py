@@ -1,0 +1,160 @@
+"""The fields of a scenario, each declared once. Its cache key, control, flag and link key follow."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from mdapp.dynamics.physics.declarations import MASS_RULES
+from mdapp.dynamics.physics.methods import METHODS
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
+from mdapp.models import catalogue
+from mdapp.models.base import Model
+from mdapp.models.custom import Formulas
+from mdapp.scenario.steps import default_step
+
+if TYPE_CHECKING:
+    from mdapp.scenario.core import Scenario
+
+MAX_STEPS = 2e9  # of one run, unless the scenario sets `max_steps`
+
+# Beside the mass rule, under it, in "More settings", or nowhere: the form makes a special control.
+Section = Literal["mass", "duration", "advanced", "special"]
+
+
+@dataclass(frozen=True)
+class Field:
+    spec: Spec
+    applies: Callable[[Scenario], bool] = lambda _: True  # whether its value can change the run
+    section: Section = "advanced"
+    # For a default that the spec cannot give. It sees the fields that are declared before this one.
+    default: Callable[[Scenario], object] = lambda _: None
+    # Whether the value was worked out from other fields. The key then leaves it out.
+    is_derived: Callable[[Scenario], bool] = lambda _: False
+    # For a list with a number for each coordinate: the values of those that a link leaves out.
+    components: Callable[[Model], Sequence[float]] = lambda model: [0.0] * model.dimensions
+
+
+MODEL = Spec("model", "Model", "The potential that the nuclei move in")
+POTENTIAL = Formulas("potential", "Potential", "For the custom model: its coordinates and matrix")
+METHOD = Choice(
+    "method",
+    "Method",
+    "How the electrons follow the nuclei",
+    {name: method.label for name, method in METHODS.items()},
+    "ehrenfest",
+)
+MASS_RULE = Choice(
+    "mass_rule",
+    "Mass rule",
+    "How the fictitious mass M is chosen",
+    {name: rule.label for name, rule in MASS_RULES.items()},
+)
+INTEGRATOR = Choice(
+    "integrator",
+    "Integrator",
+    "The paper's scheme, or one that takes larger steps",
+    {each.name: each.label for method in METHODS.values() for each in method.integrators},
+)
+MASS_FLOOR = Choice(
+    "mass_floor",
+    "Mass floor",
+    "max(1, r) as in the paper, or the smooth 1 + r",
+    {"sharp": "Sharp", "smooth": "Smooth"},
+    "sharp",
+)
+MASS = Number(
+    "mass", "M", "Uniform mass: larger is truer, and slower", None, (10, 1e8), (1e-2, 1e16), log=True
+)
+EPSILON = Number(
+    "epsilon", "ε", "Tolerance: M never falls below ε⁻²", None, (5e-4, 0.512), (1e-8, 10), log=True
+)
+GAMMA = Number("gamma", "γ", "How steeply M rises as the gap closes", None, (0.5, 8), (0, 16))
+T_END = Number("t_end", "T", "How long the run lasts", None, (1, 5000), (1e-9, 1e9), log=True)
+STEP = Number("step", "step", "The time step is step/√M", None, (0.002, 2), (1e-7, 100), log=True)
+ENERGY = Number("energy", "E", "Total energy: sets how far the nuclei reach")
+X0 = Vector("x0", "X(0)", "Where the nuclei start")
+P0 = Vector("p0", "P(0)", "Their momentum; if given, it sets the energy")
+SEED = Number("seed", "Seed", "For the random rule and for ensembles", 0, limits=(0, 2**53), integer=True)
+RESTART_TOLERANCE = Number(
+    "restart_tolerance",
+    "Restart at",
+    "Back to the ground state past this; empty for never",
+    limits=(1e-16, 1e6),
+    log=True,
+)
+KINETIC_TOLERANCE = Number(
+    "kinetic_tolerance",
+    "K max",
+    "Largest fictitious kinetic energy allowed",
+    0.01,
+    (1e-5, 0.1),
+    (1e-12, 1e3),
+    log=True,
+)
+INTERVAL = Number("interval", "Interval", "How long M stays constant", 0.5, (0.05, 10), (1e-3, 1e6), log=True)
+STEP_BUDGET = Number(
+    "max_steps", "Step budget", "Stop after this many steps", limits=(1, 1e13), log=True, integer=True
+)
+
+
+def _has_mass(scenario: Scenario) -> bool:
+    return scenario.solver.method.has_mass
+
+
+def _is_adaptive(scenario: Scenario) -> bool:
+    return scenario.is_adaptive
+
+
+def _has_intervals(scenario: Scenario) -> bool:
+    return scenario.solver.rule.by_intervals
+
+
+def _energy_is_derived(scenario: Scenario) -> bool:
+    return "p0" in scenario._given or ("energy" not in scenario._given and scenario.definition.energy is None)
+
+
+def _of_a_method(spec: Spec) -> Field:
+    return Field(spec, lambda run: spec in run.solver.method.fields)
+
+
+_DECLARED = [
+    Field(MODEL, section="special"),
+    Field(POTENTIAL, section="special"),
+    Field(METHOD, section="special"),
+    Field(MASS_RULE, _has_mass, "special"),
+    Field(MASS, lambda run: _has_mass(run) and not run.is_adaptive, "mass", lambda run: run.definition.mass),
+    Field(EPSILON, _is_adaptive, "mass", lambda run: run.definition.epsilon),
+    Field(GAMMA, _is_adaptive, "mass", lambda run: run.solver.method.gamma),
+    Field(T_END, section="duration", default=lambda run: run.definition.t_end),
+    Field(ENERGY, section="special", is_derived=_energy_is_derived),
+    Field(X0, section="special", components=lambda model: model.x0),
+    Field(P0, section="special", is_derived=lambda run: "p0" not in run._given),
+    Field(INTEGRATOR, lambda run: len(run.solver.method.integrators) > 1, "special"),
+    Field(STEP, default=default_step),
+    *(_of_a_method(spec) for method in METHODS.values() for spec in method.fields),
+    Field(MASS_FLOOR, _is_adaptive),
+    Field(SEED, lambda run: run.solver.rule.is_random),
+    Field(RESTART_TOLERANCE, _has_mass),
+    Field(KINETIC_TOLERANCE, _has_intervals, "mass"),
+    Field(INTERVAL, _has_intervals, "mass"),
+    Field(STEP_BUDGET),
+]
+FIELDS = {field.spec.name: field for field in _DECLARED}
+
+
+def fields_in_use(scenario: Scenario) -> dict[str, Field]:
+    return {name: field for name, field in FIELDS.items() if field.applies(scenario)}
+
+
+def model_choice() -> Choice:
+    """The model's spec, with the options that there are now: users add molecules."""
+    titles = {name: model.title for name, model in catalogue().items()}
+    return Choice(
+        MODEL.name, MODEL.label, MODEL.help, {**titles, "custom": "Your own potential"}, "conical-2d"
+    )
+
+
+def spec_of(name: str) -> Spec:
+    return model_choice() if name == MODEL.name else FIELDS[name].spec

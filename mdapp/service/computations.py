@@ -1,0 +1,183 @@
+"""What a page may ask for. Each call answers within moments, with the result or how far it has come."""
+
+from __future__ import annotations
+
+import hashlib
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
+
+from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.run import Run
+from mdapp.scenario import Scenario
+from mdapp.service import limits
+from mdapp.service.fair_queue import Usage
+from mdapp.service.job_context import JobContext
+from mdapp.service.jobs import FULL, BrowserTab, Job
+from mdapp.service.service import Service
+from mdapp.service.trajectory import Trajectory
+from mdapp.studies import cost, quantum
+from mdapp.studies.ensembles import Row
+from mdapp.studies.executors import run_key, solver_version
+from mdapp.studies.sweeps import StudyPoint
+
+Intent = Literal["auto", "go", "stop"]  # start what is cheap, start everything, or start nothing
+_QUEUE_SECONDS = 1.5
+_UNASKED_SECONDS = 3.0  # a study that takes longer waits for its button
+
+
+@dataclass
+class Answer:
+    value: Any  # partial, or None, unless done
+    done: bool
+
+
+class Computations:
+    """For one request. What its tab asked for before, and does not ask for now, is dropped."""
+
+    def __init__(self, service: Service, tab: BrowserTab, intent: Intent, patience: float) -> None:
+        self.settings = service.settings
+        self.wanted: set[str] = set()
+        self.going: list[Job] = []  # asked for and not finished
+        self.withheld = False  # something was asked for and not started
+        self.estimate: tuple[int, float, float] | None = None  # runs, steps and seconds of a study
+        self._service, self._tab, self._intent = service, tab, intent
+        self._patience, self._usage = patience, Usage(tab.visitor)
+        self._drawing = ExitStack()
+
+    def __enter__(self) -> Computations:
+        """Raises Busy if the server has too many requests in hand."""
+        self._earlier = self._service.jobs.renew(self._tab)
+        if not self._service.request_slots.acquire(blocking=False):
+            raise self._service.jobs.refusal(FULL)
+        self._wait_to_draw()
+        self._deadline = time.monotonic() + self._patience
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._service.jobs.keep_only(self._tab, set() if self._intent == "stop" else self.wanted)
+        self._service.request_slots.release()
+        self._drawing.close()
+
+    def _wait_to_draw(self) -> None:
+        self._drawing.enter_context(self._service.drawing.take(self._usage))
+
+    @contextmanager
+    def _not_drawing(self) -> Iterator[None]:
+        self._drawing.close()
+        try:
+            yield
+        finally:
+            self._wait_to_draw()
+
+    def _wait_for(self, job: Job) -> None:
+        """Until the deadline; for a short job that only stands in a queue, somewhat longer.
+
+        Answering early would cost a busy server a second request, and a second drawing.
+        """
+        if not job.ended.wait(max(0.0, self._deadline - time.monotonic())) and not job.note:
+            job.ended_or_long.wait(max(0.0, self._deadline + _QUEUE_SECONDS - time.monotonic()))
+
+    def compute(
+        self,
+        name: str,
+        work: Callable[[JobContext], Any],
+        *,
+        costly: bool = False,
+        begin_inline: Callable[[Job], bool] = lambda _: False,
+    ) -> Answer:
+        """`name` must tell this computation from all others; `work` returns JSON with float arrays."""
+        service, jobs = self._service, self._service.jobs
+        steps = self.settings.max_steps
+        key = hashlib.sha256(f"{solver_version()} {steps} {name}".encode()).hexdigest()
+
+        def remembered_work(job: Job) -> Any:
+            value = work(JobContext(service, job))
+            service.cache.put(key, value)
+            return value
+
+        job = jobs.find(key, self._tab)
+        if job is None and (value := service.cache.get(key)) is not None:
+            return Answer(value, True)
+        if job is None and (self._intent == "stop" or (costly and self._intent != "go")):
+            self.withheld = True
+            return Answer(None, False)
+        job = job or jobs.start(key, self._tab, begin_inline, remembered_work, self._earlier - self.wanted)
+        self.wanted.add(key)
+        if not (job.ended.is_set() or self._intent == "stop"):
+            with self._not_drawing():
+                self._wait_for(job)
+        done = job.ended.is_set() and not job.cancelled
+        if job.error:
+            raise job.error
+        if not done and self._intent == "stop":
+            self.withheld = True
+        elif not done:
+            self.going.append(job)
+        return Answer(job.value, done)
+
+    def run(self, scenario: Scenario) -> Answer:
+        """Its value is a Result."""
+        scenario = limits.admitted(scenario, self.settings)
+        return self._trajectory(f"run {run_key(scenario)}", scenario, lambda: Run(scenario))
+
+    def window(self, result: Result, start: float, stop: float) -> Answer:
+        name = f"window {run_key(result.scenario)} {start} {stop}"
+        return self._trajectory(name, result.scenario, lambda: Run.window(result, start, stop))
+
+    def _trajectory(self, name: str, scenario: Scenario, begin: Callable[[], Run]) -> Answer:
+        work = Trajectory(self._service, scenario, begin)
+        answer = self.compute(
+            name, work.finish, begin_inline=lambda job: work.begin_inline(job, self._not_drawing)
+        )
+        return Answer(answer.value and Result(scenario, **answer.value), answer.done)
+
+    def study(self, points: Sequence[StudyPoint], members: int, *, asked: bool = False) -> Answer:
+        """Its value is the rows that have finished. Unless `asked`, a long study waits to be started."""
+        runs, scenarios = len(points) * members, [point.scenario for point in points]
+        limits.check_study_size(runs, self.settings)
+        limits.admitted(max(scenarios, key=lambda scenario: scenario.fewest_steps), self.settings)
+        steps, seconds = cost.estimate(scenarios, members, self.settings.solver_cores)
+        limits.check_study_cost(scenarios, steps, self.settings)
+        self.estimate = runs, steps, seconds
+
+        def work(context: JobContext) -> list[Row]:
+            job, total = context.job, members * sum(scenario.fewest_steps for scenario in scenarios)
+            shares = {tuple(labels.values()): scenario.fewest_steps / total for labels, scenario in points}
+            job.value = rows = list[Row]()
+
+            def show(row: Row) -> None:
+                rows.append(row)
+                job.progress += shares[tuple(row[label] for label in points[0].labels)]
+
+            return context.run(points, members, show)
+
+        name = f"study {members} {[(labels, run_key(each), each.seed) for labels, each in points]}"
+        answer = self.compute(name, work, costly=seconds > _UNASKED_SECONDS and not asked)
+        return Answer(list(answer.value or []), answer.done)
+
+    def exact_states(self, scenario: Scenario, mass: float) -> Answer:
+        """Its value is the ExactStates on each grid so far, the finest last."""
+        problem = quantum.Problem(scenario, mass, self.settings.max_unknowns)
+        problem.check_size(problem.resolutions[-1])
+
+        def work(context: JobContext) -> list[dict[str, Any]]:
+            job, costs = context.job, [resolution**3 for resolution in problem.resolutions]
+            job.value = []
+            for k, resolution in enumerate(problem.resolutions):
+                job.note = f"Solving on grid {k + 1} of {len(costs)}"
+                job.progress = (sum(costs[:k]) + costs[k] / 4) / sum(costs)
+                job.value = [*job.value, asdict(problem.solve(resolution, job.time_slice))]
+            return job.value
+
+        landscape = (
+            scenario.model,
+            scenario.potential,
+            dict(scenario.parameters),
+            scenario.energy,
+            scenario.x0,
+        )
+        answer = self.compute(f"exact {mass} {landscape}", work)
+        return Answer([quantum.ExactStates(**each) for each in answer.value or []], answer.done)

@@ -1,0 +1,32 @@
+"""The state of one server process."""
+
+from __future__ import annotations
+
+import threading
+import time
+
+from flask import Flask
+
+from mdapp.service.cache import ResultCache
+from mdapp.service.fair_queue import Clock, FairQueue
+from mdapp.service.jobs import Jobs
+from mdapp.service.kernels import Kernels
+from mdapp.service.lane_batcher import LaneBatcher
+from mdapp.service.settings import Settings
+
+
+class Service:
+    def __init__(self, app: Flask, settings: Settings, clock: Clock = time.monotonic) -> None:
+        self.settings = settings
+        self.cache = ResultCache(app, settings)
+        self.request_slots = threading.BoundedSemaphore(settings.max_requests)
+        # Drawing a page is Python: two threads at it would only take the GIL from each other.
+        self.drawing = FairQueue(1, overtime=0.1, clock=clock)
+        self.cores = FairQueue(settings.solver_cores, yielding_to=self.drawing, clock=clock)
+        self.jobs = Jobs(settings, self.cores, clock)
+        self.kernels = Kernels()
+        self.lane_batcher = LaneBatcher(lambda name: self.kernels.ready[name].is_set())
+
+    def close(self) -> None:
+        self.jobs.close()
+        self.kernels.close()

@@ -1,0 +1,46 @@
+"""A file of JSON lines, one for each finished run, from which a sweep can resume."""
+
+from __future__ import annotations
+
+import json
+from pathlib import Path
+
+from mdapp.dynamics.driver.result import Summary
+from mdapp.inputs.specs import InputError
+from mdapp.scenario import Scenario
+from mdapp.studies.executors import run_key
+
+_RELEASED_SOLVER = "d687f174a4a75152"  # the `solver_version` of 1.0.0, whose runs are still ours
+
+
+class SweepFile:
+    _HEADER = '{"mdapp_sweep": 1}'
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._known = path, dict[str, Summary]()
+        try:
+            text = path.read_text("utf-8-sig", errors="replace") if path.exists() else ""
+        except OSError as error:
+            raise InputError("output", f"cannot read {str(path)!r}: {error.strerror}") from None
+        if text and not text.startswith(self._HEADER):
+            raise InputError("output", f"{str(path)!r} exists and is not a sweep file; it was left as it is")
+        for line in text.splitlines()[1:]:
+            try:
+                entry = json.loads(line)
+                self._known[entry["key"]] = dict(entry["summary"])
+            except (ValueError, KeyError, TypeError):
+                continue  # cut short by the interruption, so that run is made again
+        self._append("" if text.endswith("\n") else "\n" if text else self._HEADER + "\n")
+
+    def get(self, scenario: Scenario) -> Summary | None:
+        return self._known.get(run_key(scenario)) or self._known.get(run_key(scenario, _RELEASED_SOLVER))
+
+    def put(self, scenario: Scenario, summary: Summary) -> None:
+        self._append(json.dumps({"key": run_key(scenario), "summary": summary}) + "\n")
+
+    def _append(self, text: str) -> None:
+        try:
+            with self._path.open("a", encoding="utf-8") as file:
+                file.write(text)
+        except OSError as error:
+            raise InputError("output", f"cannot write {str(self._path)!r}: {error.strerror}") from None

@@ -1,0 +1,19 @@
+"""What a page declares. Its route, its link in the header and the keys of its URL follow."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from mdapp.service.computations import Computations
+from mdapp.web.content import Content
+from mdapp.web.state import State
+
+
+@dataclass(frozen=True, kw_only=True)
+class Page:
+    path: str
+    title: str
+    show: Callable[[State, Computations, Content], None]
+    keys: tuple[str, ...] = ()  # beyond those of a scenario; one that ends in "." is a prefix
+    position: int = 100  # in the header

@@ -1,0 +1,185 @@
+"""Tests that run over every declared field, method, model and page, so a new one is covered unasked."""
+
+import ast
+import itertools
+
+import numpy as np
+import pytest
+
+from mdapp import Scenario, simulate, simulate_many
+from mdapp.cli.arguments import parse_arguments, scenario_from
+from mdapp.dynamics.physics.declarations import MASS_RULES
+from mdapp.dynamics.physics.methods import METHODS
+from mdapp.inputs.specs import Choice, Number, Vector
+from mdapp.models import catalogue
+from mdapp.models.base import Model
+from mdapp.models.molecule import Molecule
+from mdapp.scenario.fields import FIELDS, fields_in_use, spec_of
+from mdapp.sources import PACKAGE
+from mdapp.studies.executors import run_key
+from mdapp.web.pages import PAGES
+from mdapp.web.panels.views import TABS, VIEWS
+from mdapp.web.state import parse_query, query_of, scenario_of, state_of
+
+LINE = Scenario(model="crossing-1d", t_end=1.5, x0=[-1.5], step=0.03)
+SOLVERS = {
+    f"{method.name}-{integrator.name}-{rule and rule.name}": LINE.replace(
+        method=method.name, integrator=integrator.name, mass_rule=rule and rule.name
+    )
+    for method in METHODS.values()
+    for integrator in method.integrators
+    for rule in method.mass_rules or [None]
+}
+every_solver = pytest.mark.parametrize("scenario", SOLVERS.values(), ids=SOLVERS)
+
+
+def other_values(scenario, name):
+    spec, value = spec_of(name), getattr(scenario, name)
+    if isinstance(spec, Choice):
+        return [option for option in spec.options if option != value]
+    if isinstance(spec, Number):
+        return [(value or 0) + 1000] if spec.integer else [1.25 * (value or 0.01)]
+    if isinstance(spec, Vector):
+        return [[each + 0.25 for each in value or FIELDS[name].components(scenario.definition)]]
+    return []
+
+
+def with_another_value(scenario, name):
+    """The first other value that is valid here, or None."""
+    for value in other_values(scenario, name):
+        try:
+            return scenario.replace(**{name: value})
+        except ValueError:
+            continue
+    return None
+
+
+@pytest.mark.parametrize("name", [each for each in FIELDS if each != "potential"])
+def test_a_field_that_applies_changes_the_key_and_survives_files_links_and_flags(name):
+    pairs = [
+        (each, with_another_value(each, name)) for each in SOLVERS.values() if name in fields_in_use(each)
+    ]
+    pairs = [pair for pair in pairs if pair[1]]
+    assert pairs, "it applies nowhere"
+    for scenario, changed in pairs:
+        assert changed != scenario
+        assert run_key(changed) != run_key(scenario)
+        fields = changed.to_dict()
+        assert Scenario(**fields) == changed
+        assert scenario_of(parse_query(query_of(state_of(fields)))) == changed
+        flags = [f"--{key.replace('_', '-')}={value}" for key, value in fields.items() if key != "parameters"]
+        assert scenario_from(parse_arguments(["run", *flags])) == changed
+
+
+def test_the_potential_changes_the_key():
+    assert len({Scenario(potential={"matrix": [["x^2", d], [d, "1"]]}) for d in (0.1, 0.2)}) == 2
+
+
+@every_solver
+def test_a_field_that_does_not_apply_changes_neither_the_key_nor_the_run(scenario):
+    def outcome(scenario):
+        result = simulate(scenario)
+        return {**result.summary(), "seconds": 0}, result.psi.tolist()
+
+    scenario = scenario.replace(mass_rule=scenario.mass_rule)
+    for name in FIELDS.keys() - fields_in_use(scenario).keys():
+        changed = with_another_value(scenario, name) or scenario
+        assert changed == scenario
+        assert outcome(changed) == outcome(scenario), name
+
+
+@every_solver
+def test_the_form_has_a_control_for_just_the_fields_that_apply(visitor, scenario):
+    controls = {key.partition(".")[0] for key in visitor.settle(state_of(scenario.to_dict()))["values"]}
+    for name, field in FIELDS.items():
+        if field.section != "special":
+            assert (name in controls) == field.applies(scenario), name
+
+
+@every_solver
+def test_a_method_gives_the_same_run_in_every_kernel(scenario):
+    alone = simulate(scenario)
+    assert alone.status == "completed"
+    assert np.array_equal(simulate_many([scenario] * 2, threads=1)[0].records, alone.records)
+    (a, b), (_, d) = scenario.definition.matrix
+    padded = scenario.replace(
+        model="custom",
+        potential={"coordinates": "X", "matrix": [[a, b, 0], [b, d, 0], [0, 0, 5]]},
+        parameters=scenario.parameters,
+        x0=scenario.x0,
+        p0=scenario.p0,
+    )
+    if not scenario.solver.rule.is_random:  # whose noise reaches the third state
+        assert simulate(padded).x[-1] == pytest.approx(alone.x[-1], abs=1e-6)
+
+
+@pytest.mark.parametrize("model", ["conical-2d", "three-state"])
+@pytest.mark.parametrize(
+    ("method", "integrator"),
+    [pytest.param(m, i, id=f"{m.name}-{i.name}") for m in METHODS.values() for i in m.integrators],
+)
+def test_a_method_conserves_its_energy_to_the_order_that_it_declares(model, method, integrator):
+    scenario = Scenario(model=model, method=method.name, integrator=integrator.name, mass=100, t_end=1)
+    conserved = method.energies[-1].series
+    coarse, fine = (
+        np.abs(simulate(scenario.replace(step=step)).extremes(conserved)).max() for step in (0.04, 0.02)
+    )
+    assert np.log2(coarse / fine) == pytest.approx(integrator.order, abs=0.2)
+
+
+@pytest.mark.parametrize(("method", "rule"), list(itertools.product(METHODS, MASS_RULES)))
+def test_a_method_takes_the_rules_that_it_declares_and_no_others(method, rule):
+    allowed = [each.name for each in METHODS[method].mass_rules]
+    if allowed and rule not in allowed:
+        with pytest.raises(ValueError, match=f"{method} takes {allowed[0]}"):
+            Scenario(method=method, mass_rule=rule)
+    else:
+        assert Scenario(method=method, mass_rule=rule).solver.rule.name == (rule if allowed else "none")
+
+
+@pytest.mark.parametrize("name", catalogue())
+def test_a_models_abilities_and_units_agree_with_its_runs(visitor, name):
+    model, result = catalogue()[name], simulate(Scenario(model=name, t_end=0.1))
+    assert result.psi.shape[1:] == model.psi_shape
+    populations = model.ground_populations(result.x, result.scenario.parameters)
+    assert populations[:, 0] == pytest.approx((np.abs(result.psi[0]) ** 2).sum(axis=0), abs=1e-8)
+    panels = {panel["id"]: panel for panel in visitor.settle({"model": name, "t_end": "0.1"})["panels"]}
+    assert panels["pe"]["x"]["range"][1] == pytest.approx(0.1 * model.units.time_scale)
+    for axis, unit in ((panels["pe"]["x"], model.units.time), (panels["map"]["x"], model.units.length)):
+        assert axis["title"].endswith(f"({unit})") == bool(unit)
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_a_page_opens_and_takes_the_key_of_each_of_its_controls(visitor, path):
+    reply = visitor.settle({"t_end": "1"}, page=path, intent="go")
+    assert reply["panels"]
+    for key in reply["values"]:
+        assert "is not a setting" not in str(visitor.ask({"t_end": "1", key: "?"}, page=path)["errors"])
+    assert "is not a setting" in visitor.ask({"nobodys": "1"}, page=path)["errors"]["nobodys"]
+
+
+def test_every_view_stands_in_a_tab_that_exists():
+    assert all(view.tabs and set(view.tabs) <= TABS.keys() for view in VIEWS.values())
+
+
+def test_the_code_asks_declarations_and_not_names_or_classes():
+    def subclasses(cls):
+        return {cls.__name__}.union(*map(subclasses, cls.__subclasses__()))
+
+    nodes = [node for path in PACKAGE.rglob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8")))]
+    names = [
+        node
+        for node in nodes
+        if isinstance(node, ast.Compare)
+        and any(getattr(each, "value", "") in list(METHODS) for each in ast.walk(node))
+    ]
+    classes = [
+        node
+        for node in nodes
+        if isinstance(node, ast.Call)
+        and getattr(node.func, "id", "") == "isinstance"
+        and any(getattr(each, "id", "") in subclasses(Model) for each in ast.walk(node.args[1]))
+    ]
+    assert Molecule.__name__ in subclasses(Model)
+    assert len(names) <= 8
+    assert 0 < len(classes) <= 8
