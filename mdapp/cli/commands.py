@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import json
-import re
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -17,13 +15,13 @@ from rich.table import Table
 from rich.text import Text
 
 from mdapp.cli.arguments import assignment, scenario_from
+from mdapp.cli.molecule import molecule as molecule
 from mdapp.dynamics.driver import warmup
 from mdapp.dynamics.driver.batch import usable_cores
 from mdapp.dynamics.driver.kernels import FAMILIES, kernel_name
 from mdapp.dynamics.driver.result import Summary
 from mdapp.dynamics.driver.run import simulate
-from mdapp.inputs.specs import InputError, Number, Vector, quoted, split_list
-from mdapp.models import POTENTIALS, tabulate, user_tables
+from mdapp.inputs.specs import InputError, Number, quoted, split_list
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import FIELDS
 from mdapp.service.settings import Settings
@@ -102,44 +100,6 @@ def paper(arguments: Namespace) -> None:
             print("|", " | ".join(cell.replace("|", r"\|") for cell in row), "|")
     else:
         _print_table(Finding._fields, found, lines=True)
-
-
-def molecule(arguments: Namespace) -> None:
-    if arguments.rebuild:
-        for name, recipe in tabulate.SHIPPED.items():
-            _save_table(recipe, arguments.rebuild / f"{name}.npz")
-        return
-    limits = Vector("--range", "", "").parse(arguments.range)
-    if len(arguments.atoms) != 2 or len(limits) != 2:
-        raise InputError(
-            "usage", "give two atoms and two ends of a range, such as: mdapp molecule F H --range 1,4"
-        )
-    first, second = (atom.capitalize() for atom in arguments.atoms)
-    charge = int(Number("--charge", "", "", limits=(-4, 20), integer=True).parse(arguments.charge))
-    start = Number("--start", "", "").parse(arguments.start or limits[0] + (limits[1] - limits[0]) / 3)
-    formula = (f"{first}2" if first == second else first + second) + "+" * charge + "-" * -charge
-    name = (arguments.name or f"{formula}-{arguments.basis.replace('*', 's')}").lower()
-    taken = {"custom", *tabulate.SHIPPED, *(model.name for model in POTENTIALS)}
-    if not re.fullmatch(r"[a-z0-9][a-z0-9+-]{0,39}", name) or name in taken:
-        raise InputError(
-            "--name", f"{quoted(name)} must be new, and made of up to 40 letters, digits, + and -"
-        )
-    atoms = tabulate.diatomic(first, second)
-    recipe = tabulate.Recipe(
-        formula, atoms, arguments.basis, (limits[0], limits[1]), start, t_end=5, charge=charge
-    )
-    _save_table(recipe, user_tables() / f"{name}.npz")
-    print(f"The dashboard now lists it, and so does: mdapp run --model {name}")
-
-
-def _save_table(recipe: tabulate.Recipe, path: Path) -> None:
-    table = tabulate.tabulate(recipe)
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        table.save(path)
-    except OSError as error:
-        raise InputError("molecule", f"cannot write {path}: {error.strerror}") from None
-    print(f"Wrote {path}: {table.orbitals} orbitals, {table.occupied} occupied")
 
 
 def compile(arguments: Namespace) -> None:

@@ -51,6 +51,7 @@ class Model(ABC):
     level_names: tuple[str, str, str] = ("λ₀", "λ₁", "λ₁ − λ₀")  # the two lowest, and their gap
     atoms: tuple[Atom, ...] = ()  # for a picture
     is_typed: bool = False  # it comes from a user, not from the catalogue
+    cautions: tuple[str, ...] = ()  # why its results may be wrong and what to try, in whole sentences
 
     @property
     def dimensions(self) -> int:

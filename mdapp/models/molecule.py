@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,7 +16,9 @@ from numpy.typing import NDArray
 from mdapp.formulas.matrix import FormulaMatrix
 from mdapp.formulas.tape import Positions, Tape, coordinates_of
 from mdapp.models.base import Array, Model, Parameters, Units
-from mdapp.models.tables import Table
+from mdapp.models.core_potentials import core_potential
+from mdapp.models.hartree_fock import SMALLEST_EXCITATION, Hamiltonian, State
+from mdapp.models.tables import Table, unpacked
 
 FEMTOSECONDS_PER_ATOMIC_TIME = 0.024188843265857
 
@@ -31,6 +35,7 @@ class Molecule(Model):
         about = table.about
         try:
             reduced_mass = float(about["reduced_mass"])
+            but = " (σ only, π left out)" if _leaves_out_pi_states(table) else ""
             return cls(
                 name=path.stem.lower(),
                 title=f"{about['formula']} ({about['basis']})",
@@ -43,7 +48,8 @@ class Molecule(Model):
                 speed=float(about["p0"]),
                 reduced_mass=reduced_mass,
                 units=Units("hartree", "bohr", "fs", math.sqrt(reduced_mass) * FEMTOSECONDS_PER_ATOMIC_TIME),
-                level_names=("Hartree-Fock energy", "lowest excited state", "lowest excitation"),
+                level_names=("Hartree-Fock energy", f"lowest excited state{but}", f"lowest excitation{but}"),
+                cautions=tuple(_cautions(table)),
                 atoms=tuple(
                     (str(s), float(a), float(b), float(c), float(d)) for s, a, b, c, d in about["atoms"]
                 ),
@@ -103,3 +109,46 @@ class Molecule(Model):
         if low < x[0] < high:
             return None
         return f"R = {x[0]:.4g} bohr is outside the molecule's table, {low:g} to {high:g} bohr"
+
+
+def _leaves_out_pi_states(table: Table) -> bool:
+    """Whether the tabulated excitation is only the lowest among the sigma functions of a larger basis."""
+    about = table.about
+    if about.get("whole_basis") or len(about["atoms"]) != 2:
+        return False
+    is_light = all(atom[0] in ("H", "He") for atom in about["atoms"])
+    if is_light and re.fullmatch(r"sto\dg|\d+\+*g[*s]?", re.sub("[-_]", "", str(about["basis"]).lower())):
+        return False  # these have s functions only
+    # By symmetry, h never couples a pi function to the first function, which is an s function.
+    couplings = unpacked(table.integrals.T[1:], table.orbitals)[0]
+    return bool(np.abs(couplings).max(axis=1).min() > 1e-10)
+
+
+def _cautions(table: Table) -> Iterator[str]:
+    """For tables that were not checked when they were made."""
+    about = table.about
+    if about.get("whole_basis"):
+        return
+    symbols = dict.fromkeys(str(atom[0]) for atom in about["atoms"])
+    if bare := [symbol for symbol in symbols if core_potential(str(about["basis"]), symbol) is not None]:
+        yield (
+            f"The basis {about['basis']} is made for a core potential on {' and '.join(bare)}, and this "
+            "table has none, so its energies and forces are wrong. Make it again with `mdapp molecule`."
+        )
+    if closed := _unstable_places(table):
+        yield (
+            f"This table's lowest excitation energy falls to zero, first near R = {min(closed):.3g} bohr. "
+            "Its Hartree-Fock state is not a stable ground state there, so the gap and the excitation p_E "
+            "cannot be trusted. Make it again with `mdapp molecule`, which looks for a range that works."
+        )
+
+
+def _unstable_places(table: Table) -> list[float]:
+    grid = np.geomspace(*table.limits, 200)
+    places = grid[table.ground_at(grid)[1] < SMALLEST_EXCITATION].tolist()
+    # A saddle for both real and imaginary turns has a positive tabulated excitation, so look at it too.
+    for r in np.geomspace(*table.limits, 3):
+        occupied = np.linalg.eigh(table.density(r))[1][:, -table.occupied :]
+        if not State(Hamiltonian(*table.operators(r)), occupied).is_stable:
+            places.append(r)
+    return list(places)

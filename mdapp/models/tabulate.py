@@ -1,25 +1,33 @@
-"""Builds a molecule's table with PySCF, which is imported only here and only when called."""
+"""Builds a molecule's table, or refuses and names a range that can be built."""
 
 from __future__ import annotations
 
-import re
-import warnings
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from scipy import linalg
 
-from mdapp.inputs.specs import InputError, quoted
+from mdapp.inputs.specs import InputError
 from mdapp.models.base import Array, Atom
+from mdapp.models.hartree_fock import (
+    SAME_ENERGY,
+    Hamiltonian,
+    State,
+    lowest_solution,
+    minimum_below,
+    nearest_solution,
+)
+from mdapp.models.integrals import Integrals
 from mdapp.models.tables import MAX_ORBITALS, Table
 
-AMU_IN_ELECTRON_MASSES = 1822.8884858012984
 _INTEGRAL_TERMS = 48
 _GROUND_TERMS = 20
 _NARROWEST_PIECE = 1e-4
+_STRIDES = 60  # from the start to either end; short ones keep to one branch of solutions
+_USUAL_BONDS = 1.0, 6.0  # where to look if nothing in the range will do
+_UNSTABLE = "restricted Hartree-Fock is unstable, or its gap closes,"
 
 
 @dataclass(frozen=True)
@@ -48,43 +56,97 @@ SHIPPED = {
 }
 
 
+class _FlawError(Exception):
+    """What is wrong at one R. `good` is the nearest R, towards the start, that may still do."""
+
+    def __init__(self, what: str, r: float, good: float | None = None) -> None:
+        super().__init__(f"{what} at R = {r:.3g} bohr")
+        self.r, self.good = r, good or r
+
+
 def tabulate(recipe: Recipe) -> Table:
-    try:
-        import pyscf.scf
-    except ImportError:
-        raise InputError("molecule", 'building a table needs PySCF: pip install ".[molecules]"') from None
     if not 0.1 <= recipe.limits[0] < recipe.x0 < recipe.limits[1] <= 50:
         raise InputError("range", "must rise from 0.1 bohr or more, past the start, to 50 at most")
-    start = _molecule(recipe, recipe.x0)
-    kept = _sigma_functions(start) if len(recipe.atoms) == 2 else np.arange(start.nao)
-    _check_size(len(kept))
-    if not 0 < start.nelectron < 2 * start.nao:
-        raise InputError("basis", "must leave at least one orbital occupied and one empty")
-    field = pyscf.scf.RHF(start).run()
-    pi_occupied = np.abs(np.delete(field.make_rdm1(), kept, axis=0)).max(initial=0) > 1e-5
-    if pi_occupied or start.nelectron >= 2 * len(kept):
-        kept = np.arange(start.nao)
-    _check_size(len(kept))
-    root = linalg.sqrtm(start.intor("int1e_ovlp")[np.ix_(kept, kept)]).real
-    occupied = root @ field.mo_coeff[kept, : start.nelectron // 2]
+    integrals = Integrals(recipe.atoms, recipe.basis, recipe.charge)
+    _check_size(len(integrals.sigma_functions))
+    try:
+        return _build(recipe, integrals)
+    except _FlawError as flaw:
+        raise InputError("range", f"{flaw}; {_advice(recipe, integrals, flaw)}") from None
 
-    masses = np.round(start.atom_mass_list(mass_table=pyscf.data.elements.COMMON_ISOTOPE_MASSES), 6)
-    reduced_mass = recipe.reduced_mass or masses[0] * masses[1] / (masses[0] + masses[1])
+
+def _advice(recipe: Recipe, integrals: Integrals, flaw: _FlawError) -> str:
+    """Cuts the range short of each flaw until a table is built, so that what it names does work."""
+    searched = min(recipe.limits[0], _USUAL_BONDS[0]), max(recipe.limits[1], _USUAL_BONDS[1])
+    starts = _stable_starts(recipe, integrals, searched)
+    for _ in range(12):
+        low, high = recipe.limits
+        if flaw.r > recipe.x0:
+            high = math.floor(flaw.good * 99) / 100
+        else:
+            low = math.ceil(flaw.good * 101) / 100
+        if flaw.r != recipe.x0 and high > 1.05 * low:
+            start = round(recipe.x0 if low + 0.01 < recipe.x0 < high - 0.01 else (low + high) / 2, 3)
+            recipe = replace(recipe, limits=(low, high), x0=start)
+        elif other := next(starts, None):
+            recipe = other
+        else:
+            break
+        try:
+            _build(recipe, integrals)
+        except _FlawError as another:
+            flaw = another
+        except InputError:  # another solution, which needs too many orbitals
+            flaw = _FlawError("", recipe.x0)
+        else:
+            return "--range {:g},{:g} --start {:g} works".format(*recipe.limits, recipe.x0)
+    return "no range from {:g} to {:g} bohr was found to work; try another basis or charge".format(*searched)
+
+
+def _stable_starts(recipe: Recipe, integrals: Integrals, searched: tuple[float, float]) -> Iterator[Recipe]:
+    """Those within the range come first, and the nearest of them first."""
+    for limits in dict.fromkeys([recipe.limits, searched]):
+        places = {round(float(r), 2) for r in np.geomspace(*limits, 14)[1:-1]}
+        for r in sorted(places, key=lambda r: abs(r - recipe.x0)):
+            if (
+                limits[0] < r < limits[1]
+                and lowest_solution(integrals.at(r), integrals.occupied, 2).is_stable
+            ):
+                yield replace(recipe, limits=limits, x0=r)
+
+
+def _build(recipe: Recipe, integrals: Integrals) -> Table:
+    start = lowest_solution(integrals.at(recipe.x0), integrals.occupied, 12)
+    kept = integrals.sigma_functions
+    if np.abs(np.delete(start.density, kept, axis=0)).max(initial=0) > 1e-3 or integrals.occupied >= len(
+        kept
+    ):
+        kept = list(range(integrals.size))
+    _check_size(len(kept))
+    if not (nearest_solution(start) or start).is_stable:
+        raise _FlawError(_UNSTABLE, recipe.x0)
+
     about = vars(recipe) | {
-        "reduced_mass": float(reduced_mass * AMU_IN_ELECTRON_MASSES),
+        "reduced_mass": integrals.reduced_mass(recipe.reduced_mass),
         "orbitals": len(kept),
-        "occupied": occupied.shape[1],
-        "pyscf": pyscf.__version__,
+        "occupied": integrals.occupied,
+        "pyscf": integrals.version,
+        "core_electrons": integrals.core_electrons,
+        "whole_basis": True,  # for the checks and the excitation, whatever is kept
     }
     low, high = np.log(recipe.limits)
-    columns = [_integrals(_molecule(recipe, r), kept) for r in _nodes(low, high, _INTEGRAL_TERMS)]
-    table = Table(about, _series(columns), np.empty(0), np.empty(0))
-    solved = {recipe.x0: occupied}
-    for end in recipe.limits:  # short strides keep to one branch of solutions
-        for r in np.geomspace(recipe.x0, end, 60):
-            _ground_state(table, r, solved)
-    pieces = dict(_ground_pieces(table, low, high, solved))
-    return Table(about, table.integrals, np.array(list(pieces.values())), np.array([low, *pieces]))
+    whole, part, everything = [], [], list(range(integrals.size))
+    for r in _nodes(low, high, _INTEGRAL_TERMS):
+        hamiltonian = integrals.at(r)
+        whole.append(_packed(hamiltonian, everything))
+        part.append(_packed(hamiltonian, kept))
+    table = Table(about | {"orbitals": integrals.size}, _series(whole), np.empty(0), np.empty(0))
+    _check_series(recipe, integrals, table, start)
+    branch = _Branch(table, kept, {recipe.x0: start.occupied})
+    for end in reversed(recipe.limits):
+        branch.follow(recipe.x0, end)
+    pieces = dict(branch.pieces(low, high))
+    return Table(about, _series(part), np.array(list(pieces.values())), np.array([low, *pieces]))
 
 
 def _check_size(orbitals: int) -> None:
@@ -94,28 +156,14 @@ def _check_size(orbitals: int) -> None:
         )
 
 
-def _molecule(recipe: Recipe, r: float) -> Any:
-    from pyscf import gto
-    from pyscf.data.elements import ELEMENTS
-
-    for symbol, *_ in recipe.atoms:
-        if symbol not in ELEMENTS[1:]:
-            raise InputError("atoms", f"{quoted(symbol)} is not the symbol of an element")
-    if (sum(ELEMENTS.index(atom[0]) for atom in recipe.atoms) - recipe.charge) % 2:
-        raise InputError("charge", "leaves an odd number of electrons; only closed shells can be tabulated")
-    atoms = [(symbol, (0, y + r * dy, x + r * dx)) for symbol, x, y, dx, dy in recipe.atoms]
-    unknown = InputError("basis", f"PySCF has no basis {quoted(recipe.basis)} for these atoms")
-    if not re.fullmatch(r"[\w+*(),-]{1,40}", recipe.basis):
-        raise unknown
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return gto.M(atom=atoms, basis=recipe.basis, charge=recipe.charge, unit="bohr", verbose=0)
-    except (RuntimeError, KeyError, OSError):
-        raise unknown from None
-
-
-def _sigma_functions(molecule: Any) -> Any:
-    return np.flatnonzero([label[3] in ("", "z", "z^2", "+0") for label in molecule.ao_labels(fmt=False)])
+def _check_series(recipe: Recipe, integrals: Integrals, table: Table, start: State) -> None:
+    """Over a very wide range the series miss the integrals between their nodes."""
+    low, high = recipe.limits
+    for r in np.geomspace(low, high, 5):
+        fitted = Hamiltonian(*table.operators(np.array(r)))
+        exact = minimum_below(State(integrals.at(r), start.occupied))
+        if abs(State(fitted, exact.occupied).energy - exact.energy) > 1e-6:
+            raise _FlawError("one table cannot resolve so wide a range, ending", high, 0.6 * high)
 
 
 def _nodes(low: float, high: float, count: int) -> Array:
@@ -127,60 +175,75 @@ def _series(values: Sequence[Array]) -> Array:
     return np.ascontiguousarray(chebyshev.chebfit(chebyshev.chebpts1(len(values)), values, len(values) - 1))
 
 
-def _integrals(molecule: Any, kept: Any) -> Array:
-    overlap = molecule.intor("int1e_ovlp")[np.ix_(kept, kept)]
-    lowdin = np.zeros((molecule.nao, len(kept)))
-    lowdin[kept] = linalg.fractional_matrix_power(overlap, -0.5).real
-    core = lowdin.T @ (molecule.intor("int1e_kin") + molecule.intor("int1e_nuc")) @ lowdin
-    eri = np.einsum("pqrs,pi,qj,rk,sl->ijkl", molecule.intor("int2e"), *[lowdin] * 4, optimize=True)
-    lower = np.tril_indices(len(kept))
-    by_pairs = eri[lower][:, *lower]
-    return np.concatenate([[molecule.energy_nuc()], core[lower], by_pairs[np.tril_indices(len(by_pairs))]])
+def _packed(hamiltonian: Hamiltonian, kept: list[int]) -> Array:
+    """A row of Table.integrals. Sigma functions overlap no others, so they are orthonormal alone too."""
+    rows, columns = (np.array(kept)[index] for index in np.tril_indices(len(kept)))
+    by_pairs = hamiltonian.eri[rows, columns][:, rows, columns]
+    core = hamiltonian.core[rows, columns]
+    return np.concatenate([[hamiltonian.repulsion], core, by_pairs[np.tril_indices(len(by_pairs))]])
 
 
-def _ground_pieces(
-    table: Table, low: float, high: float, solved: dict[float, Array]
-) -> Iterator[tuple[float, Array]]:
-    """Halves an interval of log R until a series resolves each part. Yields upper end and series."""
-    series = _series([_ground_state(table, r, solved) for r in _nodes(low, high, _GROUND_TERMS)])
-    if np.abs(series[-2:, 2:]).max() < 1e-11:
-        yield high, series
-    elif high - low < _NARROWEST_PIECE:
-        raise InputError(
-            "range", f"the Hartree-Fock ground state jumps at R = {np.exp(low):.3g} bohr; stop short of it"
-        )
-    else:
-        yield from _ground_pieces(table, low, (low + high) / 2, solved)
-        yield from _ground_pieces(table, (low + high) / 2, high, solved)
+@dataclass(frozen=True)
+class _Branch:
+    """One solution along R, in the whole basis: a table without pi functions hides their instabilities."""
 
+    table: Table
+    kept: list[int]
+    solved: dict[float, Array]
 
-def _ground_state(table: Table, r: float, solved: dict[float, Array]) -> Array:
-    nearest = min(solved, key=lambda known: abs(known - r))
-    solved[r], row = _newton(table, r, solved[nearest])
-    return row
+    def at(self, r: float) -> State:
+        nearest = min(self.solved, key=lambda known: abs(known - r))
+        guess = State(Hamiltonian(*self.table.operators(np.array(r))), self.solved[nearest])
+        state = nearest_solution(guess)
+        if state is None:
+            raise _FlawError("the Hartree-Fock solution ends", r)
+        if not state.is_stable:
+            raise _FlawError(_UNSTABLE, r)
+        self.solved[r] = state.occupied
+        return state
 
+    def follow(self, start: float, end: float) -> None:
+        """Raises at the first stride where the solution is not stable, or not the lowest."""
+        path = [start]
+        for stride, r in enumerate(np.geomspace(start, end, _STRIDES + 1)[1:], 1):
+            try:
+                state = self.at(r)
+            except _FlawError as flaw:
+                flaw.good = path[-1]
+                raise
+            path.append(r)
+            if stride % 15 == 0:
+                self._check_lowest(path, lowest_solution(state.hamiltonian, self.table.occupied, 3))
 
-def _newton(table: Table, r: float, occupied: Array) -> tuple[Array, Array]:
-    """The solution nearest these orbitals, and its row of Table.ground."""
-    repulsion, core, eri = table.operators(np.array(r))
-    k, n = table.occupied, table.orbitals
-    for _ in range(50):
-        orbitals = linalg.svd(occupied)[0]
-        o, v = orbitals[:, :k], orbitals[:, k:]
-        density = o @ o.T
-        fock = table.fock(np.array(r), density)
-        direct = np.einsum("pqrs,pa,qi,rb,sj->aibj", eri, v, o, v, o, optimize=True)
-        exchange = np.einsum("pqrs,pa,qb,ri,sj->aibj", eri, v, v, o, o, optimize=True)
-        shape = (k * (n - k),) * 2
-        a = np.kron(v.T @ fock @ v, np.eye(k)) - np.kron(np.eye(n - k), o.T @ fock @ o)
-        a += (2 * direct - exchange).reshape(shape)
-        b = (2 * direct - direct.transpose(0, 3, 2, 1)).reshape(shape)
-        gradient = (v.T @ fock @ o).ravel()
-        if np.abs(gradient).max() < 1e-13 * max(1, np.abs(core).max()):
-            # The lowest singlet excitation of time-dependent Hartree-Fock.
-            squares = linalg.eigvals((a - b) @ (a + b)).real
-            energies = [np.sum((core + fock) * density) + repulsion, np.sqrt(max(squares.min(), 0))]
-            return o, np.concatenate([energies, density[np.tril_indices(n)]])
-        turn = linalg.lstsq(a + b, -gradient)[0]
-        occupied = o + v @ (turn / max(1, 4 * np.abs(turn).max())).reshape(n - k, k)
-    raise InputError("range", f"Hartree-Fock does not converge at R = {r:.3g} bohr; try a shorter one")
+    def _check_lowest(self, path: list[float], rival: State) -> None:
+        """Follows a rival back along the path, to where it stops being the lower."""
+        beaten = None
+        for r in reversed(path):
+            state = self.at(r)
+            rival = minimum_below(State(state.hamiltonian, rival.occupied))
+            if rival.energy > state.energy - SAME_ENERGY:
+                break
+            beaten = r
+        if beaten:
+            raise _FlawError("the Hartree-Fock ground state jumps to another solution", beaten, r)
+
+    def pieces(self, low: float, high: float) -> Iterator[tuple[float, Array]]:
+        """Halves an interval of log R until a series resolves each part. Yields upper end and series."""
+        series = _series([self._row(r) for r in _nodes(low, high, _GROUND_TERMS)])
+        tail, is_narrowest = np.abs(series[-2:]).max(axis=0), high - low < _NARROWEST_PIECE
+        # The lowest excitation has a corner where two states cross, which is no flaw.
+        if tail[2:].max() < 1e-11 and (tail[1] < 1e-7 or is_narrowest):
+            yield high, series
+        elif is_narrowest:
+            raise _FlawError("the Hartree-Fock ground state jumps", math.exp(low))
+        else:
+            yield from self.pieces(low, (low + high) / 2)
+            yield from self.pieces((low + high) / 2, high)
+
+    def _row(self, r: float) -> Array:
+        """Of Table.ground."""
+        state = self.at(r)
+        density = state.density[np.ix_(self.kept, self.kept)]
+        if abs(np.trace(density) - self.table.occupied) > 1e-9:
+            raise _FlawError("the Hartree-Fock ground state jumps to pi orbitals", r)
+        return np.concatenate([[state.energy, state.excitation], density[np.tril_indices(len(density))]])

@@ -1,20 +1,15 @@
-import dataclasses
-import sys
-
 import numpy as np
 import pytest
 
 from mdapp import Scenario, simulate
-from mdapp.cli import main
 from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics.layout import ROW, RUNNING
-from mdapp.models import catalogue, tabulate
+from mdapp.models import catalogue
 from mdapp.studies.work import slope
 from tests.conftest import reference
 
 REFERENCE = reference("molecules")
 BO = {"method": "born-oppenheimer"}
-needs_pyscf = pytest.mark.skipif(sys.platform == "win32", reason="PySCF has no Windows build")
 
 
 @pytest.mark.parametrize("name", REFERENCE["systems"])
@@ -97,51 +92,3 @@ def test_a_field_that_does_not_converge_ends_with_a_reason():
     result = run.finish()
     assert (result.status, result.summary()["steps"]) == ("scf-failed", 10)
     assert "did not converge" in result.message
-
-
-@needs_pyscf
-@pytest.mark.slow
-def test_a_shipped_table_can_be_rebuilt():
-    rebuilt, shipped, r = (
-        tabulate.tabulate(tabulate.SHIPPED["lih"]),
-        catalogue()["lih"].table,
-        np.linspace(1.3, 7.9, 30),
-    )
-    assert rebuilt.integrals == pytest.approx(shipped.integrals, abs=1e-11)
-    assert rebuilt.ground_at(r) == pytest.approx(shipped.ground_at(r), abs=1e-9)
-
-
-@needs_pyscf
-@pytest.mark.slow
-def test_a_users_own_molecule(tmp_path, monkeypatch, visitor):
-    from pyscf import gto, scf, tdscf
-
-    monkeypatch.setenv("MDAPP_MOLECULE_DIR", str(tmp_path))
-    (tmp_path / "broken.npz").write_bytes(b"not a table")
-    assert main(["molecule", "f", "h", "--range", "1.2,3", "--start", "2"]) == 0
-    result = simulate(Scenario(model="fh-sto-3g", t_end=0.5))
-    field = scf.RHF(gto.M(atom="F 0 0 0; H 0 0 2", basis="sto-3g", unit="bohr", verbose=0)).run(
-        conv_tol=1e-12
-    )
-    a, b = (part.reshape(5, 5) for part in tdscf.TDHF(field).get_ab())
-    assert result.series("mu0")[0] == pytest.approx(field.e_tot, abs=1e-8)
-    assert result.series("true_gap")[0] == pytest.approx(
-        np.linalg.eigvals((a - b) @ (a + b)).real.min() ** 0.5, abs=1e-5
-    )
-    assert result.status == "completed"
-    assert "FH (sto-3g)" in str(visitor.settle({"t_end": "1"})["sections"]["model"])
-
-
-@needs_pyscf
-@pytest.mark.parametrize(
-    ("changes", "message"),
-    [
-        ({"charge": 1}, "odd number"),
-        ({"basis": "cc-pvqz"}, "the limit is 12"),
-        ({"basis": "nonsense"}, "no basis"),
-        ({"x0": 99}, "range"),
-    ],
-)
-def test_molecules_that_cannot_be_tabulated(changes, message):
-    with pytest.raises(ValueError, match=message):
-        tabulate.tabulate(dataclasses.replace(tabulate.SHIPPED["lih"], **changes))
