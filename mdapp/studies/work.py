@@ -10,6 +10,10 @@ from mdapp.scenario import Scenario
 from mdapp.studies.ensembles import Group, Row, grouped
 from mdapp.studies.sweeps import StudyPoint
 
+# The two means of p_E. They differ under an adaptive mass, whose steps crowd where the gap is small.
+BY_TIME = "mean_pe"
+BY_STEPS = "mean_pe_per_step"
+
 
 def ladder(largest: float, smallest: float, rungs: int) -> list[float]:
     return [float(f"{value:.3g}") for value in np.geomspace(largest, smallest, rungs)]
@@ -40,9 +44,9 @@ def curves(rows: Iterable[Row]) -> dict[str, list[Group]]:
     return by_series
 
 
-def accuracy_at(curve: Sequence[Group], steps: float) -> float:
+def accuracy_at(curve: Sequence[Group], steps: float, mean: str = BY_TIME) -> float:
     """Median mean p_E at this work, by log-log interpolation; NaN beyond the curve."""
-    work, pe = _log_curve(curve)
+    work, pe = _log_curve(curve, mean)
     order = np.argsort(work)
     return (
         float(np.exp(np.interp(np.log(steps), work[order], pe[order], np.nan, np.nan)))
@@ -51,9 +55,9 @@ def accuracy_at(curve: Sequence[Group], steps: float) -> float:
     )
 
 
-def work_for(curve: Sequence[Group], mean_pe: float) -> float:
+def work_for(curve: Sequence[Group], mean_pe: float, mean: str = BY_TIME) -> float:
     """The work from which on the curve stays below this mean p_E; NaN if it does not cross it."""
-    work, pe = _log_curve(curve)
+    work, pe = _log_curve(curve, mean)
     above = np.flatnonzero(pe > np.log(mean_pe))
     if not len(above) or above[-1] == len(pe) - 1:
         return np.nan
@@ -71,8 +75,6 @@ def slope(x: Iterable[float], y: Iterable[float]) -> float:
     )
 
 
-def _log_curve(curve: Sequence[Group]) -> np.ndarray:
-    usable = [
-        (group.median("steps"), group.median("mean_pe")) for group in curve if group.median("mean_pe") > 0
-    ]
+def _log_curve(curve: Sequence[Group], mean: str) -> np.ndarray:
+    usable = [(group.median("steps"), group.median(mean)) for group in curve if group.median(mean) > 0]
     return np.log(np.array(usable).reshape(-1, 2)).T

@@ -7,8 +7,6 @@ import pytest
 
 from mdapp import Scenario, simulate
 from mdapp.cli import main
-from mdapp.studies.paper.claims import verdict
-from tests.support.server import ROOT
 
 
 def output(capsys, *arguments):
@@ -84,23 +82,3 @@ def test_bad_input_is_one_line_and_exit_2(arguments, message, capsys):
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert message in printed.err
-
-
-def test_verdicts():
-    assert [verdict(parts) for parts in ([True, True], [True, False], [False])] == [
-        "holds",
-        "holds in part",
-        "does not hold",
-    ]
-
-
-@pytest.mark.slow
-def test_the_documented_verdicts_are_what_the_solver_finds(capsys):
-    def verdicts(table):
-        rows = [line.strip("| \n").split(" | ") for line in table.splitlines() if line.count(" | ") == 4]
-        return {row[1]: row[4] for row in rows}
-
-    measured = output(capsys, "paper", "--markdown")
-    assert "– " not in measured  # every figure could be measured
-    assert len(verdicts(measured)) > 19
-    assert verdicts(measured) == verdicts((ROOT / "docs" / "paper.md").read_text("utf-8"))

@@ -82,6 +82,9 @@ def _scaling_law(base: Scenario) -> list[StudyPoint]:
 
 
 _ONE: Cases = {"": {}}
+_ADAPTIVE_FIRST = dict(
+    reversed(list(RULES.items()))
+)  # series take their colours in order, as in the explorer
 _CONE = {"model": "conical-2d", "epsilon": 0.004}
 _LINE = {"model": "crossing-1d", "t_end": 8}
 _RANDOM = {**_LINE, "mass_rule": "adaptive-random"}
@@ -103,7 +106,7 @@ FIGURES: dict[str, Figure] = {
         chosen="a₁ = 2.5, 2.25 and 2.1; ε = 1/√M from 0.064 to 0.008; medians of 8 nearby starts.",
         base={"model": "conical-2d", "t_end": 2000},
         adjustable=("t_end", "gamma", "step"),
-        plan=_work(each("a1", "a₁", GAPS_2D), RULES, ladder(0.064, 0.008, 4)),
+        plan=_work(each("a1", "a₁", GAPS_2D), _ADAPTIVE_FIRST, ladder(0.064, 0.008, 4)),
         members=8,
     ),
     "3": RunFigure(
@@ -139,19 +142,19 @@ FIGURES: dict[str, Figure] = {
         chosen="δ = 0.2, 0.1 and 0.025; T = 8; Car-Parrinello starts at rest.",
         base=_LINE,
         adjustable=("t_end", "electron_start", "step"),
-        plan=_work(each("delta", "δ", GAPS_1D), combined(METHODS, RULES), LADDER_1D),
+        plan=_work(each("delta", "δ", GAPS_1D), combined(METHODS, _ADAPTIVE_FIRST), LADDER_1D),
     ),
     "7": StudyFigure(
         title="The exponent for Ehrenfest",
-        shows="Which γ gives the least excitation depends on the work allowed.",
-        chosen="δ = 0.1 and T = 8.",
+        shows="By the mean over steps, γ = 4 gives less excitation for the same work than 2 or 6.",
+        chosen="δ = 0.1; T = 8; ε from 0.512 to 0.00025.",
         base=_LINE,
         adjustable=("delta", "t_end", "step"),
-        plan=_work(_ONE, each("gamma", "γ", (2, 4, 6)), LADDER_1D),
+        plan=_work(_ONE, each("gamma", "γ", (2, 4, 6)), ladder(0.512, 0.00025, 23)),
     ),
     "8": StudyFigure(
         title="The exponent for Car-Parrinello",
-        shows="From rest the gentlest rule leads at high work. Try the comoving start.",
+        shows="From rest γ = 3 leads at low work, and γ = 1 at high. Try the comoving start.",
         chosen="γ = 1, 2 and 3; δ = 0.1; T = 8; the electrons start at rest.",
         base={**_LINE, "method": "car-parrinello"},
         adjustable=("delta", "t_end", "electron_start", "step"),

@@ -9,9 +9,11 @@ from mdapp.inputs.specs import Choice, InputError, Number
 from mdapp.scenario import Scenario
 from mdapp.service.computations import Computations
 from mdapp.service.job_context import JobContext
+from mdapp.studies.ensembles import QUANTITIES
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.paper.figures import FIGURES, Figure, RunFigure, StudyFigure
 from mdapp.studies.sweeps import variables
+from mdapp.studies.work import BY_STEPS, BY_TIME
 from mdapp.web.content import Content, table
 from mdapp.web.controls import Control, Heading, Item, Prose, choice, number
 from mdapp.web.page import Page
@@ -36,13 +38,18 @@ _SOURCE = (
     "A. Kadir, M. Sandberg and A. Szepessy, *An adaptive mass algorithm for Car-Parrinello and Ehrenfest "
     "ab initio molecular dynamics*."
 )
+_MEANS = {QUANTITIES[BY_STEPS]: "mean p_E over steps", QUANTITIES[BY_TIME]: "mean p_E over time"}
+_RULES = (
+    "Mean p_E is the mean over steps, as in the paper. A claim holds if all its parts do, and in part if "
+    "some do. A tie counts for neither side."
+)
 
 
 def show(state: State, computations: Computations, content: Content) -> None:
     name = read(state, FIGURE)
     picker = choice(FIGURE, name, kind="list", clears=("f.", "window"))
     if name == "claims":
-        content.sections = {"model": [picker], "about": [Prose(_SOURCE)]}
+        content.sections = {"model": [picker], "about": [Prose(_RULES), Prose(_SOURCE)]}
         _show_claims(computations, content)
         return
     figure = FIGURES[name]
@@ -98,7 +105,10 @@ def _show_runs(figure: RunFigure, base: Scenario, computations: Computations, co
         ranges = [each["y"]["range"] for each in row.values()]
         common = [min(low for low, _ in ranges), max(high for _, high in ranges)]
         for k, (label, each) in enumerate(row.items()):
-            title = each["title"].partition(":")[0] + (f": {label}" if label else "")
+            title = each["title"].partition(":")[0]
+            if picker := each.get("picker"):  # in the explorer it ends the title
+                title += " " + picker["options"][picker["value"]]
+            title += f": {label}" if label else ""
             each.update({"id": f"{name}-{k}", "title": title, "picker": None, "click": None})
             content.panels.append(
                 each | {"x": each["x"] | {"time": False}, "y": each["y"] | {"range": common}}
@@ -109,20 +119,30 @@ def _show_runs(figure: RunFigure, base: Scenario, computations: Computations, co
 def _show_study(figure: StudyFigure, base: Scenario, computations: Computations, content: Content) -> None:
     points = figure.plan(base)
     answer = computations.study(points, figure.members, asked=True)
+    is_work = "series" in points[0].labels
     content.panels = []
     for k, title in enumerate(dict.fromkeys(point.labels["panel"] for point in points)):
         rows = [row for row in answer.value if row["panel"] == title]
-        if "series" in points[0].labels:
+        if is_work:
             names = list(dict.fromkeys(point.labels["series"] for point in points))
-            content.panels.append(panels.work(rows, names, f"work-{k}", title))
+            content.panels.append(panels.work(rows, names, f"work-{k}", title, BY_STEPS))
         else:
             content.panels.append(panels.power_law(rows, title, {"M": -1, "δ": -4}[title]))
     content.arrangement = f"columns-{len(content.panels)}"
     content.headline += " " + progress_sentence(computations, answer)
-    content.table = panels.points_table(
-        answer.value, [label for label, value in points[0].labels.items() if value != ""]
-    )
+    labels = [label for label, value in points[0].labels.items() if value != ""]
+    if listing := panels.points_table(answer.value, labels, BY_STEPS if is_work else "max_pe"):
+        content.table = listing | {"headers": [_MEANS.get(name, name) for name in listing["headers"]]}
     content.downloads, content.rows = ["study.csv"] * answer.done, answer.value
+
+
+def tally(verdicts: list[str], done: bool) -> str:
+    plurals = {"holds": "hold", "holds in part": "hold in part", "does not hold": "do not hold"}
+    counts = ", ".join(
+        f"{verdicts.count(one)} {one if verdicts.count(one) == 1 else many}" for one, many in plurals.items()
+    )
+    claims = "claim" if len(verdicts) == 1 else "claims"
+    return f"Of {len(verdicts)} {claims} checked{'' if done else ' so far'}: {counts}."
 
 
 def _show_claims(computations: Computations, content: Content) -> None:
@@ -135,11 +155,7 @@ def _show_claims(computations: Computations, content: Content) -> None:
 
     answer = computations.compute("claims", work)
     found = [Finding(*each) for each in list(answer.value or [])]
-    verdicts = [finding.verdict for finding in found]
-    content.headline = (
-        f"Of {len(found)} claims checked{'' if answer.done else ' so far'}: {verdicts.count('holds')} hold, "
-        f"{verdicts.count('holds in part')} hold in part, {verdicts.count('does not hold')} do not."
-    )
+    content.headline = tally([finding.verdict for finding in found], answer.done)
     content.panels = []
     content.table = table(
         "Each claim, measured on this server", list(Finding._fields), [list(finding) for finding in found]

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from mdapp.studies.ensembles import QUANTITIES, Group, Row, grouped
+from mdapp.studies.paper.judging import disagree
 from mdapp.studies.tables import cell_text, overview
-from mdapp.studies.work import curves, slope
+from mdapp.studies.work import BY_STEPS, BY_TIME, curves, slope
 from mdapp.web.content import table
 from mdapp.web.contract import Axis, Panel, Table, Trace, TraceOptions
 from mdapp.web.panels.base import (
@@ -82,25 +83,41 @@ def _work_of(group: Group) -> float:
     )
 
 
-def work(rows: Sequence[Row], names: Sequence[str], place: str = "work", title: str = "") -> Panel:
+def work(
+    rows: Sequence[Row], names: Sequence[str], place: str = "work", title: str = "", mean: str = BY_TIME
+) -> Panel:
+    """By the mean over steps, a series also shows its mean over time if the two disagree."""
     by_series = curves(rows)
     groups = [group for curve in by_series.values() for group in curve]
-    y = log_axis(MEAN_PE, [group.quartiles("mean_pe") for group in groups])
+    over = " over steps" if mean == BY_STEPS else ""
+    y = log_axis(MEAN_PE + over, [group.quartiles(each) for group in groups for each in {mean, BY_TIME}])
     x = log_axis("steps", [[_work_of(group) for group in groups if group.completed] or [1e3, 1e6]])
     traces = [
         trace
         for k, name in enumerate(names)
-        for trace in _series(by_series.get(name, []), _work_of, "mean_pe", name, k)
+        for trace in _series(by_series.get(name, []), _work_of, mean, name, k)
     ]
+    by_time = []
+    for k, name in enumerate(names):
+        usable = [group for group in by_series.get(name, []) if group.completed]
+        drawn, other = ([group.median(each) for group in usable] for each in (mean, BY_TIME))
+        if disagree(drawn, other):
+            by_time.append(
+                line(list(map(_work_of, usable)), other, f"series{k % SERIES_INKS}", width=1, dash="dot")
+            )
+    if by_time:
+        traces += [*by_time, line([], [], "text", "mean over time", width=1, dash="dot")]
     ends = "; ".join(
-        f"{name}: {cell_text(curve[-1].median('mean_pe'))} in {cell_text(curve[-1].median('steps'))} steps"
+        f"{name}: {cell_text(curve[-1].median(mean))} in {cell_text(curve[-1].median('steps'))} steps"
         for name, curve in by_series.items()
     )
     traces += _stops(
         groups, lambda group: float(np.clip(_work_of(group), *10 ** np.add(x["range"], [0.03, -0.03]))), y
     )
     summary = (
-        f"Mean p_E against the number of steps. At the tightest tolerance, {ends}." if rows else _WAITING
+        f"Mean p_E{over} against the number of steps. At the tightest tolerance, {ends}."
+        if rows
+        else _WAITING
     )
     return panel(
         place, title or "Work against accuracy", summary, x, y, traces, note="" if rows else _WAITING
