@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import linalg
 
@@ -17,23 +18,27 @@ from mdapp.dynamics.driver.batch import TimeSlice
 from mdapp.inputs.specs import InputError, Number
 from mdapp.models.base import Array
 from mdapp.models.potential import Potential
-from mdapp.models.region import Region, allowed_region
 from mdapp.scenario import Scenario
+from mdapp.studies.quantum_domain import Domain, Surroundings, surroundings
+from mdapp.studies.quantum_grid import WaveGrid
 
 MASS = Number(
     "quantum_mass", "M", "The nuclear mass in the Schrödinger equation", None, (10, 1e5), (1, 1e9), log=True
 )
 MAX_UNKNOWNS = 64_000  # on a 2D grid with two real states; twice as many in 1D
 _STATES = 8
-_REACH = {1: 8, 2: 3}  # of the difference stencil, whose order is twice this
 _POINTS_PER_WAVE = {1: (3.0, 4.0, 6.0), 2: (3.0, 4.0, 5.0)}
 _TAIL = {1: 15.0, 2: 6.0}  # the grid reaches to where the wave function has decayed by about exp(-this)
+_MAX_CANDIDATES = 192  # eigenstates to look through
+_MAX_EDGE_WEIGHT = 1e-4
+# Errors of a level, relative to its kinetic energy: the aim while a grid is cheap, and the most allowed.
+_AIM, _CHEAP, _MAX_ERROR = {1: 1e-6, 2: 3e-4}, 12_000, {1: 2e-4, 2: 1e-2}
 _one_factorisation = threading.Lock()  # it cannot be paused, and takes most of the memory
 
 
 @dataclass(frozen=True)
 class ExactStates:
-    """The states nearest E that lie mostly on the lower surface, on one grid."""
+    """The bound states nearest E that lie in the start's well and mostly on the lower surface."""
 
     mass: float
     points_per_wave: float  # at the shortest wavelength
@@ -64,26 +69,44 @@ class Problem:
         # Fill-in grows with the number of states, and complex numbers double the cost.
         self._max_unknowns = max_unknowns * min(1, 2 / model.states) / (1 if model.formulas.is_real else 2)
         self._max_unknowns *= 2 / model.dimensions
-        self._speed = max(float(region.speeds.max()), 1e-3)
-        slope = 2 * self._speed**2 / float(np.ptp(region.box, axis=1).min())
-        margin = (1.5 * _TAIL[model.dimensions] * slope / math.sqrt(2 * mass)) ** (2 / 3)
-        self._domain: Region = allowed_region(
-            model, scenario.parameters, scenario.energy + margin, scenario.x0
-        )
-        if not self._domain.bounded:
-            raise InputError(
-                MASS.name, "at this mass the wave function leaks out of the well; try a larger one"
-            )
-        self._filled = float(self._domain.grid(64).inside.mean())
+        self._around: Surroundings = surroundings(region, mass)
+        self._tail = _TAIL[model.dimensions]
+        self._ceiling = math.inf  # above this, states are not bound
+        self._domain = self._domain_up_to(self._around.first_guess(_STATES))
 
-    def _sizes(self, points_per_wave: float) -> Array:
-        spacing = 2 * math.pi / (math.sqrt(self.mass) * self._speed * points_per_wave)
-        return np.maximum(np.ceil(np.ptp(self._domain.box, axis=1) / spacing), 12 * points_per_wave).astype(
-            int
-        )
+    def _domain_up_to(self, top: float) -> Domain:
+        """For states up to `top` above E, or for as many of them as are bound."""
+        if domain := self._around.domain(top, self._tail):
+            return domain
+        low = self._around.bottom
+        for _ in range(20):
+            middle = (low + top) / 2
+            trial = self._around.domain(middle, self._tail)
+            # Just below dissociation the tails grow without end.
+            if trial and (
+                middle <= 0 or self._unknowns(trial, self.resolutions[-1]) < self._max_unknowns / 2
+            ):
+                low, domain = middle, trial
+            else:
+                top = middle
+        if domain is None:
+            raise self._no_state()
+        self._ceiling = low
+        return domain
+
+    def _no_state(self) -> InputError:
+        return InputError(MASS.name, "at this mass the start's well holds no bound state; try a larger one")
+
+    def _sizes(self, domain: Domain, points_per_wave: float) -> NDArray[np.int_]:
+        waves = np.ptp(domain.box, axis=1) * math.sqrt(self.mass) * domain.speed / (2 * math.pi)
+        return np.ceil(np.maximum(waves, 12) * points_per_wave).astype(int)
+
+    def _unknowns(self, domain: Domain, points_per_wave: float) -> float:
+        points = self._sizes(domain, points_per_wave).astype(float).prod()
+        return float(points * domain.filled * self.model.states)
 
     def check_size(self, points_per_wave: float) -> None:
-        unknowns = self._sizes(points_per_wave).astype(float).prod() * self._filled * self.model.states
+        unknowns = self._unknowns(self._domain, points_per_wave)
         if unknowns > self._max_unknowns:
             fits = 0.85 * self.mass * (self._max_unknowns / unknowns) ** (2 / self.model.dimensions)
             raise InputError(
@@ -93,77 +116,136 @@ class Problem:
             )
 
     def solve(self, points_per_wave: float, time_slice: TimeSlice = nullcontext) -> ExactStates:
-        self.check_size(points_per_wave)
-        model, parameters, energy = self.model, self.scenario.parameters, self.scenario.energy
-        grid = self._domain.grid(tuple(self._sizes(points_per_wave)))
-        points = np.column_stack(grid.points(grid.inside))
-        v = model.values(points, parameters)
-        count, n = len(points), model.states
-        laplacian = _laplacian(grid.axes, _REACH[model.dimensions])[grid.inside.ravel()][
-            :, grid.inside.ravel()
-        ]
-        blocks = sparse.bsr_array((np.ascontiguousarray(v), np.arange(count), np.arange(count + 1)))
-        hamiltonian = sparse.csc_array(
-            sparse.kron(laplacian / (-2 * self.mass), sparse.eye_array(n)) + blocks
-        )
-        energies, vectors = _nearest(
-            hamiltonian, energy, min(3 * _STATES, count * n - 2), model.dimensions, time_slice
-        )
+        """Solves again until the grid suits the states found. A coarse grid is left as coarse as asked."""
+        dimensions, is_final = self.model.dimensions, points_per_wave >= self.resolutions[-1]
+        for _ in range(24):
+            self.check_size(points_per_wave)
+            grid = WaveGrid(
+                self.model, self._around, self._domain, self._sizes(self._domain, points_per_wave)
+            )
+            energies, waves = self._chosen(grid, time_slice)
+            top, room = self._domain.top, self._domain.top - self._around.bottom
+            if top < self._ceiling and len(energies) < _STATES and self._may_hold_more(grid):
+                self._domain = self._domain_up_to(top + max(room, grid.least_kinetic_energy))
+                continue
+            if not len(energies):
+                raise self._no_state()
+            if energies[-1] > top and top < self._ceiling:
+                # A domain that is too small raises the levels, so this errs on the high side.
+                self._domain = self._domain_up_to(energies[-1] + 0.1 * (energies[-1] - top) + 0.01 * room)
+                continue
+            if is_final:
+                error, unknowns = grid.error(energies, waves), self._unknowns(self._domain, points_per_wave)
+                limit = (
+                    self._max_unknowns if error > _MAX_ERROR[dimensions] else min(_CHEAP, self._max_unknowns)
+                )
+                finer = min(2, 0.95 * (limit / unknowns) ** (1 / dimensions))
+                if error > _AIM[dimensions] and finer > 1.2:
+                    points_per_wave *= finer
+                    continue
+                if error > _MAX_ERROR[dimensions]:
+                    raise InputError(
+                        "model",
+                        f"the potential is too sharp for a grid of {self._max_unknowns:.2g} unknowns",
+                    )
+                # Behind a barrier with open ground beyond it, no longer tail can be had.
+                if grid.edge_weight(waves) > _MAX_EDGE_WEIGHT and self._tail < 3 * _TAIL[dimensions]:
+                    self._tail *= 1.5
+                    self._domain = self._domain_up_to(top)
+                    continue
+            return self._report(grid, points_per_wave, energies, waves)
+        raise InputError(MASS.name, "the states near E do not settle as the grid grows; try a larger mass")
 
-        waves = vectors.T.reshape(-1, count, n)
-        lower = np.linalg.eigh(v)[1][..., 0].conj()
-        share = (np.abs((waves * lower).sum(axis=-1)) ** 2).sum(axis=-1)
-        nearest = np.argsort(np.abs(energies - energy))
-        chosen = nearest[share[nearest] >= min(0.5, share.max())][:_STATES]
+    def _may_hold_more(self, grid: WaveGrid) -> bool:
+        """Whether a shortage of states is due to the domain, and not to a barrier or to mixed surfaces."""
+        return not grid.home.all() and self._domain.barrier >= self._domain.top
+
+    def _chosen(self, grid: WaveGrid, time_slice: TimeSlice) -> tuple[Array, Any]:
+        """Energies above E, ascending, and waves of shape (states, points, n)."""
+        count, size = 3 * _STATES, grid.hamiltonian.shape[0]
+        top, bottom = self._domain.top, self._around.bottom
+        nudge = 1e-7 * max(top - bottom, grid.least_kinetic_energy)  # E itself may be an eigenvalue
+        while True:
+            found, vectors, reach = _nearest(
+                grid.hamiltonian, nudge, min(count, size - 2), self._ceiling, len(grid.axes), time_slice
+            )
+            order = np.argsort(found)
+            waves = vectors.T.reshape(len(found), len(grid.points), self.model.states)[order]
+            energies, waves = grid.of_the_well(found[order], grid.by_surface(found[order], waves))
+            share = grid.lower_share(waves)
+            nearest = np.argsort(np.abs(energies))
+            chosen = nearest[share[nearest] >= 0.5][:_STATES]
+            # At the edge of what was found, a state may lack its partner from another well.
+            is_enough = len(chosen) == _STATES and (
+                grid.home.all() or np.abs(energies[chosen]).max() < 0.9 * reach
+            )
+            is_all = reach > 1.1 * max(top, -bottom) and (top >= self._ceiling or not grid.home.all())
+            if is_enough or is_all or count >= min(_MAX_CANDIDATES, size - 2):
+                break
+            count *= 2
+        if not len(chosen) and len(share):  # the surfaces are thoroughly mixed
+            chosen = np.argsort(-share)[:1]
         chosen = chosen[np.argsort(energies[chosen])]
-        weights = (np.abs(waves[chosen]) ** 2).sum(axis=-1)
+        return energies[chosen], waves[chosen]
+
+    def _report(self, grid: WaveGrid, points_per_wave: float, energies: Array, waves: Any) -> ExactStates:
+        weights = (np.abs(waves) ** 2).sum(axis=-1)
         density = np.zeros(grid.inside.shape)
-        density[grid.inside] = weights.mean(axis=0) / math.prod(axis[1] - axis[0] for axis in grid.axes)
-        observables = dict(zip(model.observables, model.observe(points, parameters) @ weights.T, strict=True))
+        density[grid.inside] = weights.mean(axis=0) / math.prod(grid.steps)
+        values = self.model.observe(grid.points, self.scenario.parameters) @ weights.T
         return ExactStates(
             self.mass,
             points_per_wave,
-            count * n,
+            grid.hamiltonian.shape[0],
             grid.axes,
             density,
-            energies[chosen],
-            share[chosen],
-            observables,
+            energies + self.scenario.energy,
+            grid.lower_share(waves),
+            dict(zip(self.model.observables, values, strict=True)),
         )
-
-
-def _laplacian(axes: tuple[Array, ...], reach: int) -> Any:
-    """Central differences of order 2 reach, with the wave function zero beyond the grid."""
-    side = [
-        2 * (-1) ** (k + 1) * math.comb(2 * reach, reach - k) / (k * k * math.comb(2 * reach, reach))
-        for k in range(1, reach + 1)
-    ]
-    stencil, offsets = np.array([*side[::-1], -2 * sum(side), *side]), range(-reach, reach + 1)
-    parts = [
-        sparse.diags_array(list(stencil / (axis[1] - axis[0]) ** 2), offsets=offsets, shape=(len(axis),) * 2)
-        for axis in axes
-    ]
-    return sparse.csr_array(parts[0] if len(parts) == 1 else sparse.kronsum(parts[1], parts[0]))
 
 
 def _nearest(
-    hamiltonian: Any, energy: float, count: int, dimensions: int, time_slice: TimeSlice
-) -> tuple[Array, Any]:
-    """Shift and invert. The shift is nudged so that an E that is an eigenvalue is no trouble."""
-    shift, size = energy + 1e-7 * (1 + abs(energy)), hamiltonian.shape[0]
+    hamiltonian: Any, shift: float, count: int, ceiling: float, dimensions: int, time_slice: TimeSlice
+) -> tuple[Array, Any, float]:
+    """Eigenpairs near the shift and under the ceiling, and the distance within which none is missing."""
+    size = hamiltonian.shape[0]
     with _exclusively(time_slice) if dimensions > 1 else nullcontext():
-        factors = linalg.splu(
-            sparse.csc_array(hamiltonian - shift * sparse.eye_array(size)),
-            permc_spec="MMD_AT_PLUS_A",
-            diag_pivot_thresh=1e-4,
-            options={"SymmetricMode": True},
-        )
+        wanted = {"LM": count}
+        if math.isfinite(ceiling):
+            # Lanczos would take very long over the crowded levels of the continuum, so ask for none.
+            shift = min(shift, ceiling)
+            below, bound = (_levels_below(hamiltonian, energy) for energy in (shift, ceiling))
+            wanted = {"SA": min(count, below), "LA": min(count, bound - below)}
         inverse = linalg.LinearOperator(
-            (size, size), _taking(time_slice, factors.solve), dtype=hamiltonian.dtype
+            (size, size),
+            _taking(time_slice, _factors(hamiltonian, shift, 1e-4).solve),
+            dtype=hamiltonian.dtype,
         )
         start = np.random.default_rng(0).normal(size=size).astype(hamiltonian.dtype)
-        energies, vectors = linalg.eigsh(hamiltonian, count, sigma=shift, OPinv=inverse, v0=start, tol=1e-9)
-    return energies, vectors
+        energies, vectors, reach = np.empty(0), np.empty((size, 0)), math.inf
+        for side, number in wanted.items():
+            if number > 0:
+                found = linalg.eigsh(
+                    hamiltonian, number, sigma=shift, which=side, OPinv=inverse, v0=start, tol=1e-9
+                )
+                energies, vectors = np.append(energies, found[0]), np.hstack([vectors, found[1]])
+                reach = min(reach, np.abs(found[0]).max()) if number == count else reach
+    return energies, vectors, reach
+
+
+def _factors(hamiltonian: Any, shift: float, pivot_threshold: float) -> Any:
+    return linalg.splu(
+        sparse.csc_array(hamiltonian - shift * sparse.eye_array(hamiltonian.shape[0])),
+        permc_spec="MMD_AT_PLUS_A",
+        diag_pivot_thresh=pivot_threshold,
+        options={"SymmetricMode": True},
+    )
+
+
+def _levels_below(hamiltonian: Any, energy: float) -> int:
+    """By Sylvester's law of inertia, the number of negative pivots."""
+    return int((_factors(hamiltonian, energy, 0).U.diagonal().real < 0).sum())
 
 
 def _taking(time_slice: TimeSlice, solve: Callable[[Any], Any]) -> Callable[[Any], Any]:

@@ -22,7 +22,9 @@ def panels(scene: Scene, grids: list[ExactStates]) -> list[Panel]:
 
 
 def _about(states: ExactStates) -> str:
-    return f"|Φ|² at M = {states.mass:g}, the mean of {len(states.energies)} states near E"
+    count = len(states.energies)
+    which = f"the mean of {count} states near E" if count > 1 else "the one state near E"
+    return f"|Φ|² at M = {states.mass:g}, {which}"
 
 
 def _planes(scene: Scene, states: ExactStates) -> list[Panel]:
