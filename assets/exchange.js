@@ -70,6 +70,17 @@ mdapp.exchange = (() => {
     else if (reply.running) timer = setTimeout(send, ++polls < 10 ? POLL_MS : SLOW_POLL_MS);
     if (isCurrent || !arriving) mdapp.page.show(reply, isCurrent);
     if (isCurrent) document.body.dataset.status = reply.running ? "running" : "ready";
+    if (isCurrent && !reply.running && reply.mark?.state === "pending") timer = setTimeout(check, SLOW_POLL_MS);
+  }
+
+  /** Once the controls rest. A change of the state ends it, on the server too. */
+  async function check() {
+    const watched = number;
+    const query = mdapp.state.query({ page: mdapp.state.current().page, browser_tab: tab });
+    const verdict = await fetch(mdapp.dom.url(`check?${query}`)).then((response) => response.json()).catch(() => null);
+    if (watched !== number) return;
+    if (verdict?.mark) mdapp.page.showVerdict(verdict);
+    if (verdict?.mark?.state === "pending") timer = setTimeout(check, SLOW_POLL_MS);
   }
 
   return { ask, receive };

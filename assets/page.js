@@ -18,7 +18,8 @@ mdapp.page = (() => {
 
   function mount() {
     const sentence = make("p", { id: "headline", role: "status" });
-    byId("summary").append(make("div", {}, sentence, make("span", { id: "offers" })), make("div", { id: "facts" }));
+    byId("summary").append(make("div", {}, sentence, make("span", { id: "mark" }), make("span", { id: "offers" })), make("div", { id: "facts" }));
+    byId("notices").after(make("div", { id: "cautions", role: "status" }));
     byId("notices").setAttribute("role", "alert");
     byId("toolbar").append(
       make("div", { id: "tabs", role: "group", "aria-label": "Views" }),
@@ -90,6 +91,15 @@ mdapp.page = (() => {
   const showNotices = (lines) => refill(byId("notices"), lines, () => lines.map((line) => make("p", {}, rich(line))));
   const showTrouble = (line) => showNotices([line]);
 
+  const offered = ({ label, set, open }) => make("button", { "data-set": set && JSON.stringify(set), "data-open": open }, label);
+
+  function showVerdict({ headline, offers, cautions, mark }) {
+    refill(byId("headline"), headline, rich);
+    refill(byId("offers"), offers, () => offers.map(offered));
+    refill(byId("cautions"), cautions, () => cautions.map(({ text, remedy }) => make("p", {}, rich(text), " ", remedy && offered(remedy))));
+    refill(byId("mark"), mark, ({ state, label, detail }) => make("span", { "data-check": state, title: detail }, label));
+  }
+
   /** A reply that is no longer current may paint, but must not move the controls. */
   function show(reply, isCurrent) {
     if (isCurrent) {
@@ -110,8 +120,7 @@ mdapp.page = (() => {
     byId("headline").setAttribute("aria-busy", Boolean(reply.running));
     refill(byId("headline"), headline, rich);
     if (!reply.panels) return;
-    refill(byId("offers"), reply.offers, (offers) => offers.map(({ label, set, open }) =>
-      make("button", { "data-set": set && JSON.stringify(set), "data-open": open }, label)));
+    showVerdict(reply);
     refill(byId("facts"), reply.facts && { ...reply.facts, theme: theme() }, table);
     refill(byId("details"), reply.table, (data) => make("div", { tabindex: 0, role: "region", "aria-label": data.caption }, table(data)));
     byId("board").classList.toggle("above-table", Boolean(reply.table));
@@ -122,7 +131,7 @@ mdapp.page = (() => {
   }
 
   return {
-    mount, show, showTrouble, theme, toggleTheme, applyLook,
+    mount, show, showVerdict, showTrouble, theme, toggleTheme, applyLook,
     downloads: () => last.downloads ?? [],
     showZoomReset: (isZoomed) => (byId("reset-zoom").hidden = !isZoomed),
   };

@@ -5,7 +5,7 @@ The names here are the public interface; the modules below them are not.
 
 from mdapp.dynamics.driver.batch import simulate_many
 from mdapp.dynamics.driver.result import Result
-from mdapp.dynamics.driver.run import simulate
+from mdapp.dynamics.driver.simulate import simulate
 from mdapp.scenario import Scenario
 from mdapp.scenario.files import load_scenario
 from mdapp.studies.cheapest import cheapest

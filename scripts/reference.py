@@ -31,7 +31,7 @@ def allowed(spec: Spec) -> str:
     if isinstance(spec, Choice):
         return ", ".join(map(shown, spec.options))
     return (
-        " to ".join(map(shown, spec.limits))
+        ", or ".join([" to ".join(map(shown, spec.limits)), *map(shown, spec.words)])
         if isinstance(spec, Number)
         else "a list" * isinstance(spec, Vector)
     )

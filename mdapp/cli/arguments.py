@@ -40,6 +40,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     serve.add_argument("--open", action="store_true", help="open it in a browser")
 
     run, sweep = command("run", "Solve one scenario"), command("sweep", "Solve a scenario for many values")
+    run.add_argument("--check", action="store_true", help="solve with finer steps too, and compare")
     sweep.add_argument(
         "--vary", action="append", required=True, metavar="NAME=V1,V2", help="repeat for a grid"
     )

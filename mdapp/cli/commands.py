@@ -20,7 +20,7 @@ from mdapp.dynamics.driver import warmup
 from mdapp.dynamics.driver.batch import usable_cores
 from mdapp.dynamics.driver.kernels import FAMILIES, kernel_name
 from mdapp.dynamics.driver.result import Summary
-from mdapp.dynamics.driver.run import simulate
+from mdapp.dynamics.driver.simulate import simulate
 from mdapp.inputs.specs import InputError, Number, quoted, split_list
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import FIELDS
@@ -30,6 +30,8 @@ from mdapp.studies.ensembles import MEMBERS, is_chaotic
 from mdapp.studies.executors import remembering
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.sweeps import executor_for, grid, run_points
+
+_MOST_WARNINGS = 5
 
 
 def serve(arguments: Namespace) -> None:
@@ -43,7 +45,8 @@ def run(arguments: Namespace) -> None:
     scenario = scenario_from(arguments)
     _warm([kernel_name(scenario)])
     with _progress("Solving", scenario.t_end) as reached:
-        summary = simulate(scenario, progress=reached).summary()
+        summary = simulate(scenario, progress=reached, check=arguments.check).summary()
+    _warn(summary["warnings"])
     if arguments.json:
         print(json.dumps(summary, indent=2))
     else:
@@ -58,7 +61,7 @@ def sweep(arguments: Namespace) -> None:
         if name in vary:
             raise InputError("--vary", f"names {quoted(name)} twice")
         vary[name] = split_list(name, values)
-    points, executor = grid(scenario, vary), executor_for(arguments.scheduler, arguments.output)
+    points, executor = grid(scenario, vary, members), executor_for(arguments.scheduler, arguments.output)
     scenarios, runs = [point.scenario for point in points], len(points) * members
     if not arguments.scheduler:
         _warm({kernel_name(each, width=runs) for each in scenarios})
@@ -71,6 +74,12 @@ def sweep(arguments: Namespace) -> None:
             reached(len(finished))
 
         rows = run_points(points, members, executor, count)
+    doubtful = [row for row in rows if row["warnings"]]
+    for row in doubtful[:_MOST_WARNINGS]:
+        labels = ", ".join(f"{name} = {tables.cell_text(row[name], 6)}" for name in vary)
+        _warn([f"{labels}: {row['warnings'][0]}"])
+    if len(doubtful) > _MOST_WARNINGS:
+        _warn([f"{len(doubtful)} of {len(rows)} runs have warnings; --json and --csv give them all."])
     if arguments.json:
         print(json.dumps(rows, indent=2))
     elif arguments.csv:
@@ -106,6 +115,11 @@ def compile(arguments: Namespace) -> None:
     for name in set(arguments.kernels) - {*FAMILIES, *warmup.kernel_names()}:
         raise InputError("kernel", f"must be one of {', '.join(FAMILIES)}, not {quoted(name)}")
     _warm(warmup.kernel_names(*arguments.kernels))
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for text in warnings:
+        print("mdapp: warning:", text, file=sys.stderr)
 
 
 def _warm(kernels: Iterable[str]) -> None:

@@ -55,14 +55,17 @@ class Tape:
                     values[node] = parameters[int(node.value)] if is_parameter else node.value
         return np.array([values[node] for node in self._constants], dtype=float)
 
-    def evaluate(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.float64]:
-        """The outputs, shape (outputs, ...)."""
-        coordinates = coordinates_of(x)
-        registers: list[Any] = [*coordinates, *self.constants(parameters)]
+    def registers(self, x: Positions, parameters: Sequence[float]) -> list[Any]:
+        registers: list[Any] = [*coordinates_of(x), *self.constants(parameters)]
         with np.errstate(all="ignore"):
             for function, a, b in self._steps:
                 registers.append(function(registers[a], registers[b]))
-        values = np.empty((len(self.outputs), *np.broadcast(*coordinates).shape))
+        return registers
+
+    def evaluate(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.float64]:
+        """The outputs, shape (outputs, ...)."""
+        registers = self.registers(x, parameters)
+        values = np.empty((len(self.outputs), *np.broadcast(*coordinates_of(x)).shape))
         for i, output in enumerate(self.outputs):
             values[i] = registers[output]
         return values

@@ -8,6 +8,7 @@ import numbers
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -112,13 +113,16 @@ class Number(Spec):
     limits: tuple[float, float] = (-1e6, 1e6)
     log: bool = False
     integer: bool = False
+    words: tuple[str, ...] = ()  # that may stand in place of a number
 
     @property
     def allowed(self) -> str:
         kind = "a whole number" if self.integer else "a number"
         return f"{kind} from {number_text(self.limits[0])} to {number_text(self.limits[1])}"
 
-    def parse(self, value: object) -> float:
+    def parse(self, value: object) -> Any:
+        if isinstance(value, str) and value.strip().lower() in self.words:
+            return value.strip().lower()
         number = parse_number(self.name, value)
         if not self.limits[0] <= number <= self.limits[1] or (self.integer and number % 1):
             raise InputError(self.name, f"must be {self.allowed}, not {number_text(number)}")

@@ -50,6 +50,7 @@ class Model(ABC):
     units: Units = Units()
     level_names: tuple[str, str, str] = ("λ₀", "λ₁", "λ₁ − λ₀")  # the two lowest, and their gap
     atoms: tuple[Atom, ...] = ()  # for a picture
+    is_from_paper: bool = False  # the paper's scheme then keeps the paper's step
     is_typed: bool = False  # it comes from a user, not from the catalogue
     cautions: tuple[str, ...] = ()  # why its results may be wrong and what to try, in whole sentences
 
@@ -147,9 +148,17 @@ class Model(ABC):
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         """Why the model cannot be evaluated at this point, if it cannot."""
 
-    def spread(self, x: Array, parameters: Parameters) -> float:
-        """The highest electronic frequency at one point, in units of sqrt(M)."""
-        return float(np.ptp(self.levels(x, parameters)))
+    def spectrum_ends(self, x: Array, parameters: Parameters) -> Array:
+        """The lowest and the highest energy of one electron, shape (2, ...)."""
+        return self.levels(x, parameters)[[0, -1]]
+
+    def entries(self, x: Array, parameters: Parameters) -> NDArray[Any]:
+        """The energies that a step must resolve, along the last axis."""
+        return np.moveaxis(self.levels(x, parameters), 0, -1)
+
+    def subexpressions(self, x: Array, parameters: Parameters) -> Array:
+        """Every part of the formulas and their derivatives, shape (parts, points)."""
+        return np.empty((0, len(x)))
 
 
 def point_text(x: Array) -> str:

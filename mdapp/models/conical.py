@@ -24,6 +24,7 @@ MODELS = [
         ),
         observables=("sin(X1*X2)", "X1^2", "X1", "X2^2"),
         intersection_at=("a1", "a2"),
+        is_from_paper=True,
         x0=(-2.0, 0.5),
         energy=2.0,
         t_end=100.0,

@@ -16,6 +16,7 @@ MODELS = [
         parameters=(Number("delta", "δ", "Half the gap at the crossing", 0.1, (0, 1), (0, 100)),),
         observables=("X^2", "X", "abs(X)", "cos(2*X)"),
         intersection_at=(0.0,),
+        is_from_paper=True,
         x0=(-4.0,),
         energy=1.0,
         t_end=8.0,

@@ -97,8 +97,8 @@ class Molecule(Model):
         """Of the ground state, shape (points, n)."""
         return np.asarray(np.linalg.eigvalsh(self.table.fock(r, self.table.density(r)).T), float)
 
-    def spread(self, x: Array, parameters: Parameters) -> float:
-        return float(np.ptp(self.orbital_energies(x)))
+    def spectrum_ends(self, x: Array, parameters: Parameters) -> Array:
+        return self.orbital_energies(x[..., 0].ravel()).T[[0, -1]].reshape(2, *x.shape[:-1])
 
     def problem_ahead(self, x: Array, stride: Array, parameters: Parameters) -> str:
         low, high = self.table.limits

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from mdapp.models.base import Array, Model, Parameters
 
+SAME_LEVEL = 1e-14  # energies that differ by less than this part of their size are one level
+
 
 @dataclass(frozen=True, eq=False)
 class ModelAtPoint:
@@ -23,8 +25,14 @@ class ModelAtPoint:
         return self.model.levels(self.x, self.parameters)
 
     @cached_property
+    def level_gap(self) -> float:
+        """From the lowest level to the next; 0 if there is no other."""
+        above = self.levels - self.levels[0]
+        return float(min(above[above > SAME_LEVEL * np.abs(self.levels).max()], default=0))
+
+    @cached_property
     def spread(self) -> float:
-        return self.model.spread(self.x, self.parameters)
+        return float(np.ptp(self.model.spectrum_ends(self.x, self.parameters)))
 
     @cached_property
     def ground_state(self) -> NDArray[Any]:

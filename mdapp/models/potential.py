@@ -79,6 +79,13 @@ class Potential(Model):
     def ground_populations(self, x: Array, parameters: Parameters) -> Array:
         return np.abs(np.linalg.eigh(self.values(x, parameters))[1][..., 0].T) ** 2
 
+    def entries(self, x: Array, parameters: Parameters) -> NDArray[Any]:
+        return self.values(x, parameters).reshape(*x.shape[:-1], -1)
+
+    def subexpressions(self, x: Array, parameters: Parameters) -> Array:
+        tape = self.formulas.matrix_tape
+        return np.array([*x.T, *tape.registers(x, self.in_order(parameters))[tape.inputs :]])
+
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         entry = self.formulas.undefined_entry(x, self.in_order(parameters))
         return entry and f"{entry} of the matrix is not finite at {point_text(x)}"

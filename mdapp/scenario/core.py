@@ -16,7 +16,7 @@ from mdapp.models.base import Model, point_text
 from mdapp.models.custom import custom_model
 from mdapp.models.point import ModelAtPoint, model_at
 from mdapp.models.region import Region, allowed_region
-from mdapp.scenario.fields import FIELDS, MAX_STEPS, fields_in_use, spec_of
+from mdapp.scenario.fields import AUTO, FIELDS, MAX_STEPS, fields_in_use, spec_of
 from mdapp.scenario.solver import Solver, chosen_solver
 
 _ROOT_MASS_WITHOUT_MASS = 32.0  # the time step of a method that has no M is step/32
@@ -66,11 +66,11 @@ class Scenario:
         values["parameters"] = MappingProxyType(_parameters(model, given.get("parameters", {})))
         values["potential"] = values["potential"] and MappingProxyType(values["potential"])
         values |= _start(model, values, notes)
-        values["mass_rule"] = given.get("mass_rule", "uniform" if "mass" in given else "adaptive")
+        values["mass_rule"] = given.get("mass_rule") or _usual_rule(model, given)
         solver = chosen_solver(model, values, notes)
         values.update(solver=solver, integrator=solver.integrator.name, notes=tuple(notes), _given=given)
         for name, field in FIELDS.items():
-            if values[name] is None:
+            if values[name] in (None, AUTO):
                 values[name] = field.default(self)
         if self.max_steps is None and self.fewest_steps > MAX_STEPS:
             raise InputError(
@@ -93,8 +93,14 @@ class Scenario:
         """Equal for scenarios that give the same run."""
         in_use = fields_in_use(self).items()
         fields = {name: getattr(self, name) for name, field in in_use if not field.is_derived(self)}
+        fields["step"] = AUTO if self.refines_step else self.step
         fields = {"model": self.model, "parameters": dict(self.parameters)} | fields
         return json.dumps({name: value for name, value in fields.items() if value is not None}, default=dict)
+
+    @property
+    def refines_step(self) -> bool:
+        """Whether `step="auto"` was given. `step` is then the first that is tried."""
+        return self._given.get("step") == AUTO
 
     @property
     def is_adaptive(self) -> bool:
@@ -183,6 +189,12 @@ def _model(values: Mapping[str, Any]) -> Model:
     if potential:
         raise InputError("potential", f"is for model 'custom' only, not for '{name}'")
     return catalogue()[name]
+
+
+def _usual_rule(model: Model, given: Mapping[str, Any]) -> str:
+    """A scattering model is a physical problem at its own mass, unless the adaptive rule is asked for."""
+    is_physical = model.scattering_range and not given.keys() & {"epsilon", "gamma", "mass_floor"}
+    return "uniform" if "mass" in given or is_physical else "adaptive"
 
 
 def _parameters(model: Model, given: Mapping[str, Any]) -> dict[str, float]:

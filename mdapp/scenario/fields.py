@@ -12,12 +12,13 @@ from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import catalogue
 from mdapp.models.base import Model
 from mdapp.models.custom import Formulas
-from mdapp.scenario.steps import default_step
+from mdapp.scenario.steps import SMALLEST_STEP, default_step
 
 if TYPE_CHECKING:
     from mdapp.scenario.core import Scenario
 
 MAX_STEPS = 2e9  # of one run, unless the scenario sets `max_steps`
+AUTO = "auto"
 
 # Beside the mass rule, under it, in "More settings", or nowhere: the form makes a special control.
 Section = Literal["mass", "duration", "advanced", "special"]
@@ -72,7 +73,16 @@ EPSILON = Number(
 )
 GAMMA = Number("gamma", "γ", "How steeply M rises as the gap closes", None, (0.5, 8), (0, 16))
 T_END = Number("t_end", "T", "How long the run lasts", None, (1, 5000), (1e-9, 1e9), log=True)
-STEP = Number("step", "step", "The time step is step/√M", None, (0.002, 2), (1e-7, 100), log=True)
+STEP = Number(
+    "step",
+    "step",
+    "The time step is step/√M; auto refines it until it passes a check",
+    None,
+    (0.002, 2),
+    (SMALLEST_STEP, 100),
+    log=True,
+    words=(AUTO,),
+)
 ENERGY = Number("energy", "E", "Total energy: sets how far the nuclei reach")
 X0 = Vector("x0", "X(0)", "Where the nuclei start")
 P0 = Vector("p0", "P(0)", "Their momentum; if given, it sets the energy")

@@ -30,7 +30,7 @@ def integrators_for(model: Model, method: Method) -> dict[str, Integrator]:
     suited = list(method.integrators)
     if model.has_mean_field:
         suited = sorted(
-            (each for each in suited if each.suits_orbitals), key=lambda each: not each.longest_step
+            (each for each in suited if each.suits_orbitals), key=lambda each: not each.takes_large_steps
         )
     return {each.name: each for each in suited}
 

@@ -6,13 +6,14 @@ import hashlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any, Literal
 
 from mdapp.dynamics.driver.result import Result
 from mdapp.dynamics.driver.run import Run
 from mdapp.scenario import Scenario
-from mdapp.service import limits
+from mdapp.service import checks, limits
 from mdapp.service.fair_queue import Usage
 from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import FULL, BrowserTab, Job
@@ -23,7 +24,8 @@ from mdapp.studies.ensembles import Row
 from mdapp.studies.executors import run_key, solver_version
 from mdapp.studies.sweeps import StudyPoint
 
-Intent = Literal["auto", "go", "stop"]  # start what is cheap, start everything, or start nothing
+# Start what is cheap, start everything, start nothing, or start only the checks of finished runs.
+Intent = Literal["auto", "go", "stop", "check"]
 _QUEUE_SECONDS = 1.5
 _UNASKED_SECONDS = 3.0  # a study that takes longer waits for its button
 
@@ -57,7 +59,10 @@ class Computations:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._service.jobs.keep_only(self._tab, set() if self._intent == "stop" else self.wanted)
+        kept = {"stop": set(), "check": self.wanted | self._service.jobs.renew(self._tab)}.get(
+            self._intent, self.wanted
+        )
+        self._service.jobs.keep_only(self._tab, kept)
         self._service.request_slots.release()
         self._drawing.close()
 
@@ -86,6 +91,7 @@ class Computations:
         work: Callable[[JobContext], Any],
         *,
         costly: bool = False,
+        is_check: bool = False,
         begin_inline: Callable[[Job], bool] = lambda _: False,
     ) -> Answer:
         """`name` must tell this computation from all others; `work` returns JSON with float arrays."""
@@ -101,10 +107,14 @@ class Computations:
         job = jobs.find(key, self._tab)
         if job is None and (value := service.cache.get(key)) is not None:
             return Answer(value, True)
+        if is_check != (self._intent == "check") and not (job and job.ended.is_set()):
+            return Answer(None, False)  # checks have requests of their own, so that no page waits for one
         if job is None and (self._intent == "stop" or (costly and self._intent != "go")):
             self.withheld = True
             return Answer(None, False)
-        job = job or jobs.start(key, self._tab, begin_inline, remembered_work, self._earlier - self.wanted)
+        job = job or jobs.start(
+            key, self._tab, begin_inline, remembered_work, self._earlier - self.wanted, is_check
+        )
         self.wanted.add(key)
         if not (job.ended.is_set() or self._intent == "stop"):
             with self._not_drawing():
@@ -121,7 +131,16 @@ class Computations:
     def run(self, scenario: Scenario) -> Answer:
         """Its value is a Result."""
         scenario = limits.admitted(scenario, self.settings)
+        if scenario.refines_step:
+            answer = self.compute(f"auto {run_key(scenario)}", partial(checks.refined_step, scenario))
+            return self.run(scenario.replace(step=answer.value)) if answer.done else Answer(None, False)
         return self._trajectory(f"run {run_key(scenario)}", scenario, lambda: Run(scenario))
+
+    def check(self, result: Result) -> Answer:
+        """Its value is the same Result with its check; without one if that would take too many steps."""
+        work = partial(checks.check, result)
+        answer = self.compute(f"check {run_key(result.scenario)}", work, is_check=True)
+        return Answer(replace(result, check=answer.value or None) if answer.done else result, answer.done)
 
     def window(self, result: Result, start: float, stop: float) -> Answer:
         name = f"window {run_key(result.scenario)} {start} {stop}"

@@ -26,10 +26,11 @@ class Usage:
 
     visitor: str
     seconds: float = 0.0
+    is_background: bool = False  # nobody waits for it, so it gets only what nobody else wants
 
     @property
     def is_long(self) -> bool:
-        return self.seconds > SHORT_SECONDS
+        return self.is_background or self.seconds > SHORT_SECONDS
 
 
 class FairQueue:
@@ -51,6 +52,7 @@ class FairQueue:
         self._lock, self._clock = threading.Lock(), clock
         self._waiting: dict[threading.Event, Usage] = {}
         self._holding: dict[threading.Event, float] = {}  # since when
+        self._in_background: threading.Event | None = None  # its holder, who takes no place from others
         self._last_served: dict[str, float] = {}
 
     @property
@@ -75,7 +77,10 @@ class FairQueue:
         finally:
             with self._lock:
                 usage.seconds += time.thread_time() - started
-                del self._holding[mine]
+                if mine is self._in_background:
+                    self._in_background = None
+                else:
+                    del self._holding[mine]
                 self._hand_out()
 
     def _idle_seconds(self, usage: Usage, now: float) -> float:
@@ -89,7 +94,14 @@ class FairQueue:
         def rank(waiter: tuple[threading.Event, Usage]) -> tuple[bool, bool, float]:
             return waiter[1].is_long, waiter[1].seconds == 0, -self._idle_seconds(waiter[1], now)
 
+        is_idle = not (demand or self._in_background) and taken < self._places
+        if is_idle and self._waiting and all(usage.is_background for usage in self._waiting.values()):
+            self._in_background = next(iter(self._waiting))
+            del self._waiting[self._in_background]
+            self._in_background.set()
         for event, usage in sorted(self._waiting.items(), key=rank):
+            if usage.is_background:
+                continue
             leaves_room = is_rush or (demand > 0 and usage.is_long)
             if taken >= max(1, self._places - leaves_room):
                 return

@@ -22,6 +22,7 @@ class JobContext:
 
     def __init__(self, service: Service, job: Job) -> None:
         self._service, self.job = service, job
+        self.max_steps = service.settings.max_steps
         self._steps = 0.0
 
     def await_kernels(self, *names: str) -> None:

@@ -36,9 +36,11 @@ class BrowserTab:
 
 
 class Job:
-    def __init__(self, key: str, tab: BrowserTab, cores: FairQueue, clock: Clock) -> None:
+    def __init__(
+        self, key: str, tab: BrowserTab, cores: FairQueue, clock: Clock, is_background: bool
+    ) -> None:
         self.key, self.started = key, clock()
-        self.usage = Usage(tab.visitor)
+        self.usage = Usage(tab.visitor, is_background=is_background)
         self.leases: dict[BrowserTab, float] = {}  # when each tab last asked
         self.value: Any = None  # what there is so far
         self.progress = 0.0
@@ -87,6 +89,7 @@ class Jobs:
         begin_inline: Callable[[Job], bool],
         work: Callable[[Job], Any],
         replacing: set[str],
+        is_background: bool = False,
     ) -> Job:
         """Starts the job unless it is going already. `replacing` will be dropped, so does not count.
 
@@ -96,8 +99,8 @@ class Jobs:
         with self._lock:
             if job := self._join(key, tab):
                 return job
-            self._check_room(tab, replacing)
-            job = self._jobs[key] = Job(key, tab, self._cores, self._clock)
+            self._check_room(tab, replacing, is_background)
+            job = self._jobs[key] = Job(key, tab, self._cores, self._clock, is_background)
             job.leases[tab] = self._clock()
             self._counts["started"] += 1
         self._run(job, work, begin_inline)
@@ -143,8 +146,11 @@ class Jobs:
     def _going(self) -> list[Job]:
         return [job for job in self._jobs.values() if not (job.ended.is_set() or job.cancelled)]
 
-    def _check_room(self, tab: BrowserTab, replacing: set[str]) -> None:
+    def _check_room(self, tab: BrowserTab, replacing: set[str], is_background: bool) -> None:
         going = [job for job in self._going() if not (job.key in replacing and job.leases.keys() == {tab})]
+        going = [
+            job for job in going if job.usage.is_background == is_background
+        ]  # each kind has its own room
         most = self._settings.max_jobs_per_visitor
         if self._closed or len(going) >= self._settings.max_queue:
             raise self.refusal(FULL)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 import numpy as np
 
 from mdapp.inputs.specs import InputError, Number
 from mdapp.scenario import Scenario
+from mdapp.scenario.fields import AUTO
 from mdapp.studies.cost import step_weight
 from mdapp.studies.ensembles import MEMBERS, Group, Row, grouped
 from mdapp.studies.sweeps import StudyPoint, executor_for, run_points
@@ -20,7 +22,7 @@ MAX_SEARCH_STEPS = 2e8  # in any one run of a search
 _TIGHTEST = 1e-6
 _BISECTIONS = 4  # of a factor of two, which leaves 4 %
 
-Trial = Callable[[Sequence[StudyPoint]], list[Row]]
+Trial = Callable[[Sequence[StudyPoint], int], list[Row]]  # points and members to rows
 
 
 def meets(group: Group, target: float) -> bool:
@@ -34,16 +36,35 @@ def best_of(rows: Iterable[Row], target: float) -> Group | None:
     return max(passing, key=lambda group: group.labels[0], default=None)
 
 
-def search(scenario: Scenario, target: float, trial: Trial, max_steps: float = MAX_SEARCH_STEPS) -> list[Row]:
-    """Halves the tolerance until the target is met, then bisects. Returns every run that it made."""
+def search(
+    scenario: Scenario,
+    target: float,
+    members: int,
+    trial: Trial,
+    max_steps: float = MAX_SEARCH_STEPS,
+    on_rows: Callable[[list[Row]], object] = lambda _: None,
+) -> list[Row]:
+    """Halves the tolerance until the target is met, then bisects. Returns the runs at each tolerance."""
     if not (method := scenario.solver.method).has_mass:
         raise InputError("method", f"{method.label} has no mass to choose; take Ehrenfest or Car-Parrinello")
     rows: list[Row] = []
 
+    def runs(case: Scenario, epsilon: float, count: int) -> list[Row]:
+        return trial(work_points({"tried": case}, [epsilon]), count)
+
     def passes(epsilon: float) -> bool:
-        new = trial(work_points({"tried": scenario}, [epsilon]))
+        new = runs(scenario, epsilon, members)
+        # A default step must pass its check before it may pass for an answer.
+        if "step" not in scenario._given and meets(Group((), new), target):
+            step = runs(scenario.replace(step=AUTO), epsilon, 1)[0]["scenario"]["step"]
+            new = (
+                new
+                if step == new[0]["scenario"]["step"]
+                else runs(scenario.replace(step=step), epsilon, members)
+            )
         rows.extend(new)
-        return meets(Group((epsilon,), new), target)
+        on_rows(new)
+        return meets(Group((), new), target)
 
     good = LOOSEST
     while not passes(good):
@@ -63,12 +84,18 @@ def cheapest(
 ) -> Scenario:
     """The scenario with the largest epsilon, or the smallest uniform mass, found to meet `mean_pe`.
 
+    Unless the scenario gives a step, the answer has one that passes the check by a finer step.
     Raises a ValueError if no run of up to 2e8 steps does.
     """
     target, count, executor = TARGET.parse(mean_pe), int(MEMBERS.parse(members)), executor_for(scheduler)
-    best = best_of(search(scenario, target, lambda points: run_points(points, count, executor)), target)
+    best = best_of(search(scenario, target, count, partial(run_points, executor=executor)), target)
     if best is None:
         raise InputError(
             "target", f"no run of up to {MAX_SEARCH_STEPS:.0e} steps reaches mean p_E = {target:g}"
         )
-    return at_tolerance(scenario, best.labels[0])
+    return answer_of(scenario, best)
+
+
+def answer_of(scenario: Scenario, best: Group) -> Scenario:
+    found, first = at_tolerance(scenario, best.labels[0]), best.rows[0]
+    return found if first["scenario"]["step"] == found.step else found.replace(step=first["scenario"]["step"])

@@ -13,6 +13,7 @@ from mdapp.scenario import Scenario
 _SECONDS_PER_STEP = 1.2e-7  # one two-state trajectory; docs/performance.md has the measurements
 _SECONDS_PER_RUN = 3e-3
 _SAMPLED = 16
+_REFINING = 30  # the runs behind an automatic step, which cannot share lanes, over the first of them
 
 
 def step_weight(scenario: Scenario) -> float:
@@ -40,6 +41,7 @@ def estimate(scenarios: Sequence[Scenario], members: int, cores: int) -> tuple[f
     boosts = [expected_steps(scenario) / scenario.fewest_steps for scenario in sample]
     boost = np.average(boosts, weights=[scenario.fewest_steps for scenario in sample])
     steps = float(members * boost * sum(scenario.fewest_steps for scenario in scenarios))
+    steps *= _REFINING if scenarios[0].refines_step else 1
     runs, first = members * len(scenarios), scenarios[0]
     at_once = (
         np.clip(runs / 1.6, 1, cores * WIDTH / 1.6) if first.definition.is_two_state else min(runs, cores)

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from mdapp.dynamics.driver.check import CHAOTIC_GROWTH
 from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics.layout import PHASE
 from mdapp.inputs.specs import InputError, Number
@@ -24,7 +25,6 @@ MEMBERS = Number("members", "Members", "Nearby starts behind each point", 1, (1,
 CHAOTIC_MEMBERS = 8
 _SCATTER = 1e-4
 _NUDGE = 1e-9
-_CHAOTIC_GROWTH = 1e4  # regular motion parts neighbours about as fast as t
 _CHAOS_HORIZON = 200.0
 
 QUANTITIES = {
@@ -50,7 +50,8 @@ def member(scenario: Scenario, index: int) -> Scenario:
     if index == 0:
         return scenario
     offset = np.random.default_rng([scenario.seed, index]).normal(size=len(scenario.x0))
-    moved = {"x0": scenario.x0 + _SCATTER * offset, "seed": (scenario.seed + index) % 2**53}
+    moved: dict[str, Any] = {"x0": scenario.x0 + _SCATTER * offset, "seed": (scenario.seed + index) % 2**53}
+    moved |= {} if scenario.refines_step else {"step": scenario.step}
     try:
         return scenario.replace(**moved)
     except InputError:  # the start is a turning point, so keep the momentum instead
@@ -86,7 +87,7 @@ def _paths_part(probe: _Probe) -> bool:
     second = copy.copy(first)
     second.state, second.records = first.state.copy(), []
     second.state[PHASE] += _NUDGE
-    return bool(np.linalg.norm(first.finish().x[-1] - second.finish().x[-1]) > _CHAOTIC_GROWTH * _NUDGE)
+    return bool(np.linalg.norm(first.finish().x[-1] - second.finish().x[-1]) > CHAOTIC_GROWTH * _NUDGE)
 
 
 @dataclass(frozen=True)
@@ -103,6 +104,11 @@ class Group:
     @property
     def stopped(self) -> int:
         return len(self.rows) - len(self.completed)
+
+    @property
+    def warnings(self) -> list[str]:
+        """The first of each completed run that has any."""
+        return [row["warnings"][0] for row in self.completed if row["warnings"]]
 
     def quartiles(self, quantity: str) -> tuple[float, float, float]:
         """Lower quartile, median and upper quartile; NaN if no run completed."""

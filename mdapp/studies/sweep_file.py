@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
+from mdapp.dynamics.driver.cautions import is_beyond_doubt
 from mdapp.dynamics.driver.result import Summary
 from mdapp.inputs.specs import InputError
 from mdapp.scenario import Scenario
 from mdapp.studies.executors import run_key
 
-_RELEASED_SOLVER = "d687f174a4a75152"  # the `solver_version` of 1.0.0, whose runs are still ours
+_RELEASED_SOLVER = "d687f174a4a75152"  # the `solver_version` of 1.0.0, whose plain runs are still ours
 
 
 class SweepFile:
@@ -33,10 +34,18 @@ class SweepFile:
         self._append("" if text.endswith("\n") else "\n" if text else self._HEADER + "\n")
 
     def get(self, scenario: Scenario) -> Summary | None:
-        return self._known.get(run_key(scenario)) or self._known.get(run_key(scenario, _RELEASED_SOLVER))
+        return self._known.get(run_key(scenario)) or self._released(scenario)
+
+    def _released(self, scenario: Scenario) -> Summary | None:
+        """A run by 1.0.0, unless it would now come out otherwise or might earn a warning, which it lacks."""
+        summary = self._known.get(run_key(scenario, _RELEASED_SOLVER))
+        if summary is None or (scenario.is_adaptive and scenario.solver.scheme.is_reversible()):
+            return None
+        return {**summary, "warnings": []} if is_beyond_doubt(scenario, summary) else None
 
     def put(self, scenario: Scenario, summary: Summary) -> None:
-        self._append(json.dumps({"key": run_key(scenario), "summary": summary}) + "\n")
+        self._known[key := run_key(scenario)] = summary
+        self._append(json.dumps({"key": key, "summary": summary}) + "\n")
 
     def _append(self, text: str) -> None:
         try:

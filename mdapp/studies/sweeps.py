@@ -14,13 +14,25 @@ from mdapp.dynamics.driver.batch import TimeSlice
 from mdapp.dynamics.driver.result import Summary
 from mdapp.inputs.specs import Choice, InputError, Number, Spec, Vector, quoted, suggestion
 from mdapp.scenario.core import Scenario
-from mdapp.scenario.fields import FIELDS, fields_in_use, spec_of
+from mdapp.scenario.fields import AUTO, FIELDS, fields_in_use, spec_of
 from mdapp.studies.ensembles import MEMBERS, QUANTITIES, Row, member
 from mdapp.studies.executors import Executor, on_cluster, on_threads, remembering
 from mdapp.studies.sweep_file import SweepFile
 
 MAX_RUNS = 100_000
-_ROW_KEYS = {*FIELDS, *QUANTITIES, "x", "p", "status", "message", "averages", "member", "scenario"}
+_ROW_KEYS = {
+    *FIELDS,
+    *QUANTITIES,
+    "x",
+    "p",
+    "status",
+    "message",
+    "averages",
+    "member",
+    "scenario",
+    "warnings",
+    "check",
+}
 
 
 class StudyPoint(NamedTuple):
@@ -62,7 +74,7 @@ def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     return scenario.replace(**changes)
 
 
-def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> list[StudyPoint]:
+def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], members: int = 1) -> list[StudyPoint]:
     """A point for each combination of the values."""
     known, axes = variables(scenario), {}
     for name, values in vary.items():
@@ -76,13 +88,32 @@ def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]]) -> list[StudyPoi
     check_size(math.prod(map(len, axes.values())), MAX_RUNS)
     labels = [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
     points = [StudyPoint(each, varied(scenario, each)) for each in labels]
-    in_use = set().union(*(fields_in_use(point.scenario) for point in points))
-    for name in axes.keys() & FIELDS.keys() - in_use - {"seed"}:
-        first = points[0].scenario
-        raise InputError(
-            "vary", f"{name} has no effect on {first.method} with the {first.mass_rule} mass rule"
-        )
+    _refuse_idle_axes(axes, points, members)
     return points
+
+
+def _refuse_idle_axes(axes: Mapping[str, list[Any]], points: Sequence[StudyPoint], members: int) -> None:
+    """Rows must not be labelled with values that they did not run at, or that changed nothing."""
+    if not (axes and points):
+        return
+    first = points[0].scenario
+    in_use = set().union(*(fields_in_use(point.scenario) for point in points))
+    in_use |= {"seed"} if members > 1 else set()  # it places the members
+    for name in axes.keys() & FIELDS.keys() - in_use:
+        rule = f" with the {first.mass_rule} mass rule" * first.solver.method.has_mass
+        raise InputError("vary", f"{name} has no effect on {first.method}{rule}")
+    if "energy" in axes and (momenta := [name for name in axes if name.startswith("p0.")]):
+        raise InputError(
+            "vary", f"energy has no effect beside {momenta[0]}, which sets the energy; vary one of them"
+        )
+    for name in axes.keys() & {first.definition.momentum_parameter}:
+        if first.to_dict().keys() & {"energy", "p0"}:
+            raise InputError("vary", f"{name} has no effect where energy or p0 is given; leave that out")
+    for labels, scenario in points:
+        for name in labels.keys() & fields_in_use(scenario).keys():
+            if labels[name] not in (getattr(scenario, name), AUTO):
+                problem = f"{name} = {labels[name]} has no effect on {scenario.model}"
+                raise InputError("vary", f"{problem}, which would run with {getattr(scenario, name)}")
 
 
 def check_size(runs: int, limit: int) -> None:
@@ -107,7 +138,8 @@ def run_points(
 
     def finished(index: int, summary: Summary) -> None:
         labels, k, scenario = runs[index]
-        rows[index] = {**labels, "member": k, **summary, "scenario": scenario.to_dict()}
+        ran = scenario.to_dict() | ({"step": summary["check"]["step"]} if scenario.refines_step else {})
+        rows[index] = {**labels, "member": k, **summary, "scenario": ran}
         on_row(rows[index])
 
     executor([scenario for _, _, scenario in runs], finished)
@@ -133,4 +165,5 @@ def sweep(
     `scheduler` is the address of a Dask scheduler. `output` is a file that keeps each run as it
     finishes; the same call then resumes from it.
     """
-    return run_points(grid(scenario, vary), int(MEMBERS.parse(members)), executor_for(scheduler, output))
+    count = int(MEMBERS.parse(members))
+    return run_points(grid(scenario, vary, count), count, executor_for(scheduler, output))

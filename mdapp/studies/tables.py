@@ -32,6 +32,10 @@ def flattened(row: Row) -> dict[str, Any]:
     for key, value in row.items():
         if key == "averages":
             flat |= {f"mean {name}": mean for name, mean in value.items()}
+        elif key == "warnings":
+            flat[key] = " ".join(value)
+        elif key == "check":
+            flat |= {f"check.{name}": each for name, each in flattened(value).items()}
         elif isinstance(value, list):
             flat |= {f"{key}.{k}": component for k, component in enumerate(value, 1)}
         else:
@@ -59,6 +63,7 @@ def overview(
         runs = f"{len(group.completed)} completed" + (
             f", {group.stopped} stopped early ({reasons})" if reasons else ""
         )
+        runs += f", {len(group.warnings)} with warnings" if group.warnings else ""
         lines.append([*group.labels, median, spread, *map(group.median, others), runs])
     return headers, lines
 
@@ -91,7 +96,8 @@ def _about(results: Mapping[str, Result]) -> dict[str, Any]:
     runs = {
         name: {"version": FORMAT_VERSION, **result.scenario.to_dict()} for name, result in results.items()
     }
-    return {"version": FORMAT_VERSION, "mdapp": __version__, "scenarios": runs}
+    warnings = {name: result.warnings for name, result in results.items()}
+    return {"version": FORMAT_VERSION, "mdapp": __version__, "scenarios": runs, "warnings": warnings}
 
 
 def series_as_csv(results: Mapping[str, Result]) -> str:

@@ -21,7 +21,7 @@ def ladder(largest: float, smallest: float, rungs: int) -> list[float]:
 
 def at_tolerance(scenario: Scenario, epsilon: float) -> Scenario:
     """One number for every rule: uniform M is 1/epsilon^2, and the kinetic tolerance 10 epsilon^2."""
-    kept = {"mass_rule": scenario.mass_rule, "step": scenario.step}
+    kept = {"mass_rule": scenario.mass_rule}  # a default step is chosen anew, since it depends on the mass
     if scenario.is_adaptive:
         return scenario.replace(epsilon=epsilon, **kept)
     kinetic = {"kinetic_tolerance": 10 * epsilon**2} if scenario.solver.rule.by_intervals else {}

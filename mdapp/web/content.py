@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Any
 
-from mdapp.web.contract import Offer, Panel, Playback, Table, Tabs
+from mdapp.web.contract import Caution, Mark, Offer, Panel, Playback, Table, Tabs, Verdict
 from mdapp.web.controls import Item
 
 
@@ -18,6 +18,8 @@ class Content:
     arrangement: str = "columns-2"
     headline: str = ""
     offers: list[Offer] = field(default_factory=list)
+    cautions: list[Caution] = field(default_factory=list)
+    mark: Mark | None = None
     notices: list[str] = field(default_factory=list)
     facts: Table | None = None
     table: Table | None = None
@@ -26,6 +28,9 @@ class Content:
     pin: str = ""
     downloads: list[str] = field(default_factory=list)
     rows: list[dict[str, Any]] = field(default_factory=list)  # behind study.csv; they stay on the server
+
+    def verdict(self) -> Verdict:
+        return Verdict(headline=self.headline, offers=self.offers, cautions=self.cautions, mark=self.mark)
 
 
 def offer(label: str, changes: dict[str, str]) -> Offer:

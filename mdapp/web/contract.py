@@ -110,6 +110,30 @@ class Offer(TypedDict):
     open: NotRequired[Link]
 
 
+class Caution(TypedDict):
+    """A warning about a run, with a button that follows its advice."""
+
+    text: str
+    remedy: Offer | None
+
+
+class Mark(TypedDict):
+    """What the check by a finer step found. While it is pending, the page asks the `check` route."""
+
+    state: Literal["pending", "passed", "chaotic", "failed", "skipped"]
+    label: str
+    detail: str
+
+
+class Verdict(TypedDict):
+    """The parts of a reply that a check can change."""
+
+    headline: str
+    offers: list[Offer]
+    cautions: list[Caution]
+    mark: Mark | None
+
+
 class Table(TypedDict):
     caption: str
     headers: list[str]
@@ -170,7 +194,7 @@ class Progress(TypedDict):
     note: str
 
 
-class Reply(TypedDict):
+class Reply(Verdict):
     """What is None stays on the screen as it was."""
 
     number: int  # of the request
@@ -182,8 +206,6 @@ class Reply(TypedDict):
     values: dict[str, dict[str, WidgetProps]]  # by key, then by widget
     panels: list[Panel] | None
     arrangement: str  # a class in assets/board.css
-    headline: str
-    offers: list[Offer]
     notices: list[str]
     facts: Table | None  # a small table beside the headline
     table: Table | None  # a large one under the panels

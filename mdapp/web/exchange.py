@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from mdapp.inputs.specs import Choice, InputError, quoted
 from mdapp.scenario.files import check_version
@@ -43,7 +43,7 @@ class Request(NamedTuple):
         ):
             raise ValueError(f"a request has the fields {', '.join(kinds)}")
         request = cls(*(data[name] for name in kinds))
-        if request.page not in PAGES or request.intent not in get_args(Intent) or len(request.tab) > 64:
+        if request.page not in PAGES or request.intent not in ("auto", "go", "stop") or len(request.tab) > 64:
             raise ValueError("unknown page, intent or tab")
         if len(request.state) > MAX_KEYS or any(
             not isinstance(value, str) or len(key) > 100 or len(value) > MAX_VALUE_LENGTH
@@ -86,8 +86,6 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
         values=values,
         panels=content.panels,
         arrangement=content.arrangement,
-        headline=content.headline,
-        offers=content.offers,
         notices=content.notices,
         facts=content.facts,
         table=content.table,
@@ -95,6 +93,7 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
         playback=content.playback,
         pin=content.pin,
         downloads=content.downloads,
+        **content.verdict(),
     )
 
 

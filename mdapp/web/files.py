@@ -1,4 +1,4 @@
-"""Routes that take results away, and the one that loads a scenario file."""
+"""Routes beside the callback: downloads, the upload of a scenario file, and the check of a run."""
 
 from __future__ import annotations
 
@@ -23,6 +23,7 @@ from mdapp.web.pages import PAGES, explorer
 from mdapp.web.state import State, parse_query, run_label, scenario_of, state_of
 
 _PATIENCE_SECONDS = 2.0
+_CHECK_PATIENCE_SECONDS = 0.1
 _MAX_QR_BYTES = 1500
 _TYPES = {"csv": "text/csv", "npz": "application/zip", "json": "application/json", "py": "text/plain"}
 
@@ -58,6 +59,7 @@ def _content(name: str, page: str, state: State, computations: Computations) -> 
     results, finished = explorer.solve(state, computations)
     if not finished:
         abort(409, "This run has not finished.")
+    results = [computations.check(result).value for result in results]
     if name == "script.py":
         return python_script([result.scenario for result in results])
     by_name = {
@@ -84,6 +86,17 @@ def routes(service: Service) -> Blueprint:
                 computations.wanted.clear()
         headers = {"Content-Disposition": f'attachment; filename="mdapp-{name}"'}
         return Response(content, mimetype=_TYPES[name.rpartition(".")[2]], headers=headers)
+
+    @files.get("/check")
+    def check() -> Response:
+        """A page's verdict, with as much of its check as is done."""
+        state = parse_query(request.query_string.decode())
+        page, tab = PAGES.get(state.pop("page", "")), BrowserTab(g.visitor, state.pop("browser_tab", "")[:64])
+        if not (page and page.judge):
+            raise InputError("page", "has nothing to check")
+        with Computations(service, tab, "check", _CHECK_PATIENCE_SECONDS) as computations:
+            page.judge(state, computations, content := Content())
+        return jsonify(content.verdict())
 
     @files.get("/files/qr.svg")
     def qr_code() -> Response:

@@ -15,5 +15,7 @@ class Page:
     path: str
     title: str
     show: Callable[[State, Computations, Content], None]
+    # Fills in the verdict alone. It is asked for once the controls rest, and may start checks.
+    judge: Callable[[State, Computations, Content], object] | None = None
     keys: tuple[str, ...] = ()  # beyond those of a scenario; one that ends in "." is a prefix
     position: int = 100  # in the header

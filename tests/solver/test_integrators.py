@@ -61,6 +61,29 @@ def test_reversible_step_control_is_of_second_order_and_the_papers_is_not():
     assert order(**CP, integrator="verlet") == pytest.approx(1, abs=0.2)
 
 
+@pytest.mark.parametrize("way", [{"integrator": "exponential"}, {**CP, "integrator": "reversible"}], ids=str)
+@pytest.mark.parametrize(
+    "fields",
+    [{"epsilon": 0.05}, {"epsilon": 0.1, "gamma": 3, "x0": [-3]}, {"x0": [-0.3], "t_end": 1}],
+    ids=str,
+)
+def test_halving_the_step_cuts_the_error_fourfold_across_the_kinks_of_the_rule(way, fields):
+    scenario = Scenario(model="crossing-1d", **way, **fields)
+    exact = end(scenario.replace(step=0.0005))
+    errors = np.array([np.linalg.norm(end(scenario.replace(step=0.064 / 2**k)) - exact) for k in range(4)])
+    assert errors[:-1] / errors[1:] == pytest.approx(4.25, abs=1)
+
+
+def test_the_fourth_order_scheme_is_the_more_accurate_under_adaptive_mass():
+    scenario = Scenario(model="crossing-1d", epsilon=0.05, integrator="exponential4")
+    exact = end(scenario.replace(step=0.0005))
+    second, fourth = (
+        np.linalg.norm(end(scenario.replace(**fields)) - exact)
+        for fields in ({"integrator": "exponential", "step": 0.032}, {"step": 0.032})
+    )
+    assert fourth < second / 4
+
+
 def there_and_back(scenario, steps=400):
     """How far from its start a run ends, after some steps, a reversal of time, and as many steps again."""
     run, shape = Run(scenario), setup.shape_of(scenario)
@@ -71,13 +94,15 @@ def there_and_back(scenario, steps=400):
         run.finish()
 
     take(steps - (3 if scenario.integrator == "exponential4" else 1))
-    last_root_mass = run.state[layout.ROW["root_mass"]]
+    last_root_mass, last_midpoint = (
+        run.state[layout.ROW[name]] for name in ("root_mass", "midpoint_control")
+    )
     take(1)
     state, size = run.state, shape.basis
     state[shape.p : shape.psi] *= -1
     state[shape.psi + size : shape.psi + 2 * size] *= -1  # the complex conjugate
     state[shape.psi + 2 * size :] *= -last_root_mass / state[layout.ROW["root_mass"]]
-    state[layout.ROW["root_mass"]] = last_root_mass
+    state[layout.ROW["root_mass"]], state[layout.ROW["midpoint_control"]] = last_root_mass, last_midpoint
     take(steps)
     return np.abs(run.result().x[-1] - scenario.x0).max()
 

@@ -39,6 +39,10 @@ def test_a_sweep_gives_each_run_as_it_would_be_alone():
         (LINE, {"detla": [1]}, "did you mean 'delta'"),
         (LINE, {"delta": [-1]}, "delta: must be"),
         (LINE.replace(mass=100), {"epsilon": [0.1]}, "epsilon has no effect"),
+        (LINE, {"energy": [1, 2], "p0.1": [1, 2]}, "energy has no effect beside p0.1"),
+        (LINE, {"seed": [1, 2]}, "seed has no effect"),
+        (Scenario(model="tully-simple", energy=0.1), {"k": [5, 9]}, "k has no effect"),
+        (Scenario(model="h2"), {"integrator": ["verlet", "exponential"]}, "verlet has no effect"),
         (LINE, {"delta": range(100), "gamma": [4] * 100, "energy": range(100)}, "1000000 runs"),
     ],
 )
@@ -80,6 +84,17 @@ def test_cheapest(rule, name, cheaper):
     found = mdapp.cheapest(LINE.replace(mass_rule=rule), 1e-4)
     assert simulate(found).summary()["mean_pe"] <= 1e-4
     assert simulate(found.replace(**{name: cheaper * getattr(found, name)})).summary()["mean_pe"] > 1e-4
+
+
+def test_the_cheapest_run_passes_the_check():
+    found = mdapp.cheapest(
+        LINE.replace(integrator="exponential", epsilon=0.001, parameters={"delta": 0.5}), 0.01
+    )
+    result = simulate(found, check=True)
+    assert (result.warnings, result.check["passed"]) == ([], True)
+    assert simulate(found.replace(step=0.002)).summary()["mean_pe"] == pytest.approx(
+        result.summary()["mean_pe"], rel=0.1
+    )
 
 
 def test_an_interrupted_sweep_resumes_without_redoing_anything(tmp_path, monkeypatch):

@@ -102,7 +102,7 @@ def test_both_runs_take_the_same_steps_unless_the_mass_is_set(visitor):
     assert adaptive[1] == uniform[1] == "20\u202f590"
     by_hand = visitor.settle(LINE | {"mass": "1e8"})
     assert by_hand["facts"]["rows"][1][1] == "2\u202f500\u202f000"
-    assert "times the steps for uniform, uniform mass wins" in by_hand["headline"]
+    assert "No winner, since the work is unequal" in by_hand["headline"]
 
 
 def test_only_controls_that_apply_are_sent(visitor):

@@ -15,6 +15,7 @@ from typing import Any
 
 import numba
 import platformdirs
+from numba.core.compiler_lock import global_compiler_lock
 
 from mdapp.sources import kernel_digest
 
@@ -49,8 +50,9 @@ def entry_point(function: Callable[..., Any], name: str) -> Any:
     """
     named = FunctionType(function.__code__, function.__globals__, name)
     named.__qualname__ = name
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kernel_directory())
-    try:
-        return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(named)
-    finally:
-        numba.config.CACHE_DIR = usual
+    with global_compiler_lock:  # the setting is global, and compiling reloads it
+        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kernel_directory())
+        try:
+            return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(named)
+        finally:
+            numba.config.CACHE_DIR = usual

@@ -6,12 +6,13 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext, suppress
 
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.result import Result
 from mdapp.dynamics.driver.run import Run, advance_in_lanes, lane_key
+from mdapp.dynamics.driver.simulate import solved
 from mdapp.scenario import Scenario
 
 TimeSlice = Callable[[], AbstractContextManager[object]]
@@ -69,7 +70,19 @@ def run_batch(
     threads = min(threads or usable_cores(), max(len(scenarios), 1))
     backlog, stopping = _Backlog(scenarios), threading.Event()
 
+    def finish(run: Run) -> Result:
+        while not run.done:
+            if stopping.is_set():
+                raise CancelledError
+            with time_slice():
+                run.advance()
+        return run.result()
+
     def work_off(key: object, indices: list[int]) -> None:
+        if scenarios[indices[0]].refines_step:  # several runs, each chosen by the one before
+            with suppress(CancelledError):
+                finished(indices[0], solved(scenarios[indices[0]], samples, finish))
+            return
         live: dict[int, Run] = {}
         while (indices or live) and not stopping.is_set():
             with time_slice():

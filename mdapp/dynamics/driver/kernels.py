@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
 from typing import Any
 
 from mdapp.dynamics.compiler.entry_points import entry_point
@@ -10,6 +9,7 @@ from mdapp.dynamics.physics import loop
 from mdapp.scenario import Scenario
 
 FAMILIES = ("single", "lanes", "matrix")
+_KERNELS: dict[str, Any] = {}
 
 
 def kernel_name(scenario: Scenario, width: int = 1) -> str:
@@ -22,6 +22,6 @@ def family_of(name: str) -> str:
     return name.partition("-")[0]
 
 
-@cache
 def kernel(name: str) -> Any:
-    return entry_point(loop.advance, name.replace("-", "_"))
+    # Threads that ask at the same time must get the same one, or each would compile it.
+    return _KERNELS.get(name) or _KERNELS.setdefault(name, entry_point(loop.advance, name.replace("-", "_")))

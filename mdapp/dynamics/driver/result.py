@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.dynamics.driver import setup, stops
+from mdapp.dynamics.driver.cautions import Caution, cautions, with_finer_step
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW, Sample
 from mdapp.inputs.specs import InputError, suggestion
@@ -28,6 +30,7 @@ class Result:
     records: Array  # internal: whole state vectors, see physics/layout.py
     density: Array
     seconds: float
+    check: dict[str, Any] | None = None  # see check.py
 
     @property
     def t(self) -> Array:
@@ -61,7 +64,7 @@ class Result:
     @property
     def box(self) -> Array:
         """The range of the first two coordinates that `density` covers, shape (min(d, 2), 2)."""
-        return self.scenario.region.box
+        return setup.density_box(self.scenario)
 
     def series(self, name: str) -> Array:
         """One of SERIES or of the method's own rows, at the recorded times. A mass that is lacking is NaN."""
@@ -91,7 +94,7 @@ class Result:
 
     @cached_property
     def _averages(self) -> dict[str, Array]:
-        integrals, begun = self.records[:, layout.INTEGRALS : layout.NOW].T, self.t > 0
+        integrals, begun = self.records[:, layout.INTEGRALS : layout.CROSSING].T, self.t > 0
         means = np.where(
             begun, integrals / np.where(begun, self.t, 1), self.scenario.start.observables[:, None]
         )
@@ -116,20 +119,39 @@ class Result:
     @property
     def message(self) -> str:
         last = {name: float(self.records[-1, row]) for name, row in ROW.items()}
-        return " ".join([stops.reason(self.scenario, last, self.x[-1], self.p[-1]), *self.scenario.notes])
+        chaos = (
+            [self.check["message"]] if self.check and self.check["chaotic"] and self.check["passed"] else []
+        )
+        return " ".join(
+            [stops.reason(self.scenario, last, self.x[-1], self.p[-1]), *self.scenario.notes, *chaos]
+        )
+
+    @cached_property
+    def cautions(self) -> list[Caution]:
+        """Internal: the warnings, each with its remedy."""
+        found = list(cautions(self, self._numbers))
+        if self.check and (step := self.check["advised_step"]):
+            found.append(with_finer_step("", step)._replace(text=self.check["message"]))
+        return found
+
+    @property
+    def warnings(self) -> list[str]:
+        """What casts doubt on this result, and what to try. Empty when all is well."""
+        return [caution.text for caution in self.cautions]
 
     def summary(self) -> Summary:
         """Ready for JSON. Means and maxima are over every step; docs/reference.md explains each key."""
-        return {k: v.copy() if isinstance(v, list | dict) else v for k, v in self._summary.items()}
+        checked = {"check": self.check} if self.check else {}
+        return copy.deepcopy({**self._numbers, "warnings": self.warnings, **checked})
 
     @cached_property
-    def _summary(self) -> Summary:
+    def _numbers(self) -> Summary:
         last = {name: float(self.records[-1, row]) for name, row in ROW.items()}
         kept_steps = last["steps"] - last["rejected_steps"]
 
         def largest(name: str) -> float:
             low, high = self.extremes(name)
-            return float(max(-low.min(), high.max()))
+            return float(max(-low.min(), high.max())) + 0.0  # never -0
 
         return {
             "status": self.status,

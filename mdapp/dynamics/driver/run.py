@@ -34,6 +34,7 @@ class Run:
         self.records: list[Array] = []
         self.seconds = 0.0
         self.since, self.until = 0.0, math.inf  # the part that is wanted
+        self.record_times: Array | None = None
         self.budget = 20_000 if scenario.definition.is_two_state else 20  # steps in a chunk
 
         constants = setup.constants_of(scenario, int(SAMPLES.parse(samples)))
@@ -66,6 +67,10 @@ class Run:
             run.constants = run.constants._replace(t_pause=stop)
         return run
 
+    def record_at(self, times: Array) -> None:
+        """From now on, records only at the first step past each of these times. The run must go alone."""
+        self.record_times = np.append(times, math.inf)
+
     @property
     def t(self) -> float:
         return float(self.state[ROW["t"]])
@@ -79,6 +84,10 @@ class Run:
         return bool(self.state[ROW["status"]] != layout.RUNNING)
 
     def advance(self) -> None:
+        if self.record_times is not None:
+            self.state[ROW["next_record"]] = self.record_times[
+                np.searchsorted(self.record_times, self.t, "right")
+            ]
         _advance_chunk([self])
         if self._intervals:
             self._intervals.review()
@@ -106,7 +115,7 @@ class Run:
 
 def lane_key(scenario: Scenario) -> object | None:
     """Runs with equal keys can share vector lanes; None for one that must go alone."""
-    if scenario.solver.rule.by_intervals or not scenario.definition.is_two_state:
+    if scenario.solver.rule.by_intervals or scenario.refines_step or not scenario.definition.is_two_state:
         return None
     return scenario.definition, kernel_name(scenario), scenario.solver.scheme, setup.options_of(scenario)
 
@@ -135,7 +144,8 @@ def _advance_chunk(runs: Sequence[Run], width: int = 1) -> None:
     system = first.system._replace(registers=gathered(lambda run: run.system.registers))
     constants, state = gathered(lambda run: run.constants), gathered(lambda run: run.state)
     density = np.array([run.density for run in lanes])
-    log = np.empty((_LOG_ROWS, len(state) + 1))
+    # The kernel returns when the log is full, which lets the next of `record_times` be set.
+    log = np.empty((_LOG_ROWS if first.record_times is None else 1, len(state) + 1))
     advance = kernel(kernel_name(first.scenario, width))
     arrays, started = (constants, state, density, log), time.perf_counter()
     count = advance(system, first.scenario.solver.scheme, first.options, first.own_rows, arrays, first.budget)
@@ -149,17 +159,3 @@ def _advance_chunk(runs: Sequence[Run], width: int = 1) -> None:
         run.seconds += seconds / len(runs)
         if count and len(records := log[log[:, -1] == k, :-1]):
             run.records.append(records)
-
-
-def simulate(
-    scenario: Scenario, *, samples: int = 1000, progress: Callable[[float], object] | None = None
-) -> Result:
-    """Runs a scenario to its end, or until it goes wrong: see the result's `status`.
-
-    The series get at most about four times `samples` records, however many steps there are.
-    `progress` is called every few milliseconds with the time reached, and may raise to give up.
-    """
-    if not isinstance(scenario, Scenario):
-        raise TypeError(f"simulate takes a Scenario, not {type(scenario).__name__}")
-    run = Run(scenario, samples)
-    return run.finish(lambda: progress and progress(run.t))

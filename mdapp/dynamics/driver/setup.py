@@ -15,7 +15,7 @@ from mdapp.dynamics.physics.matrix import MatrixSystem
 from mdapp.dynamics.physics.two_state import TwoStateSystem
 from mdapp.models.base import Array
 from mdapp.models.point import ModelAtPoint
-from mdapp.scenario import Scenario
+from mdapp.scenario import Scenario, steps
 from mdapp.scenario.fields import MAX_STEPS
 
 RECORDS_PER_CROSSING = 50  # of the allowed region, at top speed: enough for a smooth path
@@ -81,6 +81,21 @@ def density_shape(scenario: Scenario) -> tuple[int, int]:
     return (1, 256) if scenario.definition.dimensions == 1 else (side, side)
 
 
+def density_box(scenario: Scenario) -> Array:
+    """Holds the path: the allowed region, and where that is open, as far as the time allows."""
+    region = scenario.region
+    if region.bounded:
+        return region.box
+    ends = np.vstack(steps.reach(scenario).lines)[:, :2] - region.start[:2]
+    is_open = (ends.min(axis=0) < region.box[:, 0] - region.start[:2]) | (
+        ends.max(axis=0) > region.box[:, 1] - region.start[:2]
+    )
+    if len(region.start) > 1:  # the path may be deflected any way
+        ends = np.outer([-1, 1], is_open * np.linalg.norm(ends, axis=1).max())
+    low, high = region.start[:2] + 1.05 * ends.min(axis=0), region.start[:2] + 1.05 * ends.max(axis=0)
+    return np.column_stack([np.minimum(region.box[:, 0], low), np.maximum(region.box[:, 1], high)])
+
+
 def smooth_spacing(scenario: Scenario) -> float:
     """The longest time between points of a path that still draws as a curve."""
     region = scenario.region
@@ -90,11 +105,14 @@ def smooth_spacing(scenario: Scenario) -> float:
 
 def constants_of(scenario: Scenario, samples: int) -> Constants:
     region = scenario.region
-    (left, right), (bottom, top) = region.box[0], region.box[-1]
+    (left, right), (bottom, top) = density_box(scenario)[[0, -1]]
     rows, columns = density_shape(scenario)
     coarse = scenario.t_end / samples
     fine = min(coarse, smooth_spacing(scenario))
-    energy_scale = region.speeds.max() ** 2 / 2 + scenario.start.spread
+    kinetic = region.speeds.max() ** 2 / 2
+    energy_scale = scenario.start.spread + (
+        kinetic if region.bounded else max(kinetic, steps.reach(scenario).kinetic_energy)
+    )
     return Constants(
         base_root_mass=scenario.base_root_mass,
         gamma=scenario.gamma,
@@ -118,10 +136,9 @@ def constants_of(scenario: Scenario, samples: int) -> Constants:
 
 
 def first_state(scenario: Scenario) -> Array:
-    levels = scenario.start.levels
     seed = int(np.random.SeedSequence(scenario.seed).generate_state(1)[0])
     state = np.zeros(layout.PHASE)
-    state[ROW["root_mass"]], state[ROW["gap"]] = scenario.base_root_mass, levels[1] - levels[0]
+    state[ROW["root_mass"]], state[ROW["gap"]] = scenario.base_root_mass, scenario.start.level_gap
     state[ROW["noise"]] = 1 + seed % (NOISE_MODULUS - 1)
     state[layout.LOW : layout.HIGH], state[layout.HIGH : layout.PHASE] = math.inf, -math.inf
     comoving = scenario.solver.method.starts_comoving(vars(scenario))

@@ -33,7 +33,7 @@ def reason(scenario: Scenario, last: Mapping[str, float], x: Array, p: Array) ->
             )
         case layout.RUNAWAY:
             return (
-                f"{when} the gap closes at X = {point_text(x)} and M ran away. "
+                f"{when} the levels cross at X = {point_text(x)}, so the gap closed and M ran away. "
                 "Open the gap, move the intersection out of reach, or use a smaller gamma or a uniform mass."
             )
         case layout.STEP_LIMIT:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from mdapp.dynamics.physics.step import Scheme
 from mdapp.inputs.specs import Spec
+from mdapp.models.base import Array
 
 Values = Mapping[str, Any]  # a scenario's fields, by name
 
@@ -30,13 +31,24 @@ NO_MASS = MassRule("none", "None")  # in force for a method that lists no rules
 
 
 @dataclass(frozen=True)
+class Oscillation:
+    """How an integrator copes with the electrons' fastest motion. An angle is `step` times its frequency."""
+
+    # In units of sqrt(M), from a scenario's fields and the lowest and highest electronic energy.
+    frequency: Callable[[Values, Array, Array], Array]
+    safe_angle: float  # the default step keeps below it
+    troubled_angle: float  # beyond it lies resonance or instability
+    phase_error: float = 0.0  # times the squared angle, the relative error of the frequency
+
+
+@dataclass(frozen=True)
 class Integrator:
     name: str
     label: str
     scheme: Callable[[Values], Scheme]
     order: int = 2  # at uniform mass
-    # From the spread of the levels, a step that is clear of resonance and instability. None: the paper's.
-    longest_step: Callable[[float], float] | None = None
+    oscillation: Oscillation | None = None
+    takes_large_steps: bool = False  # else its default step is at most the paper's
     suits_orbitals: bool = True  # it keeps several of them orthonormal
     heats_as_mass_changes: bool = False
 

@@ -13,10 +13,12 @@ class Hamiltonian(Protocol):
     """The electronic problem at one position X. Integrators and mass rules know no more than this."""
 
     lambda0: Real
-    true_gap: Real
     observables: tuple[Real, Real, Real, Real]
     occupation: float  # electrons per orbital
     defined: Any  # where it is not, the energy or the force is not finite either
+
+    def level_gap(self) -> Real:
+        """From the lowest level to the next. States of equal energy are one level; 0 if all are."""
 
     def energy(self, psi: Vec) -> Real:
         """mu0, the expectation of V."""
@@ -31,7 +33,7 @@ class Hamiltonian(Protocol):
         """mu1 - mu0, with mu1 taken at the part of `direction` orthogonal to psi, if there is one."""
 
     def excitation(self, psi: Vec) -> Real:
-        """p_E. Like lambda0 and the true gap, it is measured but never steers a step."""
+        """p_E, the weight outside the lowest level. It is measured, but never steers a step."""
 
     def ground_state(self, guess: Vec) -> tuple[Vec, bool]:
         """The ground state, and whether the search for it converged."""

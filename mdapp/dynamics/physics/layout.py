@@ -1,6 +1,6 @@
 """The named parts of a run, as the kernel and Python both see them.
 
-A state vector is a Tally, the observables' integrals, the latest Sample, its extremes since the
+A state vector is a Tally, the observables' integrals, a Crossing, the latest Sample, its extremes since the
 last record, and the Phase. A record is a copy of it, so every record is also an exact checkpoint.
 """
 
@@ -55,6 +55,8 @@ class Tally(NamedTuple):
     last_visit: Real  # when the density was last added to
     next_visit: Real  # and at which step it will be again
     root_mass: Real  # sqrt(M) for the next step
+    control: Real  # these two choose it reversibly: see mass.midpoint_control
+    midpoint_control: Real
     noise: Real  # state of the random number generator
     invariant: Real  # the conserved energy, as it was at the start
     restarts: Real
@@ -80,6 +82,14 @@ class Sample(NamedTuple):
     true_gap: Real
 
 
+class Crossing(NamedTuple):
+    """Where the two lowest levels first met, as far as the steps could tell. Until then, t = 0."""
+
+    t: Real
+    x1: Real
+    x2: Real
+
+
 class Phase(NamedTuple):
     x: Vec
     p: Vec
@@ -89,7 +99,8 @@ class Phase(NamedTuple):
 
 
 INTEGRALS = len(Tally._fields)  # of the four observables
-NOW = INTEGRALS + 4
+CROSSING = INTEGRALS + 4
+NOW = CROSSING + len(Crossing._fields)
 LOW = NOW + len(Sample._fields)
 WATCHED = Sample._fields.index("mu0")  # the fields before it have their extremes kept
 HIGH = LOW + WATCHED

@@ -19,6 +19,7 @@ from mdapp.dynamics.compiler.lanes import (
     lesser,
     maximum,
     minimum,
+    sqrt,
     where,
     width,
 )
@@ -33,8 +34,9 @@ from mdapp.dynamics.physics.mass import (
     MAX_BOOST,
     boost,
     estimated_gap,
+    midpoint_control,
     restarted,
-    reversible_root_mass,
+    urgency,
 )
 from mdapp.dynamics.physics.step import Scheme, Step, take_step
 
@@ -72,10 +74,16 @@ def _end_step(
     gap, noise = estimated_gap(system, scheme, options, hamiltonian, phase, tally, last.gap)
 
     wanted = root_mass = constants.base_root_mass
+    control = midpoint = tally.control
     if options.adaptive:
-        wanted = root_mass = wanted * boost(options, constants.gamma, square(p), gap)
+        ratio = urgency(square(p), gap)
+        wanted = root_mass = wanted * boost(options, constants.gamma, ratio)
         if scheme.is_reversible():
-            root_mass = where(moved, reversible_root_mass(wanted, tally.root_mass), wanted)
+            control, is_fresh = fma(ratio, ratio, 1.0), (tally.steps == 0.0) | (restarts > tally.restarts)
+            before = where(moved, tally.control, control)
+            midpoint = midpoint_control(control, before, tally.midpoint_control, is_fresh)
+            ratio = sqrt(maximum(midpoint - 1.0, 0.0))
+            root_mass = constants.base_root_mass * boost(options, constants.gamma, ratio)
     phase = scheme.after_mass_change(phase, where(moved, root_mass / tally.root_mass, 1.0))
 
     fictitious = scheme.fictitious_energy(hamiltonian, phase, root_mass)
@@ -92,7 +100,7 @@ def _end_step(
         mu0=mu0,
         gap=gap,
         lambda0=hamiltonian.lambda0,
-        true_gap=hamiltonian.true_gap,
+        true_gap=hamiltonian.level_gap(),
         norm_error=system.norm_error(psi),
     )
 
@@ -111,6 +119,8 @@ def _end_step(
         last_visit=tally.last_visit,
         next_visit=tally.next_visit,
         root_mass=root_mass,
+        control=control,
+        midpoint_control=midpoint,
         noise=noise,
         invariant=invariant,
         restarts=restarts,
@@ -135,6 +145,12 @@ def _count_visit(numbers: Any, state: Any, density: Any, x: Any, due: Mask) -> N
         density[k, numba.uintp(int(lane(cell, k)))] += lane(stay, k)
     following = (tally.t, tally.steps + _STEPS_PER_VISIT)
     store(state, _LAST_VISIT, where(due, following, (tally.last_visit, tally.next_visit)))
+
+
+@inlined
+def _note_crossing(state: Any, crosses: Mask, t: Real, x: Any) -> None:
+    known = load_tuple(state, layout.CROSSING, 3)
+    store(state, layout.CROSSING, where(crosses & (known[0] == 0.0), (t, x[0], x[min(1, len(x) - 1)]), known))
 
 
 @inlined
@@ -204,6 +220,9 @@ def advance(system: System, scheme: Scheme, options: Options, own: Any, arrays: 
         system.store_phase(state, phase)
         store(state, first_own_row, phase.own)
         _accumulate(state, sample, before, hamiltonian.observables, dt)
+        crosses = sample.true_gap + sample.true_gap < last.true_gap  # it would close within another step
+        if in_any(crosses):
+            _note_crossing(state, crosses, t, phase.x)
         stops = tally.status > 0.0
         due = stops | (tally.steps >= tally.next_visit)
         if in_any(due):

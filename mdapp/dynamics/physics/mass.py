@@ -13,7 +13,8 @@ from mdapp.dynamics.physics.step import Scheme
 MAX_BOOST = 1e6  # of sqrt(M) over 1/epsilon
 # The estimated gap is (1 - 2 p_E) times the true one, so near p_E = 1/2 a high M stays high.
 HOPELESS_PE, HOPELESS_BOOST = 0.4, 1e3
-_MAX_SWING = 1.3
+_MAX_SWING = 1.3**4
+_MAX_URGENCY = 1e75  # so that its fourth power is finite
 NOISE_MODULUS = 2.0**31 - 1
 
 
@@ -43,9 +44,14 @@ def estimated_gap(
 
 
 @inlined
-def boost(options: Options, gamma: Real, speed_squared: Real, gap: Real) -> Real:
-    """epsilon sqrt(M) = max(1, (|P| / gap^2)^(gamma/4)), capped at MAX_BOOST."""
-    ratio = minimum(sqrt(speed_squared) / (gap * gap), 1e300)
+def urgency(speed_squared: Real, gap: Real) -> Real:
+    """|P| / gap^2. A gap of exactly zero means that all levels are one, so that none can be left."""
+    return where(gap == 0.0, 0.0, minimum(sqrt(speed_squared) / (gap * gap), _MAX_URGENCY))
+
+
+@inlined
+def boost(options: Options, gamma: Real, ratio: Real) -> Real:
+    """epsilon sqrt(M) = max(1, ratio^(gamma/4)), capped at MAX_BOOST."""
     power = ratio
     if not in_all(gamma == 4.0):
         power = where(gamma == 4.0, ratio, sqrt(ratio))
@@ -57,13 +63,19 @@ def boost(options: Options, gamma: Real, speed_squared: Real, gap: Real) -> Real
 
 
 @inlined
-def reversible_root_mass(wanted: Real, last: Real) -> Real:
-    """sqrt(M) for the next step, such that it and the last have `wanted` as geometric mean.
+def midpoint_control(now: Real, before: Real, last_midpoint: Real, is_fresh: Mask) -> Real:
+    """The control 1 + urgency^2 in the middle of the next step, from its value at the last two ends.
 
-    That recurrence is time-reversible, but every kink in the rule feeds a mode in which long and
-    short steps alternate, and nothing damps it. The bound sheds what exceeds _MAX_SWING.
+    The values in the middle of two steps have the one between them as their geometric mean, which is
+    time-reversible. That recurrence also has a mode in which high and low values alternate. Nothing
+    damps it, and a kink feeds it, so the control is smooth where the rule is not: at its floor, and
+    where P = 0. The mode is removed after a first step, and when it has grown past _MAX_SWING.
     """
-    return wanted * maximum(minimum(wanted / last, _MAX_SWING), 1 / _MAX_SWING)
+    swing = last_midpoint * last_midpoint / (now * before)
+    is_clean = is_fresh | (swing > _MAX_SWING) | (swing < 1 / _MAX_SWING)
+    if in_any(is_clean):
+        last_midpoint = where(is_clean, sqrt(now * before), last_midpoint)
+    return now * maximum(minimum(now / last_midpoint, _MAX_SWING), 1 / _MAX_SWING)
 
 
 @inlined

@@ -17,6 +17,7 @@ from mdapp.dynamics.compiler.vectors import Vec, axpy, scaled, square
 from mdapp.dynamics.physics import orbitals
 from mdapp.dynamics.physics.layout import PHASE, Phase
 from mdapp.dynamics.physics.mass import NOISE_MODULUS, next_noise
+from mdapp.models.point import SAME_LEVEL
 
 _ROUND_OFF = 1e-18  # a squared direction below this says nothing about the gap
 _SCF_ITERATIONS = 500
@@ -31,12 +32,15 @@ class MatrixHamiltonian(NamedTuple):
     core: Any  # (1 + d, n, n): V, then its derivatives
     integrals: Any  # (2, packed): the two-electron integrals and their derivative, or empty
     repulsion: tuple[float, float]
-    projector: Any  # on the ground state
+    projector: Any  # on the lowest level
     lambda0: float
     true_gap: float
     observables: tuple[float, float, float, float]
     occupation: float
     defined: bool
+
+    def level_gap(self) -> float:
+        return self.true_gap
 
     def fock(self, density: Any) -> Any:
         if self.integrals.size == 0:
@@ -170,8 +174,11 @@ class MatrixSystem(NamedTuple):
         for i in range(core.size):
             core.flat[i] = complex(registers[outputs[4 + 2 * i]], registers[outputs[5 + 2 * i]])
         defined = square(core) < math.inf
-        levels, ground = orbitals.lowest(core[0] if defined else orbitals.zeros_like(core[0]), 1)
-        projector, gap = orbitals.density(ground), levels[1] - levels[0]
+        levels, states = orbitals.lowest(core[0] if defined else orbitals.zeros_like(core[0]), self.basis)
+        count, tolerance = 1, SAME_LEVEL * max(abs(levels[0]), abs(levels[-1]))
+        while count < len(levels) and levels[count] - levels[0] <= tolerance:
+            count += 1
+        projector, gap = orbitals.density(states[:count]), levels[count % len(levels)] - levels[0]
         return MatrixHamiltonian(
             core, np.empty((0, 0)), (0.0, 0.0), projector, levels[0], gap, seen, 1.0, defined
         )

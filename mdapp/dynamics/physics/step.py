@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mdapp.dynamics.compiler.jit import inlined, with_methods
-from mdapp.dynamics.compiler.lanes import Real, filled
+from mdapp.dynamics.compiler.lanes import Real, filled, fma
 from mdapp.dynamics.compiler.vectors import Vec, axpy, square
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
@@ -81,7 +81,7 @@ class Scheme:
 
     def restart_measure(self, hamiltonian: Hamiltonian, phase: Phase, energy: Real, gap: Real) -> Real:
         """What a restart tolerance bounds: here an estimate of p_E that needs no eigen-solve."""
-        return hamiltonian.occupation * square(hamiltonian.residual(phase.psi)) / (gap * gap)
+        return hamiltonian.occupation * square(hamiltonian.residual(phase.psi)) / fma(gap, gap, 1e-300)
 
     def after_mass_change(self, phase: Phase, factor: Real) -> Phase:
         """sqrt(M) has been multiplied by `factor`."""

@@ -15,6 +15,7 @@ from mdapp.dynamics.compiler.memory import load_tuple, store
 from mdapp.dynamics.compiler.tapes import two_state_outputs
 from mdapp.dynamics.compiler.vectors import Vec, square
 from mdapp.dynamics.physics.layout import PHASE, Phase
+from mdapp.models.point import SAME_LEVEL
 
 _TINY = 1e-300  # keeps an exact intersection from dividing by zero
 
@@ -54,6 +55,12 @@ class TwoStateHamiltonian(NamedTuple):
     occupation: float
     defined: Any
 
+    def is_degenerate(self) -> Any:
+        return self.true_gap < fma(SAME_LEVEL, abs(self.s), 4 * math.sqrt(_TINY))
+
+    def level_gap(self) -> Real:
+        return where(self.is_degenerate(), 0.0, self.true_gap)
+
     def splitting(self, psi: Vec) -> Real:
         z, x, _ = _bloch(psi)
         return fma(self.a, z, self.b * x)
@@ -79,13 +86,14 @@ class TwoStateHamiltonian(NamedTuple):
 
     def gap_along(self, psi: Vec, direction: Vec, fallback: Real) -> Real:
         # Only one direction is orthogonal to psi, and there mu1 = trace V - mu0.
-        return -2.0 * self.splitting(psi)
+        return where(self.is_degenerate(), 0.0, -2.0 * self.splitting(psi))
 
     def excitation(self, psi: Vec) -> Real:
         # A squared distance on the Bloch sphere: no cancellation when p_E is tiny.
         z, x, y = _bloch(psi)
         scale = 2.0 / self.true_gap
-        return 0.25 * square((fma(self.a, scale, z), fma(self.b, scale, x), y))
+        distance = square((fma(self.a, scale, z), fma(self.b, scale, x), y))
+        return where(self.is_degenerate(), 0.0, 0.25 * distance)
 
     def ground_state(self, guess: Vec) -> tuple[Vec, bool]:
         half_gap = 0.5 * self.true_gap

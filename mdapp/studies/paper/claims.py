@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdapp.dynamics.driver.run import simulate
+from mdapp.dynamics.driver.simulate import simulate
 from mdapp.scenario import Scenario
 from mdapp.studies import landau_zener
 from mdapp.studies.ensembles import Group, grouped

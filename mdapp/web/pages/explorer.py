@@ -7,7 +7,7 @@ from dataclasses import replace
 from mdapp.dynamics.driver.result import Result
 from mdapp.inputs.specs import Choice, InputError, Spec, parse_number, split_list
 from mdapp.scenario import Scenario
-from mdapp.scenario.fields import FIELDS, MASS
+from mdapp.scenario.fields import AUTO, FIELDS, MASS
 from mdapp.service.computations import Computations
 from mdapp.studies import quantum
 from mdapp.studies.ensembles import MEMBERS, is_chaotic
@@ -51,9 +51,9 @@ def show(state: State, computations: Computations, content: Content) -> None:
         Choice("observable", "", "", dict.fromkeys(scenario.definition.observables, "")),
         scenario.definition.observables[0],
     )
-    window, members = _window(state, scenario), read(state, MEMBERS)
+    window = _window(state, scenario)
 
-    results, finished = solve(state, computations)
+    results = judge(state, computations, content)
     if not results:
         return
     if len(results) == 2:
@@ -65,19 +65,14 @@ def show(state: State, computations: Computations, content: Content) -> None:
     start, stop = window or (0, scenario.t_end)
     scene = Scene(
         scenario,
-        runs + _pinned_runs(state, computations, content, scenario, window),
+        runs + _pinned_runs(state, computations, scenario, window),
         start,
         stop,
         observable,
         read(state, PLACE),
     )
 
-    content.headline, content.facts = verdict.headline(results, finished), verdict.facts(results)
     content.notices += scenario.notes
-    if finished:
-        _offer_ensemble(computations, content, results, members)
-    if len(results) == 2 and "mass" in state:
-        content.offers.append(offer("Match the steps again", {"mass": ""}))
     content.playback, content.pin = playback.playback(scene), query_of(state_of(scenario.to_dict()))
     content.downloads = ["series.csv", "series.npz", "scenario.json", "script.py"]
     if tab == "exact":
@@ -85,6 +80,28 @@ def show(state: State, computations: Computations, content: Content) -> None:
     else:
         content.panels = [view.draw(scene) for view in views_in(tab, scenario)]
         content.arrangement = TABS[tab].arrangement
+
+
+def judge(state: State, computations: Computations, content: Content) -> list[Result]:
+    """Fills in the verdict, and returns the runs so far."""
+    members = read(state, MEMBERS)
+    results, finished = solve(state, computations)
+    if not results:
+        return results
+    if finished:
+        answers = [computations.check(result) for result in results]
+        if is_checked := all(answer.done for answer in answers):
+            results = [answer.value for answer in answers]
+        content.mark, content.cautions = verdict.mark(results, is_checked), verdict.cautions(results)
+    content.headline, content.facts = verdict.headline(results, finished), verdict.facts(results)
+    if finished:
+        _offer_ensemble(computations, content, results, members)
+    if finished and (crossing := verdict.untested(results)) and crossing.is_allowed:
+        content.offers.append(offer("Run for longer", {"t_end": f"{3 * results[0].scenario.t_end:.3g}"}))
+    if len(results) == 2 and "mass" in state:
+        content.offers.append(offer("Match the steps again", {"mass": ""}))
+    content.offers += [offer(f"Unpin {'ABC'[k]}", {key: ""}) for k, key in enumerate(PINS) if key in state]
+    return results
 
 
 def solve(state: State, computations: Computations) -> tuple[list[Result], bool]:
@@ -96,7 +113,11 @@ def solve(state: State, computations: Computations) -> tuple[list[Result], bool]
     answers = [first]
     if compares and (by_hand or first.done):
         mass = by_hand or matched_mass(first.value)
-        answers.append(computations.run(scenario.replace(mass_rule="uniform", mass=mass, step=scenario.step)))
+        step = AUTO if scenario.refines_step else scenario.step
+        answers.append(computations.run(scenario.replace(mass_rule="uniform", mass=mass, step=step)))
+        if scenario.refines_step and all(answer.done for answer in answers):  # one step for both
+            finest = min(answer.value.scenario.step for answer in answers)
+            return solve({**state, "step": repr(finest)}, computations)
     results = [answer.value for answer in answers if answer.value] if first.value else []
     return results, all(answer.done for answer in answers)
 
@@ -157,7 +178,6 @@ def _drawn(
 def _pinned_runs(
     state: State,
     computations: Computations,
-    content: Content,
     scenario: Scenario,
     window: tuple[float, float] | None,
 ) -> list[Drawn]:
@@ -171,7 +191,6 @@ def _pinned_runs(
         except InputError as error:
             raise InputError(key, f"this pinned run is damaged: {error}") from None
         label = f"{'ABC'[k]}: {_differences(pinned, scenario)}"
-        content.offers.append(offer(f"Unpin {'ABC'[k]}", {key: ""}))
         if answer.value:
             pinned_runs.append(
                 replace(_drawn(computations, label, f"series{k + 2}", answer.value, window), is_pinned=True)
@@ -209,6 +228,7 @@ def _offer_ensemble(
     answer = computations.study(points, members, asked=True)
     if answer.done:
         content.headline = verdict.ensemble_headline(answer.value, members)
+        content.facts = verdict.facts(results, answer.value)
 
 
 def _exact_mass(state: State, scenario: Scenario) -> float:
@@ -222,6 +242,7 @@ def _show_exact(state: State, computations: Computations, content: Content, scen
             quantum_panels.panels(scene, grids),
             verdict.exact_headline(scene, grids[-1]),
         )
+        content.mark = None  # it would speak of the path, and the headline does not
         content.offers = [each for each in content.offers if "members" not in each.get("set", {})]
 
 
@@ -229,6 +250,7 @@ PAGE = Page(
     path="",
     title="Explorer",
     show=show,
+    judge=judge,
     position=0,
     keys=(TAB.name, PLACE.name, WINDOW.name, MEMBERS.name, quantum.MASS.name, "observable", *PINS),
 )

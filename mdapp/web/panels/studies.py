@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import html
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -53,7 +55,23 @@ def _series(
     return [
         *traces,
         line(x, median, ink, name, mode="lines+markers", dash=dash, links=[link(group) for group in usable]),
+        *_warned(usable, x, median.tolist()),
     ]
+
+
+def _warned(groups: Sequence[Group], x: Sequence[float], y: Sequence[float]) -> list[Trace]:
+    """A ring around each point that has a run with a warning."""
+    chosen = [k for k, group in enumerate(groups) if group.warnings]
+    extras: TraceOptions = {
+        "hovertext": [
+            "<br>".join(map(html.escape, textwrap.wrap(groups[k].warnings[0], 50))) for k in chosen
+        ],
+        "links": [link(Group((), [row for row in groups[k].completed if row["warnings"]])) for k in chosen],
+    }
+    ring = marks(
+        [x[k] for k in chosen], [y[k] for k in chosen], "alert", "has a warning", "circle-open", 14, **extras
+    )
+    return [ring] if chosen else []
 
 
 def _stops(groups: Sequence[Group], x_of: Callable[[Group], float], y: Axis) -> list[Trace]:
@@ -206,6 +224,7 @@ def heat(rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], 
         cells
         | {"z": packed(np.log10(z) if colour.get("log") else z), "scaleTitle": title, "hoverongaps": False}
     ]
+    traces += _warned(groups, *([group.labels[k] for group in groups] for k in (0, 1)))
     if stopped := [group for group in groups if group.stopped]:
         across, up = np.array([group.labels for group in stopped]).T
         traces.append(

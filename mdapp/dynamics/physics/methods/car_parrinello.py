@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
+
+import numpy as np
 
 from mdapp.dynamics.compiler.jit import inlined
 from mdapp.dynamics.compiler.lanes import Real, where
@@ -16,11 +17,14 @@ from mdapp.dynamics.physics.declarations import (
     Energy,
     Integrator,
     Method,
+    Oscillation,
+    Values,
 )
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
 from mdapp.dynamics.physics.step import HalfStep, Scheme, Step
 from mdapp.inputs.specs import Choice
+from mdapp.models.base import Array
 
 ELECTRON_START = Choice(
     "electron_start",
@@ -72,17 +76,29 @@ class Rattle(_RattleChoices, Scheme):
         return hamiltonian.occupation * square(phase.psi_dot) / (root_mass * root_mass)
 
 
+def _frequency(values: Values, lowest: Array, highest: Array) -> Array:
+    """RATTLE is unstable from an angle of 2."""
+    return np.sqrt(highest - lowest)
+
+
 METHOD = Method(
     name="car-parrinello",
     label="Car-Parrinello",
     position=2,
     integrators=(
-        Integrator("verlet", "Verlet (paper)", lambda _: Rattle(False), heats_as_mass_changes=True),
+        Integrator(
+            "verlet",
+            "Verlet (paper)",
+            lambda _: Rattle(False),
+            oscillation=Oscillation(_frequency, 0.15, 1.3, 1 / 24),
+            heats_as_mass_changes=True,
+        ),
         Integrator(
             "reversible",
             "Reversible RATTLE",
             lambda _: Rattle(True),
-            longest_step=lambda spread: 0.8 / math.sqrt(spread),
+            oscillation=Oscillation(_frequency, 0.8, 1.3, 1 / 24),
+            takes_large_steps=True,
         ),
     ),
     energies=(

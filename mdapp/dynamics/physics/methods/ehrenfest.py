@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mdapp.dynamics.compiler.lanes import filled
 from mdapp.dynamics.physics.declarations import (
     ADAPTIVE,
@@ -12,12 +14,14 @@ from mdapp.dynamics.physics.declarations import (
     Energy,
     Integrator,
     Method,
+    Oscillation,
     Values,
 )
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
 from mdapp.dynamics.physics.step import HalfStep, Scheme, Step
 from mdapp.inputs.specs import Choice
+from mdapp.models.base import Array
 
 FORMULATION = Choice(
     "formulation",
@@ -71,13 +75,23 @@ def _is_translated(values: Values) -> bool:
     return values[FORMULATION.name] == "translated"
 
 
+def _leapfrog_frequency(values: Values, lowest: Array, highest: Array) -> Array:
+    """The standard equation turns psi with the energies themselves, so an added constant counts."""
+    return (
+        highest - lowest
+        if _is_translated(values)
+        else np.abs([lowest, highest, highest - lowest]).max(axis=0)
+    )
+
+
 def _exponential(name: str, label: str, order: int) -> Integrator:
     return Integrator(
         name,
         label,
         lambda values: Exponential(_is_translated(values), order == 4),
         order,
-        longest_step=lambda spread: 2.3 / spread,
+        Oscillation(lambda _, lowest, highest: highest - lowest, 2.3, 5.5),  # resonance is at 2 pi
+        takes_large_steps=True,
     )
 
 
@@ -87,7 +101,11 @@ METHOD = Method(
     position=1,
     integrators=(
         Integrator(
-            "verlet", "Verlet (paper)", lambda values: Leapfrog(_is_translated(values)), suits_orbitals=False
+            "verlet",
+            "Verlet (paper)",
+            lambda values: Leapfrog(_is_translated(values)),
+            oscillation=Oscillation(_leapfrog_frequency, 0.3, 1.5, 1 / 96),
+            suits_orbitals=False,
         ),
         _exponential("exponential", "Exponential", 2),
         _exponential("exponential4", "Exponential, order 4", 4),

@@ -68,6 +68,8 @@ def progress_sentence(computations: Computations, answer: Answer) -> str:
         )
     stopped = sum(row["status"] != "completed" for row in answer.value)
     stops = f" {stopped} stopped early: they are marked ×, and left out of the medians." if stopped else ""
+    warned = sum(row["status"] == "completed" and bool(row["warnings"]) for row in answer.value)
+    stops += f" {warned} have warnings: their points are ringed, and open with the advice." if warned else ""
     total = float(sum(row["steps"] for row in answer.value))
     return (
         f"{len(answer.value)} runs, {cell_text(total, 2)} steps in all. Click a point to open its run.{stops}"

@@ -40,11 +40,11 @@ def show(
     def work(context: JobContext) -> list[Row]:
         context.job.value = rows = list[Row]()
 
-        def show_row(row: Row) -> None:
-            rows.append(row)
+        def show_rows(new: list[Row]) -> None:
+            rows.extend(new)
             context.job.progress = min(0.95, len(rows) / members / 12)
 
-        return cheapest.search(scenario, target, lambda points: context.run(points, members, show_row), most)
+        return cheapest.search(scenario, target, members, context.run, most, show_rows)
 
     answer = computations.compute(
         f"cheapest {target} {members} {run_key(scenario)} {scenario!r}", work, costly=7 * seconds > 3
@@ -69,7 +69,7 @@ def show(
             f"No run of up to {most:.0e} steps reaches mean p_E = {target:g}. Try a shorter T or a wider gap."
         )
     else:
-        found = at_tolerance(scenario, best.labels[0])
+        found = cheapest.answer_of(scenario, best)
         name = (
             "epsilon"
             if found.is_adaptive

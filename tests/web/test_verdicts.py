@@ -1,0 +1,123 @@
+"""What the explorer concludes, and the check that runs once the controls rest."""
+
+import json
+
+import pytest
+
+from mdapp.service.fair_queue import FairQueue, Usage
+from mdapp.web.state import parse_query, query_of
+from tests.support.server import Visitor, wait_until
+from tests.web.test_fair_queue import queued
+
+WRONG_PHASE = {"model": "crossing-1d", "mode": "uniform", "mass": "20000"}
+
+
+def checked(visitor, state):
+    def done():
+        verdict = visitor.client.get("/check?" + query_of(state | {"browser_tab": visitor.name})).json
+        return verdict if verdict["mark"]["state"] != "pending" else None
+
+    visitor.settle(state)
+    return wait_until(done, 60)
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("model=tully-simple&p.k=8", "has not reached the crossing at X = 0"),
+        ("model=tully-extended&t_end=3", "has not reached the crossing"),
+        ("model=crossing-1d&t_end=1", "has not reached the crossing at X = 0"),
+        ("model=three-state&t_end=0.2", "has not reached the crossing"),
+        ("model=crossing-1d&energy=-1.5&x0.1=-2", "too little energy"),
+        ("model=crossing-1d&t_end=3", "adaptive mass wins"),
+        ("model=tully-simple", "leave the ground state"),
+        ("p.a1=2.1&t_end=30&mass=1e8", "No winner, since the work is unequal: uniform mass takes 280 times"),
+        ("model=crossing-1d&x0.1=-1&integrator=exponential&epsilon=0.002&step=1", "No winner"),
+        ("model=crossing-1d&x0.1=-1&integrator=exponential&epsilon=0.002", "adaptive mass wins"),
+    ],
+)
+def test_the_headline(visitor, query, words):
+    assert words in visitor.settle(parse_query(query))["headline"]
+
+
+def test_running_longer_reaches_the_crossing(visitor):
+    state = {"model": "crossing-1d", "t_end": "1"}
+    (longer,) = visitor.settle(state)["offers"]
+    assert "wins" in visitor.settle(state | longer["set"])["headline"]
+
+
+def test_an_ensembles_table_holds_its_medians(visitor):
+    reply = visitor.settle({"p.a1": "2.1", "t_end": "200", "members": "4"})
+    assert "1 times" not in reply["headline"]
+    for label, _, pe, *_ in reply["facts"]["rows"]:
+        assert f"{label.removesuffix(', median of 4').lower()} {pe}" in reply["headline"]
+
+
+def test_a_warning_comes_with_a_button_and_reaches_the_exports(visitor):
+    state = {
+        "model": "crossing-1d",
+        "method": "car-parrinello",
+        "mode": "uniform",
+        "mass": "30",
+        "t_end": "50",
+    }
+    (caution,) = visitor.settle(state)["cautions"]
+    head = visitor.client.get("/files/series.csv?" + query_of(state)).text.splitlines()[0]
+    assert json.loads(head[1:])["warnings"] == {"uniform": [caution["text"]]}
+    assert visitor.settle(state | caution["remedy"]["set"])["cautions"] == []
+
+
+def test_a_studys_points_carry_their_warnings(visitor):
+    state = WRONG_PHASE | {"study": "sweep", "s.from": "0", "s.to": "1", "s.points": "2"}
+    reply = visitor.settle(state, page="studies")
+    (ring,) = (trace for trace in reply["panels"][0]["traces"] if trace["name"] == "has a warning")
+    assert "levels cross" in ring["hovertext"][0]
+    assert [row[-1] for row in reply["table"]["rows"]] == ["1 completed, 1 with warnings", "1 completed"]
+
+
+def test_no_page_starts_a_check_and_every_later_page_shows_it(make_app):
+    visitor = Visitor(client=make_app().test_client())
+    assert visitor.settle(WRONG_PHASE)["mark"]["state"] == "pending"
+    assert visitor.client.get("/status").json["jobs"]["started"] == 1
+    verdict = checked(visitor, WRONG_PHASE)
+    assert verdict["mark"]["state"] == "failed"
+    assert "cannot be relied on" in verdict["headline"]
+    assert visitor.settle(WRONG_PHASE).items() >= verdict.items()
+    assert (
+        checked(visitor, WRONG_PHASE | verdict["cautions"][0]["remedy"]["set"])["mark"]["state"] == "passed"
+    )
+
+
+def test_a_chaotic_run_is_marked_with_its_time(visitor):
+    verdict = checked(visitor, {"mode": "adaptive", "t_end": "300"})
+    assert (verdict["mark"]["state"], verdict["cautions"]) == ("chaotic", [])
+
+
+def test_auto_gives_both_runs_one_step_that_passes(visitor):
+    verdict = checked(visitor, {"model": "crossing-1d", "epsilon": "0.016", "step": "auto"})
+    assert verdict["mark"]["state"] == "passed"
+    assert "At equal steps" in verdict["headline"]
+
+
+def test_a_check_ends_when_its_tab_moves_on_and_never_fills_the_server(make_app):
+    app = make_app(max_queue=1)
+    visitor, state = Visitor(client=app.test_client()), {"mode": "uniform", "mass": "1e4", "t_end": "3000"}
+    visitor.settle(state)
+    visitor.client.get("/check?" + query_of(state | {"browser_tab": visitor.name}))
+    assert visitor.client.get("/status").json["jobs"]["running"] == 1
+    assert Visitor(client=app.test_client()).ask({"mode": "uniform", "t_end": "1"})["panels"]
+    visitor.ask({"mode": "uniform", "t_end": "2"})
+    wait_until(lambda: visitor.client.get("/status").json["jobs"]["cancelled"] == 1)
+
+
+def test_background_work_takes_no_place_from_anyone_and_waits_for_everyone(clock):
+    cores = FairQueue(1, clock=clock)
+    usages = [
+        Usage("check", is_background=True),
+        Usage("first"),
+        Usage("later check", is_background=True),
+        Usage("long", 9),
+    ]
+    with queued(cores, usages) as served:
+        assert served == ["check", "first"]
+    assert served[2:] == ["long", "later check"]
