@@ -7,6 +7,7 @@ from mdapp.cli.arguments import parse_arguments
 from mdapp.scenario import Scenario
 from mdapp.scenario.files import parse_fields
 from mdapp.web.lessons import lessons, parse_lesson
+from scripts import contract
 from scripts.reference import refreshed
 from tests.support.server import ROOT
 
@@ -42,10 +43,15 @@ def test_the_examples_work():
     assert {parse_arguments(words[1:]).command for words in commands} >= {"run", "sweep", "paper", "molecule"}
     assert Scenario(**parse_fields(blocks("toml")[0].encode())).parameters == {"delta": 0.05}
     assert [block.kind for block in parse_lesson(blocks("markdown")[0], "").blocks] == [
+        "scene",
         "text",
         "button",
         "answer",
     ]
+
+
+def test_the_browsers_types_are_current():
+    assert contract.TARGET.read_text("utf-8") == contract.declarations()
 
 
 def test_the_list_of_lessons_is_current():

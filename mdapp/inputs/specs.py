@@ -18,10 +18,14 @@ _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
 
 class InputError(ValueError):
-    """A bad input. `field` names it, so that a form can flag the right control."""
+    """A bad input. `field` names it, so that a form can flag the right control.
 
-    def __init__(self, field: str, problem: str) -> None:
-        super().__init__(field, problem)
+    `repairs` maps a few words for a button to a value of that field that would do.
+    """
+
+    def __init__(self, field: str, problem: str, repairs: Mapping[str, str] | None = None) -> None:
+        super().__init__(field, problem, repairs)
+        self.repairs = repairs or {}
         self.field = field
         self.problem = problem
 
@@ -125,7 +129,12 @@ class Number(Spec):
             return value.strip().lower()
         number = parse_number(self.name, value)
         if not self.limits[0] <= number <= self.limits[1] or (self.integer and number % 1):
-            raise InputError(self.name, f"must be {self.allowed}, not {number_text(number)}")
+            nearest = number_text(
+                min(max(number // 1 if self.integer else number, self.limits[0]), self.limits[1])
+            )
+            raise InputError(
+                self.name, f"must be {self.allowed}, not {number_text(number)}", {f"Use {nearest}": nearest}
+            )
         return int(number) if self.integer else number
 
 

@@ -89,6 +89,11 @@ class Model(ABC):
 
     @property
     @abstractmethod
+    def latex(self) -> str:
+        """V(X), typeset."""
+
+    @property
+    @abstractmethod
     def psi_shape(self) -> tuple[int, int]:
         """The number of occupied orbitals, and the size of the basis."""
 

@@ -24,6 +24,11 @@ MODELS = [
         ),
         observables=("sin(X1*X2)", "X1^2", "X1", "X2^2"),
         intersection_at=("a1", "a2"),
+        printed=(
+            r"\begin{aligned} V &= s + \eta \begin{pmatrix} u & w \\ w & -u \end{pmatrix} \\"
+            r"s &= \tfrac12 (X_1^2 + \alpha X_2^2) + \beta \sin X_1 X_2 \\"
+            r"u &= \arctan\frac{X_1 - a_1}{\eta} \\ w &= \arctan\frac{X_2 - a_2}{\eta} \end{aligned}"
+        ),
         is_from_paper=True,
         x0=(-2.0, 0.5),
         energy=2.0,

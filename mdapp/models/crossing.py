@@ -16,6 +16,11 @@ MODELS = [
         parameters=(Number("delta", "δ", "Half the gap at the crossing", 0.1, (0, 1), (0, 100)),),
         observables=("X^2", "X", "abs(X)", "cos(2*X)"),
         intersection_at=(0.0,),
+        printed=(
+            r"\begin{aligned} V &= s + \begin{pmatrix} a & b \\ b & -a \end{pmatrix} \\"
+            r"s &= \max(|X| - 2, 0)^2 - 1 \\"
+            r"a &= X \cos 2X + \delta \sin 2X \\ b &= \delta \cos 2X - X \sin 2X \end{aligned}"
+        ),
         is_from_paper=True,
         x0=(-4.0,),
         energy=1.0,

@@ -43,7 +43,11 @@ class Molecule(Model):
                 observables=("R", "R^2", "1/R", "exp(-R)"),
                 x0=(float(about["x0"]),),
                 t_end=float(about["t_end"]),
-                sliders={"t_end": (0.5, 200), "x0": table.limits, "p0": (-1.5, 1.5)},
+                sliders={
+                    "t_end": (0.5, 200),
+                    "x0": (1.05 * table.limits[0], 0.98 * table.limits[1]),
+                    "p0": (-1.5, 1.5),
+                },
                 table=table,
                 speed=float(about["p0"]),
                 reduced_mass=reduced_mass,
@@ -60,6 +64,12 @@ class Molecule(Model):
     @property
     def fingerprint(self) -> str:
         return self.table.digest
+
+    @property
+    def latex(self) -> str:
+        """In place of V there is the Fock matrix, which depends on the orbitals."""
+        energy = r"E = \operatorname{tr}\,(h + F)D + V_{nn}(R)"
+        return rf"\begin{{gathered}} F = h(R) + 2J[D] - K[D] \\ {energy} \end{{gathered}}"
 
     @property
     def has_mean_field(self) -> bool:

@@ -9,15 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.formulas.latex import latex
 from mdapp.formulas.matrix import FormulaMatrix
+from mdapp.formulas.parser import parse
 from mdapp.formulas.tape import Positions, Tape
 from mdapp.models.base import Array, Model, Parameters, point_text
+
+_NEW_LINE = r" \\ "
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Potential(Model):
     matrix: tuple[tuple[str, ...], ...]
     intersection_at: tuple[str | float, ...] | None = None  # numbers, or names of parameters
+    printed: str = ""  # V in LaTeX, where the matrix as it stands would be hard to read
 
     @cached_property
     def formulas(self) -> FormulaMatrix:
@@ -35,6 +40,24 @@ class Potential(Model):
     @property
     def is_real(self) -> bool:
         return self.formulas.is_real
+
+    @property
+    def latex(self) -> str:
+        """A wide matrix is given entry by entry, since a side bar is narrow."""
+        if self.printed:
+            return self.printed
+        cells = [[latex(parse(entry)) for entry in row] for row in self.matrix]
+        if max(len("".join(row)) for row in self.matrix) < 30:
+            return (
+                rf"V = \begin{{pmatrix}} {_NEW_LINE.join(' & '.join(row) for row in cells)} \end{{pmatrix}}"
+            )
+        lines = [
+            f"V_{{{i + 1}{j + 1}}} &= {cells[i][j]}"
+            for i in range(self.states)
+            for j in range(i, self.states)
+            if i == j or cells[i][j] != "0"
+        ]
+        return rf"\begin{{aligned}} {_NEW_LINE.join(lines)} \end{{aligned}}"
 
     @property
     def psi_shape(self) -> tuple[int, int]:

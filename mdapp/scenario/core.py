@@ -10,7 +10,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-from mdapp.inputs.specs import InputError, quoted, suggestion
+from mdapp.inputs.specs import InputError, quoted, rounded_text, suggestion
 from mdapp.models import catalogue
 from mdapp.models.base import Model, point_text
 from mdapp.models.custom import custom_model
@@ -208,7 +208,7 @@ def _parameters(model: Model, given: Mapping[str, Any]) -> dict[str, float]:
         try:
             values[name] = spec.parse(given.get(name, spec.default))
         except InputError as error:
-            raise InputError(f"parameters.{name}", error.problem) from None
+            raise InputError(f"parameters.{name}", error.problem, error.repairs) from None
     return values
 
 
@@ -233,6 +233,7 @@ def _start(model: Model, values: Mapping[str, Any], notes: list[str]) -> dict[st
             "energy",
             f"{energy:g} is below the ground-state energy {ground:.4g} at the start {point_text(start.x)}; "
             "raise the energy or move the start",
+            {"Raise E": rounded_text(ground + 0.25 * max(start.spread, abs(ground) / 100), 4)},
         )
     if model.dimensions > 1 and kinetic < 0.5:
         notes.append(

@@ -42,10 +42,12 @@ def admitted(scenario: Scenario, settings: Settings) -> Scenario:
     check_model(scenario)
     limit = max(1, int(settings.max_steps / step_weight(scenario)))
     if min(scenario.fewest_steps, step_budget(scenario)) > limit:
+        fitting = _rounded_down(scenario.t_end * limit / scenario.fewest_steps)
         raise InputError(
             "t_end",
             f"this needs at least {scenario.fewest_steps:.2g} steps and the server allows {limit:.2g}; "
-            f"T up to {_rounded_down(scenario.t_end * limit / scenario.fewest_steps):g} would fit",
+            f"T up to {fitting:g} would fit",
+            {"Shorten T": f"{fitting:g}"},
         )
     if scenario.solver.rule.by_intervals and scenario.t_end > _MAX_INTERVALS * scenario.interval:
         raise InputError("interval", f"must be at least T/{_MAX_INTERVALS} on this server")

@@ -16,6 +16,7 @@ class Passage(NamedTuple):
     t: Array
     first: Array  # |phi1|^2
     excited: Array  # the population of the upper eigenstate
+    coherence: Array  # 2 Re(conj(phi1) phi2)
 
 
 def probability(delta: float, speed: float, mass: float) -> float:
@@ -50,4 +51,5 @@ def passage(delta: float, speed: float, mass: float) -> Passage:
     half = np.arctan2(g, s) / 2  # the upper eigenstate is (cos, sin) of this
     u, v = np.sin(half[0]), -np.cos(half[0])
     first, second = a * u - b.conj() * v, b * u + a.conj() * v
-    return Passage(s / unit, np.abs(first) ** 2, np.abs(np.cos(half) * first + np.sin(half) * second) ** 2)
+    excited = np.abs(np.cos(half) * first + np.sin(half) * second) ** 2
+    return Passage(s / unit, np.abs(first) ** 2, excited, 2 * (first.conj() * second).real)

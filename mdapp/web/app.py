@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import plotly
-from dash import ALL, ClientsideFunction, Dash, Input, Output
+from dash import ALL, Dash, Input, Output
 from flask import Flask, Response, g, jsonify
 
 from mdapp.service.fair_queue import Clock
@@ -24,6 +24,10 @@ from mdapp.web.layout import INDEX, layout
 
 _PACKAGE = Path(__file__).parent.parent
 _YEAR = 365 * 24 * 3600
+_ANNOUNCE = """function () {
+  const detail = dash_clientside.callback_context.triggered;
+  document.dispatchEvent(new CustomEvent("mdapp:widgets", { detail }));
+}"""
 
 
 def create_app(settings: Settings | None = None, *, clock: Clock = time.monotonic) -> Dash:
@@ -43,6 +47,7 @@ def create_app(settings: Settings | None = None, *, clock: Clock = time.monotoni
         update_title="",
         url_base_pathname=base,
         assets_folder=str(installed if installed.is_dir() else _PACKAGE.parent / "assets"),
+        assets_path_ignore=["^modules$"],  # main.mjs imports them
         external_scripts=[plotly_path],
         index_string=INDEX.replace("BASE", base),
         suppress_callback_exceptions=True,
@@ -65,14 +70,10 @@ def _connect(app: Dash, service: Service) -> None:
     def exchange(data: Any) -> Reply | BusyReply:
         return answer(service, g.visitor, Request.parse(data))
 
-    def on(function: str, *inputs: Input, at_start: bool = False) -> None:
-        app.clientside_callback(
-            ClientsideFunction("mdapp", function), *inputs, prevent_initial_call=not at_start
-        )
-
-    on("start", Input("shell", "id"), at_start=True)
-    on("receive", Input("reply", "data"))
-    on("widgetChanged", Input({"widget": ALL, "key": ALL, "section": ALL}, "value"))
+    # The page posts to that callback by itself, which keeps the replies out of React's way.
+    app.clientside_callback(
+        _ANNOUNCE, Input({"widget": ALL, "key": ALL, "section": ALL}, "value"), prevent_initial_call=True
+    )
 
 
 def _health() -> Response:

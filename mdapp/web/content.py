@@ -13,10 +13,12 @@ from mdapp.web.controls import Item
 class Content:
     """A page fills this in as it goes, and may stop at a bad value. contract.Reply explains the parts."""
 
+    preview: tuple[str, ...] = ()  # during a drag: the only panels that are needed
     sections: dict[str, list[Item]] | None = None  # of the side bar
     panels: list[Panel] | None = None
-    arrangement: str = "columns-2"
+    arrangement: str = "even"
     headline: str = ""
+    explanation: str = ""
     offers: list[Offer] = field(default_factory=list)
     cautions: list[Caution] = field(default_factory=list)
     mark: Mark | None = None
@@ -30,7 +32,13 @@ class Content:
     rows: list[dict[str, Any]] = field(default_factory=list)  # behind study.csv; they stay on the server
 
     def verdict(self) -> Verdict:
-        return Verdict(headline=self.headline, offers=self.offers, cautions=self.cautions, mark=self.mark)
+        return Verdict(
+            headline=self.headline,
+            explanation=self.explanation,
+            offers=self.offers,
+            cautions=self.cautions,
+            mark=self.mark,
+        )
 
 
 def offer(label: str, changes: dict[str, str]) -> Offer:

@@ -1,10 +1,13 @@
-"""Everything that the server sends to the browser. The scripts in assets/ read these keys and no others."""
+"""Everything that the server sends to the browser.
+
+After a change, `python -m scripts.contract` gives the browser's modules the same types.
+"""
 
 from typing import Any, Literal, NotRequired, TypeAlias
 
 from typing_extensions import TypedDict
 
-Ink: TypeAlias = str  # a colour by its role, such as "series0" or "faint": the browser knows the theme
+Ink: TypeAlias = str  # a colour by its role, such as "series0-hollow" or "faint": the browser knows the theme
 Link: TypeAlias = str  # within the app, such as "?model=h2" or "studies?study=sweep"
 
 
@@ -29,9 +32,11 @@ class MarkerStyle(TypedDict):
 
 
 class TraceOptions(TypedDict, total=False):
-    """All but the first four are Plotly's own."""
+    """From `type` on, these are Plotly's own."""
 
     label: str  # for hover and print, where `name` is empty
+    groups: list[str]  # the legend's entries that hide it, beside its own `name`
+    isPath: bool  # playback draws it as it goes
     marked: bool  # whether the line carries its series' symbol
     links: list[Link] | list[list[Link]]  # what a click on each point opens
     scaleTitle: str
@@ -86,6 +91,8 @@ class Depth(TypedDict):
 
 class PanelOptions(TypedDict, total=False):
     note: str  # shown in place of the plot
+    label: str  # a word or two, for the button that brings it into sight
+    explanation: str
     remark: str  # shown before the legend
     square: bool  # one scale along both axes
     picker: Picker | None
@@ -113,6 +120,7 @@ class Offer(TypedDict):
 class Caution(TypedDict):
     """A warning about a run, with a button that follows its advice."""
 
+    title: str  # stands for the text where there is little room
     text: str
     remedy: Offer | None
 
@@ -129,6 +137,7 @@ class Verdict(TypedDict):
     """The parts of a reply that a check can change."""
 
     headline: str
+    explanation: str  # of the headline
     offers: list[Offer]
     cautions: list[Caution]
     mark: Mark | None
@@ -140,6 +149,7 @@ class Table(TypedDict):
     rows: list[list[str]]
     links: list[Link] | None  # one for each row
     inks: NotRequired[list[Ink]]
+    explanations: NotRequired[dict[str, str]]  # by header
 
 
 class Tabs(TypedDict):
@@ -170,6 +180,7 @@ class Playback(TypedDict):
     scale: float  # one unit of t, in `unit`
     unit: str
     pace: float  # time played in a second
+    map: str  # the panel that the nuclei move in
     dial: bool  # the electrons are a Bloch vector, and not populations
     atoms: list[tuple[str, float, float, float, float]] | None
     reach: list[float]
@@ -199,13 +210,15 @@ class Reply(Verdict):
 
     number: int  # of the request
     state: dict[str, str] | None  # of a link, as the server mended it
+    page: str  # a lesson may have led to another
     errors: dict[str, str]  # by key
+    repairs: list[Offer]  # for those errors
     running: Progress | None
     withheld: bool  # something waits for the Run button
     sections: dict[str, Section]
     values: dict[str, dict[str, WidgetProps]]  # by key, then by widget
     panels: list[Panel] | None
-    arrangement: str  # a class in assets/board.css
+    arrangement: str  # "overview" for the explorer's own pattern, "lead" for one large view, or "even"
     notices: list[str]
     facts: Table | None  # a small table beside the headline
     table: Table | None  # a large one under the panels

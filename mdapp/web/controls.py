@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import math
 import re
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -44,11 +45,17 @@ class Prose:
 
 
 @dataclass(frozen=True)
+class Button:
+    label: str
+    changes: Mapping[str, str]
+
+
+@dataclass(frozen=True)
 class Matrix:
     entries: tuple[tuple[Control, ...], ...]
 
 
-Item = Control | Heading | Prose | Matrix
+Item = Control | Heading | Prose | Button | Matrix
 
 
 def number(spec: Number, value: float | None, **changes: Any) -> Control:
@@ -112,7 +119,10 @@ def live_props(control: Control) -> dict[str, WidgetProps]:
         except ValueError:
             position = low
         step = 1 if control.integer else 10 ** math.floor(math.log10(3 * (high - low) / _SLIDER_STOPS) + 0.3)
-        low, high = (round(round(end / step) * step, 10) for end in (low, high))
+        low, high = (
+            round(inward(round(end / step, 1)) * step, 10)
+            for inward, end in ((math.ceil, low), (math.floor, high))
+        )
         props["slider"] = {"value": position, "min": low, "max": high, "step": step}
     return props
 
@@ -120,7 +130,8 @@ def live_props(control: Control) -> dict[str, WidgetProps]:
 def prose(markdown: str) -> Any:
     # Dash sets an equation apart only if its dollar signs have lines of their own.
     text = re.sub(r"^\$\$(.+)\$\$$", r"$$\n\1\n$$", markdown, flags=re.MULTILINE)
-    return dcc.Markdown(text, mathjax="$" in text, className="prose")
+    # With another id React starts afresh; else it keeps the equations that were typeset before.
+    return dcc.Markdown(text, mathjax="$" in text, className="prose", id=f"prose-{zlib.crc32(text.encode())}")
 
 
 def render(item: Item, section: str) -> Any:
@@ -129,6 +140,9 @@ def render(item: Item, section: str) -> Any:
             return html.H2(text)
         case Prose(markdown):
             return prose(markdown)
+        case Button(text, changes):
+            sets: dict[str, Any] = {"data-set": json.dumps(changes)}
+            return html.Button(text, className="plain", **sets)
         case Matrix(entries):
             cells = [render(entry, section) for row in entries for entry in row]
             return html.Div(cells, className="matrix", style={"--states": len(entries)})
@@ -179,7 +193,8 @@ def _widgets(control: Control, section: str) -> list[Any]:
     text = dmc.TextInput(debounce=debounce, spellCheck=False, autoComplete="off", **named, **props["box"])
     if control.kind != "slider":
         return [text]
+    # The page follows a drag by itself, since each update costs Dash a pass over all components.
     slider = dmc.Slider(
-        updatemode="drag", label=None, size="sm", thumbSize=16, thumbLabel=name, **props["slider"]
+        updatemode="mouseup", label=None, size="sm", thumbSize=16, thumbLabel=name, **props["slider"]
     )
     return [slider, text]

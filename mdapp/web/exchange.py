@@ -4,25 +4,37 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from mdapp.inputs.specs import Choice, InputError, quoted
+from mdapp.inputs.specs import Choice, InputError, Number, quoted
 from mdapp.scenario.files import check_version
 from mdapp.service.computations import Computations, Intent
 from mdapp.service.jobs import BrowserTab, Busy
 from mdapp.service.service import Service
 from mdapp.web import controls, lessons
-from mdapp.web.content import Content
-from mdapp.web.contract import BusyReply, Reply, Section, WidgetProps
+from mdapp.web.content import Content, offer
+from mdapp.web.contract import BusyReply, Offer, Reply, Section, WidgetProps
 from mdapp.web.pages import PAGES
-from mdapp.web.state import MAX_KEYS, MAX_VALUE_LENGTH, OPENING, State, check_keys, key_of, read
+from mdapp.web.state import MAX_KEYS, MAX_VALUE_LENGTH, OPENING, State, check_keys, key_of, parse_query, read
 
 SECTIONS = ("model", "editor", "typeset", "method", "numbers", "parameters", "advanced", "about")
 _PATIENCE_SECONDS = 0.2  # so that short runs never need a second request
 _MAX_REPAIRS = 12
 # A state travels from page to page, so each takes the keys of all.
-_KEYS = ("v", "lesson", "present", "focus", *(key for page in PAGES.values() for key in page.keys))
+_LESSON_KEYS = ("lesson", "part", "present")
+_KEYS = (
+    "v",
+    *_LESSON_KEYS,
+    "focus",
+    "views",
+    "controls",
+    "reveal",
+    "play",
+    "formula",
+    *(key for page in PAGES.values() for key in page.keys),
+)
 
 
 class Request(NamedTuple):
@@ -33,16 +45,20 @@ class Request(NamedTuple):
     intent: Intent
     arriving: bool  # from a link, with nothing on the screen to keep
     shapes: dict[str, str]  # of the sections that the page has now
+    preview: tuple[str, ...] = ()  # during a drag: the panels in sight
 
     @classmethod
     def parse(cls, data: Any) -> Request:
         """Raises ValueError unless this is what our own page sends."""
-        kinds = dict(zip(cls._fields, (int, str, str, dict, str, bool, dict), strict=True))
+        kinds = dict(zip(cls._fields, (int, str, str, dict, str, bool, dict), strict=False))
         if not isinstance(data, dict) or any(
             not isinstance(data.get(name), kind) for name, kind in kinds.items()
         ):
             raise ValueError(f"a request has the fields {', '.join(kinds)}")
-        request = cls(*(data[name] for name in kinds))
+        preview = data.get("preview") or []
+        if not isinstance(preview, list) or not all(isinstance(name, str) for name in preview):
+            raise ValueError("a preview lists the names of panels")
+        request = cls(*(data[name] for name in kinds))._replace(preview=tuple(preview))
         if request.page not in PAGES or request.intent not in ("auto", "go", "stop") or len(request.tab) > 64:
             raise ValueError("unknown page, intent or tab")
         if len(request.state) > MAX_KEYS or any(
@@ -62,16 +78,16 @@ class Request(NamedTuple):
 
 
 def answer(service: Service, visitor: str, request: Request) -> Reply | BusyReply:
-    state = request.state
-    if request.arriving and not state.keys() - {"lesson", "present"}:  # and so no version either
-        state = OPENING | state
+    request = _with_opening_scene(request, service.settings.lessons) if request.arriving else request
     try:
         with Computations(
             service, BrowserTab(visitor, request.tab), request.intent, _PATIENCE_SECONDS
         ) as computations:
-            content, errors, state = _shown(request, state, computations)
-            sections, values = _side_bars(
-                content, state, request.shapes, service.settings.lessons, complete=not errors
+            content, errors, repairs, state = _shown(request, computations)
+            sections, values = (
+                ({}, {})
+                if request.preview
+                else _side_bars(content, state, request.shapes, service.settings.lessons, complete=not errors)
             )
     except Busy as busy:
         return {"number": request.number, "busy": str(busy)}
@@ -79,7 +95,9 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
     return Reply(
         number=request.number,
         state=state if request.arriving else None,
+        page=request.page,
         errors=errors,
+        repairs=repairs,
         running={"progress": job.progress, "note": job.note} if job and not errors else None,
         withheld=computations.withheld,
         sections=sections,
@@ -97,38 +115,61 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
     )
 
 
+def _with_opening_scene(request: Request, folder: str) -> Request:
+    """A link that sets nothing up opens on its lesson's scene, or else on the first screen."""
+    state = request.state
+    if state.keys() - {"v", *_LESSON_KEYS}:
+        return request
+    with suppress(InputError):  # reported with the rest of the link
+        if (step := _lesson_step(state, folder)) and (
+            scene := lessons.lessons(folder)[step[0]].steps[step[1] - 1].scene
+        ):
+            page, _, query = scene.partition("?")
+            return request._replace(page=page, state=parse_query(query) | state)
+    return request if "v" in state else request._replace(state=OPENING | state)
+
+
+def _repairs(error: InputError, key: str, state: State) -> list[Offer]:
+    offers = [offer(label, {key: value}) for label, value in error.repairs.items()]
+    return offers or [offer("Back to the default", {key: ""})] * (key in state)
+
+
 def _shown(
-    request: Request, state: dict[str, str], computations: Computations
-) -> tuple[Content, dict[str, str], dict[str, str]]:
+    request: Request, computations: Computations
+) -> tuple[Content, dict[str, str], list[Offer], dict[str, str]]:
     """A bad value is an error at its control. In a link it is set aside, so that the rest loads."""
-    notices: list[str] = []
+    state, notices = request.state, list[str]()
     while True:
-        content = Content(notices=list(notices))
+        content = Content(notices=list(notices), preview=request.preview)
         try:
             check_keys(state, _KEYS)
             check_version(state.get("v", 1))
-            if "lesson" in state:
-                read(state, _lesson_choice(computations.settings.lessons))
+            _lesson_step(state, computations.settings.lessons)
             PAGES[request.page].show(state, computations, content)
         except InputError as error:
             key = error.field if error.field in state else key_of(error, state)
             if not request.arriving:
-                return content, {key: error.problem}, state
+                return content, {key: error.problem}, _repairs(error, key, state), state
             # If no one key is to blame, give up the likeliest, and in the end all of them.
             suspects = [each for each in state if "." in each or each in ("step", "epsilon")]
             dropped = [key] if key in state else suspects[:1]
             dropped = dropped if dropped and len(notices) < _MAX_REPAIRS else list(state)
             if not dropped:
-                return content, {key: error.problem}, state
+                return content, {key: error.problem}, _repairs(error, key, state), state
             parts = ", ".join(f"{each} = {quoted(state[each])}" for each in dropped[:5])
             notices.append(f"Left out of this link: {parts} ({error.problem if key in state else error}).")
             state = {each: value for each, value in state.items() if each not in dropped}
         else:
-            return content, {}, state
+            return content, {}, [], state
 
 
-def _lesson_choice(folder: str) -> Choice:
-    return Choice("lesson", "", "", {name: lesson.title for name, lesson in lessons.lessons(folder).items()})
+def _lesson_step(state: State, folder: str) -> tuple[str, int] | None:
+    """The name of the open lesson, and the number of its step."""
+    if "lesson" not in state:
+        return None
+    found = lessons.lessons(folder)
+    name = read(state, Choice("lesson", "", "", dict.fromkeys(found, "")))
+    return name, read(state, Number("part", "", "", 1, limits=(1, len(found[name].steps)), integer=True))
 
 
 def _digest(text: str) -> str:
@@ -154,7 +195,8 @@ def _side_bars(
         if (shape := _digest(controls.shape(items))) != shapes.get(name):
             sections[name] = {"shape": shape, "children": [controls.render(item, name) for item in items]}
     if complete:
-        lesson = lessons.lessons(folder)[read(state, _lesson_choice(folder))] if "lesson" in state else None
-        if (shape := _digest(repr(lesson))) != shapes.get("lesson"):
-            sections["lesson"] = {"shape": shape, "children": lessons.render(lesson) if lesson else []}
+        step = _lesson_step(state, folder)
+        found = lessons.lessons(folder) if step else {}
+        if (shape := _digest(repr(step and (step, found[step[0]], list(found))))) != shapes.get("lesson"):
+            sections["lesson"] = {"shape": shape, "children": lessons.render(found, *step) if step else []}
     return sections, values

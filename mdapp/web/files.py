@@ -20,7 +20,7 @@ from mdapp.service.service import Service
 from mdapp.studies import tables
 from mdapp.web.content import Content
 from mdapp.web.pages import PAGES, explorer
-from mdapp.web.state import State, parse_query, run_label, scenario_of, state_of
+from mdapp.web.state import State, parse_query, rule_label, scenario_of, state_of
 
 _PATIENCE_SECONDS = 2.0
 _CHECK_PATIENCE_SECONDS = 0.1
@@ -63,7 +63,7 @@ def _content(name: str, page: str, state: State, computations: Computations) -> 
     if name == "script.py":
         return python_script([result.scenario for result in results])
     by_name = {
-        run_label(result.scenario).lower().replace(", ", "-").replace(" ", "-"): result for result in results
+        rule_label(result.scenario).lower().replace(", ", "-").replace(" ", "-"): result for result in results
     }
     return tables.series_as_csv(by_name) if name == "series.csv" else tables.series_as_npz(by_name)
 

@@ -6,23 +6,41 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from mdapp.formulas.latex import latex
-from mdapp.formulas.parser import parse
 from mdapp.inputs.specs import Choice, Number, Spec, Vector
-from mdapp.models.custom import Custom
 from mdapp.scenario import Scenario, fields
 from mdapp.scenario.fields import model_choice
 from mdapp.scenario.solver import integrators_for
 from mdapp.studies.sweeps import variables
-from mdapp.web.controls import Control, Heading, Item, Matrix, Prose, box, choice, number
-from mdapp.web.state import MODE, MODEL_KEYS, RULE, STATES, TEMPLATE, State, mode_of, read, with_template
+from mdapp.web.controls import Button, Control, Heading, Item, Matrix, Prose, box, choice, number
+from mdapp.web.state import (
+    MODE,
+    MODEL_KEYS,
+    RULE,
+    STATES,
+    TEMPLATE,
+    State,
+    is_physical,
+    mode_of,
+    read,
+    with_template,
+)
 
 _COORDINATES = Spec("coordinates", "Coordinates", "One or two names, such as x, y")
 _METHOD_KEYS = ("gamma", "step", "integrator", "rule")
 
 
 def model_control(scenario: Scenario) -> Control:
-    obsolete = (*MODEL_KEYS, "template", "observable", "quantum_mass", "integrator", "step", "mass", "s.")
+    obsolete = (
+        *MODEL_KEYS,
+        "template",
+        "observable",
+        "quantum_mass",
+        "integrator",
+        "step",
+        "mass",
+        "s.",
+        "views",
+    )
     return choice(model_choice(), scenario.model, clears=obsolete)
 
 
@@ -111,12 +129,14 @@ def editor(state: State) -> list[Item]:
     ]
 
 
-def typeset(scenario: Scenario) -> list[Item]:
+def typeset(state: State, scenario: Scenario) -> list[Item]:
+    """V(X). For a built-in model only on request, since the typesetter is slow to load."""
     model = scenario.definition
-    if not isinstance(model, Custom):
-        return []
-    rows = r" \\ ".join(" & ".join(latex(parse(entry)) for entry in row) for row in model.matrix)
-    return [Prose(f"$$V = \\begin{{pmatrix}} {rows} \\end{{pmatrix}}$$")]
+    if model.is_typed:
+        return [Prose(f"$${model.latex}$$")]
+    if "formula" not in state:
+        return [Button("Show V(X)", {"formula": "1"})]
+    return [Button("Hide V(X)", {"formula": ""}), Prose(f"$${model.latex}$$")]
 
 
 def _field(scenario: Scenario, name: str) -> list[Control]:
@@ -126,7 +146,9 @@ def _field(scenario: Scenario, name: str) -> list[Control]:
         case Choice():
             return [choice(field.spec, value)]
         case Number():
-            return [number(field.spec, value, span=span)]
+            physical = field.spec is fields.MASS and is_physical(scenario)
+            help_line = "Physical mass of the nucleus, in electron masses" if physical else field.spec.help
+            return [number(field.spec, value, span=span, help=help_line)]
         case Vector():
             specs: dict[str, Any] = variables(scenario)
             components = value or field.components(scenario.definition)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 from typing import Any
+from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 from dash import dcc, html
 
 from mdapp.service.settings import Settings
 from mdapp.web.exchange import SECTIONS
+from mdapp.web.explanations import GLOSSARY
 from mdapp.web.lessons import lessons
 from mdapp.web.pages import PAGES
 from mdapp.web.presets import PRESETS
@@ -48,7 +50,7 @@ def _header(settings: Settings) -> Any:
         html.A(page.title, href=settings.base_path + path, **_data(page=path)) for path, page in PAGES.items()
     ]
     lesson_items = [
-        dmc.MenuItem(lesson.title, **_data(set=json.dumps({"lesson": name})))
+        dmc.MenuItem(lesson.title, **_data(open="?" + urlencode({"lesson": name})))
         for name, lesson in lessons(settings.lessons).items()
     ]
     preset_items = [
@@ -68,9 +70,11 @@ def _header(settings: Settings) -> Any:
         dmc.MenuItem("Load a scenario…", **_data(action="upload")),
     ]
     tools = [
+        _button("Start here", open="?lesson=start"),
         _menu("Lessons", lesson_items),
         _menu("Presets", preset_items),
         _menu("Files", file_items),
+        _button("Glossary", action="glossary"),
         _button("Share", action="share"),
         _button("Reset", action="reset"),
         _button("Present", action="present"),
@@ -86,14 +90,15 @@ def layout(settings: Settings) -> Any:
 
     sections: dict[str, Any] = {name: html.Div(id=f"section-{name}") for name in SECTIONS}
     sections["advanced"] = html.Details([html.Summary("More settings"), sections["advanced"]], id="advanced")
-    parts = [html.Div(id=name) for name in ("summary", "notices", "toolbar", "board", "player", "details")]
     body = [
         html.Aside(list(sections.values()), id="controls", **named("Settings")),
-        html.Main(parts),
-        html.Aside(id="section-lesson", tabIndex=0, **named("Lesson")),
+        html.Main(),
+        html.Aside(id="section-lesson", **named("Lesson")),
     ]
     shell = html.Div(
-        [_header(settings), html.Div(body, id="body")], id="shell", **_data(base=settings.base_path)
+        [_header(settings), html.Div(body, id="body")],
+        id="shell",
+        **_data(base=settings.base_path, glossary=json.dumps(GLOSSARY)),
     )
     return dmc.MantineProvider(
         [shell, dcc.Store(id="request"), dcc.Store(id="reply")], id="provider", theme=_THEME

@@ -8,6 +8,7 @@ from functools import lru_cache
 from typing import Any, TypeAlias
 from urllib.parse import parse_qsl, urlencode
 
+from mdapp.dynamics.physics.declarations import UNIFORM
 from mdapp.formulas.matrix import entry_name
 from mdapp.inputs.specs import Choice, InputError, Number, Vector, number_text, suggestion
 from mdapp.models import catalogue
@@ -189,6 +190,15 @@ def parse_query(text: str) -> dict[str, str]:
     return dict(parse_qsl(text)[:MAX_KEYS])
 
 
+def is_physical(scenario: Scenario) -> bool:
+    """Whether M is the true mass of the nuclei, and not one chosen for the computation."""
+    return bool(scenario.definition.scattering_range) and scenario.solver.rule is UNIFORM
+
+
 def run_label(scenario: Scenario) -> str:
+    return scenario.solver.method.label if is_physical(scenario) else rule_label(scenario)
+
+
+def rule_label(scenario: Scenario) -> str:
     method, _, rule, _ = scenario.solver
     return rule.label if method.has_mass else method.label

@@ -5,25 +5,26 @@ from __future__ import annotations
 import numpy as np
 
 from mdapp.dynamics.driver.result import Result
-from mdapp.dynamics.physics.declarations import UNIFORM
 from mdapp.models.base import point_text
 from mdapp.studies.crossings import Crossing, missed_crossing
 from mdapp.studies.ensembles import Row, grouped
-from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.quantum import ExactStates
 from mdapp.studies.tables import cell_text
 from mdapp.web.content import offer, table
 from mdapp.web.contract import Caution, Mark, Table
+from mdapp.web.explanations import NUMBERS
+from mdapp.web.inks import ink_of
+from mdapp.web.panels.averages import shown_limit
 from mdapp.web.panels.base import pretty
 from mdapp.web.panels.scene import Scene
 from mdapp.web.state import run_label
 
-_TIE = 1.25
+TIE = 1.25
 _EQUAL_WORK, _ABOUT_EQUAL_WORK = 1.02, 1.15
 
 
 def ink(result: Result) -> str:
-    return "series1" if result.scenario.solver.rule is UNIFORM else "series0"
+    return ink_of(result.scenario.method, result.scenario.mass_rule)
 
 
 def headline(results: list[Result], finished: bool) -> str:
@@ -49,6 +50,8 @@ def headline(results: list[Result], finished: bool) -> str:
         outcome = "keep to" if pe[0] < 0.01 else "partly leave" if pe[0] < 0.1 else "leave"
         if is_doubtful:
             return f"Mean p_E comes out as {cell_text(pe[0], 2)}, but this run cannot be relied on."
+        if results[0].scenario.definition.scattering_range:
+            return _scattering(results[0])
         return f"The electrons {outcome} the ground state: mean p_E is {cell_text(pe[0], 2)}."
     masses = [summary["max_mass"] for summary in summaries]
     if max(*masses) < 1.001 * min(results[0].mass.min(), masses[1]):
@@ -58,6 +61,12 @@ def headline(results: list[Result], finished: bool) -> str:
         for result, each in zip(results, pe, strict=True)
     ]
     return _comparison(pe, [summary["steps"] for summary in summaries], finer, _has_warnings(results))
+
+
+def _scattering(result: Result) -> str:
+    x, p, upper = result.x[-1, 0], result.p[-1, 0], result.pe[-1]
+    fate = "is still on its way in" if x * p < 0 else "is transmitted" if p > 0 else "is reflected"
+    return f"The nucleus {fate}: {1 - upper:.0%} on the lower surface, and {upper:.0%} on the upper."
 
 
 def _has_warnings(results: list[Result]) -> bool:
@@ -90,7 +99,7 @@ def _comparison(pe: list[float], steps: list[float], finer_pe: list[float], has_
     work = max(*steps) / max(min(*steps), 1)
     if work > _ABOUT_EQUAL_WORK:
         costlier = "adaptive" if steps[0] > steps[1] else "uniform"
-        excess = f"{costlier} mass takes {_factor(work)} times the steps"
+        excess = f"{costlier} mass takes {factor_text(work)} times the steps"
         return f"No winner, since the work is unequal: {excess}, and {both}."
     setting = "At equal steps" if work < _EQUAL_WORK else "At about equal steps"
     if max(pe) < 1e-20:
@@ -98,17 +107,17 @@ def _comparison(pe: list[float], steps: list[float], finer_pe: list[float], has_
     if has_warnings:
         return f"No winner, since a run cannot be relied on: {both}."
     # p_E can fall as the fourth power of the work, so a lead must be more than the extra steps explain.
-    margin, factor = _TIE * work**4, max(ratio(pe), 1 / ratio(pe))
+    margin, factor = TIE * work**4, max(ratio(pe), 1 / ratio(pe))
     if factor < margin:
         return f"{setting}, the two rules tie: their mean p_E differs by {factor - 1:.0%}."
     if (ratio(finer_pe) if ratio(pe) > 1 else 1 / ratio(finer_pe)) < margin:
         return f"No winner: {both}, but a finer step does not bear that lead out."
     winner, loser = ("adaptive", "uniform") if ratio(pe) > 1 else ("uniform", "adaptive")
-    lead = f"its mean p_E is {_factor(factor)} times lower than with {loser} mass"
+    lead = f"its mean p_E is {factor_text(factor)} times lower than with {loser} mass"
     return f"{setting}, {winner} mass wins: {lead}."
 
 
-def _factor(value: float) -> str:
+def factor_text(value: float) -> str:
     return cell_text(float(f"{value:.2g}"), 6)
 
 
@@ -116,7 +125,7 @@ def cautions(results: list[Result]) -> list[Caution]:
     """Those that the runs share are given once. A stop is in the headline, so only its remedy is kept."""
     found: dict[str, Caution] = {}
     for result in results:
-        for text, _, remedy, changes in result.cautions:
+        for title, text, _, remedy, changes in result.cautions:
             keys = {name: str(value) for name, value in changes.items()} | (
                 {"step": ""} if "integrator" in changes else {}
             )
@@ -130,7 +139,8 @@ def cautions(results: list[Result]) -> list[Caution]:
             )
             if shown or remedy:
                 found.setdefault(
-                    shown or remedy, {"text": shown, "remedy": offer(remedy, keys) if remedy else None}
+                    shown or remedy,
+                    {"title": title, "text": shown, "remedy": offer(remedy, keys) if remedy else None},
                 )
     return list(found.values())
 
@@ -180,7 +190,7 @@ def ensemble_headline(rows: list[Row], members: int) -> str:
 
 def exact_headline(scene: Scene, states: ExactStates) -> str:
     values, name = states.observables[scene.observable], scene.observable
-    limit = (ergodic_limits(scene.scenario) or {})[name]
+    limit = shown_limit(scene)
     return (
         f"At M = {states.mass:g} the exact mean of {pretty(name)} is "
         f"{values.mean():.3g} ± {values.std():.1g}, and the ergodic limit is {limit:.3g}. "
@@ -188,13 +198,12 @@ def exact_headline(scene: Scene, states: ExactStates) -> str:
     )
 
 
-def facts(results: list[Result], ensemble: list[Row] | None = None) -> Table:
-    """Of the runs themselves, or the medians of the ensembles around them."""
+def facts(scene: Scene) -> Table:
+    """Of each run, pinned ones too; or the medians of the ensemble around it."""
     names, rows = ("steps", "mean_pe", "energy_drift", "seconds", "restarts"), []
-    groups = {group.labels[0]: group for group in grouped(ensemble or [], ["run"]) if group.completed}
-    for result in results:
-        label, summary = run_label(result.scenario), result.summary()
-        group = groups.get(label)
+    groups = {group.labels[0]: group for group in grouped(scene.ensemble, ["run"]) if group.completed}
+    for run in scene.runs:
+        label, summary, group = run.label, run.whole.summary(), groups.get(run.label)
         steps, pe, drift, seconds, restarts = (
             group.median(name) if group else summary[name] for name in names
         )
@@ -205,5 +214,6 @@ def facts(results: list[Result], ensemble: list[Row] | None = None) -> Table:
             [label, f"{steps:,.0f}".replace(",", "\u202f"), cell_text(pe, 2), cell_text(drift, 2), time]
         )
     return table("The runs in numbers", ["run", "steps", "mean p_E", "drift", "solve"], rows) | {
-        "inks": list(map(ink, results))
+        "inks": [run.ink for run in scene.runs],
+        "explanations": NUMBERS,
     }

@@ -92,10 +92,11 @@ def test_plots_follow_a_drag_and_end_on_its_last_value(visit):
 
 def test_a_bad_value_is_flagged_and_the_plots_stay(visit):
     page = visit(LINE)
-    drawn = page.inner_html("#plot")
+    curves = "() => JSON.stringify(document.getElementById('plot').data)"
+    drawn = page.evaluate(curves)
     type_into(page, "gamma", "<b>four</b>")
     expect(control(page, "gamma").get_by_role("alert")).to_contain_text("'<b>four</b>' is not a number")
-    assert page.inner_html("#plot") == drawn
+    assert page.evaluate(curves) == drawn
     type_into(page, "gamma", "3")
     expect(control(page, "gamma").get_by_role("alert")).to_be_empty()
 
@@ -153,11 +154,12 @@ def test_a_long_run_shows_progress_and_is_cancelled_or_superseded(visit):
 
 def test_playback_moves_the_picture_without_a_request(visit):
     page = visit(LINE)
+    expect(page.locator("[data-check]")).not_to_have_attribute("data-check", "pending")
     before = len(page.asked)
 
     def picture():
         return page.evaluate(
-            "() => ['overlay', 'strip'].map((id) => document.getElementById(id).toDataURL())"
+            "() => ['#overlay', '.dial canvas'].map((name) => document.querySelector(name).toDataURL())"
         )
 
     blank = picture()
@@ -186,7 +188,7 @@ def test_a_click_on_the_map_places_the_start_or_the_intersection(visit):
         assert [float(state(page)[key]) for key in keys] == pytest.approx(expected, abs=0.03)
 
 
-def test_ghosts_presets_and_reset(visit):
+def test_pins_presets_and_reset(visit):
     page = visit(LINE)
     for delta in ("0.2", "0.3", "0.4"):
         page.click("#pin")
@@ -217,6 +219,7 @@ def test_a_typed_matrix_gets_sliders_and_is_typeset(visit):
     expect(page.locator(".matrix input")).to_have_count(9)
     choose(page, "template", "Jahn-Teller cone (2D)")
     expect(control(page, "v.1.2").locator("input")).to_have_value("k y")
+    expect(page.locator("#section-typeset [data-c='1D466']").first).to_be_attached()  # an italic y
     page.get_by_role("button", name="Surfaces").click()
     expect(page.locator("#plot .gl-container canvas")).to_be_visible()
 
@@ -243,8 +246,9 @@ def test_the_page_reads_the_numbers_that_the_server_packs(visit, older_browser):
         page.evaluate("() => delete Uint8Array.fromBase64")
     sent = {"table": packed(values, "f8"), "parts": [quantised(values[:, 0]), packed([])], "name": "kept"}
     read = page.evaluate(
-        """(sent) => JSON.parse(JSON.stringify(
-             mdapp.arrays.unpacked(sent), (_, item) => (ArrayBuffer.isView(item) ? [...item] : item)))""",
+        """async (sent) => JSON.parse(JSON.stringify(
+             (await import("/assets/modules/arrays.js")).unpacked(sent),
+             (_, item) => (ArrayBuffer.isView(item) ? [...item] : item)))""",
         sent,
     )
     assert (read["table"], read["parts"][1], read["name"]) == (values.tolist(), [], "kept")

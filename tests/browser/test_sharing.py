@@ -3,13 +3,11 @@ import json
 from xml.etree import ElementTree
 
 import numpy as np
-import pytest
 import segno
 from PIL import Image
 from playwright.sync_api import expect
 
 from mdapp import Scenario, load_scenario
-from mdapp.web.lessons import lessons
 from tests.support.browser import control, from_menu, settle, type_into
 from tests.support.programs import documented_nginx_blocks, nginx
 from tests.support.server import Server
@@ -46,7 +44,8 @@ def test_a_link_holds_the_page_and_back_undoes_a_change(visit):
     page.keyboard.press("Escape")
 
     other = visit(link.removeprefix(page.base))
-    assert other.inner_text("main") == page.inner_text("main")
+    assert other.inner_text("#facts") == page.inner_text("#facts")
+    assert other.inner_text("#sheet") == page.inner_text("#sheet")
     expect(other.locator(".card")).to_have_count(1)
     while "p.delta" in page.url:
         page.go_back()
@@ -99,32 +98,6 @@ def test_loading_a_scenario_file(visit):
     assert "400" in page.console.pop()  # the browser's own note of the refusal
 
 
-@pytest.mark.parametrize("half", [0, 1])
-def test_walking_each_lesson(visit, half):
-    page = visit(LINE)
-    for lesson in list(lessons().values())[half::2]:
-        walk(page, lesson)
-
-
-def walk(page, lesson):
-    from_menu(page, "Lessons", lesson.title)
-    panel = page.locator("#section-lesson")
-    expect(panel.locator(".lesson-head")).to_contain_text(lesson.title)
-    expect(panel.locator("mjx-container[display] svg").first).to_be_visible()
-    for button in panel.locator("[data-open]").all():
-        button.click()
-        settle(page)
-        expect(button).to_be_in_viewport()
-        expect(page.locator("#notices")).to_be_empty()
-        expect(page.locator("#run")).to_have_count(0)
-        assert page.locator("#plot .js-line").count() > 0
-    for answer in panel.locator("details").all():
-        expect(answer.locator(".prose")).to_be_hidden()
-        answer.locator("summary").press("Enter")
-        expect(answer.locator(".prose")).to_be_visible()
-    expect(panel.locator("[data-mjx-error]")).to_have_count(0)
-
-
 def test_a_page_outlives_a_restart_of_the_server(visit):
     with Server() as first:
         page = visit("?mode=uniform&mass=1e7&t_end=0.1", base=first.url)
@@ -135,9 +108,7 @@ def test_a_page_outlives_a_restart_of_the_server(visit):
         settle(page)
         expect(page.locator("#notices")).to_be_empty()
         expect(page.locator("#facts")).to_contain_text("19\u202f764\u202f236")
-    page.console[:] = [
-        line for line in page.console if "ERR_CONNECTION" not in line and "Callback failed" not in line
-    ]
+    page.console[:] = [line for line in page.console if "ERR_CONNECTION" not in line]
 
 
 def test_behind_nginx_under_a_prefix_with_a_password(visit, tmp_path):

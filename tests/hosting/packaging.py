@@ -36,9 +36,9 @@ def check(source, folder):
             Path(link.partition("?")[0]).name: requests.get(server.url + link, timeout=30).content
             for link in linked
         }
-        assert served == {
-            path.name: path.read_bytes() for path in Path(paths["purelib"], "mdapp", "assets").iterdir()
-        }
+        assets = Path(paths["purelib"], "mdapp", "assets")
+        assert served == {path.name: path.read_bytes() for path in assets.glob("*.*")}
+        assert requests.get(server.url + "assets/modules/board.js", timeout=30).ok
         assert "page.css" in served
         reply = Visitor(server.url).settle({"lesson": "mass"})
         assert len(reply["panels"]) == 6

@@ -67,7 +67,7 @@ def test_landau_zener_formula(delta, speed, log_mass):
 
 
 def test_landau_zener_populations_over_time():
-    t, first, _ = landau_zener.passage(0.1, 2, 900)
+    t, first, *_ = landau_zener.passage(0.1, 2, 900)
     start = np.linalg.eigh([[2 * t[0], 0.1], [0.1, -2 * t[0]]])[1][:, 0] + 0j
     path = solve_ivp(
         lambda s, phi: -30j * np.array([[2 * s, 0.1], [0.1, -2 * s]]) @ phi,

@@ -76,10 +76,10 @@ def exact(state, name, **options):
     )
 
 
-def barrier(state, averaged):
-    scenario, result = scenario_of(state), run(averaged)
+def barrier(state):
+    scenario, result = scenario_of(state), run(state)
     assert result.x.max() < 0
-    assert result.summary()["averages"]["X"] == pytest.approx(limit(averaged, "X"), abs=0.05)
+    assert result.summary()["averages"]["X"] == pytest.approx(limit(state, "X"), abs=0.05)
     return [scenario.definition.levels(np.zeros(1), scenario.parameters)[0], limit(state, "X")]
 
 
@@ -97,7 +97,7 @@ def nudge(state):
     return [times[10], Below(np.linalg.norm(np.subtract(*at_ten))), Above(apart.max())]
 
 
-def scatter(state):
+def scatter(_, state):
     adaptive, uniform = (
         np.array(
             [
@@ -122,26 +122,26 @@ def overestimate(state):
     return [Above((result.series("gap") / result.series("true_gap")).max())]
 
 
-# For each answer of each lesson: from the states behind its buttons to its numbers, in their order.
+# For each answer of each lesson: from the states behind its scene and buttons to its numbers, in their order.
 MEASURES = {
     "surfaces": [lambda a: [run(a).x.max()], barrier, lambda a: [least_gap(a)]],
     "landau-zener": [
         lambda a: [jump(a)],
         lambda a, b: [jump(a), passage(b)[2] / passage(a)[2], jump(b)],
-        lambda a: [landau_zener.matching_epsilon(*passage(a)), jump(a)],
+        lambda _, a: [landau_zener.matching_epsilon(*passage(a)), jump(a)],
     ],
     "mass": [
         lambda a: [figure(a, "final_pe")],
-        lambda a: [figure(a, "steps") / figure(a | {"mass": "400"}, "steps"), Below(figure(a, "max_pe"))],
+        lambda a, b: [figure(b, "steps") / figure(a, "steps"), Below(figure(b, "max_pe"))],
         lambda a: [slope(*swept(a, "max_pe")), slope(*swept(a, "steps"))],
     ],
     "adaptive": [
         spending,
-        lambda a: [figure(a, "steps") / figure(a | {"p.delta": "0.1"}, "steps")],
+        lambda a, b: [figure(b, "steps") / figure(a, "steps")],
         lambda a: [gain(a)],
     ],
     "car-parrinello": [
-        lambda a, b: [figure(b, "mean_pe"), figure(a, "mean_pe")],
+        lambda a: [figure(a, "mean_pe"), figure(parse_query(a["pin1"]), "mean_pe")],
         lambda a, b: [Below(figure(a, "energy_drift")), figure(b, "energy_drift")],
         lambda a, b: [figure(a, "mean_pe") / figure(b, "mean_pe")],
     ],
@@ -155,7 +155,7 @@ MEASURES = {
     ],
     "own-potential": [
         lambda a: [least_gap(a), least_gap(a | {"v.1.2": "d exp(-x^2)"})],
-        lambda a, b: [Below(spread(a)), Above(spread(b))],
+        lambda a: [Below(spread(a)), Above(spread(a | {"mode": "uniform", "mass": a["s.mass"]}))],
         overestimate,
     ],
     "exact": [
@@ -169,20 +169,17 @@ MEASURES = {
     ],
     "molecules": [
         lambda a: [Above(least_gap(a)), gain(a)],
-        lambda a: [least_gap(a), gain(a)],
+        lambda a: [least_gap(a), Above(gain(a))],
         lambda a: [Above(1 / gain(a))],
     ],
 }
 
 
 def steps_of(lesson):
-    states = []
-    for block in lesson.blocks:
-        if block.kind == "button":
-            states.append(parse_query(block.link.partition("?")[2]))
-        elif block.kind == "answer":
-            yield states, block.text
-            states = []
+    for scene, blocks in lesson.steps:
+        links = [scene, *(block.link for block in blocks if block.kind == "button")]
+        for answer in (block.text for block in blocks if block.kind == "answer"):
+            yield [parse_query(link.partition("?")[2]) for link in links], answer
 
 
 STEPS = [
@@ -209,10 +206,27 @@ def test_answer(name, k, states, answer):
             assert value == pytest.approx(float(text), abs=0.51 * 10**digits), measured
 
 
+@pytest.mark.parametrize("name", lessons())
+def test_each_step_sets_its_scene_with_the_views_and_controls_that_it_names(visitor, name):
+    for number, step in enumerate(lessons()[name].steps, 1):
+        opened = visitor.ask({"lesson": name, "part": str(number)}, arriving=True)
+        assert opened["page"] + "?" == step.scene[: len(opened["page"]) + 1]
+        assert opened["state"].items() >= parse_query(step.scene.partition("?")[2]).items()
+        for link in (step.scene, *(block.link for block in step.blocks if block.link)):
+            page, _, query = link.partition("?")
+            state = parse_query(query)
+            reply = visitor.settle(state, page=page)
+            assert 1 <= len(state["views"].split(",")) <= 2
+            assert set(state["views"].split(",")) <= {panel["id"] for panel in reply["panels"]}
+            assert set(state["controls"].split(",")) <= {"all", "none", *reply["values"]}
+            assert (reply["notices"], reply["withheld"], reply["cautions"]) == ([], False, []), link
+
+
 def test_a_lecturers_folder_adds_lessons_however_they_were_saved(tmp_path):
     text = "# Größe\r\n\r\nLook.\r\n\r\n[Go](?p.a1=3)\r\n\r\n### ANSWER\r\n\r\n<b>Yes</b>\r\n"
     (tmp_path / "10-mine.md").write_bytes(text.encode("utf-16"))
     (tmp_path / "old.md").write_bytes(text.encode("cp1252"))
+    (tmp_path / "._old.md").write_bytes(b"\0\5")  # what macOS leaves on a shared disk
     found = lessons(str(tmp_path))
     assert list(found)[-3:] == ["molecules", "mine", "old"]
     assert found["mine"].title == "Größe"

@@ -4,6 +4,7 @@ import base64
 import csv
 import io
 import json
+import re
 import runpy
 
 import numpy as np
@@ -34,6 +35,7 @@ def assert_drawn(reply):
     assert reply["headline"]
     for each in reply["panels"]:
         assert each["summary"]
+        assert len(re.findall(r"\.(?: |$)", each["explanation"])) == 2
         for axis in (each["x"], each["y"]):
             assert axis["title"]
             assert axis["range"][0] < axis["range"][1]
@@ -88,6 +90,92 @@ def test_every_study_draws_and_its_points_open_their_runs(visitor, study, model)
     row, headers = reply["table"]["rows"][-1], reply["table"]["headers"]
     summary = simulate(scenario_of(parse_query(reply["table"]["links"][-1][1:]))).summary()
     assert float(row[headers.index("mean p_E")]) == pytest.approx(summary["mean_pe"], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("model=crossing-1d&s.tightest=0.002", "“adaptive, exponential” does best"),
+        ("model=crossing-1d&study=sweep&s.overlay=both&s.points=3", "with adaptive mass, and falls"),
+        ("model=crossing-1d&study=heat&s.points=2", "The least mean p_E is"),
+        (
+            "model=tully-simple&study=sweep&t_end=300&s.vary=k&s.from=3&s.to=30&s.points=4",
+            "transmitted at 3 of 4 values",
+        ),
+    ],
+)
+def test_a_study_ends_in_its_answer(visitor, query, words):
+    assert words in visitor.settle(parse_query(query), page="studies", intent="go")["headline"]
+
+
+def test_a_sweep_has_a_log_switch_and_fits_a_power_law(visitor):
+    state = LINE | {"study": "sweep", "mode": "uniform", "s.vary": "mass", "s.points": "3"}
+    cost = panel(visitor.settle(state, page="studies"), "cost")
+    assert cost["y"]["log"]
+    assert "slope 0.50" in [trace["name"] for trace in cost["traces"]]
+    assert not panel(visitor.settle(state | {cost["picker"]["key"]: "linear"}, page="studies"), "cost")[
+        "y"
+    ].get("log")
+
+
+def test_a_rule_has_the_same_ink_on_every_page(visitor):
+    def inks(state, page=""):
+        traces = visitor.settle(state, page=page, intent="go")["panels"][-1]["traces"]
+        words = [((each.get("label") or each["name"]).lower(), each["ink"]) for each in traces]
+        return {
+            rule: {ink.removesuffix("-hollow") for name, ink in words if rule in name}
+            for rule in ("adaptive", "uniform")
+        }
+
+    explorer = inks(LINE)
+    assert explorer["adaptive"] != explorer["uniform"]
+    assert inks(LINE, "studies") == inks({"figure": "6"}, "paper") == explorer
+    assert inks(LINE | {"study": "sweep", "s.overlay": "both"}, "studies") == explorer
+
+
+def test_a_refused_exact_tab_gives_way_and_keeps_the_formula(visitor):
+    state = {
+        "model": "custom",
+        "v.1.1": "1e-6 x^2",
+        "v.2.2": "9 + x^2",
+        "energy": "5",
+        "tab": "exact",
+        "t_end": "1",
+    }
+    assert visitor.ask(state, arriving=True)["state"] == state
+    reply = visitor.settle(state)
+    assert (reply["tabs"]["value"], reply["errors"]) == ("main", {})
+    assert "no exact states" in reply["notices"][0]
+
+
+@pytest.mark.parametrize("model", catalogue())
+def test_each_model_shows_its_potential_and_takes_both_ends_of_its_start_slider(visitor, model):
+    state = {"model": model, "formula": "1", "t_end": "0.01"}
+    reply = visitor.settle(state)
+    assert "$$" in str(reply["sections"]["typeset"])
+    for end in ("min", "max") if catalogue()[model].has_mean_field else ():
+        assert not visitor.ask(state | {"x0.1": str(reply["values"]["x0.1"]["slider"][end])})["errors"]
+
+
+@pytest.mark.parametrize(
+    "state",
+    [
+        {"energy": "-9"},
+        {"p.eta": "0"},
+        {"gamma": "many"},
+        {"mass": "1e14", "mode": "uniform", "max_steps": "1e12"},
+    ],
+    ids=str,
+)
+def test_a_bad_value_comes_with_its_repair(visitor, state):
+    (repair,) = visitor.ask(state)["repairs"]
+    assert not visitor.ask(state | repair["set"], intent="stop")["errors"]
+
+
+def test_a_pinned_run_has_its_row_and_a_limit_of_zero_is_zero(visitor):
+    reply = visitor.settle(LINE | {"observable": "X", "pin1": "model=crossing-1d&p.delta=0.2"})
+    assert [row[0] for row in reply["facts"]["rows"]] == ["Adaptive", "Uniform", "A: δ = 0.2"]
+    assert panel(reply, "average")["traces"][0]["name"] == "limit 0"
 
 
 def test_a_long_study_states_its_cost_and_waits_to_be_started(visitor):

@@ -30,7 +30,7 @@ def checked(visitor, state):
         ("model=three-state&t_end=0.2", "has not reached the crossing"),
         ("model=crossing-1d&energy=-1.5&x0.1=-2", "too little energy"),
         ("model=crossing-1d&t_end=3", "adaptive mass wins"),
-        ("model=tully-simple", "leave the ground state"),
+        ("model=tully-simple", "is transmitted: 50% on the lower surface"),
         ("p.a1=2.1&t_end=30&mass=1e8", "No winner, since the work is unequal: uniform mass takes 280 times"),
         ("model=crossing-1d&x0.1=-1&integrator=exponential&epsilon=0.002&step=1", "No winner"),
         ("model=crossing-1d&x0.1=-1&integrator=exponential&epsilon=0.002", "adaptive mass wins"),

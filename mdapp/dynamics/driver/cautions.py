@@ -21,9 +21,11 @@ if TYPE_CHECKING:
 _DRIFT = 0.02  # these three are shares of the largest kinetic energy
 _HEAT = 0.3
 _BEND = 0.1
+_STOPPED, _HEATED = "The run stopped early", "The electrons heat up"
 
 
 class Caution(NamedTuple):
+    title: str
     text: str
     is_numerical: bool = True  # the result may not solve the equations; else they may not suit the problem
     remedy: str = ""  # a few words for a button
@@ -34,19 +36,21 @@ def short(value: float) -> str:
     return rounded_text(value, 2)
 
 
-def with_finer_step(text: str, step: float, alternative: str = "") -> Caution:
+def with_finer_step(title: str, text: str, step: float, alternative: str = "") -> Caution:
     step = max(float(rounded_text(step, 3)), steps.SMALLEST_STEP)
-    return Caution(f"{text} Try step = {step:g}{alternative}.", True, f"Use step {step:g}", {"step": step})
+    return Caution(
+        title, f"{text} Try step = {step:g}{alternative}.", True, f"Use step {step:g}", {"step": step}
+    )
 
 
-def with_heavier_mass(text: str, scenario: Scenario, factor: float) -> Caution:
+def with_heavier_mass(title: str, text: str, scenario: Scenario, factor: float) -> Caution:
     if scenario.is_adaptive:
         spec, value = EPSILON, max(scenario.epsilon / factor**0.5, EPSILON.limits[0])
     else:
         spec, value = MASS, min(scenario.mass * factor, MASS.limits[1])
     remedy = f"Use {spec.label} = {short(value)}"
     return Caution(
-        f"{text} Try {spec.name} = {short(value)}.", False, remedy, {spec.name: float(short(value))}
+        title, f"{text} Try {spec.name} = {short(value)}.", False, remedy, {spec.name: float(short(value))}
     )
 
 
@@ -54,7 +58,7 @@ def cautions(result: Result, summary: Mapping[str, Any]) -> Iterator[Caution]:
     scenario = result.scenario
     if result.status not in ("completed", "running", "paused"):
         yield _stop(result)
-    yield from (Caution(text, False) for text in scenario.definition.cautions)
+    yield from (Caution("A doubtful table", text, False) for text in scenario.definition.cautions)
     yield from _degenerate_start(scenario)
     if result.status == "unstable":  # the rest would say the same again
         return
@@ -85,12 +89,14 @@ def _finer(scenario: Scenario, factor: float) -> float:
 def _stop(result: Result) -> Caution:
     scenario = result.scenario
     if result.status == "unstable" and not _heats(scenario):
-        return with_finer_step("", _finer(scenario, 4))._replace(text=result.message)
+        return with_finer_step(_STOPPED, "", _finer(scenario, 4))._replace(text=result.message)
     if result.status == "unstable":
-        return Caution(result.message, True, "Use the reversible integrator", {"integrator": "reversible"})
+        return Caution(
+            _STOPPED, result.message, True, "Use the reversible integrator", {"integrator": "reversible"}
+        )
     if result.status == "runaway" and result.pe[-1] > 0.1 and not result.records[-1, layout.CROSSING]:
-        return with_heavier_mass("", scenario, 16)._replace(text=result.message)
-    return Caution(result.message)
+        return with_heavier_mass(_STOPPED, "", scenario, 16)._replace(text=result.message)
+    return Caution(_STOPPED, result.message)
 
 
 def _heats(scenario: Scenario) -> bool:
@@ -104,6 +110,7 @@ def _drift(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[Caution]:
     is_conserved = not (_heats(scenario) or scenario.solver.rule.by_intervals)
     if is_conserved and error > _DRIFT * scale + 1e-10 * (abs(scenario.energy) + scenario.start.spread):
         yield with_finer_step(
+            "The energy drifts",
             f"The energy drifts by {short(error)}, beside a kinetic energy of at most {short(scale)}, "
             "so the path and p_E may be wrong.",
             _finer(scenario, min(64, max(4, (error / max(_DRIFT * scale / 10, 1e-300)) ** 0.5))),
@@ -120,12 +127,14 @@ def _heating(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[Caution
         if _heats(scenario) and scenario.is_adaptive:
             remedy = "Use the reversible integrator"
             yield Caution(
-                f"{text} Try the reversible integrator.", False, remedy, {"integrator": "reversible"}
+                _HEATED, f"{text} Try the reversible integrator.", False, remedy, {"integrator": "reversible"}
             )
         else:
             # Following the ground state takes the square of its turning rate, over M.
             needed = float(reach.turning_rates.max()) ** 2 / (_HEAT / 10 * reach.kinetic_energy)
-            yield with_heavier_mass(text, scenario, float(np.clip(needed / summary["max_mass"], 4, 1e3)))
+            yield with_heavier_mass(
+                _HEATED, text, scenario, float(np.clip(needed / summary["max_mass"], 4, 1e3))
+            )
 
 
 def _visited(result: Result, points: Array) -> NDArray[np.bool_]:
@@ -149,6 +158,7 @@ def _resonance(result: Result) -> Iterator[Caution]:
             angle = angles[_visited(result, steps.reach(scenario).points)].max(initial=0)
             if angle > oscillation.troubled_angle:
                 yield with_finer_step(
+                    "The step is near resonance",
                     f"The electrons turn by up to {short(angle)} radians in one step, which is near "
                     "resonance, so the step itself may excite them.",
                     _finer(scenario, angle / oscillation.safe_angle),
@@ -166,11 +176,13 @@ def _thin_feature(result: Result) -> Iterator[Caution]:
         where = f"near X = {point_text(np.round(points[lengths.argmin()], 12) + 0.0)}"
         if length < 1e-8 * reach.extent:
             yield Caution(
+                "The potential jumps",
                 f"The potential jumps {where}. No step resolves that, so the nuclei pass as if it "
-                "were not there. Try a smooth form, such as tanh(x/w) for sign(x)."
+                "were not there. Try a smooth form, such as tanh(x/w) for sign(x).",
             )
         else:
             yield with_finer_step(
+                "The step misses a thin feature",
                 f"The potential changes within {short(length)} {where}, but one step covers up to "
                 f"{short(stride)}, so the run may miss that feature.",
                 _finer(scenario, 4 * stride / length),
@@ -187,6 +199,7 @@ def _crossing(result: Result) -> Iterator[Caution]:
             else "no mass keeps the electrons in the ground state there"
         )
         yield Caution(
+            "The levels cross",
             f"The two lowest levels cross near X = {where} at t = {t:.4g}, or come closer than a step "
             f"can tell: {outcome}. Try a larger coupling or, if there is one, a smaller step.",
             scenario.solver.method.stays_in_ground_state,
@@ -198,6 +211,7 @@ def _degenerate_start(scenario: Scenario) -> Iterator[Caution]:
     size = 100 * SAME_LEVEL * max(np.abs(levels).max(), abs(scenario.energy))
     if levels[1] - levels[0] <= size and steps.reach(scenario).gaps.max() > 100 * size:
         yield Caution(
+            "The start is degenerate",
             "The two lowest levels are degenerate at the start, so there is no one ground state, and "
-            "the path depends on the order of the states. Try a start a little away from the intersection."
+            "the path depends on the order of the states. Try a start a little away from the intersection.",
         )

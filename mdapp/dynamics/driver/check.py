@@ -171,7 +171,7 @@ def _check(result: Result, finish: Finish) -> Check:
     text += f" after t = {trusted:.3g}." if 0 < trusted < end else "."
     text = f"{_chaos(trusted)} A finer step carries it further." if is_chaotic and trusted < end else text
     advised = min(2 * step if last.is_settled else step / 2, scenario.step / 2, suitable_step(scenario))
-    advice = with_finer_step(text, advised, ', or step = "auto"')
+    advice = with_finer_step("", text, advised, ', or step = "auto"')
     verdict = _differences(result, finer, trusted, advice.text)
     return replace(verdict, chaotic=is_chaotic, advised_step=advice.changes["step"])
 

@@ -131,7 +131,8 @@ class Result:
         """Internal: the warnings, each with its remedy."""
         found = list(cautions(self, self._numbers))
         if self.check and (step := self.check["advised_step"]):
-            found.append(with_finer_step("", step)._replace(text=self.check["message"]))
+            title = "The motion is chaotic" if self.check["chaotic"] else "A finer step disagrees"
+            found.append(with_finer_step(title, "", step)._replace(text=self.check["message"]))
         return found
 
     @property

@@ -3,24 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
 
 from mdapp.dynamics.driver.result import Result
 from mdapp.inputs.specs import Choice, InputError, Spec, parse_number, split_list
+from mdapp.models.base import point_text
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import AUTO, FIELDS, MASS
 from mdapp.service.computations import Computations
 from mdapp.studies import quantum
-from mdapp.studies.ensembles import MEMBERS, is_chaotic
+from mdapp.studies.ensembles import MEMBERS, Row, is_chaotic
 from mdapp.studies.sweeps import StudyPoint
 from mdapp.studies.tables import cell_text
 from mdapp.web import form, verdict
 from mdapp.web.content import Content, offer
 from mdapp.web.controls import Heading, Item, box, number
+from mdapp.web.explanations import VERDICT
+from mdapp.web.explanations import VIEWS as EXPLAINED
+from mdapp.web.inks import OTHERS
 from mdapp.web.page import Page
 from mdapp.web.panels import playback
 from mdapp.web.panels import quantum as quantum_panels
 from mdapp.web.panels.scene import Drawn, Scene
-from mdapp.web.panels.views import TABS, views_in
+from mdapp.web.panels.views import TABS, VIEWS, views_in
 from mdapp.web.state import (
     MODE,
     State,
@@ -53,9 +60,9 @@ def show(state: State, computations: Computations, content: Content) -> None:
     )
     window = _window(state, scenario)
 
-    results = judge(state, computations, content)
+    results, ensemble = judge(state, computations, content)
     if not results:
-        return
+        return None
     if len(results) == 2:
         content.sections["numbers"] = _numbers(state, scenario, tab, results[1].scenario.mass)
     runs = [
@@ -70,38 +77,48 @@ def show(state: State, computations: Computations, content: Content) -> None:
         stop,
         observable,
         read(state, PLACE),
+        ensemble,
     )
 
     content.notices += scenario.notes
-    content.playback, content.pin = playback.playback(scene), query_of(state_of(scenario.to_dict()))
+    content.facts = verdict.facts(scene)
+    content.pin = query_of(state_of(scenario.to_dict()))
+    content.playback = None if content.preview else playback.playback(scene)
     content.downloads = ["series.csv", "series.npz", "scenario.json", "script.py"]
     if tab == "exact":
-        _show_exact(state, computations, content, scene)
-    else:
-        content.panels = [view.draw(scene) for view in views_in(tab, scenario)]
-        content.arrangement = TABS[tab].arrangement
+        try:
+            return _show_exact(state, computations, content, scene)
+        except InputError as error:
+            if quantum.MASS.name in state:
+                raise
+            content.notices.append(f"There are no exact states to show: {error.problem}.")
+            tab = content.tabs["value"] = "main"
+    names = views_in(tab, scene, state.get("views", "").split(","))
+    content.panels = [VIEWS[name].draw(scene) for name in names if name in (content.preview or names)]
+    content.arrangement = TABS[tab].arrangement
+    return None
 
 
-def judge(state: State, computations: Computations, content: Content) -> list[Result]:
-    """Fills in the verdict, and returns the runs so far."""
+def judge(state: State, computations: Computations, content: Content) -> tuple[list[Result], list[Row]]:
+    """Fills in the verdict. Returns the runs so far, and those of the ensemble around them."""
     members = read(state, MEMBERS)
     results, finished = solve(state, computations)
     if not results:
-        return results
+        return results, []
     if finished:
         answers = [computations.check(result) for result in results]
         if is_checked := all(answer.done for answer in answers):
             results = [answer.value for answer in answers]
         content.mark, content.cautions = verdict.mark(results, is_checked), verdict.cautions(results)
-    content.headline, content.facts = verdict.headline(results, finished), verdict.facts(results)
-    if finished:
-        _offer_ensemble(computations, content, results, members)
+    content.headline = verdict.headline(results, finished)
+    content.explanation = VERDICT
+    ensemble = _ensemble(computations, content, results, members) if finished and not content.preview else []
     if finished and (crossing := verdict.untested(results)) and crossing.is_allowed:
         content.offers.append(offer("Run for longer", {"t_end": f"{3 * results[0].scenario.t_end:.3g}"}))
     if len(results) == 2 and "mass" in state:
         content.offers.append(offer("Match the steps again", {"mass": ""}))
     content.offers += [offer(f"Unpin {'ABC'[k]}", {key: ""}) for k, key in enumerate(PINS) if key in state]
-    return results
+    return results, ensemble
 
 
 def solve(state: State, computations: Computations) -> tuple[list[Result], bool]:
@@ -137,7 +154,7 @@ def _compares(state: State, scenario: Scenario) -> bool:
 def _sections(state: State, scenario: Scenario, tab: str) -> dict[str, list[Item]]:
     return {
         "model": [form.model_control(scenario)],
-        "typeset": form.typeset(scenario),
+        "typeset": form.typeset(state, scenario),
         "method": form.method_controls(state, scenario, tuple(MODE.options)),
         "numbers": _numbers(state, scenario, tab, None),
         "parameters": form.model_controls(scenario),
@@ -193,7 +210,7 @@ def _pinned_runs(
         label = f"{'ABC'[k]}: {_differences(pinned, scenario)}"
         if answer.value:
             pinned_runs.append(
-                replace(_drawn(computations, label, f"series{k + 2}", answer.value, window), is_pinned=True)
+                replace(_drawn(computations, label, OTHERS[k], answer.value, window), is_pinned=True)
             )
     return pinned_runs
 
@@ -204,31 +221,36 @@ def _differences(pinned: Scenario, current: Scenario) -> str:
     ours, theirs = (
         {**each.to_dict(), **{f"p.{k}": v for k, v in each.parameters.items()}} for each in (pinned, current)
     )
-    labels = {name: field.spec.label for name, field in FIELDS.items()}
-    labels |= {f"p.{spec.name}": spec.label for spec in pinned.definition.parameters}
-    changed = [
-        (label, ours[name])
-        for name, label in labels.items()
+    specs = {name: field.spec for name, field in FIELDS.items()}
+    specs |= {f"p.{spec.name}": spec for spec in pinned.definition.parameters}
+
+    def text(spec: Spec, value: Any) -> str:
+        if isinstance(spec, Choice):
+            return spec.options[value]
+        return (
+            f"{spec.label} = {point_text(np.array(value)) if isinstance(value, list) else cell_text(value)}"
+        )
+
+    texts = [
+        text(spec, ours[name])
+        for name, spec in specs.items()
         if name in ours and ours[name] != theirs.get(name)
     ]
-    texts = [value if isinstance(value, str) else f"{label} = {cell_text(value)}" for label, value in changed]
     return ", ".join(texts[:2]) or "this run"
 
 
-def _offer_ensemble(
-    computations: Computations, content: Content, results: list[Result], members: int
-) -> None:
+def _ensemble(computations: Computations, content: Content, results: list[Result], members: int) -> list[Row]:
     if members == 1:
         if is_chaotic(results[0].scenario):
             content.headline += " This is one chaotic run."
             content.offers.append(offer("Check with 16 nearby starts", {"members": "16"}))
-        return
+        return []
     content.offers.append(offer("Back to one run", {"members": ""}))
     points = [StudyPoint({"run": run_label(result.scenario)}, result.scenario) for result in results]
     answer = computations.study(points, members, asked=True)
     if answer.done:
-        content.headline = verdict.ensemble_headline(answer.value, members)
-        content.facts = verdict.facts(results, answer.value)
+        content.headline, content.mark = verdict.ensemble_headline(answer.value, members), None
+    return list(answer.value)
 
 
 def _exact_mass(state: State, scenario: Scenario) -> float:
@@ -242,6 +264,7 @@ def _show_exact(state: State, computations: Computations, content: Content, scen
             quantum_panels.panels(scene, grids),
             verdict.exact_headline(scene, grids[-1]),
         )
+        content.explanation = EXPLAINED["exact"].text
         content.mark = None  # it would speak of the path, and the headline does not
         content.offers = [each for each in content.offers if "members" not in each.get("set", {})]
 

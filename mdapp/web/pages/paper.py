@@ -113,7 +113,6 @@ def _show_runs(figure: RunFigure, base: Scenario, computations: Computations, co
             content.panels.append(
                 each | {"x": each["x"] | {"time": False}, "y": each["y"] | {"range": common}}
             )
-    content.arrangement = f"columns-{min(len(content.panels), 2)}"
 
 
 def _show_study(figure: StudyFigure, base: Scenario, computations: Computations, content: Content) -> None:
@@ -124,12 +123,11 @@ def _show_study(figure: StudyFigure, base: Scenario, computations: Computations,
     for k, title in enumerate(dict.fromkeys(point.labels["panel"] for point in points)):
         rows = [row for row in answer.value if row["panel"] == title]
         if is_work:
-            names = list(dict.fromkeys(point.labels["series"] for point in points))
-            content.panels.append(panels.work(rows, names, f"work-{k}", title, BY_STEPS))
+            series = {point.labels["series"]: point.scenario for point in points}
+            content.panels.append(panels.work(rows, series, f"work-{k}", title, BY_STEPS))
         else:
-            content.panels.append(panels.power_law(rows, title, {"M": -1, "δ": -4}[title]))
-    content.arrangement = f"columns-{len(content.panels)}"
-    content.headline += " " + progress_sentence(computations, answer)
+            content.panels.append(panels.power_law(rows, base, title, {"M": -1, "δ": -4}[title]))
+    content.headline = f"{content.headline} {progress_sentence(computations, answer)}".strip()
     labels = [label for label, value in points[0].labels.items() if value != ""]
     if listing := panels.points_table(answer.value, labels, BY_STEPS if is_work else "max_pe"):
         content.table = listing | {"headers": [_MEANS.get(name, name) for name in listing["headers"]]}

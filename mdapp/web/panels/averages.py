@@ -15,11 +15,18 @@ _ERROR_DECADES = 2.5
 _ERROR_POINTS = 150
 
 
+def shown_limit(scene: Scene) -> float:
+    """The ergodic limit, or 0 where it is no more than round-off beside the averages."""
+    limit = (ergodic_limits(scene.scenario) or {})[scene.observable]
+    size = max(np.abs(run.whole.averages()[scene.observable]).max() for run in scene.live)
+    return limit if abs(limit) > 1e-9 * size else 0.0
+
+
 def average(scene: Scene) -> Panel:
     limits, name = ergodic_limits(scene.scenario), scene.observable
     if limits is None:
         return _passage(scene, "average", "x")
-    limit, x = limits[name], scene.time_axis()
+    limit, x = shown_limit(scene), scene.time_axis()
     curves = [(run, *scene.curve(run.result, run.result.averages()[name], 400)) for run in scene.same_model]
     traces = [line(x["range"], [limit] * 2, "text", f"limit {limit:.4g}", width=1, dash="dash")]
     traces += [run_line(run, t, mean, "", label=run.label, marked=True) for run, t, mean in reversed(curves)]
@@ -31,7 +38,7 @@ def average(scene: Scene) -> Panel:
     )
     choices = {each: pretty(each) for each in scene.scenario.definition.observables}
     picker: Picker = {"key": "observable", "label": "Observable", "value": name, "options": choices}
-    y = fitted_axis(f"mean of {pretty(name)}", [*settled, limit], 0.15)
+    y = fitted_axis("mean", [*settled, limit], 0.15)
     return panel("average", "Average of", summary, x, y, traces, picker=picker)
 
 
@@ -87,5 +94,6 @@ def _passage(scene: Scene, place: str, vector: str) -> Panel:
         scene.time_axis(),
         y,
         traces,
+        title.lower(),
         remark=remark,
     )

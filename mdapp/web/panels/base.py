@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import base64
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, Literal, Unpack
 
 import numpy as np
@@ -12,8 +12,7 @@ from numpy.typing import ArrayLike
 
 from mdapp.models.base import Array
 from mdapp.web.contract import Axis, AxisOptions, Packed, Panel, PanelOptions, Trace, TraceOptions
-
-SERIES_INKS = 8
+from mdapp.web.explanations import VIEWS
 
 
 def packed(values: ArrayLike, kind: Literal["f8", "f4", "u2", "u1"] = "f4") -> Packed:
@@ -53,9 +52,11 @@ def line(
     return {**trace, "mode": "lines", "line": {"width": width, "dash": dash}, **more}
 
 
-def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, name: str = "") -> Trace:
+def band(
+    x: ArrayLike, low: ArrayLike, high: ArrayLike, ink: str, name: str = "", groups: Sequence[str] = ()
+) -> Trace:
     outline = np.concatenate([x, np.flip(x)]), np.concatenate([high, np.flip(low)])
-    trace = line(*outline, ink, name, width=0, fill="toself", hoverinfo="skip")
+    trace = line(*outline, ink, name, width=0, fill="toself", hoverinfo="skip", groups=list(groups))
     is_narrow = np.ptp(outline[0]) < 0.01 * np.abs(x).max()
     return trace | {"x": packed(outline[0], "f8")} if is_narrow else trace
 
@@ -107,9 +108,19 @@ def _finite(values: Iterable[ArrayLike]) -> Any:
 
 
 def panel(
-    name: str, title: str, summary: str, x: Axis, y: Axis, traces: list[Trace], **more: Unpack[PanelOptions]
+    name: str,
+    title: str,
+    summary: str,
+    x: Axis,
+    y: Axis,
+    traces: list[Trace],
+    about: str = "",
+    **more: Unpack[PanelOptions],
 ) -> Panel:
-    return {"id": name, "title": title, "summary": summary, "x": x, "y": y, "traces": traces, **more}
+    """`about` picks the explanation, where the name does not."""
+    label, explanation = VIEWS.get(about or name.partition("-")[0], (title, ""))
+    words: PanelOptions = {"label": label, "explanation": explanation}
+    return {"id": name, "title": title, "summary": summary, "x": x, "y": y, "traces": traces, **words, **more}
 
 
 def with_unit(quantity: str, unit: str) -> str:

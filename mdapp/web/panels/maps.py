@@ -8,11 +8,13 @@ from typing import Any
 import contourpy
 import numpy as np
 
+from mdapp.dynamics.driver.setup import density_box
 from mdapp.models.base import Array, point_text
 from mdapp.models.region import Region
 from mdapp.scenario import Scenario
 from mdapp.studies.ergodic import fine_grid
 from mdapp.web.contract import Axis, Panel, PanelOptions, Picker, Trace, TraceOptions
+from mdapp.web.inks import OTHERS
 from mdapp.web.panels.base import axis, fitted_axis, line, marks, packed, panel, pretty, quantised, with_unit
 from mdapp.web.panels.scene import Drawn, Scene
 from mdapp.web.panels.series import run_line
@@ -20,6 +22,7 @@ from mdapp.web.panels.series import run_line
 _STRETCH_RECORDS = 500  # of a long run: more would hide the density under them
 _LEVELS = np.array([-3, -2, -1, 1.5, 3]) / 4  # above E, in units of the well's depth
 _SURFACE_POINTS = 45
+_CURVE_POINTS = 401
 
 
 def height(run: Drawn) -> Array:
@@ -51,7 +54,7 @@ def path(scene: Scene) -> Panel:
                 width=width,
                 x=quantised(run.result.x[:count, 0]),
                 y=quantised(height(run)[:count]),
-                hoverinfo="skip",
+                isPath=True,
             )
         )
     lead = scene.live[0] if scene.live else None
@@ -59,12 +62,21 @@ def path(scene: Scene) -> Panel:
     start_height = scenario.x0[1] if model.dimensions == 2 else scenario.start.levels[0]
     start = marks(scenario.x0[:1], [start_height], "text", "start", "circle-open", 11)
 
-    title = "Path" if model.dimensions == 2 else "Energy curves and the path's μ₀"
+    title = "Path" if model.dimensions == 2 else "Path on the energy curves"
     title += "" if is_whole else f" to t = {until * scene.time_scale:.4g}"
     ends = "; ".join(f"{run.label} ends at {point_text(run.result.x[-1])}" for run in scene.live)
     summary = f"The path from {point_text(np.array(scenario.x0))} at energy {scenario.energy:.4g}. {ends}."
     traces = [*landscape[:1], *under, *landscape[1:], *paths, start]
-    plot = panel("map", title, summary, x, y, traces, square=model.dimensions == 2)
+    plot = panel(
+        "map",
+        title,
+        summary,
+        x,
+        y,
+        traces,
+        "map" if model.dimensions == 2 else "curves",
+        square=model.dimensions == 2,
+    )
     return {**plot, **_placement(scenario, scene.placing)}
 
 
@@ -75,7 +87,7 @@ def _placement(scenario: Scenario, placing: str) -> PanelOptions:
     start = [f"x0.{k + 1}" for k in range(model.dimensions)]
     if not movable:
         return {"click": start}
-    options = {"start": "Click places the start", "intersection": "Click places the intersection"}
+    options = {"start": "Click: start", "intersection": "Click: intersection"}
     picker: Picker = {
         "key": "place",
         "label": "What a click on the map places",
@@ -87,7 +99,7 @@ def _placement(scenario: Scenario, placing: str) -> PanelOptions:
 
 def visits(run: Drawn, y: Axis) -> Trace:
     """Where the whole run spent its time; in 1D, as a profile along the bottom."""
-    result, name = run.whole, f"time spent ({run.label.lower()})"
+    result, name = run.whole, "time spent"
     centres = [
         low + (np.arange(count) + 0.5) * (high - low) / count
         for (low, high), count in zip(result.box, result.density.shape[::-1], strict=False)
@@ -97,7 +109,7 @@ def visits(run: Drawn, y: Axis) -> Trace:
     bottom, top = y["range"]
     share = result.density[0, 1:-1] / max(result.density[0, 1:-1].max(), 1e-300)
     outline = np.pad(centres[0][1:-1], 1, "edge"), bottom + 0.2 * (top - bottom) * np.pad(share, 1)
-    return line(*outline, run.ink, name, width=0, fill="toself", hoverinfo="skip")
+    return line(*outline, run.ink, name, width=0, fill="toself", hoverinfo="skip", isPath=True)
 
 
 def shading(x: Array, y: Array, density: Array, name: str) -> Trace:
@@ -111,6 +123,7 @@ def shading(x: Array, y: Array, density: Array, name: str) -> Trace:
         "zmin": 0,
         "zmax": 255,
         "ink": "density",
+        "isPath": True,
         "name": name,
         "hoverinfo": "skip",
         **grid,
@@ -150,7 +163,7 @@ def level_curves(region: Region) -> tuple[Trace, ...]:
     walled[[0, -1]] = walled[:, [0, -1]] = energy + 1e6  # closes a region that is open
     quiet: dict[str, Any] = {"width": 1, "hoverinfo": "skip"}
     traces = [
-        line(*curves(walled, [energy]), "region", "allowed: λ₀ ≤ E", fill="toself", **quiet),
+        line(*curves(walled, [energy]), "region", "allowed", fill="toself", **quiet),
         line(*curves(lower, heights), "faint", "levels of λ₀", **quiet),
     ]
     upper = curves(grid.levels[1], [energy])
@@ -160,36 +173,64 @@ def level_curves(region: Region) -> tuple[Trace, ...]:
 
 
 def _curves(scenario: Scenario) -> tuple[Axis, Axis, list[Trace]]:
-    grid, energy = fine_grid(scenario.region), scenario.energy
-    (x,), positions, model = coordinate_axes(scenario), grid.axes[0], scenario.definition
-    reached = grid.levels[:, grid.inside] if grid.inside.any() else grid.levels
-    lower, upper = reached[0], reached[1]
+    model, energy, region = scenario.definition, scenario.energy, scenario.region
+    tip = model.intersection(scenario.parameters)
+    (x,), (low, high) = (
+        coordinate_axes(scenario),
+        (region.box if model.scattering_range else density_box(scenario))[0],
+    )
+    if tip is not None and low - 2 * (high - low) < tip[0] < high + 2 * (
+        high - low
+    ):  # the barrier that holds it in
+        low, high = min(low, tip[0] - (high - low) / 4), max(high, tip[0] + (high - low) / 4)
+    x["range"], positions = [float(low), float(high)], np.linspace(low, high, _CURVE_POINTS)
+    levels = model.levels(positions[:, None], scenario.parameters)
+    grid = fine_grid(region)
+    allowed = grid.axes[0][grid.inside] if grid.inside.any() else np.array(scenario.x0)
+    left, right = np.where(grid.open_sides()[0], (low, high), allowed[[0, -1]])
+    is_near = (left <= positions) & (positions <= right)
+    lower, upper = (levels[:, is_near] if is_near.any() else levels)[:2]
     room = max(energy - np.nanmin(lower), 1e-9)
     ceiling = min(np.nanmax(upper), max(energy, np.nanmin(upper)) + room / 2)
     if (
         model.has_mean_field and np.nanmin(upper) > energy + 2 * room
     ):  # the excited curve would flatten the well
         ceiling = energy + room / 2
-    is_far_above = scenario.definition.scattering_range and energy > 3 * np.nanmax(np.abs(grid.levels))
+    is_far_above = model.scattering_range and energy > 3 * np.nanmax(np.abs(levels))
     y = fitted_axis(
-        with_unit("energy", model.units.energy),
-        [lower, ceiling, *([] if is_far_above else [energy])],
-        0.1,
+        with_unit("energy", model.units.energy), [lower, ceiling, *([] if is_far_above else [energy])], 0.1
     )
-    names = model.level_names
-    allowed = positions[grid.inside] if grid.inside.any() else np.array(scenario.x0)
-    corners = allowed[[0, -1, -1, 0]], np.repeat(y["range"], 2)
+    corners = [left, right, right, left], np.repeat(y["range"], 2)
     traces = [
-        line(*corners, "region", "allowed: λ₀ ≤ E", width=0, fill="toself", hoverinfo="skip"),
-        line(positions, grid.levels[0], "faint", names[0], width=5),
-        line(positions, grid.levels[1], "muted", names[1], dash="dot"),
-        *(line(positions, level, "muted", width=1, dash="dot") for level in grid.levels[2:]),
+        line(*corners, "region", "allowed", width=0, fill="toself", hoverinfo="skip"),
+        line(positions, levels[0], "faint", model.level_names[0], width=5),
+        line(positions, levels[1], "muted", model.level_names[1], dash="dot"),
+        *(
+            line(positions, level, "muted", width=1, dash="dot", label="a higher level")
+            for level in levels[2:]
+        ),
         line(x["range"], [energy] * 2, "text", f"E = {energy:.4g}", width=1, dash="dash"),
     ]
-    if (tip := scenario.definition.intersection(scenario.parameters)) is not None:
-        middle = scenario.definition.levels(np.array(tip), scenario.parameters)[:2].mean()
+    if tip is not None:
+        middle = model.levels(np.array(tip), scenario.parameters)[:2].mean()
         traces.append(marks(tip, [middle], "alert", "crossing", "x", 9))
     return x, y, traces
+
+
+def molecule(scene: Scene) -> Panel:
+    """Only the tracks: playback draws the atoms."""
+    r = np.concatenate([run.result.x[:, 0] for run in scene.live])
+    ends = np.array([r.min(), r.max()])
+    tracks = [(x + ends * dx, y + ends * dy) for _, x, y, dx, dy in scene.scenario.definition.atoms]
+    x, y = (
+        axis(with_unit(name, scene.units.length), np.min(values) - 0.9, np.max(values) + 0.9)
+        for name, values in zip("xy", zip(*tracks, strict=True), strict=True)
+    )
+    summary = (
+        f"The atoms of {scene.scenario.definition.title}, as R goes between {ends[0]:.3g} and {ends[1]:.3g}."
+    )
+    traces = [line(*track, "muted", "track of an atom", width=1, dash="dot") for track in tracks]
+    return panel("molecule", scene.scenario.definition.title, summary, x, y, traces, square=True)
 
 
 def surfaces(scene: Scene) -> Panel:
@@ -209,7 +250,7 @@ def surfaces(scene: Scene) -> Panel:
             "x": packed(x),
             "y": packed(y),
             "z": packed(sheet),
-            "ink": f"series{k}",
+            "ink": OTHERS[k],
             "name": name,
         }
         for k, (sheet, name) in enumerate(zip(sheets, ("λ₀", "λ₁"), strict=True))
@@ -226,5 +267,5 @@ def surfaces(scene: Scene) -> Panel:
         axes[0],
         axes[1],
         traces,
-        z={"title": "λ − (λ₀ + λ₁)/2"},
+        z={"title": "λ − mean"},
     )

@@ -55,6 +55,7 @@ def playback(scene: Scene) -> Playback:
         "scale": scene.time_scale,
         "unit": model.units.time,
         "pace": min(crossing_time / 2, (scene.stop - scene.start) / 6) * scene.time_scale,  # per second
+        "map": "map",
         "dial": model.is_two_state,
         "atoms": list(model.atoms) or None,
         "reach": region.box[0].tolist(),

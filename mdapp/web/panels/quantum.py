@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 from scipy import ndimage
 
-from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.quantum import ExactStates
 from mdapp.web.contract import Panel, Trace
+from mdapp.web.inks import OTHERS
 from mdapp.web.panels import averages
 from mdapp.web.panels.base import axis, band, fitted_axis, line, panel, pretty
 from mdapp.web.panels.maps import coordinate_axes, level_curves, shading, visits
@@ -33,7 +33,15 @@ def _planes(scene: Scene, states: ExactStates) -> list[Panel]:
     exact = shading(states.axes[0], states.axes[1], states.density.T, "|Φ|²")
     visited = [visits(run, y) for run in scene.live[:1]]
     return [
-        panel("exact", _about(states), f"{_about(states)}, over the plane.", x, y, [exact, rim], square=True),
+        panel(
+            "exact",
+            f"|Φ|² at M = {states.mass:g}",
+            f"{_about(states)}, over the plane.",
+            x,
+            y,
+            [exact, rim],
+            square=True,
+        ),
         panel(
             "visited",
             "Where the path spends its time",
@@ -51,8 +59,8 @@ def _profiles(scene: Scene, states: ExactStates) -> list[Panel]:
     cells = max(1, len(positions) // _PROFILE_POINTS)
     smooth = ndimage.gaussian_filter1d(states.density, cells)[::cells]
     fine = slice(None, None, 1 + len(positions) // 4000)
-    exact = line(positions[fine], states.density[fine], "series2", width=1, marked=False)
-    traces, heights = [line(positions[::cells], smooth, "series2", "|Φ|², smoothed")], [smooth]
+    exact = line(positions[fine], states.density[fine], OTHERS[0], width=1, marked=False)
+    traces, heights = [line(positions[::cells], smooth, OTHERS[0], "|Φ|², smoothed")], [smooth]
     for run in scene.live[:1]:
         counts, (left, right) = run.whole.density[0], run.whole.box[0]
         edges = np.linspace(left, right, len(counts) + 1)
@@ -63,7 +71,7 @@ def _profiles(scene: Scene, states: ExactStates) -> list[Panel]:
     return [
         panel(
             "exact",
-            _about(states),
+            f"|Φ|² at M = {states.mass:g}",
             f"{_about(states)}. {peak}",
             x,
             axis("density", 0, 1.05 * states.density.max()),
@@ -85,8 +93,8 @@ def _observable(scene: Scene, states: ExactStates) -> Panel:
     mean, spread, ends = values.mean(), values.std(), view["x"]["range"]
     name = f"∫g|Φ|² = {mean:.3g} ± {spread:.1g}"
     exact = [
-        band(ends, [mean - spread] * 2, [mean + spread] * 2, "series2"),
-        line(ends, [mean] * 2, "series2", name),
+        band(ends, [mean - spread] * 2, [mean + spread] * 2, OTHERS[0]),
+        line(ends, [mean] * 2, OTHERS[0], name),
     ]
     y = fitted_axis(view["y"]["title"], [view["y"]["range"], mean - spread, mean + spread], 0.03)
     return view | {"y": y, "traces": exact + view["traces"], "summary": f"{view['summary']} Exactly, {name}."}
@@ -94,7 +102,7 @@ def _observable(scene: Scene, states: ExactStates) -> Panel:
 
 def _convergence(scene: Scene, grids: list[ExactStates]) -> Panel:
     name = scene.observable
-    limit = (ergodic_limits(scene.scenario) or {})[name]
+    limit = averages.shown_limit(scene)
     resolution = np.array([states.points_per_wave for states in grids])
     mean, spread = np.array(
         [(states.observables[name].mean(), states.observables[name].std()) for states in grids]
@@ -102,8 +110,8 @@ def _convergence(scene: Scene, grids: list[ExactStates]) -> Panel:
     x = axis("grid points per shortest wave", resolution[0] - 0.5, max(resolution[-1], 5) + 0.5)
     traces = [
         line(x["range"], [limit] * 2, "text", "ergodic limit", width=1, dash="dash"),
-        band(resolution, mean - spread, mean + spread, "series2", "spread over the states"),
-        line(resolution, mean, "series2", "∫g|Φ|²", mode="lines+markers"),
+        band(resolution, mean - spread, mean + spread, OTHERS[0], "spread over the states"),
+        line(resolution, mean, OTHERS[0], "∫g|Φ|²", mode="lines+markers"),
     ]
     listed = ", ".join(
         f"{value:.4g} with {states.unknowns} unknowns" for value, states in zip(mean, grids, strict=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from mdapp.dynamics.driver.result import Result
 from mdapp.models.base import Array, Units
 from mdapp.scenario import Scenario
+from mdapp.studies.ensembles import Row
 from mdapp.web.contract import Axis
 from mdapp.web.panels.base import axis, with_unit
 
@@ -40,6 +42,7 @@ class Scene:
     stop: float
     observable: str
     placing: str = "start"  # what a click on the map places
+    ensemble: Sequence[Row] = ()  # runs from nearby starts
 
     @property
     def live(self) -> list[Drawn]:

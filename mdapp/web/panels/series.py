@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from mdapp.models.molecule import Molecule
 from mdapp.studies.tables import cell_text
 from mdapp.web.contract import Axis, Panel, Trace, TraceOptions
+from mdapp.web.inks import OTHERS
 from mdapp.web.panels.base import band, fitted_axis, line, log_axis, marks, panel, percentile, with_unit
 from mdapp.web.panels.scene import Drawn, Scene
+from mdapp.web.state import is_physical
 
 _MAX_RESTART_MARKS = 200
 
@@ -29,6 +31,7 @@ def run_line(
 ) -> Trace:
     width = width or (1 if run.is_pinned else 1.5)
     trace = line(x, y, run.ink, run.label if name is None else name, width=width, dash=dash, **more)
+    trace["groups"] = [run.label, *more.get("groups", [])]
     return trace | {"opacity": 0.75} if run.is_pinned else trace
 
 
@@ -46,7 +49,7 @@ def _enveloped(scene: Scene, name: str, title: str, decades: float) -> tuple[Axi
     for run, (t, low, high) in reversed(list(zip(runs, envelopes, strict=True))):
         low, high = np.maximum(low, floor), np.maximum(high, floor)
         if not run.is_pinned and (high > 1.05 * low).any():
-            traces.append(band(t, low, high, run.ink))
+            traces.append(band(t, low, high, run.ink, groups=[run.label]))
         traces.append(run_line(run, t, high))
     return y, traces + _restart_marks(scene, 10 ** (y["range"][1] - 0.04 * np.ptp(y["range"])))
 
@@ -77,7 +80,8 @@ def mass(scene: Scene) -> Panel:
     y, traces = _enveloped(scene, "mass", "M", 16)
     note = "" if traces else _without_mass(scene, "it has no fictitious mass")
     summary = note or f"The mass against time. Largest: {_largest(scene, 'mass')}."
-    return panel("mass", "Fictitious mass M(t)", summary, scene.time_axis(), y, traces, note=note)
+    title = "Physical mass M" if is_physical(scene.scenario) else "Fictitious mass M(t)"
+    return panel("mass", title, summary, scene.time_axis(), y, traces, note=note)
 
 
 def excitation(scene: Scene) -> Panel:
@@ -92,7 +96,7 @@ def fictitious(scene: Scene) -> Panel:
     summary = (
         f"Car-Parrinello's fictitious kinetic energy against time. Largest: {_largest(scene, 'fictitious')}."
     )
-    return panel("fictitious", "Fictitious kinetic energy K = ‖ψ̇‖²/M", summary, scene.time_axis(), y, traces)
+    return panel("fictitious", "Fictitious kinetic energy K", summary, scene.time_axis(), y, traces)
 
 
 def energy(scene: Scene) -> Panel:
@@ -105,7 +109,16 @@ def energy(scene: Scene) -> Panel:
             size = np.maximum(np.maximum(-low, high), 1e-17)
             sizes += [size.max(), percentile(size, 15)]
             traces.append(
-                run_line(run, t, size, "", dash=dash, label=f"{run.label}: {label}", marked=dash == "solid")
+                run_line(
+                    run,
+                    t,
+                    size,
+                    "",
+                    dash=dash,
+                    label=f"{run.label}: {label}",
+                    marked=dash == "solid",
+                    groups=[label],
+                )
             )
             key[label] = line([], [], "text", label, dash=dash)
     y = log_axis(with_unit("|change|", scene.units.energy), sizes, 12)
@@ -126,8 +139,8 @@ def levels(scene: Scene) -> Panel:
     traces = [
         line(*scene.curve(result, lambda0), "faint", "λ₀, λ₁", width=5),
         line(*scene.curve(result, upper), "faint", width=5),
-        line(*scene.curve(result, mu0), "series0", "μ₀"),
-        line(*scene.curve(result, estimate), "series3", "μ₁"),
+        line(*scene.curve(result, mu0), run.ink, "μ₀"),
+        line(*scene.curve(result, estimate), OTHERS[0], "μ₁"),
     ]
     y = fitted_axis(
         with_unit("energy", scene.units.energy), [lambda0, upper, np.percentile(estimate, [2, 98])]
@@ -136,7 +149,7 @@ def levels(scene: Scene) -> Panel:
     summary = f"The estimates beside the true levels. μ₀ is at most {excess} above λ₀."
     return panel(
         "levels",
-        f"μ₀ and μ₁ against the eigenvalues: {run.label.lower()}",
+        f"Estimated and true levels: {run.label.lower()}",
         summary,
         scene.time_axis(),
         y,
@@ -152,7 +165,7 @@ def gap(scene: Scene) -> Panel:
     summary = "Estimate over true gap: median {1:.3g}, and {0:.3g} to {2:.3g} in 90 % of the records."
     traces = [
         line(*scene.curve(run.result, true), "faint", name, width=5),
-        line(*scene.curve(run.result, estimate), "series0", f"|μ₁ − μ₀|, median {ratios[1]:.3g} × true"),
+        line(*scene.curve(run.result, estimate), run.ink, f"|μ₁ − μ₀|, median {ratios[1]:.3g} × true"),
     ]
     y = log_axis(with_unit("gap", scene.units.energy), [true, estimate], 5)
     return panel("gap", "The gap that the rule sees", summary.format(*ratios), scene.time_axis(), y, traces)
@@ -164,9 +177,9 @@ def orbitals(scene: Scene) -> Panel:
     t, r = scene.curve(result, result.x[:, 0], 300)
     energies, occupied = model.orbital_energies(r).T, model.table.occupied
     traces = [
-        line(t, level, "series0", "occupied")
+        line(t, level, OTHERS[0], "occupied")
         if k < occupied
-        else line(t, level, "series1", "empty", dash="dash")
+        else line(t, level, OTHERS[1], "empty", dash="dash")
         for k, level in enumerate(energies)
     ]
     summary = f"Orbital energies along the path: {occupied} occupied, {len(energies) - occupied} empty."

@@ -5,18 +5,20 @@ from __future__ import annotations
 import html
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mdapp.inputs.specs import Choice
+from mdapp.scenario import Scenario
 from mdapp.studies.ensembles import QUANTITIES, Group, Row, grouped
 from mdapp.studies.paper.judging import disagree
 from mdapp.studies.tables import cell_text, overview
 from mdapp.studies.work import BY_STEPS, BY_TIME, curves, slope
 from mdapp.web.content import table
-from mdapp.web.contract import Axis, Panel, Table, Trace, TraceOptions
+from mdapp.web.contract import Axis, Panel, Picker, Table, Trace, TraceOptions
+from mdapp.web.inks import OTHERS, ink_of
 from mdapp.web.panels.base import (
-    SERIES_INKS,
     axis,
     band,
     fitted_axis,
@@ -32,7 +34,15 @@ from mdapp.web.state import query_of, state_of
 MEAN_PE = "mean p<sub>E</sub>"
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _TABLE_ROWS = 400
+SCALE = Choice(
+    "s.axis", "Scale of the values", "", {"auto": "Auto scale", "linear": "Linear", "log": "Log"}, "auto"
+)
 _WAITING = "Points appear here as their runs finish."
+
+
+class Style(NamedTuple):
+    ink: str
+    dash: str
 
 
 def link(group: Group) -> str:
@@ -43,15 +53,24 @@ def quantity_title(quantity: str) -> str:
     return QUANTITIES.get(quantity, pretty(quantity)).replace("p_E", "p<sub>E</sub>")
 
 
+def styles(series: Mapping[str, Scenario]) -> dict[str, Style]:
+    """Rules and methods keep their inks. Where those cannot tell the series apart, others are used."""
+    inks = [ink_of(scenario.method, scenario.mass_rule) for scenario in series.values()]
+    if len(inks) > 1 and (len(set(inks)) == 1 or max(map(inks.count, inks)) > len(_DASHES)):
+        inks = [OTHERS[k % len(OTHERS)] for k in range(len(inks))]
+    return {
+        name: Style(inks[k], _DASHES[inks[:k].count(inks[k]) % len(_DASHES)]) for k, name in enumerate(series)
+    }
+
+
 def _series(
-    groups: Sequence[Group], x_of: Callable[[Group], float], quantity: str, name: str, index: int
+    groups: Sequence[Group], x_of: Callable[[Group], float], quantity: str, name: str, style: Style
 ) -> list[Trace]:
     """The median, the band between the quartiles, and a cross wherever a run stopped early."""
-    ink, usable = f"series{index % SERIES_INKS}", [group for group in groups if group.completed]
+    (ink, dash), usable = style, [group for group in groups if group.completed]
     x = [x_of(group) for group in usable]
     low, median, high = np.array([group.quartiles(quantity) for group in usable]).reshape(-1, 3).T
-    traces = [band(x, low, high, ink)] if len(x) > 1 and (high > low).any() else []
-    dash = _DASHES[index // SERIES_INKS % len(_DASHES)]
+    traces = [band(x, low, high, ink, groups=[name])] if len(x) > 1 and (high > low).any() else []
     return [
         *traces,
         line(x, median, ink, name, mode="lines+markers", dash=dash, links=[link(group) for group in usable]),
@@ -102,7 +121,11 @@ def _work_of(group: Group) -> float:
 
 
 def work(
-    rows: Sequence[Row], names: Sequence[str], place: str = "work", title: str = "", mean: str = BY_TIME
+    rows: Sequence[Row],
+    series: Mapping[str, Scenario],
+    place: str = "work",
+    title: str = "",
+    mean: str = BY_TIME,
 ) -> Panel:
     """By the mean over steps, a series also shows its mean over time if the two disagree."""
     by_series = curves(rows)
@@ -112,16 +135,24 @@ def work(
     x = log_axis("steps", [[_work_of(group) for group in groups if group.completed] or [1e3, 1e6]])
     traces = [
         trace
-        for k, name in enumerate(names)
-        for trace in _series(by_series.get(name, []), _work_of, mean, name, k)
+        for name, style in styles(series).items()
+        for trace in _series(by_series.get(name, []), _work_of, mean, name, style)
     ]
     by_time = []
-    for k, name in enumerate(names):
+    for name, style in styles(series).items():
         usable = [group for group in by_series.get(name, []) if group.completed]
         drawn, other = ([group.median(each) for group in usable] for each in (mean, BY_TIME))
         if disagree(drawn, other):
             by_time.append(
-                line(list(map(_work_of, usable)), other, f"series{k % SERIES_INKS}", width=1, dash="dot")
+                line(
+                    list(map(_work_of, usable)),
+                    other,
+                    style.ink,
+                    width=1,
+                    dash="dot",
+                    label=f"{name}, over time",
+                    groups=[name, "mean over time"],
+                )
             )
     if by_time:
         traces += [*by_time, line([], [], "text", "mean over time", width=1, dash="dot")]
@@ -142,26 +173,83 @@ def work(
     )
 
 
-def _value_axis(quantity: str, values: Any) -> Axis:
-    """Logarithmic where the values are positive and span decades."""
+def _value_axis(quantity: str, values: Any, scale: str = "auto", span: float = 30) -> Axis:
+    """By itself, logarithmic where the values are positive and differ by more than the factor `span`."""
     numbers = np.ravel(values)
     numbers = numbers[np.isfinite(numbers)]
-    is_wide = len(numbers) and numbers.min() > 0 and numbers.max() > 30 * numbers.min()
-    return (log_axis if is_wide else fitted_axis)(quantity_title(quantity), [numbers])
+    is_wide = len(numbers) and numbers.min() > 0 and numbers.max() > span * numbers.min()
+    is_log = is_wide if scale == "auto" else scale == "log" and (numbers > 0).any()
+    return (log_axis if is_log else fitted_axis)(quantity_title(quantity), [numbers])
 
 
-def along(rows: Sequence[Row], label: str, x: Axis, quantity: str, place: str = "sweep") -> Panel:
-    groups = sorted(grouped(rows, [label]), key=lambda group: group.labels)
-    y = _value_axis(quantity, [group.quartiles(quantity) for group in groups])
+def _scale_picker(scale: str) -> Picker:
+    return {"key": SCALE.name, "label": SCALE.label, "value": scale, "options": dict(SCALE.options)}
+
+
+def _fitted_line(groups: Sequence[Group], quantity: str, name: str) -> list[Trace]:
+    """On log-log axes, where the points do lie on a line."""
+    x, y = (
+        np.array(
+            [(group.labels[0], group.median(quantity)) for group in groups if group.median(quantity) > 0]
+        )
+        .reshape(-1, 2)
+        .T
+    )
+    if len(x) < 3 or not np.isfinite(fitted := slope(x, y)):
+        return []
+    level = np.log(y) - fitted * np.log(x)
+    if np.ptp(level) > 0.15 * np.ptp(np.log(y)) or abs(fitted) < 0.05:
+        return []
+    ends = x[[0, -1]]
+    return [
+        line(
+            ends,
+            np.exp(level.mean()) * ends**fitted,
+            "text",
+            f"slope {fitted:.2f}",
+            width=1,
+            dash="dash",
+            groups=[name],
+        )
+    ]
+
+
+def along(
+    rows: Sequence[Row],
+    series: Mapping[str, Scenario],
+    label: str,
+    x: Axis,
+    quantity: str,
+    place: str = "sweep",
+    scale: str = "",
+) -> Panel:
+    """With a `scale`, the panel has a switch for it."""
+    groups = sorted(grouped(rows, [label, "series"]), key=lambda group: group.labels)
+    y = _value_axis(
+        quantity, [group.quartiles(quantity) for group in groups], scale or "auto", 3 if x.get("log") else 30
+    )
 
     def position(group: Group) -> float:
         return float(group.labels[0])
 
-    name = "median, with quartiles" if len(rows) > len(groups) else ""
-    traces = _series(groups, position, quantity, name, 0) + _stops(groups, position, y)
+    traces = []
+    for name, style in styles(series).items():
+        own = [group for group in groups if group.labels[1] == name]
+        traces += _series(own, position, quantity, name, style)
+        traces += _fitted_line(own, quantity, name) if x.get("log") and y.get("log") else []
     title = f"{QUANTITIES.get(quantity, pretty(quantity))} against {x['title']}"
     summary = f"{title}; the table below lists the points." if rows else _WAITING
-    return panel(place, title[0].upper() + title[1:], summary, x, y, traces, note="" if rows else _WAITING)
+    plot = panel(
+        place,
+        title[0].upper() + title[1:],
+        summary,
+        x,
+        y,
+        traces + _stops(groups, position, y),
+        note="" if rows else _WAITING,
+    )
+    plot["remark"] = "medians, with quartiles" if len(rows) > len(groups) else ""
+    return plot | {"picker": _scale_picker(scale) if scale else None}
 
 
 def scattering(rows: Sequence[Row], label: str, x: Axis) -> Panel:
@@ -177,9 +265,9 @@ def scattering(rows: Sequence[Row], label: str, x: Axis) -> Panel:
     means = [np.mean([outcome(row) for row in group.completed], axis=0) for group in groups]
     shares = np.array(means).reshape(-1, 3).T
     positions, links = [group.labels[0] for group in groups], [link(group) for group in groups]
-    names = ("transmitted, lower surface", "transmitted, upper surface", "reflected")
+    names = ("transmitted, lower", "transmitted, upper", "reflected")
     traces = [
-        line(positions, shares[k], f"series{k}", name, mode="lines+markers", links=links)
+        line(positions, shares[k], OTHERS[k], name, mode="lines+markers", links=links)
         for k, name in enumerate(names)
     ]
     summary = (
@@ -188,28 +276,30 @@ def scattering(rows: Sequence[Row], label: str, x: Axis) -> Panel:
     return panel("scattering", "Transmission", summary, x, axis("share", -0.05, 1.05), traces)
 
 
-def power_law(rows: Sequence[Row], symbol: str, law: int) -> Panel:
-    values = [row["value"] for row in rows]
-    view = along(rows, "value", log_axis(symbol, [values]), "max_pe", f"law-{law}")
-    done = [row for row in rows if row["status"] == "completed"]
-    x, y = [row["value"] for row in done], [row["max_pe"] for row in done]
-    if np.isfinite(fitted := slope(x, y)):
-        ends = np.array([min(x), max(x)])
-        level = np.exp(np.mean(np.log(y) - fitted * np.log(x)))
-        name = f"fitted slope {fitted:.2f}; the law has {law}"
-        view["traces"].insert(0, line(ends, level * ends**fitted, "text", name, width=1, dash="dash"))
-        view["summary"] = f"The largest p_E against {symbol}: {name}."
-    return view | {"y": log_axis(view["y"]["title"], [y])}
+def power_law(rows: Sequence[Row], scenario: Scenario, symbol: str, law: int) -> Panel:
+    x = log_axis(symbol, [[row["value"] for row in rows]])
+    plot = along(
+        [row | {"series": "runs"} for row in rows],
+        {"runs": scenario},
+        "value",
+        x,
+        "max_pe",
+        f"law-{-law}",
+        "log",
+    )
+    return plot | {"picker": None, "remark": f"The law has slope {law}."}
 
 
-def heat(rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], quantity: str) -> Panel:
+def heat(
+    rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], quantity: str, scale: str
+) -> Panel:
     (x, columns), (y, lines) = axes.values()
     groups = grouped(rows, list(axes))
     z, links = np.full((len(lines), len(columns)), np.nan), [[""] * len(columns) for _ in lines]
     for group in groups:
         i, j = lines.index(group.labels[1]), columns.index(group.labels[0])
         z[i, j], links[i][j] = group.median(quantity), link(group)
-    colour = _value_axis(quantity, z)
+    colour = _value_axis(quantity, z, scale)
     title = ("log₁₀ " if colour.get("log") else "") + colour["title"]
     edges = _edges(columns, x), _edges(lines, y)
     cells: Trace = {
@@ -222,7 +312,11 @@ def heat(rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], 
     }
     traces = [
         cells
-        | {"z": packed(np.log10(z) if colour.get("log") else z), "scaleTitle": title, "hoverongaps": False}
+        | {
+            "z": packed(np.log10(np.where(z > 0, z, np.nan)) if colour.get("log") else z),
+            "scaleTitle": title,
+            "hoverongaps": False,
+        }
     ]
     traces += _warned(groups, *([group.labels[k] for group in groups] for k in (0, 1)))
     if stopped := [group for group in groups if group.stopped]:
@@ -238,7 +332,17 @@ def heat(rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], 
     )
     name = f"{QUANTITIES.get(quantity, pretty(quantity))} over {x['title']} and {y['title']}"
     summary = f"A heat map of {name}; the table below lists its cells."
-    return panel("heat", name[0].upper() + name[1:], summary, x, y, traces, note="" if rows else _WAITING)
+    return panel(
+        "heat",
+        name[0].upper() + name[1:],
+        summary,
+        x,
+        y,
+        traces,
+        note="" if rows else _WAITING,
+        picker=_scale_picker(scale),
+        remark="The colours are powers of ten." if colour.get("log") else "",
+    )
 
 
 def _edges(centres: Sequence[float], along: Axis) -> Any:
@@ -253,7 +357,8 @@ def _edges(centres: Sequence[float], along: Axis) -> Any:
 def points_table(rows: Sequence[Row], labels: Sequence[str], quantity: str = "mean_pe") -> Table | None:
     headers, lines = overview(rows, labels, quantity)
     groups = sorted(grouped(rows, labels), key=lambda group: group.labels)[:_TABLE_ROWS]
-    caption = "Medians over the runs that completed" + (
+    steps = cell_text(float(sum(row["steps"] for row in rows)), 2)
+    caption = f"{len(rows)} runs and {steps} steps in all. Medians over those that completed" + (
         f"; the first {_TABLE_ROWS} points" if len(lines) > _TABLE_ROWS else ""
     )
     cells = [[cell_text(cell) for cell in each] for each in lines[:_TABLE_ROWS]]

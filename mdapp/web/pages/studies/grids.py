@@ -9,17 +9,29 @@ from typing import Any
 
 import numpy as np
 
+from mdapp.dynamics.physics.declarations import UNIFORM
 from mdapp.inputs.specs import Choice, InputError, Number
 from mdapp.scenario import Scenario, fields
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
 from mdapp.studies.ensembles import QUANTITIES
-from mdapp.studies.sweeps import StudyPoint, grid, variables
+from mdapp.studies.sweeps import StudyPoint, grid, variables, varied
+from mdapp.studies.work import at_tolerance
 from mdapp.web.content import Content
 from mdapp.web.contract import Axis
+from mdapp.web.pages.studies import conclusions
 from mdapp.web.pages.studies.inputs import POINTS, Inputs
 from mdapp.web.panels import studies as panels
 from mdapp.web.panels.base import fitted_axis, log_axis, pretty
+from mdapp.web.state import read, rule_label, run_label
+
+_OVERLAY = Choice(
+    "s.overlay",
+    "Rules",
+    "Both: uniform and adaptive mass on one plot",
+    {"one": "This one", "both": "Both"},
+    "one",
+)
 
 
 def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> tuple[str, float, float, bool]:
@@ -78,7 +90,7 @@ def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> t
 
 def _grid_study(
     inputs: Inputs, scenario: Scenario, members: int, computations: Computations, count: int
-) -> tuple[Answer, dict[str, tuple[Axis, Sequence[float]]], str]:
+) -> tuple[Answer, dict[str, tuple[Axis, Sequence[float]]], str, dict[str, Scenario]]:
     ranges = [_axis(inputs, scenario, "")]
     ranges += [_axis(inputs, scenario, "2", ranges[0][0])] if count == 2 else []
     model, points = scenario.definition, inputs.number(POINTS, 12 if count == 1 else 6)
@@ -91,8 +103,11 @@ def _grid_study(
     quantity = inputs.one(
         Choice("s.quantity", "Show", "What to plot, from each run's summary", offered, "mean_pe")
     )
+    series = {run_label(scenario): scenario}
+    if count == 1 and len(scenario.solver.method.mass_rules) > 1 and inputs.one(_OVERLAY) == "both":
+        series |= _other_rule(inputs, scenario, ranges[0][0])
     inputs.complete = True
-    limits.check_study_size(points**count * members, computations.settings)
+    limits.check_study_size(points**count * members * len(series), computations.settings)
     axes: dict[str, tuple[Axis, Sequence[float]]] = {}
     for name, low, high, is_log in ranges:
         values = sorted(
@@ -108,7 +123,31 @@ def _grid_study(
         )
     except InputError as error:
         raise InputError("s.from", f"one of the points cannot run; {error}") from None
-    return computations.study(plan, members), axes, quantity
+    if count == 1:
+        (name, _), *others = series.items()
+        plan = [StudyPoint(labels | {"series": name}, each) for labels, each in plan] + [
+            StudyPoint(labels | {"series": name}, _matching(other, labels))
+            for name, other in others
+            for labels, _ in plan
+        ]
+    return computations.study(plan, members), axes, quantity, series
+
+
+def _other_rule(inputs: Inputs, scenario: Scenario, varied_name: str) -> dict[str, Scenario]:
+    spec = fields.EPSILON if scenario.solver.rule is UNIFORM else fields.MASS
+    other = scenario.replace(mass_rule="adaptive" if spec is fields.EPSILON else "uniform")
+    if varied_name not in ("epsilon", "mass"):
+        own = replace(spec, name=f"s.{spec.name}", help=f"For the {other.mass_rule} runs")
+        other = other.replace(**{spec.name: inputs.number(own, getattr(other, spec.name))})
+    return {rule_label(other): other}
+
+
+def _matching(other: Scenario, labels: dict[str, Any]) -> Scenario:
+    """Along a tolerance, the other rule has the same least mass."""
+    ((name, value),) = labels.items()
+    if name in ("epsilon", "mass"):
+        return at_tolerance(other, value if name == "epsilon" else value**-0.5)
+    return varied(other, labels)
 
 
 @lru_cache(maxsize=8)
@@ -122,21 +161,28 @@ def _planned(
 def show_sweep(
     inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
 ) -> Answer:
-    answer, axes, quantity = _grid_study(inputs, scenario, members, computations, 1)
-    ((name, (x, _)),) = axes.items()
+    answer, axes, quantity, series = _grid_study(inputs, scenario, members, computations, 1)
+    ((name, (x, _)),), rows, scale = axes.items(), answer.value, read(inputs.state, panels.SCALE)
     if scenario.definition.scattering_range:
-        second = panels.scattering(answer.value, name, x)
+        own = [row for row in rows if row["series"] == run_label(scenario)]
+        second, conclusion = panels.scattering(own, name, x), conclusions.scattering(own, name, x["title"])
     else:
-        second = panels.along(answer.value, name, x, "mean_pe" if quantity == "steps" else "steps", "cost")
-    content.panels = [panels.along(answer.value, name, x, quantity), second]
-    content.table = panels.points_table(answer.value, [name], quantity)
+        second = panels.along(
+            rows, series, name, x, "mean_pe" if quantity == "steps" else "steps", "cost", scale
+        )
+        conclusion = conclusions.sweep(rows, name, x["title"], quantity)
+    content.panels = [panels.along(rows, series, name, x, quantity, scale=scale), second]
+    content.table = panels.points_table(rows, ["series"] * (len(series) > 1) + [name], quantity)
+    content.headline = conclusion if answer.done else ""
     return answer
 
 
 def show_heat(
     inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
 ) -> Answer:
-    answer, axes, quantity = _grid_study(inputs, scenario, members, computations, 2)
-    content.panels, content.arrangement = [panels.heat(answer.value, axes, quantity)], "columns-1"
+    answer, axes, quantity, _ = _grid_study(inputs, scenario, members, computations, 2)
+    content.panels = [panels.heat(answer.value, axes, quantity, read(inputs.state, panels.SCALE))]
+    symbols = {name: each["title"] for name, (each, _) in axes.items()}
+    content.headline = conclusions.heat(answer.value, symbols, quantity) if answer.done else ""
     content.table = panels.points_table(answer.value, list(axes), quantity)
     return answer

@@ -46,18 +46,22 @@ def show(state: State, computations: Computations, content: Content) -> None:
         if inputs.complete:
             content.sections |= {
                 "model": [form.model_control(scenario)],
-                "typeset": form.typeset(scenario),
+                "typeset": form.typeset(state, scenario),
                 "method": [*inputs.items[1:], inputs.items[0]],
                 "numbers": [Heading("The runs"), *own, *form.duration_controls(scenario)],
                 "parameters": form.model_controls(scenario),
                 "advanced": form.advanced_controls(scenario),
             }
-    content.headline = content.headline or progress_sentence(computations, answer)
+    is_told = content.headline and not answer.done  # a search says for itself what it takes
+    content.headline = (
+        f"{content.headline} {'' if is_told else progress_sentence(computations, answer)}".strip()
+    )
     content.downloads = ["study.csv"] * answer.done
     content.rows = answer.value
 
 
 def progress_sentence(computations: Computations, answer: Answer) -> str:
+    """How far a study has come; once it is done, how many runs had trouble."""
     runs, steps, seconds = computations.estimate or (0, 0, 0)
     if not answer.done:
         size = f"{runs} runs, about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
@@ -67,13 +71,11 @@ def progress_sentence(computations: Computations, answer: Answer) -> str:
             else f"This takes {size}."
         )
     stopped = sum(row["status"] != "completed" for row in answer.value)
-    stops = f" {stopped} stopped early: they are marked ×, and left out of the medians." if stopped else ""
     warned = sum(row["status"] == "completed" and bool(row["warnings"]) for row in answer.value)
-    stops += f" {warned} have warnings: their points are ringed, and open with the advice." if warned else ""
-    total = float(sum(row["steps"] for row in answer.value))
-    return (
-        f"{len(answer.value)} runs, {cell_text(total, 2)} steps in all. Click a point to open its run.{stops}"
+    notes = [f"Stopped early (×): {stopped}."] * bool(stopped) + [f"With a warning (○): {warned}."] * bool(
+        warned
     )
+    return " ".join(notes)
 
 
 PAGE = Page(path="studies", title="Studies", show=show, keys=(STUDY.name, "s."), position=1)

@@ -51,14 +51,14 @@ def show(
     )
     answer = Answer(list(answer.value or []), answer.done)
     panel, best = (
-        panels.work(answer.value, ["tried"], title="The search"),
+        panels.work(answer.value, {"tried": scenario}, title="The search"),
         cheapest.best_of(answer.value, target),
     )
     panel["y"] = log_axis(panels.MEAN_PE, [10 ** np.array(panel["y"]["range"]), target])
     panel["traces"].append(
         line(10 ** np.array(panel["x"]["range"]), [target] * 2, "text", "target", width=1, dash="dash")
     )
-    content.panels, content.arrangement = [panel], "columns-1"
+    content.panels = [panel]
     content.table = panels.points_table(answer.value, ["tolerance"])
     if not answer.done:
         content.headline = (

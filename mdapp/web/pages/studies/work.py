@@ -14,6 +14,7 @@ from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
 from mdapp.studies.work import ladder, work_points
 from mdapp.web.content import Content
+from mdapp.web.pages.studies import conclusions
 from mdapp.web.pages.studies.inputs import POINTS, Inputs
 from mdapp.web.panels import studies as panels
 
@@ -92,6 +93,7 @@ def show(
     epsilons = list(dict.fromkeys(epsilons))
     limits.check_study_size(len(series) * len(epsilons) * members, computations.settings)
     answer = computations.study(work_points(series, epsilons), members)
-    content.panels, content.arrangement = [panels.work(answer.value, list(series))], "columns-1"
+    content.panels = [panels.work(answer.value, series)]
     content.table = panels.points_table(answer.value, ["series", "tolerance"])
+    content.headline = conclusions.work(answer.value) if answer.done else ""
     return answer

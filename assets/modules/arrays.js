@@ -1,0 +1,28 @@
+// Reads the numbers that the server packs: see `packed` and `quantised` in mdapp/web/panels/base.py.
+
+const KINDS = { f8: Float64Array, f4: Float32Array, u2: Uint16Array, u1: Uint8Array };
+
+/** @param {string} text @returns {Uint8Array<ArrayBuffer>} */
+function bytesOf(text) {
+  const { fromBase64 } = /** @type {any} */ (Uint8Array); // only in recent browsers
+  if (fromBase64) return fromBase64(text, { alphabet: "base64url" });
+  const letters = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return bytes;
+}
+
+/** @param {import("./contract.js").Packed} packed */
+function numbers({ dtype, bdata, columns, low = 0, step }) {
+  const stored = new KINDS[dtype](bytesOf(bdata).buffer);
+  const values = step === undefined ? stored : new Float64Array(stored).map((count) => low + count * step);
+  if (!columns) return values;
+  return Array.from({ length: values.length / columns }, (_, row) => values.subarray(row * columns, (row + 1) * columns));
+}
+
+/** A copy of some JSON, with typed arrays in place of the packed ones. @param {any} item @returns {any} */
+export function unpacked(item) {
+  if (item === null || typeof item !== "object") return item;
+  if (Array.isArray(item)) return item.map(unpacked);
+  return "bdata" in item ? numbers(item) : Object.fromEntries(Object.entries(item).map(([name, part]) => [name, unpacked(part)]));
+}

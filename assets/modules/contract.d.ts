@@ -1,0 +1,245 @@
+// Made from mdapp/web/contract.py by `python -m scripts.contract`.
+
+export interface Packed {
+  dtype: "f8" | "f4" | "u2" | "u1";
+  bdata: string;
+  columns?: number;
+  low?: number;
+  step?: number;
+}
+
+export interface LineStyle {
+  width: number;
+  dash: string;
+}
+
+export interface MarkerStyle {
+  symbol: string;
+  size: number;
+}
+
+export interface TraceOptions {
+  label?: string;
+  groups?: Array<string>;
+  isPath?: boolean;
+  marked?: boolean;
+  links?: Array<string> | Array<Array<string>>;
+  scaleTitle?: string;
+  type?: "heatmap" | "surface";
+  x?: Packed | Array<number>;
+  y?: Packed | Array<number>;
+  z?: Packed;
+  x0?: number;
+  dx?: number;
+  y0?: number;
+  dy?: number;
+  zmin?: number;
+  zmax?: number;
+  mode?: "lines" | "markers" | "lines+markers";
+  line?: LineStyle;
+  marker?: MarkerStyle;
+  fill?: "toself" | "none";
+  opacity?: number;
+  hoverinfo?: "skip";
+  hovertext?: Array<string>;
+  hoverongaps?: boolean;
+}
+
+export interface Trace {
+  label?: string;
+  groups?: Array<string>;
+  isPath?: boolean;
+  marked?: boolean;
+  links?: Array<string> | Array<Array<string>>;
+  scaleTitle?: string;
+  type?: "heatmap" | "surface";
+  x?: Packed | Array<number>;
+  y?: Packed | Array<number>;
+  z?: Packed;
+  x0?: number;
+  dx?: number;
+  y0?: number;
+  dy?: number;
+  zmin?: number;
+  zmax?: number;
+  mode?: "lines" | "markers" | "lines+markers";
+  line?: LineStyle;
+  marker?: MarkerStyle;
+  fill?: "toself" | "none";
+  opacity?: number;
+  hoverinfo?: "skip";
+  hovertext?: Array<string>;
+  hoverongaps?: boolean;
+  ink: string;
+  name: string;
+}
+
+export interface AxisOptions {
+  log?: boolean;
+  time?: boolean;
+  cursor?: boolean;
+}
+
+export interface Axis {
+  log?: boolean;
+  time?: boolean;
+  cursor?: boolean;
+  title: string;
+  range: Array<number>;
+}
+
+export interface Picker {
+  key: string;
+  label: string;
+  value: string;
+  options: Record<string, string>;
+}
+
+export interface Depth {
+  title: string;
+}
+
+export interface PanelOptions {
+  note?: string;
+  label?: string;
+  explanation?: string;
+  remark?: string;
+  square?: boolean;
+  picker?: Picker | null;
+  click?: Array<string> | null;
+  z?: Depth;
+}
+
+export interface Panel {
+  note?: string;
+  label?: string;
+  explanation?: string;
+  remark?: string;
+  square?: boolean;
+  picker?: Picker | null;
+  click?: Array<string> | null;
+  z?: Depth;
+  id: string;
+  title: string;
+  summary: string;
+  x: Axis;
+  y: Axis;
+  traces: Array<Trace>;
+}
+
+export interface Offer {
+  label: string;
+  set?: Record<string, string>;
+  open?: string;
+}
+
+export interface Caution {
+  title: string;
+  text: string;
+  remedy: Offer | null;
+}
+
+export interface Mark {
+  state: "pending" | "passed" | "chaotic" | "failed" | "skipped";
+  label: string;
+  detail: string;
+}
+
+export interface Verdict {
+  headline: string;
+  explanation: string;
+  offers: Array<Offer>;
+  cautions: Array<Caution>;
+  mark: Mark | null;
+}
+
+export interface Table {
+  caption: string;
+  headers: Array<string>;
+  rows: Array<Array<string>>;
+  links: Array<string> | null;
+  inks?: Array<string>;
+  explanations?: Record<string, string>;
+}
+
+export interface Tabs {
+  key: string;
+  value: string;
+  options: Record<string, string>;
+  clears?: Array<string>;
+}
+
+export interface Frames {
+  label: string;
+  ink: string;
+  smooth: number;
+  t: Packed;
+  x: Packed;
+  y: Packed;
+  logPe: Packed;
+  logMass: Packed | null;
+  state: Array<Packed>;
+  ground: Array<Packed>;
+}
+
+export interface Playback {
+  start: number;
+  stop: number;
+  scale: number;
+  unit: string;
+  pace: number;
+  map: string;
+  dial: boolean;
+  atoms: Array<[string, number, number, number, number]> | null;
+  reach: Array<number>;
+  runs: Array<Frames>;
+}
+
+export interface Section {
+  shape: string;
+  children: Array<any>;
+}
+
+export interface WidgetProps {
+  value?: string | number | Array<string>;
+  placeholder?: string;
+  min?: number;
+  max?: number;
+  step?: number;
+}
+
+export interface Progress {
+  progress: number;
+  note: string;
+}
+
+export interface Reply {
+  headline: string;
+  explanation: string;
+  offers: Array<Offer>;
+  cautions: Array<Caution>;
+  mark: Mark | null;
+  number: number;
+  state: Record<string, string> | null;
+  page: string;
+  errors: Record<string, string>;
+  repairs: Array<Offer>;
+  running: Progress | null;
+  withheld: boolean;
+  sections: Record<string, Section>;
+  values: Record<string, Record<string, WidgetProps>>;
+  panels: Array<Panel> | null;
+  arrangement: string;
+  notices: Array<string>;
+  facts: Table | null;
+  table: Table | null;
+  tabs: Tabs | null;
+  playback: Playback | null;
+  pin: string;
+  downloads: Array<string>;
+}
+
+export interface BusyReply {
+  number: number;
+  busy: string;
+}

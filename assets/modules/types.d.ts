@@ -1,0 +1,76 @@
+// What the browser makes of the reply: the same, with typed arrays in place of the packed ones.
+import type * as sent from "./contract.js";
+
+export type Numbers = ArrayLike<number>;
+export type Range = number[];
+export type Theme = "light" | "dark";
+
+export interface Trace extends Omit<sent.Trace, "x" | "y" | "z"> {
+  x?: Numbers;
+  y?: Numbers;
+  z?: Numbers[];
+}
+
+export interface Panel extends Omit<sent.Panel, "traces"> {
+  traces: Trace[];
+}
+
+export interface Frames extends Pick<sent.Frames, "label" | "ink" | "smooth"> {
+  t: Numbers;
+  x: Numbers;
+  y: Numbers;
+  logPe: Numbers;
+  logMass: Numbers | null;
+  state: Numbers[];
+  ground: Numbers[];
+}
+
+export interface Box {
+  left: number;
+  top: number;
+  width: number;
+  height: number;
+}
+
+export interface Ranges {
+  x: Range;
+  y: Range;
+}
+
+export interface Tick {
+  value: number;
+  label: string;
+}
+
+/** A panel, with the pixels and the ranges that it is drawn in. */
+export interface Place {
+  panel: Panel;
+  area: Box;
+  range: Ranges;
+  ticks: { x: Tick[]; y: Tick[] };
+}
+
+export interface Look {
+  theme: Theme;
+  fontSize: number;
+  family: string;
+}
+
+/** One run at one time. */
+export interface Moment {
+  label: string;
+  ink: string;
+  x: number;
+  y: number;
+  pe: number;
+  mass: number | null;
+  state: number[];
+  ground: number[];
+  trail: number[][];
+}
+
+export interface Frame extends Omit<sent.Playback, "runs"> {
+  t: number;
+  hasBegun: boolean;
+  moments: Moment[];
+}
