@@ -54,8 +54,7 @@ def main(arguments: list[str]) -> None:
     if arguments[:1] == ["test"]:
         install("[test,lint]")
         os.chdir(ROOT)
-        with subprocess.Popen([PYTHON, "-m", "mdapp", "compile", "matrix"]):
-            run(PYTHON, "-m", "mdapp", "compile", "single", "lanes")
+        run(PYTHON, "-m", "mdapp", "compile")
         run(PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:])
         return
     install("")

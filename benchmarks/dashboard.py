@@ -1,7 +1,8 @@
-"""In Chromium: from a slider's release to the repaint, and the time to be ready to serve."""
+"""In Chromium: a drag, the repaint after a slider's release, and the wait after a first start."""
 
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 from typing import Any
 
@@ -9,18 +10,17 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks import report
 from tests.support import browser
-from tests.support.server import Server
+from tests.support.server import Server, Visitor
 
-# The clock starts at the press, which is when a click on the track sets the value, and stops after
-# the frame that shows the final result has been drawn.
+# The clock starts as the slider is let go, and stops after the frame that shows the final result.
 _STOPWATCH = """() => { window.lap = new Promise((done) => {
-  let pressed;
-  const press = () => (pressed = performance.now());
-  document.addEventListener("pointerdown", press, { once: true, capture: true });
+  let released;
+  const release = () => (released = performance.now());
+  document.addEventListener("pointerup", release, { once: true, capture: true });
   document.addEventListener("mdapp:painted", function painted({ detail }) {
     if (!detail.isFinal) return;
     document.removeEventListener("mdapp:painted", painted);
-    requestAnimationFrame(() => setTimeout(() => done(performance.now() - pressed)));
+    requestAnimationFrame(() => setTimeout(() => done(performance.now() - released)));
   });
 }); }"""
 _FRAMES = """() => new Promise((done) => {
@@ -31,20 +31,79 @@ _FRAMES = """() => new Promise((done) => {
 })"""
 
 
+# The pointer moves with every frame, as a hand's would.
+_DRAG = """([slider, from, to, seconds]) => new Promise((done) => {
+  const { left, top, width } = slider.getBoundingClientRect();
+  const [started, frames, results] = [performance.now(), [], []];
+  const count = () => results.push(performance.now());
+  document.addEventListener("mdapp:painted", count);
+  const move = (now) => {
+    const share = Math.min(1, (now - started) / (1000 * seconds));
+    frames.push(now);
+    const at = { clientX: left + (from + share * (to - from)) * width, clientY: top, bubbles: true };
+    document.dispatchEvent(new MouseEvent("mousemove", at));
+    if (share < 1) return requestAnimationFrame(move);
+    document.removeEventListener("mdapp:painted", count);
+    done([results.length / seconds, frames.length / seconds]);
+  };
+  requestAnimationFrame(move);
+})"""
+
+
+def _point(page: Any, key: str, share: float) -> Any:
+    track = browser.control(page, key).locator(".mantine-Slider-track")
+    box = track.bounding_box()
+    page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+    return track.element_handle()
+
+
+def _press(page: Any, key: str, share: float) -> Any:
+    track = _point(page, key, share)
+    page.mouse.down()
+    return track
+
+
 def laps(page: Any, key: str, shares: list[float]) -> list[float]:
-    track, times = browser.control(page, key).locator(".mantine-Slider-track").bounding_box(), []
+    """Each is a drag that jumps to its last value and lets go, so that no preview has solved that value."""
+    times = []
     for share in shares:
+        _press(page, key, 0.97)
+        browser.settle(page)
         page.evaluate(_STOPWATCH)
-        page.mouse.click(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
+        _point(page, key, share)
+        page.evaluate("() => new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+        page.mouse.up()
         times.append(page.evaluate("() => window.lap"))
         time.sleep(0.5)
     return times
+
+
+def drag(page: Any, key: str, first: float, last: float) -> list[float]:
+    """Results and frames a second."""
+    rates = page.evaluate(_DRAG, [_press(page, key, first), first, last, 2])
+    page.mouse.up()
+    browser.settle(page)
+    return rates
 
 
 def seconds_to_serve(**settings: Any) -> float:
     started = time.perf_counter()
     with Server(**settings):
         return time.perf_counter() - started
+
+
+def first_start(*states: dict[str, str]) -> list[float]:
+    """Seconds until the server is up, and then until each state is drawn, all asked for at once."""
+    with tempfile.TemporaryDirectory() as empty:
+        started = time.perf_counter()
+        with Server(kernel_dir=empty) as server, ThreadPoolExecutor(len(states)) as pool:
+            up = time.perf_counter()
+
+            def wait(state: dict[str, str]) -> float:
+                Visitor(server.url).settle(state, 300)
+                return time.perf_counter() - up
+
+            return [up - started, *pool.map(wait, states)]
 
 
 def main() -> None:
@@ -56,24 +115,20 @@ def main() -> None:
             page.goto(server.url)
             browser.settle(page)
             shares = [first + 0.013 * k for k in range(15)]
-            rows.append(
-                (
-                    f"{label} slider to repaint, uncached (ms)",
-                    median(laps(page, key, shares)),
-                    "at most",
-                    300.0,
-                )
-            )
-            rows.append(
-                (f"{label} slider to repaint, cached (ms)", median(laps(page, key, shares)), "at most", 150.0)
-            )
+            solved, cached = (median(laps(page, key, shares)) for _ in range(2))
+            results, frames = drag(page, key, first + 0.45, first)
+            rows += [
+                (f"{label}: results a second in a drag", results, "at least", 15),
+                (f"{label}: frames a second in a drag", frames, "at least", 45),
+                (f"{label}: release to repaint, solved (ms)", solved, "at most", 200.0),
+                (f"{label}: release to repaint, cached (ms)", cached, "at most", 150.0),
+            ]
         page.click("#play")
         rows.append(("Playback (frames/s)", page.evaluate(_FRAMES), "at least", 50))
     rows.append(("Ready to serve (s)", median(seconds_to_serve() for _ in range(3)), "at most", 4))
-    with tempfile.TemporaryDirectory() as empty:
-        rows.append(
-            ("Ready to serve, very first start (s)", seconds_to_serve(kernel_dir=empty), "at most", 30)
-        )
+    up, *waits = first_start({"model": "three-state"}, {"model": "h2"})
+    rows.append(("Ready to serve, very first start (s)", up, "at most", 30))
+    rows.append(("Then three states and H₂, asked for at once (s)", max(waits), "at most", 45))
     report.targets(rows)
 
 

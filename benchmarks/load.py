@@ -1,7 +1,8 @@
 """A class on loopback, through the real callback protocol.
 
 Each student opens the page, then moves a slider to a new value about every 3 s, while two other
-visitors run long sweeps. Every reply is checked against the value that was asked for.
+visitors run long sweeps. One class stays on the opening scenario, and a mixed one is spread evenly over
+the models, methods and tabs. Every reply is checked against the value that was asked for.
 """
 
 import argparse
@@ -30,6 +31,28 @@ _SLIDERS = {
     "gamma": (2, 5),
     "energy": (1.5, 2),
 }
+_OPENING = {"p.a1": "2.1", "epsilon": "0.032"}, _SLIDERS
+_MODELS = [  # a state, its sliders, and its tabs beside the usual two
+    (*_OPENING, ["surfaces", "exact"]),
+    ({"model": "crossing-1d"}, {"p.delta": (0.1, 0.5), "energy": (0.5, 2)}, ["exact"]),
+    ({"model": "three-state"}, {"p.delta": (0.15, 0.4), "energy": (2, 3)}, ["exact"]),
+    ({"model": "custom"}, {"p.d": (0.1, 0.5), "energy": (2, 3)}, ["exact"]),
+    ({"model": "tully-simple"}, {"p.k": (10, 30)}, []),
+    ({"model": "h2"}, {"x0.1": (1.1, 1.3), "epsilon": (0.02, 0.06)}, []),
+    ({"model": "h4"}, {"p0.1": (0.1, 0.2), "epsilon": (0.02, 0.06)}, []),
+]
+_METHODS = ("ehrenfest", "car-parrinello", "born-oppenheimer")
+Seat = tuple[dict[str, str], dict[str, tuple[float, float]]]
+
+
+def mixed_seat(number: int) -> Seat:
+    state, sliders, more_tabs = _MODELS[number % len(_MODELS)]
+    tabs, method = [*more_tabs, "main", "electrons"], _METHODS[number % len(_METHODS)]
+    if method == "born-oppenheimer":
+        state, sliders = (
+            {k: v for k, v in each.items() if k not in ("epsilon", "gamma")} for each in (state, sliders)
+        )
+    return {**state, "method": method, "tab": tabs[number // len(_MODELS) % len(tabs)]}, sliders
 
 
 @dataclass
@@ -59,16 +82,18 @@ class Tally:
 
 def is_own_result(reply: dict[str, Any], state: dict[str, str]) -> bool:
     """The reply names its scenario, and the drawn mass never falls below the epsilon that was sent."""
+    pinned = dict(parse_qsl(reply["pin"]))
+    named = all(float(pinned[key]) == float(state[key]) for key in state.keys() - {"model", "method", "tab"})
+    if "tab" in state:
+        return named and bool(reply["panels"])
     mass = next(panel for panel in reply["panels"] if panel["id"] == "mass")
     drawn = next(trace for trace in mass["traces"] if trace["name"] == "Adaptive")
     floor = np.frombuffer(base64.urlsafe_b64decode(drawn["y"]["bdata"]), "<f4").min()
-    pinned = dict(parse_qsl(reply["pin"]))
-    named = all(float(pinned[key]) == float(value) for key, value in state.items())
     return named and bool(np.isclose(floor, float(state["epsilon"]) ** -2, rtol=1e-5))
 
 
-def student(url: str, seed: int, until: float, tally: Tally) -> None:
-    chance, visitor, state = random.Random(seed), Visitor(url), {"p.a1": "2.1", "epsilon": "0.032"}
+def student(url: str, seed: int, seat: Seat, until: float, tally: Tally) -> None:
+    chance, visitor, state, sliders = random.Random(seed), Visitor(url), dict(seat[0]), seat[1]
     time.sleep(chance.uniform(0, 3))
     while time.monotonic() < until:
         started = time.monotonic()
@@ -77,11 +102,12 @@ def student(url: str, seed: int, until: float, tally: Tally) -> None:
                 tally.refusals += "busy" in reply
                 time.sleep(1 if "busy" in reply else 0.1)
             tally.seconds.append(time.monotonic() - started)
+            assert not reply["errors"], reply["errors"]
             assert is_own_result(reply, state), f"another's result for {state}"
         except (AssertionError, OSError) as error:
             tally.errors.append(repr(error))
-        key = chance.choice(list(_SLIDERS))
-        state[key] = f"{chance.uniform(*_SLIDERS[key]):.5g}"
+        key = chance.choice(list(sliders))
+        state[key] = f"{chance.uniform(*sliders[key]):.5g}"
         time.sleep(max(0, started + chance.uniform(2, 4) - time.monotonic()))
 
 
@@ -98,14 +124,22 @@ def sweeper(url: str, seed: int, until: float, finished: list[str]) -> None:
         assert not reply["errors"], reply["errors"]
 
 
-def hold_class(server: Server, students: int, seconds: float) -> Tally:
+def hold_class(server: Server, students: int, seconds: float, is_mixed: bool = False) -> Tally:
     tally, until, process = Tally(), time.monotonic() + seconds, psutil.Process(server.process.pid)
     psutil.cpu_times_percent()
     sweeps: list[str] = []
     with ThreadPoolExecutor(students + 2) as pool:
         futures = [pool.submit(sweeper, server.url, k, until, sweeps) for k in range(2)]
         futures += [
-            pool.submit(student, server.url, 1000 * students + k, until, tally) for k in range(students)
+            pool.submit(
+                student,
+                server.url,
+                1000 * students + k,
+                mixed_seat(k) if is_mixed else _OPENING,
+                until,
+                tally,
+            )
+            for k in range(students)
         ]
         while time.monotonic() < until:
             tally.megabytes.append(process.memory_info().rss / 1e6)
@@ -152,14 +186,17 @@ def main() -> None:
         server.await_kernels()
         solves = solves_for_one_link(server, 100)
         classes = {count: hold_class(server, count, arguments.seconds) for count in arguments.students}
+        mixed = hold_class(server, 50, min(arguments.seconds, 60), is_mixed=True)
         stopping = seconds_to_stop_in_a_rush(server, 120)
     rows = [{"Students": count, **tally.figures()} for count, tally in classes.items()]
+    rows.append({"Students": "50, mixed", **mixed.figures()})
     report.table(list(rows[0]), (list(row.values()) for row in rows))
     tally = classes[min(classes, key=lambda count: abs(count - 50))]
-    print(*tally.errors[:5], sep="\n")
+    print(*tally.errors[:5], *mixed.errors[:5], sep="\n")
     targets = [
         ("Solves for 100 visitors on one link", solves, "at most", 1),
-        ("Errors", len(tally.errors), "at most", 0),
+        ("Errors", len(tally.errors + mixed.errors), "at most", 0),
+        ("p95 of the mixed class (ms)", 1e3 * np.percentile(mixed.seconds, 95), "at most", 1000),
         ("p95 (ms)", 1e3 * np.percentile(tally.seconds, 95), "at most", 500),
         ("Memory (MB)", max(tally.megabytes), "at most", 1000),
         ("SIGTERM in a rush (s)", stopping, "at most", 5),

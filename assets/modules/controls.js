@@ -1,5 +1,5 @@
 // Keeps the Mantine controls and the state in step, in both directions.
-import { byId } from "./dom.js";
+import { afterPaint, byId } from "./dom.js";
 import * as state from "./state.js";
 
 /** @import { Reply, Section, WidgetProps } from "./contract.js" */
@@ -10,8 +10,9 @@ const sectionShapes = {};
 const sectionOf = {};
 /** The properties that each widget has now, by key and widget. @type {Record<string, Record<string, WidgetProps>>} */
 const known = {};
-/** The slider under the pointer, and whether it has moved. @type {{ control: HTMLElement, value: number | null } | null} */
+/** The slider under the pointer, and whether it has moved. @type {{ control: HTMLElement, value: number | null, isDragged: boolean } | null} */
 let held = null;
+let announced = 0; // changes by the user
 
 export const shapes = () => ({ ...sectionShapes });
 
@@ -31,6 +32,7 @@ function setProps(key, widget, props) {
 
 /** @param {HTMLElement} control @param {string} text @param {boolean} isDragging */
 function announce(control, text, isDragging = false) {
+  announced++;
   state.change({ [control.dataset.control ?? ""]: text }, JSON.parse(control.dataset.clears ?? "[]"), isDragging);
 }
 
@@ -59,22 +61,22 @@ function widgetsChanged(changes) {
 function followDrags() {
   const watcher = new MutationObserver(([{ target }]) => {
     if (!held) return;
-    const isFirst = held.value === null; // a click on the track wants no preview, only the result
+    held.isDragged = held.value !== null; // a click on the track wants no preview, only the result
     held.value = Number(/** @type {Element} */ (target).getAttribute("aria-valuenow"));
-    slide(held.control, held.value, !isFirst);
+    slide(held.control, held.value, held.isDragged);
   });
   const release = () => {
     watcher.disconnect();
     if (held?.value != null) {
       known[held.control.dataset.control ?? ""].slider.value = held.value;
-      slide(held.control, held.value, false);
+      if (held.isDragged) slide(held.control, held.value, false);
     }
     held = null;
   };
   byId("controls").addEventListener("pointerdown", ({ target }) => {
     const control = target instanceof Element && target.closest(".mantine-Slider-root")?.closest("[data-control]");
     if (!(control instanceof HTMLElement)) return;
-    held = { control, value: null };
+    held = { control, value: null, isDragged: false };
     watcher.observe(control, { subtree: true, attributeFilter: ["aria-valuenow"] });
   }, true);
   for (const type of ["pointerup", "pointercancel"]) document.addEventListener(type, release, true);
@@ -126,9 +128,8 @@ function flag(errors) {
   }
 }
 
-/** Returns the errors that have no control in sight to stand at. @param {Reply} reply */
-export function show({ sections, values, errors }) {
-  for (const [name, section] of Object.entries(sections)) replaceSection(name, section, values);
+/** @param {Reply["values"]} values */
+function showValues(values) {
   const focused = document.activeElement;
   for (const [key, widgets] of Object.entries(values)) {
     const control = wrapper(key);
@@ -136,6 +137,13 @@ export function show({ sections, values, errors }) {
     const isEdited = focused instanceof HTMLInputElement && control.contains(focused) && focused.value !== known[key]?.box?.value;
     for (const [widget, props] of Object.entries(widgets)) if (widget !== "box" || !isEdited) setProps(key, widget, props);
   }
+}
+
+/** Returns the errors that have no control in sight to stand at. @param {Reply} reply */
+export function show({ sections, values, errors }) {
+  for (const [name, section] of Object.entries(sections)) replaceSection(name, section, values);
+  const answered = announced;
+  afterPaint(() => answered === announced && showValues(values)); // Dash's pass would hold up the plots
   flag(errors);
   return Object.entries(errors).filter(([key]) => !wrapper(key)?.querySelector(".control-error")?.getClientRects().length);
 }

@@ -71,3 +71,6 @@ export function showDialog(title, content, buttons = null) {
   document.body.append(dialog);
   dialog.showModal();
 }
+
+/** Runs once the next frame is on the screen. A hidden tab draws none. @param {() => void} action */
+export const afterPaint = (action) => void (document.hidden ? action() : requestAnimationFrame(() => setTimeout(action)));

@@ -2,7 +2,7 @@
 // so a drag is followed as fast as the server can go and an old reply can never replace a newer one.
 import * as board from "./board.js";
 import * as controls from "./controls.js";
-import { url } from "./dom.js";
+import { afterPaint, url } from "./dom.js";
 import * as page from "./page.js";
 import * as state from "./state.js";
 import { retryDelay } from "./waiting.js";
@@ -76,7 +76,7 @@ function receive(reply, isPreview) {
   else if (!isPreview && reply.mark?.state === "pending") timer = setTimeout(check, SLOW_POLL_MS);
   if (isPreview) return page.showPreview(reply);
   if (isCurrent || !wish.arriving) page.show(reply, isCurrent);
-  if (isCurrent) report(reply.running ? "running" : "ready");
+  if (isCurrent) afterPaint(() => number === reply.number && report(reply.running ? "running" : "ready"));
 }
 
 /** Once the controls rest. A change of the state ends it, on the server too. */

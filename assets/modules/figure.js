@@ -38,6 +38,7 @@ function axis({ panel, area, range, ticks }, letter, { theme, fontSize }) {
     tickvals: ticks[letter].map((tick) => tick.value),
     ticktext: ticks[letter].map((tick) => tick.label),
     tickangle: 0,
+    ticklabeloverflow: "allow", // else Plotly measures every label, which is a fifth of a repaint
     ticklabelstandoff: 3,
     tickfont: { color: colour("muted", theme), size: fontSize - 1 },
     gridcolor: colour("grid", theme),

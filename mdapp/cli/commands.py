@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import json
+import multiprocessing
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
@@ -32,6 +34,7 @@ from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.sweeps import executor_for, grid, run_points
 
 _MOST_WARNINGS = 5
+_MOST_COMPILERS = 4
 
 
 def serve(arguments: Namespace) -> None:
@@ -64,7 +67,7 @@ def sweep(arguments: Namespace) -> None:
     points, executor = grid(scenario, vary, members), executor_for(arguments.scheduler, arguments.output)
     scenarios, runs = [point.scenario for point in points], len(points) * members
     if not arguments.scheduler:
-        _warm({kernel_name(each, width=runs) for each in scenarios})
+        _warm(dict.fromkeys(kernel_name(each, width) for width in (1, runs) for each in scenarios))
     steps, seconds = cost.estimate(scenarios, members, usable_cores())
     finished: list[object] = []
     with _progress(f"{runs} runs, about {steps:.1e} steps and {seconds:.0f} s", runs) as reached:
@@ -114,7 +117,13 @@ def paper(arguments: Namespace) -> None:
 def compile(arguments: Namespace) -> None:
     for name in set(arguments.kernels) - {*FAMILIES, *warmup.kernel_names()}:
         raise InputError("kernel", f"must be one of {', '.join(FAMILIES)}, not {quoted(name)}")
-    _warm(warmup.kernel_names(*arguments.kernels))
+    missing = [name for name in warmup.kernel_names(*arguments.kernels) if not warmup.is_compiled(name)]
+    workers = min(usable_cores(), _MOST_COMPILERS, len(missing))
+    if workers < 2:
+        return _warm(missing)
+    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
+        list(pool.map(_warm, [[name] for name in missing]))
+    return None
 
 
 def _warn(warnings: Iterable[str]) -> None:

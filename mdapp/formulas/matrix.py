@@ -84,6 +84,25 @@ class FormulaMatrix:
         return _with_gradient(*self._lowered(), self.dimensions)
 
     @cached_property
+    def symmetric_tape(self) -> tuple[Tape, NDArray[np.int64]]:
+        """For a real matrix: the observables, V's upper triangle, and its derivatives that are not zero.
+
+        With it comes a line for each of these: coordinate, row, column and register.
+        """
+        observables, parts = self._lowered()
+        places = [(i, j) for i in range(self.states) for j in range(i, self.states)]
+        upper = [parts[2 * (i * self.states + j)] for i, j in places]
+        slopes = {
+            (k, *place): slope
+            for k in range(self.dimensions)
+            for place, slope in zip(places, upper[0].graph.derivatives(upper, k), strict=True)
+            if not slope.equals(0)
+        }
+        tape = Tape([*observables, *upper, *slopes.values()], self.dimensions)
+        registers = tape.outputs[len(observables) + len(upper) :]
+        return tape, np.column_stack([np.array(list(slopes), np.int64).reshape(-1, 3), registers])
+
+    @cached_property
     def _value_tape(self) -> Tape:
         _, parts = self._lowered()
         return Tape(parts[::2] if self.is_real else parts, self.dimensions)

@@ -16,6 +16,7 @@ from mdapp.inputs.specs import Number
 
 Array = NDArray[np.float64]
 Parameters = Mapping[str, float]
+_FEW_STATES = 16
 OBSERVABLES = 4  # averaged on every run, so choosing another needs no new run
 
 
@@ -64,6 +65,11 @@ class Model(ABC):
         return False
 
     @property
+    def has_few_real_states(self) -> bool:
+        """Whether V is a real matrix, small enough to carry its eigenvectors along."""
+        return self.has_matrix and self.is_real and self.psi_shape[1] <= _FEW_STATES
+
+    @property
     def is_real(self) -> bool:
         return True
 
@@ -103,9 +109,14 @@ class Model(ABC):
         """The formulas that a kernel evaluates at every step."""
 
     @property
-    def kernel_tables(self) -> tuple[Array, Array, Array]:
-        """The series that a kernel sums at every step; see tables.py."""
-        return np.empty((0, 0)), np.empty((0, 0, 0)), np.empty(0)
+    def kernel_tables(self) -> Any:
+        """With a mean field, the series that a kernel sums at every step; see tables.py."""
+        return None
+
+    @property
+    def kernel_slopes(self) -> NDArray[np.int64]:
+        """With few real states, where the kernel's tape has the gradient; see `symmetric_tape`."""
+        return np.empty((0, 4), np.int64)
 
     def in_order(self, parameters: Parameters) -> list[float]:
         return [parameters[parameter.name] for parameter in self.parameters]

@@ -18,7 +18,7 @@ from mdapp.formulas.tape import Positions, Tape, coordinates_of
 from mdapp.models.base import Array, Model, Parameters, Units
 from mdapp.models.core_potentials import core_potential
 from mdapp.models.hartree_fock import SMALLEST_EXCITATION, Hamiltonian, State
-from mdapp.models.tables import Table, unpacked
+from mdapp.models.tables import KernelTables, Table, unpacked
 
 FEMTOSECONDS_PER_ATOMIC_TIME = 0.024188843265857
 
@@ -84,8 +84,8 @@ class Molecule(Model):
         return FormulaMatrix([], self.coordinates, [], self.observables).observable_tape
 
     @property
-    def kernel_tables(self) -> tuple[Array, Array, Array]:
-        return self.table.integrals_with_slope, self.table.ground, self.table.breaks
+    def kernel_tables(self) -> KernelTables:
+        return self.table.for_kernel
 
     def kinetic_energy(self, parameters: Parameters) -> float:
         return self.speed**2 / 2

@@ -65,7 +65,13 @@ class Potential(Model):
 
     @property
     def kernel_tape(self) -> Tape:
-        return self.formulas.two_state_tape if self.is_two_state else self.formulas.matrix_tape
+        if self.is_two_state:
+            return self.formulas.two_state_tape
+        return self.formulas.symmetric_tape[0] if self.has_few_real_states else self.formulas.matrix_tape
+
+    @property
+    def kernel_slopes(self) -> NDArray[np.int64]:
+        return self.formulas.symmetric_tape[1]
 
     @property
     def intersection_parameters(self) -> tuple[str, ...]:

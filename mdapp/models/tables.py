@@ -9,10 +9,11 @@ import zipfile
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
+from numpy.typing import NDArray
 
 from mdapp.models.base import Array
 
@@ -34,6 +35,14 @@ def _polynomials(x: Array, low: Any, high: Any, count: int) -> Array:
     with np.errstate(invalid="ignore"):
         angle = np.arccos(np.where(abs(u) < 1 + 1e-9, np.clip(u, -1, 1), np.nan))
     return np.asarray(np.cos(np.multiply.outer(np.arange(count), angle)))
+
+
+class KernelTables(NamedTuple):
+    integrals: Array  # the table's columns, then their derivatives by log R
+    ground: Array
+    breaks: Array
+    coulomb: NDArray[np.int64]  # the columns of (ij|km) and of (ik|jm), for i >= j and all k and m
+    exchange: NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +78,19 @@ class Table:
         return hashlib.sha256(self.integrals.tobytes() + self.ground.tobytes()).hexdigest()
 
     @cached_property
-    def integrals_with_slope(self) -> Array:
-        """The columns of `integrals`, then their derivatives by log R."""
+    def for_kernel(self) -> KernelTables:
         slope = chebyshev.chebder(self.integrals, scl=2 / np.ptp(np.log(self.limits)))
-        return np.hstack([self.integrals, np.pad(slope, [(0, 1), (0, 0)])])
+        series = np.ascontiguousarray(np.hstack([self.integrals, np.pad(slope, [(0, 1), (0, 0)])]))
+        columns = self._two_electron(np.arange(self.integrals.shape[1], dtype=float)).astype(np.int64)
+        lower = np.tril_indices(self.orbitals)
+        return KernelTables(
+            series, self.ground, self.breaks, columns[lower].ravel(), columns.swapaxes(1, 2)[lower].ravel()
+        )
+
+    def _two_electron(self, values: Array) -> Array:
+        n = self.orbitals
+        pairs = n * (n + 1) // 2
+        return unpacked(np.moveaxis(unpacked(unpacked(values[1 + pairs :], pairs), n), 2, 0), n)
 
     def ground_at(self, r: Array) -> Array:
         """Shape (columns, ...); NaN outside the table."""
@@ -93,8 +111,7 @@ class Table:
             np.log(r), math.log(self.limits[0]), math.log(self.limits[1]), len(self.integrals)
         )
         pairs, values = n * (n + 1) // 2, np.tensordot(self.integrals, terms, (0, 0))
-        by_pairs = np.moveaxis(unpacked(unpacked(values[1 + pairs :], pairs), n), 2, 0)
-        return values[0], unpacked(values[1 : 1 + pairs], n), unpacked(by_pairs, n)
+        return values[0], unpacked(values[1 : 1 + pairs], n), self._two_electron(values)
 
     def fock(self, r: Array, density: Array) -> Array:
         """F = h + 2J - K, shape (n, n, ...)."""

@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import Any
 
 from mdapp.dynamics.driver.check import Finish, checked, refined
-from mdapp.dynamics.driver.kernels import kernel_name
 from mdapp.dynamics.driver.result import Result
 from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics.layout import ROW
@@ -20,7 +19,7 @@ _CHECK_STEPS = 3e8  # nobody asked for a check, so it stops after about half a m
 def _within(limit: float, context: JobContext, scenario: Scenario) -> Finish:
     """Finishes runs until they have taken this many steps in all."""
     left = limit / step_weight(scenario)
-    context.await_kernels(kernel_name(scenario))
+    context.await_kernels([scenario])
 
     def finish(run: Run) -> Result:
         nonlocal left

@@ -60,6 +60,10 @@ class FairQueue:
         """How many have a place or wait for one."""
         return len(self._holding) + len(self._waiting)
 
+    @property
+    def short_waiting(self) -> int:
+        return sum(not usage.is_long for usage in self._waiting.copy().values())
+
     @contextmanager
     def take(self, usage: Usage) -> Iterator[None]:
         mine = threading.Event()

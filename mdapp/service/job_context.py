@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 
+from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.kernels import kernel_name
-from mdapp.dynamics.driver.warmup import is_compiled
+from mdapp.dynamics.driver.systems import kind_of
 from mdapp.inputs.specs import InputError
 from mdapp.scenario import Scenario
 from mdapp.service import limits
@@ -25,19 +26,27 @@ class JobContext:
         self.max_steps = service.settings.max_steps
         self._steps = 0.0
 
-    def await_kernels(self, *names: str) -> None:
-        for name in names:
-            while not self._service.kernels.ready[name].wait(0.1):
-                if not is_compiled(name):
-                    self.job.note = "Compiling this part of the solver. It happens once, in under a minute."
+    def await_kernels(self, scenarios: Sequence[Scenario], in_lanes: bool = False) -> None:
+        kernels, note = self._service.kernels, self.job.note
+        widths = (1, WIDTH) if in_lanes else (1,)
+        needed = {kernel_name(scenario, width): scenario for scenario in scenarios for width in widths}
+        for name in needed:
+            kernels.hurry(name)
+        for name, scenario in needed.items():
+            while not kernels.ready[name].is_set():
+                self.job.note = (
+                    f"Compiling {scenario.solver.method.label} for {kind_of(scenario.definition)}. "
+                    "This happens once, in about 20 seconds."
+                )
+                kernels.ready[name].wait(0.1)
                 self.job.check()
-        self.job.note = ""
+        self.job.note = note
 
     def run(
         self, points: Sequence[StudyPoint], members: int, on_row: Callable[[Row], object] = lambda _: None
     ) -> list[Row]:
         settings, time_slice = self._service.settings, self.job.time_slice
-        self.await_kernels(*{kernel_name(point.scenario, width=2) for point in points})
+        self.await_kernels([point.scenario for point in points], in_lanes=True)
         self.job.note = "On the cluster" if settings.scheduler else ""
         points = [StudyPoint(labels, limits.admitted(scenario, settings)) for labels, scenario in points]
         executor = (

@@ -1,4 +1,4 @@
-"""Gets the kernels ready without holding up the start, and never because of what a visitor asked."""
+"""Gets the kernels ready without holding up the start. The one that a visitor waits for comes next."""
 
 from __future__ import annotations
 
@@ -8,9 +8,10 @@ import os
 import subprocess
 import sys
 import threading
+from collections import deque
 from contextlib import suppress
 
-from mdapp.dynamics.compiler.entry_points import kernel_directory
+from mdapp.dynamics.compiler.entry_points import kernel_directory, wait_for_loading
 from mdapp.dynamics.driver import warmup
 from mdapp.dynamics.driver.kernels import FAMILIES
 from mdapp.sources import PACKAGE
@@ -23,7 +24,8 @@ _LOAD_SECONDS = 4
 class Kernels:
     def __init__(self) -> None:
         self.ready = {name: threading.Event() for name in warmup.kernel_names()}
-        self._compiler: subprocess.Popen[bytes] | None = None
+        self._wanted: deque[str] = deque()
+        self._compiler: subprocess.Popen[str] | None = None
         self._closed = False
 
     @property
@@ -37,45 +39,55 @@ class Kernels:
         if not warmup.is_compiled(first := next(iter(self.ready))):
             log.info("Compiling the solver. This happens once, and takes about 5 seconds.")
             warmup.warm(first)
-        loader = threading.Thread(target=self._prepare_all, name="mdapp-kernels", daemon=True)
+        for name in filter(warmup.is_compiled, self.ready):
+            self.ready[name].set()
+        loader = threading.Thread(target=warmup.warm, args=[first], name="mdapp-kernels", daemon=True)
         loader.start()
+        threading.Thread(target=self._compile_the_rest, name="mdapp-compiler", daemon=True).start()
 
         @atexit.register
         def finish_loading() -> None:
-            """LLVM crashes if the process exits while a kernel is being loaded."""
             self.close()
             loader.join(_LOAD_SECONDS)
+            wait_for_loading(_LOAD_SECONDS)
+
+    def hurry(self, name: str) -> None:
+        if name not in self._wanted:
+            self._wanted.append(name)
 
     def close(self) -> None:
         self._closed = True
         if self._compiler:
             self._compiler.kill()
 
-    def _prepare_all(self) -> None:
-        if missing := [name for name in self.ready if not warmup.is_compiled(name)]:
-            # In another process, since compiling would hold the GIL against the pages.
-            log.info("Compiling the rest of the solver in the background.")
-            self._compiler = subprocess.Popen(
-                [sys.executable, "-m", "mdapp", "compile", *missing],
-                cwd=PACKAGE.parent,
-                env={**os.environ, "MDAPP_KERNEL_DIR": str(kernel_directory().parent)},
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-            )
-        for name, ready in self.ready.items():
-            while (
-                self._compiler
-                and self._compiler.poll() is None
-                and not (self._closed or warmup.is_compiled(name))
-            ):
-                with suppress(subprocess.TimeoutExpired):
-                    self._compiler.wait(0.1)
-            if self._closed:
-                return self.close()  # the compiler may have started since
-            try:
-                warmup.warm(name)
-            finally:
+    def next_missing(self) -> str | None:
+        return next(
+            (name for name in (*self._wanted.copy(), *self.ready) if not self.ready[name].is_set()), None
+        )
+
+    def _compile_the_rest(self) -> None:
+        """In another process, since compiling would hold the GIL against the pages."""
+        if not self.next_missing():
+            return
+        log.info("Compiling the rest of the solver in the background.")
+        compiler = self._compiler = subprocess.Popen(
+            [sys.executable, "-m", warmup.__name__],
+            cwd=PACKAGE.parent,
+            env={**os.environ, "MDAPP_KERNEL_DIR": str(kernel_directory().parent)},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+        )
+        assert compiler.stdin
+        assert compiler.stdout
+        with suppress(OSError), compiler:
+            while not self._closed and (name := self.next_missing()):
+                print(name, file=compiler.stdin, flush=True)
+                if not compiler.stdout.readline():
+                    break
+                self.ready[name].set()
+        if not self._closed and self.next_missing():
+            log.warning("The background compiler stopped. The rest is compiled at its first use.")
+            for ready in self.ready.values():
                 ready.set()
-        if self._compiler:
-            self._compiler.wait()
-        return None

@@ -27,6 +27,11 @@ class Service:
         self.kernels = Kernels()
         self.lane_batcher = LaneBatcher(lambda name: self.kernels.ready[name].is_set())
 
+    @property
+    def is_crowded(self) -> bool:
+        """Whether pages queue to be drawn, or short runs for a core."""
+        return self.drawing.demand > 1 or self.cores.short_waiting > 0
+
     def close(self) -> None:
         self.jobs.close()
         self.kernels.close()

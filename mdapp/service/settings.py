@@ -21,7 +21,8 @@ def _setting(default: Any, meaning: str, pattern: str = ".*") -> Any:
 @dataclass(frozen=True)
 class Settings:
     max_steps: int = _setting(
-        int(MAX_STEPS), "Steps in one run; a step of a larger matrix counts as 50 or more"
+        int(MAX_STEPS),
+        "Steps in one run; a step counts as 3 with three states, 15 with six, and 100 for a molecule",
     )
     max_study_steps: int = _setting(10**11, "Steps in one study, counted likewise")
     max_study_runs: int = _setting(5000, "Runs in one study")

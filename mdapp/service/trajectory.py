@@ -19,12 +19,12 @@ _SNAPSHOT_SECONDS = 0.1
 
 class Trajectory:
     def __init__(self, service: Service, scenario: Scenario, begin: Callable[[], Run]) -> None:
-        self._service, self._kernel, self._begin = service, kernel_name(scenario), begin
+        self._service, self._scenario, self._begin = service, scenario, begin
         self._run: Run | None = None
 
     def begin_inline(self, job: Job, not_drawing: TimeSlice) -> bool:
         """Advances the run for as long as it counts as short. Returns whether it ended."""
-        if not self._service.kernels.ready[self._kernel].is_set():
+        if not self._service.kernels.ready[kernel_name(self._scenario)].is_set():
             return False
         run = self._run = self._begin()
         with not_drawing():
@@ -35,7 +35,7 @@ class Trajectory:
         return run.done
 
     def finish(self, context: JobContext) -> dict[str, Any]:
-        context.await_kernels(self._kernel)
+        context.await_kernels([self._scenario])
         job, run, shown = context.job, self._run or self._begin(), time.monotonic()
         while not run.done:
             with job.time_slice():

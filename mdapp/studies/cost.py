@@ -18,9 +18,15 @@ _REFINING = 30  # the runs behind an automatic step, which cannot share lanes, o
 
 def step_weight(scenario: Scenario) -> float:
     """How many two-state steps one step of this model is worth, roughly."""
-    if scenario.definition.is_two_state:
+    model = scenario.definition
+    if model.is_two_state:
         return 1.0
-    return 50 * max(1.0, (setup.shape_of(scenario).basis / 3) ** 2.5)
+    size, formulas = model.psi_shape[1], len(model.kernel_tape.code) / 50
+    if model.has_mean_field:
+        return 100 * max(1.0, (size / 4) ** 3)
+    return formulas + (
+        3 * max(1.0, size / 3) ** 2.3 if model.has_few_real_states else 40 * max(1.0, size / 3) ** 2
+    )
 
 
 def expected_steps(scenario: Scenario) -> float:
@@ -44,6 +50,8 @@ def estimate(scenarios: Sequence[Scenario], members: int, cores: int) -> tuple[f
     steps *= _REFINING if scenarios[0].refines_step else 1
     runs, first = members * len(scenarios), scenarios[0]
     at_once = (
-        np.clip(runs / 1.6, 1, cores * WIDTH / 1.6) if first.definition.is_two_state else min(runs, cores)
+        np.clip(runs / 1.6, 1, cores * WIDTH / 1.6)
+        if first.definition.has_few_real_states
+        else min(runs, cores)
     )
     return steps, steps * step_weight(first) * _SECONDS_PER_STEP / at_once + runs * _SECONDS_PER_RUN

@@ -63,7 +63,7 @@ def is_chaotic(scenario: Scenario) -> bool:
     model = scenario.definition
     if model.dimensions == 1 or scenario.t_end < 10:
         return False
-    if not model.is_two_state:  # too slow to try
+    if not model.has_few_real_states:  # too slow to try
         return scenario.t_end > 30
     return _paths_part(_Probe(scenario.region, scenario.p0, min(scenario.t_end, _CHAOS_HORIZON), scenario))
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from mdapp.inputs.specs import Choice, InputError, Number, quoted
 from mdapp.scenario.files import check_version
 from mdapp.service.computations import Computations, Intent
-from mdapp.service.jobs import BrowserTab, Busy
+from mdapp.service.jobs import FULL, BrowserTab, Busy
 from mdapp.service.service import Service
 from mdapp.web import controls, lessons
 from mdapp.web.content import Content, offer
@@ -79,6 +79,8 @@ class Request(NamedTuple):
 
 def answer(service: Service, visitor: str, request: Request) -> Reply | BusyReply:
     request = _with_opening_scene(request, service.settings.lessons) if request.arriving else request
+    if request.preview and service.is_crowded:  # the result follows when the slider is let go
+        return {"number": request.number, "busy": FULL}
     try:
         with Computations(
             service, BrowserTab(visitor, request.tab), request.intent, _PATIENCE_SECONDS

@@ -80,13 +80,14 @@ def test_leaving_the_table_and_blowing_up_each_end_with_a_reason():
     assert np.isfinite(blown.records).all()
 
 
-def test_a_field_that_does_not_converge_ends_with_a_reason():
+def test_a_field_that_does_not_converge_ends_with_a_reason(monkeypatch):
     run = Run(Scenario(model="lih", step=0.5, max_steps=10, **BO))
     run.finish()
     # With integrals this large, round-off alone keeps the residual above the tolerance.
-    series = run.system.integral_series.copy()
+    table = run.scenario.definition.table
+    series = table.for_kernel.integrals.copy()
     series[:, 11:66] *= 1e12
-    run.system = run.system._replace(integral_series=series)
+    monkeypatch.setitem(vars(table), "for_kernel", table.for_kernel._replace(integrals=series))
     run.constants = run.constants._replace(max_steps=20, max_drift=np.inf)
     run.state[ROW["status"]] = RUNNING
     result = run.finish()

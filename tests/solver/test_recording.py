@@ -74,9 +74,11 @@ def test_a_window_is_the_very_same_chaotic_trajectory(fields):
     ],
     ids=str,
 )
-def test_lanes_give_the_bits_of_single_runs(fields):
+@pytest.mark.parametrize(("model", "name", "first"), [("conical-2d", "a1", 2), ("three-state", "delta", 0.2)])
+def test_lanes_give_the_bits_of_single_runs(fields, model, name, first):
+    fields = {"model": model, **fields}
     scenarios = [
-        Scenario(parameters={"a1": 2 + k / 10}, gamma=[4, 2, 2.7][k % 3], t_end=5 + 3 * k, **fields)
+        Scenario(parameters={name: first + k / 10}, gamma=[4, 2, 2.7][k % 3], t_end=5 + 3 * k, **fields)
         for k in range(WIDTH + 3)
     ]
     scenarios += [

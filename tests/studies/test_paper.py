@@ -93,7 +93,8 @@ def test_curves_are_read_by_the_mean_over_time_unless_asked(rows):
 
 def test_the_mean_over_time_is_drawn_beside_a_series_only_if_it_differs(rows):
     def dotted(**options):
-        traces = work(rows, ["uniform", "adaptive"], **options)["traces"]
+        series = {rule: Scenario(mass_rule=rule) for rule in ("uniform", "adaptive")}
+        traces = work(rows, series, **options)["traces"]
         return [(trace["ink"], trace["name"]) for trace in traces if trace["line"]["dash"] == "dot"]
 
     assert dotted() == []

@@ -76,13 +76,14 @@ class Server:
         wait_until(lambda: len(self.status()["kernels"]) == 3, 300, "the kernels")
 
 
-def callback(state, page="", tab="tab", intent="auto", arriving=False, shapes=None):
+def callback(state, page="", tab="tab", intent="auto", arriving=False, shapes=None, preview=()):
     """The body of the Dash callback, as the page sends it."""
     request = {"number": 1, "tab": tab, "page": page, "state": state, "intent": intent, "arriving": arriving}
+    request |= {"shapes": shapes or {}, "preview": list(preview)}
     return {
         "output": "reply.data",
         "outputs": {"id": "reply", "property": "data"},
-        "inputs": [{"id": "request", "property": "data", "value": request | {"shapes": shapes or {}}}],
+        "inputs": [{"id": "request", "property": "data", "value": request}],
         "changedPropIds": ["request.data"],
     }
 

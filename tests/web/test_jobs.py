@@ -162,3 +162,23 @@ def test_settings_come_from_the_environment():
     for name, value in (("MDAPP_MAX_QUEUE", "lots"), ("MDAPP_EMBED_FROM", "a; script-src *")):
         with pytest.raises(ValueError, match=name):
             Settings.from_environment({name: value})
+
+
+def test_a_crowded_server_sheds_previews_and_still_answers_the_rest(make_app):
+    app, state = make_app(), {"t_end": "1"}
+    visitor, drawing = Visitor(client=app.test_client()), app.extensions["mdapp"].drawing
+    assert [panel["id"] for panel in visitor.ask(state, preview=["pe"])["panels"]] == ["pe"]
+    with drawing.take(Usage("one")), drawing.take(Usage("another")):  # the second waits out the overtime
+        assert visitor.ask(state, preview=["pe"])["busy"]
+        assert visitor.settle(state)["panels"]
+
+
+def test_the_kernel_that_a_visitor_waits_for_is_named_and_compiled_next(make_app):
+    app, state = make_app(), {"model": "h2", "method": "car-parrinello", "t_end": "0.1"}
+    kernels, visitor = app.extensions["mdapp"].kernels, Visitor(client=app.test_client())
+    for ready in kernels.ready.values():
+        ready.clear()
+    assert "Compiling Car-Parrinello for molecules" in visitor.ask(state)["running"]["note"]
+    assert kernels.next_missing() == "matrix-molecule4-single-rattle"
+    kernels.ready[kernels.next_missing()].set()
+    assert visitor.settle(state)["panels"]

@@ -56,3 +56,9 @@ def entry_point(function: Callable[..., Any], name: str) -> Any:
             return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(named)
         finally:
             numba.config.CACHE_DIR = usual
+
+
+def wait_for_loading(seconds: float) -> None:
+    """LLVM crashes if the process exits while a kernel is being loaded."""
+    if global_compiler_lock._lock.acquire(timeout=seconds):
+        global_compiler_lock._lock.release()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from numba import types
 from numba.core import cgutils
@@ -19,6 +19,14 @@ from mdapp.models.base import Model
 
 COMPILED_MODELS: list[Model] = [model for model in POTENTIALS if model.is_two_state]
 TWO_STATE_OUTPUTS = 13
+
+
+class Program(NamedTuple):
+    """A tape, with its constants in its registers."""
+
+    code: Any
+    outputs: Any
+    registers: Any
 
 
 @inlined

@@ -1,70 +1,84 @@
-"""Vector arithmetic for both kinds of Vec: tuples held in registers, and arrays."""
+"""Vector arithmetic for the two kinds of Vec: tuples held in registers, and Rows."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
-from numba import types
-
-from mdapp.dynamics.compiler.jit import by_types
+from mdapp.dynamics.compiler.jit import by_types, inlined
 from mdapp.dynamics.compiler.lanes import Real, fma, times, where
+from mdapp.dynamics.compiler.rows import Rows, RowsType, fresh
 
-Vec: TypeAlias = Any  # a tuple of Reals for two states, an array otherwise
-
-
-def _with_array_form(for_arrays: Callable[..., Any]) -> Callable[[Any], Any]:
-    """Kernels get `for_arrays` in place of the decorated function when the last argument is an array."""
-
-    def register(for_tuples: Any) -> Any:
-        return by_types(
-            for_tuples, lambda *kinds: for_arrays if isinstance(kinds[-1], types.Array) else for_tuples
-        )
-
-    return register
+Vec: TypeAlias = Any
 
 
-def _array_plus(a: float, b: Vec, v: Vec) -> Vec:
-    total = v.copy()
-    for i in range(v.size):
-        total.flat[i] += a * b.flat[i]
+def _or_for_rows(for_rows: Callable[..., Any]) -> Callable[[Any], Any]:
+    """The decorated function is for tuples. The type of the last argument picks the form."""
+    return lambda for_tuples: by_types(
+        for_tuples, lambda *kinds: for_rows if isinstance(kinds[-1], RowsType) else for_tuples
+    )
+
+
+@inlined
+def zeros(like: Rows, size: int) -> Rows:
+    result = fresh(like, size)
+    for i in range(size):
+        result[i] = 0.0
+    return result
+
+
+@inlined
+def copy_into(target: Rows, source: Rows) -> None:
+    for i in range(len(target)):
+        target[i] = source[i]
+
+
+@inlined
+def dot(u: Vec, v: Vec) -> Real:
+    total = u[0] * v[0]
+    for i in range(1, len(u)):
+        total = fma(u[i], v[i], total)
     return total
 
 
-def _array_times(a: float, v: Vec) -> Vec:
-    product = v.copy()
-    for i in range(v.size):
-        product.flat[i] *= a
-    return product
+@inlined
+def square(v: Vec) -> Real:
+    """The squared length."""
+    return dot(v, v)
 
 
-def _array_square(v: Vec) -> float:
-    total = 0.0
-    for entry in v.flat:
-        total += entry.real * entry.real + entry.imag * entry.imag
+def _rows_plus(a: Real, x: Rows, y: Rows) -> Rows:
+    total = fresh(y, len(y))
+    for i in range(len(y)):
+        total[i] = fma(a, x[i], y[i])
     return total
 
 
-@_with_array_form(_array_plus)
+@_or_for_rows(_rows_plus)
 def axpy(a: Real, x: Vec, y: Vec) -> Vec:
     """a x + y."""
     return fma(a, x, y)
 
 
-@_with_array_form(_array_times)
+def _rows_times(a: Real, v: Rows) -> Rows:
+    product = fresh(v, len(v))
+    for i in range(len(v)):
+        product[i] = a * v[i]
+    return product
+
+
+@_or_for_rows(_rows_times)
 def scaled(a: Real, v: Vec) -> Vec:
     return times(a, v)
 
 
-@_with_array_form(_array_square)
-def square(v: Vec) -> Real:
-    """The squared length."""
-    total = v[0] * v[0]
-    for entry in v[1:]:
-        total = fma(entry, entry, total)
-    return total
+def _rows_chosen(condition: Any, a: Rows, b: Rows) -> Rows:
+    result = fresh(a, len(a))
+    for i in range(len(a)):
+        result[i] = where(condition, a[i], b[i])
+    return result
 
 
-@_with_array_form(lambda condition, a, b: a if condition else b)
+@_or_for_rows(_rows_chosen)
 def chosen(condition: Any, a: Vec, b: Vec) -> Vec:
     return where(condition, a, b)

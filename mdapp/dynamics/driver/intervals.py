@@ -82,7 +82,7 @@ class IntervalControl:
         kinetic = max(scenario.energy - state[ROW["lambda0"]], 0.0)
         p = p * math.sqrt(2 * kinetic / max(float(p @ p), 1e-300))
         here = ModelAtPoint(scenario.definition, scenario.parameters, x)
-        state[layout.PHASE : shape.own] = setup.ground_phase(scenario, here, p, comoving=True)
+        state[layout.PHASE : shape.end] = setup.ground_phase(scenario, here, p, comoving=True)
         state[ROW["invariant"]] = scenario.energy
         state[ROW["restarts"]] += 1
 

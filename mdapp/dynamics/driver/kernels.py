@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from mdapp.dynamics.compiler.entry_points import entry_point
+from mdapp.dynamics.driver.systems import system_name
 from mdapp.dynamics.physics import loop
 from mdapp.scenario import Scenario
 
@@ -13,9 +14,10 @@ _KERNELS: dict[str, Any] = {}
 
 
 def kernel_name(scenario: Scenario, width: int = 1) -> str:
-    """Such as `single-leapfrog`."""
-    family = "matrix" if not scenario.definition.is_two_state else "lanes" if width > 1 else "single"
-    return f"{family}-{type(scenario.solver.scheme).__name__.lower()}"
+    """Such as `single-leapfrog`, or `matrix-real3-lanes-rattle`. It begins with its family."""
+    model, scheme = scenario.definition, type(scenario.solver.scheme).__name__.lower()
+    lanes = "lanes" if width > 1 and model.has_few_real_states else "single"
+    return f"{lanes}-{scheme}" if model.is_two_state else f"matrix-{system_name(model)}-{lanes}-{scheme}"
 
 
 def family_of(name: str) -> str:

@@ -50,7 +50,7 @@ class Result:
     def psi(self) -> NDArray[np.complex128]:
         """Shape (records, orbitals, basis size); a potential has one orbital."""
         shape = setup.shape_of(self.scenario)
-        parts = self.records[:, shape.psi : shape.own].reshape(-1, 4, shape.occupied, shape.basis)
+        parts = self.records[:, shape.psi : shape.end].reshape(-1, 4, shape.occupied, shape.basis)
         return parts[:, 0] + 1j * parts[:, 1]
 
     @property

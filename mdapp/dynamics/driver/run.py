@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver import setup
+from mdapp.dynamics.driver import setup, systems
 from mdapp.dynamics.driver.intervals import IntervalControl
 from mdapp.dynamics.driver.kernels import kernel, kernel_name
 from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.systems import side_by_side
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import DENSITY_CELLS, ROW
 from mdapp.inputs.specs import InputError, Number
@@ -28,14 +29,14 @@ _LOG_ROWS = 4096
 class Run:
     def __init__(self, scenario: Scenario, samples: int = 1000) -> None:
         self.scenario = scenario
-        self.system, self.options = setup.system_of(scenario), setup.options_of(scenario)
+        self.registers, self.options = systems.first_registers(scenario), setup.options_of(scenario)
         self.state, self.own_rows = setup.first_state(scenario), setup.own_rows(scenario)
         self.density = np.zeros(DENSITY_CELLS)
         self.records: list[Array] = []
         self.seconds = 0.0
         self.since, self.until = 0.0, math.inf  # the part that is wanted
         self.record_times: Array | None = None
-        self.budget = 20_000 if scenario.definition.is_two_state else 20  # steps in a chunk
+        self.budget = 20_000 if scenario.definition.is_two_state else 100  # steps in a chunk
 
         constants = setup.constants_of(scenario, int(SAMPLES.parse(samples)))
         self.constants = constants._replace(t_end=0.0)
@@ -115,9 +116,14 @@ class Run:
 
 def lane_key(scenario: Scenario) -> object | None:
     """Runs with equal keys can share vector lanes; None for one that must go alone."""
-    if scenario.solver.rule.by_intervals or scenario.refines_step or not scenario.definition.is_two_state:
+    if (
+        scenario.solver.rule.by_intervals
+        or scenario.refines_step
+        or not scenario.definition.has_few_real_states
+    ):
         return None
-    return scenario.definition, kernel_name(scenario), scenario.solver.scheme, setup.options_of(scenario)
+    choices = scenario.solver.scheme, setup.options_of(scenario), systems.needs_exact_eigenstates(scenario)
+    return scenario.definition, kernel_name(scenario), *choices
 
 
 def advance_in_lanes(runs: Sequence[Run]) -> None:
@@ -125,30 +131,31 @@ def advance_in_lanes(runs: Sequence[Run]) -> None:
     _advance_chunk(runs, WIDTH)
 
 
-def _aligned(array: Array) -> Array:
-    """A copy that begins on a cache line, so that no vector straddles two."""
-    room = np.empty(array.size + 8)
-    copy = room[-room.ctypes.data % 64 // 8 :][: array.size].reshape(array.shape)
-    copy[:] = array
-    return copy
+def kernel_arguments(lanes: Sequence[Run]) -> tuple[Any, ...]:
+    """All but the budget, for one run or for WIDTH of them."""
+    first = lanes[0]
+    system = systems.system_of(first.scenario, side_by_side([run.registers for run in lanes]))
+    constants, state = (
+        side_by_side([getattr(run, part) for run in lanes]) for part in ("constants", "state")
+    )
+    density = np.array([run.density for run in lanes])
+    # The kernel returns when the log is full, which lets the next of `record_times` be set.
+    log = np.empty((_LOG_ROWS if first.record_times is None else 1, len(state) + 1))
+    return (
+        system,
+        first.scenario.solver.scheme,
+        first.options,
+        first.own_rows,
+        (constants, state, density, log),
+    )
 
 
 def _advance_chunk(runs: Sequence[Run], width: int = 1) -> None:
     first = runs[0]
-    lanes = [*runs, *[first] * (width - len(runs))]  # spare lanes repeat a run, and are ignored
-
-    def gathered(part: Callable[[Run], Any]) -> Array:
-        rows = np.array([part(run) for run in lanes], dtype=float)
-        return rows[0] if width == 1 else _aligned(rows.T)
-
-    system = first.system._replace(registers=gathered(lambda run: run.system.registers))
-    constants, state = gathered(lambda run: run.constants), gathered(lambda run: run.state)
-    density = np.array([run.density for run in lanes])
-    # The kernel returns when the log is full, which lets the next of `record_times` be set.
-    log = np.empty((_LOG_ROWS if first.record_times is None else 1, len(state) + 1))
-    advance = kernel(kernel_name(first.scenario, width))
-    arrays, started = (constants, state, density, log), time.perf_counter()
-    count = advance(system, first.scenario.solver.scheme, first.options, first.own_rows, arrays, first.budget)
+    arguments = kernel_arguments([*runs, *[first] * (width - len(runs))])  # spare lanes are ignored
+    _, state, density, log = arguments[-1]
+    advance, started = kernel(kernel_name(first.scenario, width)), time.perf_counter()
+    count = advance(*arguments, first.budget)
     seconds = time.perf_counter() - started
 
     states, log = state.reshape(len(state), width).T.copy(), log[:count]

@@ -1,4 +1,4 @@
-"""Translates a scenario into what the kernel reads: its system, options, constants and first state."""
+"""Translates a scenario into what the kernel reads: its options, constants and first state."""
 
 from __future__ import annotations
 
@@ -7,12 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mdapp.dynamics.compiler.tapes import COMPILED_MODELS
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import DENSITY_CELLS, ROW, Constants, Options
 from mdapp.dynamics.physics.mass import NOISE_MODULUS
-from mdapp.dynamics.physics.matrix import MatrixSystem
-from mdapp.dynamics.physics.two_state import TwoStateSystem
+from mdapp.dynamics.physics.real_matrix import basis_rows
 from mdapp.models.base import Array
 from mdapp.models.point import ModelAtPoint
 from mdapp.scenario import Scenario, steps
@@ -27,6 +25,7 @@ class Shape(NamedTuple):
     coordinates: int  # as stored: the two-state kernel always keeps two
     occupied: int
     basis: int
+    tracked: int  # rows after psi_dot, in which a kernel carries the eigenbasis along
 
     @property
     def p(self) -> int:
@@ -37,23 +36,22 @@ class Shape(NamedTuple):
         return layout.PHASE + 2 * self.coordinates
 
     @property
-    def own(self) -> int:
+    def end(self) -> int:
+        """Of psi_dot."""
         return self.psi + 4 * self.occupied * self.basis
+
+    @property
+    def own(self) -> int:
+        return self.end + self.tracked
 
 
 def shape_of(scenario: Scenario) -> Shape:
     model = scenario.definition
-    return Shape(2 if model.is_two_state else model.dimensions, *model.psi_shape)
-
-
-def system_of(scenario: Scenario) -> TwoStateSystem | MatrixSystem:
-    model, shape, tape = scenario.definition, shape_of(scenario), scenario.definition.kernel_tape
-    registers = np.zeros(tape.inputs + len(tape.code))
-    registers[shape.coordinates : tape.inputs] = tape.constants(model.in_order(scenario.parameters))
-    program = tape.code, tape.outputs, registers
     if model.is_two_state:
-        return TwoStateSystem(COMPILED_MODELS.index(model) if model in COMPILED_MODELS else -1, *program)
-    return MatrixSystem(shape.coordinates, shape.basis, shape.occupied, *program, *model.kernel_tables)
+        return Shape(2, *model.psi_shape, 0)
+    return Shape(
+        model.dimensions, *model.psi_shape, basis_rows(model.psi_shape[1]) * model.has_few_real_states
+    )
 
 
 def options_of(scenario: Scenario) -> Options:
@@ -71,7 +69,7 @@ def own_rows(scenario: Scenario) -> Any:
 
 def step_budget(scenario: Scenario) -> float:
     """Unless the scenario sets one: room for M to be high often, but not for it to stay there."""
-    allowance = 2e7 if scenario.definition.is_two_state else 1e6
+    allowance = 2e7 if scenario.definition.is_two_state else 5e6
     return float(scenario.max_steps or min(50 * scenario.fewest_steps + allowance, MAX_STEPS))
 
 
@@ -143,7 +141,17 @@ def first_state(scenario: Scenario) -> Array:
     state[layout.LOW : layout.HIGH], state[layout.HIGH : layout.PHASE] = math.inf, -math.inf
     comoving = scenario.solver.method.starts_comoving(vars(scenario))
     phase = ground_phase(scenario, scenario.start, np.array(scenario.p0), comoving)
-    return np.concatenate([state, phase, own_rows(scenario)])
+    return np.concatenate([state, phase, _first_basis(scenario), own_rows(scenario)])
+
+
+def _first_basis(scenario: Scenario) -> Array:
+    if not shape_of(scenario).tracked:
+        return np.empty(0)
+    n = scenario.definition.psi_shape[1]
+    levels, vectors = np.linalg.eigh(
+        scenario.definition.entries(scenario.start.x, scenario.parameters).reshape(n, n)
+    )
+    return np.concatenate([vectors.T.ravel(), levels, [0.0]])
 
 
 def ground_phase(scenario: Scenario, at: ModelAtPoint, p: Array, comoving: bool) -> Array:

@@ -49,6 +49,7 @@ class Integrator:
     order: int = 2  # at uniform mass
     oscillation: Oscillation | None = None
     takes_large_steps: bool = False  # else its default step is at most the paper's
+    uses_eigenstates: bool = False  # to take a step, and not only to measure it
     suits_orbitals: bool = True  # it keeps several of them orthonormal
     heats_as_mass_changes: bool = False
 

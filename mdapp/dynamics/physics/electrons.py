@@ -1,4 +1,4 @@
-"""What the methods may ask of the electrons. `two_state.py` and `matrix.py` each provide it."""
+"""What the methods may ask of the electrons. docs/architecture.md lists the systems that provide it."""
 
 from __future__ import annotations
 
@@ -54,11 +54,19 @@ class Hamiltonian(Protocol):
 class System(Protocol):
     """A model and the representation of its states."""
 
-    def hamiltonian_at(self, x: Vec) -> Hamiltonian: ...
+    def prepared(self, state: Any) -> System:
+        """Ready to go on from this state."""
+
+    def resumed_at(self, x: Vec) -> Hamiltonian:
+        """Just as the last step left it, so that it does not matter where a run is interrupted."""
+
+    def hamiltonian_at(self, x: Vec) -> Hamiltonian:
+        """The one before it may not be used any more."""
 
     def load_phase(self, state: Any, own: Any) -> Phase: ...
 
-    def store_phase(self, state: Any, phase: Phase) -> None: ...
+    def store_phase(self, state: Any, phase: Phase) -> Phase:
+        """Ends a step. No other vector of that step may be used any more, nor its `ground_state`."""
 
     def times_minus_i(self, psi: Vec) -> Vec: ...
 

@@ -189,9 +189,10 @@ def advance(system: System, scheme: Scheme, options: Options, own: Any, arrays: 
     """
     align_stack()
     system, (numbers, state, density, log) = borrowed((system, arrays))
+    system = system.prepared(state)
     first_own_row = len(state) - len(own)
     phase = system.load_phase(state, load_tuple(state, first_own_row, own))
-    hamiltonian = system.hamiltonian_at(phase.x)
+    hamiltonian = system.resumed_at(phase.x)
     count = 0
 
     for _ in range(budget):
@@ -217,7 +218,7 @@ def advance(system: System, scheme: Scheme, options: Options, own: Any, arrays: 
             break
 
         store(state, 0, tally)
-        system.store_phase(state, phase)
+        phase = system.store_phase(state, phase)
         store(state, first_own_row, phase.own)
         _accumulate(state, sample, before, hamiltonian.observables, dt)
         crosses = sample.true_gap + sample.true_gap < last.true_gap  # it would close within another step

@@ -15,6 +15,7 @@ MAX_BOOST = 1e6  # of sqrt(M) over 1/epsilon
 HOPELESS_PE, HOPELESS_BOOST = 0.4, 1e3
 _MAX_SWING = 1.3**4
 _MAX_URGENCY = 1e75  # so that its fourth power is finite
+ROUND_OFF = 1e-18  # a squared direction below this says nothing about the gap
 NOISE_MODULUS = 2.0**31 - 1
 
 

@@ -1,223 +1,235 @@
 """Linear algebra on a few short complex vectors, where loops beat calls into BLAS.
 
-Orbitals have shape (k, n), one to a row; operators have shape (n, n).
+A complex matrix is Rows: its real parts row after row, then its imaginary parts. Orbitals are one to a
+row. Rows are `size` long; see `count_of`.
 """
 
 from __future__ import annotations
 
 import math
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from mdapp.dynamics.compiler.jit import called, inlined
-from mdapp.dynamics.compiler.vectors import square
-
-Matrix: TypeAlias = Any
+from mdapp.dynamics.compiler.lanes import fma
+from mdapp.dynamics.compiler.rows import Rows, count_of, fresh, release_from, view
+from mdapp.dynamics.compiler.vectors import copy_into, scaled, square, zeros
 
 _MAX_TERMS = 24
 _MAX_PIECES = 1000
+_RECIPROCALS = 1 / np.arange(1, 2 * _MAX_TERMS)
 
 
 @inlined
-def zeros_like(a: Matrix) -> Matrix:
-    return np.zeros(a.shape, np.complex128)
+def count(psi: Rows, size: Any) -> int:
+    return len(psi) // (2 * count_of(size))
+
+
+@inlined
+def times_minus_i(psi: Rows) -> Rows:
+    half, turned = len(psi) // 2, fresh(psi, len(psi))
+    for i in range(half):
+        turned[i], turned[half + i] = psi[half + i], -psi[i]
+    return turned
+
+
+@inlined
+def _row_times(operator: Rows, i: int, psi: Rows, first: int, n: int) -> tuple[float, float]:
+    """Row i of the operator times the orbital that begins at `first`."""
+    real = imag = real_from_imag = imag_from_imag = 0.0
+    for j in range(n):
+        a, b = operator[i * n + j], operator[n * n + i * n + j]
+        u, v = psi[first + j], psi[len(psi) // 2 + first + j]
+        real, real_from_imag = fma(a, u, real), fma(b, v, real_from_imag)
+        imag, imag_from_imag = fma(a, v, imag), fma(b, u, imag_from_imag)
+    return real - real_from_imag, imag + imag_from_imag
 
 
 @called
-def inner(a: Matrix, b: Matrix) -> float:
-    """Re trace(a* b)."""
-    total = 0.0
-    for i in range(a.size):
-        total += a.flat[i].real * b.flat[i].real + a.flat[i].imag * b.flat[i].imag
-    return total
-
-
-@called
-def apply(operator: Matrix, psi: Matrix) -> Matrix:
-    image = zeros_like(psi)
-    for k in range(len(psi)):
-        for i in range(len(operator)):
-            for j in range(len(operator)):
-                image[k, i] += operator[i, j] * psi[k, j]
+def apply(operator: Rows, psi: Rows, size: Any) -> Rows:
+    n, half, image = count_of(size), len(psi) // 2, fresh(psi, len(psi))
+    for k in range(count(psi, size)):
+        for i in range(n):
+            image[k * n + i], image[half + k * n + i] = _row_times(operator, i, psi, k * n, n)
     return image
 
 
 @called
-def outside(projector: Matrix, psi: Matrix) -> Matrix:
+def outside(projector: Rows, psi: Rows, size: Any) -> Rows:
     """(1 - projector) psi."""
-    rest = apply(projector, psi)
-    for i in range(psi.size):
-        rest.flat[i] = psi.flat[i] - rest.flat[i]
+    rest = apply(projector, psi, size)
+    for i in range(len(psi)):
+        rest[i] = psi[i] - rest[i]
     return rest
 
 
 @called
-def overlaps(a: Matrix, b: Matrix) -> Matrix:
-    """The (k, k) matrix of <a_i, b_j>."""
-    result = np.zeros((len(a), len(b)), np.complex128)
-    for i in range(len(a)):
-        for j in range(len(b)):
-            for m in range(a.shape[1]):
-                result[i, j] += a[i, m].conjugate() * b[j, m]
+def overlaps(a: Rows, b: Rows, size: Any) -> Rows:
+    """The matrix of <a_i, b_j>."""
+    n, half, k = count_of(size), len(a) // 2, count(a, size)
+    result = fresh(a, 2 * k * k)
+    for i in range(k):
+        for j in range(k):
+            real = imag = 0.0
+            for m in range(n):
+                p, q, u, v = a[i * n + m], a[half + i * n + m], b[j * n + m], b[half + j * n + m]
+                real, imag = real + fma(p, u, q * v), imag + (p * v - q * u)
+            result[i * k + j], result[k * k + i * k + j] = real, imag
     return result
 
 
 @called
-def deficit(psi: Matrix) -> Matrix:
+def deficit(psi: Rows, size: Any) -> Rows:
     """The identity minus the overlaps."""
-    result = overlaps(psi, psi)
-    for i in range(len(psi)):
-        for j in range(len(psi)):
-            result[i, j] = (1.0 if i == j else 0.0) - result[i, j]
+    result, k = scaled(-1.0, overlaps(psi, psi, size)), count(psi, size)
+    for i in range(k):
+        result[i * k + i] = result[i * k + i] + 1.0
     return result
 
 
 @called
-def mix(psi: Matrix, weights: Matrix) -> Matrix:
-    """New orbitals: number j is the sum over i of psi_i weights[i, j]."""
-    result = zeros_like(psi)
-    for i in range(len(psi)):
-        for j in range(len(psi)):
-            for m in range(psi.shape[1]):
-                result[j, m] += psi[i, m] * weights[i, j]
-    return result
+def add_mixed(total: Rows, weight: float, psi: Rows, weights: Rows, size: Any) -> None:
+    """Orbital j of the total gains `weight` times the sum over i of psi_i weights[i, j]."""
+    n, half, k = count_of(size), len(psi) // 2, count(psi, size)
+    for i in range(k):
+        for j in range(k):
+            a, b = weight * weights[i * k + j], weight * weights[k * k + i * k + j]
+            for m in range(n):
+                u, v, place = psi[i * n + m], psi[half + i * n + m], j * n + m
+                total[place] = fma(a, u, fma(-b, v, total[place]))
+                total[half + place] = fma(a, v, fma(b, u, total[half + place]))
+
+
+@inlined
+def _add_outer(total: Rows, weight: float, a: Rows, b: Rows, size: Any) -> None:
+    """The lower triangle of the total gains `weight` times the sum over k of a_k b_k*."""
+    n, half = count_of(size), len(a) // 2
+    for k in range(count(a, size)):
+        for i in range(n):
+            p, q = weight * a[k * n + i], weight * a[half + k * n + i]
+            for j in range(i + 1):
+                u, v, place = b[k * n + j], b[half + k * n + j], i * n + j
+                total[place] = fma(p, u, fma(q, v, total[place]))
+                total[n * n + place] = fma(q, u, fma(-p, v, total[n * n + place]))
+
+
+@inlined
+def _mirrored(lower: Rows, n: int) -> Rows:
+    for i in range(n):
+        lower[n * n + i * n + i] = 0.0
+        for j in range(i):
+            lower[j * n + i], lower[n * n + j * n + i] = lower[i * n + j], -lower[n * n + i * n + j]
+    return lower
 
 
 @called
-def add_outer(total: Matrix, weight: float, a: Matrix, b: Matrix) -> None:
-    """total += weight times the sum over k of a_k b_k*."""
-    for k in range(len(a)):
-        for i in range(len(total)):
-            left = weight * a[k, i]
-            for j in range(len(total)):
-                total[i, j] += left * b[k, j].conjugate()
+def density(psi: Rows, size: Any) -> Rows:
+    n = count_of(size)
+    result = zeros(psi, 2 * n * n)
+    _add_outer(result, count(psi, size) / square(psi), psi, psi, size)
+    return _mirrored(result, n)
 
 
 @called
-def density(psi: Matrix) -> Matrix:
-    result = np.zeros((psi.shape[1], psi.shape[1]), np.complex128)
-    add_outer(result, len(psi) / square(psi), psi, psi)
-    return result
+def density_change(psi: Rows, direction: Rows, size: Any) -> Rows:
+    n = count_of(size)
+    result = zeros(psi, 2 * n * n)
+    for a, b in ((psi, direction), (direction, psi)):
+        _add_outer(result, 1.0, a, b, size)
+    return _mirrored(result, n)
 
 
 @called
-def lowest(operator: Matrix, count: int) -> tuple[Any, Matrix]:
-    """All eigenvalues, and the first `count` eigenvectors."""
-    levels, columns = np.linalg.eigh(operator)
-    psi = np.empty((count, len(operator)), np.complex128)
-    for k in range(count):
-        for i in range(len(operator)):
-            psi[k, i] = columns[i, k]
-    return levels, psi
-
-
-@called
-def log_det_of_rest(small: Matrix) -> float:
+def log_det_of_rest(small: Rows, k: int) -> float:
     """log det(1 - small), to full relative accuracy however small it is. Overwrites its argument."""
-    total = 0.0
-    for k in range(len(small)):
-        pivot = small[k, k].real
+    total, imag = 0.0, k * k
+    for m in range(k):
+        pivot = small[m * k + m]
         if pivot >= 1:
             return -math.inf
         total += math.log1p(-pivot)
-        for i in range(k + 1, len(small)):
-            for j in range(k + 1, len(small)):
-                small[i, j] += small[i, k] * small[k, j] * (1 / (1 - pivot))
+        for i in range(m + 1, k):
+            a, b = small[i * k + m] / (1 - pivot), small[imag + i * k + m] / (1 - pivot)
+            for j in range(m + 1, k):
+                u, v = small[m * k + j], small[imag + m * k + j]
+                small[i * k + j] = small[i * k + j] + (a * u - b * v)
+                small[imag + i * k + j] = small[imag + i * k + j] + (a * v + b * u)
     return total
-
-
-@called
-def shear(operator: Matrix, shift: float, psi: Matrix, angle: float, from_real: bool) -> Matrix:
-    """Adds angle Re(operator - shift) times one part of psi, real or imaginary, to the other part."""
-    result = psi.copy()
-    for i in range(len(operator)):
-        total = -shift * psi[0, i]
-        for j in range(len(operator)):
-            total += operator[i, j].real * psi[0, j]
-        result[0, i] += complex(0.0, angle * total.real) if from_real else complex(angle * total.imag, 0.0)
-    return result
 
 
 @called
 def propagate(
-    operator: Matrix, shift: float, psi: Matrix, angle: float, averaged: bool
-) -> tuple[Matrix, Matrix]:
-    """exp(-i angle (operator - shift)) psi and, if `averaged`, the mean density on the way.
+    operator: Rows, shift: float, psi: Rows, angle: float, error: float, averaged: bool, size: Any
+) -> tuple[Rows, Rows]:
+    """exp(-i angle (operator - shift)) psi within `error` and, if `averaged`, the mean density on the way.
 
-    The Taylor series, summed to round-off on pieces short enough for it, needs no eigen-solve,
-    and its products integrate exactly.
+    The Taylor series, on pieces short enough for it, needs no eigen-solve, and its products
+    integrate exactly.
     """
-    shifted, mean = operator.copy(), zeros_like(operator)
-    for i in range(len(shifted)):
-        shifted[i, i] -= shift
+    n, end, length = count_of(size), scaled(1.0, psi), len(psi)
+    mean = zeros(psi, 2 * n * n * averaged)
+    shifted, terms = scaled(1.0, operator), fresh(psi, _MAX_TERMS * length)
+    for i in range(n):
+        shifted[i * n + i] = shifted[i * n + i] - shift
     reach = abs(angle) * math.sqrt(square(shifted))
     pieces = 1 + int(reach / 2) if reach < 2 * _MAX_PIECES else 1  # too long a step shows in the norm
-    terms = np.empty((_MAX_TERMS, *psi.shape), np.complex128)
-    weight = len(psi) / (square(psi) * pieces)
+    weight = count(psi, size) / (square(psi) * pieces)
     for _ in range(pieces):
-        count = _taylor_terms(shifted, psi, angle / pieces, terms)
-        psi = _weighted_sum(terms, count, -1)
-        for m in range(count if averaged else 0):
-            add_outer(mean, weight, terms[m], _weighted_sum(terms, count, m))
-    return psi, mean
-
-
-@called
-def _taylor_terms(operator: Matrix, psi: Matrix, angle: float, terms: Any) -> int:
-    for i in range(psi.size):
-        terms.flat[i] = psi.flat[i]
-    for m in range(1, len(terms)):
-        size = 0.0
-        for k in range(len(psi)):
-            for i in range(len(operator)):
-                total = 0j
-                for j in range(len(operator)):
-                    total += operator[i, j] * terms[m - 1, k, j]
-                terms[m, k, i] = term = complex(total.imag * (angle / m), -total.real * (angle / m))
-                size += term.real * term.real + term.imag * term.imag
-        if size < 1e-34:
-            return m + 1
-    return len(terms)
-
-
-@called
-def _weighted_sum(terms: Any, count: int, partner: int) -> Matrix:
-    """The sum of the terms; with a partner >= 0, each times the integral of s^(m + partner) on [0, 1]."""
-    total = zeros_like(terms[0])
-    for m in range(count - 1, -1, -1):
-        weight = 1.0 if partner < 0 else 1.0 / (m + partner + 1)
-        for i in range(total.size):
-            total.flat[i] += weight * terms.flat[m * total.size + i]
-    return total
+        used = _sum_taylor_series(shifted, end, angle / pieces, error, terms, size)
+        if averaged:
+            _add_mean_density(mean, weight, terms, used, length, size)
+    release_from(shifted)
+    return end, _mirrored(mean, n) if averaged else mean
 
 
 @inlined
-def _pair(i: int, j: int) -> int:
-    """The place of a symmetric pair in a packed lower triangle."""
-    return max(i, j) * (max(i, j) + 1) // 2 + min(i, j)
+def _sum_taylor_series(operator: Rows, psi: Rows, angle: float, error: float, terms: Rows, size: Any) -> int:
+    """In place. Keeps the terms, and returns their number."""
+    n, length, half = count_of(size), len(psi), len(psi) // 2
+    copy_into(view(psi, terms, 0, length), psi)
+    for m in range(1, _MAX_TERMS):
+        last, term = view(psi, terms, (m - 1) * length, length), view(psi, terms, m * length, length)
+        factor, total = angle * _RECIPROCALS[m - 1], 0.0
+        for k in range(count(psi, size)):
+            for i in range(n):
+                place = k * n + i
+                real, imag = _row_times(operator, i, last, k * n, n)
+                real, imag = factor * imag, -factor * real
+                term[place], term[half + place] = real, imag
+                psi[place], psi[half + place] = psi[place] + real, psi[half + place] + imag
+                total += fma(real, real, imag * imag)
+        if total < error * error:
+            return m + 1
+    return _MAX_TERMS
+
+
+@inlined
+def _add_mean_density(mean: Rows, weight: float, terms: Rows, used: int, length: int, size: Any) -> None:
+    """Terms m and j count with the integral of s^(m + j) on [0, 1]. Two late ones give only round-off."""
+    partner = fresh(terms, length)
+    for m in range(used):
+        for i in range(0, length, 2):
+            first = second = 0.0
+            for j in range(min(used, used + 2 - m)):
+                first = fma(_RECIPROCALS[m + j], terms[j * length + i], first)
+                second = fma(_RECIPROCALS[m + j], terms[j * length + i + 1], second)
+            partner[i], partner[i + 1] = first, second
+        _add_outer(mean, weight, view(terms, terms, m * length, length), partner, size)
+    release_from(partner)
 
 
 @called
-def unpack(target: Matrix, packed: Any) -> None:
-    for i in range(len(target)):
-        for j in range(len(target)):
-            target[i, j] = packed[_pair(i, j)]
-
-
-@called
-def add_mean_field(total: Matrix, weight: float, integrals: Any, density: Matrix) -> None:
-    """total += weight (2J - K)[density], from the integrals (ij|km) in eightfold packing."""
-    n = len(total)
+def with_mean_field(operator: Rows, weight: float, couplings: Rows, density: Rows, size: Any) -> Rows:
+    """operator + weight (2J - K)[density]. `couplings` has 2 (ij|km) - (ik|jm), in a row for each i >= j."""
+    n, first = count_of(size), 0
+    total = fresh(density, 2 * n * n)
     for i in range(n):
         for j in range(i + 1):
             real = imag = 0.0
-            for k in range(n):
-                for m in range(n):
-                    coulomb = integrals[_pair(_pair(i, j), _pair(k, m))]
-                    factor = 2 * coulomb - integrals[_pair(_pair(i, k), _pair(j, m))]
-                    real += factor * density[k, m].real
-                    imag += factor * density[k, m].imag
-            total[i, j] += complex(weight * real, weight * imag)
-            if j < i:
-                total[j, i] += complex(weight * real, -weight * imag)
+            for m in range(n * n):
+                real = fma(couplings[first + m], density[m], real)
+                imag = fma(couplings[first + m], density[n * n + m], imag)
+            total[i * n + j], total[n * n + i * n + j] = fma(weight, real, operator[i * n + j]), weight * imag
+            first += n * n
+    return _mirrored(total, n)

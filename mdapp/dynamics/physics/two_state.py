@@ -12,7 +12,7 @@ from mdapp.dynamics.compiler.elementary import sincos
 from mdapp.dynamics.compiler.jit import inlined, with_methods
 from mdapp.dynamics.compiler.lanes import Real, filled, fma, sqrt, times, where
 from mdapp.dynamics.compiler.memory import load_tuple, store
-from mdapp.dynamics.compiler.tapes import two_state_outputs
+from mdapp.dynamics.compiler.tapes import Program, two_state_outputs
 from mdapp.dynamics.compiler.vectors import Vec, square
 from mdapp.dynamics.physics.layout import PHASE, Phase
 from mdapp.models.point import SAME_LEVEL
@@ -131,13 +131,18 @@ class TwoStateHamiltonian(NamedTuple):
 
 @with_methods(inline=True)
 class TwoStateSystem(NamedTuple):
-    model: int  # an index into COMPILED_MODELS, or -1 to interpret `code`
-    code: Any
-    outputs: Any
-    registers: Any
+    model: int  # an index into COMPILED_MODELS, or -1 to interpret the program
+    program: Program
+
+    def prepared(self, state: Any) -> TwoStateSystem:
+        return self
+
+    def resumed_at(self, x: Vec) -> TwoStateHamiltonian:
+        return self.hamiltonian_at(x)
 
     def hamiltonian_at(self, x: Vec) -> TwoStateHamiltonian:
-        out = two_state_outputs(self.model, x, self.code, self.outputs, self.registers)
+        code, outputs, registers = self.program
+        out = two_state_outputs(self.model, x, code, outputs, registers)
         s, a, b = out[4:7]
         grad_s, grad_a, grad_b = (out[7], out[10]), (out[8], out[11]), (out[9], out[12])
         half_gap = sqrt(fma(a, a, fma(b, b, _TINY)))
@@ -151,8 +156,9 @@ class TwoStateSystem(NamedTuple):
         rows = load_tuple(state, PHASE, 12)
         return Phase(rows[:2], rows[2:4], rows[4:8], rows[8:], own)
 
-    def store_phase(self, state: Any, phase: Phase) -> None:
+    def store_phase(self, state: Any, phase: Phase) -> Phase:
         store(state, PHASE, phase.x + phase.p + phase.psi + phase.psi_dot)
+        return phase
 
     def times_minus_i(self, psi: Vec) -> Vec:
         return psi[2], psi[3], -psi[0], -psi[1]

@@ -26,7 +26,7 @@ METHOD = Method(
     name="born-oppenheimer",
     label="Born-Oppenheimer",
     position=0,
-    integrators=(Integrator("verlet", "Verlet (paper)", lambda _: VelocityVerlet()),),
+    integrators=(Integrator("verlet", "Verlet (paper)", lambda _: VelocityVerlet(), uses_eigenstates=True),),
     energies=(Energy("drift", "P²/2 + λ₀"),),
     stays_in_ground_state=True,
 )

@@ -92,6 +92,7 @@ def _exponential(name: str, label: str, order: int) -> Integrator:
         order,
         Oscillation(lambda _, lowest, highest: highest - lowest, 2.3, 5.5),  # resonance is at 2 pi
         takes_large_steps=True,
+        uses_eigenstates=True,
     )
 
 

@@ -52,7 +52,7 @@ def show(
 ) -> Answer:
     method = scenario.method if scenario.method in _METHODS.options else next(iter(_METHODS.options))
     methods, rules = inputs.several(_METHODS, method), inputs.several(_RULES, "uniform,adaptive")
-    schemes = inputs.several(_SCHEMES, "paper,fast" if scenario.definition.is_two_state else "fast")
+    schemes = inputs.several(_SCHEMES, "paper,fast" if scenario.definition.has_few_real_states else "fast")
     gap = next(iter(scenario.definition.parameters), None)
     gaps = (
         inputs.numbers(
