@@ -10,6 +10,7 @@ from enum import IntEnum
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 
 class Op(IntEnum):
@@ -28,9 +29,11 @@ class Op(IntEnum):
     COS = 12
     ATAN = 13
     TANH = 14
-    NUMBER = 15
-    COORDINATE = 16
-    PARAMETER = 17
+    ERF = 15
+    KEEP = 16  # the second operand where the first is positive, and else 0, even for NaN
+    NUMBER = 17
+    COORDINATE = 18
+    PARAMETER = 19
 
 
 # Every operation takes two operands; the unary ones ignore the second.
@@ -51,6 +54,8 @@ NUMPY_OPS: dict[Op, Callable[[Any, Any], Any]] = {
     Op.COS: lambda a, _: np.cos(a),
     Op.ATAN: lambda a, _: np.arctan(a),
     Op.TANH: lambda a, _: np.tanh(a),
+    Op.ERF: lambda a, _: special.erf(a),
+    Op.KEEP: lambda a, b: np.where(a > 0, b, 0.0),
 }
 
 
@@ -95,6 +100,7 @@ class Graph:
     def __init__(self) -> None:
         self.nodes: list[Expr] = []
         self._known: dict[tuple[Op, tuple[Expr, ...], float], Expr] = {}
+        self._users: dict[Expr, list[Expr]] = defaultdict(list)
         self.zero = self.leaf(Op.NUMBER, 0.0)
         self.one = self.leaf(Op.NUMBER, 1.0)
 
@@ -108,6 +114,8 @@ class Graph:
             varies = op == Op.COORDINATE or any(operand.varies for operand in operands)
             self._known[key] = Expr(self, len(self.nodes), op, operands, value, varies)
             self.nodes.append(self._known[key])
+            for operand in operands:
+                self._users[operand].append(self._known[key])
         return self._known[key]
 
     def combine(self, op: Op, a: Expr, b: Expr) -> Expr:
@@ -122,7 +130,7 @@ class Graph:
             return self.zero
         if op in (Op.MUL, Op.DIV) and (a.equals(0) or b.equals(1)):
             return a
-        if op == Op.MUL and b.equals(0):
+        if op in (Op.MUL, Op.KEEP) and b.equals(0):
             return b
         if op == Op.MUL and a.op == Op.MUL and a.varies and not (b.varies or a.operands[1].varies):
             return a.operands[0] * (a.operands[1] * b)
@@ -166,15 +174,21 @@ class Graph:
                 needed.update(node.operands)
         return [node for node in self.nodes if node in needed]
 
-    def derivatives(self, outputs: list[Expr], coordinate: int) -> list[Expr]:
-        """The derivative of each output by one coordinate, in forward mode."""
-        slope: dict[Expr, Expr] = {}
-        for node in self.needed_for(outputs):
-            if node.operands and node.varies:
+    def gradients(self, outputs: list[Expr], coordinates: int) -> list[list[Expr]]:
+        """For each coordinate the derivative of each output, in forward mode."""
+        needed, found = set(self.needed_for(outputs)), []
+        for k in range(coordinates):
+            source = self.leaf(Op.COORDINATE, k)
+            reached, front = set[Expr](), [source]
+            while front:
+                new = needed.intersection(self._users[front.pop()]) - reached
+                reached |= new
+                front += new
+            slope = defaultdict(lambda: self.zero, {source: self.one})
+            for node in sorted(reached, key=lambda node: node.index):
                 slope[node] = _chain_rule(node, *(slope[operand] for operand in node.operands))
-            else:
-                slope[node] = self.one if node.varies and node.value == coordinate else self.zero
-        return [slope[output] for output in outputs]
+            found.append([slope[output] for output in outputs])
+        return found
 
 
 def _chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
@@ -196,23 +210,56 @@ def _chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
         Op.COS: lambda: a.apply(Op.SIN) * -da,
         Op.ATAN: lambda: da / (a * a + 1),
         Op.TANH: lambda: (one - node * node) * da,
+        Op.ERF: lambda: (-(a * a)).apply(Op.EXP) * (2 / math.sqrt(math.pi)) * da,
+        Op.KEEP: lambda: a.apply(Op.KEEP, db),
     }
     return rules[node.op]()
 
 
+def chosen(condition: Expr, a: Expr, b: Expr) -> Expr:
+    """a where the condition is positive, and b elsewhere. Each may be undefined where it is not chosen."""
+    return condition.apply(Op.KEEP, a) + (condition.graph.one - condition.apply(Op.KEEP, 1.0)).apply(
+        Op.KEEP, b
+    )
+
+
 def call(function: str, a: Expr, b: Expr) -> Expr:
     """A function of the formula language in terms of the operations above."""
+    one = a.graph.one
 
     def asin() -> Expr:
-        return (a / ((a.graph.one - a * a).apply(Op.SQRT) + 1)).apply(Op.ATAN) * 2
+        return (a / ((one - a * a).apply(Op.SQRT) + 1)).apply(Op.ATAN) * 2
+
+    def sech() -> Expr:
+        decay = (-a.apply(Op.ABS)).apply(Op.EXP)  # so that nothing overflows
+        return decay * 2 / (decay * decay + 1)
+
+    def atan2() -> Expr:
+        half = (a / (call("hypot", a, b) + b.apply(Op.ABS))).apply(Op.ATAN)
+        return chosen(-b, a.apply(Op.SIGN) * math.pi - half * 2, half * 2)
 
     derived: dict[str, Callable[[], Expr]] = {
         "tan": lambda: a.apply(Op.SIN) / a.apply(Op.COS),
+        "cot": lambda: a.apply(Op.COS) / a.apply(Op.SIN),
+        "sec": lambda: one / a.apply(Op.COS),
+        "csc": lambda: one / a.apply(Op.SIN),
         "asin": asin,
         "acos": lambda: -asin() + math.pi / 2,
+        "atan2": atan2,
         "sinh": lambda: (a.apply(Op.EXP) - (-a).apply(Op.EXP)) * 0.5,
         "cosh": lambda: (a.apply(Op.EXP) + (-a).apply(Op.EXP)) * 0.5,
+        "coth": lambda: one / a.apply(Op.TANH),
+        "sech": sech,
+        "csch": lambda: sech() / a.apply(Op.TANH),
+        "asinh": lambda: a.apply(Op.SIGN) * (a.apply(Op.ABS) + call("hypot", a, one)).apply(Op.LOG),
+        "acosh": lambda: (a + (a * a - 1).apply(Op.SQRT)).apply(Op.LOG),
+        "atanh": lambda: ((a + 1) / (one - a)).apply(Op.LOG) * 0.5,
+        "erfc": lambda: one - a.apply(Op.ERF),
         "log10": lambda: a.apply(Op.LOG) / math.log(10),
+        "log2": lambda: a.apply(Op.LOG) / math.log(2),
+        "square": lambda: a * a,
+        "hypot": lambda: (a * a + b * b).apply(Op.SQRT),
+        "heaviside": lambda: (a.apply(Op.SIGN) + 1) * 0.5,
         "min": lambda: -(-a).apply(Op.MAX, -b),
     }
     return derived[function]() if function in derived else a.apply(Op[function.upper()], b)

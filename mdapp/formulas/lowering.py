@@ -6,10 +6,14 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from mdapp.formulas.graph import Expr, Graph, Op, call
-from mdapp.formulas.parser import FormulaError, Node
+from mdapp.formulas.definitions import Definition
+from mdapp.formulas.graph import Expr, Graph, Op, call, chosen
+from mdapp.formulas.parser import Node, left_spine
+from mdapp.formulas.tokens import FormulaError
 
 CONSTANTS = {"pi": complex(math.pi), "e": complex(math.e), "i": 1j}
+MAX_OPERATIONS = 200_000  # in a model, with its definitions put in
+_MAX_DEPTH = 200
 
 
 class Complex(NamedTuple):
@@ -34,33 +38,81 @@ class Complex(NamedTuple):
         return Complex(size * self.imag.apply(Op.COS), size * self.imag.apply(Op.SIN))
 
 
-def lower(tree: Node, graph: Graph, variables: Mapping[str, Expr]) -> Complex:
-    """`variables` holds every name in the tree but the constants, and may shadow those."""
-    if tree.kind == "name" and tree.text in variables:
-        return Complex(variables[tree.text], graph.zero)
-    if not tree.children:
-        unit = 1j if tree.kind == "imaginary" else 1
-        value = CONSTANTS[tree.text] if tree.kind == "name" else float(tree.text) * unit
-        return Complex(graph.leaf(Op.NUMBER, value.real), graph.leaf(Op.NUMBER, value.imag))
-    a = lower(tree.children[0], graph, variables)
-    b = lower(tree.children[1], graph, variables) if len(tree.children) > 1 else a
+class Lowering:
+    """`variables` and `definitions` hold every name but the constants, and may shadow those."""
+
+    def __init__(
+        self, graph: Graph, variables: Mapping[str, Expr], definitions: Mapping[str, Definition]
+    ) -> None:
+        self._graph, self._variables, self._definitions = graph, variables, definitions
+        self._values: dict[tuple[str, tuple[Complex, ...]], Complex] = {}
+        self._open: set[str] = set()
+        self._operations = self._depth = 0
+
+    def __call__(self, tree: Node, arguments: Mapping[str, Complex]) -> Complex:
+        first, chain = left_spine(tree)
+        self._operations, self._depth = self._operations + 1 + len(chain), self._depth + 1
+        if self._operations > MAX_OPERATIONS or self._depth > _MAX_DEPTH:
+            limits = f"{MAX_OPERATIONS} operations, nested {_MAX_DEPTH} deep"
+            raise FormulaError(f"with its definitions put in, a model may have {limits}", tree.position)
+        value = self._single(first, arguments)
+        for node in chain:
+            value = _combined(node, value, self(node.children[1], arguments))
+        self._depth -= 1
+        return value
+
+    def _single(self, tree: Node, arguments: Mapping[str, Complex]) -> Complex:
+        graph, parts = self._graph, [self(child, arguments) for child in tree.children]
+        if tree.kind == "name" and tree.text in arguments:
+            return arguments[tree.text]
+        definition = self._definitions.get(tree.text)
+        if definition and len(definition.arguments) == len(parts):
+            return self._defined(tree, definition, tuple(parts))
+        if tree.kind == "name" and tree.text in self._variables:
+            return Complex(self._variables[tree.text], graph.zero)
+        if not parts:
+            unit = 1j if tree.kind == "imaginary" else 1
+            value = CONSTANTS[tree.text] if tree.kind == "name" else float(tree.text) * unit
+            return Complex(graph.leaf(Op.NUMBER, value.real), graph.leaf(Op.NUMBER, value.imag))
+        if tree.kind == "negate":
+            return Complex(-parts[0].real, -parts[0].imag)
+        if tree.text == "where":
+            return Complex(*(chosen(parts[0].real, a, b) for a, b in zip(*parts[1:], strict=True)))
+        return _combined(tree, parts[0], parts[-1])
+
+    def _defined(self, tree: Node, definition: Definition, parts: tuple[Complex, ...]) -> Complex:
+        if (key := (tree.text, parts)) not in self._values:
+            if tree.text in self._open:
+                raise FormulaError(f"the definition of '{tree.text}' refers to itself", tree.position)
+            self._open.add(tree.text)
+            self._values[key] = self(definition.tree, dict(zip(definition.arguments, parts, strict=True)))
+            self._open.remove(tree.text)
+        return self._values[key]
+
+
+def _combined(tree: Node, a: Complex, b: Complex) -> Complex:
+    graph = a.real.graph
     match tree.kind:
-        case "negate":
-            return Complex(-a.real, -a.imag)
         case "+":
             return Complex(a.real + b.real, a.imag + b.imag)
         case "-":
             return Complex(a.real - b.real, a.imag - b.imag)
-        case "*":
+        case "*" | "and":
             return a.times(b)
         case "/":
             return a.over(b)
+        case "or":
+            return Complex(a.real.apply(Op.MAX, b.real), graph.zero)
+        case "<" if a.imag is b.imag:
+            return Complex((b.real - a.real).apply(Op.KEEP, 1.0), graph.zero)
+        case "<=" if a.imag is b.imag:
+            return Complex(graph.one - (a.real - b.real).apply(Op.KEEP, 1.0), graph.zero)
     return _power_or_call(tree, a, b)
 
 
 def _power_or_call(tree: Node, a: Complex, b: Complex) -> Complex:
     zero = a.real.graph.zero
-    is_power = tree.kind == "^"
+    is_power = tree.kind == "^" or tree.text == "pow"
     if tree.text == "exp" or (is_power and a.real.equals(math.e) and a.imag.equals(0)):
         return b.exp()
     if a.imag.equals(0) and b.imag.equals(0):

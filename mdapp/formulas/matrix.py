@@ -2,37 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.formulas.definitions import ParsedMatrix, entry_name, pointing_at
 from mdapp.formulas.graph import Expr, Graph, Op
-from mdapp.formulas.lowering import lower
-from mdapp.formulas.parser import FormulaError, Node, parse
+from mdapp.formulas.lowering import Lowering
+from mdapp.formulas.parser import Vocabulary, parse
 from mdapp.formulas.tape import Positions, Tape
-from mdapp.inputs.specs import InputError
 
 Array = NDArray[np.float64]
 
 
-def entry_name(row: int, column: int) -> str:
-    return f"entry ({row + 1}, {column + 1})"
+class Factors(NamedTuple):
+    """For a matrix that is used in other units than it is written in."""
 
-
-@contextmanager
-def pointing_at(row: int, column: int) -> Iterator[None]:
-    """Adds the entry to the position that a formula's error already names."""
-    try:
-        yield
-    except FormulaError as error:
-        raise InputError("potential", f"{entry_name(row, column)}, {error}") from None
+    lengths: tuple[float, ...] = ()  # each coordinate is multiplied by one before the matrix reads it
+    energy: float = 1.0
+    kernel_energy: float = 1.0  # a further factor in the tapes with gradients, since kernels work in hartree
 
 
 def _with_gradient(observables: list[Expr], parts: list[Expr], dimensions: int) -> Tape:
-    slopes = [slope for k in range(dimensions) for slope in parts[0].graph.derivatives(parts, k)]
+    slopes = [slope for gradient in parts[0].graph.gradients(parts, dimensions) for slope in gradient]
     return Tape(observables + parts + slopes, dimensions)
 
 
@@ -45,30 +40,38 @@ class FormulaMatrix:
         coordinates: Sequence[str],
         parameters: Sequence[str],
         observables: Sequence[str],
+        definitions: Sequence[str] = (),
+        factors: Factors = Factors(),  # noqa: B008
     ) -> None:
         self.states, self.dimensions = len(entries), len(coordinates)
-        self._names = coordinates, parameters
-        self._observables = [parse(text) for text in observables]
-        self._entries: dict[tuple[int, ...], Node] = {}
-        for place in np.ndindex(self.states, self.states):
-            with pointing_at(*place):
-                self._entries[place] = parse(entries[place[0]][place[1]])
+        self._names, self._factors = (coordinates, parameters), factors
+        self._observables = [parse(text, Vocabulary(frozenset(coordinates))) for text in observables]
+        self.parsed = ParsedMatrix(entries, definitions, [*coordinates, *parameters])
         self.is_real = all(part.equals(0) for part in self._lowered()[1][1::2])
 
-    def _lowered(self) -> tuple[list[Expr], list[Expr]]:
+    def _lowered(self, for_kernel: bool = True) -> tuple[list[Expr], list[Expr]]:
         """The observables, and the real and imaginary part of each entry, row by row.
 
         Each tape gets a new graph. Its layout follows the order in which nodes were made, and a
         kernel compiled in another process must find the same layout.
         """
-        graph, (coordinates, parameters) = Graph(), self._names
+        graph, (coordinates, parameters), (lengths, energy, kernel_energy) = (
+            Graph(),
+            self._names,
+            self._factors,
+        )
         variables = {name: graph.leaf(Op.COORDINATE, i) for i, name in enumerate(coordinates)}
         variables |= {name: graph.leaf(Op.PARAMETER, i) for i, name in enumerate(parameters)}
+        stretched = {
+            name: variables[name] * factor for name, factor in zip(coordinates, lengths, strict=False)
+        }
+        lower, factor = Lowering(graph, variables | stretched, self.parsed.definitions), energy
+        factor *= kernel_energy if for_kernel else 1
         parts: list[Expr] = []
-        for place, tree in self._entries.items():
-            with pointing_at(*place):
-                parts += lower(tree, graph, variables)
-        return [lower(tree, graph, variables).real for tree in self._observables], parts
+        for place, tree in self.parsed.entries.items():
+            with pointing_at(entry_name(*place)):
+                parts += [part if factor == 1 else part * factor for part in lower(tree, {})]
+        return [Lowering(graph, variables, {})(tree, {}).real for tree in self._observables], parts
 
     @cached_property
     def two_state_tape(self) -> Tape:
@@ -94,8 +97,8 @@ class FormulaMatrix:
         upper = [parts[2 * (i * self.states + j)] for i, j in places]
         slopes = {
             (k, *place): slope
-            for k in range(self.dimensions)
-            for place, slope in zip(places, upper[0].graph.derivatives(upper, k), strict=True)
+            for k, gradient in enumerate(upper[0].graph.gradients(upper, self.dimensions))
+            for place, slope in zip(places, gradient, strict=True)
             if not slope.equals(0)
         }
         tape = Tape([*observables, *upper, *slopes.values()], self.dimensions)
@@ -104,7 +107,7 @@ class FormulaMatrix:
 
     @cached_property
     def _value_tape(self) -> Tape:
-        _, parts = self._lowered()
+        _, parts = self._lowered(for_kernel=False)
         return Tape(parts[::2] if self.is_real else parts, self.dimensions)
 
     @cached_property

@@ -65,7 +65,8 @@ class Tape:
     def evaluate(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.float64]:
         """The outputs, shape (outputs, ...)."""
         registers = self.registers(x, parameters)
-        values = np.empty((len(self.outputs), *np.broadcast(*coordinates_of(x)).shape))
+        shape = np.broadcast_shapes(*(each.shape for each in x)) if isinstance(x, tuple) else x.shape[:-1]
+        values = np.empty((len(self.outputs), *shape))
         for i, output in enumerate(self.outputs):
             values[i] = registers[output]
         return values

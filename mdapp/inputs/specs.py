@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-MAX_LIST_LENGTH = 200
+MAX_LIST_LENGTH = 1000
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
 _THOUSANDS_OR_DECIMAL = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
 
@@ -162,6 +162,8 @@ class Choice(Spec):
 class Vector(Spec):
     """A list of numbers."""
 
+    limits: tuple[float, float] = (-1e12, 1e12)
+
     def parse(self, value: object) -> tuple[float, ...]:
-        component = Number(self.name, self.label, self.help)
+        component = Number(self.name, self.label, self.help, limits=self.limits)
         return tuple(component.parse(item) for item in split_list(self.name, value))

@@ -17,7 +17,10 @@ from mdapp.models.potential import Potential
 SHIPPED_TABLES = Path(__file__).parent / "molecules"
 _USER_TABLES = platformdirs.user_data_path("mdapp") / "molecules"
 
-POTENTIALS: list[Potential] = [model for listed in declared_in(__name__, "MODELS") for model in listed]
+POTENTIALS: list[Potential] = sorted(
+    (model for listed in declared_in(__name__, "MODELS") for model in listed),
+    key=lambda model: model.position,
+)
 
 
 def user_tables() -> Path:

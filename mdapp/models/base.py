@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.formulas.tape import Positions, Tape
-from mdapp.inputs.specs import Number
+from mdapp.inputs.specs import InputError, Number
+from mdapp.models.units import UnitSystem
 
 Array = NDArray[np.float64]
 Parameters = Mapping[str, float]
@@ -28,6 +29,17 @@ class Units:
     length: str = ""
     time: str = ""
     time_scale: float = 1.0  # one unit of t, in `time`
+    momentum: str = ""
+
+    @classmethod
+    def of(cls, system: UnitSystem) -> Units:
+        return cls(
+            system.symbol("energy"),
+            system.symbol("length"),
+            system.symbol("time"),
+            1.0,
+            system.momentum_symbol,
+        )
 
 
 Atom = tuple[str, float, float, float, float]  # symbol, x and y at R = 0, and their slopes
@@ -49,6 +61,19 @@ class Model(ABC):
     scattering_range: tuple[float, float] | None = None  # what to show where the motion is unbounded
     momentum_parameter: str | None = None  # the one that sets the incoming momentum, if one does
     units: Units = Units()
+    system: UnitSystem | None = None  # of a model with physical masses; None in the paper's scaled form
+    masses: tuple[float, ...] | None = None
+    state: int = 0  # the electrons' usual start
+    basis: str = "adiabatic"
+    widths: tuple[float, ...] | None = None  # of the usual wave packet
+    off_centre: tuple[float, ...] | None = (
+        None  # a start for one path, where x0 is too symmetric to show anything
+    )
+    periods: tuple[float, ...] = ()  # of each coordinate, and 0 for one that is not periodic
+    group: str = "Other models"  # in menus
+    position: int = 100
+    about: str = ""  # one sentence on what it shows
+    credit: str = ""
     level_names: tuple[str, str, str] = ("λ₀", "λ₁", "λ₁ − λ₀")  # the two lowest, and their gap
     atoms: tuple[Atom, ...] = ()  # for a picture
     is_from_paper: bool = False  # the paper's scheme then keeps the paper's step
@@ -58,6 +83,11 @@ class Model(ABC):
     @property
     def dimensions(self) -> int:
         return len(self.coordinates)
+
+    @property
+    def has_any_scale(self) -> bool:
+        """The scaled models of the catalogue have lengths of order one; others may have any."""
+        return self.is_typed or bool(self.system and not self.scattering_range)
 
     @property
     def is_two_state(self) -> bool:
@@ -128,6 +158,19 @@ class Model(ABC):
         """At the start, when neither the scenario nor the model gives an energy."""
         return 1.0
 
+    def in_units(self, system: UnitSystem) -> Model:
+        """The same model, to be run with physical masses in these units."""
+        raise InputError(
+            "masses", f"{self.name} has its own mass and units, so it takes neither masses nor units"
+        )
+
+    def wrapped(self, x: Array) -> Array:
+        """Each periodic coordinate within half a period of zero."""
+        if not any(self.periods):
+            return x
+        periods = np.array(self.periods)
+        return x - periods * np.round(x / np.where(periods, periods, np.inf))
+
     def intersection(self, parameters: Parameters) -> tuple[float, ...] | None:
         """Where the two lowest surfaces meet or come closest, if the model knows."""
         return None
@@ -141,7 +184,7 @@ class Model(ABC):
 
     @abstractmethod
     def levels(self, x: Positions, parameters: Parameters) -> Array:
-        """Ascending energies, shape (states, ...). NaN where undefined."""
+        """Ascending energies, shape (states, ...), with a single surface given twice. NaN where undefined."""
 
     @abstractmethod
     def observe(self, x: Positions, parameters: Parameters) -> Array:
@@ -150,6 +193,12 @@ class Model(ABC):
     @abstractmethod
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:
         """The occupied orbitals at one point, shape (orbitals, basis size)."""
+
+    def eigenstates(self, x: Array, parameters: Parameters) -> tuple[Array, NDArray[Any]]:
+        """Of a matrix: the levels, shape (..., n), and the states as columns, shape (..., n, n)."""
+        raise InputError(
+            "state", f"{self.name} starts in its ground state; only a matrix has others to choose"
+        )
 
     @abstractmethod
     def ground_populations(self, x: Array, parameters: Parameters) -> Array:

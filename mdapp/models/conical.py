@@ -30,6 +30,8 @@ MODELS = [
             r"u &= \arctan\frac{X_1 - a_1}{\eta} \\ w &= \arctan\frac{X_2 - a_2}{\eta} \end{aligned}"
         ),
         is_from_paper=True,
+        group="The paper's",
+        position=0,
         x0=(-2.0, 0.5),
         energy=2.0,
         t_end=100.0,

@@ -22,6 +22,8 @@ MODELS = [
             r"a &= X \cos 2X + \delta \sin 2X \\ b &= \delta \cos 2X - X \sin 2X \end{aligned}"
         ),
         is_from_paper=True,
+        group="The paper's",
+        position=1,
         x0=(-4.0,),
         energy=1.0,
         t_end=8.0,

@@ -2,49 +2,66 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from mdapp.formulas import parser
+from mdapp.formulas import spelling
+from mdapp.formulas.definitions import ParsedMatrix, entry_name, statements
 from mdapp.formulas.lowering import CONSTANTS
-from mdapp.formulas.matrix import entry_name, pointing_at
-from mdapp.inputs.specs import InputError, Number, Spec, quoted, split_list, suggestion
+from mdapp.formulas.matrix import FormulaMatrix
+from mdapp.inputs.specs import InputError, Number, Spec, number_text, quoted, split_list, suggestion
 from mdapp.models.base import Array, Parameters
 from mdapp.models.potential import Potential
+from mdapp.models.units import UnitSystem
 
 MAX_STATES = 64
-MAX_COORDINATES = 64
-MAX_PARAMETERS = 64
-MAX_TOTAL_LENGTH = 50_000
+MAX_COORDINATES = 512
+MAX_PARAMETERS = 2048
+MAX_TOTAL_LENGTH = 200_000
+_KEYS = ("coordinates", "matrix", "definitions", "periodic")
+_PARAMETER_LIMITS = (-1e100, 1e100)
 
 
 @dataclass(frozen=True)
 class Formulas(Spec):
-    """The `potential` of a scenario: `{"coordinates": [...], "matrix": [[...], ...]}`."""
+    """The `potential` of a scenario: `{"coordinates": [...], "matrix": [[...], ...]}`, and more of _KEYS."""
 
     def parse(self, value: object) -> dict[str, tuple[object, ...]]:
         if not isinstance(value, Mapping):
             raise InputError(self.name, "must be a table with 'coordinates' and 'matrix'")
         parts = {str(key).strip().lower(): part for key, part in value.items()}
-        for key in parts.keys() - {"coordinates", "matrix"}:
-            hint = suggestion(key, ["coordinates", "matrix"])
-            raise InputError(self.name, f"unknown key {quoted(key)}; {hint}")
-        return {
-            "coordinates": _coordinates(parts.get("coordinates", "x")),
-            "matrix": _entries(parts.get("matrix")),
-        }
+        for key in parts.keys() - set(_KEYS):
+            raise InputError(self.name, f"unknown key {quoted(key)}; {suggestion(key, _KEYS)}")
+        coordinates, matrix = _coordinates(parts.get("coordinates", "x")), _entries(parts.get("matrix"))
+        optional = {key: _statements(key, parts[key]) for key in _KEYS[2:] if parts.get(key)}
+        if sum(len(text) for texts in (*matrix, *optional.values()) for text in texts) > MAX_TOTAL_LENGTH:
+            raise InputError(self.name, f"the formulas may have at most {MAX_TOTAL_LENGTH} characters in all")
+        return {"coordinates": coordinates, "matrix": matrix, **optional}
+
+
+def _statements(key: str, value: object) -> tuple[str, ...]:
+    """From a table, a list, or text with semicolons."""
+    if isinstance(value, Mapping):
+        value = [f"{name} = {formula}" for name, formula in value.items()]
+    if isinstance(value, str):
+        value = statements(value.replace(",", ";") if key == "periodic" else value)
+    if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):
+        raise InputError("potential", f"'{key}' must be a list of texts, such as [\"name = formula\"]")
+    return tuple(each.strip() for each in value)
 
 
 def _coordinates(value: object) -> tuple[str, ...]:
     names = tuple(str(name).strip() for name in split_list("potential", value))
     for name in names:
-        is_name = re.fullmatch(parser.NAME, name) and len(name) <= parser.MAX_NAME_LENGTH
-        if not is_name or parser.is_reserved(name):
+        is_name = re.fullmatch(spelling.NAME, name) and len(name) <= spelling.MAX_NAME_LENGTH
+        if not is_name or spelling.is_reserved(name):
             raise InputError("potential", f"{quoted(name)} cannot be the name of a coordinate")
     if len(set(names)) < len(names) or len(names) > MAX_COORDINATES:
         raise InputError("potential", f"needs at most {MAX_COORDINATES} coordinates, all different")
@@ -53,8 +70,11 @@ def _coordinates(value: object) -> tuple[str, ...]:
 
 def _entries(value: object) -> tuple[tuple[str, ...], ...]:
     rows = value.tolist() if isinstance(value, np.ndarray) else value
-    if not isinstance(rows, list | tuple) or not 2 <= len(rows) <= MAX_STATES:
-        raise InputError("potential", f"'matrix' must be a list of 2 to {MAX_STATES} rows")
+    if isinstance(rows, list | tuple) and len(rows) == 1 and isinstance(rows[0], str):
+        rows = rows[0]
+    rows = [[rows]] if isinstance(rows, str) else rows
+    if not isinstance(rows, list | tuple) or not 1 <= len(rows) <= MAX_STATES:
+        raise InputError("potential", f"'matrix' must be a list of 1 to {MAX_STATES} rows")
     if any(not isinstance(row, list | tuple) or len(row) != len(rows) for row in rows):
         raise InputError("potential", f"the matrix must be square, with {len(rows)} entries a row")
     for row, column in np.ndindex(len(rows), len(rows)):
@@ -62,10 +82,7 @@ def _entries(value: object) -> tuple[tuple[str, ...], ...]:
         if not isinstance(entry, str) and not _is_plain_number(entry):
             problem = f"must be a formula or a finite number, not {quoted(entry)}"
             raise InputError("potential", f"{entry_name(row, column)} {problem}")
-    entries = tuple(tuple(str(entry) for entry in row) for row in rows)
-    if sum(len(entry) for row in entries for entry in row) > MAX_TOTAL_LENGTH:
-        raise InputError("potential", f"the matrix may have at most {MAX_TOTAL_LENGTH} characters")
-    return entries
+    return tuple(tuple(str(entry) for entry in row) for row in rows)
 
 
 def _is_plain_number(entry: object) -> bool:
@@ -88,37 +105,90 @@ class Custom(Potential):
             else:
                 problem = f"Hermitian: {first} is not the complex conjugate of {second}"
             raise InputError("potential", f"the matrix is not {problem}")
+        for k in np.flatnonzero(self.periods):
+            moved = self.values(points + self.periods[k] * np.eye(self.dimensions)[k], parameters)
+            if (np.abs(moved - v) > 1e-5 * np.abs(v).max(axis=(-2, -1), keepdims=True) + 1e-14).any():
+                period = number_text(round(self.periods[k], 5))
+                raise InputError(
+                    "potential", f"the matrix is not periodic in {self.coordinates[k]} with period {period}"
+                )
 
 
-def custom_model(potential: Mapping[str, tuple[object, ...]], given: Iterable[str] = ()) -> Custom:
+def custom_model(
+    potential: Mapping[str, Any], given: Iterable[str] = (), system: UnitSystem | None = None
+) -> Custom:
     """`given` names the parameters with a value: `e` and `i` are constants unless among them."""
-    shadowed = frozenset(given) & {"e", "i"}
-    return _custom_model(potential["coordinates"], potential["matrix"], shadowed)
+    coordinates, matrix, definitions, periodic = (potential.get(key, ()) for key in _KEYS)
+    free = _free_names(
+        coordinates, matrix, definitions, frozenset(name for name in given if isinstance(name, str))
+    )
+    return _custom_model(coordinates, matrix, definitions, periodic, free, system)
+
+
+Matrix = tuple[tuple[str, ...], ...]
+
+
+@lru_cache(maxsize=64)
+def _free_names(
+    coordinates: tuple[str, ...], matrix: Matrix, definitions: tuple[str, ...], given: frozenset[str]
+) -> tuple[str, ...]:
+    parsed, taken = (
+        ParsedMatrix(matrix, definitions, {*coordinates, *given}),
+        CONSTANTS.keys() - (given - {"pi"}),
+    )
+    for name in parsed.definitions.keys() & coordinates:
+        raise InputError("potential", f"{quoted(name)} is a coordinate, so it can have no definition")
+    free = tuple(name for name in parsed.undefined_names if name not in taken and name not in coordinates)
+    if len(free) > MAX_PARAMETERS:
+        raise InputError("potential", f"the matrix may have at most {MAX_PARAMETERS} free names")
+    return free
+
+
+def _periods(coordinates: tuple[str, ...], periodic: tuple[str, ...]) -> tuple[float, ...]:
+    """Each item is a coordinate, with a period of 2 pi, or such as `x = 360`."""
+    periods = dict.fromkeys(coordinates, 0.0)
+    for name, _, text in (map(str.strip, item.partition("=")) for item in periodic):
+        if name not in periods:
+            raise InputError(
+                "potential", f"the periodic {quoted(name)} is no coordinate; {suggestion(name, periods)}"
+            )
+        try:
+            periods[name] = float(
+                FormulaMatrix([[text or "2 pi"]], "x", [], []).values(np.zeros(1), []).real[0, 0]
+            )
+        except (InputError, KeyError):
+            periods[name] = math.nan
+        if not 0 < periods[name] < math.inf:
+            raise InputError("potential", f"the periodic {name} needs a positive period, not {quoted(text)}")
+    return tuple(periods.values())
 
 
 @lru_cache(maxsize=64)
 def _custom_model(
-    coordinates: tuple[str, ...], matrix: tuple[tuple[str, ...], ...], shadowed: frozenset[str]
+    coordinates: tuple[str, ...],
+    matrix: Matrix,
+    definitions: tuple[str, ...],
+    periodic: tuple[str, ...],
+    free: tuple[str, ...],
+    system: UnitSystem | None,
 ) -> Custom:
-    names: list[str] = []
-    for row, column in np.ndindex(len(matrix), len(matrix)):
-        with pointing_at(row, column):
-            names += parser.names(parser.parse(matrix[row][column]))
-    taken = {*coordinates, *(CONSTANTS.keys() - shadowed)}
-    free = [name for name in dict.fromkeys(names) if name not in taken]
-    if len(free) > MAX_PARAMETERS:
-        raise InputError("potential", f"the matrix may have at most {MAX_PARAMETERS} free names")
     x, y = coordinates[0], coordinates[min(1, len(coordinates) - 1)]
     others = (f"abs({x})", f"cos(2*{x})") if x == y else (f"{y}^2", f"sin({x}*{y})")
+    t_end = float(f"{2000 / system.size('time'):.1g}") if system else 10.0
     return Custom(
         name="custom",
         is_typed=True,
         title="Your own potential",
         coordinates=coordinates,
         matrix=matrix,
-        parameters=tuple(Number(name, name, "A free name in your matrix") for name in free),
+        definitions=definitions,
+        periods=_periods(coordinates, periodic),
+        system=system,
+        parameters=tuple(
+            Number(name, name, "A free name in your matrix", limits=_PARAMETER_LIMITS) for name in free
+        ),
         observables=(f"{x}^2", x, *others),
         x0=(-2.0, *[0.5] * (len(coordinates) - 1)),
-        t_end=10.0,
-        sliders={"t_end": (1, 2000), "x0": (-5, 5)},
+        t_end=t_end,
+        sliders={"t_end": (t_end / 10, t_end * (30 if system else 200)), "x0": (-5, 5)},
     )

@@ -19,8 +19,9 @@ from mdapp.models.base import Array, Model, Parameters, Units
 from mdapp.models.core_potentials import core_potential
 from mdapp.models.hartree_fock import SMALLEST_EXCITATION, Hamiltonian, State
 from mdapp.models.tables import KernelTables, Table, unpacked
+from mdapp.models.units import UNITS
 
-FEMTOSECONDS_PER_ATOMIC_TIME = 0.024188843265857
+FEMTOSECONDS_PER_ATOMIC_TIME = 1 / UNITS["time"]["fs"].size
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,6 +49,8 @@ class Molecule(Model):
                     "x0": (1.05 * table.limits[0], 0.98 * table.limits[1]),
                     "p0": (-1.5, 1.5),
                 },
+                group="Molecules",
+                position=200,
                 table=table,
                 speed=float(about["p0"]),
                 reduced_mass=reduced_mass,

@@ -39,6 +39,10 @@ class ModelAtPoint:
         return self.model.ground_state(self.x, self.parameters)
 
     @cached_property
+    def eigenstates(self) -> tuple[Array, NDArray[Any]]:
+        return self.model.eigenstates(self.x, self.parameters)
+
+    @cached_property
     def observables(self) -> Array:
         return self.model.observe(self.x, self.parameters)
 

@@ -76,7 +76,7 @@ class Region:
     points: Array  # (n, d): a sample of the region, the start first
     speeds: Array  # at those points, if the electrons are in the ground state
     gaps: Array  # at the same points
-    ends: Array | None  # the turning points of a typed model in 1D, infinite on an open side
+    ends: Array | None  # the turning points in 1D, for a model of any scale, infinite on an open side
     terrain: Terrain
 
     def grid(self, size: int | tuple[int, ...]) -> Grid:
@@ -115,11 +115,11 @@ def _allowed_region(
         sample = sample[((box[:, 0] <= sample[:, :2]) & (sample[:, :2] <= box[:, 1])).all(axis=1)]
         levels = model.levels(sample, parameters)
     else:
-        ends = _ends(terrain, start) if model.is_typed and model.dimensions == 1 else None
+        ends = _ends(terrain, start) if model.has_any_scale and model.dimensions == 1 else None
         view = box
         box, bounded, grid = _survey(view, terrain, start, ends)
         if (
-            model.is_typed
+            model.has_any_scale
             and ends is None
             and np.isfinite(wall := terrain.hidden_wall(grid.axes, grid.inside))
         ):
@@ -168,7 +168,7 @@ def _is_wall(terrain: Terrain, start: Array, way: Array, distance: float) -> boo
 
 def _scales(view: Array, terrain: Terrain, start: Array, ends: Array | None) -> tuple[Array, float]:
     """The box that a search begins with, and the size at which it gives up."""
-    if not terrain.model.is_typed:  # the catalogue's lengths are of order one
+    if not terrain.model.has_any_scale:  # the catalogue's lengths are of order one
         return view, _MAX_EXTENT
     if ends is not None:
         spans = np.abs(ends - start)
@@ -191,12 +191,19 @@ def _survey(view: Array, terrain: Terrain, start: Array, ends: Array | None) -> 
     Grids widen until the region closes, or narrow until it is resolved.
     """
     box, limit = _scales(view, terrain, start, ends)
+    periods = np.array(terrain.model.periods or [0] * len(start))
+    circle = periods[:, None] * (np.round(start / np.where(periods, periods, np.inf))[:, None] + [-0.5, 0.5])
     smallest = 1e-9 * max(1, np.abs(start).max())
     grids: list[Grid] = []
     for _ in range(48):
         grid = Grid.over(_axes(box, _SEARCH_POINTS[len(start)]), terrain, start, ends)
         grids.append(grid)
         widths, sides, tight = box[:, 1] - box[:, 0], grid.open_sides(), _padded_extent(grid, start)
+        turns = (periods > 0) & sides.all(axis=1) & (widths >= periods)  # all the way round
+        if turns.any() and not sides[~turns].any():
+            box = np.where(turns[:, None], circle, tight)
+            return box, False, Grid.over(_axes(box, _SEARCH_POINTS[len(start)]), terrain, start, ends)
+        sides[turns] = False
         if sides.any():
             if widths.max() >= limit:
                 break
@@ -205,7 +212,7 @@ def _survey(view: Array, terrain: Terrain, start: Array, ends: Array | None) -> 
             box = tight
         else:
             return tight, not grid.ends_at_edge_of_model(), grid
-    if not terrain.model.is_typed:
+    if not terrain.model.has_any_scale:
         return view, False, grids[0]
     extent = np.full(view.shape, np.inf) * [-1, 1] if ends is None else ends[None]
     if ends is None and sides.any():
@@ -216,6 +223,7 @@ def _survey(view: Array, terrain: Terrain, start: Array, ends: Array | None) -> 
     # Keep the start's surroundings in view, and the walls that there are.
     walled = _view(view, extent)
     box = np.column_stack([np.minimum(walled[:, 0], view[:, 0]), np.maximum(walled[:, 1], view[:, 1])])
+    box = np.where(turns[:, None], circle, walled if terrain.model.system else box)
     return box, False, Grid.over(_axes(box, _SEARCH_POINTS[len(start)]), terrain, start, ends)
 
 

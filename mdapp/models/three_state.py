@@ -18,6 +18,8 @@ MODELS = [
             Number("shift", "shift", "The crossings lie at X = ±shift", 1.0, (0, 2), (-100, 100)),
         ),
         observables=("X^2", "X", "abs(X)", "cos(2*X)"),
+        group="Scaled",
+        position=10,
         x0=(-2.5,),
         energy=2.0,
         t_end=8.0,

@@ -10,13 +10,20 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
+import numpy as np
+
+from mdapp.dynamics.physics.methods import METHODS
+from mdapp.formulas.spelling import likely_meant
 from mdapp.inputs.specs import InputError, quoted, rounded_text, suggestion
 from mdapp.models import catalogue
 from mdapp.models.base import Model, point_text
 from mdapp.models.custom import custom_model
 from mdapp.models.point import ModelAtPoint, model_at
 from mdapp.models.region import Region, allowed_region
+from mdapp.models.units import UnitSystem
+from mdapp.scenario.electrons import Electrons, first_electrons, for_method
 from mdapp.scenario.fields import AUTO, FIELDS, MAX_STEPS, fields_in_use, spec_of
+from mdapp.scenario.scales import Scales, scales_of
 from mdapp.scenario.solver import Solver, chosen_solver
 
 _ROOT_MASS_WITHOUT_MASS = 32.0  # the time step of a method that has no M is step/32
@@ -51,7 +58,17 @@ class Scenario:
     kinetic_tolerance: float
     interval: float
     max_steps: int | None
+    masses: tuple[float, ...] | None
+    units: Mapping[str, str] | None
+    state: int
+    basis: str
+    psi0: tuple[tuple[float, float], ...] | None
+    widths: tuple[float, ...] | None
+    decoherence: str
+    frustrated: str
     definition: Model
+    scales: Scales
+    electrons: Electrons
     solver: Solver
     notes: tuple[str, ...]  # where the run departs from what was asked, and why
     _given: dict[str, Any]
@@ -65,9 +82,13 @@ class Scenario:
         values["model"] = given["model"] = model.name
         values["parameters"] = MappingProxyType(_parameters(model, given.get("parameters", {})))
         values["potential"] = values["potential"] and MappingProxyType(values["potential"])
-        values |= _start(model, values, notes)
-        values["mass_rule"] = given.get("mass_rule") or _usual_rule(model, given)
+        values |= _physical(model, given)
+        values["x0"] = values["x0"] or model.x0
+        values["electrons"] = first_electrons(_starting_point(model, values), values)
+        values["mass_rule"] = given.get("mass_rule") or _usual_rule(model, values, given)
         solver = chosen_solver(model, values, notes)
+        values["electrons"] = for_method(self.electrons, solver.method, values, given.get("state"))
+        values |= _motion(model, values, notes)
         values.update(solver=solver, integrator=solver.integrator.name, notes=tuple(notes), _given=given)
         for name, field in FIELDS.items():
             if values[name] in (None, AUTO):
@@ -110,14 +131,22 @@ class Scenario:
     def base_root_mass(self) -> float:
         """The square root of the uniform mass, or of the least that the adaptive rule gives."""
         if not self.solver.method.has_mass:
-            return _ROOT_MASS_WITHOUT_MASS
+            return math.sqrt(self.scales.real_mass) if self.scales.real_mass else _ROOT_MASS_WITHOUT_MASS
         return 1 / self.epsilon if self.is_adaptive else math.sqrt(self.mass)
 
     base_rate = base_root_mass  # its released name
 
     @property
     def fewest_steps(self) -> float:
-        return self.solver.scheme.stages() * self.t_end * self.base_root_mass / self.step
+        return self.solver.scheme.stages() * self.scaled_duration * self.base_root_mass / self.step
+
+    @property
+    def scaled_duration(self) -> float:
+        return self.t_end / self.scales.time
+
+    @property
+    def scaled_momentum(self) -> tuple[float, ...]:
+        return tuple(p / unit for p, unit in zip(self.p0, self.scales.momenta, strict=True))
 
     @property
     def start(self) -> ModelAtPoint:
@@ -147,8 +176,22 @@ def merged(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
     """Fields with changes laid over them, less what the changes make obsolete."""
     kept, changes = dict(fields), dict(changes)
     if changes.get("model") and changes["model"] != kept.get("model", changes["model"]):
-        for name in ("parameters", "potential", "x0", "p0", "energy"):
+        for name in (
+            "parameters",
+            "potential",
+            "x0",
+            "p0",
+            "energy",
+            "masses",
+            "units",
+            "state",
+            "basis",
+            "psi0",
+            "widths",
+        ):
             kept.pop(name, None)
+    if changes.get("state") is not None or changes.get("basis"):
+        kept.pop("psi0", None)
     if changes.get("energy") is not None:
         kept.pop("p0", None)
     if all(isinstance(each.get("parameters"), Mapping) for each in (kept, changes)):
@@ -181,20 +224,47 @@ def _parsed(fields: Mapping[str, Any]) -> dict[str, Any]:
 def _model(values: Mapping[str, Any]) -> Model:
     potential = values["potential"]
     name = values["model"] or ("custom" if potential else "conical-2d")
+    system = UnitSystem(**values["units"]) if values["units"] else None
     if name == "custom" and potential:
-        return custom_model(potential, values.get("parameters", {}))
+        return custom_model(
+            potential, values.get("parameters", {}), system or (values["masses"] and UnitSystem())
+        )
     if name == "custom":
         example = '{"coordinates": ["x"], "matrix": [["x", "d"], ["d", "-x"]]}'
         raise InputError("potential", f"the custom model needs one, such as {example}")
     if potential:
         raise InputError("potential", f"is for model 'custom' only, not for '{name}'")
-    return catalogue()[name]
+    model = catalogue()[name]
+    return model.in_units(system or model.system or UnitSystem()) if system or values["masses"] else model
 
 
-def _usual_rule(model: Model, given: Mapping[str, Any]) -> str:
-    """A scattering model is a physical problem at its own mass, unless the adaptive rule is asked for."""
-    is_physical = model.scattering_range and not given.keys() & {"epsilon", "gamma", "mass_floor"}
-    return "uniform" if "mass" in given or is_physical else "adaptive"
+def _physical(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The fields whose defaults are the model's, and the scales. One number serves all coordinates."""
+    values: dict[str, Any] = {
+        name: given.get(name, getattr(model, name)) for name in ("masses", "widths", "state", "basis")
+    }
+    for name in ("masses", "widths"):
+        if values[name] and len(values[name]) not in (1, model.dimensions):
+            raise _length_error(name, model)
+        values[name] = values[name] and values[name] * (model.dimensions // len(values[name]))
+    if model.system and not values["masses"]:
+        raise InputError("masses", "units need masses too: one for each coordinate")
+    if "psi0" in given:
+        values["state"] = given.get("state", 0)
+    units = model.system and MappingProxyType(model.system._asdict())
+    return values | {"units": units, "scales": scales_of(model, values["masses"])}
+
+
+def _length_error(name: str, model: Model) -> InputError:
+    return InputError(name, f"must have one number for each of {', '.join(model.coordinates)}"[:200])
+
+
+def _usual_rule(model: Model, values: Mapping[str, Any], given: Mapping[str, Any]) -> str:
+    """A physical problem runs at its own mass, unless the adaptive rule is asked for."""
+    is_real = model.scattering_range or model.system or values["electrons"].is_excited
+    is_asked_for = given.keys() & {"epsilon", "gamma", "mass_floor"}
+    is_uniform = "mass" in given or (is_real and not is_asked_for) or METHODS[values["method"]].draw_start
+    return "uniform" if is_uniform else "adaptive"
 
 
 def _parameters(model: Model, given: Mapping[str, Any]) -> dict[str, float]:
@@ -204,7 +274,11 @@ def _parameters(model: Model, given: Mapping[str, Any]) -> dict[str, float]:
     values = {}
     for name, spec in specs.items():
         if name not in given and spec.default is None:
-            raise InputError("parameters", f"'{name}' stands in the matrix and needs a value")
+            meant = likely_meant(name, model.coordinates, specs)
+            hint = f"; did you mean '{meant}'?" if meant else ""
+            if name in FIELDS:
+                hint = f"; the field {name} is another thing, so give it in parameters, or with -p {name}=…"
+            raise InputError("parameters", f"'{name}' stands in the matrix and needs a value{hint}")
         try:
             values[name] = spec.parse(given.get(name, spec.default))
         except InputError as error:
@@ -212,31 +286,46 @@ def _parameters(model: Model, given: Mapping[str, Any]) -> dict[str, float]:
     return values
 
 
-def _start(model: Model, values: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
-    parameters, x0, p0 = values["parameters"], values["x0"] or model.x0, values["p0"]
-    for name, vector in (("x0", x0), ("p0", p0 or x0)):
-        if len(vector) != model.dimensions:
-            raise InputError(name, f"must have one number for each of {', '.join(model.coordinates)}")
-    start = model_at(model, parameters, x0)
-    model.check(start.x, parameters)
+def _starting_point(model: Model, values: Mapping[str, Any]) -> ModelAtPoint:
+    for name in ("x0", "p0"):
+        if values[name] and len(values[name]) != model.dimensions:
+            raise _length_error(name, model)
+    start = model_at(model, values["parameters"], values["x0"])
+    model.check(start.x, values["parameters"])
     if start.problem:
         raise InputError("x0", start.problem)
-    ground = float(start.levels[0])
-    if not abs(ground) < 1e12:
+    if not abs(start.levels[0]) < 1e12:
         raise InputError("x0", f"the potential is beyond 1e12 at {point_text(start.x)}")
+    return start
+
+
+def _motion(model: Model, values: Mapping[str, Any], notes: list[str]) -> dict[str, Any]:
+    """The energy and the momentum, either of which sets the other."""
+    electrons, scales, p0, energy = (values[name] for name in ("electrons", "scales", "p0", "energy"))
+    start, level, parameters = electrons.at, electrons.energy, values["parameters"]
+    if not p0 and energy is None and model.system and model.energy is None:
+        incoming = (
+            parameters[model.momentum_parameter] if model.momentum_parameter else 0.0
+        )  # in atomic units
+        unit = model.system.size("mass") * model.system.size("length") / model.system.size("time")
+        p0 = (incoming / unit, *[0.0] * (model.dimensions - 1))
     if p0:
-        return {"x0": x0, "energy": ground + math.fsum(p * p for p in p0) / 2}
-    energy = model.energy if values["energy"] is None else values["energy"]
-    kinetic = model.kinetic_energy(parameters) if energy is None else energy - ground
+        scaled = np.divide(p0, scales.momenta)
+        return {"p0": p0, "energy": level + scales.energy * math.fsum(scaled * scaled) / 2}
+    if energy is None and model.energy is not None:  # a higher start keeps the usual speed
+        energy = model.energy + (level - float(start.levels[0]))
+    kinetic = model.kinetic_energy(parameters) if energy is None else energy - level
     if kinetic < 0:
+        whose = "the ground-state energy" if electrons.chosen is None else "the electrons' energy"
         raise InputError(
             "energy",
-            f"{energy:g} is below the ground-state energy {ground:.4g} at the start {point_text(start.x)}; "
+            f"{energy:g} is below {whose} {level:.4g} at the start {point_text(start.x)}; "
             "raise the energy or move the start",
-            {"Raise E": rounded_text(ground + 0.25 * max(start.spread, abs(ground) / 100), 4)},
+            {"Raise E": rounded_text(level + 0.25 * max(start.spread, abs(level) / 100, 1e-3), 4)},
         )
-    if model.dimensions > 1 and kinetic < 0.5:
+    if model.dimensions > 1 and kinetic < 0.5 and not model.system:
         notes.append(
             "The energy is too low for the usual P₁ = 1, so the start is slower, along the first axis."
         )
-    return {"x0": x0, "p0": model.momentum(kinetic), "energy": ground + kinetic if energy is None else energy}
+    p0 = tuple(np.multiply(model.momentum(kinetic / scales.energy), scales.momenta).tolist())
+    return {"p0": p0, "energy": level + kinetic if energy is None else energy}

@@ -12,6 +12,8 @@ from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import catalogue
 from mdapp.models.base import Model
 from mdapp.models.custom import Formulas
+from mdapp.models.units import UnitChoices
+from mdapp.scenario.electrons import Amplitudes
 from mdapp.scenario.steps import SMALLEST_STEP, default_step
 
 if TYPE_CHECKING:
@@ -83,10 +85,29 @@ STEP = Number(
     log=True,
     words=(AUTO,),
 )
-ENERGY = Number("energy", "E", "Total energy: sets how far the nuclei reach")
+ENERGY = Number("energy", "E", "Total energy: sets how far the nuclei reach", limits=(-1e12, 1e12))
 X0 = Vector("x0", "X(0)", "Where the nuclei start")
 P0 = Vector("p0", "P(0)", "Their momentum; if given, it sets the energy")
-SEED = Number("seed", "Seed", "For the random rule and for ensembles", 0, limits=(0, 2**53), integer=True)
+MASSES = Vector(
+    "masses", "Mass", "A physical mass for each coordinate, which makes the run the real system", (1e-9, 1e12)
+)
+UNITS = UnitChoices("units", "Units", "Of energy, length, mass and time; atomic units where absent")
+STATE = Number(
+    "state", "State", "The state that the electrons start in, counted from 0", limits=(0, 1e6), integer=True
+)
+BASIS = Choice(
+    "basis",
+    "Basis",
+    "Adiabatic states are the levels, and diabatic ones the rows of the matrix",
+    {"adiabatic": "Adiabatic", "diabatic": "Diabatic"},
+)
+PSI0 = Amplitudes("psi0", "ψ(0)", "The electrons' start as diabatic amplitudes, in place of a state")
+WIDTHS = Vector(
+    "widths", "Width", "For packets and swarms: the standard deviation of the position", (1e-12, 1e9)
+)
+SEED = Number(
+    "seed", "Seed", "For the random rule, hops, ensembles and swarms", 0, limits=(0, 2**53), integer=True
+)
 RESTART_TOLERANCE = Number(
     "restart_tolerance",
     "Restart at",
@@ -125,6 +146,13 @@ def _energy_is_derived(scenario: Scenario) -> bool:
     return "p0" in scenario._given or ("energy" not in scenario._given and scenario.definition.energy is None)
 
 
+def _is_usual(name: str) -> Callable[[Scenario], bool]:
+    """Beside a given psi, a state that is named is the active surface, so it always counts."""
+    return lambda run: (
+        name not in run._given or (getattr(run, name) == getattr(run.definition, name) and not run.psi0)
+    )
+
+
 def _of_a_method(spec: Spec) -> Field:
     return Field(spec, lambda run: spec in run.solver.method.fields)
 
@@ -132,21 +160,37 @@ def _of_a_method(spec: Spec) -> Field:
 _DECLARED = [
     Field(MODEL, section="special"),
     Field(POTENTIAL, section="special"),
+    Field(UNITS, section="special"),
+    Field(MASSES, section="special", components=lambda model: model.masses or [2000.0] * model.dimensions),
     Field(METHOD, section="special"),
     Field(MASS_RULE, _has_mass, "special"),
-    Field(MASS, lambda run: _has_mass(run) and not run.is_adaptive, "mass", lambda run: run.definition.mass),
+    Field(
+        MASS,
+        lambda run: _has_mass(run) and not run.is_adaptive,
+        "mass",
+        lambda run: run.scales.real_mass or run.definition.mass,
+    ),
     Field(EPSILON, _is_adaptive, "mass", lambda run: run.definition.epsilon),
     Field(GAMMA, _is_adaptive, "mass", lambda run: run.solver.method.gamma),
     Field(T_END, section="duration", default=lambda run: run.definition.t_end),
     Field(ENERGY, section="special", is_derived=_energy_is_derived),
     Field(X0, section="special", components=lambda model: model.x0),
     Field(P0, section="special", is_derived=lambda run: "p0" not in run._given),
+    Field(STATE, section="special", is_derived=_is_usual("state")),
+    Field(BASIS, lambda run: not run.psi0, "special", is_derived=_is_usual("basis")),
+    Field(PSI0, section="special"),
+    Field(
+        WIDTHS,
+        section="special",
+        is_derived=_is_usual("widths"),
+        components=lambda model: model.widths or [0.5] * model.dimensions,
+    ),
     Field(INTEGRATOR, lambda run: len(run.solver.method.integrators) > 1, "special"),
     Field(STEP, default=default_step),
     *(_of_a_method(spec) for method in METHODS.values() for spec in method.fields),
     Field(MASS_FLOOR, _is_adaptive),
-    Field(SEED, lambda run: run.solver.rule.is_random),
-    Field(RESTART_TOLERANCE, _has_mass),
+    Field(SEED, lambda run: run.solver.rule.is_random or bool(run.solver.method.draw_start)),
+    Field(RESTART_TOLERANCE, lambda run: run.solver.method.has_fictitious_mass),
     Field(KINETIC_TOLERANCE, _has_intervals, "mass"),
     Field(INTERVAL, _has_intervals, "mass"),
     Field(STEP_BUDGET),

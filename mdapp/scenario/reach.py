@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mdapp.models.base import Array
 from mdapp.models.region import Region
+from mdapp.scenario.scales import Scales
 
 _DISTANCES = np.geomspace(1e-6, 1e6, 81)
 _LINE_POINTS = 129
@@ -20,9 +21,13 @@ _PROBED_ENTRIES = 2000  # probes times the size of the matrix
 
 @dataclass(frozen=True, eq=False)
 class Reach:
-    """Samples along lines through the start, as far as the energy and the time allow, and over the region."""
+    """Samples along lines through the start, as far as the energy and the time allow, and over the region.
+
+    Points are in the scenario's units. Energies, lengths and speeds are scaled: see scales.py.
+    """
 
     region: Region
+    scales: Scales
     lines: list[Array]  # each of shape (points, d)
 
     @cached_property
@@ -33,7 +38,7 @@ class Reach:
 
     @cached_property
     def _levels(self) -> Array:
-        return self.region.model.levels(self.points, self.region.parameters)
+        return self.region.model.levels(self.points, self.region.parameters) / self.scales.energy
 
     @cached_property
     def spectrum_ends(self) -> Array:
@@ -50,7 +55,7 @@ class Reach:
 
     @cached_property
     def speeds(self) -> Array:
-        return np.sqrt(2 * np.maximum(self.region.energy - self._levels[0], 0))
+        return np.sqrt(2 * np.maximum(self.region.energy / self.scales.energy - self._levels[0], 0))
 
     @property
     def kinetic_energy(self) -> float:
@@ -59,13 +64,13 @@ class Reach:
 
     @cached_property
     def extent(self) -> float:
-        return float(np.ptp(np.vstack(self.lines), axis=0).max())
+        return float((np.ptp(np.vstack(self.lines), axis=0) / self.scales.weights).max())
 
     @cached_property
     def turning_rates(self) -> Array:
         """Roughly how fast the ground state turns as the nuclei pass each point."""
         stride = _SCALES[8] * self.extent
-        around = self.points[:, None] + stride * np.eye(len(self.region.start))[:_MOST_AXES]
+        around = self.points[:, None] + stride * np.diag(self.scales.weights)[:_MOST_AXES]
         size = self.region.model.psi_shape[1]
         every = slice(None, None, 1 + len(self.points) * size**2 // (50 * _PROBED_ENTRIES))
         change = self._entries(around[every]) - self._entries(self.points[every])[:, None]
@@ -85,15 +90,15 @@ class Reach:
         ) * 2**0.5
 
     def _entries(self, x: Array) -> Array:
-        return self.region.model.entries(x, self.region.parameters)
+        return self.region.model.entries(x, self.region.parameters) / self.scales.energy
 
     @cached_property
     def _bends(self) -> tuple[Array, Array]:
         """How far V departs from a straight line around some points, at each of _SCALES."""
         start, most = self.region.start, max(8, _PROBED_ENTRIES // self.region.model.psi_shape[1] ** 2 // 2)
-        probes = [(start, axis) for axis in np.eye(len(start))]
+        probes = [(start, axis) for axis in np.diag(self.scales.weights)]
         for line in self.lines:
-            direction = (line[-1] - line[0]) / np.linalg.norm(line[-1] - line[0])
+            direction = (line[-1] - line[0]) / np.linalg.norm((line[-1] - line[0]) / self.scales.weights)
             places = [
                 *self._sharp_places(line)[:most],
                 *line[1:-1][np.linspace(0, len(line) - 3, 9).astype(int)],
@@ -131,11 +136,14 @@ class Reach:
 
 
 @lru_cache(maxsize=256)
-def reach_of(region: Region, p0: tuple[float, ...], duration: float) -> Reach:
+def reach_of(region: Region, p0: tuple[float, ...], duration: float, scales: Scales) -> Reach:
     directions = list(np.eye(len(p0))[:_MOST_AXES])
     if len(p0) > 1 and any(p0):
         directions.append(np.array(p0) / np.linalg.norm(p0))
-    return Reach(region, [_line(region, direction, duration) for direction in directions])
+    duration /= scales.energy**0.5  # the region's speeds are roots of its own energies
+    return Reach(
+        region, scales, [_line(region, direction * scales.weights, duration) for direction in directions]
+    )
 
 
 def _line(region: Region, direction: Array, duration: float) -> Array:

@@ -22,16 +22,39 @@ def chosen_solver(model: Model, values: Values, notes: list[str]) -> Solver:
     method = METHODS[values["method"]]
     rule = _rule(method, values["mass_rule"])
     integrator = _integrator(model, method, values["integrator"], notes)
+    _check_start(model, method, rule, values)
     return Solver(method, integrator, rule, integrator.scheme(values))
 
 
-def integrators_for(model: Model, method: Method) -> dict[str, Integrator]:
-    """Those that suit a model, the default first. For orbitals that is one made for large steps."""
-    suited = list(method.integrators)
-    if model.has_mean_field:
-        suited = sorted(
-            (each for each in suited if each.suits_orbitals), key=lambda each: not each.takes_large_steps
+def _check_start(model: Model, method: Method, rule: MassRule, values: Values) -> None:
+    """Whatever exists to keep the electrons in the ground state needs them to start there."""
+    electrons, states = values["electrons"], model.psi_shape[1]
+    if method.states not in (None, states):
+        raise InputError(
+            "method", f"{method.name} is for {method.states} states, and this model has {states}"
         )
+    if (
+        method.draw_start or (method.stays_in_ground_state and electrons.is_excited)
+    ) and not model.has_few_real_states:
+        raise InputError("method", f"{method.name} needs a real matrix of up to 16 states for this")
+    if not electrons.is_excited:
+        return
+    why = f"in the ground state, and this start is {electrons.excitation:.0%} excited"
+    if method.has_fictitious_energy:
+        repair = {"Use Ehrenfest": "ehrenfest"}
+        raise InputError("method", f"{method.name} holds the electrons {why}; use ehrenfest", repair)
+    if rule.follows_gap:
+        raise InputError("mass_rule", f"the {rule.name} rule keeps the electrons {why}; use a uniform mass")
+    if values["restart_tolerance"] and method.has_fictitious_mass:
+        raise InputError("restart_tolerance", f"a restart puts the electrons {why}; leave it out")
+
+
+def integrators_for(model: Model, method: Method) -> dict[str, Integrator]:
+    """Those that suit a model, the default first. For real systems that is one made for large steps."""
+    suited = list(method.integrators)
+    if model.has_mean_field or model.system:
+        suited = [each for each in suited if each.suits_orbitals or not model.has_mean_field]
+        suited.sort(key=lambda each: not each.takes_large_steps)
     return {each.name: each for each in suited}
 
 

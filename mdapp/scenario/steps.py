@@ -24,7 +24,7 @@ _STEPS_FOR_STABILITY, _STEPS_FOR_ACCURACY = 2e8, 5e6
 
 
 def reach(scenario: Scenario) -> Reach:
-    return reach_of(scenario.region, scenario.p0, scenario.t_end)
+    return reach_of(scenario.region, scenario.scaled_momentum, scenario.scaled_duration, scenario.scales)
 
 
 def frequencies(scenario: Scenario) -> Array:
@@ -48,7 +48,9 @@ def default_step(scenario: Scenario) -> float:
 
 def suitable_step(scenario: Scenario) -> float:
     model, integrator = scenario.definition, scenario.solver.integrator
-    clock = scenario.solver.scheme.stages() * scenario.t_end * scenario.base_root_mass  # steps times step
+    clock = (
+        scenario.solver.scheme.stages() * scenario.scaled_duration * scenario.base_root_mass
+    )  # steps times step
     usual, stable = PAPER_STEP, math.inf
     if integrator.oscillation:
         stable = integrator.oscillation.safe_angle / max(float(frequencies(scenario).max()), 1e-300)
@@ -76,11 +78,12 @@ def _coherent_step(scenario: Scenario) -> float:
         if scenario.is_adaptive:
             root_masses *= np.fmax(1, (within.speeds / within.gaps**2) ** (scenario.gamma / 4))
         slowest = oscillation.frequency(vars(scenario), 0 * within.gaps, within.gaps)
-        if not (within.turning_rates > _EXCITABLE * root_masses * slowest).any():
+        is_mixed = scenario.electrons.excitation > 1e-6
+        if not (is_mixed or (within.turning_rates > _EXCITABLE * root_masses * slowest).any()):
             return math.inf
         error = (
             oscillation.phase_error
-            * scenario.t_end
+            * scenario.scaled_duration
             * scenario.base_root_mass
             * (frequencies(scenario) ** 3).mean()
         )

@@ -25,7 +25,7 @@ from mdapp.studies.quantum_grid import WaveGrid
 MASS = Number(
     "quantum_mass", "M", "The nuclear mass in the Schrödinger equation", None, (10, 1e5), (1, 1e9), log=True
 )
-MAX_UNKNOWNS = 64_000  # on a 2D grid with two real states; twice as many in 1D
+MAX_UNKNOWNS = 80_000  # on a 2D grid with two real states; twice as many in 1D
 _STATES = 8
 _POINTS_PER_WAVE = {1: (3.0, 4.0, 6.0), 2: (3.0, 4.0, 5.0)}
 _TAIL = {1: 15.0, 2: 6.0}  # the grid reaches to where the wave function has decayed by about exp(-this)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from urllib.parse import parse_qsl, urlencode
 
 from mdapp.dynamics.physics.declarations import UNIFORM
-from mdapp.formulas.matrix import entry_name
+from mdapp.formulas.definitions import entry_name
 from mdapp.inputs.specs import Choice, InputError, Number, Vector, number_text, suggestion
 from mdapp.models import catalogue
 from mdapp.models.base import Model

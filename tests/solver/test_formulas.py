@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 from mdapp import Scenario, simulate
 from mdapp.formulas.latex import latex
 from mdapp.formulas.matrix import FormulaMatrix
-from mdapp.formulas.parser import FUNCTIONS, parse
+from mdapp.formulas.parser import parse
+from mdapp.formulas.spelling import FUNCTIONS
 from mdapp.inputs.specs import InputError
 from mdapp.models import POTENTIALS
 from tests.support import oracle

@@ -11,8 +11,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from numpy.polynomial import Chebyshev, Polynomial
+from scipy.special import erfcx
 
-from mdapp.dynamics.compiler.jit import inlined
+from mdapp.dynamics.compiler.jit import called, inlined
 from mdapp.dynamics.compiler.lanes import (
     Real,
     binary_exponent,
@@ -64,6 +65,12 @@ _cos_series = _polynomial(_economised([(-1) ** k / math.factorial(2 * k) for k i
 _atan_series = _polynomial(_economised([(-1) ** k / (2 * k + 1) for k in range(1, 26)], 0.172, 11))
 _exp_series = _polynomial([1 / math.factorial(k) for k in range(1, 14)])
 _atanh_series = _polynomial([1 / (2 * k + 1) for k in range(11)])
+# exp(x^2) erfc(x) is smooth in (3 - x)/(3 + x), which runs from 1 to -1/3 as x goes from 0 to 6.
+_erfcx_series = _polynomial(
+    Chebyshev.interpolate(lambda u: erfcx(3 * (1 - u) / (1 + u)), 19, [-1 / 3, 1])
+    .convert(kind=Polynomial)
+    .coef.tolist()
+)
 
 
 @inlined
@@ -118,3 +125,10 @@ def power(x: Real, y: Real) -> Real:
 @inlined
 def tanh(x: Real) -> Real:
     return 1.0 - 2.0 / (exp(2.0 * x) + 1.0)
+
+
+@called
+def erf(x: Real) -> Real:
+    """To about 1e-14, not relative to its size."""
+    size = minimum(6.0, abs(x))
+    return copysign(1.0 - exp(-(size * size)) * _erfcx_series((3.0 - size) / (3.0 + size)), x)

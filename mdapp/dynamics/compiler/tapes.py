@@ -1,4 +1,4 @@
-"""Runs formula tapes inside a kernel: compiled in for built-in models, interpreted for the rest."""
+"""Runs formula tapes inside a kernel: compiled in for the scaled built-in models, else interpreted."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from mdapp.dynamics.compiler.elementary import atan, exp, log, power, sincos, tanh
+from mdapp.dynamics.compiler.elementary import atan, erf, exp, log, power, sincos, tanh
 from mdapp.dynamics.compiler.jit import inlined
 from mdapp.dynamics.compiler.lanes import Real, maximum, sqrt, where
 from mdapp.dynamics.compiler.memory import load, read_row, real_type, store
@@ -17,7 +17,7 @@ from mdapp.formulas.graph import Op
 from mdapp.models import POTENTIALS
 from mdapp.models.base import Model
 
-COMPILED_MODELS: list[Model] = [model for model in POTENTIALS if model.is_two_state]
+COMPILED_MODELS: list[Model] = [model for model in POTENTIALS if model.is_two_state and not model.system]
 TWO_STATE_OUTPUTS = 13
 
 
@@ -43,6 +43,8 @@ def operate(op: int, a: Real, b: Real) -> Real:
         return power(a, b)
     if op == Op.MAX.value:
         return where(a == a, maximum(a, b), a)  # NaN in either gives NaN
+    if op == Op.KEEP.value:
+        return where(a > 0.0, b, 0.0)
     if op == Op.ABS.value:
         return abs(a)
     if op == Op.SIGN.value:
@@ -59,6 +61,8 @@ def operate(op: int, a: Real, b: Real) -> Real:
         return sincos(a)[1]
     if op == Op.ATAN.value:
         return atan(a)
+    if op == Op.ERF.value:
+        return erf(a)
     return tanh(a)
 
 

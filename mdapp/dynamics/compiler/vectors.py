@@ -60,6 +60,19 @@ def axpy(a: Real, x: Vec, y: Vec) -> Vec:
     return fma(a, x, y)
 
 
+def _rows_weighted_plus(a: Real, weights: Rows, x: Rows, y: Rows) -> Rows:
+    total = fresh(y, len(y))
+    for i in range(len(y)):
+        total[i] = fma(a * weights[i], x[i], y[i])
+    return total
+
+
+@_or_for_rows(_rows_weighted_plus)
+def weighted_axpy(a: Real, weights: Vec, x: Vec, y: Vec) -> Vec:
+    """a x + y, with each component of x times its weight."""
+    return fma(times(a, weights), x, y)
+
+
 def _rows_times(a: Real, v: Rows) -> Rows:
     product = fresh(v, len(v))
     for i in range(len(v)):

@@ -106,7 +106,7 @@ def _heats(scenario: Scenario) -> bool:
 
 
 def _drift(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[Caution]:
-    scale, error = steps.reach(scenario).kinetic_energy, summary["energy_drift"]
+    scale, error = steps.reach(scenario).kinetic_energy * scenario.scales.energy, summary["energy_drift"]
     is_conserved = not (_heats(scenario) or scenario.solver.rule.by_intervals)
     if is_conserved and error > _DRIFT * scale + 1e-10 * (abs(scenario.energy) + scenario.start.spread):
         yield with_finer_step(
@@ -119,10 +119,10 @@ def _drift(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[Caution]:
 
 def _heating(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[Caution]:
     reach, heat = steps.reach(scenario), summary["max_fictitious_energy"]
-    if heat > _HEAT * reach.kinetic_energy > 0:
+    if heat > _HEAT * (kinetic := reach.kinetic_energy * scenario.scales.energy) > 0:
         text = (
             f"The electrons heat up: their fictitious kinetic energy reaches {short(heat)}, beside at most "
-            f"{short(reach.kinetic_energy)} for the nuclei, so they no longer follow the ground state."
+            f"{short(kinetic)} for the nuclei, so they no longer follow the ground state."
         )
         if _heats(scenario) and scenario.is_adaptive:
             remedy = "Use the reversible integrator"
@@ -143,6 +143,8 @@ def _visited(result: Result, points: Array) -> NDArray[np.bool_]:
     for k, ((low, high), times) in enumerate(
         zip(result.box, (result.density.sum(0), result.density.sum(1)), strict=False)
     ):
+        if (*result.scenario.definition.periods, 0, 0)[k]:
+            continue
         cells = np.clip((points[:, k] - low) / (high - low) * len(times), 0, len(times) - 1).astype(int)
         first = np.clip((result.scenario.x0[k] - low) / (high - low) * len(times), 0, len(times) - 1)
         seen = np.append(np.flatnonzero(times), int(first))
@@ -167,7 +169,7 @@ def _resonance(result: Result) -> Iterator[Caution]:
 
 def _thin_feature(result: Result) -> Iterator[Caution]:
     scenario = result.scenario
-    if not scenario.definition.is_typed:
+    if not scenario.definition.has_any_scale:
         return
     reach, stride = steps.reach(scenario), scenario.step * steps.stride_per_step(scenario)
     points, lengths = reach.resolved_lengths(_BEND)
@@ -191,7 +193,8 @@ def _thin_feature(result: Result) -> Iterator[Caution]:
 
 def _crossing(result: Result) -> Iterator[Caution]:
     scenario, (t, *x) = result.scenario, result.records[-1, layout.CROSSING : layout.NOW]
-    if t > 0:
+    t *= scenario.scales.time
+    if t > 0 and not (scenario.electrons.is_excited or scenario.solver.method.draw_start):
         where = point_text(np.round(np.array(x[: scenario.definition.dimensions]), 2) + 0.0)
         outcome = (
             "the ground state is not defined there, and the path only follows the lower branch"
@@ -209,9 +212,15 @@ def _crossing(result: Result) -> Iterator[Caution]:
 def _degenerate_start(scenario: Scenario) -> Iterator[Caution]:
     levels = scenario.start.levels
     size = 100 * SAME_LEVEL * max(np.abs(levels).max(), abs(scenario.energy))
-    if levels[1] - levels[0] <= size and steps.reach(scenario).gaps.max() > 100 * size:
+    if scenario.psi0 or scenario.basis != "adiabatic":
+        return
+    is_shared = np.count_nonzero(np.abs(levels - levels[scenario.state]) <= size) > 1
+    if is_shared and (
+        scenario.state or steps.reach(scenario).gaps.max() * scenario.scales.energy > 100 * size
+    ):
         yield Caution(
             "The start is degenerate",
-            "The two lowest levels are degenerate at the start, so there is no one ground state, and "
-            "the path depends on the order of the states. Try a start a little away from the intersection.",
+            "The first level is degenerate with another at the start, so it has no one state, and "
+            "the path depends on the order of the states. Try a start a little away from the intersection, "
+            "or in a diabatic state.",
         )

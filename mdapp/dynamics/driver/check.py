@@ -90,8 +90,11 @@ class _Comparison:
         """X and the running mean of p_E at the checkpoints. A record may lie up to a step later."""
         rows = np.minimum(np.searchsorted(result.t, self.times), len(result.t) - 1)
         late = result.t[rows] - self.times
-        integral = result.records[rows, layout.ROW["pe_integral"]] - late * result.pe[rows]
-        return result.x[rows] - late[:, None] * result.p[rows], integral / self.times
+        integral = (
+            result.records[rows, layout.ROW["pe_integral"]] * result.scenario.scales.time
+            - late * result.pe[rows]
+        )
+        return result.x[rows] - late[:, None] * result.velocity[rows], integral / self.times
 
     def gap(self, first: Result, second: Result) -> _Gap:
         a, b = first.summary(), second.summary()
@@ -114,6 +117,9 @@ class _Comparison:
         ):
             tolerance = 0.05 * size + 1e-9 * abs(value) + 1e-300
             at_end[f"the average of {name} from {value:.3g} to {other:.3g}"] = abs(value - other) / tolerance
+        for basis, shares in a["populations"].items() if scenario.electrons.is_excited else ():
+            moved = np.abs(np.subtract(shares, b["populations"][basis])).max()
+            at_end[f"a final {basis} population by {short(moved)}"] = moved / _pe_tolerance(0, 0)
         if a["status"] != b["status"]:
             at_end = {f"the outcome from {a['status']} to {b['status']}": math.inf}
         return _Gap(at_end, along)

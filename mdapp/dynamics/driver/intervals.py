@@ -16,7 +16,6 @@ from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW, Constants
 from mdapp.dynamics.physics.mass import MAX_BOOST
 from mdapp.models.base import Array
-from mdapp.models.point import ModelAtPoint
 from mdapp.scenario import Scenario
 
 _AIM = 0.5  # of the tolerance, so that the next interval is likely to pass
@@ -79,11 +78,12 @@ class IntervalControl:
         scenario = self._run.scenario
         shape, d = setup.shape_of(scenario), scenario.definition.dimensions
         x, p = state[layout.PHASE :][:d], state[shape.p :][:d]
-        kinetic = max(scenario.energy - state[ROW["lambda0"]], 0.0)
+        kinetic = max(scenario.energy / scenario.scales.energy - state[ROW["lambda0"]], 0.0)
         p = p * math.sqrt(2 * kinetic / max(float(p @ p), 1e-300))
-        here = ModelAtPoint(scenario.definition, scenario.parameters, x)
-        state[layout.PHASE : shape.end] = setup.ground_phase(scenario, here, p, comoving=True)
-        state[ROW["invariant"]] = scenario.energy
+        psi = scenario.definition.ground_state(x, scenario.parameters)
+        psi_dot = setup.comoving_velocity(scenario, x, p, psi)
+        state[layout.PHASE : shape.end] = setup.phase_rows(scenario, x, p, psi, psi_dot)
+        state[ROW["invariant"]] = scenario.energy / scenario.scales.energy
         state[ROW["restarts"]] += 1
 
     def _scale_mass(self, factor: float) -> None:

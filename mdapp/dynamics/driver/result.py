@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 
 from mdapp.dynamics.driver import setup, stops
 from mdapp.dynamics.driver.cautions import Caution, cautions, with_finer_step
+from mdapp.dynamics.driver.populations import populations_of
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW, Sample
 from mdapp.inputs.specs import InputError, suggestion
 from mdapp.models.base import Array
 from mdapp.scenario import Scenario
+from mdapp.scenario.fields import BASIS
 
 Summary = dict[str, Any]
 SERIES = Sample._fields
@@ -32,9 +34,10 @@ class Result:
     seconds: float
     check: dict[str, Any] | None = None  # see check.py
 
-    @property
+    @cached_property
     def t(self) -> Array:
-        return self.records[:, ROW["t"]]
+        scaled, scenario = self.records[:, ROW["t"]], self.scenario
+        return np.where(scaled == scenario.scaled_duration, scenario.t_end, scaled * scenario.scales.time)
 
     @property
     def x(self) -> Array:
@@ -44,7 +47,24 @@ class Result:
     @property
     def p(self) -> Array:
         """Shape (records, d)."""
+        return self._scaled_momenta * self.scenario.scales.momenta
+
+    @property
+    def velocity(self) -> Array:
+        """dx/dt, shape (records, d)."""
+        return self._scaled_momenta * self.scenario.scales.weights / self.scenario.scales.time
+
+    @property
+    def _scaled_momenta(self) -> Array:
         return self.records[:, setup.shape_of(self.scenario).p :][:, : self.scenario.definition.dimensions]
+
+    def populations(self, basis: str = "adiabatic") -> Array:
+        """Shape (records, states). A method that hops counts its active surface."""
+        return self._populations[BASIS.parse(basis)]
+
+    @cached_property
+    def _populations(self) -> dict[str, Array]:
+        return populations_of(self.scenario, self.records)
 
     @property
     def psi(self) -> NDArray[np.complex128]:
@@ -86,7 +106,8 @@ class Result:
             raise InputError("series", f"unknown '{name}'; {suggestion(name, SERIES)}")
         if name == "mass" and not self.scenario.solver.method.has_mass:
             return np.full(len(self.records), np.nan)
-        return self.records[:, block + SERIES.index(name)]
+        unit = 1.0 if name in ("mass", "pe", "norm_error") else self.scenario.scales.energy
+        return self.records[:, block + SERIES.index(name)] * unit
 
     def averages(self) -> dict[str, Array]:
         """The running time average of each observable."""
@@ -96,7 +117,9 @@ class Result:
     def _averages(self) -> dict[str, Array]:
         integrals, begun = self.records[:, layout.INTEGRALS : layout.CROSSING].T, self.t > 0
         means = np.where(
-            begun, integrals / np.where(begun, self.t, 1), self.scenario.start.observables[:, None]
+            begun,
+            integrals / np.where(begun, self.records[:, ROW["t"]], 1),
+            self.scenario.start.observables[:, None],
         )
         return dict(zip(self.scenario.definition.observables, means, strict=True))
 
@@ -123,7 +146,11 @@ class Result:
             [self.check["message"]] if self.check and self.check["chaotic"] and self.check["passed"] else []
         )
         return " ".join(
-            [stops.reason(self.scenario, last, self.x[-1], self.p[-1]), *self.scenario.notes, *chaos]
+            [
+                stops.reason(self.scenario, last, self.x[-1], self._scaled_momenta[-1]),
+                *self.scenario.notes,
+                *chaos,
+            ]
         )
 
     @cached_property
@@ -150,6 +177,9 @@ class Result:
         last = {name: float(self.records[-1, row]) for name, row in ROW.items()}
         kept_steps = last["steps"] - last["rejected_steps"]
 
+        counts = ("hops", "frustrated_hops") if self.scenario.solver.method.draw_start else ()
+        hops = {name: int(self.series(name)[-1]) for name in counts}
+
         def largest(name: str) -> float:
             low, high = self.extremes(name)
             return float(max(-low.min(), high.max())) + 0.0  # never -0
@@ -157,7 +187,7 @@ class Result:
         return {
             "status": self.status,
             "message": self.message,
-            "t": last["t"],
+            "t": float(self.t[-1]),
             "steps": int(last["steps"]),
             "x": self.x[-1].tolist(),
             "p": self.p[-1].tolist(),
@@ -173,6 +203,11 @@ class Result:
             "restarts": int(last["restarts"]),
             "rejected_steps": int(last["rejected_steps"]),
             "averages": {name: float(mean[-1]) for name, mean in self.averages().items()},
+            "populations": {
+                basis: each[0].tolist()
+                for basis, each in populations_of(self.scenario, self.records[-1:]).items()
+            },
+            **hops,
             "seconds": self.seconds,
         }
 

@@ -52,13 +52,14 @@ class Run:
         start, stop = max(start, 0.0), min(stop, float(result.t[-1]))
         if not start < stop:
             raise InputError("window", f"must overlap the run, from 0 to {result.t[-1]:g}")
-        run = cls(result.scenario, samples)
+        run, first = cls(result.scenario, samples), np.searchsorted(result.t, start) - 1
+        start, stop = start / result.scenario.scales.time, stop / result.scenario.scales.time
         run.since, run.until = start, stop
         run.constants = run.constants._replace(fine_until=0.0, coarse_spacing=(stop - start) / samples)
         if start > 0:
             run.records.clear()
             if not run._intervals:  # whose choices of M are not in the records, so it starts over
-                run.state = result.records[np.searchsorted(result.t, start) - 1].copy()
+                run.state = result.records[first].copy()
             run.state[ROW["next_record"]] = start
         else:
             run.state[ROW["next_record"]] = run.constants.coarse_spacing
@@ -70,15 +71,16 @@ class Run:
 
     def record_at(self, times: Array) -> None:
         """From now on, records only at the first step past each of these times. The run must go alone."""
-        self.record_times = np.append(times, math.inf)
+        self.record_times = np.append(times / self.scenario.scales.time, math.inf)
 
     @property
     def t(self) -> float:
+        """Scaled, like all times in a Run."""
         return float(self.state[ROW["t"]])
 
     @property
     def progress(self) -> float:
-        return max(0.0, (self.t - self.since) / (min(self.until, self.scenario.t_end) - self.since))
+        return max(0.0, (self.t - self.since) / (min(self.until, self.scenario.scaled_duration) - self.since))
 
     @property
     def done(self) -> bool:
@@ -110,7 +112,7 @@ class Run:
         # The extremes of a window's first record reach back to before the window.
         records[0, layout.LOW : layout.PHASE] = np.tile(records[0, layout.NOW :][: layout.WATCHED], 2)
         rows, columns = setup.density_shape(self.scenario)
-        density = self.density[: rows * columns].reshape(rows, columns).copy()
+        density = self.density[: rows * columns].reshape(rows, columns) * self.scenario.scales.time
         return Result(self.scenario, records, density, self.seconds)
 
 
@@ -135,9 +137,8 @@ def kernel_arguments(lanes: Sequence[Run]) -> tuple[Any, ...]:
     """All but the budget, for one run or for WIDTH of them."""
     first = lanes[0]
     system = systems.system_of(first.scenario, side_by_side([run.registers for run in lanes]))
-    constants, state = (
-        side_by_side([getattr(run, part) for run in lanes]) for part in ("constants", "state")
-    )
+    constants = side_by_side([(*run.constants, *setup.weights_of(run.scenario)) for run in lanes])
+    state = side_by_side([run.state for run in lanes])
     density = np.array([run.density for run in lanes])
     # The kernel returns when the log is full, which lets the next of `record_times` be set.
     log = np.empty((_LOG_ROWS if first.record_times is None else 1, len(state) + 1))

@@ -26,7 +26,10 @@ def simulate(
     """
     if not isinstance(scenario, Scenario):
         raise TypeError(f"simulate takes a Scenario, not {type(scenario).__name__}")
-    return solved(scenario, samples, lambda run: run.finish(lambda: progress and progress(run.t)), check)
+    unit = scenario.scales.time
+    return solved(
+        scenario, samples, lambda run: run.finish(lambda: progress and progress(run.t * unit)), check
+    )
 
 
 def solved(scenario: Scenario, samples: int, finish: checking.Finish, check: bool = False) -> Result:

@@ -22,8 +22,9 @@ STATUS_WORDS = {
 
 
 def reason(scenario: Scenario, last: Mapping[str, float], x: Array, p: Array) -> str:
-    """`last` is the final state by row name."""
-    when = f"Stopped at t = {last['t']:.4g}:"
+    """`last` is the final state by row name. It and p are scaled."""
+    t = last["t"] * scenario.scales.time
+    when = f"Stopped at t = {t:.4g}:"
     heavier = "a smaller epsilon" if scenario.is_adaptive else "a larger mass"
     match int(last["status"]):
         case layout.RUNAWAY if last["pe"] > HOPELESS_PE:
@@ -50,7 +51,7 @@ def reason(scenario: Scenario, last: Mapping[str, float], x: Array, p: Array) ->
             others = f" or {heavier}" if scenario.solver.method.has_mass else ""
             return f"{when} the integrator went unstable. Try a smaller step{others}."
         case layout.UNDEFINED:
-            stride = scenario.step / last["root_mass"] * p
+            stride = scenario.step / last["root_mass"] * p * scenario.scales.weights
             problem = scenario.definition.problem_ahead(x, stride, scenario.parameters)
             return f"{when} {problem}. Try a lower energy or a shorter run."
         case layout.SCF_FAILED:
@@ -58,4 +59,4 @@ def reason(scenario: Scenario, last: Mapping[str, float], x: Array, p: Array) ->
                 f"{when} the self-consistent field did not converge just past R = {x[0]:.4g} bohr. "
                 "Try a smaller step, or a lower energy that stays clear of there."
             )
-    return f"Reached t = {last['t']:.6g}."
+    return f"Reached t = {t:.6g}."

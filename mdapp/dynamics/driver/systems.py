@@ -20,7 +20,7 @@ from mdapp.scenario import Scenario
 UNROLLED_STATES, UNROLLED_ORBITALS = (2, 3), (4,)
 # Of the eigenvectors' angles. p_E is corrected to first order, so its own error is the square of the first.
 _MEASURING_TOLERANCE, _STEERING_TOLERANCE = 1e-5, 1e-14
-_VECTORS_PER_STEP, _MATRICES_PER_STEP = 250, 80  # twice what the longest step needs
+_VECTORS_PER_STEP, _VECTORS_PER_STATE, _MATRICES_PER_STEP = 250, 40, 80  # twice what the longest step needs
 
 
 def system_name(model: Model) -> str:
@@ -85,7 +85,11 @@ def system_of(scenario: Scenario, registers: Array) -> Any:
     (occupied, n), d = model.psi_shape, model.dimensions
 
     def room(lasting: int, extra: int = 0) -> Room:
-        scratch = _VECTORS_PER_STEP * max(2 * occupied * n, d) + _MATRICES_PER_STEP * 2 * n * n + extra
+        scratch = (
+            (_VECTORS_PER_STEP + _VECTORS_PER_STATE * n) * max(2 * occupied * n, d)
+            + _MATRICES_PER_STEP * 2 * n * n
+            + extra
+        )
         lanes = registers.shape[1:]
         return Room(aligned((lasting, *lanes)), aligned((scratch, *lanes)), np.empty(3, np.int64))
 

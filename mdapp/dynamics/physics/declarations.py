@@ -6,7 +6,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from mdapp.dynamics.physics.step import Scheme
+from mdapp.dynamics.physics.surfaces import Draw
 from mdapp.inputs.specs import Spec
 from mdapp.models.base import Array
 
@@ -39,6 +42,9 @@ class Oscillation:
     safe_angle: float  # the default step keeps below it
     troubled_angle: float  # beyond it lies resonance or instability
     phase_error: float = 0.0  # times the squared angle, the relative error of the frequency
+
+
+EXACT_TURNS = Oscillation(lambda _, lowest, highest: highest - lowest, 2.3, 5.5)  # resonance is at 2 pi
 
 
 @dataclass(frozen=True)
@@ -77,8 +83,16 @@ class Method:
     own_rows: Callable[[Values], Any] = lambda _: _NoRows()
     starts_comoving: Callable[[Values], bool] = lambda _: False
     has_fictitious_energy: bool = False
-    stays_in_ground_state: bool = False
+    stays_in_ground_state: bool = False  # or on whichever surface it starts
+    # For a method that hops: from the adiabatic amplitudes of several starts, theirs and their surfaces.
+    draw_start: Callable[[Any, np.random.Generator], Draw] | None = None
+    states: int | None = None  # the only number of states that it takes
 
     @property
     def has_mass(self) -> bool:
         return bool(self.mass_rules)
+
+    @property
+    def has_fictitious_mass(self) -> bool:
+        """Whether M may be raised to keep the electrons in the ground state."""
+        return len(self.mass_rules) > 1

@@ -38,6 +38,12 @@ class Hamiltonian(Protocol):
     def ground_state(self, guess: Vec) -> tuple[Vec, bool]:
         """The ground state, and whether the search for it converged."""
 
+    def states(self) -> int:
+        """How many there are. Only the real matrices have this and the next."""
+
+    def eigenstate(self, k: int) -> tuple[Real, Vec]:
+        """A level and its real state, in no particular order."""
+
     def turn_imag(self, psi: Vec, angle: Real, shift: Real) -> Vec:
         """Im psi -= angle Re(V - shift) Re psi."""
 
@@ -62,6 +68,9 @@ class System(Protocol):
 
     def hamiltonian_at(self, x: Vec) -> Hamiltonian:
         """The one before it may not be used any more."""
+
+    def load_vector(self, array: Any, row: int) -> Vec:
+        """A number for each coordinate."""
 
     def load_phase(self, state: Any, own: Any) -> Phase: ...
 

@@ -1,7 +1,8 @@
 """The named parts of a run, as the kernel and Python both see them.
 
 A state vector is a Tally, the observables' integrals, a Crossing, the latest Sample, its extremes since the
-last record, and the Phase. A record is a copy of it, so every record is also an exact checkpoint.
+last record, and the Phase. Energies are in hartree, and time and momentum are scaled: see
+scenario/scales.py. A record is a copy of it, so every record is also an exact checkpoint.
 """
 
 from __future__ import annotations
@@ -45,6 +46,8 @@ class Constants(NamedTuple):
     row_scale: Real
     columns: Real
     rows: Real
+    column_wrap: Real  # as `columns` where the grid covers one period, and else 0
+    row_wrap: Real
 
 
 class Tally(NamedTuple):
@@ -94,10 +97,11 @@ class Phase(NamedTuple):
     x: Vec
     p: Vec
     psi: Vec
-    psi_dot: Vec  # Car-Parrinello only
+    psi_dot: Vec  # Car-Parrinello's velocity; for a method that moves on one surface, that surface's state
     own: Any  # a NamedTuple of Reals that belongs to the method: the last rows of a state vector
 
 
+WEIGHTS = len(Constants._fields)  # those of a Step follow the Constants
 INTEGRALS = len(Tally._fields)  # of the four observables
 CROSSING = INTEGRALS + 4
 NOW = CROSSING + len(Crossing._fields)

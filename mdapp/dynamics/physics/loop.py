@@ -40,7 +40,7 @@ from mdapp.dynamics.physics.mass import (
 )
 from mdapp.dynamics.physics.step import Scheme, Step, take_step
 
-Arrays = tuple[Any, Any, Any, Any]  # Constants, state, density and log
+Arrays = tuple[Any, Any, Any, Any]  # Constants and weights, state, density and log
 
 _SLIVER = 1e-3  # a last step shorter than this part of a step joins the one before it
 _MAX_NORM_ERROR = 0.5
@@ -87,7 +87,7 @@ def _end_step(
     phase = scheme.after_mass_change(phase, where(moved, root_mass / tally.root_mass, 1.0))
 
     fictitious = scheme.fictitious_energy(hamiltonian, phase, root_mass)
-    mu0, pe = hamiltonian.energy(psi), scheme.excitation(hamiltonian, phase)
+    mu0, pe = scheme.potential_energy(hamiltonian, phase), scheme.excitation(hamiltonian, phase)
     total = kinetic + mu0 + fictitious
     invariant = where(moved, invariant, total)
     sample = Sample(
@@ -138,6 +138,8 @@ def _count_visit(numbers: Any, state: Any, density: Any, x: Any, due: Mask) -> N
     constants, tally = load_tuple(numbers, 0, Constants), load_tuple(state, 0, Tally)
     column = floor((x[0] - constants.left) * constants.column_scale)
     row = floor((x[min(1, len(x) - 1)] - constants.bottom) * constants.row_scale)
+    column = fma(floor(column / constants.columns), -constants.column_wrap, column)
+    row = fma(floor(row / constants.rows), -constants.row_wrap, row)
     column = minimum(maximum(column, 0.0), constants.columns - 1.0)
     cell = fma(minimum(maximum(row, 0.0), constants.rows - 1.0), constants.columns, column)
     stay = where(due, tally.t - tally.last_visit, 0.0)
@@ -205,7 +207,8 @@ def advance(system: System, scheme: Scheme, options: Options, own: Any, arrays: 
             dt, t = where(is_last, left, dt), where(is_last, constants.t_end, t)
             angle = where(is_last, left * tally.root_mass, angle)
 
-        before, step = hamiltonian.observables, Step(dt, angle, tally.root_mass, last.mu0)
+        before, weights = hamiltonian.observables, system.load_vector(numbers, layout.WEIGHTS)
+        step = Step(dt, angle, tally.root_mass, last.mu0, weights)
         hamiltonian, phase, converged = take_step(system, scheme, hamiltonian, phase, step)
         phase, tally, sample = _end_step(
             system, scheme, options, constants, hamiltonian, phase, tally, last, dt, t

@@ -14,7 +14,7 @@ from mdapp.dynamics.compiler.lanes import Real, filled, fma, in_any, maximum, mi
 from mdapp.dynamics.compiler.memory import load
 from mdapp.dynamics.compiler.rows import Room, Rows, count_of, fresh, view
 from mdapp.dynamics.compiler.tapes import Program
-from mdapp.dynamics.compiler.vectors import axpy, copy_into, dot, scaled, square
+from mdapp.dynamics.compiler.vectors import axpy, copy_into, dot, scaled, square, zeros
 from mdapp.dynamics.physics import eigenbasis, orbitals
 from mdapp.dynamics.physics.layout import PHASE
 from mdapp.dynamics.physics.mass import ROUND_OFF
@@ -127,6 +127,14 @@ class RealHamiltonian(NamedTuple):
             for k in range(n):
                 psi[i] = where(self.levels[k] == self.lambda0, self.vectors[k * n + i], psi[i])
         return psi, True
+
+    def states(self) -> int:
+        return self.n
+
+    def eigenstate(self, k: int) -> tuple[Real, Rows]:
+        psi = zeros(self.levels, 2 * self.n)
+        copy_into(view(psi, psi, 0, self.n), eigenbasis.row(self.vectors, k, self.n))
+        return self.levels[k], psi
 
     def turn_imag(self, psi: Rows, angle: Real, shift: Real) -> Rows:
         return eigenbasis.sheared(self.matrix, self.n, psi, False, -angle, shift)

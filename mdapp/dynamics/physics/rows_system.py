@@ -41,6 +41,9 @@ class RowsSystem:
     def __init_subclass__(cls) -> None:
         with_methods(inline=True)(cls)
 
+    def load_vector(self, array: Any, row: int) -> Rows:
+        return view(self.tracked, array, row, self.dimensions)
+
     def load_phase(self, state: Any, own: Any) -> Phase:
         d, size, like = self.dimensions, 2 * self.amplitudes, self.tracked
         x, p = view(like, state, PHASE, d), view(like, state, PHASE + d, d)

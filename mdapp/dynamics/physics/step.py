@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from mdapp.dynamics.compiler.jit import inlined, with_methods
 from mdapp.dynamics.compiler.lanes import Real, filled, fma
-from mdapp.dynamics.compiler.vectors import Vec, axpy, square
+from mdapp.dynamics.compiler.vectors import Vec, square, weighted_axpy
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
 
@@ -23,6 +23,7 @@ class Step(NamedTuple):
     angle: Real  # sqrt(M) dt, the time on the electrons' clock
     root_mass: Real
     mu0: Real  # as the step begins
+    weights: Vec  # dx/dt over P, for each coordinate: they carry unequal masses and the unit of length
 
 
 class HalfStep(NamedTuple):
@@ -70,6 +71,9 @@ class Scheme:
         """Whether an adaptive M is chosen so that the steps are time-reversible."""
         return False
 
+    def potential_energy(self, hamiltonian: Hamiltonian, phase: Phase) -> Real:
+        return hamiltonian.energy(phase.psi)
+
     def excitation(self, hamiltonian: Hamiltonian, phase: Phase) -> Real:
         return hamiltonian.excitation(phase.psi)
 
@@ -99,12 +103,12 @@ def take_step(
     converged = True
     for stage in range(scheme.stages()):
         share = 1.0 if scheme.stages() == 1 else _INNER_JUMP if stage == 1 else _OUTER_JUMP
-        part = Step(share * step.dt, share * step.angle, step.root_mass, step.mu0)
+        part = Step(share * step.dt, share * step.angle, step.root_mass, step.mu0, step.weights)
 
         psi, psi_dot, force, _ = scheme.before_drift(system, hamiltonian, phase, part)
-        p = axpy(0.5 * part.dt, force, phase.p)
-        x = axpy(part.dt, p, phase.x)
+        p = weighted_axpy(0.5 * part.dt, step.weights, force, phase.p)
+        x = weighted_axpy(part.dt, step.weights, p, phase.x)
         hamiltonian, phase = system.hamiltonian_at(x), Phase(x, p, psi, psi_dot, phase.own)
         psi, psi_dot, force, converged = scheme.after_drift(system, hamiltonian, phase, part)
-        phase = Phase(x, axpy(0.5 * part.dt, force, p), psi, psi_dot, phase.own)
+        phase = Phase(x, weighted_axpy(0.5 * part.dt, step.weights, force, p), psi, psi_dot, phase.own)
     return hamiltonian, scheme.after_step(system, hamiltonian, phase, step), converged

@@ -101,6 +101,15 @@ class TwoStateHamiltonian(NamedTuple):
         scale, zero = 1.0 / sqrt(square((u, v))), filled(u, 0.0)
         return (scale * u, scale * v, zero, zero), True
 
+    def states(self) -> int:
+        return 2
+
+    def eigenstate(self, k: int) -> tuple[Real, Vec]:
+        (u, v, zero, _), _ = self.ground_state(self.grad_s)
+        return (
+            (self.lambda0 + self.true_gap, (-v, u, zero, zero)) if k else (self.lambda0, (u, v, zero, zero))
+        )
+
     def turn_imag(self, psi: Vec, angle: Real, shift: Real) -> Vec:
         return psi[:2] + fma(-angle, self.apply(self.s - shift, psi[0], psi[1]), psi[2:])
 
@@ -151,6 +160,9 @@ class TwoStateSystem(NamedTuple):
         return TwoStateHamiltonian(
             s, a, b, grad_s, grad_a, grad_b, s - half_gap, 2.0 * half_gap, out[:4], 1.0, defined
         )
+
+    def load_vector(self, array: Any, row: int) -> Vec:
+        return load_tuple(array, row, 2)
 
     def load_phase(self, state: Any, own: Any) -> Phase:
         rows = load_tuple(state, PHASE, 12)

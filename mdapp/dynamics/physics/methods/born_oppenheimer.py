@@ -1,4 +1,4 @@
-"""Born-Oppenheimer dynamics: the electrons are put in the ground state at every step."""
+"""Born-Oppenheimer dynamics: at every step the electrons are put on the level that they start on."""
 
 from __future__ import annotations
 
@@ -7,9 +7,11 @@ from mdapp.dynamics.physics.declarations import (
     Energy,
     Integrator,
     Method,
+    Values,
 )
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
+from mdapp.dynamics.physics.methods.surface_hopping import FewestSwitches
 from mdapp.dynamics.physics.step import HalfStep, NoChoices, Scheme, Step
 
 
@@ -22,11 +24,15 @@ class VelocityVerlet(NoChoices, Scheme):
         return filled(hamiltonian.lambda0, 0.0)
 
 
+def _scheme(values: Values) -> Scheme:
+    return FewestSwitches(may_hop=False) if values["electrons"].is_excited else VelocityVerlet()
+
+
 METHOD = Method(
     name="born-oppenheimer",
     label="Born-Oppenheimer",
     position=0,
-    integrators=(Integrator("verlet", "Verlet (paper)", lambda _: VelocityVerlet(), uses_eigenstates=True),),
+    integrators=(Integrator("verlet", "Verlet (paper)", _scheme, uses_eigenstates=True),),
     energies=(Energy("drift", "P²/2 + λ₀"),),
     stays_in_ground_state=True,
 )

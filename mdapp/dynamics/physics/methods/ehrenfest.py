@@ -10,6 +10,7 @@ from mdapp.dynamics.compiler.lanes import filled
 from mdapp.dynamics.physics.declarations import (
     ADAPTIVE,
     ADAPTIVE_RANDOM,
+    EXACT_TURNS,
     UNIFORM,
     Energy,
     Integrator,
@@ -90,7 +91,7 @@ def _exponential(name: str, label: str, order: int) -> Integrator:
         label,
         lambda values: Exponential(_is_translated(values), order == 4),
         order,
-        Oscillation(lambda _, lowest, highest: highest - lowest, 2.3, 5.5),  # resonance is at 2 pi
+        EXACT_TURNS,
         takes_large_steps=True,
         uses_eigenstates=True,
     )
