@@ -11,8 +11,8 @@ from mdapp.service.settings import Settings
 from mdapp.studies.cost import step_weight
 
 MAX_STATES = 6
-MAX_COORDINATES = 2
-MAX_PARAMETERS = 16
+MAX_COORDINATES = 6
+MAX_PARAMETERS = 64
 _MAX_INTERVALS = 100_000
 
 

@@ -32,6 +32,8 @@ class Control:
     integer: bool = False
     placeholder: str = ""
     clears: tuple[str, ...] = ()  # keys that a change makes obsolete; one ending in "." is a prefix
+    is_terse: bool = False  # its help line is for screen readers only
+    groups: Mapping[str, str] = field(default_factory=dict)  # in a menu: the heading over each option
 
 
 @dataclass(frozen=True)
@@ -152,7 +154,7 @@ def render(item: Item, section: str) -> Any:
         "data-clears": json.dumps(item.clears),
     }
     label = html.Span(item.label, className="control-label")
-    help_line = html.P(item.help, className="control-help")
+    help_line = html.P(item.help, className="control-help", hidden=item.is_terse)
     error = html.Div(className="control-error", role="alert")
     return html.Div(
         [label, *_widgets(item, section), help_line, error], className=f"control {item.kind}", **data
@@ -167,9 +169,17 @@ def _widgets(control: Control, section: str) -> list[Any]:
     }
     name = f"{control.label}: {control.help}"
     named: dict[str, Any] = {"aria-label": name, "size": "xs"}
-    data = [{"value": value, "label": label} for value, label in control.options.items()]
+    data: list[Any] = [{"value": value, "label": label} for value, label in control.options.items()]
     match control.kind:
         case "select":
+            if control.groups:
+                data = [
+                    {
+                        "group": group,
+                        "items": [each for each in data if control.groups[each["value"]] == group],
+                    }
+                    for group in dict.fromkeys(control.groups.values())
+                ]
             return [
                 dmc.Select(data=data, allowDeselect=False, maxDropdownHeight=420, **named, **props["choice"])
             ]

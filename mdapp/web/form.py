@@ -12,6 +12,8 @@ from mdapp.scenario.fields import model_choice
 from mdapp.scenario.solver import integrators_for
 from mdapp.studies.sweeps import variables
 from mdapp.web.controls import Button, Control, Heading, Item, Matrix, Prose, box, choice, number
+from mdapp.web.panels.base import pretty
+from mdapp.web.ranges import components, spans
 from mdapp.web.state import (
     MODE,
     MODEL_KEYS,
@@ -19,13 +21,20 @@ from mdapp.web.state import (
     STATES,
     TEMPLATE,
     State,
+    can_adapt,
     is_physical,
     mode_of,
     read,
+    state_of,
     with_template,
 )
 
 _COORDINATES = Spec("coordinates", "Coordinates", "One or two names, such as x, y")
+_VECTOR_HELP = {
+    "p0": "Momentum at the start",
+    "widths": "Standard deviation of the packet",
+    "masses": "The mass that moves along each coordinate",
+}
 _METHOD_KEYS = ("gamma", "step", "integrator", "rule")
 
 
@@ -47,8 +56,8 @@ def model_control(scenario: Scenario) -> Control:
 def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) -> list[Item]:
     method = scenario.solver.method
     items: list[Item] = [choice(fields.METHOD, scenario.method, clears=_METHOD_KEYS)]
-    if len(method.mass_rules) > 1:
-        mode = mode_of(state, scenario.definition)
+    if method.has_fictitious_mass and can_adapt(scenario):
+        mode = mode_of(state, scenario)
         meaning = MODE.help if "both" in modes else "Constant, or following the gap"
         items.append(
             choice(MODE, mode if mode in modes else "adaptive", modes, clears=("mass",), help=meaning)
@@ -92,6 +101,52 @@ def model_controls(scenario: Scenario) -> list[Item]:
         span = model.sliders.get("energy", (floor, floor + 6))
         items.append(number(fields.ENERGY, scenario.energy, span=span, clears=("p0.",)))
     return items
+
+
+def start_controls(scenario: Scenario, widths: bool = False) -> list[Control]:
+    """The electrons' state and its basis, the position, the momentum, and if asked the packet's widths."""
+    vectors = ("x0", "p0", "widths") if widths else ("x0", "p0")
+    return [*_electron_controls(scenario), *(each for name in vectors for each in _vector(scenario, name))]
+
+
+def _electron_controls(scenario: Scenario) -> list[Control]:
+    model = scenario.definition
+    count = model.psi_shape[1]
+    if not model.has_matrix or count == 1:
+        return []
+    if scenario.psi0:
+        return [box(fields.PSI0, state_of(scenario.to_dict())["psi0"])]
+    meaning = (
+        "Where the electrons start; 0 is the " + ("lowest level", "first row")[scenario.basis == "diabatic"]
+    )
+    states = Choice("state", "State", meaning, {str(k): str(k) for k in range(count)})
+    obsolete = ("energy", "restart_tolerance")
+    return [
+        choice(states, str(scenario.state), clears=obsolete),
+        choice(fields.BASIS, scenario.basis, clears=obsolete, help="The levels, or the rows of the matrix"),
+    ]
+
+
+def _vector(scenario: Scenario, name: str) -> list[Control]:
+    """A control for each coordinate, in the model's units. Only the last has a help line in sight."""
+    model, units = scenario.definition, scenario.definition.units
+    specs: dict[str, Any] = variables(scenario)
+    values = components(scenario, name)
+    unit = {"p0": units.momentum, "masses": model.system and model.system.symbol("mass")}.get(
+        name, units.length
+    )
+    controls = []
+    for k, (value, span) in enumerate(zip(values, spans(scenario, name), strict=True), 1):
+        spec, coordinate = specs[f"{name}.{k}"], pretty(model.coordinates[k - 1])
+        label = {"widths": f"σ({coordinate})", "masses": f"m({coordinate})"}.get(name, spec.label)
+        meaning = _in(_VECTOR_HELP.get(name, spec.help), unit or "")
+        control = number(spec, value, span=span, label=label, help=meaning, log=name == "widths")
+        controls.append(replace(control, is_terse=k < len(values), clears=("energy",) * (name == "p0")))
+    return controls
+
+
+def _in(meaning: str, unit: str) -> str:
+    return f"{meaning}, in {unit}" if unit else meaning
 
 
 def advanced_controls(scenario: Scenario) -> list[Item]:
@@ -150,9 +205,7 @@ def _field(scenario: Scenario, name: str) -> list[Control]:
             help_line = "Physical mass of the nucleus, in electron masses" if physical else field.spec.help
             return [number(field.spec, value, span=span, help=help_line)]
         case Vector():
-            specs: dict[str, Any] = variables(scenario)
-            components = value or field.components(scenario.definition)
-            return [number(specs[f"{name}.{k}"], each, span=span) for k, each in enumerate(components, 1)]
+            return _vector(scenario, name)
     return [box(field.spec, value or "")]
 
 

@@ -148,7 +148,7 @@ def matched_mass(adaptive: Result) -> float:
 
 
 def _compares(state: State, scenario: Scenario) -> bool:
-    return mode_of(state, scenario.definition) == "both" and len(scenario.solver.method.mass_rules) > 1
+    return mode_of(state, scenario) == "both" and len(scenario.solver.method.mass_rules) > 1
 
 
 def _sections(state: State, scenario: Scenario, tab: str) -> dict[str, list[Item]]:
