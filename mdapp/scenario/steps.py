@@ -62,6 +62,18 @@ def suitable_step(scenario: Scenario) -> float:
     return max(usual * 2.0 ** math.floor(math.log2(limit / usual)), SMALLEST_STEP)
 
 
+def longest_step(scenario: Scenario) -> float:
+    """For a swarm, whose members' errors need only stay below the error of its sample."""
+    integrator = scenario.solver.integrator
+    if integrator.oscillation and not integrator.takes_large_steps:
+        return suitable_step(scenario)
+    least = scenario.scaled_duration * scenario.base_root_mass / _STEPS_FOR_ACCURACY
+    angle = integrator.oscillation.safe_angle if integrator.oscillation else math.inf
+    return max(
+        min(angle / max(float(frequencies(scenario).max()), 1e-300), _resolving_step(scenario, least)), least
+    )
+
+
 def _resolving_step(scenario: Scenario, least: float) -> float:
     """Resolves the shape of V. No step resolves a jump, which gets a warning instead."""
     steps = reach(scenario).resolved_lengths(_BEND)[1] / max(stride_per_step(scenario), 1e-300)

@@ -91,29 +91,46 @@ def remembering(executor: Executor, memory: Memory) -> Executor:
 
 
 def on_cluster(address: str, time_slice: TimeSlice = nullcontext) -> Executor:
-    """Each task fills the vector lanes once. Dask gives a lost worker's tasks to another."""
+    """Each task fills the vector lanes once."""
 
     def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
-        with _client(address) as client:
-            tasks = {
-                client.submit(_work, [scenarios[i].to_dict() for i in batch], run_key(scenarios[batch[0]]),
-                              key=f"mdapp-{uuid.uuid4().hex}"): batch
-                for batch in _batches(scenarios)
-            }  # fmt: skip
-            staffed = time.monotonic()
-            while tasks:
-                with time_slice():
-                    done = [task for task in tasks if task.done()]
-                for task in done:
-                    for index, summary in zip(tasks.pop(task), task.result(), strict=True):
-                        finished(index, summary)
-                if done or client.nthreads():
-                    staffed = time.monotonic()
-                elif time.monotonic() - staffed > _WORKER_SECONDS:
-                    raise InputError("scheduler", f"has had no workers for {_WORKER_SECONDS} s")
-                time.sleep(0 if done else 0.05)
+        batches = list(_batches(scenarios))
+        tasks = [([scenarios[i].to_dict() for i in batch], run_key(scenarios[batch[0]])) for batch in batches]
+        for number, summaries in from_cluster(address, _work, tasks, time_slice):
+            for index, summary in zip(batches[number], summaries, strict=True):
+                finished(index, summary)
 
     return execute
+
+
+def from_cluster(
+    address: str,
+    work: Callable[..., Any],
+    arguments: Sequence[Sequence[Any]],
+    time_slice: TimeSlice = nullcontext,
+) -> Iterator[tuple[int, Any]]:
+    """The index and the value of each call, as it ends. Dask gives a lost worker's tasks to another."""
+    with _client(address) as client:
+        tasks = {
+            client.submit(work, *each, key=f"mdapp-{uuid.uuid4().hex}"): k for k, each in enumerate(arguments)
+        }
+        staffed = time.monotonic()
+        while tasks:
+            with time_slice():
+                done = [task for task in tasks if task.done()]
+            for task in done:
+                yield tasks.pop(task), task.result()
+            if done or client.nthreads():
+                staffed = time.monotonic()
+            elif time.monotonic() - staffed > _WORKER_SECONDS:
+                raise InputError("scheduler", f"has had no workers for {_WORKER_SECONDS} s")
+            time.sleep(0 if done else 0.05)
+
+
+def check_version(scenario: Scenario, key: str) -> None:
+    """On a worker, with the key that the client worked out."""
+    if run_key(scenario) != key:
+        raise InputError("scheduler", "a worker has another version of mdapp or of this molecule")
 
 
 @contextmanager
@@ -147,8 +164,7 @@ def _batches(scenarios: Sequence[Scenario]) -> Iterator[list[int]]:
 
 def _work(fields: list[dict[str, Any]], first_key: str) -> list[Summary]:
     scenarios = [Scenario(**each) for each in fields]
-    if run_key(scenarios[0]) != first_key:
-        raise InputError("scheduler", "a worker has another version of mdapp or of this molecule")
+    check_version(scenarios[0], first_key)
     summaries: dict[int, Summary] = {}
     on_threads(threads=1)(scenarios, summaries.__setitem__)
     return [summaries[index] for index in range(len(scenarios))]

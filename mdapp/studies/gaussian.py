@@ -34,11 +34,10 @@ def gaussian_of(scenario: Scenario) -> Gaussian:
         raise InputError(
             "model", f"packets and swarms need a matrix potential, and {model.name} has orbitals"
         )
-    if solver.rule.follows_gap or solver.rule.by_intervals:
-        if "mass_rule" in scenario._given:
-            raise InputError(
-                "mass_rule", "packets and swarms stand for a real system, so they need a uniform mass"
-            )
+    if (solver.rule.follows_gap or solver.rule.by_intervals) and "mass_rule" in scenario._given:
+        raise InputError(
+            "mass_rule", "packets and swarms stand for a real system, so they need a uniform mass"
+        )
     weights, root_mass = np.array(scales.weights), scenario.mass**0.5
     wave_numbers, masses = (
         root_mass * np.array(scenario.scaled_momentum) / weights,
@@ -49,7 +48,7 @@ def gaussian_of(scenario: Scenario) -> Gaussian:
 
 
 def _natural_widths(scenario: Scenario, wave_numbers: Array, masses: Array) -> list[float]:
-    """Tully's for a packet that flies freely, and else the ground state's in the curvature of the lowest surface."""
+    """Tully's for a packet that flies freely, and else the ground state's on the lowest surface."""
     model, x0, widths = scenario.definition, np.array(scenario.x0), []
     for k, axis in enumerate(np.eye(len(x0))):
         stride = 1e-3 * scenario.scales.weights[k]

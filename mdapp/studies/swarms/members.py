@@ -1,0 +1,93 @@
+"""Draws a chunk of a swarm's members, and runs them to the end."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mdapp.dynamics.compiler.lanes import WIDTH
+from mdapp.dynamics.driver import setup
+from mdapp.dynamics.driver.kernels import kernel, kernel_name
+from mdapp.dynamics.driver.run import Run, kernel_arguments
+from mdapp.dynamics.physics import layout, surfaces
+from mdapp.dynamics.physics.layout import ROW
+from mdapp.dynamics.physics.mass import NOISE_MODULUS
+from mdapp.dynamics.physics.surfaces import Hops
+from mdapp.models.base import Array
+from mdapp.scenario import Scenario
+from mdapp.studies.gaussian import Gaussian
+
+CHUNK = 256  # members that share a random generator. Changing it changes every swarm's numbers.
+
+
+def first_states(scenario: Scenario, packet: Gaussian, chunk: int) -> tuple[Array, Array]:
+    """State vectors of shape (CHUNK, rows), and their weights as in a Draw."""
+    model, chance = scenario.definition, np.random.default_rng([scenario.seed, 2, chunk])
+    offsets, kicks = chance.normal(size=(2, CHUNK, model.dimensions))
+    x = packet.centre + packet.widths * offsets
+    p = (packet.wave_numbers + kicks / (2 * packet.widths)) * scenario.scales.weights / scenario.mass**0.5
+    levels, states = model.eigenstates(x, scenario.parameters)
+    if scenario.basis == "adiabatic" and not scenario.psi0:
+        amplitudes = np.tile(np.eye(levels.shape[1])[scenario.state], (CHUNK, 1))
+    else:
+        diabatic = (
+            np.array(scenario.psi0) @ [1, 1j] if scenario.psi0 else np.eye(levels.shape[1])[scenario.state]
+        )
+        amplitudes = (diabatic / np.linalg.norm(diabatic)) @ states.conj()
+
+    rows, shape = np.tile(setup.first_state(scenario), (CHUNK, 1)), setup.shape_of(scenario)
+    active, weights = np.zeros_like(amplitudes), np.ones((2, CHUNK))
+    if scenario.electrons.surface is not None:
+        amplitudes, drawn, weights = (scenario.solver.method.draw_start or surfaces.draw_surfaces)(
+            amplitudes, chance
+        )
+        active = states[np.arange(CHUNK), :, drawn]
+        rows[:, shape.own + Hops._fields.index("surface")] = drawn
+        rows[:, shape.own + Hops._fields.index("noise")] = chance.integers(1, int(NOISE_MODULUS), CHUNK)
+    psi = np.einsum("mik,mk->mi", states, amplitudes)
+    rows[:, layout.PHASE : shape.end] = setup.phase_rows(scenario, x, p, psi, active)
+    if shape.tracked:
+        rows[:, shape.end : shape.own] = setup.basis_of(scenario, levels, states)
+    return rows, weights
+
+
+class Integration:
+    """Runs members in lanes, and records each at `samples` even times after the start."""
+
+    def __init__(self, scenario: Scenario, samples: int) -> None:
+        self._run, self._samples = Run(scenario, 1), samples
+        time_step, interval = scenario.step / scenario.base_root_mass, scenario.scaled_duration / samples
+        self._run.constants = self._run.constants._replace(
+            fine_until=0.0, coarse_spacing=interval - time_step / 2, max_steps=math.inf, max_drift=1e12
+        )
+
+    def records(self, states: Array) -> Array:
+        """Shape (members, samples + 1, rows). A member that stops early has NaN."""
+        records = np.full((len(states), self._samples + 1, states.shape[1]), np.nan)
+        if self._run.scenario.definition.has_few_real_states:
+            arguments = self._arguments(WIDTH)
+            for first in range(0, len(states), WIDTH):
+                lanes = np.minimum(np.arange(first, first + WIDTH), len(states) - 1)
+                self._advance(arguments, states[lanes].T, records[first : first + WIDTH])
+        if len(alone := np.flatnonzero(np.isnan(records[:, 0, 0]))):  # one that stops halts all lanes
+            arguments = self._arguments(1)
+            for k in alone:
+                self._advance(arguments, states[k], records[k : k + 1])
+        return records
+
+    def _arguments(self, width: int) -> tuple[Any, ...]:
+        *others, (constants, state, density, _) = kernel_arguments([self._run] * width)
+        log = np.empty(((self._samples + 3) * width, len(state) + 1))
+        return kernel(kernel_name(self._run.scenario, width)), *others, (constants, state, density, log)
+
+    def _advance(self, arguments: tuple[Any, ...], first: Array, records: Array) -> None:
+        advance, *others, (constants, state, density, log) = arguments
+        state[:], count, width = first, 0, first.size // len(first)
+        for t_end in (0.0, self._run.constants.t_end):  # a step of length zero measures the start
+            constants[layout.Constants._fields.index("t_end")] = t_end
+            count += advance(*others, (constants, state, density, log[count:]), 2**62)
+            if (state[ROW["status"]] != layout.COMPLETED).any():
+                return
+        records[:] = log[:count, :-1].reshape(self._samples + 1, width, -1).swapaxes(0, 1)[: len(records)]

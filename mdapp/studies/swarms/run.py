@@ -1,0 +1,215 @@
+"""A swarm in progress. It is solved in chunks, whose sums are added in one order whoever made them."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from mdapp.dynamics.driver.batch import usable_cores
+from mdapp.dynamics.driver.cautions import short
+from mdapp.dynamics.driver.populations import populations_of
+from mdapp.dynamics.physics import layout
+from mdapp.dynamics.physics.layout import ROW, Sample
+from mdapp.inputs.specs import InputError, Number
+from mdapp.models.base import Array
+from mdapp.scenario import Scenario, steps
+from mdapp.scenario.solver import integrators_for
+from mdapp.studies.executors import check_version, from_cluster, run_key
+from mdapp.studies.gaussian import Gaussian, gaussian_of
+from mdapp.studies.swarms.members import CHUNK, Integration, first_states
+from mdapp.studies.swarms.result import Swarm
+
+MEMBERS = Number("members", "Members", "Trajectories in a swarm", 2000, (100, 20_000), (2, 1e6), True, True)
+SAMPLES = Number("samples", "Samples", "Records after the start", limits=(1, 1000), integer=True)
+MAX_STEPS = 1e11
+_DOTS = 128
+_CHUNKS_PER_TASK = 4
+_DRIFT = 0.02  # of the largest kinetic energy
+
+
+class _Sums(NamedTuple):
+    """Over the members of one chunk that ran to the end."""
+
+    members: int
+    moments: dict[str, Array]  # each quantity's sum, and the sum of its square
+    drift: float
+    steps: float
+    seconds: float
+    dots: tuple[Array, Array, Array] | None
+
+
+def _as_run(scenario: Scenario, packet: Gaussian, samples: int) -> Scenario:
+    """What the kernel is set up with: the momentum of a fast member, and steps that end at the records."""
+    scales, given = scenario.scales, scenario._given
+    fast = packet.wave_numbers + np.copysign(1 / packet.widths, packet.wave_numbers)
+    p0 = fast * scales.weights / scenario.mass**0.5 * scales.momenta
+    allowed = integrators_for(scenario.definition, scenario.solver.method).values()
+    integrator = given.get("integrator") or max(allowed, key=lambda each: each.takes_large_steps).name
+    run = scenario.replace(
+        mass_rule="uniform", p0=p0, integrator=integrator, step=100, max_steps=1, restart_tolerance=None
+    )
+    longest = given["step"] if isinstance(given.get("step"), float) else steps.longest_step(run)
+    interval = run.scaled_duration * run.base_root_mass / samples
+    step = interval / math.ceil(interval / min(longest, 100) - 1e-9)
+    if step < steps.SMALLEST_STEP:
+        raise InputError("t_end", f"is too short for {samples} records")
+    return run.replace(step=step)
+
+
+class SwarmRun:
+    def __init__(self, scenario: Scenario, members: int, samples: int = 60) -> None:
+        self._asked, self._members, self._samples = scenario, MEMBERS.parse(members), SAMPLES.parse(samples)
+        self._packet = gaussian_of(scenario)
+        self.scenario = _as_run(scenario, self._packet, self._samples)
+        self.steps = self._members * self.scenario.fewest_steps
+        if self.steps > MAX_STEPS:
+            fitting = f"{self._members * MAX_STEPS / self.steps:.0f} members"
+            problem = f"this takes {self.steps:.2g} steps and the limit is {MAX_STEPS:.0e}"
+            raise InputError("members", f"{problem}; up to {fitting} would fit, or a shorter run")
+        self.chunks = math.ceil(self._members / CHUNK)
+        self.sums: dict[int, _Sums] = {}
+        self._next, self._lock = itertools.count(), threading.Lock()
+        self._integration: Integration | None = None
+
+    @property
+    def done(self) -> bool:
+        return len(self.sums) == self.chunks
+
+    @property
+    def progress(self) -> float:
+        return len(self.sums) / self.chunks
+
+    def advance(self) -> bool:
+        """Solves the next chunk, if there is one. Several threads may call it at once."""
+        if (chunk := next(self._next)) < self.chunks:
+            self.sums[chunk] = self.solved(chunk)
+        return chunk < self.chunks
+
+    def solved(self, chunk: int) -> _Sums:
+        started, scenario, count = (
+            time.perf_counter(),
+            self.scenario,
+            min(CHUNK, self._members - chunk * CHUNK),
+        )
+        with self._lock:
+            integration = self._integration = self._integration or Integration(scenario, self._samples)
+        states, weights = first_states(scenario, self._packet, chunk)
+        records = integration.records(states[:count])
+        if not (is_whole := np.isfinite(records[:, 0, 0])).any():
+            return _Sums(0, {}, 0.0, 0.0, 0.0, None)
+        records, weights = (records if is_whole.all() else records[is_whole]), weights[:, :count][:, is_whole]
+        by_record = populations_of(
+            scenario, records.reshape(-1, records.shape[2]), weights.repeat(records.shape[1], 1)
+        )
+        values = {basis: each.reshape(*records.shape[:2], -1) for basis, each in by_record.items()}
+        x = records[:, :, layout.PHASE :][:, :, : scenario.definition.dimensions]
+        if x.shape[2] == 1:
+            values |= {
+                "transmitted": values["adiabatic"] * (x > 0),
+                "reflected": values["adiabatic"] * (x <= 0),
+            }
+        moments = {
+            name: np.array([each.sum(axis=0), (each * each).sum(axis=0)]) for name, each in values.items()
+        }
+        extremes = [block + Sample._fields.index("drift") for block in (layout.LOW, layout.HIGH)]
+        drift = np.abs(records[:, :, extremes]).max(axis=(1, 2)).sum()
+        dots = None
+        if chunk == 0:
+            energies = records[:_DOTS, :, ROW["mu0"]] * scenario.scales.energy
+            surfaces = np.abs(values["adiabatic"][:_DOTS]).argmax(axis=2).astype(float)
+            dots = x[:_DOTS].swapaxes(0, 1).copy(), energies.T, surfaces.T
+        taken = records[:, -1, ROW["steps"]].sum()
+        return _Sums(len(records), moments, float(drift), float(taken), time.perf_counter() - started, dots)
+
+    def result(self) -> Swarm | None:
+        """Of the chunks so far."""
+        finished = dict(sorted(self.sums.copy().items()))
+        parts = [each for each in finished.values() if each.members]
+        tried = sum(min(CHUNK, self._members - chunk * CHUNK) for chunk in finished)
+        count = sum(each.members for each in parts)
+        if 0 not in finished:
+            return None
+        if count < 2 or not finished[0].dots:
+            problem = (
+                "the members start or arrive where the matrix is not finite, or their steps are unstable"
+            )
+            raise InputError("widths", f"{problem}; try a narrower packet or a smaller step")
+        means, errors = {}, {}
+        for name in parts[0].moments:
+            means[name], square = np.sum([each.moments[name] for each in parts], axis=0) / count
+            errors[name] = np.sqrt(np.maximum(square - means[name] ** 2, 0) / (count - 1))
+        drift, taken, seconds = (
+            math.fsum(getattr(each, name) for each in parts) for name in ("drift", "steps", "seconds")
+        )
+        warnings = self._warnings(tried - count, tried, drift / count)
+        return Swarm(
+            self._asked, count, self.scenario.step, taken, seconds, warnings, means, errors, *finished[0].dots
+        )
+
+    def _warnings(self, lost: int, tried: int, drift: float) -> list[str]:
+        scenario, found = self.scenario, []
+        if lost:
+            found.append(
+                f"{lost} of {tried} members went where the matrix is not finite, or became unstable. They are left "
+                "out, which may bias the means. Try a narrower packet or a smaller step."
+            )
+        if drift > _DRIFT * (kinetic := steps.reach(scenario).kinetic_energy):
+            drift, kinetic = drift * scenario.scales.energy, kinetic * scenario.scales.energy
+            found.append(
+                f"A member's energy drifts by {short(drift)} on average, beside a kinetic energy of at most "
+                f"{short(kinetic)}, so the populations may be wrong. Try step = {short(scenario.step / 4)}."
+            )
+        return found
+
+
+def swarm(
+    scenario: Scenario,
+    members: int = 2000,
+    *,
+    samples: int = 60,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[float], object] | None = None,
+) -> Swarm:
+    """Runs the scenario's method from `members` starts, drawn from the Wigner distribution of its packet.
+
+    The result has the means at `samples` even times after the start. They depend on the scenario's `seed`,
+    and not on `threads` or on `scheduler`, the address of a Dask scheduler. `progress` is called with the
+    share that is done, and may raise to give up. A bad value raises a ValueError.
+    """
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"swarm takes a Scenario, not {type(scenario).__name__}")
+    run = SwarmRun(scenario, members, samples)
+    if scheduler:
+        groups = [
+            range(first, min(first + _CHUNKS_PER_TASK, run.chunks))
+            for first in range(0, run.chunks, _CHUNKS_PER_TASK)
+        ]
+        tasks = [(scenario, run_key(scenario), members, samples, group) for group in groups]
+        for index, sums in from_cluster(scheduler, _on_worker, tasks):
+            run.sums.update(zip(groups[index], sums, strict=True))
+            _ = progress and progress(run.progress)
+    else:
+        count = Number("threads", "", "", limits=(1, 4096), integer=True).parse(threads or usable_cores())
+        pool = ThreadPoolExecutor(count, thread_name_prefix="mdapp-swarm")
+        try:
+            for chunk, sums in enumerate(pool.map(run.solved, range(run.chunks))):
+                run.sums[chunk] = sums
+                _ = progress and progress(run.progress)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    result = run.result()
+    assert result
+    return result
+
+
+def _on_worker(scenario: Scenario, key: str, members: int, samples: int, chunks: range) -> list[_Sums]:
+    check_version(scenario, key)
+    return list(map(SwarmRun(scenario, members, samples).solved, chunks))
