@@ -1,0 +1,6 @@
+"""The exact wave packet in one or two coordinates, by the split operator."""
+
+from mdapp.studies.packets.result import Packet
+from mdapp.studies.packets.run import MAX_WORK, PacketRun, wave_packet
+
+__all__ = ["MAX_WORK", "Packet", "PacketRun", "wave_packet"]

@@ -1,0 +1,93 @@
+"""A layer at an end of a 1D box that removes what will never come back, and keeps account of it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdapp.models.base import Array
+from mdapp.studies.packets.equation import Equation
+from mdapp.studies.packets.mesh import Mesh, Pausing, Wave, spectrum_of, squares, wave_of
+
+_DECAY = 14.0  # the fastest wave crosses the layer with exp(-this) of its weight
+_RAY_ENTRIES = 2e5  # of the matrices that show what lies beyond
+
+
+class Absorbed(NamedTuple):
+    adiabatic: Array  # shape (2, states): bound for x < 0, and for x > 0
+    diabatic: Array
+    flight: Array  # sums of a, v, a^2, av and v^2, for parts that fly on as x = a + vt
+
+    @classmethod
+    def nothing(cls, states: int) -> Absorbed:
+        return cls(np.zeros((2, states)), np.zeros(states), np.zeros(5))
+
+    def moments(self, t: float) -> tuple[float, float]:
+        """Its share in the means of x and x^2, with x measured from the start."""
+        a, v, aa, av, vv = self.flight
+        return a + v * t, aa + 2 * av * t + vv * t * t
+
+
+class Absorber(NamedTuple):
+    cells: slice
+    states: Wave  # the adiabatic ones there, shape (cells, n, n)
+    is_lost: NDArray[np.bool_]  # for each of them: whether it leaves for good, and stays as it is
+    is_downhill: NDArray[np.bool_]
+    rates: Array  # at which the weight decays
+    destination: int  # 1 for x > 0
+
+    def populations(self, wave: Wave) -> Array:
+        """Adiabatic, shape (cells, n)."""
+        return squares(np.einsum("pja,jp->pa", self.states.conj(), wave[:, self.cells]))
+
+    def absorb(
+        self, equation: Equation, mesh: Mesh, wave: Wave, so_far: Absorbed, t: float, elapsed: float
+    ) -> Absorbed:
+        """Damps the wave in place."""
+        axis, loss = mesh.axes[0], -np.expm1(-self.rates * elapsed)
+        adiabatic = so_far.adiabatic.copy()
+        adiabatic[self.destination] += loss @ self.populations(wave)
+        part, removed = wave[:, self.cells], np.zeros_like(wave)
+        removed[:, self.cells] = part * np.sqrt(loss)
+        moving = wave_of(spectrum_of(removed) * axis.k, True)[:, self.cells] / equation.masses[0]
+        taken = removed[:, self.cells]
+        origin = (axis.x[self.cells] - equation.gaussian.centre[0]) * taken - t * moving
+        pairs = (taken, origin), (taken, moving), (origin, origin), (origin, moving), (moving, moving)
+        flight = np.array([np.vdot(left, right).real for left, right in pairs])
+        part *= np.sqrt(1 - loss)
+        return Absorbed(adiabatic, so_far.diabatic + squares(taken).sum(axis=1), so_far.flight + flight)
+
+
+def absorber_at(
+    equation: Equation, mesh: Mesh, side: int, wave: Wave, time_left: float, aim: float
+) -> Pausing[Absorber]:
+    """Looks along each surface as far as the wave could get, for a hill, a cliff or a change of state."""
+    axis, cells, way, mass = mesh.axes[0], mesh.end(0, side), 2 * side - 1, equation.masses[0]
+    x, speed = axis.x[cells], axis.top_wave_number / mass
+    inner, width = x[0] if side else x[-1], len(x) * axis.spacing
+    reach = width + speed * time_left
+    count = int(np.clip(2 * reach / axis.spacing, 64, max(256, _RAY_ENTRIES / equation.states**2)))
+    levels, states = yield from equation.eigenstates(inner + way * np.linspace(0, reach, count)[:, None])
+    _, local = yield from equation.eigenstates(x[:, None])
+
+    weights = squares(spectrum_of(wave[:, cells] * np.hanning(len(x)))).sum(axis=0)
+    k = 2 * np.pi * np.fft.fftfreq(len(x), axis.spacing)
+    kinetic = float(weights @ k**2 / (weights.sum() + 1e-300)) / (2 * mass)
+    fall = levels[0] - levels
+    local_kinetic = kinetic + np.maximum(fall, 0)
+    rise = levels - np.minimum.accumulate(levels)
+    is_open = (rise <= 1e-3 * local_kinetic).all(axis=0)
+    is_open &= (np.abs(np.diff(levels, 2, axis=0)) <= 1e-3 * local_kinetic[1:-1]).all(axis=0)
+    shares = squares(states)
+    is_steady = np.ptp(shares, axis=0).max(axis=0) < aim
+    is_steady &= squares(np.einsum("pja,ja->pa", states.conj(), states[0])).min(axis=0) > 1 - aim
+    # Two states that share diabatic ones would go on beating, so only the lowest such state may leave.
+    is_mixed = shares.max(axis=1).min(axis=0) < 1 - aim**2
+    is_lost = is_open & is_steady & (~is_mixed | (is_mixed.cumsum() == 1))
+    shown = equation.model.scattering_range or (0.0, 0.0)
+    if 0 < way * (shown[side] - inner) < reach or 0 < -way * inner < reach:
+        is_lost[:] = False  # it has yet to cross the picture, or the line between reflected and transmitted
+    rates = 4 * _DECAY * speed / width * (np.abs(x - inner) / width) ** 3
+    return Absorber(cells, local, is_lost, fall.max(axis=0) > 0.02 * kinetic, rates, int(inner > 0))

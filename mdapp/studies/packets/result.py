@@ -1,0 +1,71 @@
+"""A finished wave packet."""
+
+from __future__ import annotations
+
+import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mdapp.inputs.specs import InputError, quoted
+from mdapp.models.base import Array
+from mdapp.scenario import Scenario
+
+_ARRAYS = ("adiabatic", "diabatic", "transmitted", "density", "mean_x", "std_x")
+
+
+@dataclass(frozen=True, eq=False)
+class Packet:
+    """The solution of the Schrodinger equation at even times, in the scenario's units.
+
+    `density` has shape (times, states, *axes): the probability per unit length (or area) on each
+    adiabatic surface, averaged over the cells whose centres are `axes`. `mean_x` and `std_x` have shape
+    (times, coordinates). All but the density count what an absorber has removed.
+    """
+
+    scenario: Scenario
+    axes: tuple[Array, ...] = field(repr=False)
+    density: Array = field(repr=False)
+    mean_x: Array = field(repr=False)
+    std_x: Array = field(repr=False)
+    adiabatic: Array = field(repr=False)
+    diabatic: Array = field(repr=False)
+    transmitted: Array = field(repr=False)  # adiabatic, at x > 0, shape (times, states); no columns in 2D
+    numerics: dict[str, Any]  # what was chosen, and the error that is left
+    warnings: tuple[str, ...]
+    seconds: float
+
+    @property
+    def t(self) -> Array:
+        return np.linspace(0, self.scenario.t_end, len(self.adiabatic))
+
+    def populations(self, basis: str = "adiabatic") -> Array:
+        """Shape (times, states)."""
+        if basis not in ("adiabatic", "diabatic"):
+            raise InputError("basis", f"must be adiabatic or diabatic, not {quoted(basis)}")
+        return self.adiabatic if basis == "adiabatic" else self.diabatic
+
+    def summary(self) -> dict[str, Any]:
+        """The outcome at the end, ready for JSON."""
+        adiabatic, transmitted = self.adiabatic[-1], self.transmitted[-1]
+        sides = {}
+        if len(self.axes) == 1:
+            sides = {"transmitted": transmitted.tolist(), "reflected": (adiabatic - transmitted).tolist()}
+        return {
+            "populations": {"adiabatic": adiabatic.tolist(), "diabatic": self.diabatic[-1].tolist()},
+            **sides,
+            "norm": float(adiabatic.sum()),
+            **copy.deepcopy(self.numerics),
+            "warnings": list(self.warnings),
+            "seconds": self.seconds,
+        }
+
+    def stored(self) -> dict[str, Any]:
+        """JSON and float arrays, for the cache."""
+        plain = {"numerics": self.numerics, "warnings": list(self.warnings), "seconds": self.seconds}
+        return {name: getattr(self, name) for name in _ARRAYS} | {"axes": list(self.axes)} | plain
+
+    @classmethod
+    def from_stored(cls, scenario: Scenario, stored: dict[str, Any]) -> Packet:
+        return cls(scenario, **stored | {name: tuple(stored[name]) for name in ("axes", "warnings")})

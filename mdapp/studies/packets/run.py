@@ -1,0 +1,210 @@
+"""Flies the packet with ever shorter steps on ever finer meshes, until two flights agree."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mdapp.inputs.specs import InputError, Number
+from mdapp.models.base import Array
+from mdapp.scenario import Scenario
+from mdapp.studies.packets.equation import Equation
+from mdapp.studies.packets.flight import Flight, Quality
+from mdapp.studies.packets.limits import MAX_WORK, Limits, TooMuch
+from mdapp.studies.packets.mesh import Axis, Mesh, Pausing
+from mdapp.studies.packets.result import Packet
+from mdapp.studies.packets.start import first_mesh
+
+__all__ = ["MAX_WORK", "PacketRun", "wave_packet"]
+
+_SAMPLES = Number("samples", "Samples", "Times after the start", limits=(1, 2000), integer=True)
+_QUALITY = {  # by coordinates and `quick`
+    (1, False): Quality(3e-5, 1e-3, 1e-7, 3, np.complex128),
+    (1, True): Quality(3e-4, 1e-3, 3e-6, 2, np.complex128),
+    (2, False): Quality(4e-4, 5e-3, 3e-6, 2, np.complex128),
+    (2, True): Quality(2e-3, 5e-3, 1e-4, 1, np.complex64),
+}
+_SCREEN = {1: 400, 2: 64}
+_MAX_SHOWN = 3e7  # numbers in the density
+_SLICE = 0.012  # seconds, and then to the next pause
+
+
+def wave_packet(
+    scenario: Scenario,
+    *,
+    samples: int = 60,
+    progress: Callable[[float], object] | None = None,
+    max_work: float = MAX_WORK,
+) -> Packet:
+    """Solves the time-dependent Schrodinger equation for the scenario's potential, in 1D or 2D.
+
+    The packet starts as a Gaussian at `x0` with `p0` and `widths`, in the scenario's electronic state.
+    The method is ignored. The result has `samples` + 1 even times. `progress` is called every few
+    milliseconds with the part done, and may raise to give up. A packet that needs more than `max_work`
+    (grid points times states times steps) raises an InputError that says what would fit.
+    """
+    run = PacketRun(scenario, samples, max_work)
+    while not run.done:
+        run.advance()
+        if progress:
+            progress(run.progress)
+    return run.result()
+
+
+class PacketRun:
+    """A packet in progress. With `quick` it aims only at 1e-3 in 1D and 5e-3 in 2D."""
+
+    def __init__(
+        self, scenario: Scenario, samples: int = 60, max_work: float = MAX_WORK, quick: bool = False
+    ) -> None:
+        self._equation = equation = Equation(scenario)
+        self._samples = int(_SAMPLES.parse(samples))
+        most = int(_MAX_SHOWN / (equation.states * _SCREEN[equation.dimensions] ** equation.dimensions))
+        if self._samples > most:
+            raise InputError("samples", f"must be at most {most} with {equation.states} states")
+        self._quality = _QUALITY[equation.dimensions, bool(quick)]
+        self._limits = Limits(equation, max_work)
+        self._flight = Flight(
+            equation, self._quality, self._samples, first_mesh(equation), self._limits.check
+        )
+        self._limits.check(self._flight)
+        self._work = self._converge()
+        self._packet: Packet | None = None
+        self._refusal: InputError | None = None
+        self._flights, self._seconds = 0, 0.0
+
+    @property
+    def done(self) -> bool:
+        return self._packet is not None
+
+    @property
+    def progress(self) -> float:
+        """From 0 to 1. Two flights are usual, and each further one takes most of what is left."""
+        if self.done:
+            return 1.0
+        before, after = (
+            1 - 0.75 * 0.3 ** (count - 1) if count else 0 for count in (self._flights, self._flights + 1)
+        )
+        return before + (after - before) * self._flight.segment / self._flight.segments
+
+    def advance(self) -> None:
+        """Works for about 15 ms."""
+        if self._refusal:
+            raise self._refusal
+        began = last = time.perf_counter()
+        try:
+            for _ in self._work:
+                now = time.perf_counter()
+                self._seconds, last = self._seconds + now - last, now
+                if now - began > _SLICE:
+                    break
+        except InputError as error:
+            self._refusal = InputError(error.field, error.problem, error.repairs)
+            raise self._refusal from None
+
+    def result(self) -> Packet:
+        if self._packet is None:
+            raise RuntimeError("the packet is not done; call advance() until it is")
+        return self._packet
+
+    def _converge(self) -> Pausing[None]:
+        flight, error, quality = self._flight, math.inf, self._quality
+        yield from flight.fly()
+        while error > quality.aim:
+            self._limits.spent += flight.work
+            self._flight, self._flights = self._after(flight, error), self._flights + 1
+            try:
+                yield from self._flight.fly()
+            except TooMuch:
+                if error > quality.tolerance:
+                    raise
+                break
+            flight, error = self._flight, _error(flight, self._flight)
+        self._packet = self._report(flight, error)
+
+    def _after(self, flight: Flight, error: float) -> Flight:
+        """The next flight, on a mesh cut to where this one went."""
+        equation, is_flat = self._equation, self._equation.dimensions == 1
+        finer = 1.1 ** (self._flights + is_flat)
+        wave_numbers = flight.wave_numbers * finer
+        if flight.met_roughness:  # the wave's spectrum then has no end, and only a finer mesh shows the error
+            wave_numbers = np.maximum(wave_numbers, 1.2 * np.pi / flight.mesh.spacings)
+        box = flight.visited.copy()
+        for side in flight.absorbers:  # moving an absorber shows whether it reflects
+            box[0, side] += (2 * side - 1) * 0.1 * np.ptp(box[0])
+        shorter = 1.5 if error == math.inf else np.clip(1.2 * math.sqrt(error / self._quality.aim), 1.5, 3)
+        return Flight(
+            equation,
+            self._quality,
+            self._samples,
+            Mesh.holding(box, wave_numbers, equation.periods),
+            self._limits.check,
+            math.ceil(shorter * flight.steps),
+            _screen(flight),
+        )
+
+    def _report(self, flight: Flight, error: float) -> Packet:
+        assert flight.screen
+        adiabatic, diabatic, transmitted, mean, deviation, density = map(
+            np.array, zip(*flight.frames, strict=True)
+        )
+        norms = adiabatic.sum(axis=1, keepdims=True)
+        if self._quality.dtype is np.complex64:  # its rounding lets the norm drift
+            adiabatic, diabatic = adiabatic / norms, diabatic / norms
+        numerics: dict[str, Any] = {
+            "grid": list(flight.mesh.shape),
+            "box": [[axis.low, axis.low + axis.length] for axis in flight.mesh.axes],
+            "step": flight.step * self._equation.gaussian.atomic_time,
+            "absorbed": float(flight.absorbed.diabatic.sum()),
+            "error": error,
+        }
+        warnings = []
+        if flight.left_downhill:
+            warnings.append(
+                "Part of the packet left the box downhill. The mean and the width of the position "
+                "take it to fly on at a constant speed; the populations are not affected."
+            )
+        return Packet(
+            self._equation.scenario,
+            tuple(axis.x for axis in flight.screen.axes),
+            density,
+            mean,
+            deviation,
+            adiabatic,
+            diabatic,
+            transmitted.clip(0, adiabatic) if transmitted.size else transmitted,
+            numerics,
+            tuple(warnings),
+            self._seconds,
+        )
+
+
+def _screen(flight: Flight) -> Mesh:
+    axes, count = [], _SCREEN[len(flight.shown)]
+    for axis, (low, high) in zip(flight.mesh.axes, flight.shown.tolist(), strict=True):
+        low, high = max(low - axis.spacing, axis.low), min(high + axis.spacing, axis.low + axis.length)
+        axes.append(Axis(low, high - low, count))
+    return Mesh(tuple(axes))
+
+
+def _error(coarse: Flight, fine: Flight) -> float:
+    """Of the finer flight's populations, or of its position in units of ten widths."""
+
+    def series(flight: Flight, name: str) -> Array:
+        return np.array([getattr(frame, name) for frame in flight.frames])
+
+    def change(name: str) -> Array:
+        return np.abs(series(fine, name) - series(coarse, name))
+
+    changes = [change(name) for name in ("adiabatic", "diabatic", "transmitted")]
+    if not fine.left_downhill:
+        changes += [
+            change(name) / (10 * series(fine, "deviation").max(axis=0)) for name in ("mean", "deviation")
+        ]
+    # The error falls as the square of the step, except where the potential is not smooth.
+    gain = 1.0 if fine.met_roughness else min((fine.steps / coarse.steps) ** 2 - 1, 5)
+    return max(float(each.max(initial=0)) for each in changes) / gain
