@@ -59,6 +59,11 @@ def _crossing(region: Region) -> Crossing:
 def missed_crossing(result: Result) -> Crossing | None:
     """The place where the electrons are most easily excited, if the run came nowhere near it."""
     region, x = result.scenario.region, result.x
+    if result.scenario.electrons.is_excited or region.model.psi_shape[1] == 1:
+        return None
+    if any(region.model.periods):  # into the period that the region is searched in
+        middle = np.append(region.box.mean(axis=1), region.start[2:])
+        x = middle + region.model.wrapped(x - middle)
     crossing, is_line = _crossing(region), x.shape[1] == 1
     if is_line and x.min() <= crossing.x[0] <= x.max():
         return None

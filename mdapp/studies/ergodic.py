@@ -20,14 +20,22 @@ _THIN = 0.12  # rim points for each point inside; a disc on the map's grid has 0
 
 
 def ergodic_limits(scenario: Scenario) -> dict[str, float] | None:
-    """The limit of each of the model's observables; None for unbounded motion or over two coordinates.
+    """The limit of each of the model's observables; None where `why_no_limit` has a reason.
 
     It is the mean over the connected allowed region with weight (E - lambda0)^(d/2 - 1).
     """
-    region = scenario.region
-    if not region.bounded:
+    if why_no_limit(scenario):
         return None
-    return dict(zip(region.model.observables, _limits(region), strict=True))
+    return dict(zip(scenario.definition.observables, _limits(scenario.region), strict=True))
+
+
+def why_no_limit(scenario: Scenario) -> str:
+    """In a few words; empty if there is one."""
+    if scenario.electrons.is_excited or scenario.solver.method.draw_start:
+        return "Not held to the lowest surface"
+    if scenario.definition.dimensions > 2:
+        return "Over two coordinates"
+    return "" if scenario.region.bounded else "Not confined"
 
 
 @lru_cache(maxsize=16)

@@ -15,6 +15,7 @@ from mdapp.dynamics.driver.result import SERIES, Result
 from mdapp.dynamics.physics.layout import WATCHED
 from mdapp.inputs.specs import rounded_text
 from mdapp.models.base import Array
+from mdapp.scenario.fields import BASIS
 from mdapp.scenario.files import FORMAT_VERSION
 from mdapp.studies.ensembles import QUANTITIES, Row, grouped
 from mdapp.version import __version__
@@ -32,6 +33,10 @@ def flattened(row: Row) -> dict[str, Any]:
     for key, value in row.items():
         if key == "averages":
             flat |= {f"mean {name}": mean for name, mean in value.items()}
+        elif key == "populations":
+            flat |= {
+                f"{basis}{k}": share for basis, shares in value.items() for k, share in enumerate(shares)
+            }
         elif key == "warnings":
             flat[key] = " ".join(value)
         elif key == "check":
@@ -89,7 +94,19 @@ def _columns(result: Result) -> dict[str, Array]:
     columns |= {name: result.series(name) for name in SERIES}
     for name in SERIES[:WATCHED]:
         columns[f"{name}_min"], columns[f"{name}_max"] = result.extremes(name)
-    return columns | {f"mean {name}": mean for name, mean in result.averages().items()}
+    columns |= {f"mean {name}": mean for name, mean in result.averages().items()}
+    for basis in BASIS.options:
+        columns |= {f"{basis}{k}": share for k, share in enumerate(result.populations(basis).T)}
+    if result.scenario.solver.method.draw_start:
+        columns |= {name: result.series(name) for name in ("surface", "hops", "frustrated_hops")}
+    return columns
+
+
+def _units(result: Result) -> dict[str, str]:
+    """Of the columns. `mass` is in electron masses, and an empty text means no unit."""
+    units = result.scenario.definition.units
+    time = units.time if units.time_scale == 1 else f"{units.time_scale:.12g} {units.time}"
+    return {"t": time, "x": units.length, "p": units.momentum, "energy": units.energy}
 
 
 def _about(results: Mapping[str, Result]) -> dict[str, Any]:
@@ -97,7 +114,14 @@ def _about(results: Mapping[str, Result]) -> dict[str, Any]:
         name: {"version": FORMAT_VERSION, **result.scenario.to_dict()} for name, result in results.items()
     }
     warnings = {name: result.warnings for name, result in results.items()}
-    return {"version": FORMAT_VERSION, "mdapp": __version__, "scenarios": runs, "warnings": warnings}
+    units = {name: _units(result) for name, result in results.items()}
+    return {
+        "version": FORMAT_VERSION,
+        "mdapp": __version__,
+        "scenarios": runs,
+        "warnings": warnings,
+        "units": units,
+    }
 
 
 def series_as_csv(results: Mapping[str, Result]) -> str:
@@ -106,11 +130,13 @@ def series_as_csv(results: Mapping[str, Result]) -> str:
     text = io.StringIO(newline="")
     text.write(f"# {about}\n")
     writer = csv.writer(text, lineterminator="\n")
-    for k, (name, result) in enumerate(results.items()):
-        columns = _columns(result)
-        if k == 0:
-            writer.writerow(["run", *columns])
-        writer.writerows([name, *line] for line in np.column_stack(list(columns.values())).tolist())
+    by_run = {name: _columns(result) for name, result in results.items()}
+    headers = list(dict.fromkeys(header for columns in by_run.values() for header in columns))
+    writer.writerow(["run", *headers])
+    for name, columns in by_run.items():
+        lacking = np.full(len(columns["t"]), np.nan)
+        lines = np.column_stack([columns.get(header, lacking) for header in headers]).tolist()
+        writer.writerows([name, *line] for line in lines)
     return text.getvalue()
 
 

@@ -47,6 +47,12 @@ class Prose:
 
 
 @dataclass(frozen=True)
+class Note:
+    text: str
+    source: str = ""
+
+
+@dataclass(frozen=True)
 class Button:
     label: str
     changes: Mapping[str, str]
@@ -57,7 +63,14 @@ class Matrix:
     entries: tuple[tuple[Control, ...], ...]
 
 
-Item = Control | Heading | Prose | Button | Matrix
+@dataclass(frozen=True)
+class Fold:
+    title: str
+    controls: tuple[Control, ...]
+    is_open: bool = False  # when it is rendered; after that it is the user's
+
+
+Item = Control | Heading | Prose | Note | Button | Matrix | Fold
 
 
 def number(spec: Number, value: float | None, **changes: Any) -> Control:
@@ -92,7 +105,8 @@ def _control(kind: str, spec: Spec, value: str, changes: dict[str, Any]) -> Cont
 
 def controls_in(items: Sequence[Item]) -> list[Control]:
     entries = [entry for item in items if isinstance(item, Matrix) for row in item.entries for entry in row]
-    return [item for item in items if isinstance(item, Control)] + entries
+    folded = [control for item in items if isinstance(item, Fold) for control in item.controls]
+    return [item for item in items if isinstance(item, Control)] + entries + folded
 
 
 def shape(items: Sequence[Item]) -> str:
@@ -101,6 +115,8 @@ def shape(items: Sequence[Item]) -> str:
     def blank(item: Item) -> object:
         if isinstance(item, Matrix):
             return len(item.entries)
+        if isinstance(item, Fold):
+            return [blank(control) for control in item.controls]
         return vars(item) | dict.fromkeys(("value", "span", "placeholder"))
 
     return repr([blank(item) for item in items])
@@ -142,6 +158,11 @@ def render(item: Item, section: str) -> Any:
             return html.H2(text)
         case Prose(markdown):
             return prose(markdown)
+        case Note(text, source):
+            return html.P([text, html.Cite(source)], className="about-model")
+        case Fold(title, inner, is_open):
+            parts = [html.Summary(title), *(render(control, section) for control in inner)]
+            return html.Details(parts, className="fold", open=is_open)
         case Button(text, changes):
             sets: dict[str, Any] = {"data-set": json.dumps(changes)}
             return html.Button(text, className="plain", **sets)

@@ -13,7 +13,7 @@ from mdapp.scenario.files import check_version
 from mdapp.service.computations import Computations, Intent
 from mdapp.service.jobs import FULL, BrowserTab, Busy
 from mdapp.service.service import Service
-from mdapp.web import controls, lessons
+from mdapp.web import controls, lessons, typed
 from mdapp.web.content import Content, offer
 from mdapp.web.contract import BusyReply, Offer, Reply, Section, WidgetProps
 from mdapp.web.pages import PAGES
@@ -22,6 +22,7 @@ from mdapp.web.state import MAX_KEYS, MAX_VALUE_LENGTH, OPENING, State, check_ke
 SECTIONS = ("model", "editor", "typeset", "method", "numbers", "parameters", "advanced", "about")
 _PATIENCE_SECONDS = 0.2  # so that short runs never need a second request
 _MAX_REPAIRS = 12
+_UPSET_BY_SLIPS = ("energy", "x0.1")
 # A state travels from page to page, so each takes the keys of all.
 _LESSON_KEYS = ("lesson", "part", "present")
 _KEYS = (
@@ -33,6 +34,7 @@ _KEYS = (
     "reveal",
     "play",
     "formula",
+    typed.COPY,
     *(key for page in PAGES.values() for key in page.keys),
 )
 
@@ -96,7 +98,7 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
     job = computations.going[0] if computations.going else None
     return Reply(
         number=request.number,
-        state=state if request.arriving else None,
+        state=state if request.arriving or state != request.state else None,
         page=request.page,
         errors=errors,
         repairs=repairs,
@@ -147,11 +149,16 @@ def _shown(
             check_keys(state, _KEYS)
             check_version(state.get("v", 1))
             _lesson_step(state, computations.settings.lessons)
+            state = typed.as_typed(state) if typed.COPY in state else state
             PAGES[request.page].show(state, computations, content)
         except InputError as error:
             key = error.field if error.field in state else key_of(error, state)
-            if not request.arriving:
-                return content, {key: error.problem}, _repairs(error, key, state), state
+            # A slip may well be the cause, and mending it loses less than dropping a key.
+            slips = typed.slips(state)
+            if not request.arriving or (slips and key in _UPSET_BY_SLIPS):
+                content.notices += [slip.notice for slip in slips]
+                mends = [slip.offers[0] for slip in slips]
+                return content, {key: error.problem}, mends + _repairs(error, key, state), state
             # If no one key is to blame, give up the likeliest, and in the end all of them.
             suspects = [each for each in state if "." in each or each in ("step", "epsilon")]
             dropped = [key] if key in state else suspects[:1]
@@ -162,7 +169,9 @@ def _shown(
             notices.append(f"Left out of this link: {parts} ({error.problem if key in state else error}).")
             state = {each: value for each, value in state.items() if each not in dropped}
         else:
-            return content, {}, [], state
+            slips = typed.slips(state)
+            content.notices += [slip.notice for slip in slips]
+            return content, {}, [each for slip in slips for each in slip.offers], state
 
 
 def _lesson_step(state: State, folder: str) -> tuple[str, int] | None:

@@ -6,30 +6,41 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from mdapp.inputs.specs import Choice, Number, Spec, Vector
+from mdapp.inputs.specs import Choice, InputError, Number, Spec, Vector, number_text
+from mdapp.models import catalogue
+from mdapp.models.base import Model
 from mdapp.scenario import Scenario, fields
 from mdapp.scenario.fields import model_choice
 from mdapp.scenario.solver import integrators_for
+from mdapp.service import limits
 from mdapp.studies.sweeps import variables
-from mdapp.web.controls import Button, Control, Heading, Item, Matrix, Prose, box, choice, number
+from mdapp.web.controls import Button, Control, Fold, Heading, Item, Matrix, Note, Prose, box, choice, number
 from mdapp.web.panels.base import pretty
-from mdapp.web.ranges import components, spans
+from mdapp.web.ranges import Span, components, span_around, spans
 from mdapp.web.state import (
     MODE,
     MODEL_KEYS,
     RULE,
+    SCALE,
     STATES,
     TEMPLATE,
+    UNIT_CHOICES,
     State,
     can_adapt,
+    has_units,
     is_physical,
     mode_of,
+    model_of,
     read,
     state_of,
+    usual_masses,
     with_template,
 )
+from mdapp.web.typed import COPY, can_copy
 
-_COORDINATES = Spec("coordinates", "Coordinates", "One or two names, such as x, y")
+_COORDINATES = Spec("coordinates", "Coordinates", "Up to six names, such as x, y")
+_DEFINITIONS = Spec("definitions", "Definitions", "Such as r = sqrt(x^2 + y^2); f(u) = exp(-u)")
+_PERIODIC = Spec("periodic", "Periodic", "Angles, such as phi; or with a period, x = 360")
 _VECTOR_HELP = {
     "p0": "Momentum at the start",
     "widths": "Standard deviation of the packet",
@@ -49,15 +60,19 @@ def model_control(scenario: Scenario) -> Control:
         "mass",
         "s.",
         "views",
+        "populations",
+        "pair",
     )
-    return choice(model_choice(), scenario.model, clears=obsolete)
+    groups = {name: model.group for name, model in catalogue().items()} | {"custom": "Your own"}
+    return choice(model_choice(), scenario.model, clears=obsolete, groups=groups)
 
 
 def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) -> list[Item]:
     method = scenario.solver.method
     items: list[Item] = [choice(fields.METHOD, scenario.method, clears=_METHOD_KEYS)]
-    if method.has_fictitious_mass and can_adapt(scenario):
-        mode = mode_of(state, scenario)
+    mode = mode_of(state, scenario)
+    has_choice = can_adapt(scenario) and (scenario.definition.psi_shape[1] > 1 or mode != "uniform")
+    if method.has_fictitious_mass and has_choice:
         meaning = MODE.help if "both" in modes else "Constant, or following the gap"
         items.append(
             choice(MODE, mode if mode in modes else "adaptive", modes, clears=("mass",), help=meaning)
@@ -79,6 +94,7 @@ def section_controls(scenario: Scenario, section: fields.Section) -> list[Contro
 def duration_controls(scenario: Scenario) -> list[Control]:
     units = scenario.definition.units
     unit = f", in units of {units.time_scale:.3g} {units.time}" if units.time_scale != 1 else ""
+    unit = _in("", units.time) if scenario.definition.system else unit
     return [
         replace(each, help=each.help + unit, clears=("window",))
         for each in section_controls(scenario, "duration")
@@ -86,21 +102,44 @@ def duration_controls(scenario: Scenario) -> list[Control]:
 
 
 def model_controls(scenario: Scenario) -> list[Item]:
+    """The potential's numbers, and as much of the start as deserves to be in sight."""
     model = scenario.definition
     if "p0" in model.sliders:
         return [Heading("Start"), *_field(scenario, "x0"), *_field(scenario, "p0")]
-    items: list[Item] = [Heading("Potential")]
+    items = parameter_controls(scenario)
+    energy = [] if model.momentum_parameter or model.system else [_energy(scenario)]
+    if not _shows_start(model):
+        return [*(items or [Heading("Potential")]), *energy]
+    start = [
+        each for each in start_controls(scenario) if not (model.momentum_parameter and each.key[:3] == "p0.")
+    ]
+    return [*items, Heading("Start"), *energy, *start]
+
+
+def parameter_controls(scenario: Scenario) -> list[Item]:
+    model = scenario.definition
+    items: list[Item] = [Heading("Potential")] if model.parameters else []
     for spec in model.parameters:
         value = scenario.parameters[spec.name]
         clears = ("p0.", "energy") if spec.name == model.momentum_parameter else ()
-        items.append(
-            number(spec, value, key=f"p.{spec.name}", span=spec.slider or _span_around(value), clears=clears)
-        )
-    if not model.momentum_parameter:
-        floor = math.floor(scenario.start.levels[0])
-        span = model.sliders.get("energy", (floor, floor + 6))
-        items.append(number(fields.ENERGY, scenario.energy, span=span, clears=("p0.",)))
+        # In real units a coupling may well be 0.001, which a range of 3 would hide.
+        span = spec.slider or span_around(value, 1e-3 if model.system and value else 1)
+        items.append(number(spec, value, key=f"p.{spec.name}", span=span, clears=clears))
     return items
+
+
+def _shows_start(model: Model) -> bool:
+    return model.is_typed or bool(model.system)
+
+
+def _energy(scenario: Scenario) -> Control:
+    model, floor = scenario.definition, math.floor(scenario.electrons.energy)
+    if model.system:
+        meaning = _in("Total energy", model.units.energy) + "; sets the momentum"
+        return number(fields.ENERGY, scenario.energy, help=meaning, clears=("p0.",))
+    span = model.sliders.get("energy", (floor, floor + 6))
+    span = (floor, floor + 6) if scenario.electrons.is_excited else span
+    return number(fields.ENERGY, scenario.energy, span=span, clears=("p0.",))
 
 
 def start_controls(scenario: Scenario, widths: bool = False) -> list[Control]:
@@ -155,7 +194,15 @@ def advanced_controls(scenario: Scenario) -> list[Item]:
     if scenario.solver.rule.name in rules:
         items.append(choice(RULE, scenario.mass_rule, rules, kind="select"))
     items += section_controls(scenario, "advanced")
-    return items if "p0" in scenario.definition.sliders else [*items, *_field(scenario, "x0")]
+    model = scenario.definition
+    if not _shows_start(model):
+        return (
+            items
+            if "p0" in model.sliders
+            else [*items, *_field(scenario, "x0"), *_electron_controls(scenario)]
+        )
+    items += [_energy(scenario)] if model.system and not model.momentum_parameter else []
+    return items if model.is_typed else [*items, *_vector(scenario, "masses")]
 
 
 def editor(state: State) -> list[Item]:
@@ -165,7 +212,7 @@ def editor(state: State) -> list[Item]:
     values = with_template(state)
     size = range(1, read(values, STATES) + 1)
     sizes = Choice(
-        STATES.name, STATES.label, STATES.help, {str(n): str(n) for n in range(2, int(STATES.limits[1]) + 1)}
+        STATES.name, STATES.label, STATES.help, {str(n): str(n) for n in range(1, int(STATES.limits[1]) + 1)}
     )
 
     def entry(i: int, j: int) -> Control:
@@ -181,6 +228,45 @@ def editor(state: State) -> list[Item]:
             "Write as on paper: `x^2/2`, `2 sin(pi x)`. Other names become sliders. "
             "An empty entry mirrors its twin."
         ),
+        _extras(state),
+    ]
+
+
+def _extras(state: State) -> Fold:
+    """Folded away until a model uses them."""
+    obsolete = ("units.", "masses.", "p0.", "energy", "t_end", "window", "mass", "mode", "step", "integrator")
+    is_real = has_units(state)
+    controls = [
+        box(_DEFINITIONS, state.get(_DEFINITIONS.name, "")),
+        box(_PERIODIC, state.get(_PERIODIC.name, "")),
+        choice(SCALE, "physical" if is_real else "scaled", clears=obsolete),
+    ]
+    if is_real:
+        controls += [
+            choice(
+                spec, state.get(spec.name, spec.default or ""), kind="select", is_terse=True, clears=("step",)
+            )
+            for spec in UNIT_CHOICES.values()
+        ]
+        controls += _masses(state)
+    is_used = is_real or bool(state.keys() & {_DEFINITIONS.name, _PERIODIC.name})
+    return Fold("Definitions, angles and units", tuple(controls), is_used)
+
+
+def _masses(state: State) -> list[Control]:
+    """While the model is broken, those that the state has."""
+    try:
+        model = model_of(state)
+        names, usual = list(map(pretty, model.coordinates)), list(map(number_text, usual_masses(model)))
+    except InputError:
+        names = [str(k) for k in range(1, limits.MAX_COORDINATES + 1) if f"masses.{k}" in state]
+        usual = [""] * len(names)
+    keys = [f"masses.{k}" for k in range(1, len(names) + 1)]
+    return [
+        Control(
+            "box", key, f"m({name})", _VECTOR_HELP["masses"], state.get(key, mass), is_terse=key != keys[-1]
+        )
+        for key, name, mass in zip(keys[: limits.MAX_COORDINATES], names, usual, strict=False)
     ]
 
 
@@ -189,9 +275,11 @@ def typeset(state: State, scenario: Scenario) -> list[Item]:
     model = scenario.definition
     if model.is_typed:
         return [Prose(f"$${model.latex}$$")]
+    about: list[Item] = [Note(model.about, model.credit)] if model.about else []
+    copy = [Button("Edit a copy", {COPY: "1"})] * can_copy(model)
     if "formula" not in state:
-        return [Button("Show V(X)", {"formula": "1"})]
-    return [Button("Hide V(X)", {"formula": ""}), Prose(f"$${model.latex}$$")]
+        return [*about, *copy * bool(about), Button("Show V(X)", {"formula": "1"})]
+    return [*about, *copy, Button("Hide V(X)", {"formula": ""}), Prose(f"$${model.latex}$$")]
 
 
 def _field(scenario: Scenario, name: str) -> list[Control]:
@@ -201,14 +289,19 @@ def _field(scenario: Scenario, name: str) -> list[Control]:
         case Choice():
             return [choice(field.spec, value)]
         case Number():
-            physical = field.spec is fields.MASS and is_physical(scenario)
-            help_line = "Physical mass of the nucleus, in electron masses" if physical else field.spec.help
-            return [number(field.spec, value, span=span, help=help_line)]
+            if field.spec is not fields.MASS:
+                return [number(field.spec, value, span=span)]
+            return [_mass(scenario, value, span)]
         case Vector():
             return _vector(scenario, name)
     return [box(field.spec, value or "")]
 
 
-def _span_around(value: float) -> tuple[float, float]:
-    reach = 3 * 10.0 ** max(0, math.ceil(math.log10(max(abs(value), 1) / 3)))
-    return -reach, reach
+def _mass(scenario: Scenario, value: float, span: Span | None) -> Control:
+    if real := scenario.scales.real_mass:
+        meaning = f"The lightest mass, really {real:.5g} mₑ; all scale with it"
+        return number(fields.MASS, value, span=(real / 10, 1e3 * real), help=meaning)
+    meaning = (
+        "Physical mass of the nucleus, in electron masses" if is_physical(scenario) else fields.MASS.help
+    )
+    return number(fields.MASS, value, span=span, help=meaning)

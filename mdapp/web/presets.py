@@ -14,6 +14,13 @@ PRESETS = {
         "The exact quantum answer": "?model=crossing-1d&p.delta=0.5&mode=adaptive&t_end=200&tab=exact",
         "A real molecule's soft mode": "?model=h4&epsilon=0.008",
     },
+    "Real molecules": {
+        "NaI swings, and may break": "?model=nai&method=surface-hopping&seed=2&t_end=3000",
+        "Retinal twists": "?model=retinal&t_end=600",
+        "Pyrazine goes dark": "?model=pyrazine-3",
+        "One trajectory hops twice": "?model=tully-1&method=surface-hopping&seed=1",
+        "Super-exchange against momentum": "studies?study=sweep&model=super-exchange&t_end=12000&s.vary=k&s.from=4&s.to=20&s.points=33&s.quantity=final+population+of+adiabatic+state+1",
+    },
     "Studies": {
         "Old and new integrators": "studies?model=crossing-1d&s.tightest=0.001&s.points=10",
         "Which γ is best?": "studies?model=crossing-1d&s.rules=adaptive&s.schemes=paper&s.gammas=2;2.67;4&s.tightest=0.0005&s.points=15",

@@ -104,7 +104,7 @@ def read(state: State, spec: Any, default: Any = None) -> Any:
     return getattr(spec, "default", None) if default is None else default
 
 
-def _is_among(key: str, keys: tuple[str, ...]) -> bool:
+def is_among(key: str, keys: tuple[str, ...]) -> bool:
     prefixed = _PREFIXED.fullmatch(key)
     return (key in keys and not key.endswith(".")) or bool(prefixed and prefixed[1] in keys)
 
@@ -113,7 +113,7 @@ def check_keys(state: State, others: tuple[str, ...]) -> None:
     """Each key must be a scenario's, or among the others."""
     known = _SCENARIO_KEYS + others
     for key in state:
-        if not _is_among(key, known):
+        if not is_among(key, known):
             hint = suggestion(key, [name for name in known if "." not in name])
             raise InputError(key, "is not a setting" + (f"; {hint}" if hint.endswith("?") else ""))
 
@@ -130,7 +130,8 @@ def can_adapt(scenario: Scenario) -> bool:
 
 def _asked_mode(state: State, model: Model) -> str:
     """A real system opens at its physical mass, where there is something to see."""
-    return read(state, MODE, "uniform" if model.scattering_range or model.system else None)
+    is_real = model.scattering_range or model.system or model.psi_shape[1] == 1
+    return read(state, MODE, "uniform" if is_real else None)
 
 
 def has_units(state: State) -> bool:
@@ -164,7 +165,7 @@ def scenario_of(state: State, centred: bool = False) -> Scenario:
 
 
 def is_scenario_key(key: str) -> bool:
-    return _is_among(key, _SCENARIO_KEYS)
+    return is_among(key, _SCENARIO_KEYS)
 
 
 @lru_cache(maxsize=256)
@@ -217,8 +218,7 @@ def _vectors(state: State, model: Model, centred: bool) -> dict[str, list[float]
     if model.off_centre and not centred:
         own["x0"] = model.off_centre
     if model.system and not model.masses:
-        size = model.system.size("mass")
-        own["masses"] = [float(f"{mass / size:.3g}") for mass in FIELDS["masses"].components(model)]
+        own["masses"] = usual_masses(model)
     vectors = {}
     for name in _VECTORS:
         defaults = own.get(name) or FIELDS[name].components(model)
@@ -226,6 +226,12 @@ def _vectors(state: State, model: Model, centred: bool) -> dict[str, list[float]
         if name in own or any(spec.name in state for spec in specs):
             vectors[name] = [read(state, spec) for spec in specs]
     return vectors
+
+
+def usual_masses(model: Model) -> list[float]:
+    """For a model that has none: about a proton's, in its unit of mass."""
+    size = model.system.size("mass") if model.system else 1.0
+    return [float(f"{mass / size:.3g}") for mass in FIELDS["masses"].components(model)]
 
 
 def potential_of(state: State) -> dict[str, Any]:
@@ -312,11 +318,16 @@ def is_physical(scenario: Scenario) -> bool:
         return False
     if real:
         return math.isclose(scenario.mass, real, rel_tol=1e-4)
-    return bool(scenario.definition.scattering_range) or not can_adapt(scenario)
+    model = scenario.definition
+    return bool(model.scattering_range) or model.psi_shape[1] == 1 or not can_adapt(scenario)
 
 
 def run_label(scenario: Scenario) -> str:
-    return scenario.solver.method.label if is_physical(scenario) else rule_label(scenario)
+    return (
+        scenario.solver.method.label
+        if is_physical(scenario) or not can_adapt(scenario)
+        else rule_label(scenario)
+    )
 
 
 def rule_label(scenario: Scenario) -> str:

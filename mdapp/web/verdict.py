@@ -10,6 +10,7 @@ from mdapp.studies.crossings import Crossing, missed_crossing
 from mdapp.studies.ensembles import Row, grouped
 from mdapp.studies.quantum import ExactStates
 from mdapp.studies.tables import cell_text
+from mdapp.web import outcomes
 from mdapp.web.content import offer, table
 from mdapp.web.contract import Caution, Mark, Table
 from mdapp.web.explanations import NUMBERS
@@ -17,7 +18,7 @@ from mdapp.web.inks import ink_of
 from mdapp.web.panels.averages import shown_limit
 from mdapp.web.panels.base import pretty
 from mdapp.web.panels.scene import Scene
-from mdapp.web.state import run_label
+from mdapp.web.state import can_adapt, run_label
 
 TIE = 1.25
 _EQUAL_WORK, _ABOUT_EQUAL_WORK = 1.02, 1.15
@@ -33,25 +34,31 @@ def headline(results: list[Result], finished: bool) -> str:
     if not finished:
         last = results[-1]
         return f"{run_label(last.scenario)} run: at t = {last.t[-1]:.4g} of {last.scenario.t_end:g}."
-    if results[0].scenario.solver.method.stays_in_ground_state:
+    is_doubtful = any(caution.is_numerical for result in results for caution in result.cautions)
+    scenario = results[0].scenario
+    if not can_adapt(scenario) or scenario.definition.psi_shape[1] == 1:
+        return outcomes.headline(results[0], is_doubtful)
+    if scenario.solver.method.stays_in_ground_state:
         return "The reference: an eigen-solve at every step puts the electrons in the ground state."
     summaries = [result.summary() for result in results]
     pe = [summary["mean_pe"] for summary in summaries]
     if crossing := untested(results):
-        where = f"the crossing at X = {point_text(np.round(crossing.x, 1) + 0.0)}"
+        model = scenario.definition
+        name = model.coordinates[0] if model.system and model.dimensions == 1 else "X"
+        unit = model.units.length if model.system else ""
+        where = f"the crossing at {name} = {point_text(np.round(crossing.x, 1) + 0.0)} {unit}".strip()
         opening = (
             f"The nucleus has not reached {where} yet"
             if crossing.is_allowed
             else f"The nucleus has too little energy to reach {where}"
         )
         return f"{opening}, so the electrons are not put to the test: mean p_E is {cell_text(max(pe), 2)}."
-    is_doubtful = any(caution.is_numerical for result in results for caution in result.cautions)
     if len(results) == 1:
         outcome = "keep to" if pe[0] < 0.01 else "partly leave" if pe[0] < 0.1 else "leave"
         if is_doubtful:
             return f"Mean p_E comes out as {cell_text(pe[0], 2)}, but this run cannot be relied on."
-        if results[0].scenario.definition.scattering_range:
-            return _scattering(results[0])
+        if scenario.definition.scattering_range or outcomes.is_about_populations(scenario):
+            return outcomes.headline(results[0], False)
         return f"The electrons {outcome} the ground state: mean p_E is {cell_text(pe[0], 2)}."
     masses = [summary["max_mass"] for summary in summaries]
     if max(*masses) < 1.001 * min(results[0].mass.min(), masses[1]):
@@ -61,12 +68,6 @@ def headline(results: list[Result], finished: bool) -> str:
         for result, each in zip(results, pe, strict=True)
     ]
     return _comparison(pe, [summary["steps"] for summary in summaries], finer, _has_warnings(results))
-
-
-def _scattering(result: Result) -> str:
-    x, p, upper = result.x[-1, 0], result.p[-1, 0], result.pe[-1]
-    fate = "is still on its way in" if x * p < 0 else "is transmitted" if p > 0 else "is reflected"
-    return f"The nucleus {fate}: {1 - upper:.0%} on the lower surface, and {upper:.0%} on the upper."
 
 
 def _has_warnings(results: list[Result]) -> bool:
@@ -81,8 +82,11 @@ def _has_warnings(results: list[Result]) -> bool:
 
 def untested(results: list[Result]) -> Crossing | None:
     """The crossing that no run has come near, unless the electrons were excited all the same."""
-    if results[0].scenario.solver.method.stays_in_ground_state or any(
-        result.status != "completed" or result.extremes("pe")[1].max() > 0.01 for result in results
+    method = results[0].scenario.solver.method
+    if (
+        method.stays_in_ground_state
+        or method.draw_start
+        or any(result.status != "completed" or result.extremes("pe")[1].max() > 0.01 for result in results)
     ):
         return None
     missed = [missed_crossing(result) for result in results]
@@ -210,9 +214,9 @@ def facts(scene: Scene) -> Table:
         label += f", median of {len(group.completed)}" if group else ""
         label += f" ({restarts:.0f} restarts)" if restarts else ""
         time = f"{seconds:.2f} s" if seconds >= 1 else f"{1e3 * seconds:.0f} ms"
-        rows.append(
-            [label, f"{steps:,.0f}".replace(",", "\u202f"), cell_text(pe, 2), cell_text(drift, 2), time]
-        )
+        model = run.whole.scenario.definition
+        change = cell_text(drift, 2) + f" {model.units.energy}" * bool(model.system)
+        rows.append([label, f"{steps:,.0f}".replace(",", "\u202f"), cell_text(pe, 2), change, time])
     return table("The runs in numbers", ["run", "steps", "mean p_E", "drift", "solve"], rows) | {
         "inks": [run.ink for run in scene.runs],
         "explanations": NUMBERS,

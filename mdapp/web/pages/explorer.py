@@ -17,20 +17,22 @@ from mdapp.studies import quantum
 from mdapp.studies.ensembles import MEMBERS, Row, is_chaotic
 from mdapp.studies.sweeps import StudyPoint
 from mdapp.studies.tables import cell_text
-from mdapp.web import form, verdict
+from mdapp.web import form, outcomes, verdict
 from mdapp.web.content import Content, offer
 from mdapp.web.controls import Heading, Item, box, number
-from mdapp.web.explanations import VERDICT
+from mdapp.web.explanations import OUTCOME, VERDICT
 from mdapp.web.explanations import VIEWS as EXPLAINED
 from mdapp.web.inks import OTHERS
 from mdapp.web.page import Page
-from mdapp.web.panels import playback
+from mdapp.web.panels import maps, playback
 from mdapp.web.panels import quantum as quantum_panels
+from mdapp.web.panels.populations import SHOWN_BASIS, usual_basis
 from mdapp.web.panels.scene import Drawn, Scene
-from mdapp.web.panels.views import TABS, VIEWS, views_in
+from mdapp.web.panels.views import TABS, VIEWS, views_in, why_no_exact_states
 from mdapp.web.state import (
     MODE,
     State,
+    can_adapt,
     mode_of,
     parse_query,
     query_of,
@@ -78,7 +80,11 @@ def show(state: State, computations: Computations, content: Content) -> None:
         observable,
         read(state, PLACE),
         ensemble,
+        read(state, SHOWN_BASIS, usual_basis(scenario)),
+        _pair(state, scenario),
     )
+    if read(state, TAB) == "exact" != tab and (scenario.definition.system or not can_adapt(scenario)):
+        content.notices.append(f"There are no exact states to show: {why_no_exact_states(scenario)}.")
 
     content.notices += scenario.notes
     content.facts = verdict.facts(scene)
@@ -111,7 +117,9 @@ def judge(state: State, computations: Computations, content: Content) -> tuple[l
             results = [answer.value for answer in answers]
         content.mark, content.cautions = verdict.mark(results, is_checked), verdict.cautions(results)
     content.headline = verdict.headline(results, finished)
-    content.explanation = VERDICT
+    is_outcome = len(results) == 1 and outcomes.is_about_populations(results[0].scenario)
+    content.explanation = OUTCOME if is_outcome else VERDICT
+    content.offers += outcomes.offers(state, results[0].scenario)
     ensemble = _ensemble(computations, content, results, members) if finished and not content.preview else []
     if finished and (crossing := verdict.untested(results)) and crossing.is_allowed:
         content.offers.append(offer("Run for longer", {"t_end": f"{3 * results[0].scenario.t_end:.3g}"}))
@@ -174,6 +182,13 @@ def _numbers(state: State, scenario: Scenario, tab: str, uniform_mass: float | N
     return items
 
 
+def _pair(state: State, scenario: Scenario) -> tuple[int, int]:
+    """One that an edit of the coordinates has made obsolete gives way to the first."""
+    pairs = maps.pair_choice(scenario.definition).options
+    across, up = (state[maps.PAIR] if state.get(maps.PAIR) in pairs else "1,2").split(",")
+    return int(across) - 1, int(up) - 1
+
+
 def _window(state: State, scenario: Scenario) -> tuple[float, float] | None:
     if "window" not in state:
         return None
@@ -219,7 +234,13 @@ def _differences(pinned: Scenario, current: Scenario) -> str:
     if pinned.definition is not current.definition:
         return pinned.definition.title
     ours, theirs = (
-        {**each.to_dict(), **{f"p.{k}": v for k, v in each.parameters.items()}} for each in (pinned, current)
+        {
+            "state": each.state,
+            "basis": each.basis,
+            **each.to_dict(),
+            **{f"p.{k}": v for k, v in each.parameters.items()},
+        }
+        for each in (pinned, current)
     )
     specs = {name: field.spec for name, field in FIELDS.items()}
     specs |= {f"p.{spec.name}": spec for spec in pinned.definition.parameters}
@@ -227,6 +248,8 @@ def _differences(pinned: Scenario, current: Scenario) -> str:
     def text(spec: Spec, value: Any) -> str:
         if isinstance(spec, Choice):
             return spec.options[value]
+        if spec.name in ("psi0", "units"):
+            return f"other {spec.label.replace('Units', 'units')}"
         return (
             f"{spec.label} = {point_text(np.array(value)) if isinstance(value, list) else cell_text(value)}"
         )
@@ -241,7 +264,7 @@ def _differences(pinned: Scenario, current: Scenario) -> str:
 
 def _ensemble(computations: Computations, content: Content, results: list[Result], members: int) -> list[Row]:
     if members == 1:
-        if is_chaotic(results[0].scenario):
+        if can_adapt(results[0].scenario) and is_chaotic(results[0].scenario):
             content.headline += " This is one chaotic run."
             content.offers.append(offer("Check with 16 nearby starts", {"members": "16"}))
         return []
@@ -275,5 +298,15 @@ PAGE = Page(
     show=show,
     judge=judge,
     position=0,
-    keys=(TAB.name, PLACE.name, WINDOW.name, MEMBERS.name, quantum.MASS.name, "observable", *PINS),
+    keys=(
+        TAB.name,
+        PLACE.name,
+        WINDOW.name,
+        MEMBERS.name,
+        quantum.MASS.name,
+        "observable",
+        SHOWN_BASIS.name,
+        maps.PAIR,
+        *PINS,
+    ),
 )

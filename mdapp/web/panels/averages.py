@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from mdapp.studies.ergodic import ergodic_limits
+from mdapp.studies.ergodic import ergodic_limits, why_no_limit
 from mdapp.studies.tables import cell_text
 from mdapp.web.contract import Panel, Picker
 from mdapp.web.panels.base import axis, fitted_axis, line, log_axis, panel, percentile, pretty, with_unit
+from mdapp.web.panels.hops import hops_in_time
+from mdapp.web.panels.landscapes import coordinate_title
 from mdapp.web.panels.scene import Scene
 from mdapp.web.panels.series import run_line
+from mdapp.web.panels.wrapping import Circle, broken_at_seams, circle_of
 
 _ERROR_DECADES = 2.5
 _ERROR_POINTS = 150
@@ -25,7 +28,9 @@ def shown_limit(scene: Scene) -> float:
 def average(scene: Scene) -> Panel:
     limits, name = ergodic_limits(scene.scenario), scene.observable
     if limits is None:
-        return _passage(scene, "average", "x")
+        return position(scene, "average") | {
+            "remark": f"{why_no_limit(scene.scenario)}, so no ergodic limit."
+        }
     limit, x = shown_limit(scene), scene.time_axis()
     curves = [(run, *scene.curve(run.result, run.result.averages()[name], 400)) for run in scene.same_model]
     traces = [line(x["range"], [limit] * 2, "text", f"limit {limit:.4g}", width=1, dash="dash")]
@@ -45,7 +50,7 @@ def average(scene: Scene) -> Panel:
 def error(scene: Scene) -> Panel:
     limits, name = ergodic_limits(scene.scenario), scene.observable
     if limits is None:
-        return _passage(scene, "error", "p")
+        return momentum(scene, "error")
     end = np.log10(scene.scenario.t_end * scene.time_scale)
     traces, sizes, scaled = [], [], np.empty(0)
     for run in reversed(scene.same_model):
@@ -73,27 +78,27 @@ def error(scene: Scene) -> Panel:
     )
 
 
-def _passage(scene: Scene, place: str, vector: str) -> Panel:
-    """What stands in for the averages where the motion is not confined."""
-    curves = [(run, *scene.curve(run.result, getattr(run.result, vector)[:, 0])) for run in scene.same_model]
-    traces = [
-        run_line(run, t, values, "", label=run.label, marked=True) for run, t, values in reversed(curves)
-    ]
-    name = (
-        with_unit(pretty(scene.scenario.definition.coordinates[0]), scene.units.length)
-        if vector == "x"
-        else "P"
-    )
-    title, remark = ("Position", "Not confined, so no ergodic limit.") if vector == "x" else ("Momentum", "")
-    finals = "; ".join(f"{run.label} {values[-1]:.4g}" for run, _, values in curves)
-    y = fitted_axis(name, [values for _, _, values in curves])
-    return panel(
-        place,
-        title,
-        f"{title} against time. {remark} At the end: {finals}.",
-        scene.time_axis(),
-        y,
-        traces,
-        title.lower(),
-        remark=remark,
-    )
+def position(scene: Scene, place: str = "position") -> Panel:
+    """With the momentum, it stands in for the averages where there is no ergodic limit."""
+    k = scene.pair[0]
+    return _passage(scene, place, "x", coordinate_title(scene.scenario, k), circle_of(scene.scenario, k))
+
+
+def momentum(scene: Scene, place: str = "momentum") -> Panel:
+    model = scene.scenario.definition
+    name = "P" if model.dimensions == 1 else f"P along {pretty(model.coordinates[scene.pair[0]])}"
+    return _passage(scene, place, "p", with_unit(name, scene.units.momentum), Circle())
+
+
+def _passage(scene: Scene, place: str, vector: str, name: str, circle: Circle) -> Panel:
+    traces, shown, finals = [], [], []
+    for run in reversed(scene.same_model):
+        values = getattr(run.result, vector)[:, scene.pair[0]]
+        t, curve = broken_at_seams(scene.curve(run.result, values), [Circle(), circle])[0]
+        traces.append(run_line(run, t, curve, "", label=run.label, marked=True))
+        traces += [] if run.is_pinned else hops_in_time(scene, run, circle.wrapped(values))
+        shown.append(curve)
+        finals.append(f"{run.label} {curve[-1]:.4g}")
+    title = "Position" if vector == "x" else "Momentum"
+    summary = f"{title} against time. At the end: {'; '.join(reversed(finals))}."
+    return panel(place, title, summary, scene.time_axis(), fitted_axis(name, shown), traces, title.lower())

@@ -2,89 +2,115 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
-from typing import Any
+import itertools
 
-import contourpy
 import numpy as np
 
-from mdapp.dynamics.driver.setup import density_box
-from mdapp.models.base import Array, point_text
-from mdapp.models.region import Region
-from mdapp.scenario import Scenario
+from mdapp.inputs.specs import Choice
+from mdapp.models.base import Array, Model, point_text
 from mdapp.studies.ergodic import fine_grid
 from mdapp.web.contract import Axis, Panel, PanelOptions, Picker, Trace, TraceOptions
 from mdapp.web.inks import OTHERS
-from mdapp.web.panels.base import axis, fitted_axis, line, marks, packed, panel, pretty, quantised, with_unit
+from mdapp.web.panels.base import axis, line, marks, packed, panel, pretty, quantised, with_unit
+from mdapp.web.panels.hops import hop_marks
+from mdapp.web.panels.landscapes import coordinate_title, landscape
 from mdapp.web.panels.scene import Drawn, Scene
 from mdapp.web.panels.series import run_line
+from mdapp.web.panels.wrapping import Circle, broken_at_seams, circle_of
 
+PAIR = "pair"
 _STRETCH_RECORDS = 500  # of a long run: more would hide the density under them
-_LEVELS = np.array([-3, -2, -1, 1.5, 3]) / 4  # above E, in units of the well's depth
 _SURFACE_POINTS = 45
-_CURVE_POINTS = 401
+_HISTOGRAM_CELLS = 40
 
 
-def height(run: Drawn) -> Array:
-    """The map's second coordinate along a run."""
-    return run.result.x[:, 1] if run.result.x.shape[1] > 1 else run.result.series("mu0")
+def pair_choice(model: Model) -> Choice:
+    """Counted from 1, as in `x0.1`."""
+    names = [pretty(name) for name in model.coordinates]
+    pairs = {
+        f"{i + 1},{j + 1}": f"{names[i]}, {names[j]}" for i, j in itertools.combinations(range(len(names)), 2)
+    }
+    return Choice(PAIR, "The coordinates of the map", "", pairs, "1,2")
 
 
-def coordinate_axes(scenario: Scenario) -> list[Axis]:
-    names = [pretty(name) for name in scenario.definition.coordinates]
-    unit = scenario.definition.units.length
-    return [axis(with_unit(name, unit), *ends) for name, ends in zip(names, scenario.region.box, strict=True)]
+def places(scene: Scene, run: Drawn) -> tuple[list[Array], list[Circle]]:
+    """Where a run is on the map at each record, before wrapping, and how each axis wraps."""
+    x = run.result.x
+    if x.shape[1] == 1:
+        return [x[:, 0], run.result.series("mu0")], [circle_of(scene.scenario, 0), Circle()]
+    return [x[:, k] for k in scene.pair], [circle_of(scene.scenario, k) for k in scene.pair]
+
+
+def _track(scene: Scene, run: Drawn, count: int) -> list[Trace]:
+    """The first records of a run as a line, and its hops."""
+    whole, circles = places(scene, run)
+    columns = [column[:count] for column in whole]
+    if any(circle.period for circle in circles):
+        x, y = map(packed, broken_at_seams(columns, circles)[0])
+    else:
+        x, y = map(quantised, columns)
+    track = run_line(run, [], [], width=1 if count > 600 or run.is_pinned else 1.8, x=x, y=y, isPath=True)
+    wrapped = [circle.wrapped(column) for circle, column in zip(circles, columns, strict=True)]
+    return [track, *([] if run.is_pinned else hop_marks(run, *wrapped))]
 
 
 def path(scene: Scene) -> Panel:
     scenario, model = scene.scenario, scene.scenario.definition
-    x, y, landscape = _plane(scenario) if model.dimensions == 2 else _curves(scenario)
-    paths, until, is_whole = [], 0.0, True
+    x, y, ground = landscape(scene)
+    paths, until, is_whole, is_line = [], 0.0, True, model.dimensions == 1
     for run in reversed(scene.same_model):
         count = run.result.smooth_records
         if count < len(run.result.t):
             count = min(count, _STRETCH_RECORDS)
             is_whole, until = is_whole and run.is_pinned, until if run.is_pinned else run.result.t[count - 1]
-        width = 1 if count > 600 or run.is_pinned else 1.8
-        paths.append(
-            run_line(
-                run,
-                [],
-                [],
-                width=width,
-                x=quantised(run.result.x[:count, 0]),
-                y=quantised(height(run)[:count]),
-                isPath=True,
-            )
-        )
+        paths += _track(scene, run, count)
     lead = scene.live[0] if scene.live else None
-    under = [] if is_whole or lead is None else [visits(lead, y)]
-    start_height = scenario.x0[1] if model.dimensions == 2 else scenario.start.levels[0]
-    start = marks(scenario.x0[:1], [start_height], "text", "start", "circle-open", 11)
+    under = [] if is_whole or lead is None else [_time_spent(scene, lead, x, y)]
+    shown = (0,) if is_line else scene.pair
+    across, up, *_ = [
+        *(circle_of(scenario, k).wrapped(np.array(scenario.x0[k])) for k in shown),
+        scenario.electrons.energy,
+    ]
+    start = marks([across], [up], "text", "start", "circle-open", 11)
 
-    title = "Path" if model.dimensions == 2 else "Path on the energy curves"
+    title = "Path on the energy curves" if is_line else "Path"
     title += "" if is_whole else f" to t = {until * scene.time_scale:.4g}"
-    ends = "; ".join(f"{run.label} ends at {point_text(run.result.x[-1])}" for run in scene.live)
-    summary = f"The path from {point_text(np.array(scenario.x0))} at energy {scenario.energy:.4g}. {ends}."
-    traces = [*landscape[:1], *under, *landscape[1:], *paths, start]
-    plot = panel(
-        "map",
-        title,
-        summary,
-        x,
-        y,
-        traces,
-        "map" if model.dimensions == 2 else "curves",
-        square=model.dimensions == 2,
+    ends = "; ".join(
+        f"{run.label} ends at {point_text(model.wrapped(run.result.x[-1]))}" for run in scene.live
     )
-    return {**plot, **_placement(scenario, scene.placing)}
+    summary = f"The path from {point_text(np.array(scenario.x0))} at energy {scenario.energy:.4g}. {ends}."
+    traces = [*ground[:1], *under, *ground[1:], *paths, start]
+    about = "curves" if is_line else "slice" if model.dimensions > 2 else "plane" if model.system else "map"
+    # With unequal masses, or an angle beside a length, one scale for both axes would mean nothing.
+    plot = panel(
+        "map", title, summary, x, y, traces, about, square=model.dimensions == 2 and not model.system
+    )
+    return {**plot, **_placement(scene)}
 
 
-def _placement(scenario: Scenario, placing: str) -> PanelOptions:
+def _time_spent(scene: Scene, run: Drawn, x: Axis, y: Axis) -> Trace:
+    """The solver counts every step for the first two coordinates; for another pair the records serve."""
+    if scene.pair == (0, 1):
+        return visits(run, y)
+    columns = [circle_of(scene.scenario, k).wrapped(run.whole.x[:, k]) for k in scene.pair]
+    counts, *edges = np.histogram2d(
+        columns[0], columns[1], _HISTOGRAM_CELLS, [x["range"], y["range"]], weights=np.gradient(run.whole.t)
+    )
+    across, up = ((each[1:] + each[:-1]) / 2 for each in edges)
+    return shading(across, up, counts.T, "time spent")
+
+
+def _placement(scene: Scene) -> PanelOptions:
     """Which keys a click on the map sets."""
-    model = scenario.definition
+    model, placing = scene.scenario.definition, scene.placing
     movable = model.intersection_parameters
-    start = [f"x0.{k + 1}" for k in range(model.dimensions)]
+    start = [f"x0.{k + 1}" for k in scene.pair[: model.dimensions]]
+    if model.dimensions > 2:
+        pairs, value = pair_choice(model), ",".join(str(k + 1) for k in scene.pair)
+        return {
+            "click": start,
+            "picker": {"key": PAIR, "label": pairs.label, "value": value, "options": dict(pairs.options)},
+        }
     if not movable:
         return {"click": start}
     options = {"start": "Click: start", "intersection": "Click: intersection"}
@@ -130,93 +156,6 @@ def shading(x: Array, y: Array, density: Array, name: str) -> Trace:
     }
 
 
-def _plane(scenario: Scenario) -> tuple[Axis, Axis, list[Trace]]:
-    x, y = coordinate_axes(scenario)
-    traces = list(level_curves(scenario.region))
-    if (tip := scenario.definition.intersection(scenario.parameters)) is not None:
-        traces.append(marks(tip[:1], tip[1:], "alert", "intersection", "x", 11))
-        for each, value in zip((x, y), tip, strict=True):
-            low, high = each["range"]
-            if low - (high - low) / 2 < value < high + (high - low) / 2:
-                each["range"] = [min(low, value - 0.2), max(high, value + 0.2)]
-    return x, y, traces
-
-
-@lru_cache(maxsize=64)
-def level_curves(region: Region) -> tuple[Trace, ...]:
-    """The allowed region first."""
-    grid, energy = fine_grid(region), region.energy
-    stride = slice(None, None, 2 if len(grid.axes[0]) > 150 else 1)
-
-    def curves(surface: Array, heights: Any) -> tuple[Array, Array]:
-        axes = grid.axes[0][stride], grid.axes[1][stride]
-        tracer = contourpy.contour_generator(*axes, surface[stride, stride].T, line_type="ChunkCombinedNan")
-        found: list[Any] = [tracer.lines(float(each))[0][0] for each in heights]
-        parts = [np.vstack([points, [np.nan] * 2]) for points in found if points is not None]
-        x, y = np.vstack([np.empty((0, 2)), *parts]).T
-        return x, y
-
-    lower = grid.levels[0]
-    bottom = lower[grid.inside].min(initial=energy - 1e-6)
-    heights = energy + (energy - bottom) * _LEVELS
-    walled = np.where(grid.inside | (lower > energy), lower, energy + 1e-9)  # other wells do not count
-    walled[[0, -1]] = walled[:, [0, -1]] = energy + 1e6  # closes a region that is open
-    quiet: dict[str, Any] = {"width": 1, "hoverinfo": "skip"}
-    traces = [
-        line(*curves(walled, [energy]), "region", "allowed", fill="toself", **quiet),
-        line(*curves(lower, heights), "faint", "levels of λ₀", **quiet),
-    ]
-    upper = curves(grid.levels[1], [energy])
-    return (
-        (*traces, line(*upper, "muted", "λ₁ = E", dash="dash", **quiet)) if upper[0].size else tuple(traces)
-    )
-
-
-def _curves(scenario: Scenario) -> tuple[Axis, Axis, list[Trace]]:
-    model, energy, region = scenario.definition, scenario.energy, scenario.region
-    tip = model.intersection(scenario.parameters)
-    (x,), (low, high) = (
-        coordinate_axes(scenario),
-        (region.box if model.scattering_range else density_box(scenario))[0],
-    )
-    if tip is not None and low - 2 * (high - low) < tip[0] < high + 2 * (
-        high - low
-    ):  # the barrier that holds it in
-        low, high = min(low, tip[0] - (high - low) / 4), max(high, tip[0] + (high - low) / 4)
-    x["range"], positions = [float(low), float(high)], np.linspace(low, high, _CURVE_POINTS)
-    levels = model.levels(positions[:, None], scenario.parameters)
-    grid = fine_grid(region)
-    allowed = grid.axes[0][grid.inside] if grid.inside.any() else np.array(scenario.x0)
-    left, right = np.where(grid.open_sides()[0], (low, high), allowed[[0, -1]])
-    is_near = (left <= positions) & (positions <= right)
-    lower, upper = (levels[:, is_near] if is_near.any() else levels)[:2]
-    room = max(energy - np.nanmin(lower), 1e-9)
-    ceiling = min(np.nanmax(upper), max(energy, np.nanmin(upper)) + room / 2)
-    if (
-        model.has_mean_field and np.nanmin(upper) > energy + 2 * room
-    ):  # the excited curve would flatten the well
-        ceiling = energy + room / 2
-    is_far_above = model.scattering_range and energy > 3 * np.nanmax(np.abs(levels))
-    y = fitted_axis(
-        with_unit("energy", model.units.energy), [lower, ceiling, *([] if is_far_above else [energy])], 0.1
-    )
-    corners = [left, right, right, left], np.repeat(y["range"], 2)
-    traces = [
-        line(*corners, "region", "allowed", width=0, fill="toself", hoverinfo="skip"),
-        line(positions, levels[0], "faint", model.level_names[0], width=5),
-        line(positions, levels[1], "muted", model.level_names[1], dash="dot"),
-        *(
-            line(positions, level, "muted", width=1, dash="dot", label="a higher level")
-            for level in levels[2:]
-        ),
-        line(x["range"], [energy] * 2, "text", f"E = {energy:.4g}", width=1, dash="dash"),
-    ]
-    if tip is not None:
-        middle = model.levels(np.array(tip), scenario.parameters)[:2].mean()
-        traces.append(marks(tip, [middle], "alert", "crossing", "x", 9))
-    return x, y, traces
-
-
 def molecule(scene: Scene) -> Panel:
     """Only the tracks: playback draws the atoms."""
     r = np.concatenate([run.result.x[:, 0] for run in scene.live])
@@ -257,9 +196,7 @@ def surfaces(scene: Scene) -> Panel:
     ]
     smallest = np.nan_to_num(sheets[1] - sheets[0], nan=np.inf).min()
     summary = f"The two lowest surfaces around {point_text(centre)}; they come within {smallest:.2g}."
-    axes = [
-        axis(pretty(name), each[0], each[-1]) for name, each in zip(model.coordinates, (x, y), strict=True)
-    ]
+    axes = [axis(coordinate_title(scenario, k), each[0], each[-1]) for k, each in enumerate((x, y))]
     return panel(
         "surfaces",
         "The two surfaces where they meet",
@@ -267,5 +204,5 @@ def surfaces(scene: Scene) -> Panel:
         axes[0],
         axes[1],
         traces,
-        z={"title": "λ − mean"},
+        z={"title": with_unit("λ − mean", scene.units.energy)},
     )

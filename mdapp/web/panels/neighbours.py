@@ -21,12 +21,13 @@ def distance(scene: Scene) -> Panel:
         count = run.result.smooth_records
         other = (
             CubicHermiteSpline(
-                run.result.t[:count], run.result.x[:count], run.result.p[:count], extrapolate=False
+                run.result.t[:count], run.result.x[:count], run.result.velocity[:count], extrapolate=False
             )
             if count > 1
             else None
         )
-        apart = np.linalg.norm(lead.x - other(lead.t), axis=1) if other else np.full(len(lead.t), np.nan)
+        offsets = lead.x - other(lead.t) if other else np.full(lead.x.shape, np.nan)
+        apart = np.linalg.norm(scene.scenario.definition.wrapped(offsets), axis=1)
         t, values = scene.curve(lead, np.maximum(apart, 1e-16))
         traces.append(run_line(run, t, values))
         sizes.append(values)

@@ -5,12 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.setup import top_speeds
 from mdapp.models.base import Array
 from mdapp.models.potential import Potential
 from mdapp.web.contract import Frames, Playback
 from mdapp.web.panels.base import packed, quantised
-from mdapp.web.panels.maps import height
+from mdapp.web.panels.maps import places
 from mdapp.web.panels.scene import Drawn, Scene
+from mdapp.web.panels.wrapping import broken_at_seams
+from mdapp.web.state import can_adapt, is_physical
 
 
 def _electrons(result: Result) -> tuple[Array, Array]:
@@ -30,25 +33,35 @@ def _electrons(result: Result) -> tuple[Array, Array]:
 
 
 def _frames(run: Drawn, scene: Scene) -> Frames:
-    result = run.result
+    result, scenario = run.result, run.result.scenario
     state, ground = _electrons(result)
+    (x, y), rows = broken_at_seams(*places(scene, run))
+    has_seams = len(rows) > len(result.t)
+    pack = packed if has_seams else quantised  # whole numbers cannot hold a gap
+
+    def at_rows(values: Array) -> Array:
+        return np.interp(rows, np.arange(len(values)), values) if has_seams else values
+
+    # In units of its own, a real system's M would only confuse.
+    is_real = scenario.definition.system and (is_physical(scenario) or not can_adapt(scenario))
+    has_mass = scenario.solver.method.has_mass and not is_real
     return {
         "label": run.label,
         "ink": run.ink,
-        "smooth": result.smooth_records,
-        "t": packed((result.t - scene.start) * scene.time_scale),
-        "x": quantised(result.x[:, 0]),
-        "y": quantised(height(run)),
-        "logPe": quantised(np.log10(np.maximum(result.pe, 1e-20))),
-        "logMass": quantised(np.log10(result.mass)) if result.scenario.solver.method.has_mass else None,
-        "state": [quantised(part, "u1") for part in state],
-        "ground": [quantised(part, "u1") for part in ground],
+        "smooth": int(np.searchsorted(rows, result.smooth_records - 1, "right")),
+        "t": packed((at_rows(result.t) - scene.start) * scene.time_scale),
+        "x": pack(x),
+        "y": pack(y),
+        "logPe": quantised(at_rows(np.log10(np.maximum(result.pe, 1e-20)))),
+        "logMass": quantised(at_rows(np.log10(result.mass))) if has_mass else None,
+        "state": [quantised(at_rows(part), "u1") for part in state],
+        "ground": [quantised(at_rows(part), "u1") for part in ground],
     }
 
 
 def playback(scene: Scene) -> Playback:
     model, region = scene.scenario.definition, scene.scenario.region
-    crossing_time = np.ptp(region.box[0]) / max(region.speeds.max(), 1e-9)
+    crossing_time = np.ptp(region.box[0]) / top_speeds(scene.scenario)[0]
     return {
         "start": scene.start * scene.time_scale,
         "stop": scene.stop * scene.time_scale,

@@ -10,7 +10,8 @@ from mdapp.web.contract import Panel, Trace
 from mdapp.web.inks import OTHERS
 from mdapp.web.panels import averages
 from mdapp.web.panels.base import axis, band, fitted_axis, line, panel, pretty
-from mdapp.web.panels.maps import coordinate_axes, level_curves, shading, visits
+from mdapp.web.panels.landscapes import coordinate_axes, level_curves
+from mdapp.web.panels.maps import shading, visits
 from mdapp.web.panels.scene import Scene
 
 _PROFILE_POINTS = 256

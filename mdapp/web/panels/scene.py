@@ -43,6 +43,8 @@ class Scene:
     observable: str
     placing: str = "start"  # what a click on the map places
     ensemble: Sequence[Row] = ()  # runs from nearby starts
+    basis: str = "adiabatic"  # of the populations
+    pair: tuple[int, int] = (0, 1)  # the coordinates of the map, where there are two or more
 
     @property
     def live(self) -> list[Drawn]:

@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mdapp.dynamics.physics.declarations import Energy
 from mdapp.models.molecule import Molecule
+from mdapp.scenario import Scenario
 from mdapp.studies.tables import cell_text
 from mdapp.web.contract import Axis, Panel, Trace, TraceOptions
 from mdapp.web.inks import OTHERS
-from mdapp.web.panels.base import band, fitted_axis, line, log_axis, marks, panel, percentile, with_unit
+from mdapp.web.panels.base import axis, band, fitted_axis, line, log_axis, marks, panel, percentile, with_unit
+from mdapp.web.panels.hops import hops_in_time
 from mdapp.web.panels.scene import Drawn, Scene
-from mdapp.web.state import is_physical
+from mdapp.web.state import can_adapt, is_physical
 
 _MAX_RESTART_MARKS = 200
 
@@ -85,10 +89,31 @@ def mass(scene: Scene) -> Panel:
 
 
 def excitation(scene: Scene) -> Panel:
+    if not can_adapt(scene.scenario):
+        return _share_above(scene)
     y, traces = _enveloped(scene, "pe", "p<sub>E</sub>", 8)
     note = "" if traces else _without_mass(scene, "p_E is zero")
     summary = note or f"The excitation probability against time. Largest: {_largest(scene, 'pe')}."
     return panel("pe", "Excitation p_E(t)", summary, scene.time_axis(), y, traces, note=note)
+
+
+def _share_above(scene: Scene) -> Panel:
+    """Where p_E is no error to be kept small, a linear axis shows it best."""
+    traces = [run_line(run, *scene.curve(run.result, run.result.pe)) for run in reversed(scene.runs)]
+    traces += [trace for run in scene.live for trace in hops_in_time(scene, run, run.result.pe)]
+    ends = "; ".join(f"{run.label} {run.result.pe[-1]:.0%}" for run in scene.live)
+    summary = f"The share of the electrons above the lowest surface, against time. At the end: {ends}."
+    y = axis("p<sub>E</sub>", -0.05, 1.05)
+    return panel("pe", "Share above the lowest surface", summary, scene.time_axis(), y, traces, "share")
+
+
+def _energies(scenario: Scenario) -> Sequence[Energy]:
+    """The energy on the lowest surface measures an error only for a run that should keep to it."""
+    kinds = scenario.solver.method.energies
+    if not can_adapt(scenario) or scenario.definition.psi_shape[1] == 1:
+        return [Energy(kinds[-1].series, "total energy")]
+    kinetic = "P²/2m" if scenario.definition.system else "P²/2"
+    return [Energy(name, label.replace("P²/2", kinetic)) for name, label in kinds]
 
 
 def fictitious(scene: Scene) -> Panel:
@@ -102,7 +127,7 @@ def fictitious(scene: Scene) -> Panel:
 def energy(scene: Scene) -> Panel:
     traces, sizes, key = [], [], {}
     for run in reversed(scene.runs):
-        kinds = run.result.scenario.solver.method.energies
+        kinds = _energies(run.result.scenario)
         for k, (name, label) in enumerate(kinds[:1] if run.is_pinned else kinds):
             dash = "solid" if k == 0 else "dot" if k == len(kinds) - 1 else "dash"
             t, low, high = scene.envelope(run.result, name)
@@ -123,15 +148,44 @@ def energy(scene: Scene) -> Panel:
             key[label] = line([], [], "text", label, dash=dash)
     y = log_axis(with_unit("|change|", scene.units.energy), sizes, 12)
     summary = (
-        f"How far each energy has moved from its start. The integrator's drift: {_largest(scene, 'drift')}. "
-        f"The ground-state energy's error: {_largest(scene, 'ground')}."
+        f"How far each energy has moved from its start. The integrator's drift: {_largest(scene, 'drift')}."
     )
+    has_ground = can_adapt(scene.scenario) and scene.scenario.definition.psi_shape[1] > 1
+    summary += f" The ground-state energy's error: {_largest(scene, 'ground')}." * has_ground
     traces += [*key.values(), *_restart_marks(scene, 10 ** (y["range"][1] - 0.2))]
-    return panel("energy", "Energy drift", summary, scene.time_axis(), y, traces)
+    return panel(
+        "energy", "Energy drift", summary, scene.time_axis(), y, traces, "" if has_ground else "total"
+    )
+
+
+def _all_levels(scene: Scene) -> Panel:
+    """Away from the ground state μ₁ estimates nothing, and every level matters."""
+    run = scene.live[0]
+    result, scenario = run.result, run.result.scenario
+    true, own = scenario.definition.levels(result.x, scenario.parameters), result.series("mu0")
+    traces = [line(*scene.curve(result, level), "faint", "levels", width=5) for level in true]
+    traces += [line(*scene.curve(result, own), run.ink, "the electrons"), *hops_in_time(scene, run, own)]
+    # A steep wall far above the electrons would flatten the rest.
+    ceiling = min(np.nanmax(true), own.max() + 0.6 * (own.max() - np.nanmin(true)) or np.inf)
+    y = fitted_axis(with_unit("energy", scene.units.energy), [true[0], own, ceiling])
+    summary = f"The electrons' energy among the levels. It goes from {own[0]:.4g} to {own[-1]:.4g}."
+    return panel("levels", "Levels along the path", summary, scene.time_axis(), y, traces, "ladder")
+
+
+def _true_gap(scene: Scene) -> Panel:
+    run = scene.live[0]
+    true = run.result.series("true_gap")
+    name = scene.scenario.definition.level_names[2]
+    traces = [line(*scene.curve(run.result, true), run.ink, name), *hops_in_time(scene, run, true)]
+    y = log_axis(with_unit("gap", scene.units.energy), [true], 5)
+    summary = f"The gap between the two lowest levels against time. Least: {cell_text(true.min())}."
+    return panel("gap", "The gap along the path", summary, scene.time_axis(), y, traces, "nearness")
 
 
 def levels(scene: Scene) -> Panel:
     """For one run: each run has its own path, and so its own true levels."""
+    if not can_adapt(scene.scenario):
+        return _all_levels(scene)
     run = scene.live[0]
     result = run.result
     lambda0, mu0 = result.series("lambda0"), result.series("mu0")
@@ -158,6 +212,8 @@ def levels(scene: Scene) -> Panel:
 
 
 def gap(scene: Scene) -> Panel:
+    if not can_adapt(scene.scenario):
+        return _true_gap(scene)
     run = scene.live[0]
     true, estimate = run.result.series("true_gap"), np.abs(run.result.series("gap"))
     name = scene.scenario.definition.level_names[2]

@@ -17,13 +17,16 @@ from mdapp.service.computations import Answer, Computations
 from mdapp.studies.ensembles import QUANTITIES
 from mdapp.studies.sweeps import StudyPoint, grid, variables, varied
 from mdapp.studies.work import at_tolerance
+from mdapp.web import outcomes
 from mdapp.web.content import Content
 from mdapp.web.contract import Axis
 from mdapp.web.pages.studies import conclusions
 from mdapp.web.pages.studies.inputs import POINTS, Inputs
+from mdapp.web.panels import populations
 from mdapp.web.panels import studies as panels
-from mdapp.web.panels.base import fitted_axis, log_axis, pretty
-from mdapp.web.state import read, rule_label, run_label
+from mdapp.web.panels.base import fitted_axis, log_axis, pretty, with_unit
+from mdapp.web.ranges import spans as slider_spans
+from mdapp.web.state import can_adapt, read, rule_label, run_label
 
 _OVERLAY = Choice(
     "s.overlay",
@@ -44,6 +47,7 @@ def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> t
         and not spec.integer
         and name != taken
         and (name in in_use or name not in fields.FIELDS)
+        and not name.startswith(("widths.",) if scenario.masses else ("widths.", "masses."))
     }
     keys = [f"s.{key}{suffix}" for key in ("vary", "from", "to", "scale")]
     label = "And over" if suffix else "Vary"
@@ -66,6 +70,7 @@ def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> t
         "energy": (scenario.energy, scenario.energy + 1),
         "t_end": (scenario.t_end / 10, scenario.t_end),
     }
+    around |= _physical_spans(scenario) if scenario.definition.system else {}
     span: Any = (usual_spans | around).get(name) or spans.get(name.partition(".")[0]) or spec.slider
     span = span or (scenario.parameters.get(name.removeprefix("parameters.")) or 0.5) * np.array([1.0, 2.0])
     low, high = (
@@ -88,6 +93,27 @@ def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> t
     return name, low, high, is_log
 
 
+def _physical_spans(scenario: Scenario) -> dict[str, tuple[float, float]]:
+    real, room = scenario.scales.real_mass or 1.0, 0.05 * scenario.scales.energy
+    spans = {"energy": (scenario.energy, scenario.energy + room), "mass": (real, 16 * real)}
+    for k, (mass, momenta) in enumerate(
+        zip(scenario.masses or (), slider_spans(scenario, "p0"), strict=True), 1
+    ):
+        spans |= {f"masses.{k}": (mass / 2, 2 * mass), f"p0.{k}": (0, momenta[1] if momenta else 1)}
+    return spans
+
+
+def _title(scenario: Scenario, name: str) -> str:
+    model, units = scenario.definition, scenario.definition.units
+    by_field = {"t_end": units.time, "energy": units.energy, "x0": units.length, "p0": units.momentum}
+    unit = (
+        (by_field | {"masses": model.system.symbol("mass")}).get(name.partition(".")[0])
+        if model.system
+        else ""
+    )
+    return with_unit(pretty(variables(scenario)[name].label), unit or "")
+
+
 def _grid_study(
     inputs: Inputs, scenario: Scenario, members: int, computations: Computations, count: int
 ) -> tuple[Answer, dict[str, tuple[Axis, Sequence[float]]], str, dict[str, Scenario]]:
@@ -100,11 +126,17 @@ def _grid_study(
         for k in range(1, model.dimensions + 1)
     }
     offered = QUANTITIES | ends | {name: f"average of {pretty(name)}" for name in model.observables}
+    finals = populations.final_names(scenario)
+    offered |= {name: name for name in finals}
+    usual = "mean_pe" if model.psi_shape[1] > 1 else "energy_drift"
+    if finals and outcomes.is_about_populations(scenario):
+        usual = populations.final_name(scenario.basis, scenario.state)
     quantity = inputs.one(
-        Choice("s.quantity", "Show", "What to plot, from each run's summary", offered, "mean_pe")
+        Choice("s.quantity", "Show", "What to plot, from each run's summary", offered, usual)
     )
     series = {run_label(scenario): scenario}
-    if count == 1 and len(scenario.solver.method.mass_rules) > 1 and inputs.one(_OVERLAY) == "both":
+    has_rules = scenario.solver.method.has_fictitious_mass and can_adapt(scenario)
+    if count == 1 and has_rules and inputs.one(_OVERLAY) == "both":
         series |= _other_rule(inputs, scenario, ranges[0][0])
     inputs.complete = True
     limits.check_study_size(points**count * members * len(series), computations.settings)
@@ -114,7 +146,7 @@ def _grid_study(
             {float(f"{value:.5g}") for value in (np.geomspace if is_log else np.linspace)(low, high, points)}
         )
         axes[name] = (
-            (log_axis if is_log else fitted_axis)(pretty(variables(scenario)[name].label), [values]),
+            (log_axis if is_log else fitted_axis)(_title(scenario, name), [values]),
             values,
         )
     try:
@@ -162,16 +194,29 @@ def show_sweep(
     inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
 ) -> Answer:
     answer, axes, quantity, series = _grid_study(inputs, scenario, members, computations, 1)
-    ((name, (x, _)),), rows, scale = axes.items(), answer.value, read(inputs.state, panels.SCALE)
+    ((name, (x, _)),), scale = axes.items(), read(inputs.state, panels.SCALE)
+    rows, is_final = (
+        populations.with_finals(answer.value, ["series", name]),
+        quantity in populations.final_names(scenario),
+    )
+    own = [row for row in rows if row["series"] == run_label(scenario)]
     if scenario.definition.scattering_range:
-        own = [row for row in rows if row["series"] == run_label(scenario)]
         second, conclusion = panels.scattering(own, name, x), conclusions.scattering(own, name, x["title"])
+        if scenario.solver.method.draw_start:  # its members have different fates
+            conclusion = conclusions.sweep(rows, name, x["title"], quantity)
+    elif is_final:
+        basis = "diabatic" if " diabatic" in quantity else "adiabatic"
+        second = populations.along_a_sweep(own, scenario, name, x, basis)
+        conclusion = conclusions.sweep(rows, name, x["title"], quantity)
     else:
         second = panels.along(
             rows, series, name, x, "mean_pe" if quantity == "steps" else "steps", "cost", scale
         )
         conclusion = conclusions.sweep(rows, name, x["title"], quantity)
-    content.panels = [panels.along(rows, series, name, x, quantity, scale=scale), second]
+    first = panels.along(rows, series, name, x, quantity, scale=scale)
+    if is_final and members > 1:
+        first["remark"] = f"means of {members} runs"
+    content.panels = [first, second]
     content.table = panels.points_table(rows, ["series"] * (len(series) > 1) + [name], quantity)
     content.headline = conclusion if answer.done else ""
     return answer
@@ -181,8 +226,9 @@ def show_heat(
     inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
 ) -> Answer:
     answer, axes, quantity, _ = _grid_study(inputs, scenario, members, computations, 2)
-    content.panels = [panels.heat(answer.value, axes, quantity, read(inputs.state, panels.SCALE))]
+    rows = populations.with_finals(answer.value, list(axes))
+    content.panels = [panels.heat(rows, axes, quantity, read(inputs.state, panels.SCALE))]
     symbols = {name: each["title"] for name, (each, _) in axes.items()}
-    content.headline = conclusions.heat(answer.value, symbols, quantity) if answer.done else ""
-    content.table = panels.points_table(answer.value, list(axes), quantity)
+    content.headline = conclusions.heat(rows, symbols, quantity) if answer.done else ""
+    content.table = panels.points_table(rows, list(axes), quantity)
     return answer

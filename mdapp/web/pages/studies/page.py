@@ -12,26 +12,51 @@ from mdapp.web import form
 from mdapp.web.content import Content
 from mdapp.web.controls import Heading
 from mdapp.web.page import Page
-from mdapp.web.pages.studies import grids, search, work
+from mdapp.web.pages.studies import grids, library, search, work
 from mdapp.web.pages.studies.inputs import Inputs
-from mdapp.web.state import State, read, scenario_of
+from mdapp.web.state import State, can_adapt, read, scenario_of
 
 STUDY = Choice(
     "study",
     "Study",
     "",
-    {"work": "Work and accuracy", "sweep": "Sweep", "heat": "Heat map", "cheapest": "Cheapest"},
+    {
+        "work": "Work and accuracy",
+        "sweep": "Sweep",
+        "heat": "Heat map",
+        "cheapest": "Cheapest",
+        "library": "Real models",
+    },
     "work",
 )
-_STUDIES = {"work": work.show, "sweep": grids.show_sweep, "heat": grids.show_heat, "cheapest": search.show}
+_STUDIES = {
+    "work": work.show,
+    "sweep": grids.show_sweep,
+    "heat": grids.show_heat,
+    "cheapest": search.show,
+    "library": library.show,
+}
 _MEMBERS = replace(MEMBERS, name="s.members", help="Nearby starts behind each point; 8 if chaotic")
+_DRAWS = replace(_MEMBERS, help="Trajectories behind each point, each with its own seed", default=16)
+_GRIDS = ("sweep", "heat")
 
 
 def show(state: State, computations: Computations, content: Content) -> None:
     content.sections = {"editor": form.editor(state)}
-    scenario, study, inputs = scenario_of(state), read(state, STUDY), Inputs(state)
-    content.tabs = {"key": STUDY.name, "value": study, "options": dict(STUDY.options), "clears": ["s.points"]}
-    members = inputs.number(_MEMBERS, CHAOTIC_MEMBERS if is_chaotic(scenario) else 1)
+    scenario, inputs = scenario_of(state), Inputs(state)
+    keeps_to_ground = can_adapt(scenario) and scenario.definition.psi_shape[1] > 1
+    options = {name: label for name, label in STUDY.options.items() if keeps_to_ground or name in _GRIDS}
+    study = read(state, STUDY) if read(state, STUDY) in options else _GRIDS[0]
+    if state.get(STUDY.name, study) != study:
+        content.notices.append(
+            f"“{STUDY.options[read(state, STUDY)]}” asks what it costs to keep the electrons in the ground "
+            "state, which this run does not try to do. Here is a sweep instead."
+        )
+    content.tabs = {"key": STUDY.name, "value": study, "options": options, "clears": ["s.points"]}
+    if scenario.solver.method.draw_start:
+        members = inputs.number(_DRAWS)
+    else:
+        members = inputs.number(_MEMBERS, CHAOTIC_MEMBERS if keeps_to_ground and is_chaotic(scenario) else 1)
     own = (
         []
         if study == "work"

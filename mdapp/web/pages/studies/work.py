@@ -22,7 +22,7 @@ _METHODS = Choice(
     "s.methods",
     "Methods",
     "A curve for each",
-    {name: method.label for name, method in METHODS.items() if method.has_mass},
+    {name: method.label for name, method in METHODS.items() if method.has_fictitious_mass},
 )
 _RULES = replace(
     fields.MASS_RULE, name="s.rules", label="Rules", help="A curve for each that suits the method"
