@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
 
-from mdapp.formulas.parser import Node, Vocabulary, names, parse
+from mdapp.formulas.cursor import Budget
+from mdapp.formulas.names import Vocabulary
+from mdapp.formulas.parser import parse
 from mdapp.formulas.spelling import function_named, is_reserved
 from mdapp.formulas.tokens import FormulaError, tokens
+from mdapp.formulas.tree import Node, names
 from mdapp.inputs.specs import InputError, quoted
 
-_EQUALS = re.compile(r"(?<![<>=])=(?![^{}]*\})")  # not that of a comparison, or under a sum
-_SEPARATOR = re.compile(r"(?<!\\);|\n(?=[^\n={}]+(?<![<>])=)")
+MAX_DEFINITIONS = 2048
+_LONGEST_HEAD = 200
 
 
 class Definition(NamedTuple):
@@ -21,8 +25,45 @@ class Definition(NamedTuple):
     tree: Node
 
 
+class _Statement(NamedTuple):
+    name: str
+    arguments: tuple[str, ...]
+    formula: str
+
+
+class Source(NamedTuple):
+    """A formula's place, and the text around it in the value that a repair replaces."""
+
+    place: str
+    text: str
+    whole: Callable[[str], str]
+
+
+def _statement(text: str) -> _Statement | None:
+    """If the text begins like `r =` or `f(u, v) =`."""
+    head, equals, formula = text.partition("=")
+    if not equals or len(head) > _LONGEST_HEAD or formula.startswith("="):
+        return None
+    try:
+        parts = list(tokens(head.rstrip(":&")))
+    except FormulaError:
+        return None
+    shape = "".join("n" if part.kind == "name" else part.kind for part in parts)
+    if not re.fullmatch(r"n(\(n(,n)*\))?end", shape):
+        return None
+    name, *arguments = (part.text for part in parts if part.kind == "name")
+    return _Statement(name, tuple(arguments), formula.strip())
+
+
 def statements(text: str) -> list[str]:
-    return [each.strip() for each in _SEPARATOR.split(text) if each.strip()]
+    """A semicolon ends one, and so does a line that begins another."""
+    found: list[list[str]] = []
+    for piece in re.split(r"(?<!\\);", text):
+        for k, line in enumerate(piece.split("\n")):
+            if k == 0 or _statement(line):
+                found.append([])
+            found[-1].append(line)
+    return [each for lines in found if (each := "\n".join(lines).strip())]
 
 
 def entry_name(row: int, column: int) -> str:
@@ -30,65 +71,99 @@ def entry_name(row: int, column: int) -> str:
 
 
 @contextmanager
-def pointing_at(place: str, before: str = "") -> Iterator[None]:
-    """Adds the place to the position that a formula's error already names. `before` precedes the formula."""
+def pointing_at(place: str, whole: Callable[[str], str] = str) -> Iterator[None]:
+    """Adds the place to the position that a formula's error already names."""
     try:
         yield
     except FormulaError as error:
-        repairs = {f"Use {label}": before + text for label, text in error.readings.items()}
+        repairs = {f"Use {label}": whole(text) for label, text in error.readings.items()}
         raise InputError("potential", f"{place}, {error}", repairs) from None
 
 
-def _head(statement: str) -> tuple[str, tuple[str, ...], str]:
-    """The name, the arguments and the formula."""
-    head, *body = _EQUALS.split(statement, maxsplit=1)
-    with pointing_at(f"the definition {quoted(statement)}"):
-        parts = list(tokens(head))
-    shape = "".join("n" if part.kind == "name" else part.kind for part in parts)
-    if not body or not re.fullmatch(r"n(\(n(,n)*\))?end", shape):
-        raise InputError(
-            "potential", f"the definition {quoted(statement)} must look like r = sqrt(x^2 + y^2)"
-        )
-    name, *arguments = (part.text for part in parts if part.kind == "name")
-    if is_reserved(name) or (arguments and function_named(name)):
+def _replaced(parts: Sequence[str], k: int, old: str, new: str) -> str:
+    """The statements, with a new formula at the end of one."""
+    return "; ".join([*parts[:k], parts[k].removesuffix(old) + new, *parts[k + 1 :]])
+
+
+def _definition(text: str) -> _Statement:
+    found = _statement(text)
+    if not found:
+        raise InputError("potential", f"the definition {quoted(text)} must look like r = sqrt(x^2 + y^2)")
+    name, arguments, _ = found
+    if any(map(is_reserved, (name, *arguments))) or (arguments and function_named(name)):
         raise InputError("potential", f"the definition of {quoted(name)} would hide a function or a constant")
-    return name, tuple(arguments), body[0].strip()
+    if len(set(arguments)) < len(arguments):
+        raise InputError("potential", f"the definition of {quoted(name)} names an argument twice")
+    return found
 
 
 class ParsedMatrix:
-    """An entry may begin with definitions too, each ended by a semicolon. They hold in all entries."""
+    """An entry may begin with definitions too, each ended by a semicolon. They hold in all entries.
+
+    A repair is the whole of the entry at fault, or else all of `definitions`, joined by semicolons.
+    """
 
     def __init__(
-        self, entries: Sequence[Sequence[str]], definitions: Iterable[str], known: Iterable[str]
+        self, entries: Sequence[Sequence[str]], definitions: Sequence[str], known: Iterable[str]
     ) -> None:
         split = {
             (i, j): statements(entry) or [""] for i, row in enumerate(entries) for j, entry in enumerate(row)
         }
-        heads: dict[str, tuple[tuple[str, ...], str]] = {}
-        inline = [each for parts in split.values() for each in parts[:-1]]
-        for name, arguments, text in map(_head, [*definitions, *inline]):
-            if heads.setdefault(name, (arguments, text)) != (arguments, text):
-                raise InputError("potential", f"there are two definitions of {quoted(name)}")
-        functions = tuple((name, len(arguments)) for name, (arguments, _) in heads.items() if arguments)
-        plain = frozenset(known) | {name for name, (arguments, _) in heads.items() if not arguments}
-
-        self.definitions: dict[str, Definition] = {}
-        for name, (arguments, text) in heads.items():
-            try:
-                tree = parse(text, Vocabulary(plain | set(arguments), functions))
-            except FormulaError as error:
-                raise InputError("potential", f"the definition of {quoted(name)}, {error}") from None
-            self.definitions[name] = Definition(arguments, tree)
+        self._sources: dict[str | tuple[int, int], Source] = {}
+        heads: dict[str, _Statement] = {}
+        self._declare(heads, "", [each.strip() for each in definitions], len(definitions))
+        for place, parts in split.items():
+            self._declare(heads, f"{entry_name(*place)}, ", parts, len(parts) - 1)
+        vocabulary = Vocabulary(
+            frozenset(known) | {name for name, head in heads.items() if not head.arguments},
+            tuple((name, len(head.arguments)) for name, head in heads.items() if head.arguments),
+            tuple(
+                (name, int(head[2])) for name, head in heads.items() if re.fullmatch("[0-9]{1,4}", head[2])
+            ),
+        )
+        self._budget = Budget()
+        self.definitions = {
+            name: Definition(
+                head.arguments, self._parsed(name, vocabulary._replace(arguments=head.arguments))
+            )
+            for name, head in heads.items()
+        }
         self.entries: dict[tuple[int, int], Node] = {}
         for place, parts in split.items():
-            formula = _EQUALS.split(parts[-1], maxsplit=1)[-1]  # without a label such as V_11 =
-            with pointing_at(entry_name(*place), entries[place[0]][place[1]].rpartition(formula or " ")[0]):
-                self.entries[place] = parse(formula, Vocabulary(plain, functions))
+            label = _statement(parts[-1])  # such as V_11 =
+            text = label.formula if label else parts[-1]
+            whole = partial(_replaced, parts, len(parts) - 1, text)
+            self._sources[place] = Source(entry_name(*place), text, whole)
+            self.entries[place] = self._parsed(place, vocabulary)
+            if label and (label.name in vocabulary.names or label.name in names(self.entries[place])):
+                problem = f"ends with a definition of {quoted(label.name)}; add a semicolon and the formula"
+                raise InputError("potential", f"{entry_name(*place)} {problem}")
+
+    def _declare(self, heads: dict[str, _Statement], place: str, parts: Sequence[str], count: int) -> None:
+        for k, text in enumerate(parts[:count]):
+            head = _definition(text)
+            if heads.setdefault(head.name, head) != head:
+                raise InputError("potential", f"there are two definitions of {quoted(head.name)}")
+            if len(heads) > MAX_DEFINITIONS:
+                raise InputError("potential", f"there may be at most {MAX_DEFINITIONS} definitions")
+            whole = partial(_replaced, parts, k, head.formula)
+            source = Source(f"{place}the definition of {quoted(head.name)}", head.formula, whole)
+            self._sources.setdefault(head.name, source)
+
+    def _parsed(self, key: str | tuple[int, int], vocabulary: Vocabulary) -> Node:
+        place, text, whole = self._sources[key]
+        with pointing_at(place, whole):
+            return parse(text, vocabulary, self._budget)
 
     @property
-    def undefined_names(self) -> list[str]:
-        """From left to right, and those in the definitions last."""
-        found = [name for tree in self.entries.values() for name in names(tree)]
-        found += [name for own, tree in self.definitions.values() for name in names(tree) if name not in own]
+    def undefined_names(self) -> dict[str, Source]:
+        """Each with the first formula that has it: from left to right, and the definitions last."""
+        found: dict[str, Source] = {}
+        for place, tree in self.entries.items():
+            for name in names(tree):
+                found.setdefault(name, self._sources[place])
+        for key, (arguments, tree) in self.definitions.items():
+            for name in (name for name in names(tree) if name not in arguments):
+                found.setdefault(name, self._sources[key])
         defined = {name for name, each in self.definitions.items() if not each.arguments}
-        return [name for name in dict.fromkeys(found) if name not in defined]
+        return {name: source for name, source in found.items() if name not in defined}

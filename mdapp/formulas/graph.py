@@ -12,6 +12,15 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from mdapp.inputs.specs import InputError
+
+MAX_NODES = 150_000
+_MAX_CHAIN_RULES = 1_000_000
+
+
+def _too_large() -> InputError:
+    return InputError("potential", f"with its derivatives, a model may have at most {MAX_NODES} operations")
+
 
 class Op(IntEnum):
     ADD = 0
@@ -111,6 +120,8 @@ class Graph:
     def _node(self, op: Op, operands: tuple[Expr, ...], value: float = 0.0) -> Expr:
         key = (op, operands, value)
         if key not in self._known:
+            if len(self.nodes) >= MAX_NODES:
+                raise _too_large()
             varies = op == Op.COORDINATE or any(operand.varies for operand in operands)
             self._known[key] = Expr(self, len(self.nodes), op, operands, value, varies)
             self.nodes.append(self._known[key])
@@ -176,7 +187,7 @@ class Graph:
 
     def gradients(self, outputs: list[Expr], coordinates: int) -> list[list[Expr]]:
         """For each coordinate the derivative of each output, in forward mode."""
-        needed, found = set(self.needed_for(outputs)), []
+        needed, found, work = set(self.needed_for(outputs)), [], 0
         for k in range(coordinates):
             source = self.leaf(Op.COORDINATE, k)
             reached, front = set[Expr](), [source]
@@ -184,6 +195,8 @@ class Graph:
                 new = needed.intersection(self._users[front.pop()]) - reached
                 reached |= new
                 front += new
+            if (work := work + len(reached)) > _MAX_CHAIN_RULES:
+                raise _too_large()
             slope = defaultdict(lambda: self.zero, {source: self.one})
             for node in sorted(reached, key=lambda node: node.index):
                 slope[node] = _chain_rule(node, *(slope[operand] for operand in node.operands))
@@ -193,9 +206,10 @@ class Graph:
 
 def _chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
     a, b = node.operands
+    if node.op == Op.ADD:  # most of a long sum
+        return db if da is node.graph.zero else da if db is node.graph.zero else da + db
     one = node.graph.one
     rules: dict[Op, Callable[[], Expr]] = {
-        Op.ADD: lambda: da + db,
         Op.SUB: lambda: da - db,
         Op.MUL: lambda: da * b * 2 if a is b else da * b + a * db,
         Op.DIV: lambda: (da - node * db) / b,

@@ -3,12 +3,15 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
-from mdapp.formulas.parser import Node, left_spine
-from mdapp.formulas.spelling import GREEK
+from mdapp.formulas.spelling import FUNCTIONS, GREEK
+from mdapp.formulas.tree import Node, left_spine
 
 # Capitals that look like Latin ones have no command.
 _GREEK = set(GREEK.values()) - set(re.findall(r"\w+", "Alpha Beta Epsilon Zeta Eta Kappa Mu Nu Rho Tau Chi"))
+_GREEK |= {"varepsilon", "vartheta", "varphi", "varrho", "varsigma"}
+_LONGEST_CHAIN = 300  # a longer sum is shown by its ends
 _CONDITION, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _RELATIONS = {"<": r"\lt", "<=": r"\le", "and": r"\text{ and }", "or": r"\text{ or }"}
 _BINDING = {"+": _SUM, "-": _SUM, "negate": _SUM, "*": _PRODUCT, "/": _PRODUCT, "^": _POWER}
@@ -19,8 +22,11 @@ def latex(tree: Node, binding: int = _CONDITION) -> str:
     """In brackets, if it binds less tightly than `binding`."""
     left, chain = left_spine(tree)
     text = _bare(left)
-    for node in chain:
+    is_long = len(chain) > _LONGEST_CHAIN
+    for node in chain[:8] if is_long else chain:
         left, text = node, _joined(node, left, text)
+    if is_long:
+        text = _joined(tree, left, rf"{text} {'+' if tree.kind in '+-' else ''} \cdots")
     return _bracketed(tree, text, binding)
 
 
@@ -35,10 +41,13 @@ def _joined(tree: Node, left: Node, text: str) -> str:
         return rf"\frac{{{text}}}{{{latex(right)}}}"
     if tree.kind == "*":
         factor = latex(right, _PRODUCT)
-        sign = r" \cdot " if factor[0] in "0123456789." else r"\,"
+        sign = r" \cdot " if re.match(r"(\\frac)?\{*[0-9.]", factor) else r"\,"
         return _bracketed(left, text, _SUM if left.kind == "negate" else _PRODUCT) + sign + factor
     if tree.kind in _RELATIONS:
-        return f"{text} {_RELATIONS[tree.kind]} {latex(right)}"
+        is_comparison = "<" in tree.kind
+        text = _bracketed(left, text, _SUM if is_comparison or left.kind == "or" != tree.kind else _CONDITION)
+        binding = _SUM if is_comparison or right.kind == "or" else _CONDITION
+        return f"{text} {_RELATIONS[tree.kind]} {latex(right, binding)}"
     return f"{_bracketed(left, text, _SUM)} {tree.kind} {latex(right, _PRODUCT)}"
 
 
@@ -48,23 +57,30 @@ def _bare(tree: Node) -> str:
             return symbol(name)
         case "<" | "<=", _, (a, _):
             return _joined(tree, a, latex(a))
-        case "call", "where", (condition, a, b):
-            lines = rf"{latex(a)} & {latex(condition)} \\ {latex(b)} & \text{{otherwise}}"
-            return rf"\begin{{cases}} {lines} \end{{cases}}"
+        case ("call", "where", parts) | ("cases", _, parts):
+            lines = [
+                f"{latex(value)} & {latex(test)}"
+                for test, value in zip(parts[::2], parts[1::2], strict=False)
+            ]
+            lines += [rf"{latex(parts[-1])} & \text{{otherwise}}"] if len(parts) % 2 else []
+            return r"\begin{cases} " + r" \\ ".join(lines) + r" \end{cases}"
         case "negate", _, (a,):
             return f"-{latex(a, _PRODUCT)}"
         case "^", _, (a, b):
-            return f"{{{latex(a, _ATOM)}}}^{{{latex(b)}}}"
+            is_compound = a.kind == "imaginary" or (a.kind == "number" and "e" in a.text.lower())
+            base = rf"\left({latex(a)}\right)" if is_compound else latex(a, _ATOM)
+            return f"{{{base}}}^{{{latex(b)}}}"
         case "call", "sqrt", (a,):
             return rf"\sqrt{{{latex(a)}}}"
         case "call", "abs", (a,):
             return rf"\left|{latex(a)}\right|"
         case "call", function, arguments:
-            return rf"\operatorname{{{function.replace('_', '')}}}\left({', '.join(map(latex, arguments))}\right)"
+            head = rf"\operatorname{{{function}}}" if function in FUNCTIONS else symbol(function)
+            return rf"{head}\left({', '.join(map(latex, arguments))}\right)"
     return re.sub(r"[eE]\+?(.*)", r"\\times 10^{\1}", tree.text) + ("i" if tree.kind == "imaginary" else "")
 
 
 def symbol(name: str) -> str:
-    stem, index = re.split(r"_|(?=\d)|$", name, maxsplit=1)
+    stem, index = re.split(r"_|(?=\d)|$", unicodedata.normalize("NFKC", name), maxsplit=1)
     stem = rf"{{\{stem}}}" if stem in _GREEK else stem if len(stem) == 1 else rf"\mathrm{{{stem}}}"
     return f"{stem}_{{{index.replace('_', ',')}}}" if index else stem

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from mdapp.formulas.definitions import Definition
 from mdapp.formulas.graph import Expr, Graph, Op, call, chosen
-from mdapp.formulas.parser import Node, left_spine
 from mdapp.formulas.tokens import FormulaError
+from mdapp.formulas.tree import CONDITIONS, Node, left_spine
 
 CONSTANTS = {"pi": complex(math.pi), "e": complex(math.e), "i": 1j}
-MAX_OPERATIONS = 200_000  # in a model, with its definitions put in
+MAX_OPERATIONS = 100_000  # in a model, with its definitions put in
 _MAX_DEPTH = 200
 
 
@@ -62,6 +62,8 @@ class Lowering:
         return value
 
     def _single(self, tree: Node, arguments: Mapping[str, Complex]) -> Complex:
+        if tree.kind == "cases":
+            return self._cases(tree.children, arguments)
         graph, parts = self._graph, [self(child, arguments) for child in tree.children]
         if tree.kind == "name" and tree.text in arguments:
             return arguments[tree.text]
@@ -76,9 +78,25 @@ class Lowering:
             return Complex(graph.leaf(Op.NUMBER, value.real), graph.leaf(Op.NUMBER, value.imag))
         if tree.kind == "negate":
             return Complex(-parts[0].real, -parts[0].imag)
-        if tree.text == "where":
-            return Complex(*(chosen(parts[0].real, a, b) for a, b in zip(*parts[1:], strict=True)))
+        if tree.text == "where":  # as in Python, any number but 0 counts as true
+            test, is_test = parts[0].real, tree.children[0].kind in CONDITIONS
+            if not parts[0].imag.equals(0):
+                raise FormulaError("a condition cannot be complex", tree.position)
+            return _chosen(test if is_test else test.apply(Op.ABS), *parts[1:])
         return _combined(tree, parts[0], parts[-1])
+
+    def _cases(self, children: tuple[Node, ...], arguments: Mapping[str, Complex]) -> Complex:
+        """The first line that holds. Papers leave out the borders, as in x > 0 and x < 0, so those follow."""
+        values = [self(child, arguments) for child in children[1::2]]
+        lines = list(zip(children[::2], values, strict=False))
+        if len(children) % 2:
+            value = self(children[-1], arguments)
+        else:
+            value = Complex(self._graph.leaf(Op.NUMBER, math.nan), self._graph.zero)
+            lines += [(_with_border(condition), each) for condition, each in lines]
+        for condition, each in reversed(lines):
+            value = _chosen(self(condition, arguments).real, each, value)
+        return value
 
     def _defined(self, tree: Node, definition: Definition, parts: tuple[Complex, ...]) -> Complex:
         if (key := (tree.text, parts)) not in self._values:
@@ -88,6 +106,18 @@ class Lowering:
             self._values[key] = self(definition.tree, dict(zip(definition.arguments, parts, strict=True)))
             self._open.remove(tree.text)
         return self._values[key]
+
+
+def _chosen(condition: Expr, a: Complex, b: Complex) -> Complex:
+    return Complex(chosen(condition, a.real, b.real), chosen(condition, a.imag, b.imag))
+
+
+def _with_border(condition: Node) -> Node:
+    tree, chain = left_spine(condition)
+    tree = tree._replace(kind="<=")
+    for link in chain:
+        tree = link._replace(children=(tree, _with_border(link.children[1])))
+    return tree
 
 
 def _combined(tree: Node, a: Complex, b: Complex) -> Complex:
@@ -107,6 +137,8 @@ def _combined(tree: Node, a: Complex, b: Complex) -> Complex:
             return Complex((b.real - a.real).apply(Op.KEEP, 1.0), graph.zero)
         case "<=" if a.imag is b.imag:
             return Complex(graph.one - (a.real - b.real).apply(Op.KEEP, 1.0), graph.zero)
+        case "<" | "<=":
+            raise FormulaError("complex numbers cannot be compared", tree.position)
     return _power_or_call(tree, a, b)
 
 

@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from mdapp.formulas.definitions import ParsedMatrix, entry_name, pointing_at
 from mdapp.formulas.graph import Expr, Graph, Op
 from mdapp.formulas.lowering import Lowering
-from mdapp.formulas.parser import Vocabulary, parse
+from mdapp.formulas.names import Vocabulary
+from mdapp.formulas.parser import parse
 from mdapp.formulas.tape import Positions, Tape
 
 Array = NDArray[np.float64]

@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from mdapp.formulas.spelling import GREEK, MAX_NAME_LENGTH, NAME, function_named
+from mdapp.formulas.spelling import GREEK, LETTERS, MAX_NAME_LENGTH, NAME, function_named, symbol_of
 from mdapp.inputs.specs import quoted
 
 
@@ -21,7 +21,7 @@ class FormulaError(ValueError):
 
 
 class Token(NamedTuple):
-    """`kind` is number, imaginary, fortran, name, function, end, a LaTeX command, or the symbol itself."""
+    """`kind` is number, imaginary, raised, name, constant, function, end, a LaTeX command, or a symbol."""
 
     kind: str
     start: int
@@ -29,50 +29,74 @@ class Token(NamedTuple):
     text: str = ""
 
 
+CASES, END_OF_CASES, LEFT_BAR, RIGHT_BAR = r"\begin{cases}", r"\end{cases}", r"\left|", r"\right|"
+# What a PDF or a word processor puts in place of plain letters and signs, one character for one.
+_PLAIN = {
+    **{
+        code: unicodedata.normalize("NFKC", chr(code))
+        for code in (*range(0x1D400, 0x1D800), *range(0xFF01, 0xFF5F), 0x210E, 0x210F, 0x2147, 0x2148)
+    },
+    **dict.fromkeys((0x2212, *range(0x2010, 0x2015)), "-"),
+    0x2223: "|",
+}
 _SYMBOLS = {
     "**": "^",
-    **dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-"),
+    "&&": "&",
     **dict.fromkeys(("\u00b7", "\u00d7", "\u22c5", "\u2219", "\u2217", r"\cdot", r"\times", r"\ast"), "*"),
     **dict.fromkeys(("\u00f7", "\u2215", "\u2044", r"\div"), "/"),
-    **dict.fromkeys(("\u2264", r"\le", r"\leq"), "<="),
-    **dict.fromkeys(("\u2265", r"\ge", r"\geq"), ">="),
-    **dict.fromkeys((r"\lvert", r"\rvert", r"\vert"), "|"),
+    **dict.fromkeys(("\u2264", "\u2a7d", r"\le", r"\leq", r"\leqslant"), "<="),
+    **dict.fromkeys(("\u2265", "\u2a7e", r"\ge", r"\geq", r"\geqslant"), ">="),
     **dict.fromkeys((r"\frac", r"\tfrac", r"\dfrac"), r"\frac"),
     **dict.fromkeys((r"\sum", "\u2211"), r"\sum"),
-    **{symbol: symbol for symbol in (r"\begin{cases}", r"\end{cases}", r"\\")},
+    r"\vert": "|",
     r"\lt": "<",
     r"\gt": ">",
     r"\{": "{",
     r"\}": "}",
 }
-_UPRIGHT = r"\\(?:mathrm|textrm|text|operatorname|mathit)\s*"
-_SUBSCRIPT = rf"_(?:\{{(?:{_UPRIGHT}\{{[\w ]*\}}|[\w\\, ])*\}}|{_UPRIGHT}\{{\w*\}}|\\[a-zA-Z]+)"
+_UPRIGHT = r"\\(?:mathrm|textrm|text|mbox|operatorname|mathit)\s*"
+_SUBSCRIPT = rf"_(?:\{{(?:{_UPRIGHT}\{{[\w ]*\}}|[\w\\, +-]){{1,60}}\}}|{_UPRIGHT}\{{\w+\}}|\\[a-zA-Z]+|[0-9{LETTERS}])"
+_BAR = r"\s*(?:\||\\[lr]?vert)"
+_PHRASES = {
+    CASES: r"\\begin\{d?cases\}|\\left\s*\\\{\s*\\begin\{array\}\{[lcr ]+\}",
+    END_OF_CASES: r"\\end\{d?cases\}|\\end\{array\}\s*\\right\s*\.",
+    LEFT_BAR: rf"\\(?:left|[bB]igg?l){_BAR}|\\lvert",
+    RIGHT_BAR: rf"\\(?:right|[bB]igg?r){_BAR}|\\rvert",
+    r"\\": r"\\\\(?:\[[0-9.]+(?:pt|ex|em|mm)\])?",
+    r"\sum": r"Σ(?=_\{\w+\s*=)",
+}
 _TOKEN = re.compile(
-    r"(?P<space>\s+|[$~\u200b\u2061\u2062]|\\[,;:! ]|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle)(?![a-zA-Z]))"
-    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+\u2212\u2013]?[0-9]+|(?P<fortran>[dD][-+]?[0-9]+(?![.0-9])))?)"
-    r"(?P<imaginary>j\b)?"
+    "|".join(f"(?P<phrase{k}>{pattern})" for k, pattern in enumerate(_PHRASES.values()))
+    + r"|(?P<space>\s+|[$\u200b\u2061\u2062]|\\[,;:! \[\]()]|[.,](?=[\s$]*\Z)"
+    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits|rm)(?![a-zA-Z]))"
+    r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+|[dD][-+]?[0-9]+(?![.0-9]))?)"
+    r"(?:(?P<imaginary>j\b)|_(?:[dw]p|real64)\b)?"
     r"|(?P<raised>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(?P<fraction>[½⅓⅔¼¾⅙⅛])"
     rf"|(?P<symbol>(?:{'|'.join(map(re.escape, _SYMBOLS))})(?!(?<=[a-z])[a-zA-Z])|[<>]=?|[-+*/^()\[\]{{}},|&=_])"
-    rf"|(?:{_UPRIGHT}\{{\s*(?P<upright>{NAME})\s*\}}|\\(?P<command>[a-zA-Z]+)|(?P<root>√)"
+    rf"|(?:{_UPRIGHT}\{{\s*(?P<upright>{NAME})[\s.,]*\}}|\\(?P<command>[a-zA-Z]+)|(?P<root>√)"
     rf"|(?P<module>(?:np|numpy|jnp|math|cmath|torch|sp|sympy|(?:scipy\.)?special)\.)?(?P<name>{NAME}(?<!_(?=[{{\\]))))"
-    rf"(?P<subscript>{_SUBSCRIPT}|(?<![\W_])_\w)?"
+    rf"(?P<subscript>{_SUBSCRIPT})?"
     r"|(?P<other>.)",
     re.DOTALL,
 )
+_PHRASE_KINDS = {f"phrase{k}": kind for k, kind in enumerate(_PHRASES)}
+
+
+def plain(text: str) -> str:
+    """As long as the text, so that positions hold. A tilde is a space in LaTeX, but `not` in Python."""
+    return text.translate(_PLAIN | {ord("~"): " "} if "\\" in text else _PLAIN)
 
 
 def tokens(text: str) -> Iterator[Token]:
-    for match in _TOKEN.finditer(text):
+    for match in _TOKEN.finditer(plain(text)):
         word, span = match.group(), match.span()
-        if match["number"]:
-            digits = re.sub("[dD]", "e", re.sub("[\u2212\u2013]", "-", match["number"]))
+        if match.lastgroup in _PHRASE_KINDS:
+            yield Token(_PHRASE_KINDS[match.lastgroup], *span, word)
+        elif match["number"]:
+            digits = re.sub("[dD]", "e", match["number"])
             if not math.isfinite(float(digits)):
                 raise FormulaError("this number is too large", span[0] + 1)
-            yield Token(
-                "imaginary" if match["imaginary"] else "fortran" if match["fortran"] else "number",
-                *span,
-                digits,
-            )
+            yield Token("imaginary" if match["imaginary"] else "number", *span, digits)
         elif match["raised"]:
             exponent = unicodedata.normalize("NFKC", word).replace("\u2212", "-")
             if len(exponent) > 4:
@@ -90,17 +114,20 @@ def tokens(text: str) -> Iterator[Token]:
 
 
 def _named(match: re.Match[str]) -> Token:
-    stem = match["upright"] or match["name"] or match["command"] or "sqrt"
-    if match["command"] and not function_named(stem):
-        stem = stem.removeprefix("var")
-        if stem not in GREEK.values():
-            raise FormulaError(
-                f"the LaTeX command {quoted(match['command'])} is not known", match.start() + 1
-            )
-    index = re.sub(rf"{_UPRIGHT}|[{{}}\\ ]", "", match["subscript"] or "").replace(",", "_")
-    name = "log10" if stem + index == "log_10" else "pi" if stem + index == "π" else stem + index
+    stem, position = match["upright"] or match["name"] or match["command"] or "sqrt", match.start() + 1
+    if match["command"] and not function_named(stem) and stem.removeprefix("var") not in GREEK.values():
+        raise FormulaError(f"the LaTeX command {quoted(stem)} is not known", position)
+    index = re.sub(rf"{_UPRIGHT}|\\rm\b|[{{}}\\ ]", "", match["subscript"] or "").replace(",", "_")
+    name = "pi" if stem + index == "π" else stem + index
     if len(name) > MAX_NAME_LENGTH:
-        raise FormulaError(f"a name may have at most {MAX_NAME_LENGTH} letters", match.start() + 1)
-    if match["module"] and not (function_named(name) or name in ("pi", "e")):
-        raise FormulaError(f"{quoted(match.group())} is not a known function", match.start() + 1)
-    return Token("function" if function_named(name) and not match["name"] else "name", *match.span(), name)
+        raise FormulaError(f"a name may have at most {MAX_NAME_LENGTH} letters", position)
+    if match["module"] and name == "float64":  # as NumPy prints a number
+        return Token("name", *match.span(), "float")
+    name = symbol_of(name) if name.startswith("log") and symbol_of(name) in ("log2", "log10") else name
+    if match["module"] and name in ("pi", "e"):
+        return Token("constant", *match.span(), name)
+    is_marked = match["module"] or match["root"] or (match["command"] and function_named(stem))
+    if is_marked and not function_named(name):
+        raise FormulaError(f"{quoted(match.group())} is not a known function", position)
+    is_function = is_marked or (match["upright"] and function_named(name))
+    return Token("function" if is_function else "name", *match.span(), name)

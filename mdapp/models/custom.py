@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -16,8 +16,9 @@ from mdapp.formulas import spelling
 from mdapp.formulas.definitions import ParsedMatrix, entry_name, statements
 from mdapp.formulas.lowering import CONSTANTS
 from mdapp.formulas.matrix import FormulaMatrix
+from mdapp.formulas.names import mended
 from mdapp.inputs.specs import InputError, Number, Spec, number_text, quoted, split_list, suggestion
-from mdapp.models.base import Array, Parameters
+from mdapp.models.base import Array, Model, Parameters
 from mdapp.models.potential import Potential
 from mdapp.models.units import UnitSystem
 
@@ -25,6 +26,8 @@ MAX_STATES = 64
 MAX_COORDINATES = 512
 MAX_PARAMETERS = 2048
 MAX_TOTAL_LENGTH = 200_000
+MAX_GRADIENT_ENTRIES = 2**17  # states² times coordinates
+_MOST_SUSPECTS = 32
 _KEYS = ("coordinates", "matrix", "definitions", "periodic")
 _PARAMETER_LIMITS = (-1e100, 1e100)
 
@@ -40,7 +43,10 @@ class Formulas(Spec):
         for key in parts.keys() - set(_KEYS):
             raise InputError(self.name, f"unknown key {quoted(key)}; {suggestion(key, _KEYS)}")
         coordinates, matrix = _coordinates(parts.get("coordinates", "x")), _entries(parts.get("matrix"))
-        optional = {key: _statements(key, parts[key]) for key in _KEYS[2:] if parts.get(key)}
+        if len(matrix) ** 2 * len(coordinates) > MAX_GRADIENT_ENTRIES:
+            raise InputError(self.name, f"states² times coordinates may be at most {MAX_GRADIENT_ENTRIES}")
+        optional = {key: _statements(key, parts[key]) for key in _KEYS[2:] if key in parts}
+        optional = {key: texts for key, texts in optional.items() if texts}
         if sum(len(text) for texts in (*matrix, *optional.values()) for text in texts) > MAX_TOTAL_LENGTH:
             raise InputError(self.name, f"the formulas may have at most {MAX_TOTAL_LENGTH} characters in all")
         return {"coordinates": coordinates, "matrix": matrix, **optional}
@@ -48,13 +54,15 @@ class Formulas(Spec):
 
 def _statements(key: str, value: object) -> tuple[str, ...]:
     """From a table, a list, or text with semicolons."""
+    if value is None:
+        return ()
     if isinstance(value, Mapping):
         value = [f"{name} = {formula}" for name, formula in value.items()]
     if isinstance(value, str):
         value = statements(value.replace(",", ";") if key == "periodic" else value)
     if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):
         raise InputError("potential", f"'{key}' must be a list of texts, such as [\"name = formula\"]")
-    return tuple(each.strip() for each in value)
+    return tuple(each.strip() for each in value if each.strip())
 
 
 def _coordinates(value: object) -> tuple[str, ...]:
@@ -112,6 +120,21 @@ class Custom(Potential):
                 raise InputError(
                     "potential", f"the matrix is not periodic in {self.coordinates[k]} with period {period}"
                 )
+
+
+def refuse_slips(model: Model, given: Collection[str]) -> None:
+    """A name without a value that looks like a slip, such as `kx`, is refused with the formula mended."""
+    names = [spec.name for spec in model.parameters]
+    if not isinstance(model, Custom) or all(name in given for name in names):
+        return
+    others = {*given, *names, *model.formulas.parsed.definitions}
+    for name in [name for name in names if name not in given][:_MOST_SUSPECTS]:
+        if meant := spelling.likely_meant(name, model.coordinates, others):
+            place, text, whole = model.formulas.parsed.undefined_names[name]
+            text = mended(text, name, meant)
+            shown = text if len(text) <= 40 else meant
+            problem = f"{place}: '{name}' needs a value; did you mean '{shown}'?"
+            raise InputError("potential", problem, {f"Use {meant}": whole(text)})
 
 
 def custom_model(

@@ -13,11 +13,10 @@ from typing import Any
 import numpy as np
 
 from mdapp.dynamics.physics.methods import METHODS
-from mdapp.formulas.spelling import likely_meant
 from mdapp.inputs.specs import InputError, quoted, rounded_text, suggestion
 from mdapp.models import catalogue
 from mdapp.models.base import Model, point_text
-from mdapp.models.custom import custom_model
+from mdapp.models.custom import custom_model, refuse_slips
 from mdapp.models.point import ModelAtPoint, model_at
 from mdapp.models.region import Region, allowed_region
 from mdapp.models.units import UnitSystem
@@ -268,14 +267,14 @@ def _usual_rule(model: Model, values: Mapping[str, Any], given: Mapping[str, Any
 
 
 def _parameters(model: Model, given: Mapping[str, Any]) -> dict[str, float]:
+    refuse_slips(model, given)
     specs = {spec.name: spec for spec in model.parameters}
     for name in given.keys() - specs.keys():
         raise InputError("parameters", f"{model.name} has no {quoted(name)}; {suggestion(name, specs)}")
     values = {}
     for name, spec in specs.items():
         if name not in given and spec.default is None:
-            meant = likely_meant(name, model.coordinates, specs)
-            hint = f"; did you mean '{meant}'?" if meant else ""
+            hint = ""
             if name in FIELDS:
                 hint = f"; the field {name} is another thing, so give it in parameters, or with -p {name}=…"
             raise InputError("parameters", f"'{name}' stands in the matrix and needs a value{hint}")

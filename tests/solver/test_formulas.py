@@ -53,7 +53,8 @@ def test_formulas_read_as_on_paper(entry, expected):
 @pytest.mark.parametrize(
     "entry",
     [
-        *(f"{name}(x/2)" for name, count in FUNCTIONS.items() if count == 1),
+        *(f"{name}(x/2)" for name, count in FUNCTIONS.items() if count == 1 and name != "acosh"),
+        "acosh(2x)",
         "max(x, 1 - x)",
         "x^x",
         "(-x)^n",
@@ -78,15 +79,18 @@ def test_the_kernel_agrees_with_numpy_and_with_differences(entry):
     "name", [name for name, count in FUNCTIONS.items() if count == 1 and hasattr(math, name)]
 )
 def test_functions_have_their_usual_values(name):
-    assert value_and_slope(f"{name}(x)", 0.3)[0] == pytest.approx(getattr(math, name)(0.3), rel=1e-14)
+    x = 1.3 if name == "acosh" else 0.3
+    assert value_and_slope(f"{name}(x)", x)[0] == pytest.approx(getattr(math, name)(x), rel=1e-14)
 
 
 @pytest.mark.parametrize("model", POTENTIALS, ids=lambda model: model.name)
 def test_gradients_against_finite_differences(model):
     parameters = {spec.name: spec.default for spec in model.parameters}
-    for x in np.random.default_rng(1).uniform(-4, 4, (20, model.dimensions)):
+    offsets = np.random.default_rng(1).uniform(-4, 4, (20, model.dimensions))
+    hartree = model.system.size("energy") if model.system else 1  # which the kernels work in
+    for x in model.x0 + offsets / 8 if model.system else offsets:
         outputs = model.formulas.matrix_tape.evaluate(x, model.in_order(parameters))[4::2]
-        exact = outputs.reshape(-1, model.states, model.states)[1:]
+        exact = outputs.reshape(-1, model.states, model.states)[1:] / hartree
         assert exact == pytest.approx(
             np.array(oracle.gradient(lambda at: model.values(at, parameters), x)), abs=1e-7
         )
@@ -118,11 +122,11 @@ def test_a_typed_copy_matches_the_built_in_model():
         ("sine(x)", "position 1: 'sine' is not a function.*did you mean 'sin'"),
         ("1/2x", "position 4: a/b c is ambiguous"),
         ("0,5 x", "decimals take a point"),
-        ("__import__('os')", "position 1: '_' cannot be part"),
+        ("__import__('os')", "position 12: .* cannot be part"),
         ("x.real", "position 2"),
         ("1e999", "too large"),
         pytest.param("(" * 40 + "x" + ")" * 40, "nested more than", id="deep"),
-        pytest.param("x+" * 300 + "x", "at most 500 characters", id="long"),
+        pytest.param("x+" * 25_000 + "x", "at most 50000 characters", id="long"),
         ("1/(x - 0.5)", r"entry \(1, 1\) of the matrix is not finite at 0.5"),
         ("9^9^9^9", "not finite"),
         ("k x", "'k' stands in the matrix and needs a value"),
@@ -184,11 +188,13 @@ def test_any_text_is_refused_or_runs_to_a_finite_result(entry):
         assert error.field in ("potential", "parameters", "x0")  # noqa: PT017
     else:
         assert np.isfinite(simulate(scenario).records).all()
-        assert latex(parse(entry)).count("{") == latex(parse(entry)).count("}")
+        assert scenario.definition.latex.count("{") == scenario.definition.latex.count("}")
 
 
 def test_the_longest_formula_does_not_exhaust_the_stack():
     assert typed("+".join(["x"] * 250)).energy == pytest.approx(126)
+    assert value_and_slope("+".join(["x"] * 3000), 0.5) == (1500, 3000)
+    assert r"\cdots" in latex(parse("+".join(["x"] * 3000)))
     assert latex(parse("+".join(["x"] * 250))).count("x") == 250
 
 

@@ -1,0 +1,42 @@
+"""A parsed formula."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+CONDITIONS = ("<", "<=", "and", "or")
+
+
+class Node(NamedTuple):
+    """`kind` is number, imaginary, name, call, negate, cases, one of + - * / ^, or one of CONDITIONS.
+
+    The children of cases are a condition and a value for each line, and then any value for elsewhere.
+    """
+
+    kind: str
+    position: int
+    text: str = ""
+    children: tuple[Node, ...] = ()
+
+
+def names(tree: Node) -> list[str]:
+    """The names in a formula, from left to right, without the functions."""
+    found, stack = [], [tree]
+    while stack:
+        node = stack.pop()
+        if node.kind == "name":
+            found.append(node.text)
+        stack.extend(reversed(node.children))
+    return found
+
+
+def left_spine(tree: Node) -> tuple[Node, list[Node]]:
+    """The first operand of a chain such as a + b c - d, and the operations on it, innermost first.
+
+    Recursion would overflow the stack on a sum of many terms.
+    """
+    chain = []
+    while tree.kind in ("+", "-", "*", "/", "and", "or"):
+        chain.append(tree)
+        tree = tree.children[0]
+    return tree, chain[::-1]
