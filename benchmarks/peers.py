@@ -145,7 +145,7 @@ def main() -> None:
     tully, expected = mdapp.Scenario(**case["case"]), case["expected"]["x"] + case["expected"]["p"]
     entrants = [
         ("mdapp, `verlet`", ours(tully), halving[:5]),
-        ("QC JobContext", qc_lab(tully), halving[8:10]),
+        ("QC Lab", qc_lab(tully), halving[8:10]),
         ("mudslide", mud_slide(tully), halving[:5]),
     ]
     report.table(["`tully-simple`, k = 10", *headers], (matched(*each, expected) for each in entrants))
@@ -159,12 +159,12 @@ def main() -> None:
 
     alone = {
         "mdapp": rate(ours(tully), 0.002),
-        "QC JobContext": rate(qc_lab(tully), 1),
+        "QC Lab": rate(qc_lab(tully), 1),
         "mudslide": rate(mud_slide(tully), 1),
     }
     many = {
         "mdapp": rate(our_batch, 0.002),
-        "QC JobContext": max(rate(qc_lab(tully, size), 8) for size in (1000, 4000, 16000)),
+        "QC Lab": max(rate(qc_lab(tully, size), 8) for size in (1000, 4000, 16000)),
     }
     report.table(
         ["Steps per second, one core", "One trajectory", "Best batch"],
@@ -174,11 +174,11 @@ def main() -> None:
         [
             (
                 "One trajectory, over the faster peer",
-                alone["mdapp"] / max(alone["QC JobContext"], alone["mudslide"]),
+                alone["mdapp"] / max(alone["QC Lab"], alone["mudslide"]),
                 "at least",
                 1000,
             ),
-            ("Batch, over QC JobContext's best", many["mdapp"] / many["QC JobContext"], "at least", 20),
+            ("Batch, over QC Lab's best", many["mdapp"] / many["QC Lab"], "at least", 20),
         ]
     )
 

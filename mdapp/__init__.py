@@ -11,6 +11,7 @@ from mdapp.scenario.files import load_scenario
 from mdapp.studies.cheapest import cheapest
 from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.quantum import exact_states
+from mdapp.studies.swarms import swarm
 from mdapp.studies.sweeps import sweep
 from mdapp.version import __version__
 
@@ -24,5 +25,6 @@ __all__ = [
     "load_scenario",
     "simulate",
     "simulate_many",
+    "swarm",
     "sweep",
 ]

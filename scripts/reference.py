@@ -63,6 +63,20 @@ def models() -> str:
     return table(["Model", "Parameter", "Meaning", "Allowed", "Default"], rows)
 
 
+def library() -> str:
+    rows = (
+        [
+            shown(model.name),
+            ", ".join(filter(None, map(model.system.symbol, model.system._fields))),
+            model.about,
+            model.credit,
+        ]
+        for model in POTENTIALS
+        if model.system
+    )
+    return table(["Model", "Units", "What it shows", "From"], rows)
+
+
 def settings() -> str:
     image = dict(re.findall(r"MDAPP_(\w+)=([\de]+)\b", (ROOT / "Dockerfile").read_text()))
     rows = (
@@ -78,7 +92,7 @@ def settings() -> str:
 
 
 def refreshed(text: str) -> str:
-    makers = {"fields": fields, "models": models, "settings": settings}
+    makers = {"fields": fields, "models": models, "library": library, "settings": settings}
     return re.sub(
         r"(<!-- (\w+) -->\n).*?(<!-- end -->)", lambda m: m[1] + makers[m[2]]() + m[3], text, flags=re.DOTALL
     )

@@ -33,10 +33,10 @@ def expected_steps(scenario: Scenario) -> float:
     """If the electrons stay in the ground state and the nuclei visit all of the allowed region."""
     boost = 1.0
     if scenario.is_adaptive:
-        region = scenario.region
-        speeds = np.maximum(region.speeds, 0.05 * region.speeds.max() + 1e-12)
+        region, unit = scenario.region, scenario.scales.energy
+        speeds = np.maximum(region.speeds, 0.05 * region.speeds.max() + 1e-12) / unit**0.5
         with np.errstate(all="ignore"):
-            boosts = np.clip((speeds / region.gaps**2) ** (scenario.gamma / 4), 1, 1e3)
+            boosts = np.clip((speeds / (region.gaps / unit) ** 2) ** (scenario.gamma / 4), 1, 1e3)
         boost = float(np.average(boosts, weights=speeds ** (min(region.model.dimensions, 2) - 2)))
     return min(scenario.fewest_steps * boost, setup.step_budget(scenario))
 

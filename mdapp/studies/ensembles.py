@@ -25,7 +25,8 @@ MEMBERS = Number("members", "Members", "Nearby starts behind each point", 1, (1,
 CHAOTIC_MEMBERS = 8
 _SCATTER = 1e-4
 _NUDGE = 1e-9
-_CHAOS_HORIZON = 200.0
+_CHAOS_HORIZON = 200.0  # for a scaled model
+_PROBE_STEPS = 100_000
 
 QUANTITIES = {
     "mean_pe": "mean p_E",
@@ -59,13 +60,15 @@ def member(scenario: Scenario, index: int) -> Scenario:
 
 
 def is_chaotic(scenario: Scenario) -> bool:
-    """Whether two Born-Oppenheimer paths that start together part ways within the run."""
+    """Whether two paths that start together part ways within the run."""
     model = scenario.definition
-    if model.dimensions == 1 or scenario.t_end < 10:
+    if model.dimensions == 1 or scenario.scaled_duration < 10:
         return False
     if not model.has_few_real_states:  # too slow to try
-        return scenario.t_end > 30
-    return _paths_part(_Probe(scenario.region, scenario.p0, min(scenario.t_end, _CHAOS_HORIZON), scenario))
+        return scenario.scaled_duration > 30
+    duration = scenario.t_end if model.system else min(scenario.t_end, _CHAOS_HORIZON)
+    start = scenario.p0, scenario.masses, scenario.state, scenario.basis, scenario.psi0
+    return _paths_part(_Probe(scenario.region, start, duration, scenario))
 
 
 @dataclass(frozen=True)
@@ -73,16 +76,18 @@ class _Probe:
     """Equal for scenarios whose nuclei would move alike, whatever their electrons do."""
 
     region: Region
-    p0: tuple[float, ...]
+    start: tuple[Any, ...]
     duration: float
     scenario: Scenario = field(compare=False)
 
 
 @lru_cache(maxsize=256)
 def _paths_part(probe: _Probe) -> bool:
-    coarse = probe.scenario.replace(
-        method="born-oppenheimer", t_end=probe.duration, step=0.64, max_steps=None
-    )
+    scenario = probe.scenario
+    way: dict[str, Any] = {"method": "born-oppenheimer", "step": 2 if scenario.masses else 0.64}
+    if scenario.electrons.chosen is not None:  # the electrons' own motion then counts too
+        way = {"method": "ehrenfest", "mass_rule": "uniform", "integrator": "exponential", "step": None}
+    coarse = scenario.replace(**way, t_end=probe.duration, max_steps=_PROBE_STEPS, restart_tolerance=None)
     first = Run(coarse, 1)
     second = copy.copy(first)
     second.state, second.records = first.state.copy(), []

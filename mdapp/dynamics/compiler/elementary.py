@@ -69,7 +69,8 @@ _atanh_series = _polynomial([1 / (2 * k + 1) for k in range(11)])
 _erfcx_series = _polynomial(
     Chebyshev.interpolate(lambda u: erfcx(3 * (1 - u) / (1 + u)), 19, [-1 / 3, 1])
     .convert(kind=Polynomial)
-    .coef.tolist()
+    .coef.astype(float)
+    .tolist()
 )
 
 

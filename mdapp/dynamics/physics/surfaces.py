@@ -27,7 +27,7 @@ class Hops(NamedTuple):
     hops: Real = 0.0
     frustrated_hops: Real = 0.0
     noise: Real = 1.0  # state of the random number generator
-    lead: Real = 0.0  # of the active state's population over the rest, after the last step
+    margin: Real = 1.0  # the next hop comes when this has run out
 
 
 class Draw(NamedTuple):
@@ -117,9 +117,9 @@ def hopped(
 
 
 @inlined
-def counted(own: Hops, surface: Real, is_due: Mask, succeeds: Mask, noise: Real, lead: Real) -> Hops:
+def counted(own: Hops, surface: Real, is_due: Mask, succeeds: Mask, noise: Real, margin: Real) -> Hops:
     made = where(succeeds, 1.0, 0.0)
-    return Hops(surface, own.hops + made, own.frustrated_hops + where(is_due, 1.0 - made, 0.0), noise, lead)
+    return Hops(surface, own.hops + made, own.frustrated_hops + where(is_due, 1.0 - made, 0.0), noise, margin)
 
 
 class OnSurface(Scheme):

@@ -157,8 +157,8 @@ class SwarmRun:
         scenario, found = self.scenario, []
         if lost:
             found.append(
-                f"{lost} of {tried} members went where the matrix is not finite, or became unstable. They are left "
-                "out, which may bias the means. Try a narrower packet or a smaller step."
+                f"{lost} of {tried} members went where the matrix is not finite, or became unstable. "
+                "They are left out, which may bias the means. Try a narrower packet or a smaller step."
             )
         if drift > _DRIFT * (kinetic := steps.reach(scenario).kinetic_energy):
             drift, kinetic = drift * scenario.scales.energy, kinetic * scenario.scales.energy

@@ -28,7 +28,7 @@ class Mash(NoChoices, OnSurface):
         lead = fma(2.0 / square(psi), square(surfaces.amplitude(system, active.state, psi)), -1.0)
         # The hop goes to the nearer end of the step in which the lead is lost. Always taking the later
         # end would make an error of first order.
-        is_due = succeeds = (step.dt > 0.0) & (fma(0.5, lead - own.lead, lead) < 0.0)
+        is_due = succeeds = (step.dt > 0.0) & (fma(0.5, lead - own.margin, lead) < 0.0)
         if in_any(is_due):
             (low, first), (high, second) = hamiltonian.eigenstate(0), hamiltonian.eigenstate(1)
             is_first = surfaces.is_same(first, active.state)

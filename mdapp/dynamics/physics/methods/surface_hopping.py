@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mdapp.dynamics.compiler.elementary import exp
 from mdapp.dynamics.compiler.jit import inlined
-from mdapp.dynamics.compiler.lanes import Mask, Real, filled, fma, in_any, maximum, sqrt, where
+from mdapp.dynamics.compiler.lanes import Real, filled, fma, in_any, maximum, sqrt, where
 from mdapp.dynamics.compiler.vectors import Vec, chosen, dot, square
 from mdapp.dynamics.physics import surfaces
 from mdapp.dynamics.physics.declarations import EXACT_TURNS, UNIFORM, Energy, Integrator, Method, Values
@@ -35,27 +35,27 @@ _DECOHERENCE_ENERGY = 0.1  # hartree; Granucci and Persico, J. Chem. Phys. 126, 
 
 
 @inlined
-def _drawn_target(
-    system: System, hamiltonian: Hamiltonian, psi: Vec, old: Vec, active: Surface, chance: Real
-) -> tuple[Surface, Mask]:
-    """Each other surface with the share of the active population that flowed to it in this step.
+def _outflow(
+    system: System, hamiltonian: Hamiltonian, psi: Vec, old: Vec, active: Surface, mark: Real
+) -> tuple[Real, Surface]:
+    """The share of the active population that left in this step, and where its part at `mark` went.
 
     The flows are those of the rotation from the old active state to the new, in Cayley's form. They add
     up to the exact loss, and need no division by a gap.
     """
     before, after = amplitude(system, old, psi), amplitude(system, active.state, psi)
     real, imag = before[0] + after[0], before[1] + after[1]
-    scale, left = 1.0 / (1.0 + dot(old, active.state)), chance * square(before)
-    target_level, target = active
+    scale, weight = 1.0 / (1.0 + dot(old, active.state)), 1.0 / maximum(square(before), 1e-300)
+    total, (target_level, target) = filled(mark, 0.0), active
     for k in range(hamiltonian.states()):
         level, state = hamiltonian.eigenstate(k)
         turn, own = scale * dot(state, old), amplitude(system, state, psi)
         flow = turn * fma(fma(-turn, real, 2.0 * own[0]), real, fma(-turn, imag, 2.0 * own[1]) * imag)
-        flow = where(is_same(state, active.state), 0.0, maximum(flow, 0.0))
-        is_hit, left = (left >= 0.0) & (left < flow), left - flow
+        share = where(is_same(state, active.state), 0.0, weight * maximum(flow, 0.0))
+        is_hit, total = (total <= mark) & (mark < total + share), total + share
         if in_any(is_hit):
             target_level, target = where(is_hit, level, target_level), chosen(is_hit, state, target)
-    return Surface(target_level, target), left < 0.0
+    return total, Surface(target_level, target)
 
 
 @inlined
@@ -79,14 +79,22 @@ class _Choices(NamedTuple):
 
 class FewestSwitches(_Choices, OnSurface):
     def after_step(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> Phase:
+        """One number is drawn for each hop, and used up step by step. So a finer step gives the same hops."""
         x, p, psi, old, own = phase
-        active, noise = surfaces.followed(hamiltonian, old), next_noise(own.noise)
-        chance = noise * (1 / NOISE_MODULUS) if self.may_hop else filled(noise, 1e9)
-        psi = psi if self.may_hop else old
-        target, is_due = _drawn_target(system, hamiltonian, psi, old, active, chance)
-        succeeds = is_due
+        active, noise = surfaces.followed(hamiltonian, old), own.noise
+        share = filled(noise, 0.0)
+        if self.may_hop:
+            share, _ = _outflow(system, hamiltonian, psi, old, active, filled(noise, -1.0))
+        is_due = succeeds = own.margin < share
+        margin = (own.margin - share) / (1.0 - share)  # uniform again, given that there was no hop
         if in_any(is_due):
+            noise = where(is_due, next_noise(noise), noise)
+            _, target = _outflow(system, hamiltonian, psi, old, active, share * noise / NOISE_MODULUS)
             p, active, succeeds = surfaces.hopped(hamiltonian, step, p, active, target, is_due, self.reverses)
+        is_spent = is_due | (step.dt == 0.0)
+        if in_any(is_spent):
+            noise = where(is_spent, next_noise(noise), noise)
+            margin = where(is_spent, noise / NOISE_MODULUS, margin)
         psi = hamiltonian.flow(psi, 0.5 * step.angle, True)[0] if self.may_hop else active.state
         if self.decoheres:
             kinetic = 0.5 * square(p)
@@ -94,9 +102,7 @@ class FewestSwitches(_Choices, OnSurface):
                 system, hamiltonian, psi, active, step.angle * kinetic / (kinetic + _DECOHERENCE_ENERGY)
             )
         surface = surfaces.rank(hamiltonian, active.level)
-        return Phase(
-            x, p, psi, active.state, surfaces.counted(own, surface, is_due, succeeds, noise, own.lead)
-        )
+        return Phase(x, p, psi, active.state, surfaces.counted(own, surface, is_due, succeeds, noise, margin))
 
 
 def _scheme(values: Values) -> FewestSwitches:
