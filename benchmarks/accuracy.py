@@ -10,7 +10,7 @@ from mdapp.studies.ensembles import Group, grouped
 from mdapp.studies.executors import on_threads
 from mdapp.studies.sweeps import StudyPoint, run_points
 from mdapp.studies.tables import cell_text
-from mdapp.studies.work import accuracy_at, curves, ladder, work_points
+from mdapp.studies.work import accuracy_at, at_tolerance, curves, ladder, work_points
 
 CONE = mdapp.Scenario(parameters={"a1": 2.1}, t_end=2000)
 PROBLEMS = {
@@ -45,11 +45,8 @@ def ensemble(scenario: mdapp.Scenario, members: int = 12) -> Group:
 
 def at_equal_work(scenario: mdapp.Scenario) -> str:
     """Median mean p_E at WORK steps, from tolerances around the one that would just fit."""
-    tightest = (
-        scenario.epsilon * scenario.fewest_steps / WORK
-        if scenario.is_adaptive
-        else scenario.fewest_steps / scenario.base_root_mass / WORK
-    )
+    tight = at_tolerance(scenario, 0.002)  # the default step is longer there than at the usual tolerance
+    tightest = 0.002 * tight.fewest_steps / WORK
     points = work_points({"": scenario}, ladder(16 * tightest, 0.9 * tightest, 7))
     curve = curves(run_points(points, 12, on_threads()))[""]
     nearest = min(curve, key=lambda group: abs(np.log(np.nan_to_num(group.median("steps"), nan=1) / WORK)))

@@ -20,7 +20,7 @@ def outcome(result: mdapp.Result, expected: tuple) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs=2, default=(1000, 1400), metavar=("FIRST", "END"))
+    parser.add_argument("--seeds", type=int, nargs=2, default=(1000, 1240), metavar=("FIRST", "END"))
     seeds = range(*parser.parse_args().seeds)
     counts = {check: Counter[str]() for check in (False, True)}
     for seed in seeds:

@@ -60,11 +60,11 @@ class Result:
 
     def populations(self, basis: str = "adiabatic") -> Array:
         """Shape (records, states). A method that hops counts its active surface."""
-        return self._populations[BASIS.parse(basis)]
+        return self._populations[BASIS.parse(basis)].T
 
     @cached_property
     def _populations(self) -> dict[str, Array]:
-        return populations_of(self.scenario, self.records)
+        return populations_of(self.scenario, self.records.T)
 
     @property
     def psi(self) -> NDArray[np.complex128]:
@@ -204,8 +204,8 @@ class Result:
             "rejected_steps": int(last["rejected_steps"]),
             "averages": {name: float(mean[-1]) for name, mean in self.averages().items()},
             "populations": {
-                basis: each[0].tolist()
-                for basis, each in populations_of(self.scenario, self.records[-1:]).items()
+                basis: each.tolist()
+                for basis, each in populations_of(self.scenario, self.records[-1]).items()
             },
             **hops,
             "seconds": self.seconds,

@@ -20,6 +20,8 @@ from mdapp.scenario import Scenario
 from mdapp.studies.gaussian import Gaussian
 
 CHUNK = 256  # members that share a random generator. Changing it changes every swarm's numbers.
+DRIFT_ROWS = [block + layout.Sample._fields.index("drift") for block in (layout.LOW, layout.HIGH)]
+_T_END = layout.Constants._fields.index("t_end")
 
 
 def first_states(scenario: Scenario, packet: Gaussian, chunk: int) -> tuple[Array, Array]:
@@ -58,36 +60,48 @@ class Integration:
 
     def __init__(self, scenario: Scenario, samples: int) -> None:
         self._run, self._samples = Run(scenario, 1), samples
+        shape = setup.shape_of(scenario)
+        phase = [*range(layout.PHASE, shape.p), *range(shape.psi, (shape.psi + shape.end) // 2)]
+        self._rows = [
+            ROW["mu0"],
+            *DRIFT_ROWS,
+            *phase,
+            *[shape.own] * (scenario.electrons.surface is not None),
+        ]
         time_step, interval = scenario.step / scenario.base_root_mass, scenario.scaled_duration / samples
         self._run.constants = self._run.constants._replace(
             fine_until=0.0, coarse_spacing=interval - time_step / 2, max_steps=math.inf, max_drift=1e12
         )
 
-    def records(self, states: Array) -> Array:
-        """Shape (members, samples + 1, rows). A member that stops early has NaN."""
-        records = np.full((len(states), self._samples + 1, states.shape[1]), np.nan)
+    def records(self, states: Array) -> dict[int, Array]:
+        """The rows that a swarm reads, each of shape (samples + 1, members). One that stops has NaN."""
+        count = len(states)
+        records = np.empty((len(self._rows), self._samples + 1, count + WIDTH))
+        records[0] = np.nan
         if self._run.scenario.definition.has_few_real_states:
-            arguments = self._arguments(WIDTH)
-            for first in range(0, len(states), WIDTH):
-                lanes = np.minimum(np.arange(first, first + WIDTH), len(states) - 1)
-                self._advance(arguments, states[lanes].T, records[first : first + WIDTH])
-        if len(alone := np.flatnonzero(np.isnan(records[:, 0, 0]))):  # one that stops halts all lanes
+            arguments, lanes = self._arguments(WIDTH), np.pad(states.T, [(0, 0), (0, WIDTH)], "edge")
+            for first in range(0, count, WIDTH):
+                self._advance(arguments, lanes[:, first : first + WIDTH], records[..., first : first + WIDTH])
+        if len(alone := np.flatnonzero(np.isnan(records[0, 0, :count]))):  # one that stops halts all lanes
             arguments = self._arguments(1)
             for k in alone:
-                self._advance(arguments, states[k], records[k : k + 1])
-        return records
+                if not self._advance(arguments, states[k], records[..., k : k + 1]):
+                    records[..., k] = np.nan
+        return dict(zip(self._rows, records[..., :count], strict=True))
 
     def _arguments(self, width: int) -> tuple[Any, ...]:
         *others, (constants, state, density, _) = kernel_arguments([self._run] * width)
         log = np.empty(((self._samples + 3) * width, len(state) + 1))
         return kernel(kernel_name(self._run.scenario, width)), *others, (constants, state, density, log)
 
-    def _advance(self, arguments: tuple[Any, ...], first: Array, records: Array) -> None:
+    def _advance(self, arguments: tuple[Any, ...], first: Array, records: Array) -> bool:
+        """Fills the records, if all members run to the end."""
         advance, *others, (constants, state, density, log) = arguments
-        state[:], count, width = first, 0, first.size // len(first)
+        state[:], count = first, 0
         for t_end in (0.0, self._run.constants.t_end):  # a step of length zero measures the start
-            constants[layout.Constants._fields.index("t_end")] = t_end
+            constants[_T_END] = t_end
             count += advance(*others, (constants, state, density, log[count:]), 2**62)
             if (state[ROW["status"]] != layout.COMPLETED).any():
-                return
-        records[:] = log[:count, :-1].reshape(self._samples + 1, width, -1).swapaxes(0, 1)[: len(records)]
+                return False
+        records[:] = log[:count].T[self._rows].reshape(records.shape)
+        return True

@@ -16,14 +16,14 @@ from mdapp.dynamics.driver.batch import usable_cores
 from mdapp.dynamics.driver.cautions import short
 from mdapp.dynamics.driver.populations import populations_of
 from mdapp.dynamics.physics import layout
-from mdapp.dynamics.physics.layout import ROW, Sample
+from mdapp.dynamics.physics.layout import ROW
 from mdapp.inputs.specs import InputError, Number
 from mdapp.models.base import Array
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.solver import integrators_for
 from mdapp.studies.executors import check_version, from_cluster, run_key
 from mdapp.studies.gaussian import Gaussian, gaussian_of
-from mdapp.studies.swarms.members import CHUNK, Integration, first_states
+from mdapp.studies.swarms.members import CHUNK, DRIFT_ROWS, Integration, first_states
 from mdapp.studies.swarms.result import Swarm
 
 MEMBERS = Number("members", "Members", "Trajectories in a swarm", 2000, (100, 20_000), (2, 1e6), True, True)
@@ -40,7 +40,6 @@ class _Sums(NamedTuple):
     members: int
     moments: dict[str, Array]  # each quantity's sum, and the sum of its square
     drift: float
-    steps: float
     seconds: float
     dots: tuple[Array, Array, Array] | None
 
@@ -101,32 +100,27 @@ class SwarmRun:
         with self._lock:
             integration = self._integration = self._integration or Integration(scenario, self._samples)
         states, weights = first_states(scenario, self._packet, chunk)
-        records = integration.records(states[:count])
-        if not (is_whole := np.isfinite(records[:, 0, 0])).any():
-            return _Sums(0, {}, 0.0, 0.0, 0.0, None)
-        records, weights = (records if is_whole.all() else records[is_whole]), weights[:, :count][:, is_whole]
-        by_record = populations_of(
-            scenario, records.reshape(-1, records.shape[2]), weights.repeat(records.shape[1], 1)
-        )
-        values = {basis: each.reshape(*records.shape[:2], -1) for basis, each in by_record.items()}
-        x = records[:, :, layout.PHASE :][:, :, : scenario.definition.dimensions]
-        if x.shape[2] == 1:
+        rows = integration.records(states[:count])
+        is_whole = np.isfinite(rows[ROW["mu0"]][0])
+        if not is_whole.all():
+            rows = {row: values[:, is_whole] for row, values in rows.items()}
+        values = populations_of(scenario, rows, weights[:, :count][:, is_whole])
+        x = np.array([rows[layout.PHASE + k] for k in range(scenario.definition.dimensions)])
+        if len(x) == 1:
             values |= {
                 "transmitted": values["adiabatic"] * (x > 0),
                 "reflected": values["adiabatic"] * (x <= 0),
             }
         moments = {
-            name: np.array([each.sum(axis=0), (each * each).sum(axis=0)]) for name, each in values.items()
+            name: np.array([each.sum(axis=2).T, (each * each).sum(axis=2).T]) for name, each in values.items()
         }
-        extremes = [block + Sample._fields.index("drift") for block in (layout.LOW, layout.HIGH)]
-        drift = np.abs(records[:, :, extremes]).max(axis=(1, 2)).sum()
+        drift = np.abs([rows[row] for row in DRIFT_ROWS]).max(axis=(0, 1)).sum()
         dots = None
         if chunk == 0:
-            energies = records[:_DOTS, :, ROW["mu0"]] * scenario.scales.energy
-            surfaces = np.abs(values["adiabatic"][:_DOTS]).argmax(axis=2).astype(float)
-            dots = x[:_DOTS].swapaxes(0, 1).copy(), energies.T, surfaces.T
-        taken = records[:, -1, ROW["steps"]].sum()
-        return _Sums(len(records), moments, float(drift), float(taken), time.perf_counter() - started, dots)
+            energies = rows[ROW["mu0"]][:, :_DOTS] * scenario.scales.energy
+            surfaces = np.abs(values["adiabatic"][..., :_DOTS]).argmax(axis=0).astype(float)
+            dots = np.moveaxis(x[..., :_DOTS], 0, -1).copy(), energies, surfaces
+        return _Sums(int(is_whole.sum()), moments, float(drift), time.perf_counter() - started, dots)
 
     def result(self) -> Swarm | None:
         """Of the chunks so far."""
@@ -145,9 +139,8 @@ class SwarmRun:
         for name in parts[0].moments:
             means[name], square = np.sum([each.moments[name] for each in parts], axis=0) / count
             errors[name] = np.sqrt(np.maximum(square - means[name] ** 2, 0) / (count - 1))
-        drift, taken, seconds = (
-            math.fsum(getattr(each, name) for each in parts) for name in ("drift", "steps", "seconds")
-        )
+        drift, seconds = (math.fsum(getattr(each, name) for each in parts) for name in ("drift", "seconds"))
+        taken = float(count * round(self.scenario.fewest_steps))
         warnings = self._warnings(tried - count, tried, drift / count)
         return Swarm(
             self._asked, count, self.scenario.step, taken, seconds, warnings, means, errors, *finished[0].dots
