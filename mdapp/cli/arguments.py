@@ -5,18 +5,23 @@ from __future__ import annotations
 import argparse
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
 from mdapp.dynamics.driver.kernels import FAMILIES
 from mdapp.inputs.specs import Choice, InputError, Number, Vector, quoted
 from mdapp.models import POTENTIALS
+from mdapp.models.units import UNITS
 from mdapp.scenario.core import Scenario, merged
 from mdapp.scenario.fields import FIELDS, spec_of
 from mdapp.scenario.files import parse_fields, read_fields
+from mdapp.studies.sweeps import namesakes, which_is_meant
 from mdapp.version import __version__
 
-_NUMERIC = re.compile(r"-?[\d.][\d.,;eE+-]*")
+_NUMERIC = re.compile(r"-?[\d.][\d.,;eEij+-]*")
+_UNIT = re.compile(rf"({'|'.join(UNITS)})[=:].*")
+_METAVARS = {"potential": "JSON", "units": "KIND=UNIT,...", "psi0": "Z,Z"}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -49,11 +54,14 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     sweep.add_argument("--csv", action="store_true", help="print every run as CSV")
     paper = command("paper", "Check each quantitative claim of the paper")
     paper.add_argument("--markdown", action="store_true", help="print a Markdown table")
-    for each in (sweep, paper):
+    packet = command("packet", "Solve a scenario's wave packet exactly, in one or two coordinates")
+    swarm = command("swarm", "Average many trajectories that are drawn from the wave packet")
+    swarm.add_argument("--members", default="2000", metavar="N", help="how many trajectories (2000)")
+    for each in (sweep, paper, swarm):
         each.add_argument("--scheduler", metavar="URL", help="run on this Dask cluster")
-    for each in (run, sweep, paper):
+    for each in (run, sweep, paper, packet, swarm):
         each.add_argument("--json", action="store_true", help="print JSON")
-    for each in (run, sweep):
+    for each in (run, sweep, packet, swarm):
         _add_scenario_flags(each)
 
     molecule = command("molecule", "Tabulate a closed-shell diatomic with PySCF")
@@ -86,16 +94,13 @@ def _add_scenario_flags(parser: argparse.ArgumentParser) -> None:
     for name in FIELDS:
         spec = spec_of(name)
         options = f": {', '.join(spec.options)}" if isinstance(spec, Choice) else ""
-        kind = (
-            "N"
-            if isinstance(spec, Number)
-            else "N,N"
-            if isinstance(spec, Vector)
-            else "JSON"
-            if name == "potential"
-            else "NAME"
+        kind = "N" if isinstance(spec, Number) else "N,N" if isinstance(spec, Vector) else "NAME"
+        group.add_argument(
+            _flag(name),
+            action="append" if name == "units" else "store",
+            metavar=_METAVARS.get(name, kind),
+            help=(spec.help + options).replace("%", "%%"),
         )
-        group.add_argument(_flag(name), metavar=kind, help=spec.help + options)
     group = parser.add_argument_group("model parameters")
     group.add_argument(
         "-p", "--param", action="append", default=[], metavar="NAME=N", help="any model's parameter"
@@ -105,7 +110,11 @@ def _add_scenario_flags(parser: argparse.ArgumentParser) -> None:
         for spec in model.parameters:
             owners.setdefault(spec.name, []).append(model.name)
     for name, models in owners.items():
-        group.add_argument(f"--{name}", dest=f"parameters.{name}", metavar="N", help=", ".join(models))
+        if name not in FIELDS:
+            with suppress(argparse.ArgumentError):  # the flag is taken, and -p reaches the parameter
+                group.add_argument(
+                    f"--{name}", dest=f"parameters.{name}", metavar="N", help=", ".join(models)
+                )
 
 
 def _with_values_attached(argv: Sequence[str]) -> list[str]:
@@ -113,8 +122,10 @@ def _with_values_attached(argv: Sequence[str]) -> list[str]:
     lists = [f"{_flag(name)}=" for name, field in FIELDS.items() if isinstance(field.spec, Vector)]
     words: list[str] = []
     for word in argv:
+        if words and _UNIT.fullmatch(word) and "--units" in (words[-1].partition("=")[0], *words[-2:-1]):
+            words += ["--units"] * (words[-1] != "--units")  # as in --units energy=eV time=fs
         last = words[-1] if words and _NUMERIC.fullmatch(word) else ""
-        if last.startswith(("--range=", *lists)):
+        if last.startswith(("--range=", "--psi0=", *lists)):
             words[-1] += f" {word}"
         elif last.startswith("--") and "=" not in last:
             words[-1] += f"={word}"
@@ -130,11 +141,19 @@ def assignment(flag: str, text: str) -> tuple[str, str]:
     return name.strip(), value
 
 
+def flag_warnings(arguments: argparse.Namespace, scenario: Scenario) -> list[str]:
+    """About flags that look as if they set a parameter of the model."""
+    names = namesakes(scenario, [name for name in FIELDS if getattr(arguments, name) is not None])
+    return [f"--{which_is_meant(name)}; to set that, write -p {name}=N" for name in names]
+
+
 def scenario_from(arguments: argparse.Namespace) -> Scenario:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     changes: dict[str, Any] = {name: given[name] for name in FIELDS if name in given}
     if "potential" in changes:
         changes["potential"] = parse_fields(changes["potential"].encode(errors="replace"))
+    if "units" in changes:
+        changes["units"] = ",".join(each.strip("{} ") for each in changes["units"])
     parameters = {
         name.partition(".")[2]: value for name, value in given.items() if name.startswith("parameters.")
     }

@@ -9,6 +9,7 @@ from argparse import Namespace
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import Any
 
 from rich.console import Console
@@ -16,7 +17,7 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
-from mdapp.cli.arguments import assignment, scenario_from
+from mdapp.cli.arguments import assignment, flag_warnings, scenario_from
 from mdapp.cli.molecule import molecule as molecule
 from mdapp.dynamics.driver import warmup
 from mdapp.dynamics.driver.batch import usable_cores
@@ -27,14 +28,17 @@ from mdapp.inputs.specs import InputError, Number, quoted, split_list
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import FIELDS
 from mdapp.service.settings import Settings
-from mdapp.studies import cost, tables
+from mdapp.studies import cost, swarms, tables
 from mdapp.studies.ensembles import MEMBERS, is_chaotic
 from mdapp.studies.executors import remembering
+from mdapp.studies.packets import wave_packet
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
-from mdapp.studies.sweeps import executor_for, grid, run_points
+from mdapp.studies.swarms.run import MEMBERS as SWARM_MEMBERS
+from mdapp.studies.sweeps import executor_for, grid, namesake_warnings, run_points
 
 _MOST_WARNINGS = 5
 _MOST_COMPILERS = 4
+_SIDES = ("transmitted", "reflected")
 
 
 def serve(arguments: Namespace) -> None:
@@ -44,20 +48,61 @@ def serve(arguments: Namespace) -> None:
     serve_forever(Settings.from_environment(), arguments.host, port, open_browser=arguments.open)
 
 
-def run(arguments: Namespace) -> None:
+def _scenario(arguments: Namespace) -> Scenario:
     scenario = scenario_from(arguments)
+    _warn(flag_warnings(arguments, scenario))
+    return scenario
+
+
+def run(arguments: Namespace) -> None:
+    scenario = _scenario(arguments)
     _warm([kernel_name(scenario)])
     with _progress("Solving", scenario.t_end) as reached:
         summary = simulate(scenario, progress=reached, check=arguments.check).summary()
+    _print_summary(summary, scenario, as_json=arguments.json)
+
+
+def packet(arguments: Namespace) -> None:
+    scenario = _scenario(arguments)
+    with _progress("Solving", 1) as reached:
+        summary = wave_packet(scenario, progress=reached).summary()
+    _print_summary(summary, scenario, as_json=arguments.json)
+
+
+def swarm(arguments: Namespace) -> None:
+    scenario, members = _scenario(arguments), SWARM_MEMBERS.parse(arguments.members)
+    if not arguments.scheduler:
+        _warm([kernel_name(scenario, members)])
+    with _progress(f"{members} trajectories", 1) as reached:
+        summary = swarms.swarm(scenario, members, scheduler=arguments.scheduler, progress=reached).summary()
+    _print_summary(summary, scenario, as_json=arguments.json)
+
+
+def _print_summary(summary: Summary, scenario: Scenario, *, as_json: bool) -> None:
     _warn(summary["warnings"])
-    if arguments.json:
+    if as_json:
         print(json.dumps(summary, indent=2))
-    else:
-        _print_table(["quantity", "value"], tables.flattened(summary).items())
+        return
+    shares = summary["populations"] | {side: summary[side] for side in _SIDES if side in summary}
+    rest = {key: value for key, value in summary.items() if key not in ("populations", "stderr", *_SIDES)}
+    if scenario.units:
+        rest["units"] = ", ".join(f"{kind}={unit}" for kind, unit in scenario.units.items())
+    _print_table(["quantity", "value"], tables.flattened(rest).items())
+    errors = summary.get("stderr", {})
+    columns = [
+        [
+            tables.cell_text(share, 6) if name not in errors else f"{share:.4f} ± {errors[name][k]:.4f}"
+            for k, share in enumerate(column)
+        ]
+        for name, column in shares.items()
+    ]
+    if columns:
+        headers = [name if name in _SIDES else f"{name} population" for name in shares]
+        _print_table(["state", *headers], [[k, *row] for k, row in enumerate(zip_longest(*columns))])
 
 
 def sweep(arguments: Namespace) -> None:
-    scenario, members = scenario_from(arguments), int(MEMBERS.parse(arguments.members))
+    scenario, members = _scenario(arguments), int(MEMBERS.parse(arguments.members))
     vary: dict[str, list[object]] = {}
     for name, values in (assignment("--vary", text) for text in arguments.vary):
         name = name.replace("-", "_") if name.replace("-", "_") in FIELDS else name
@@ -65,6 +110,8 @@ def sweep(arguments: Namespace) -> None:
             raise InputError("--vary", f"names {quoted(name)} twice")
         vary[name] = split_list(name, values)
     points, executor = grid(scenario, vary, members), executor_for(arguments.scheduler, arguments.output)
+    _warn(namesake_warnings(scenario, vary))
+    names = list(points[0].labels)
     scenarios, runs = [point.scenario for point in points], len(points) * members
     if not arguments.scheduler:
         _warm(dict.fromkeys(kernel_name(each, width) for width in (1, runs) for each in scenarios))
@@ -79,7 +126,7 @@ def sweep(arguments: Namespace) -> None:
         rows = run_points(points, members, executor, count)
     doubtful = [row for row in rows if row["warnings"]]
     for row in doubtful[:_MOST_WARNINGS]:
-        labels = ", ".join(f"{name} = {tables.cell_text(row[name], 6)}" for name in vary)
+        labels = ", ".join(f"{name} = {tables.cell_text(row[name], 6)}" for name in names)
         _warn([f"{labels}: {row['warnings'][0]}"])
     if len(doubtful) > _MOST_WARNINGS:
         _warn([f"{len(doubtful)} of {len(rows)} runs have warnings; --json and --csv give them all."])
@@ -88,7 +135,7 @@ def sweep(arguments: Namespace) -> None:
     elif arguments.csv:
         sys.stdout.write(tables.rows_as_csv(rows))
     else:
-        _print_table(*tables.overview(rows, list(vary)))
+        _print_table(*tables.overview(rows, names))
         if members == 1 and not arguments.scheduler and is_chaotic(scenario):
             print("The motion is chaotic, so single runs scatter widely; --members 8 gives medians.")
 

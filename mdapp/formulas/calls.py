@@ -190,7 +190,7 @@ def _power_of_function(parser: Parser, token: Token, function: str) -> Node | No
 
 
 def _bare_argument(parser: Parser, function: Token) -> Node:
-    """As in `cos 2x`. A number or pi takes the next name with it, and so does a name with no space after it."""
+    """As in `cos 2x`. A number or pi takes the next name with it, as does a name that touches it."""
 
     def is_function(token: Token) -> bool:
         return token.kind == "function" or (

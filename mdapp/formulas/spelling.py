@@ -13,7 +13,8 @@ GREEK = {
     unicodedata.lookup(f"GREEK {size} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}"): case(name)
     for name in re.findall(
         r"\w+",
-        "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi chi psi omega",
+        "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi"
+        " chi psi omega",
     )
     for size, case in (("SMALL", str.lower), ("CAPITAL", str.capitalize))
 } | {"ħ": "hbar", "\N{INCREMENT}": "Delta"}

@@ -55,7 +55,8 @@ _SYMBOLS = {
     r"\}": "}",
 }
 _UPRIGHT = r"\\(?:mathrm|textrm|text|mbox|operatorname|mathit)\s*"
-_SUBSCRIPT = rf"_(?:\{{(?:{_UPRIGHT}\{{[\w ]*\}}|[\w\\, +-]){{1,60}}\}}|{_UPRIGHT}\{{\w+\}}|\\[a-zA-Z]+|[0-9{LETTERS}])"
+_IN_BRACES = rf"\{{(?:{_UPRIGHT}\{{[\w ]*\}}|[\w\\, +-]){{1,60}}\}}"
+_SUBSCRIPT = rf"_(?:{_IN_BRACES}|{_UPRIGHT}\{{\w+\}}|\\[a-zA-Z]+|[0-9{LETTERS}])"
 _BAR = r"\s*(?:\||\\[lr]?vert)"
 _PHRASES = {
     CASES: r"\\begin\{d?cases\}|\\left\s*\\\{\s*\\begin\{array\}\{[lcr ]+\}",
@@ -72,7 +73,8 @@ _TOKEN = re.compile(
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+|[dD][-+]?[0-9]+(?![.0-9]))?)"
     r"(?:(?P<imaginary>j\b)|_(?:[dw]p|real64)\b)?"
     r"|(?P<raised>[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)|(?P<fraction>[½⅓⅔¼¾⅙⅛])"
-    rf"|(?P<symbol>(?:{'|'.join(map(re.escape, _SYMBOLS))})(?!(?<=[a-z])[a-zA-Z])|[<>]=?|[-+*/^()\[\]{{}},|&=_])"
+    rf"|(?P<symbol>(?:{'|'.join(map(re.escape, _SYMBOLS))})(?!(?<=[a-z])[a-zA-Z])"
+    rf"|[<>]=?|[-+*/^()\[\]{{}},|&=_])"
     rf"|(?:{_UPRIGHT}\{{\s*(?P<upright>{NAME})[\s.,]*\}}|\\(?P<command>[a-zA-Z]+)|(?P<root>√)"
     rf"|(?P<module>(?:np|numpy|jnp|math|cmath|torch|sp|sympy|(?:scipy\.)?special)\.)?(?P<name>{NAME}(?<!_(?=[{{\\]))))"
     rf"(?P<subscript>{_SUBSCRIPT})?"

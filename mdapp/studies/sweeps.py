@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from pathlib import Path
@@ -32,6 +33,11 @@ _ROW_KEYS = {
     "scenario",
     "warnings",
     "check",
+    "t",
+    "seconds",
+    "populations",
+    "hops",
+    "frustrated_hops",
 }
 
 
@@ -74,10 +80,46 @@ def varied(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     return scenario.replace(**changes)
 
 
+def namesakes(scenario: Scenario, names: Iterable[str]) -> list[str]:
+    """Those names of fields that the model has a parameter of too."""
+    return [name for name in names if name in FIELDS and name in scenario.parameters]
+
+
+def which_is_meant(name: str) -> str:
+    whose = "the mass rule's" if name in ("epsilon", "gamma") else "the scenario's"
+    return f"{name} is {whose} {name}, not the model's parameter"
+
+
+def namesake_warnings(scenario: Scenario, vary: Iterable[str]) -> list[str]:
+    return [
+        f"{which_is_meant(name)}; to vary that, name it parameters.{name}"
+        for name in namesakes(scenario, vary)
+    ]
+
+
+def _label(scenario: Scenario, name: str) -> str:
+    """A parameter may be named with or without `parameters.`, unless a field has its name."""
+    bare = str(name).removeprefix("parameters.")
+    if bare not in scenario.parameters or name in FIELDS:
+        return name
+    return f"parameters.{bare}" if bare in _ROW_KEYS else bare
+
+
 def grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], members: int = 1) -> list[StudyPoint]:
     """A point for each combination of the values."""
-    known, axes = variables(scenario), {}
-    for name, values in vary.items():
+    try:
+        return _grid(scenario, vary, members)
+    except InputError as error:
+        if notes := namesake_warnings(scenario, vary):
+            raise InputError(error.field, f"{error.problem}. Here {notes[0]}", error.repairs) from None
+        raise
+
+
+def _grid(scenario: Scenario, vary: Mapping[str, Iterable[Any]], members: int) -> list[StudyPoint]:
+    known, axes = variables(scenario), dict[str, list[Any]]()
+    for given, values in vary.items():
+        if (name := _label(scenario, given)) in axes:
+            raise InputError("vary", f"names {quoted(name)} twice")
         if name not in known:
             raise InputError(
                 "vary", f"{scenario.model} has no {quoted(name)} to vary; {suggestion(name, known)}"
@@ -102,6 +144,8 @@ def _refuse_idle_axes(axes: Mapping[str, list[Any]], points: Sequence[StudyPoint
     for name in axes.keys() & FIELDS.keys() - in_use:
         rule = f" with the {first.mass_rule} mass rule" * first.solver.method.has_mass
         raise InputError("vary", f"{name} has no effect on {first.method}{rule}")
+    for name in [name for name in axes if name.startswith("widths.")][:1]:
+        raise InputError("vary", f"{name} has no effect on single runs, only on packets and swarms")
     if "energy" in axes and (momenta := [name for name in axes if name.startswith("p0.")]):
         raise InputError(
             "vary", f"energy has no effect beside {momenta[0]}, which sets the energy; vary one of them"
@@ -163,7 +207,10 @@ def sweep(
 
     Returns a dict for each run: its summary, the varied values, `member` and `scenario`.
     `scheduler` is the address of a Dask scheduler. `output` is a file that keeps each run as it
-    finishes; the same call then resumes from it.
+    finishes; the same call then resumes from it. `gamma` is the field, and `parameters.gamma` a model's own.
     """
     count = int(MEMBERS.parse(members))
-    return run_points(grid(scenario, vary, count), count, executor_for(scheduler, output))
+    points = grid(scenario, vary, count)
+    for text in namesake_warnings(scenario, vary):
+        warnings.warn(text, stacklevel=2)
+    return run_points(points, count, executor_for(scheduler, output))

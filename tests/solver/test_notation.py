@@ -90,9 +90,7 @@ READ = [
     (tully, [r"\begin{cases} A[1-e^{-Bx}], & x>0, \\ -A[1-e^{Bx}], & x<0. \end{cases}"]),
     (
         tully,
-        [
-            r"\begin{cases} A(1-e^{-Bx}) & \text{if } x \geq 0 \\[2pt] A(e^{Bx}-1) & \text{otherwise.}\end{cases}"
-        ],
+        [r"\begin{cases} A(1-e^{-Bx}) & \text{if } x \geq 0 \\[2pt] Ae^{Bx}-A &\text{otherwise}\end{cases}"],
     ),
     (tully, [r"\left\{\begin{array}{ll} A-Ae^{-Bx} & x>0 \\ Ae^{Bx}-A & x\le 0 \\ \end{array}\right."]),
     (tully, [r"\operatorname{sgn}(x)\,A\left(1-e^{-B\left|x\right|}\right)"]),

@@ -2,11 +2,13 @@ import csv
 import io
 import json
 import re
+from types import SimpleNamespace
 
 import pytest
 
-from mdapp import Scenario, simulate
+from mdapp import Scenario, simulate, sweep
 from mdapp.cli import main
+from mdapp.cli.arguments import parse_arguments, scenario_from
 
 
 def output(capsys, *arguments):
@@ -72,6 +74,9 @@ def test_sweep_formats(capsys):
         ("run -p a1", "NAME=VALUE"),
         ("sweep --vary epsilon=a,b", "epsilon: 'a' is not a number"),
         ("sweep --vary a1=2 --members 0", "members"),
+        ("sweep --vary widths.1=1,2", "only on packets and swarms"),
+        ("swarm --members 1", "members"),
+        ("packet --model h2", "model"),
         ("serve --port 99999", "--port"),
         ("molecule H", "two atoms"),
         ("fly", "invalid choice"),
@@ -82,3 +87,96 @@ def test_bad_input_is_one_line_and_exit_2(arguments, message, capsys):
     printed = capsys.readouterr()
     assert (printed.out, printed.err.count("\n")) == ("", 1)
     assert message in printed.err
+
+
+DAMPED = ["--potential", '{"matrix": [["x", "gamma"], ["gamma", "epsilon t - x"]]}', "--t-end", "1"]
+DAMPED += ["-p", "gamma=0.5", "-p", "epsilon=0.1", "-p", "t=1"]
+
+
+def test_a_flag_that_is_a_parameters_namesake_says_which_it_sets(capsys):
+    assert main(["sweep", *DAMPED, "--gamma", "3", "--vary", "epsilon=0.2", "--json"]) == 0
+    printed = capsys.readouterr()
+    ran = json.loads(printed.out)[0]["scenario"]
+    assert (ran["gamma"], ran["epsilon"], ran["parameters"]) == (
+        3,
+        0.2,
+        {"gamma": 0.5, "epsilon": 0.1, "t": 1},
+    )
+    assert "--gamma is the mass rule's gamma" in printed.err
+    assert "-p gamma=" in printed.err
+    assert "parameters.epsilon" in printed.err
+    assert main(["sweep", *DAMPED, "--vary", "gamma=-1,1"]) == 2
+    assert "parameters.gamma" in capsys.readouterr().err
+
+
+def test_a_sweep_reaches_a_parameter_of_any_name():
+    potential = json.loads(DAMPED[1])
+    scenario = Scenario(potential=potential, parameters={"gamma": 0.5, "epsilon": 0.1, "t": 1}, t_end=1)
+    (row,) = sweep(scenario, {"parameters.gamma": [0.3], "t": [2]})
+    assert row["scenario"]["parameters"] == {"gamma": 0.3, "epsilon": 0.1, "t": 2}
+    assert (row["parameters.t"], row["t"]) == (2, 1)
+    with pytest.warns(UserWarning, match="the mass rule's gamma.*parameters.gamma"):
+        assert sweep(scenario, {"gamma": [3]})[0]["scenario"]["gamma"] == 3
+
+
+def test_a_built_in_parameter_may_have_the_name_of_a_flag(monkeypatch, capsys):
+    names = ("gamma", "json", "help", "members", "t_end")
+    odd = SimpleNamespace(name="odd", parameters=[SimpleNamespace(name=name) for name in names])
+    monkeypatch.setattr("mdapp.cli.arguments.POTENTIALS", [odd])
+    printed = output(capsys, "run", "--gamma", "3", "--t-end", "1", "--json")
+    assert json.loads(printed)["x"] == simulate(Scenario(gamma=3, t_end=1)).summary()["x"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "fields"),
+    [
+        ("--masses 2000,3000", {"masses": [2000, 3000]}),
+        (
+            "--masses 2000 3000 --state 1 --basis diabatic",
+            {"masses": [2000, 3000], "state": 1, "basis": "diabatic"},
+        ),
+        ("--psi0 -0.6,0.8j", {"psi0": [-0.6, 0.8j]}),
+        ("--psi0 0.6i -0.48+0.64i", {"psi0": [0.6j, -0.48 + 0.64j]}),
+        (
+            "--model tully-simple --method surface-hopping",
+            {"model": "tully-simple", "method": "surface-hopping"},
+        ),
+        *(
+            (f"--model nai {units}", {"model": "nai", "units": {"energy": "eV", "time": "fs"}})
+            for units in (
+                "--units energy=eV,time=fs",
+                "--units energy=eV time=fs",
+                "--units=energy=eV, time=fs",
+                "--units energy=eV --units time=fs",
+                '--units {"energy":"eV","time":"fs"}',
+            )
+        ),
+    ],
+)
+def test_the_flags_of_a_physical_model(flags, fields):
+    assert scenario_from(parse_arguments(["run", *flags.split()])) == Scenario(**fields)
+
+
+def test_the_table_has_a_line_of_populations_for_each_state(capsys):
+    printed = output(capsys, "run", "--model", "crossing-1d", "--state", "1", "--t-end", "2.5")
+    shares = simulate(Scenario(model="crossing-1d", state=1, t_end=2.5)).summary()["populations"]
+    cells = re.findall(r"[\d.e-]+", printed.splitlines()[-2])
+    assert [*map(float, cells)] == pytest.approx([1, shares["adiabatic"][1], shares["diabatic"][1]], rel=1e-5)
+
+
+def test_sweeps_over_a_mass_and_the_state(capsys):
+    flags = "--model crossing-1d --masses 100 --t-end 5 --vary masses.1=100,400 --vary state=0,1 --json"
+    for row in json.loads(output(capsys, "sweep", *flags.split())):
+        alone = Scenario(model="crossing-1d", masses=[row["masses.1"]], state=row["state"], t_end=5)
+        assert row["x"] == simulate(alone).summary()["x"]
+        assert row["populations"]["adiabatic"][row["state"]] > 0.9
+
+
+@pytest.mark.slow
+def test_a_swarm_comes_near_the_packet(capsys):
+    flags = ["--model", "tully-simple", "-p", "k=20"]
+    exact = json.loads(output(capsys, "packet", *flags, "--json"))
+    mean = json.loads(output(capsys, "swarm", *flags, "--members", "64", "--json"))
+    assert mean["members"] == 64
+    assert mean["transmitted"] == pytest.approx(exact["transmitted"], abs=0.03)
+    assert f"{mean['transmitted'][1]:.4f} ±" in output(capsys, "swarm", *flags, "--members", "64")
