@@ -22,6 +22,7 @@ from mdapp.web.panels.views import TABS, VIEWS
 from mdapp.web.state import parse_query, query_of, scenario_of, state_of
 
 LINE = Scenario(model="crossing-1d", t_end=1.5, x0=[-1.5], step=0.03)
+GROUND = {"state": 0, "basis": "adiabatic"}
 SOLVERS = {
     f"{method.name}-{integrator.name}-{rule and rule.name}": LINE.replace(
         method=method.name, integrator=integrator.name, mass_rule=rule and rule.name
@@ -38,10 +39,10 @@ def other_values(scenario, name):
     if isinstance(spec, Choice):
         return [option for option in spec.options if option != value]
     if isinstance(spec, Number):
-        return [(value or 0) + 1000] if spec.integer else [1.25 * (value or 0.01)]
+        return [(value or 0) + 1000, (value or 0) + 1] if spec.integer else [1.25 * (value or 0.01)]
     if isinstance(spec, Vector):
         return [[each + 0.25 for each in value or FIELDS[name].components(scenario.definition)]]
-    return []
+    return {"units": [{"energy": "eV", "time": "fs"}], "psi0": [[0.6, 0.8j]]}.get(name, [])
 
 
 def with_another_value(scenario, name):
@@ -56,9 +57,8 @@ def with_another_value(scenario, name):
 
 @pytest.mark.parametrize("name", [each for each in FIELDS if each != "potential"])
 def test_a_field_that_applies_changes_the_key_and_survives_files_links_and_flags(name):
-    pairs = [
-        (each, with_another_value(each, name)) for each in SOLVERS.values() if name in fields_in_use(each)
-    ]
+    scenarios = [*SOLVERS.values(), Scenario(model="nai")]
+    pairs = [(each, with_another_value(each, name)) for each in scenarios if name in fields_in_use(each)]
     pairs = [pair for pair in pairs if pair[1]]
     assert pairs, "it applies nowhere"
     for scenario, changed in pairs:
@@ -67,6 +67,10 @@ def test_a_field_that_applies_changes_the_key_and_survives_files_links_and_flags
         fields = changed.to_dict()
         assert Scenario(**fields) == changed
         assert scenario_of(parse_query(query_of(state_of(fields)))) == changed
+        if "psi0" in fields:  # which a file holds as pairs, and people type as complex numbers
+            fields["psi0"] = (
+                ",".join(str(complex(*pair)) for pair in fields["psi0"]).replace("(", "").replace(")", "")
+            )
         flags = [f"--{key.replace('_', '-')}={value}" for key, value in fields.items() if key != "parameters"]
         assert scenario_from(parse_arguments(["run", *flags])) == changed
 
@@ -102,21 +106,32 @@ def test_a_method_gives_the_same_run_in_every_kernel(scenario):
     assert alone.status == "completed"
     assert np.array_equal(simulate_many([scenario] * 2, threads=1)[0].records, alone.records)
     (a, b), (_, d) = scenario.definition.matrix
+    # Another state, or for a method that takes none, idle coordinates: either leads to the general kernel.
+    idle = (0, 0) if scenario.solver.method.states else ()
     padded = scenario.replace(
         model="custom",
-        potential={"coordinates": "X", "matrix": [[a, b, 0], [b, d, 0], [0, 0, 5]]},
+        potential={
+            "coordinates": ["X", "Y", "Z"][: 1 + len(idle)],
+            "matrix": [[a, b], [b, d]] if idle else [[a, b, 0], [b, d, 0], [0, 0, 5]],
+        },
         parameters=scenario.parameters,
-        x0=scenario.x0,
-        p0=scenario.p0,
+        x0=scenario.x0 + idle,
+        p0=scenario.p0 + idle,
     )
+    assert not padded.definition.is_two_state
     if not scenario.solver.rule.is_random:  # whose noise reaches the third state
-        assert simulate(padded).x[-1] == pytest.approx(alone.x[-1], abs=1e-6)
+        assert simulate(padded).x[-1, :1] == pytest.approx(alone.x[-1], abs=1e-6)
 
 
-@pytest.mark.parametrize("model", ["conical-2d", "three-state"])
 @pytest.mark.parametrize(
-    ("method", "integrator"),
-    [pytest.param(m, i, id=f"{m.name}-{i.name}") for m in METHODS.values() for i in m.integrators],
+    ("model", "method", "integrator"),
+    [
+        pytest.param(model, m, i, id=f"{m.name}-{i.name}-{model}")
+        for model in ("conical-2d", "three-state")
+        for m in METHODS.values()
+        for i in m.integrators
+        if m.states in (None, catalogue()[model].psi_shape[1])
+    ],
 )
 def test_a_method_conserves_its_energy_to_the_order_that_it_declares(model, method, integrator):
     scenario = Scenario(model=model, method=method.name, integrator=integrator.name, mass=100, t_end=1)
@@ -139,13 +154,14 @@ def test_a_method_takes_the_rules_that_it_declares_and_no_others(method, rule):
 
 @pytest.mark.parametrize("name", catalogue())
 def test_a_models_abilities_and_units_agree_with_its_runs(visitor, name):
-    model, result = catalogue()[name], simulate(Scenario(model=name, t_end=0.1))
+    model, result = catalogue()[name], simulate(Scenario(model=name, t_end=0.1, **GROUND))
     assert result.psi.shape[1:] == model.psi_shape
     populations = model.ground_populations(result.x, result.scenario.parameters)
     assert populations[:, 0] == pytest.approx((np.abs(result.psi[0]) ** 2).sum(axis=0), abs=1e-8)
     panels = {panel["id"]: panel for panel in visitor.settle({"model": name, "t_end": "0.1"})["panels"]}
-    assert panels["pe"]["x"]["range"][1] == pytest.approx(0.1 * model.units.time_scale)
-    for axis, unit in ((panels["pe"]["x"], model.units.time), (panels["map"]["x"], model.units.length)):
+    time = panels["energy"]["x"]
+    assert time["range"][1] == pytest.approx(0.1 * model.units.time_scale)
+    for axis, unit in ((time, model.units.time), (panels["map"]["x"], model.units.length)):
         assert axis["title"].endswith(f"({unit})") == bool(unit)
 
 

@@ -177,7 +177,8 @@ def _vector(scenario: Scenario, name: str) -> list[Control]:
     controls = []
     for k, (value, span) in enumerate(zip(values, spans(scenario, name), strict=True), 1):
         spec, coordinate = specs[f"{name}.{k}"], pretty(model.coordinates[k - 1])
-        label = {"widths": f"σ({coordinate})", "masses": f"m({coordinate})"}.get(name, spec.label)
+        symbol = {"widths": "σ", "masses": "m", "p0": "P" * (len(values) > 1)}.get(name)
+        label = f"{symbol}({coordinate})" if symbol else spec.label
         meaning = _in(_VECTOR_HELP.get(name, spec.help), unit or "")
         control = number(spec, value, span=span, label=label, help=meaning, log=name == "widths")
         controls.append(replace(control, is_terse=k < len(values), clears=("energy",) * (name == "p0")))
@@ -220,7 +221,7 @@ def editor(state: State) -> list[Item]:
         return Control("formula", key, f"V({i}, {j})", "a formula", values.get(key, ""), placeholder=mirror)
 
     return [
-        choice(TEMPLATE, read(state, TEMPLATE), clears=(*MODEL_KEYS, "observable")),
+        _template(state),
         box(_COORDINATES, values["coordinates"], clears=("observable",)),
         choice(sizes, str(len(size))),
         Matrix(tuple(tuple(entry(i, j) for j in size) for i in size)),
@@ -230,6 +231,14 @@ def editor(state: State) -> list[Item]:
         ),
         _extras(state),
     ]
+
+
+def _template(state: State) -> Control:
+    """A copied or uploaded model owes nothing to the template that lies under it."""
+    control = choice(TEMPLATE, read(state, TEMPLATE), clears=(*MODEL_KEYS, "observable"))
+    if TEMPLATE.name in state or not state.keys() >= {"coordinates", "states", "v.1.1"}:
+        return control
+    return replace(control, value="none", options={"none": "None", **control.options})
 
 
 def _extras(state: State) -> Fold:

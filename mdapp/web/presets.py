@@ -15,10 +15,10 @@ PRESETS = {
         "A real molecule's soft mode": "?model=h4&epsilon=0.008",
     },
     "Real molecules": {
-        "NaI swings, and may break": "?model=nai&method=surface-hopping&seed=2&t_end=3000",
+        "NaI swings, or breaks": "?model=nai&method=surface-hopping&seed=2&t_end=3000",
         "Retinal twists": "?model=retinal&t_end=600",
         "Pyrazine goes dark": "?model=pyrazine-3",
-        "One trajectory hops twice": "?model=tully-1&method=surface-hopping&seed=1",
+        "One hopping trajectory": "?model=tully-1&method=surface-hopping&seed=1",
         "Super-exchange against momentum": "studies?study=sweep&model=super-exchange&t_end=12000&s.vary=k&s.from=4&s.to=20&s.points=33&s.quantity=final+population+of+adiabatic+state+1",
     },
     "Studies": {

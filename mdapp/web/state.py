@@ -184,7 +184,7 @@ def _scenario_of(items: tuple[tuple[str, str], ...], centred: bool, _models: obj
         fields["units"] = model.system._asdict()
     fields |= _vectors(state, model, centred) | {"parameters": parameters}
     mode, rule = _asked_mode(state, model), read(state, RULE)
-    is_uniform = mode == "uniform" or METHODS[read(state, METHOD)].draw_start
+    is_uniform = mode == "uniform" or bool(METHODS[read(state, METHOD)].draw_start)
     if is_uniform or _names_a_start({"state": model.state, "basis": model.basis, **state}):
         scenario = Scenario(**fields, mass_rule="uniform")
         is_uniform = is_uniform or not can_adapt(scenario)

@@ -56,7 +56,7 @@ def as_typed(state: State) -> dict[str, str]:
     parameters = {
         name: each for name, each in scenario.parameters.items() if name != model.momentum_parameter
     }
-    own = {"model": "custom", "potential": potential, "parameters": parameters}
+    own: dict[str, Any] = {"model": "custom", "potential": potential, "parameters": parameters}
     own |= {name: getattr(scenario, name) for name in ("state", "basis") if not scenario.psi0}
     own |= {"widths": scenario.widths} if scenario.widths else {}
     fields = scenario.to_dict() | own

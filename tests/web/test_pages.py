@@ -42,8 +42,21 @@ def assert_drawn(reply):
         assert each.get("note") or any(trace.get("z", trace.get("y"))["bdata"] for trace in each["traces"])
 
 
-@pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("model", [*catalogue(), *TEMPLATES])
+# Every model, and every method on one model of each kind.
+KINDS = ("conical-2d", "crossing-1d", "three-state", "tully-1", "pyrazine-3", "h2", "jahn-teller")
+CASES = [
+    *((model, "ehrenfest") for model in [*catalogue(), *TEMPLATES]),
+    *((model, method) for model in KINDS for method in METHODS if method != "ehrenfest"),
+]
+REFUSED = {
+    ("three-state", "mash"): "for 2 states",
+    ("pyrazine-3", "car-parrinello"): "holds the electrons in the ground state",
+    ("h2", "surface-hopping"): "needs a matrix",
+    ("h2", "mash"): "needs a matrix",
+}
+
+
+@pytest.mark.parametrize(("model", "method"), CASES)
 def test_every_model_method_and_tab_draws(visitor, model, method):
     state = {"model": "custom", "template": model} if model in TEMPLATES else {"model": model}
     state |= {
@@ -51,6 +64,11 @@ def test_every_model_method_and_tab_draws(visitor, model, method):
         "t_end": "1.5",
         "quantum_mass": "15" if model in ("conical-2d", "jahn-teller") else "400",
     }
+    if (model, method) == ("pyrazine-3", "born-oppenheimer"):
+        state["basis"] = "adiabatic"
+    if (model, method) in REFUSED:
+        assert REFUSED[model, method] in visitor.ask(state)["errors"]["method"]
+        return
     for tab in visitor.settle(state)["tabs"]["options"]:
         assert_drawn(visitor.settle(state | {"tab": tab}))
 

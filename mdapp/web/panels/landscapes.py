@@ -121,7 +121,9 @@ def _slice(scene: Scene) -> Landscape:
     points[..., scene.pair[0]], points[..., scene.pair[1]] = np.meshgrid(*axes, indexing="ij")
     levels = model.levels(points, scenario.parameters)
     is_defined = np.isfinite(levels[0])
-    heights = np.quantile(levels[0][is_defined], [0.03, 0.12, 0.3, 0.55, 0.8]) if is_defined.any() else []
+    heights: Any = (
+        np.quantile(levels[0][is_defined], [0.03, 0.12, 0.3, 0.55, 0.8]) if is_defined.any() else []
+    )
     traces = [line(*_contours(axes, levels[0], heights), "faint", "λ₀ in the plane of the start", **_QUIET)]
     return x, y, traces + _closest_approach(axes, levels, is_defined & (model.psi_shape[1] > 1))
 

@@ -38,7 +38,7 @@ def against_time(scene: Scene) -> Panel:
         for k, share in enumerate(shares.T):
             name, curve = f"state {k}", scene.curve(run.result, share)
             if run is lead:
-                traces.append(line(*curve, _ink(k), name, width=2))
+                traces.append(line(*curve, _ink(k), name))
             else:
                 words = {"label": f"{run.label}: {name}", "groups": [name, run.label]}
                 traces.append(line(*curve, _ink(k), width=1, dash="dash", **words))  # type: ignore[arg-type]

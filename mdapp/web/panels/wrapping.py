@@ -46,7 +46,7 @@ def broken_at_seams(columns: Sequence[Array], circles: Sequence[Circle]) -> tupl
     periods, centres = (
         np.array([[getattr(each, name)] for each in circles]) for name in ("period", "centre")
     )
-    (before,) = np.diff(turns).any(axis=0).nonzero()
+    before = np.flatnonzero(np.diff(turns).any(axis=0))
     left, right, change = turns[:, before], turns[:, before + 1], np.diff(values)[:, before]
     seams = centres + periods * (left + np.sign(right - left) / 2)
     shares = np.where(left != right, (seams - values[:, before]) / np.where(change, change, 1), 1).min(axis=0)
