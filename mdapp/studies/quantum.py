@@ -6,7 +6,8 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,10 +16,13 @@ from scipy import sparse
 from scipy.sparse import linalg
 
 from mdapp.dynamics.driver.batch import TimeSlice
+from mdapp.formulas.matrix import Factors
 from mdapp.inputs.specs import InputError, Number
 from mdapp.models.base import Array
 from mdapp.models.potential import Potential
+from mdapp.models.region import Region, allowed_region
 from mdapp.scenario import Scenario
+from mdapp.scenario.scales import Scales
 from mdapp.studies.quantum_domain import Domain, Surroundings, surroundings
 from mdapp.studies.quantum_grid import WaveGrid
 
@@ -51,7 +55,11 @@ class ExactStates:
 
 
 def exact_states(scenario: Scenario, mass: float, *, points_per_wave: float | None = None) -> ExactStates:
-    """Solves the Schrodinger equation for the scenario's potential, near its energy, in 1D or 2D."""
+    """Solves the Schrodinger equation for the scenario's potential, near its energy, in 1D or 2D.
+
+    With physical masses, `mass` is the lightest in electron masses, so `scenario.mass` gives the real
+    system. The result is in the scenario's units.
+    """
     problem = Problem(scenario, MASS.parse(mass))
     resolution = Number("points_per_wave", "", "", limits=(2, 100))
     return problem.solve(resolution.parse(points_per_wave or problem.resolutions[-1]))
@@ -59,7 +67,8 @@ def exact_states(scenario: Scenario, mass: float, *, points_per_wave: float | No
 
 class Problem:
     def __init__(self, scenario: Scenario, mass: float, max_unknowns: int = MAX_UNKNOWNS) -> None:
-        model, region = scenario.definition, scenario.region
+        region = _scaled_region(scenario)
+        model = region.model
         if not isinstance(model, Potential) or not region.bounded:
             raise InputError(
                 "model", "exact states need a matrix potential that confines the nuclei, in 1D or 2D"
@@ -191,18 +200,36 @@ class Problem:
     def _report(self, grid: WaveGrid, points_per_wave: float, energies: Array, waves: Any) -> ExactStates:
         weights = (np.abs(waves) ** 2).sum(axis=-1)
         density = np.zeros(grid.inside.shape)
-        density[grid.inside] = weights.mean(axis=0) / math.prod(grid.steps)
-        values = self.model.observe(grid.points, self.scenario.parameters) @ weights.T
+        scenario, lengths = self.scenario, self.scenario.scales.weights
+        density[grid.inside] = weights.mean(axis=0) / math.prod(grid.steps * lengths)
+        values = scenario.definition.observe(grid.points * lengths, scenario.parameters) @ weights.T
         return ExactStates(
             self.mass,
             points_per_wave,
             grid.hamiltonian.shape[0],
-            grid.axes,
+            tuple(axis * length for axis, length in zip(grid.axes, lengths, strict=True)),
             density,
-            energies + self.scenario.energy,
+            energies * scenario.scales.energy + scenario.energy,
             grid.lower_share(waves),
             dict(zip(self.model.observables, values, strict=True)),
         )
+
+
+def _scaled_region(scenario: Scenario) -> Region:
+    """In hartree, and in coordinates that all have the lightest mass."""
+    model, scales = scenario.definition, scenario.scales
+    if not (isinstance(model, Potential) and model.system and model.dimensions <= 2):
+        return scenario.region
+    x0 = tuple(np.divide(scenario.x0, scales.weights).tolist())
+    return allowed_region(_scaled(model, scales), scenario.parameters, scenario.energy / scales.energy, x0)
+
+
+@lru_cache(maxsize=16)
+def _scaled(model: Potential, scales: Scales) -> Potential:
+    lengths = np.multiply(model.factors.lengths or 1.0, scales.weights)
+    factors = Factors(tuple(lengths.tolist()), model.factors.energy / scales.energy)
+    # As a typed model it may have any scale.
+    return replace(model, system=None, masses=None, factors=factors, scattering_range=None, is_typed=True)
 
 
 def _nearest(

@@ -19,6 +19,7 @@ class Absorbed(NamedTuple):
     adiabatic: Array  # shape (2, states): bound for x < 0, and for x > 0
     diabatic: Array
     flight: Array  # sums of a, v, a^2, av and v^2, for parts that fly on as x = a + vt
+    wrongly: float = 0.0  # the weight that might have come back, or changed its state
 
     @classmethod
     def nothing(cls, states: int) -> Absorbed:
@@ -38,26 +39,32 @@ class Absorber(NamedTuple):
     rates: Array  # at which the weight decays
     destination: int  # 1 for x > 0
 
-    def populations(self, wave: Wave) -> Array:
+    def amplitudes(self, wave: Wave) -> Array:
         """Adiabatic, shape (cells, n)."""
-        return squares(np.einsum("pja,jp->pa", self.states.conj(), wave[:, self.cells]))
+        return np.asarray(np.einsum("pja,jp->pa", self.states.conj(), wave[:, self.cells]))
 
     def absorb(
         self, equation: Equation, mesh: Mesh, wave: Wave, so_far: Absorbed, t: float, elapsed: float
     ) -> Absorbed:
         """Damps the wave in place."""
         axis, loss = mesh.axes[0], -np.expm1(-self.rates * elapsed)
-        adiabatic = so_far.adiabatic.copy()
-        adiabatic[self.destination] += loss @ self.populations(wave)
-        part, removed = wave[:, self.cells], np.zeros_like(wave)
-        removed[:, self.cells] = part * np.sqrt(loss)
-        moving = wave_of(spectrum_of(removed) * axis.k, True)[:, self.cells] / equation.masses[0]
-        taken = removed[:, self.cells]
-        origin = (axis.x[self.cells] - equation.gaussian.centre[0]) * taken - t * moving
-        pairs = (taken, origin), (taken, moving), (origin, origin), (origin, moving), (moving, moving)
-        flight = np.array([np.vdot(left, right).real for left, right in pairs])
+        amplitudes, shares = self.amplitudes(wave), np.abs(self.states[0])
+        overlaps = np.abs(amplitudes.conj().T * loss @ amplitudes)
+        adiabatic, lost = so_far.adiabatic.copy(), overlaps.diagonal()
+        # Parts that travel together on two surfaces would go on beating between the diabatic states.
+        beats = ((shares @ (overlaps - np.diag(lost))) * shares).sum(axis=1).max()
+        wrongly = so_far.wrongly + lost @ ~self.is_lost + 2 * beats
+        adiabatic[self.destination] += lost
+        part = wave[:, self.cells]
+        taken, density = squares(part) * loss, squares(part) + 1e-300
+        # The velocity of the flow, which damping leaves alone although it broadens the spectrum.
+        current = (part.conj() * wave_of(spectrum_of(wave) * axis.k, True)[:, self.cells]).real
+        v = current / (density * equation.masses[0])
+        a = axis.x[self.cells] - equation.gaussian.centre[0] - v * t
+        flight = np.array([np.vdot(taken, each) for each in (a, v, a * a, a * v, v * v)])
         part *= np.sqrt(1 - loss)
-        return Absorbed(adiabatic, so_far.diabatic + squares(taken).sum(axis=1), so_far.flight + flight)
+        diabatic = so_far.diabatic + taken.sum(axis=1)
+        return Absorbed(adiabatic, diabatic, so_far.flight + flight, wrongly)
 
 
 def absorber_at(
@@ -83,9 +90,7 @@ def absorber_at(
     shares = squares(states)
     is_steady = np.ptp(shares, axis=0).max(axis=0) < aim
     is_steady &= squares(np.einsum("pja,ja->pa", states.conj(), states[0])).min(axis=0) > 1 - aim
-    # Two states that share diabatic ones would go on beating, so only the lowest such state may leave.
-    is_mixed = shares.max(axis=1).min(axis=0) < 1 - aim**2
-    is_lost = is_open & is_steady & (~is_mixed | (is_mixed.cumsum() == 1))
+    is_lost = is_open & is_steady
     shown = equation.model.scattering_range or (0.0, 0.0)
     if 0 < way * (shown[side] - inner) < reach or 0 < -way * inner < reach:
         is_lost[:] = False  # it has yet to cross the picture, or the line between reflected and transmitted

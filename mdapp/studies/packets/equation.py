@@ -60,7 +60,8 @@ class Equation:
 
     def top_kinetic_energy(self, mesh: Mesh) -> float:
         """The most that the mesh can hold along any one axis."""
-        return float(((np.pi / mesh.spacings) ** 2 / (2 * self.masses)).max())
+        pairs = zip(mesh.axes, self.masses.tolist(), strict=True)
+        return float(max(axis.top_wave_number**2 / (2 * mass) for axis, mass in pairs))
 
 
 def diagonalised(v: Wave) -> tuple[Array, Wave]:

@@ -8,18 +8,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.specs import InputError, rounded_text
 from mdapp.models.base import Array, point_text
 from mdapp.studies.packets.absorber import Absorbed, Absorber, absorber_at
 from mdapp.studies.packets.equation import Equation
 from mdapp.studies.packets.mesh import Mesh, Pausing, Wave, carried, marginals, spectrum_of, squares, wave_of
 from mdapp.studies.packets.readout import Frame, Readout, readout_on
-from mdapp.studies.packets.start import start_on
+from mdapp.studies.packets.start import abrupt_start, start_on
 from mdapp.studies.packets.stepper import Stepper, stepper_on
 
 _TOP_PHASE = 5.0  # of the fastest wave in one step; at 2 pi the step itself would scatter waves into it
 _FINER, _LONGER = {1: 1.4, 2: 1.25}, {1: 0.6, 2: 0.3}
 _ABSORB_FROM = 1024  # points; a smaller box is cheap enough to grow
+_ABRUPT = 30  # a start that needs this many times the points of its Gaussian has a jump
+_ROUGH_TAIL = 3e-3  # a jump in V gives the spectrum a long tail, whose effect only a finer mesh can show
 _SEGMENTS = 60  # at least; a failed check costs one
 _BETWEEN_PAUSES = 2e5  # of work
 _SHOWN = 2e-4  # the weight that may lie beyond each edge of the picture
@@ -29,8 +31,20 @@ class Quality(NamedTuple):
     aim: float  # for the error of a population
     tolerance: float  # the most that is accepted, where the aim costs too much
     negligible: float  # a weight at an edge
-    readout: int  # how much finer the wave is measured than it is moved
+    readout: float  # how much finer the wave is measured than it is moved
+    shorter: float  # the first flight's step over the second's
     dtype: Any
+
+
+class Plan(NamedTuple):
+    """What a flight learns from the one before."""
+
+    mesh: Mesh
+    least_steps: int = 1  # in each segment
+    headroom: float = 3.0  # see `stepper_on`
+    screen: Mesh | None = None  # for the density
+    rough_at: Array | None = None  # a place where the wave meets a potential that is not smooth
+    busy: float = 1.0  # the part of the time in which anything is left in the box
 
 
 class Flight:
@@ -41,20 +55,18 @@ class Flight:
         equation: Equation,
         quality: Quality,
         samples: int,
-        mesh: Mesh,
+        plan: Plan,
         afford: Callable[[Flight], None],
-        least_steps: int = 1,
-        screen: Mesh | None = None,
     ) -> None:
-        self.equation, self.quality, self.mesh, self.screen = equation, quality, mesh, screen
-        self._afford, self._least_steps = afford, least_steps
+        self.equation, self.quality, self.plan, self._afford = equation, quality, plan, afford
+        self.mesh, self.rough_at, self.busy = plan.mesh, plan.rough_at, plan.busy
         self._per_sample = math.ceil(_SEGMENTS / samples)
         self.segments, self.segment = samples * self._per_sample, 0
         self.work = 0.0
         self.frames: list[Frame] = []
         self.absorbed = Absorbed.nothing(equation.states)
         self.absorbers: dict[int, Absorber] = {}
-        self.met_roughness = self.left_downhill = False
+        self.left_downhill = False
         self.visited = np.full((equation.dimensions, 2), [np.inf, -np.inf])
         self.shown = self.visited.copy()
         self.wave_numbers = np.zeros(equation.dimensions)  # the highest that it has had
@@ -64,7 +76,7 @@ class Flight:
     def steps(self) -> int:
         """In each segment."""
         phase = self.equation.top_kinetic_energy(self.mesh) * self.equation.duration / self.segments
-        return max(self._least_steps, math.ceil(min(phase / _TOP_PHASE, 1e30)))
+        return max(self.plan.least_steps, math.ceil(min(phase / _TOP_PHASE, 1e30)))
 
     @property
     def step(self) -> float:
@@ -76,6 +88,11 @@ class Flight:
         n = self.equation.states
         return self.mesh.size * n * (0.8 + n / 10) + 2000
 
+    @property
+    def _allowance(self) -> float:
+        """For absorbing, in this segment, what might yet have changed the populations."""
+        return max(self.quality.aim / 3 - self.absorbed.wrongly, self.quality.negligible / 2)
+
     def fly(self) -> Pausing[None]:
         equation, quality = self.equation, self.quality
         while True:
@@ -86,10 +103,14 @@ class Flight:
             if not (larger := (yield from self._outgrown(wave, spectrum))):
                 break
             self.mesh = larger
+            if self.mesh.size > _ABRUPT * self.plan.mesh.size:
+                raise abrupt_start()
         yield from self._record(spectrum)
         while self.segment < self.segments:
             self._afford(self)
-            stepper = yield from stepper_on(equation, self.mesh, self.step, start, quality.dtype)
+            stepper = yield from stepper_on(
+                equation, self.mesh, self.step, start, self.plan.headroom, quality.dtype
+            )
             self.work += 30 * self.step_work
             while self.segment < self.segments:
                 outcome = yield from self._segment(stepper, spectrum)
@@ -104,6 +125,10 @@ class Flight:
     def _segment(self, stepper: Stepper, spectrum: Wave) -> Pausing[Wave | Mesh]:
         """The spectrum a segment later, or else the mesh on which to try again."""
         absorbed, done, total, step = self.absorbed, 0, self.steps, self.step
+        if self.absorbers and squares(spectrum).sum() < self.quality.negligible:
+            self.busy = min(self.busy, self.segment / self.segments)
+            return spectrum
+        self.busy = max(self.busy, (self.segment + 1) / self.segments)
         at_once = max(1, int(_BETWEEN_PAUSES / self.step_work))
         while done < total:
             count = math.ceil((total - done) / math.ceil((total - done) / self._steps_between_checks()))
@@ -119,8 +144,10 @@ class Flight:
                 return larger
             if self.absorbers:
                 t = (self.segment * total + done) * step
-                for absorber in self.absorbers.values():
+                for side, absorber in self.absorbers.items():
                     absorbed = absorber.absorb(self.equation, self.mesh, wave, absorbed, t, count * step)
+                    if absorbed.wrongly > self.absorbed.wrongly + self._allowance:
+                        return self.mesh.longer(0, side, _LONGER[1])
                 spectrum = spectrum_of(wave, True)
         self.absorbed = absorbed
         return spectrum
@@ -137,8 +164,10 @@ class Flight:
 
     def _watch(self, stepper: Stepper, wave: Wave) -> None:
         flat, negligible = wave.reshape(len(wave), -1), self.quality.negligible
-        if len(stepper.rough) and not self.met_roughness:
-            self.met_roughness = bool(squares(flat[:, stepper.rough]).sum() > 10 * negligible)
+        if len(stepper.rough) and self.rough_at is None:
+            weights = squares(flat[:, stepper.rough]).sum(axis=0)
+            if weights.sum() > negligible:
+                self.rough_at = self.mesh.points[stepper.rough[weights.argmax()]]
         if len(stepper.undefined):
             weights = squares(flat[:, stepper.undefined]).sum(axis=0)
             if weights.sum() > self.quality.tolerance / 10:
@@ -150,7 +179,7 @@ class Flight:
         problem = problem or f"the matrix is beyond 1e100 at {point_text(point)}"
         if not self.segment:
             return InputError("x0", f"{problem}, which the packet touches; move it, or make it narrower")
-        reached = f"{0.9 * scenario.t_end * self.segment / self.segments:.2g}"
+        reached = rounded_text(0.9 * scenario.t_end * self.segment / self.segments, 2)
         return InputError(
             "t_end",
             f"{problem}, which the packet reaches; t_end up to {reached} would avoid that",
@@ -161,14 +190,15 @@ class Flight:
         """A larger mesh, if the wave has reached an edge in position or in momentum."""
         mesh, negligible, dimensions = self.mesh, self.quality.negligible, self.equation.dimensions
         in_x, in_k = marginals(squares(wave)), marginals(squares(spectrum))
+        tail = negligible if self.rough_at is None else _ROUGH_TAIL
         for index, axis in enumerate(self.mesh.axes):
-            if in_k[index][axis.untrusted].sum() > negligible:
+            if in_k[index][axis.untrusted].sum() > tail:
                 mesh = mesh.with_axis(index, axis.finer(_FINER[dimensions]))
                 continue
             for side in () if axis.is_periodic else (0, 1):
                 is_reached = in_x[index][self.mesh.end(index, side)].sum() > negligible
                 if is_reached and not (yield from self._absorbs(side, wave)):
-                    mesh = mesh.with_axis(index, mesh.axes[index].longer(side, _LONGER[dimensions]))
+                    mesh = mesh.longer(index, side, _LONGER[dimensions])
         if mesh is not self.mesh:
             return mesh
         self._note_extent(in_x, in_k)
@@ -183,8 +213,8 @@ class Flight:
                 self.equation, self.mesh, side, wave, left, self.quality.aim
             )
         absorber = self.absorbers[side]
-        populations = absorber.populations(wave).sum(axis=0)
-        if populations @ ~absorber.is_lost > self.quality.negligible / 2:
+        populations = squares(absorber.amplitudes(wave)).sum(axis=0)
+        if populations @ ~absorber.is_lost > self._allowance:
             return False
         self.left_downhill |= bool(populations @ absorber.is_downhill > self.quality.tolerance)
         return True
@@ -204,7 +234,7 @@ class Flight:
     def _record(self, spectrum: Wave) -> Pausing[None]:
         if not (self._readout and self._readout.mesh is self.mesh):
             finer = self.quality.readout
-            self._readout = yield from readout_on(self.equation, self.mesh, self.screen, finer, spectrum)
+            self._readout = yield from readout_on(self.equation, self.mesh, self.plan.screen, finer, spectrum)
         t = self.equation.duration * self.segment / self.segments
         self.frames.append(self._readout.frame(spectrum, self.absorbed, t))
         yield

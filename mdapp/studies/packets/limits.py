@@ -5,14 +5,17 @@ from __future__ import annotations
 import math
 
 from mdapp.inputs.specs import InputError, Number
+from mdapp.models.base import point_text
 from mdapp.studies.packets.equation import Equation
 from mdapp.studies.packets.flight import Flight
 
 MAX_WORK = 4e9  # grid points times states times steps, over all flights: about a minute
 MAX_ENTRIES = 2.5e6  # grid points times states squared, which sets the memory
 _WORK = Number("max_work", "Work", "Grid points times states times steps", limits=(1e6, 1e15))
-_SCOUTING = 2e7  # of work, on a packet that cannot finish, to learn what mesh it would need
+_SCOUTING = 1.5e7  # of work, on a packet that may not finish, to learn what mesh it needs
+_POLISH = 3e8  # of work, on a further flight when the error is already within the tolerance
 _USUAL = 3.0  # the work of the first two flights, over that of the first
+_MARGIN = 3.0  # in what is suggested, since the mesh may grow and a third flight may follow
 
 
 class TooMuch(InputError):
@@ -22,42 +25,51 @@ class TooMuch(InputError):
 class Limits:
     def __init__(self, equation: Equation, max_work: float) -> None:
         self._equation, self._max_work = equation, _WORK.parse(max_work)
-        self.spent = 0.0  # on finished flights
+        self._spent = 0.0  # on finished flights
+        self._fits = 0.0  # a part of the time that is known to be cheap enough
+
+    def finish(self, flight: Flight, is_good_enough: bool) -> None:
+        self._spent += flight.work
+        if is_good_enough:
+            self._max_work = min(self._max_work, self._spent + _POLISH)
 
     def check(self, flight: Flight) -> None:
-        scenario, reached = self._equation.scenario, flight.segment / flight.segments
-        whole = flight.step_work * flight.steps * flight.segments
+        reached, whole = flight.segment / flight.segments, flight.step_work * flight.steps * flight.segments
         most = int(MAX_ENTRIES / self._equation.states**2)
         if flight.mesh.size > most:
             grid = " by ".join(f"{size:.6g}" for size in flight.mesh.shape)
             problem = f"the exact packet needs a grid of {grid} points and the limit is {most}"
-            fits = min(0.7 * reached, self._max_work / (3 * _USUAL * whole))
-            raise self._refusal(problem, fits * scenario.t_end, (most / flight.mesh.size) ** 2)
-        needed = self.spent + flight.work + whole * ((1 if self.spent else _USUAL) - reached)
+            raise self._refusal(flight, problem, 0.7 * min(self._fits, reached), most / flight.mesh.size)
+        if not self._spent and _MARGIN * _USUAL * whole * reached < self._max_work:
+            self._fits = reached
+        needed = self._spent + flight.work + whole * ((1 if self._spent else _USUAL) * flight.busy - reached)
         if needed <= self._max_work:
             return
-        if not self.spent and flight.work + 50 * flight.step_work < min(_SCOUTING, self._max_work / 4):
+        if not self._spent and flight.work + 50 * flight.step_work < min(_SCOUTING, self._max_work / 4):
             return
         problem = (
             f"the exact packet needs at least {needed:.2g} units of work (grid points times states times "
             f"steps) and the limit is {self._max_work:.2g}"
         )
-        part = self._max_work / (3 * needed)
-        raise self._refusal(problem, part * scenario.t_end, part**2)
+        share = self._max_work / (needed * _MARGIN * (1 if self._spent else 2**self._equation.dimensions))
+        raise self._refusal(flight, problem, max(share * flight.busy, 0.9 * min(self._fits, reached)), share)
 
-    def _refusal(self, problem: str, t_end: float, share: float) -> TooMuch:
-        """`share` is the square of the part of the cost that fits."""
+    def _refusal(self, flight: Flight, problem: str, time_share: float, cost_share: float) -> TooMuch:
+        """The shares are the parts of the time, and of the cost, that would fit."""
         scenario = self._equation.scenario
-        lighter = "a smaller mass or a lower energy"
-        if not scenario.definition.system:
-            mass = scenario.mass * share ** (1 / (self._equation.dimensions + 1))
-            lighter = f"a mass M of about {_rounded_down(mass)}" if mass >= 1 else lighter
-        if not t_end > 0:
-            return TooMuch("widths", f"{problem}; try other widths, {lighter}")
-        fits = _rounded_down(t_end)
+        # The points along each axis, and the steps in a scaled time, each go as the root of M.
+        mass = scenario.mass * cost_share ** (2 / (self._equation.dimensions + 1))
+        remedy = "a smaller mass, a lower energy or other widths"
+        if flight.rough_at is not None:
+            remedy = f"a potential that is smoother near {point_text(flight.rough_at)}"
+        elif not scenario.definition.system and mass >= 1:
+            remedy = f"a mass M of about {_rounded_down(mass)}"
+        if not time_share > 0:
+            return TooMuch("widths", f"{problem}; try {remedy}")
+        fits = _rounded_down(time_share * scenario.t_end)
         return TooMuch(
             "t_end",
-            f"{problem}; t_end up to about {fits} would fit, or try {lighter}",
+            f"{problem}; t_end up to about {fits} would fit, or try {remedy}",
             {f"Use T = {fits}": fits},
         )
 

@@ -58,11 +58,6 @@ class Axis:
     def finer(self, factor: float) -> Axis:
         return Axis(self.low, self.length, _fast(self.size * factor), self.is_periodic)
 
-    def longer(self, side: int, part: float) -> Axis:
-        """With whole cells added below (side 0) or above (side 1)."""
-        size = _fast(self.size * (1 + part))
-        return Axis(self.low - (1 - side) * (size - self.size) * self.spacing, size * self.spacing, size)
-
 
 @dataclass(frozen=True)
 class Mesh:
@@ -74,9 +69,11 @@ class Mesh:
         axes = []
         for (low, high), k, period in zip(box.tolist(), wave_numbers.tolist(), periods, strict=True):
             spacing = TRUSTED * math.pi / k
-            length = period or (high - low) / (1 - 2 * _BAND[len(box)]) + 3 * spacing
+            cells = (high - low) / spacing
+            band = _band(cells + 2 * _band(1.35 * cells, len(box)), len(box))
+            length = period or max(cells + 2 * band + 3, _FEWEST[len(box)]) * spacing
             middle = 0.0 if period else (low + high) / 2
-            size = _fast(max(length / spacing, _FEWEST[len(box)]))
+            size = _fast(max(length / spacing - 1e-9, _FEWEST[len(box)]))
             axes.append(Axis(middle - length / 2, length, size, bool(period)))
         return cls(tuple(axes))
 
@@ -101,7 +98,7 @@ class Mesh:
 
     def band(self, index: int) -> int:
         """How many cells at each end of an axis are watched."""
-        return max(2, round(_BAND[len(self.axes)] * self.axes[index].size))
+        return _band(self.axes[index].size, len(self.axes))
 
     def end(self, index: int, side: int) -> slice:
         return slice(-self.band(index), None) if side else slice(self.band(index))
@@ -109,10 +106,22 @@ class Mesh:
     def with_axis(self, index: int, axis: Axis) -> Mesh:
         return Mesh((*self.axes[:index], axis, *self.axes[index + 1 :]))
 
+    def longer(self, index: int, side: int, part: float) -> Mesh:
+        """With whole cells added below (side 0) or above (side 1). The other end's band grows outwards."""
+        axis = self.axes[index]
+        size = _fast(axis.size * (1 + part))
+        behind = _band(size, len(self.axes)) - self.band(index)
+        below = behind if side else size - axis.size - behind
+        return self.with_axis(index, Axis(axis.low - below * axis.spacing, size * axis.spacing, size))
+
     def offsets(self, count: int) -> Array:
         """From a cell's centre to those of its parts, `count` along each axis."""
         parts = Mesh(tuple(Axis(-axis.spacing / 2, axis.spacing, count) for axis in self.axes))
         return parts.points
+
+
+def _band(size: float, dimensions: int) -> int:
+    return max(2, round(min(_BAND[dimensions] * size, 100 + size / 40)))
 
 
 def _fast(size: float) -> int:

@@ -78,7 +78,7 @@ class Readout:
 
 
 def readout_on(
-    equation: Equation, mesh: Mesh, screen: Mesh | None, finer: int, wave: Wave
+    equation: Equation, mesh: Mesh, screen: Mesh | None, finer: float, wave: Wave
 ) -> Pausing[Readout]:
     """`wave` sets the precision."""
     n, dimensions = equation.states, equation.dimensions

@@ -10,23 +10,21 @@ from typing import Any
 import numpy as np
 
 from mdapp.inputs.specs import InputError, Number
-from mdapp.models.base import Array
+from mdapp.models.base import Array, point_text
 from mdapp.scenario import Scenario
 from mdapp.studies.packets.equation import Equation
-from mdapp.studies.packets.flight import Flight, Quality
+from mdapp.studies.packets.flight import Flight, Plan, Quality
 from mdapp.studies.packets.limits import MAX_WORK, Limits, TooMuch
 from mdapp.studies.packets.mesh import Axis, Mesh, Pausing
 from mdapp.studies.packets.result import Packet
 from mdapp.studies.packets.start import first_mesh
 
-__all__ = ["MAX_WORK", "PacketRun", "wave_packet"]
-
 _SAMPLES = Number("samples", "Samples", "Times after the start", limits=(1, 2000), integer=True)
 _QUALITY = {  # by coordinates and `quick`
-    (1, False): Quality(3e-5, 1e-3, 1e-7, 3, np.complex128),
-    (1, True): Quality(3e-4, 1e-3, 3e-6, 2, np.complex128),
-    (2, False): Quality(4e-4, 5e-3, 3e-6, 2, np.complex128),
-    (2, True): Quality(2e-3, 5e-3, 1e-4, 1, np.complex64),
+    (1, False): Quality(5e-5, 1e-3, 3e-7, 3, 2.5, np.complex128),
+    (1, True): Quality(6e-4, 1e-3, 1e-5, 2, 1.7, np.complex128),
+    (2, False): Quality(4e-4, 5e-3, 3e-6, 2, 2, np.complex128),
+    (2, True): Quality(3e-3, 5e-3, 1e-4, 1.5, 1.7, np.complex64),
 }
 _SCREEN = {1: 400, 2: 64}
 _MAX_SHOWN = 3e7  # numbers in the density
@@ -68,9 +66,7 @@ class PacketRun:
             raise InputError("samples", f"must be at most {most} with {equation.states} states")
         self._quality = _QUALITY[equation.dimensions, bool(quick)]
         self._limits = Limits(equation, max_work)
-        self._flight = Flight(
-            equation, self._quality, self._samples, first_mesh(equation), self._limits.check
-        )
+        self._flight = self._planned(Plan(first_mesh(equation)))
         self._limits.check(self._flight)
         self._work = self._converge()
         self._packet: Packet | None = None
@@ -113,42 +109,48 @@ class PacketRun:
 
     def _converge(self) -> Pausing[None]:
         flight, error, quality = self._flight, math.inf, self._quality
+        change = 0.0
         yield from flight.fly()
         while error > quality.aim:
-            self._limits.spent += flight.work
-            self._flight, self._flights = self._after(flight, error), self._flights + 1
+            self._limits.finish(flight, is_good_enough=error <= quality.tolerance)
+            self._flight = self._planned(self._after(flight, error))
+            self._flights += 1
             try:
                 yield from self._flight.fly()
             except TooMuch:
                 if error > quality.tolerance:
                     raise
                 break
-            flight, error = self._flight, _error(flight, self._flight)
+            flight, (before, change) = self._flight, (change, _error(flight, self._flight))
+            # At a jump the error falls unevenly, and two flights may agree by chance.
+            error = change if flight.rough_at is None else max(change, before / 5)
         self._packet = self._report(flight, error)
 
-    def _after(self, flight: Flight, error: float) -> Flight:
+    def _planned(self, plan: Plan) -> Flight:
+        return Flight(self._equation, self._quality, self._samples, plan, self._limits.check)
+
+    def _after(self, flight: Flight, error: float) -> Plan:
         """The next flight, on a mesh cut to where this one went."""
-        equation, is_flat = self._equation, self._equation.dimensions == 1
-        finer = 1.1 ** (self._flights + is_flat)
-        wave_numbers = flight.wave_numbers * finer
-        if flight.met_roughness:  # the wave's spectrum then has no end, and only a finer mesh shows the error
-            wave_numbers = np.maximum(wave_numbers, 1.2 * np.pi / flight.mesh.spacings)
-        box = flight.visited.copy()
+        equation, box, shorter = self._equation, flight.visited.copy(), self._quality.shorter
+        wave_numbers = flight.wave_numbers * 1.1 ** (self._flights + (equation.dimensions == 1))
+        if error < math.inf:
+            shorter = float(np.clip(1.2 * math.sqrt(error / self._quality.aim), 1.5, 3))
+        if flight.rough_at is not None:
+            wave_numbers, shorter = np.maximum(wave_numbers, 1.15 * np.pi / flight.mesh.spacings), 1.8
         for side in flight.absorbers:  # moving an absorber shows whether it reflects
-            box[0, side] += (2 * side - 1) * 0.1 * np.ptp(box[0])
-        shorter = 1.5 if error == math.inf else np.clip(1.2 * math.sqrt(error / self._quality.aim), 1.5, 3)
-        return Flight(
-            equation,
-            self._quality,
-            self._samples,
+            box[0, side] += (2 * side - 1) * (0.1 if error == math.inf else 0.6) * np.ptp(flight.visited[0])
+            shorter = min(shorter, 2)
+        return Plan(
             Mesh.holding(box, wave_numbers, equation.periods),
-            self._limits.check,
             math.ceil(shorter * flight.steps),
+            2 * flight.plan.headroom,
             _screen(flight),
+            flight.rough_at,
+            flight.busy,
         )
 
     def _report(self, flight: Flight, error: float) -> Packet:
-        assert flight.screen
+        assert flight.plan.screen
         adiabatic, diabatic, transmitted, mean, deviation, density = map(
             np.array, zip(*flight.frames, strict=True)
         )
@@ -168,9 +170,14 @@ class PacketRun:
                 "Part of the packet left the box downhill. The mean and the width of the position "
                 "take it to fly on at a constant speed; the populations are not affected."
             )
+        if flight.rough_at is not None:
+            warnings.append(
+                f"The potential is not smooth near {point_text(flight.rough_at)}. On a grid, that may put "
+                f"populations off by {max(error, self._quality.aim):.1g}, and it softens a hard wall."
+            )
         return Packet(
             self._equation.scenario,
-            tuple(axis.x for axis in flight.screen.axes),
+            tuple(axis.x for axis in flight.plan.screen.axes),
             density,
             mean,
             deviation,
@@ -200,11 +207,12 @@ def _error(coarse: Flight, fine: Flight) -> float:
     def change(name: str) -> Array:
         return np.abs(series(fine, name) - series(coarse, name))
 
+    # The error falls as the square of the step, except where the potential is not smooth.
+    gain, widths = min((fine.steps / coarse.steps) ** 2 - 1, 5), 10
+    if fine.rough_at is not None:
+        gain, widths = 1, 50
     changes = [change(name) for name in ("adiabatic", "diabatic", "transmitted")]
     if not fine.left_downhill:
-        changes += [
-            change(name) / (10 * series(fine, "deviation").max(axis=0)) for name in ("mean", "deviation")
-        ]
-    # The error falls as the square of the step, except where the potential is not smooth.
-    gain = 1.0 if fine.met_roughness else min((fine.steps / coarse.steps) ** 2 - 1, 5)
+        length = widths * series(fine, "deviation").max(axis=0)
+        changes += [change("mean") / length, change("deviation") / length]
     return max(float(each.max(initial=0)) for each in changes) / gain

@@ -85,10 +85,14 @@ def _continuous(vectors: Wave, weights: Wave, negligible: float) -> Wave:
     for axis in along:
         links = (np.roll(vectors, 1, axis).conj() * vectors).sum(axis=-1)
         if np.minimum(weights, np.roll(weights, 1, axis))[links.real < -0.5].sum() > 20 * negligible:
-            raise InputError(
-                "basis",
-                "the packet surrounds an intersection, where an adiabatic state has no continuous sign; "
-                "start in a diabatic state, or further away",
-                {"Use diabatic": "diabatic"},
-            )
+            raise abrupt_start()
     return np.roll(vectors, [-shift for shift in shifts], along)
+
+
+def abrupt_start() -> InputError:
+    return InputError(
+        "basis",
+        "the packet starts on a crossing, where an adiabatic state jumps or changes its sign; "
+        "start in a diabatic state, or further away",
+        {"Use diabatic": "diabatic"},
+    )

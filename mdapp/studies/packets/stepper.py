@@ -18,6 +18,10 @@ _WALL_PHASE = 2.0  # in one step; at 2 pi a wall would not be felt at all
 _PROBES = {1: 17, 2: 5}  # across a cell, to see whether V is smooth in it
 _PARTS = {1: 256, 2: 16}  # along each axis of a cell in which it is not
 _MAX_ENTRIES = 2e6  # of the matrices in all those parts
+_MAX_JUMPS = 100
+# Weighted with the kernel of cubic interpolation, a jump acts on the mesh as it does between its points.
+_NEARBY = (np.arange(-512, 512) + 0.5) / 256  # in cells
+_CUBIC = (lambda s: (s - 1) * (s - 2) * np.where(s < 1, (s + 1) / 2, (3 - s) / 6) / 256)(np.abs(_NEARBY))
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,10 +41,17 @@ class Stepper:
         return spectrum
 
 
-def stepper_on(equation: Equation, mesh: Mesh, step: float, start: Start, dtype: Any) -> Pausing[Stepper]:
-    """Levels far beyond the packet's reach are cut off, at heights that recede as the step shrinks."""
+def stepper_on(
+    equation: Equation, mesh: Mesh, step: float, start: Start, headroom: float, dtype: Any
+) -> Pausing[Stepper]:
+    """Levels far beyond the packet's reach are cut off, at heights that recede from flight to flight.
+
+    `headroom` limits the walls, in units of the packet's range of energies. Without it a finer mesh would
+    make a hard wall harder, which would call for a finer mesh.
+    """
     n, scale = equation.states, equation.top_kinetic_energy(mesh)
-    floor, ceiling = start.lowest - 4 * scale, start.highest + _WALL_PHASE / step
+    height = min(_WALL_PHASE / step, headroom * (start.highest - start.lowest))
+    floor, ceiling = start.lowest - 4 * scale, start.highest + height
     levels, states = yield from equation.eigenstates(mesh.points)
     undefined = np.flatnonzero(levels[:, 0] > WALL / 2)
     rough = yield from _rough_cells(equation, mesh, 1e-4 * scale, ceiling)
@@ -50,8 +61,21 @@ def stepper_on(equation: Equation, mesh: Mesh, step: float, start: Start, dtype:
     for block in equation.blocks(len(rough), len(offsets)):
         cells = rough[block]
         inner, vectors = diagonalised(equation.matrices(mesh.points[cells, None] + offsets))
-        levels[cells], states[cells] = diagonalised(with_levels(inner.clip(floor, ceiling), vectors).mean(1))
+        inner = inner.clip(floor - 100 * height, ceiling + 100 * height)
+        levels[cells], states[cells] = diagonalised(with_levels(inner, vectors).mean(axis=1))
         yield
+    if equation.dimensions == 1:
+        for cell in np.unique((rough[:_MAX_JUMPS, None] + np.arange(-2, 3)) % mesh.size):
+            inner, vectors = diagonalised(
+                equation.matrices(mesh.points[cell] + mesh.spacings * _NEARBY[:, None])
+            )
+            inner = inner.clip(floor, ceiling + height)
+            if (
+                np.ptp(inner, axis=0).max() < height
+            ):  # at a wall, the kernel's negative lobes would dig a well
+                smoothed = np.tensordot(_CUBIC, with_levels(inner, vectors), 1)
+                levels[cell], states[cell] = diagonalised(smoothed)
+            yield
     potential = np.empty((n, n, mesh.size), dtype)
     for block in equation.blocks(mesh.size):
         phases = np.exp(-1j * step * (levels[block].clip(floor, ceiling) - start.lowest))
