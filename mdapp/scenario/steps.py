@@ -21,6 +21,8 @@ _PHASE_ERROR = 0.05  # radians over the whole run, where there is interference t
 _EXCITABLE = 0.15  # the ground state's turning rate over the electrons' frequency
 # A default does not make a run longer than this: to be stable, and to be more accurate than that.
 _STEPS_FOR_STABILITY, _STEPS_FOR_ACCURACY = 2e8, 5e6
+# A real system's phases decide its outcome. This many steps take milliseconds, so it never gets fewer.
+_CHEAP_STEPS = 2e4
 
 
 def reach(scenario: Scenario) -> Reach:
@@ -41,7 +43,8 @@ def stride_per_step(scenario: Scenario) -> float:
 
 def default_step(scenario: Scenario) -> float:
     integrator = scenario.solver.integrator
-    if scenario.definition.is_from_paper and not integrator.takes_large_steps:
+    is_as_in_paper = scenario.definition.is_from_paper and scenario.electrons.chosen is None
+    if is_as_in_paper and not integrator.takes_large_steps:
         return PAPER_STEP
     return suitable_step(scenario)
 
@@ -58,6 +61,12 @@ def suitable_step(scenario: Scenario) -> float:
         usual, stable = 1.0, min(stable, _MAX_TIME_STEP * scenario.base_root_mass)
         stable /= 4 if model.has_mean_field else 1  # whose response makes the electrons faster
     accurate = min(_resolving_step(scenario, clock / _STEPS_FOR_ACCURACY), _coherent_step(scenario))
+    if (
+        (model.system or scenario.solver.method.draw_start)
+        and model.has_few_real_states
+        and not scenario.is_adaptive
+    ):
+        accurate = min(accurate, clock / _CHEAP_STEPS)
     limit = min(max(stable, clock / _STEPS_FOR_STABILITY), max(accurate, clock / _STEPS_FOR_ACCURACY), usual)
     return max(usual * 2.0 ** math.floor(math.log2(limit / usual)), SMALLEST_STEP)
 

@@ -45,8 +45,12 @@ def search(
     on_rows: Callable[[list[Row]], object] = lambda _: None,
 ) -> list[Row]:
     """Halves the tolerance until the target is met, then bisects. Returns the runs at each tolerance."""
-    if not (method := scenario.solver.method).has_mass:
+    if not (method := scenario.solver.method).has_fictitious_mass:
         raise InputError("method", f"{method.label} has no mass to choose; take Ehrenfest or Car-Parrinello")
+    if scenario.electrons.is_excited:
+        raise InputError(
+            "state", "a larger mass keeps the electrons in the ground state, so they must start there"
+        )
     rows: list[Row] = []
 
     def runs(case: Scenario, epsilon: float, count: int) -> list[Row]:

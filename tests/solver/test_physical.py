@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mdapp import Scenario, simulate, simulate_many
+from mdapp import Scenario, cheapest, simulate, simulate_many
 from mdapp.dynamics.driver.run import Run
 from mdapp.models import POTENTIALS
 from mdapp.studies import library
@@ -201,6 +201,12 @@ def test_a_library_model_is_the_same_in_atomic_units(model):
     assert model.credit
     assert model.about.endswith(".")
     assert simulate(own).populations()[-1] == pytest.approx(simulate(atomic).populations()[-1], abs=1e-6)
+
+
+@pytest.mark.parametrize("fields", [{"model": "nai"}, {"model": "tully-1", "method": "mash"}], ids=str)
+def test_no_cheapest_mass_is_sought_where_excitation_is_no_error(fields):
+    with pytest.raises(ValueError, match=r"must start there|no mass to choose"):
+        cheapest(Scenario(**fields), 1e-4)
 
 
 @pytest.mark.slow
