@@ -4,6 +4,7 @@ import { Pen } from "./canvas.js";
 import { fillCard, makeCard } from "./cards.js";
 import { byId, make, refill, rich } from "./dom.js";
 import { compose, suffix } from "./figure.js";
+import { tracesAt } from "./film.js";
 import { layouts, placed as place, steadied } from "./geometry.js";
 import { drawOverlay, tellsTheFuture } from "./overlay.js";
 import * as player from "./player.js";
@@ -38,7 +39,7 @@ let drawnSize = "";
 
 const size = () => `${cards.clientWidth} ${cards.clientHeight}`;
 export const placed = () => places;
-export const views = () => places.map(({ panel }) => ({ panel, zoom: zooms[panel.id] }));
+export const views = () => places.map(({ panel }) => ({ panel: { ...panel, traces: [...panel.traces, ...moving(panel)] }, zoom: zooms[panel.id] }));
 export const forgetZoom = () => void (zooms = {});
 
 export function mount() {
@@ -61,6 +62,9 @@ function toggleSeries(name) {
 
 /** An empty trace only serves the legend. @param {Trace} trace */
 const isShown = (trace) => trace.x?.length !== 0 && ![trace.name, ...(trace.groups ?? [])].some((name) => hidden.has(name));
+
+/** A panel's film as it stands now. @param {Panel} panel */
+const moving = ({ film }) => (film ? tracesAt(film, player.share()).filter(isShown) : []);
 
 /** Lays the cards out, and measures where their plots would be. @param {Panel[]} shown @param {Layout} layout */
 function layOut(shown, { columns, pattern }) {
@@ -130,6 +134,7 @@ export function draw() {
 
 export function paintOverlay() {
   const [frame, pen] = [player.frame(), new Pen(overlay, look)];
+  for (const each of places) if (each.panel.film) sketchTraces(pen, each, moving(each.panel));
   for (const each of frame ? places : []) if (frame) drawOverlay(pen, each, frame, each.withheld);
 }
 
@@ -160,7 +165,7 @@ export function sketch(sent) {
     const y = { ...panel.y, range: steadied(each.panel.y.range, panel.y.range) };
     Object.assign(each, place({ ...panel, x, y }, each.cell, look.fontSize, zooms[panel.id]));
     sketchAxes(pen, each);
-    sketchTraces(pen, each, panel.traces.filter(isShown));
+    sketchTraces(pen, each, [...panel.traces.filter(isShown), ...moving(panel)]);
   }
 }
 

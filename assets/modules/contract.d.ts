@@ -99,7 +99,42 @@ export interface Depth {
   title: string;
 }
 
+export interface Wave {
+  ink: string;
+  name: string;
+  x: Packed;
+  base: Packed;
+  heights: Packed;
+}
+
+export interface Cloud {
+  ink: string;
+  name: string;
+  x0: number;
+  dx: number;
+  y0: number;
+  dy: number;
+  z: Packed;
+}
+
+export interface Dots {
+  ink: string;
+  name: string;
+  x: Packed;
+  y: Packed;
+  hollow: Packed | null;
+}
+
+export interface Film {
+  frames: number;
+  still: number;
+  waves: Array<Wave>;
+  clouds: Array<Cloud>;
+  dots: Array<Dots>;
+}
+
 export interface PanelOptions {
+  film?: Film;
   note?: string;
   label?: string;
   explanation?: string;
@@ -111,6 +146,7 @@ export interface PanelOptions {
 }
 
 export interface Panel {
+  film?: Film;
   note?: string;
   label?: string;
   explanation?: string;
@@ -193,6 +229,7 @@ export interface Playback {
   atoms: Array<[string, number, number, number, number]> | null;
   reach: Array<number>;
   runs: Array<Frames>;
+  still?: number;
 }
 
 export interface Section {

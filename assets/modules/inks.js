@@ -29,6 +29,15 @@ const seriesOf = (ink) => (ink.startsWith("series") ? SERIES[parseInt(ink.slice(
 /** @param {string} ink */
 export const isHollow = (ink) => ink.endsWith("-hollow");
 
+/** Corners, and the turn of the first from the top. Other symbols are too fine for a small mark, and become round. @type {Record<string, number[]>} */
+const POLYGONS = { square: [4, 1 / 8], diamond: [4, 0], "triangle-up": [3, 0], "triangle-right": [3, 1 / 4], "triangle-left": [3, 3 / 4], pentagon: [5, 0], hexagon: [6, 0] };
+
+/** @param {string} ink */
+export function polygonOf(ink) {
+  const [corners, turn] = POLYGONS[seriesOf(ink)?.[2] ?? ""] ?? [10, 0];
+  return { corners, turn };
+}
+
 /** @param {string} ink @param {Theme} theme */
 export const colour = (ink, theme) => seriesOf(ink)?.[theme === "dark" ? 1 : 0] ?? ROLES[theme][ink] ?? ROLES[theme].text;
 

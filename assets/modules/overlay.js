@@ -33,7 +33,7 @@ export function drawOverlay(pen, place, frame, withheld) {
         pen.dot(pixel(x, y), 0.65 * pen.em, ink);
       }
     });
-  } else if ((panel.x.time || panel.x.cursor) && frame.hasBegun) {
+  } else if ((panel.x.time || panel.x.cursor) && (frame.hasBegun || frame.still)) {
     const [x] = pixel(frame.t, 1);
     sketchTraces(pen, place, withheld, x);
     pen.within(area, () => {

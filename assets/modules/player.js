@@ -36,6 +36,11 @@ export const timeScale = () => film?.scale ?? 1;
 /** Whether the outcome is still kept back, so that it can be predicted. */
 export const isVeiled = () => Boolean(film && state.get("reveal") && !hasEnded);
 
+const shownTime = () => time ?? (isVeiled() ? 0 : (film?.still ?? 0));
+
+/** How far a panel's own film has come, from 0 to 1; null while it shows its still. */
+export const share = () => (film && (time !== null || isVeiled()) ? shownTime() / duration() : null);
+
 /** @param {() => void} veilChanged @param {() => void} frameChanged */
 export function mount(veilChanged, frameChanged) {
   [onVeil, onFrame] = [veilChanged, frameChanged];
@@ -63,16 +68,16 @@ export function load(next, isFinal) {
 export function frame() {
   if (!film) return null;
   const trailTime = isVeiled() ? Infinity : 2 * film.pace;
-  return { ...film, t: film.start + (time ?? 0), hasBegun: time !== null, moments: runs.map((run) => momentOf(run, time ?? 0, trailTime)) };
+  return { ...film, t: film.start + shownTime(), hasBegun: time !== null, moments: runs.map((run) => momentOf(run, time ?? 0, trailTime)) };
 }
 
 export function showControls() {
   const now = frame();
   if (!now) return;
   const digits = Math.min(12, Math.max(0, 3 - Math.floor(Math.log10(duration()))));
-  const [{ pe, mass }] = now.moments;
+  const { pe = 0, mass = null } = now.moments[0] ?? {};
   readout.textContent = `t = ${now.t.toFixed(digits)} ${now.unit}`.trim();
-  scrubber.value = String(Math.round((1000 * (time ?? 0)) / duration()));
+  scrubber.value = String(Math.round((1000 * shownTime()) / duration()));
   scrubber.setAttribute("aria-valuetext", readout.textContent + (mass ? `, p_E ${short(pe)}, M ${short(mass)}` : ""));
   reveal.checked = Boolean(state.get("reveal"));
   showDials(strip, now);

@@ -36,7 +36,7 @@ function shade(pen, place, { x0 = 0, dx = 1, y0 = 0, dy = 1, ink }, rows) {
   const image = new ImageData(rows[0].length, rows.length);
   const rgb = [1, 3, 5].map((at) => parseInt(colour(ink, pen.look.theme).slice(at, at + 2), 16));
   for (let i = 0; i < image.width * image.height; i++) {
-    image.data.set(rgb, 4 * i);
+    for (let k = 0; k < 3; k++) image.data[4 * i + k] = rgb[k];
     image.data[4 * i + 3] = 0.69 * rows[image.height - 1 - Math.floor(i / image.width)][i % image.width];
   }
   const sheet = new OffscreenCanvas(image.width, image.height);
@@ -60,7 +60,8 @@ export function sketchTraces(pen, place, traces, until = Infinity) {
         pen.context.fillStyle = fillColour(trace, pen.look.theme);
         pen.context.fill("evenodd");
       }
-      if (trace.mode === "markers") for (const point of points) pen.write(glyph(trace), point, { ink, size: 1.4 * (trace.marker?.size ?? 7) });
+      if (trace.mode === "markers" && !trace.marker?.symbol) pen.scatter(points, (trace.marker?.size ?? 7) / 2, ink);
+      else if (trace.mode === "markers") for (const point of points) pen.write(glyph(trace), point, { ink, size: 1.4 * (trace.marker?.size ?? 7) });
       else if (line?.width) pen.stroke(points, ink, line.width, DASHES[line.dash]);
     }
   });

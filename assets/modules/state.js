@@ -34,12 +34,20 @@ export function flush() {
   if (pendingWrite) write("pushState");
 }
 
+/** @param {string} name */
+const linkTo = (name) => document.querySelector(`[data-page="${CSS.escape(name)}"]`);
+
+/** The model that a page opens on where none is chosen, if it has one of its own. @param {string} name */
+const ownModel = (name) => linkTo(name)?.getAttribute("data-model");
+
 /** @param {string} target @param {import("./links.js").Values} before */
 function arrive(target, before) {
   const address = new URL(target, location.origin + url(""));
   const name = address.pathname.slice(url("").length).replace(/\/$/, "");
-  page = document.querySelector(`[data-page="${CSS.escape(name)}"]`) ? name : "";
+  page = linkTo(name) ? name : "";
   values = followed(before, address.searchParams);
+  const model = ownModel(page);
+  if (model && !values.model && !address.searchParams.has("lesson")) values = { model, ...values };
   notify("link");
 }
 
@@ -57,6 +65,7 @@ export function open(target) {
 
 /** Goes to another page with the same scenario. @param {string} name */
 export function goTo(name) {
+  if (ownModel(name) && !values.model) return open(name); // the numbers are those of the paper's model
   const kept = changed(values, { v: FORMAT_VERSION }, ["window", "tab", ...LOOK_KEYS.filter((key) => key !== "present")]);
   open(`${name}?${new URLSearchParams(kept)}`);
 }

@@ -11,8 +11,15 @@ export interface Trace extends Omit<sent.Trace, "x" | "y" | "z"> {
   z?: Numbers[];
 }
 
-export interface Panel extends Omit<sent.Panel, "traces"> {
+export interface Film extends Pick<sent.Film, "frames" | "still"> {
+  waves: { ink: string; name: string; x: Numbers; base: Numbers; heights: Numbers[] }[];
+  clouds: (Omit<sent.Cloud, "z"> & { z: Numbers[] })[];
+  dots: { ink: string; name: string; x: Numbers[]; y: Numbers[]; hollow: Numbers[] | null }[];
+}
+
+export interface Panel extends Omit<sent.Panel, "traces" | "film"> {
   traces: Trace[];
+  film?: Film;
 }
 
 export interface Frames extends Pick<sent.Frames, "label" | "ink" | "smooth"> {

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import partial
@@ -92,6 +92,7 @@ class Computations:
         *,
         costly: bool = False,
         is_check: bool = False,
+        waits: bool = True,
         begin_inline: Callable[[Job], bool] = lambda _: False,
     ) -> Answer:
         """`name` must tell this computation from all others; `work` returns JSON with float arrays."""
@@ -116,6 +117,8 @@ class Computations:
             key, self._tab, begin_inline, remembered_work, self._earlier - self.wanted, is_check
         )
         self.wanted.add(key)
+        if not waits:
+            return Answer(None, False)
         if not (job.ended.is_set() or self._intent == "stop"):
             with self._not_drawing():
                 self._wait_for(job)
@@ -127,6 +130,14 @@ class Computations:
         elif not done:
             self.going.append(job)
         return Answer(job.value, done)
+
+    def compute_together(
+        self, works: Mapping[str, Callable[[JobContext], Any]], *, costly: bool = False
+    ) -> list[Answer]:
+        """All are started before any is waited for."""
+        for name, work in works.items():
+            self.compute(name, work, costly=costly, waits=False)
+        return [self.compute(name, work, costly=costly) for name, work in works.items()]
 
     def run(self, scenario: Scenario) -> Answer:
         """Its value is a Result."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.kernels import kernel_name
@@ -41,6 +42,15 @@ class JobContext:
                 kernels.ready[name].wait(0.1)
                 self.job.check()
         self.job.note = note
+
+    def spread(self, tasks: Sequence[Callable[[], object]]) -> None:
+        """Does them in order, on a thread for each core. Each takes its own time slices."""
+        pool = ThreadPoolExecutor(self._service.settings.solver_cores, thread_name_prefix="mdapp-job")
+        try:
+            for future in [pool.submit(task) for task in tasks]:
+                future.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def run(
         self, points: Sequence[StudyPoint], members: int, on_row: Callable[[Row], object] = lambda _: None

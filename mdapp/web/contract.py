@@ -89,7 +89,50 @@ class Depth(TypedDict):
     title: str
 
 
+class Wave(TypedDict):
+    """A density that stands on a curve."""
+
+    ink: Ink
+    name: str
+    x: Packed
+    base: Packed
+    heights: Packed  # a row for each frame
+
+
+class Cloud(TypedDict):
+    """A density over the plane."""
+
+    ink: Ink
+    name: str
+    x0: float
+    dx: float
+    y0: float
+    dy: float
+    z: Packed  # from 0 to 255: a row for each y of each frame
+
+
+class Dots(TypedDict):
+    """Trajectories. Each array has a row for each frame."""
+
+    ink: Ink
+    name: str
+    x: Packed
+    y: Packed
+    hollow: Packed | None
+
+
+class Film(TypedDict):
+    """What moves over a panel, in frames that are spread evenly over the playback."""
+
+    frames: int
+    still: int  # the frame to show until playback begins
+    waves: list[Wave]
+    clouds: list[Cloud]
+    dots: list[Dots]
+
+
 class PanelOptions(TypedDict, total=False):
+    film: Film
     note: str  # shown in place of the plot
     label: str  # a word or two, for the button that brings it into sight
     explanation: str
@@ -185,6 +228,7 @@ class Playback(TypedDict):
     atoms: list[tuple[str, float, float, float, float]] | None
     reach: list[float]
     runs: list[Frames]
+    still: NotRequired[float]  # the time that a film shows until playback begins, since the start
 
 
 class Section(TypedDict):

@@ -13,7 +13,7 @@ from mdapp.service.settings import Settings
 from mdapp.web.exchange import SECTIONS
 from mdapp.web.explanations import GLOSSARY
 from mdapp.web.lessons import lessons
-from mdapp.web.pages import PAGES
+from mdapp.web.pages import PAGES, compare
 from mdapp.web.presets import PRESETS
 
 INDEX = """<!DOCTYPE html>
@@ -23,6 +23,7 @@ INDEX = """<!DOCTYPE html>
 <body><noscript>mdapp needs JavaScript.</noscript>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 _THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "respectReducedMotion": True}
+_OWN_MODELS = {compare.PAGE.path: compare.OPENING_MODEL}  # what a page opens on, where no model is chosen
 _DOWNLOADS = {
     "series.csv": "Series as CSV",
     "series.npz": "Series as NPZ",
@@ -47,7 +48,10 @@ def _menu(label: str, items: list[Any]) -> Any:
 
 def _header(settings: Settings) -> Any:
     links = [
-        html.A(page.title, href=settings.base_path + path, **_data(page=path)) for path, page in PAGES.items()
+        html.A(
+            page.title, href=settings.base_path + path, **_data(page=path, model=_OWN_MODELS.get(path, ""))
+        )
+        for path, page in PAGES.items()
     ]
     lesson_items = [
         dmc.MenuItem(lesson.title, **_data(open="?" + urlencode({"lesson": name})))

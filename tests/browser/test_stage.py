@@ -43,6 +43,12 @@ LINKS = {
         "landau-zener",
         f"{LINE}&lesson=adaptive",
     ],
+    "compare": [
+        "compare",
+        "compare?c.view=momentum&c.points=3&c.from=15&c.members=100",
+        "compare?model=pyrazine-2&t_end=30&c.members=100",
+        "compare?model=morse-1&c.members=100",
+    ],
     "studies": [f"studies{LINE}&s.points=3&study={study}" for study in STUDY.options],
     "paper": [f"paper?figure={name}" + "&f.t_end=50" * (name in "245") for name in FIGURES],
 }

@@ -4,6 +4,7 @@ import { test } from "node:test";
 
 import { unpacked } from "../../assets/modules/arrays.js";
 import { compose, styled } from "../../assets/modules/figure.js";
+import { tracesAt } from "../../assets/modules/film.js";
 import { momentOf } from "../../assets/modules/frames.js";
 import { layouts, pixelsOf, placed, steadied } from "../../assets/modules/geometry.js";
 import { colour, symbol } from "../../assets/modules/inks.js";
@@ -96,4 +97,16 @@ test("packed arrays are read wherever they stand", () => {
 
 test("retries back off, up to a limit", () => {
   assert.deepEqual([0, 1, 3, 50].map((failures) => retryDelay(failures, 0.5)), [500, 1000, 4000, 8000]);
+});
+
+test("a film glides between its frames, but a dot that hops jumps", () => {
+  const waves = [{ ink: "series0", name: "packet", x: [0, 1], base: [10, 20], heights: [[4, 0], [0, 4]] }];
+  const clouds = [{ ink: "series0", name: "packet", x0: 0, dx: 1, y0: 0, dy: 1, z: [[0], [8], [4], [0]] }];
+  const dots = [{ ink: "series1", name: "swarm", x: [[0, 0, 0], [4, 4, 4]], y: [[0, 0, 0], [0, 0, 9]], hollow: [[0, 1, 0], [0, 0, 0]] }];
+  const film = { frames: 2, still: 1, waves, clouds, dots };
+  const [area, , cloud, filled, hollow] = tracesAt(film, 0.25);
+  assert.deepEqual(area.y, [13, 21, 20, 10]);
+  assert.deepEqual(cloud.z, [[1], [6]]);
+  assert.deepEqual([filled.x, filled.y, hollow.x, hollow.ink], [[1, 1], [0, 0], [1], "series1-hollow"]);
+  assert.deepEqual(tracesAt(film, null), tracesAt(film, 1));
 });

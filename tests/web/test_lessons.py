@@ -9,10 +9,14 @@ import pytest
 import mdapp
 from mdapp import simulate
 from mdapp.dynamics.driver.run import Run
+from mdapp.service.comparisons import at_momentum
 from mdapp.studies import landau_zener
 from mdapp.studies.ensembles import member
+from mdapp.studies.packets import PacketRun
+from mdapp.studies.swarms import swarm
 from mdapp.studies.work import slope
 from mdapp.web.lessons import lessons
+from mdapp.web.pages.compare.setting import setting_of
 from mdapp.web.pages.explorer import matched_mass
 from mdapp.web.state import parse_query, scenario_of
 
@@ -122,6 +126,38 @@ def overestimate(state):
     return [Above((result.series("gap") / result.series("true_gap")).max())]
 
 
+def packet(scenario):
+    run = PacketRun(scenario, quick=True)
+    while not run.done:
+        run.advance()
+    return run.result()
+
+
+def swarm_of(state, method):
+    return swarm(setting_of(state).suitable[method], int(state.get("c.members", 2000)))
+
+
+def upper(state, method=None):
+    """The final population of the upper surface, by a method or else exactly."""
+    return (swarm_of(state, method) if method else packet(setting_of(state).scenario)).populations()[-1, 1]
+
+
+def reflection(state, _):
+    setting, k = setting_of(state), float(state["c.from"])
+    ehrenfest, hopping = (
+        sum(swarm(at_momentum(each, k), 500).summary()["reflected"]) for each in setting.chosen
+    )
+    return [*packet(at_momentum(setting.scenario, k)).summary()["reflected"][::-1], Above(hopping), ehrenfest]
+
+
+def between_the_surfaces(state):
+    mean_field = swarm_of(state, "ehrenfest")
+    scenario = mean_field.scenario
+    lower, higher = scenario.definition.levels(mean_field.x[-1], scenario.parameters)
+    assert (mean_field.energies[-1] - lower) / (higher - lower) == pytest.approx(0.5, abs=0.15)
+    return [upper(state), mean_field.populations()[-1, 1]]
+
+
 # For each answer of each lesson: from the states behind its scene and buttons to its numbers, in their order.
 MEASURES = {
     "surfaces": [lambda a: [run(a).x.max()], barrier, lambda a: [least_gap(a)]],
@@ -172,6 +208,22 @@ MEASURES = {
         lambda a: [least_gap(a), Above(gain(a))],
         lambda a: [Above(1 / gain(a))],
     ],
+    "mean-field": [
+        lambda a: [upper(a), Below(upper(a, "surface-hopping")), upper(a, "ehrenfest")],
+        reflection,
+        lambda a, b: [upper(a), upper(a, "ehrenfest"), Below(upper(b, "surface-hopping"))],
+    ],
+    "light": [
+        lambda a: [upper(a)],
+        between_the_surfaces,
+        lambda a, b: [
+            upper(a),
+            Above(upper(a, "ehrenfest")),
+            upper(b),
+            Below(upper(b, "surface-hopping")),
+            Above(upper(b, "ehrenfest")),
+        ],
+    ],
 }
 
 
@@ -182,8 +234,9 @@ def steps_of(lesson):
             yield [parse_query(link.partition("?")[2]) for link in links], answer
 
 
+SLOW = dict.fromkeys(("mean-field", "light"), pytest.mark.slow)
 STEPS = [
-    pytest.param(name, k, *step, id=f"{name}-{k + 1}")
+    pytest.param(name, k, *step, id=f"{name}-{k + 1}", marks=SLOW.get(name, ()))
     for name, lesson in lessons().items()
     for k, step in enumerate(steps_of(lesson))
 ]
@@ -206,7 +259,7 @@ def test_answer(name, k, states, answer):
             assert value == pytest.approx(float(text), abs=0.51 * 10**digits), measured
 
 
-@pytest.mark.parametrize("name", lessons())
+@pytest.mark.parametrize("name", [pytest.param(name, marks=SLOW.get(name, ())) for name in lessons()])
 def test_each_step_sets_its_scene_with_the_views_and_controls_that_it_names(visitor, name):
     for number, step in enumerate(lessons()[name].steps, 1):
         opened = visitor.ask({"lesson": name, "part": str(number)}, arriving=True)
@@ -228,7 +281,7 @@ def test_a_lecturers_folder_adds_lessons_however_they_were_saved(tmp_path):
     (tmp_path / "old.md").write_bytes(text.encode("cp1252"))
     (tmp_path / "._old.md").write_bytes(b"\0\5")  # what macOS leaves on a shared disk
     found = lessons(str(tmp_path))
-    assert list(found)[-3:] == ["molecules", "mine", "old"]
+    assert list(found)[-3:] == ["light", "mine", "old"]
     assert found["mine"].title == "Größe"
     assert found["mine"].blocks == (
         ("text", "Look.", ""),

@@ -1,0 +1,37 @@
+"""The Compare page's film, which only the browser plays."""
+
+from playwright.sync_api import expect
+
+from tests.support.browser import from_menu, settle, type_into
+
+# Where the ink over the packet's panel lies, from 0 at its left to 1 at its right.
+CENTRE = """() => {
+  const { area } = mdapp.board.placed().find(({ panel }) => panel.film);
+  const canvas = document.getElementById("overlay").getContext("2d");
+  const { data, width } = canvas.getImageData(area.left, area.top, area.width, area.height);
+  let [sum, weight] = [0, 0];
+  for (let i = 0; i < data.length / 4; i++) {
+    sum += (i % width) * data[4 * i + 3];
+    weight += data[4 * i + 3];
+  }
+  return sum / weight / width;
+}"""
+
+
+def test_the_packet_shows_before_play_moves_with_the_scrubber_and_is_in_the_figure(visit):
+    page = visit()
+    page.get_by_role("link", name="Compare").click()
+    settle(page)
+    expect(page.locator("#notices p")).to_have_count(0)
+    type_into(page, "p.k", "21")
+    assert page.url.endswith("compare?v=1&model=tully-1&p.k=21")
+    expect(page.locator("#headline")).to_contain_text("the exact populations")
+    still, asked = page.evaluate(CENTRE), len(page.asked)
+    page.fill("#scrubber", "0")
+    assert page.evaluate(CENTRE) < 0.2 < 0.5 < still
+    page.fill("#scrubber", "1000")
+    assert page.evaluate(CENTRE) > still
+    assert len(page.asked) == asked
+    with page.expect_download() as download:
+        from_menu(page, "Files", "Figure as SVG")
+    assert download.value.path().read_text("utf-8").count('class="point"') > 3 * 48
