@@ -15,6 +15,7 @@ from mdapp.studies.gaussian import gaussian_of
 from mdapp.studies.packets.mesh import Mesh, Pausing, Wave
 
 WALL = 1e100  # stands in for a matrix that is not finite
+_TOWERING = 1e6  # times the packet's energies
 _BLOCK = 60_000  # matrix entries between pauses
 
 
@@ -35,12 +36,20 @@ class Equation:
         self.states, self.dimensions, self.masses = model.states, model.dimensions, self.gaussian.masses
         self.periods = model.periods or (0.0,) * model.dimensions
         self.duration = scenario.t_end / self.gaussian.atomic_time
+        _, widths, wave_numbers, *_ = self.gaussian
+        self._energy = float(((np.abs(wave_numbers) + 1 / widths) ** 2 / self.masses).sum())
+        self._energy += float(np.ptp(scenario.start.levels)) / scenario.scales.energy
 
     def matrices(self, points: Array) -> Wave:
         """V, shape (..., n, n)."""
         with np.errstate(all="ignore"):
             v = self.model.values(points, self.scenario.parameters) / self.scenario.scales.energy
-            if not np.abs(v).max(initial=0) < WALL:
+            if not np.abs(v).max(initial=0) < _TOWERING * self._energy:
+                # A towering wall on one state would drown the other levels in rounding.
+                diagonal, is_coupling = np.einsum("...ii->...i", v), ~np.eye(self.states, dtype=bool)
+                scale = np.abs(v[..., is_coupling]).max(axis=-1, initial=self._energy, keepdims=True)
+                top = diagonal.real.min(axis=-1, keepdims=True) + _TOWERING * scale
+                diagonal[...] = np.minimum(diagonal.real, top)
                 v[~(np.abs(v) < WALL).all(axis=(-2, -1))] = WALL * np.eye(self.states)
         return v
 

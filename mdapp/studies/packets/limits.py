@@ -24,14 +24,14 @@ class TooMuch(InputError):
 
 class Limits:
     def __init__(self, equation: Equation, max_work: float) -> None:
-        self._equation, self._max_work = equation, _WORK.parse(max_work)
+        self._equation, self._allowed = equation, float(_WORK.parse(max_work))
+        self._max_work = self._allowed
         self._spent = 0.0  # on finished flights
         self._fits = 0.0  # a part of the time that is known to be cheap enough
 
     def finish(self, flight: Flight, is_good_enough: bool) -> None:
         self._spent += flight.work
-        if is_good_enough:
-            self._max_work = min(self._max_work, self._spent + _POLISH)
+        self._max_work = min(self._max_work, self._spent + _POLISH) if is_good_enough else self._allowed
 
     def check(self, flight: Flight) -> None:
         reached, whole = flight.segment / flight.segments, flight.step_work * flight.steps * flight.segments

@@ -68,4 +68,5 @@ class Packet:
 
     @classmethod
     def from_stored(cls, scenario: Scenario, stored: dict[str, Any]) -> Packet:
-        return cls(scenario, **stored | {name: tuple(stored[name]) for name in ("axes", "warnings")})
+        tuples: dict[str, Any] = {name: tuple(stored[name]) for name in ("axes", "warnings")}
+        return cls(scenario, **stored | tuples)
