@@ -19,7 +19,7 @@ VIEWS = {
     "ladder": About("Levels", "The grey bands are the true energy levels along the path, and the line is the energy that the electrons have. It runs between the levels while they are mixed, and jumps at a hop."),
     "nearness": About("Gap", "The distance from the lowest level to the next, along the path. The electrons change their surface most easily where it is small."),
     "total": About("Energy", "The change in the total energy, which the method should conserve, even across a hop. It shows the error of the time steps."),
-    "finals": About("Populations", "The share of the electrons in each state when the run ends. With several members behind a point it is their mean, which is what a hopping method predicts."),
+    "finals": About("Populations", "The share of the electrons in each state when the run ends. With several members behind a point it is their plain mean, without the spread and the weights of a swarm."),
     "mass": About("Mass", "The mass M says how much heavier the nuclei are than the electrons in this simulation. A larger M keeps the electrons in their ground state but costs more steps, so the adaptive rule raises it only where needed."),
     "pe": About("p_E", "The excitation p_E is the share of the electrons that has left the ground state, from 0 for none to 1 for all. Lower is better, and each labelled line is at least ten times the one below."),
     "energy": About("Energy", "The dotted line is the change in the energy that the method should conserve, so it shows the error of the time steps. The solid line is the change in the energy that the nuclei would have on the lowest surface, which grows as the electrons are excited."),

@@ -4,8 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from mdapp.dynamics.driver.result import Result
+from mdapp.models.base import Array
 from mdapp.scenario import Scenario
+from mdapp.studies.ensembles import Row
 from mdapp.studies.tables import cell_text
 from mdapp.web.content import offer
 from mdapp.web.contract import Offer
@@ -19,7 +23,7 @@ def is_about_populations(scenario: Scenario) -> bool:
 
 def time_text(scenario: Scenario, t: float) -> str:
     units = scenario.definition.units
-    return f"{t * units.time_scale:.4g} {units.time}".strip()
+    return f"{cell_text(float(t * units.time_scale), 5)} {units.time}".strip()
 
 
 def headline(result: Result, is_doubtful: bool) -> str:
@@ -34,11 +38,15 @@ def headline(result: Result, is_doubtful: bool) -> str:
         surface = _surface(scenario, int(result.populations()[-1].argmax()))
         return f"The reference: an eigen-solve at every step keeps the electrons on {surface}."
     if scenario.definition.scattering_range:
-        return f"The nucleus {fate(result)}: {_on_surfaces(result)}.{doubt}"
+        return f"The nucleus {fate(result)}: {_on_surfaces(result.populations()[-1])}.{doubt}"
     shares = _listed(
-        [f"{share:.0%} in state {k}" for k, share in enumerate(result.populations("diabatic")[-1])]
+        [f"{share:.0%} in state {k}" for k, share in _notable(result.populations("diabatic")[-1])]
     )
-    where = f"{shares} of the diabatic basis" if scenario.basis == "diabatic" else _on_surfaces(result)
+    where = (
+        f"{shares} of the diabatic basis"
+        if scenario.basis == "diabatic"
+        else _on_surfaces(result.populations()[-1])
+    )
     return f"At t = {time_text(scenario, result.t[-1])} the electrons are {where}.{doubt}"
 
 
@@ -52,14 +60,18 @@ def _surface(scenario: Scenario, k: int) -> str:
 
 
 def _listed(parts: Sequence[str]) -> str:
-    return f"{', '.join(parts[:-1])} and {parts[-1]}"
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
 
 
-def _on_surfaces(result: Result) -> str:
-    shares = result.populations()[-1]
+def _notable(shares: Array) -> list[tuple[int, float]]:
+    """Of many states, only those that do not round to nothing."""
+    return [(k, share) for k, share in enumerate(shares) if len(shares) <= 3 or not share < 0.005]
+
+
+def _on_surfaces(shares: Array) -> str:
     if len(shares) == 2:
         return f"{shares[0]:.0%} on the lower surface, and {shares[1]:.0%} on the upper"
-    return _listed([f"{share:.0%} on surface {k}" for k, share in enumerate(shares)])
+    return _listed([f"{share:.0%} on surface {k}" for k, share in _notable(shares)])
 
 
 def _one_draw(result: Result) -> str:
@@ -73,6 +85,14 @@ def _one_draw(result: Result) -> str:
         f"This trajectory {ending} on {_surface(result.scenario, surface)}, {count}. "
         "It is only one random draw: shares need a swarm."
     )
+
+
+def ensemble_headline(scenario: Scenario, rows: Sequence[Row]) -> str:
+    """Means, since the median of hopping runs would be all or nothing."""
+    if not (ends := [row["populations"]["adiabatic"] for row in rows if row["status"] == "completed"]):
+        return "Every run stopped early."
+    left_out = f" {len(rows) - len(ends)} stopped early and are left out." * (len(ends) < len(rows))
+    return f"The mean of {len(ends)} nearby starts ends {_on_surfaces(np.mean(ends, axis=0))}.{left_out}"
 
 
 def offers(state: State, scenario: Scenario) -> list[Offer]:

@@ -8,6 +8,7 @@ import pytest
 
 from mdapp import Scenario, simulate
 from mdapp.models import catalogue
+from mdapp.studies.ensembles import member
 from mdapp.web import form
 from mdapp.web.inks import ink_of
 from mdapp.web.panels.wrapping import Circle, broken_at_seams
@@ -225,6 +226,18 @@ def test_a_sweep_of_hopping_runs_shows_their_mean_population(visitor):
     ends = [float(row["adiabatic0"]) for row in csv.DictReader(lines) if row["k"] == "20.0"]
     assert (len(ends), set(ends)) == (16, {0, 1})
     assert array(panel(reply, "sweep")["traces"][0]["y"])[0] == np.mean(ends)
+
+
+def test_a_nucleus_that_has_not_arrived_is_not_counted_as_transmitted(visitor):
+    state = {"model": "tully-1", "study": "sweep", "s.from": "2", "s.to": "20", "s.points": "2"}
+    reply = visitor.settle(state, page="studies", intent="go")
+    assert "1 of the runs end while the nucleus is on its way in" in reply["headline"]
+    assert array(panel(reply, "scattering")["traces"][0]["x"]).tolist() == [20]
+
+
+def test_an_ensemble_of_hopping_runs_is_judged_by_its_mean(visitor):
+    ends = [simulate(member(scenario_of(HOPPING), k)).series("surface")[-1] for k in range(8)]
+    assert f"{np.mean(ends):.0%} on the upper" in visitor.settle(HOPPING | {"members": "8"})["headline"]
 
 
 @pytest.mark.parametrize("study", ["work", "sweep", "heat"])

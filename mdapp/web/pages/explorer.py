@@ -175,7 +175,10 @@ def _numbers(state: State, scenario: Scenario, tab: str, uniform_mass: float | N
     if _compares(state, scenario):
         matched = number(MASS, uniform_mass, help="Uniform mass: matched in steps until you set it")
         masses = [control for control in masses if control.key != MASS.name] + [matched]
-    items: list[Item] = [*masses, *form.duration_controls(scenario)]
+    duration = form.duration_controls(scenario)
+    # A phone shows the first slider only, and a real mass is seldom the one to change.
+    is_real = scenario.definition.system and not scenario.is_adaptive
+    items: list[Item] = [*duration, *masses] if is_real else [*masses, *duration]
     if tab == "exact":
         span = (100, 1e6) if scenario.definition.dimensions == 1 else (10, 400)
         items += [Heading("Exact states"), number(quantum.MASS, _exact_mass(state, scenario), span=span)]
@@ -272,7 +275,12 @@ def _ensemble(computations: Computations, content: Content, results: list[Result
     points = [StudyPoint({"run": run_label(result.scenario)}, result.scenario) for result in results]
     answer = computations.study(points, members, asked=True)
     if answer.done:
-        content.headline, content.mark = verdict.ensemble_headline(answer.value, members), None
+        scenario, content.mark = results[0].scenario, None
+        has_states = scenario.definition.psi_shape[1] > 1
+        if len(results) == 1 and has_states and outcomes.is_about_populations(scenario):
+            content.headline = outcomes.ensemble_headline(scenario, answer.value)
+        else:
+            content.headline = verdict.ensemble_headline(answer.value, members)
     return list(answer.value)
 
 

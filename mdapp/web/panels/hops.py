@@ -14,12 +14,12 @@ _MAX_MARKS = 200
 
 
 def hop_marks(run: Drawn, x: Array, y: Array) -> list[Trace]:
-    """At the first record after each. `x` and `y` have a value for each record that is drawn."""
+    """At the first record after each. `x` and `y` have a value for each record."""
     if not run.result.scenario.solver.method.draw_start:
         return []
     traces = []
     for series, (ink, name, symbol) in _KINDS.items():
-        after = 1 + np.flatnonzero(np.diff(run.result.series(series)[: len(x)]))
+        after = 1 + np.flatnonzero(np.diff(run.result.series(series)))
         if len(after := after[:: 1 + len(after) // _MAX_MARKS]):
             traces.append(marks(x[after], y[after], ink, name, symbol, 8, isPath=True, groups=[run.label]))
     return traces

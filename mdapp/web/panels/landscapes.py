@@ -135,6 +135,8 @@ def _curve_range(scene: Scene) -> tuple[float, float]:
     else:  # at top speed a bond would break many times over, so an open side ends soon after the path
         visited, is_open = _visited(scene, 0, 0.2), fine_grid(region).open_sides()[0]
         low, high = visited if any(model.periods) else np.where(is_open, visited, region.box[0])
+        if not model.is_typed:  # nothing happens far out, and the well would shrink to a line
+            high = min(high, low + 3 * np.ptp(region.box[0]))
     tip = model.intersection(scenario.parameters)
     if tip is not None and low - 2 * (high - low) < tip[0] < high + 2 * (high - low):  # what holds it in
         low, high = min(low, tip[0] - (high - low) / 4), max(high, tip[0] + (high - low) / 4)

@@ -42,7 +42,7 @@ def places(scene: Scene, run: Drawn) -> tuple[list[Array], list[Circle]]:
 
 
 def _track(scene: Scene, run: Drawn, count: int) -> list[Trace]:
-    """The first records of a run as a line, and its hops."""
+    """The first records of a run as a line, and all its hops."""
     whole, circles = places(scene, run)
     columns = [column[:count] for column in whole]
     if any(circle.period for circle in circles):
@@ -50,7 +50,7 @@ def _track(scene: Scene, run: Drawn, count: int) -> list[Trace]:
     else:
         x, y = map(quantised, columns)
     track = run_line(run, [], [], width=1 if count > 600 or run.is_pinned else 1.8, x=x, y=y, isPath=True)
-    wrapped = [circle.wrapped(column) for circle, column in zip(circles, columns, strict=True)]
+    wrapped = [circle.wrapped(column) for circle, column in zip(circles, whole, strict=True)]
     return [track, *([] if run.is_pinned else hop_marks(run, *wrapped))]
 
 
@@ -74,7 +74,7 @@ def path(scene: Scene) -> Panel:
     start = marks([across], [up], "text", "start", "circle-open", 11)
 
     title = "Path on the energy curves" if is_line else "Path"
-    title += "" if is_whole else f" to t = {until * scene.time_scale:.4g}"
+    title += "" if is_whole else f" to t = {until * scene.time_scale:.4g} {scene.units.time}".rstrip()
     ends = "; ".join(
         f"{run.label} ends at {point_text(model.wrapped(run.result.x[-1]))}" for run in scene.live
     )

@@ -96,6 +96,8 @@ def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> t
 def _physical_spans(scenario: Scenario) -> dict[str, tuple[float, float]]:
     real, room = scenario.scales.real_mass or 1.0, 0.05 * scenario.scales.energy
     spans = {"energy": (scenario.energy, scenario.energy + room), "mass": (real, 16 * real)}
+    if (name := scenario.definition.momentum_parameter) and (k := scenario.parameters[name]):
+        spans[name] = (k / 2, 2 * k)  # a slower nucleus would not arrive within the usual T
     for k, (mass, momenta) in enumerate(
         zip(scenario.masses or (), slider_spans(scenario, "p0"), strict=True), 1
     ):
@@ -201,9 +203,13 @@ def show_sweep(
     )
     own = [row for row in rows if row["series"] == run_label(scenario)]
     if scenario.definition.scattering_range:
-        second, conclusion = panels.scattering(own, name, x), conclusions.scattering(own, name, x["title"])
+        left = [row for row in own if row["x"][0] * row["p"][0] >= 0]
+        second, conclusion = panels.scattering(left, name, x), conclusions.scattering(left, name, x["title"])
         if scenario.solver.method.draw_start:  # its members have different fates
             conclusion = conclusions.sweep(rows, name, x["title"], quantity)
+        if len(left) < len(own):
+            early = f"{len(own) - len(left)} of the runs end while the nucleus is on its way in; raise T."
+            conclusion = f"{conclusion} {early}" if left else early
     elif is_final:
         basis = "diabatic" if " diabatic" in quantity else "adiabatic"
         second = populations.along_a_sweep(own, scenario, name, x, basis)
