@@ -4,9 +4,9 @@ from playwright.sync_api import expect
 
 from tests.support.browser import from_menu, settle, type_into
 
-# Where the ink over the packet's panel lies, from 0 at its left to 1 at its right.
+# The mean x of the ink over the packet's panel.
 CENTRE = """() => {
-  const { area } = mdapp.board.placed().find(({ panel }) => panel.film);
+  const { area, range } = mdapp.board.placed().find(({ panel }) => panel.film);
   const canvas = document.getElementById("overlay").getContext("2d");
   const { data, width } = canvas.getImageData(area.left, area.top, area.width, area.height);
   let [sum, weight] = [0, 0];
@@ -14,7 +14,7 @@ CENTRE = """() => {
     sum += (i % width) * data[4 * i + 3];
     weight += data[4 * i + 3];
   }
-  return sum / weight / width;
+  return range.x[0] + (sum / weight / width) * (range.x[1] - range.x[0]);
 }"""
 
 
@@ -28,9 +28,10 @@ def test_the_packet_shows_before_play_moves_with_the_scrubber_and_is_in_the_figu
     expect(page.locator("#headline")).to_contain_text("the exact populations")
     still, asked = page.evaluate(CENTRE), len(page.asked)
     page.fill("#scrubber", "0")
-    assert page.evaluate(CENTRE) < 0.2 < 0.5 < still
+    assert -10.5 < page.evaluate(CENTRE) < -9.5
+    assert still > 0  # past the crossing
     page.fill("#scrubber", "1000")
-    assert page.evaluate(CENTRE) > still
+    assert page.evaluate(CENTRE) > still + 5
     assert len(page.asked) == asked
     with page.expect_download() as download:
         from_menu(page, "Files", "Figure as SVG")

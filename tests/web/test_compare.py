@@ -178,3 +178,12 @@ def test_large_swarms_wait_for_run_grow_on_screen_and_can_be_cancelled(app, visi
 def test_the_servers_limit_on_steps_holds(make_app):
     visitor = Visitor(client=make_app(max_study_steps=10**5).test_client())
     assert "would fit" in settled(visitor, TULLY)["errors"]["c.members"]
+
+
+def test_a_drag_gets_only_the_still(visitor):
+    whole, brief = (
+        panel(settled(visitor, TULLY, preview=views), "packet")["film"] for views in ((), ["packet"])
+    )
+    assert (brief["frames"], brief["still"]) == (1, 0)
+    still = frames(whole["dots"][0]["x"])[whole["still"]]
+    assert frames(brief["dots"][0]["x"])[0] == pytest.approx(still, abs=1e-3)

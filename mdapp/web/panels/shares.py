@@ -94,26 +94,30 @@ def outcomes(
     panels = []
     for side in SIDES:
         for state in range(scenario.definition.psi_shape[1]):
-            bands, lines, highest = [], [], 0.0
+            bands, lines, highest, reach = [], [], 0.0, 0.1
             for method, rows in curves.items():
                 k, share = np.array([[row["k"], row[side][state]] for row in rows]).T
                 highest = max(highest, share.max())
                 if method != EXACT:
                     errors = np.array([row["stderr"][side][state] for row in rows])
                     bands.append(_error_band(k, share, errors, method))
+                    reach = max(reach, (share + _STANDARD_ERRORS * errors).max())
                 trace = line(k, share, ink_for(method), label_of(method), width=3 if method == EXACT else 1.5)
                 trace["links"] = links[method]
                 if method != EXACT:
                     trace["mode"], trace["marker"] = "lines+markers", {"symbol": "", "size": 5}
                 lines.append(trace)
-            title, top = f"{side.capitalize()}, {state_name(scenario, 'adiabatic', state)}", max(highest, 0.1)
+            title, top = (
+                f"{side.capitalize()}, {state_name(scenario, 'adiabatic', state)}",
+                max(highest, reach),
+            )
             panels.append(
                 panel(
                     f"{side}-{state}",
                     title,
                     f"{title}, against the momentum: at most {highest:.3f}.",
                     axis("momentum k", span[0] - margin, span[1] + margin),
-                    axis("probability", -0.05 * top, 1.12 * top),
+                    axis("probability", -0.05 * top, 1.05 * top),
                     [*bands, *lines],
                     about="outcome",
                 )
