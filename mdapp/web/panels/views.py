@@ -97,6 +97,8 @@ def views_in(tab: str, scene: Scene, asked_for: Sequence[str] = ()) -> list[str]
     names = [name for name, view in VIEWS.items() if tab in view.tabs and view.applies(scene)]
     stand_ins = _stand_ins(scene.scenario) if tab == "main" else {}
     names = [shown for name in names if not VIEWS[name].is_stand_in and (shown := stand_ins.get(name, name))]
+    if stand_ins and scene.scenario.definition.scattering_range and not scene.scenario.definition.system:
+        names.append("mass")  # a released link keeps all its views
     names += [TABS[tab].filler] if TABS[tab].filler and len(names) % 2 else []
     return list(
         dict.fromkeys(names + [name for name in asked_for if name in VIEWS and VIEWS[name].applies(scene)])
