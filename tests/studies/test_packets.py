@@ -202,6 +202,22 @@ def test_nothing_is_absorbed_that_still_beats():
     assert packet.populations("diabatic")[:, 0] == pytest.approx(np.cos(1e-4 * packet.t) ** 2, abs=1e-3)
 
 
+def test_a_light_packet_feels_a_barrier_narrower_than_its_wavelength():
+    packet = quickly(typed("0.5/cosh(8*x)^2", **INCOMING | {"masses": 20, "p0": [4], "t_end": 160}))
+    k = np.linspace(1, 7, 2000)
+    transmission = 1 / (1 + (np.cosh(np.pi / 2 * math.sqrt(0.25)) / np.sinh(np.pi * k / 8)) ** 2)
+    expected = np.average(transmission, weights=np.exp(-2 * (k - 4) ** 2))
+    assert packet.summary()["transmitted"] == pytest.approx([expected], abs=1e-3)
+    assert not packet.warnings
+
+
+def test_a_towering_wall_on_one_state_does_not_stop_the_others():
+    matrix = [["exp(80*x)", "0", "0"], ["0", "0", "2e-4"], ["0", "2e-4", "0"]]
+    packet = quickly(typed(matrix, basis="diabatic", state=1, **INCOMING))
+    assert packet.populations("diabatic")[:, 1] == pytest.approx(np.cos(2e-4 * packet.t) ** 2, abs=1e-3)
+    assert packet.mean_x[-1, 0] == pytest.approx(12, abs=0.01)
+
+
 def test_the_picture_holds_the_populations():
     packet = quickly(Scenario(model="tully-1"), samples=20)
     assert packet.density.shape == (21, 2, 400)

@@ -7,12 +7,23 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mdapp.inputs.specs import InputError, rounded_text
 from mdapp.models.base import Array, point_text
 from mdapp.studies.packets.absorber import Absorbed, Absorber, absorber_at
 from mdapp.studies.packets.equation import Equation
-from mdapp.studies.packets.mesh import Mesh, Pausing, Wave, carried, marginals, spectrum_of, squares, wave_of
+from mdapp.studies.packets.mesh import (
+    TRUSTED,
+    Mesh,
+    Pausing,
+    Wave,
+    carried,
+    marginals,
+    spectrum_of,
+    squares,
+    wave_of,
+)
 from mdapp.studies.packets.readout import Frame, Readout, readout_on
 from mdapp.studies.packets.start import abrupt_start, start_on
 from mdapp.studies.packets.stepper import Stepper, stepper_on
@@ -45,6 +56,7 @@ class Plan(NamedTuple):
     screen: Mesh | None = None  # for the density
     rough_at: Array | None = None  # a place where the wave meets a potential that is not smooth
     busy: float = 1.0  # the part of the time in which anything is left in the box
+    resolving: Array | None = None  # the wave numbers that the potential's narrow features need
 
 
 class Flight:
@@ -70,6 +82,7 @@ class Flight:
         self.visited = np.full((equation.dimensions, 2), [np.inf, -np.inf])
         self.shown = self.visited.copy()
         self.wave_numbers = np.zeros(equation.dimensions)  # the highest that it has had
+        self.resolving = np.zeros(equation.dimensions) if plan.resolving is None else plan.resolving.copy()
         self._readout: Readout | None = None
 
     @property
@@ -139,8 +152,7 @@ class Flight:
             done, wave = done + count, wave_of(spectrum)
             self.work += (count + 1) * self.step_work
             self._afford(self)
-            self._watch(stepper, wave)
-            if larger := (yield from self._outgrown(wave, spectrum)):
+            if larger := self._unresolved(stepper, wave) or (yield from self._outgrown(wave, spectrum)):
                 return larger
             if self.absorbers:
                 t = (self.segment * total + done) * step
@@ -162,16 +174,25 @@ class Flight:
                 steps = min(steps, cells * axis.spacing * mass / (axis.top_wave_number * self.step))
         return max(1, int(steps))
 
-    def _watch(self, stepper: Stepper, wave: Wave) -> None:
+    def _unresolved(self, stepper: Stepper, wave: Wave) -> Mesh | None:
+        """A finer mesh, if the wave has met a feature of V that is too narrow for this one."""
         flat, negligible = wave.reshape(len(wave), -1), self.quality.negligible
-        if len(stepper.rough) and self.rough_at is None:
-            weights = squares(flat[:, stepper.rough]).sum(axis=0)
-            if weights.sum() > negligible:
-                self.rough_at = self.mesh.points[stepper.rough[weights.argmax()]]
-        if len(stepper.undefined):
-            weights = squares(flat[:, stepper.undefined]).sum(axis=0)
-            if weights.sum() > self.quality.tolerance / 10:
-                raise self._undefined_at(self.mesh.points[stepper.undefined[weights.argmax()]])
+
+        def busiest(cells: NDArray[np.intp], least: float) -> Array | None:
+            if len(cells) and (weights := squares(flat[:, cells]).sum(axis=0)).sum() > least:
+                return np.asarray(self.mesh.points[cells[weights.argmax()]])
+            return None
+
+        if (point := busiest(stepper.undefined, self.quality.tolerance / 10)) is not None:
+            raise self._undefined_at(point)
+        if self.rough_at is None:
+            self.rough_at = busiest(stepper.rough.jumps, negligible)
+        for index, cells in enumerate(stepper.rough.narrow):
+            if self.rough_at is None and busiest(cells, 10 * negligible) is not None:
+                axis = self.mesh.axes[index].finer(_FINER[2])
+                self.resolving[index] = TRUSTED * axis.top_wave_number
+                return self.mesh.with_axis(index, axis)
+        return None
 
     def _undefined_at(self, point: Array) -> InputError:
         scenario = self.equation.scenario

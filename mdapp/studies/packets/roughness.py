@@ -28,15 +28,21 @@ class Bounds(NamedTuple):
     slight: float  # an energy too small to matter
 
 
+class Roughness(NamedTuple):
+    jumps: NDArray[np.intp]  # cells that no mesh would resolve
+    narrow: list[NDArray[np.intp]]  # for each axis, cells that a finer one would
+
+
 def smooth_out(
     equation: Equation, mesh: Mesh, bounds: Bounds, levels: Array, states: Wave
-) -> Pausing[NDArray[np.intp]]:
-    """Puts means in place of the levels and states of such cells. Returns those that no mesh would resolve.
+) -> Pausing[Roughness]:
+    """Puts means in place of the levels and states of such cells.
 
     A mean keeps a jump in its place, and a spike's area, wherever the centres of the cells fall.
     """
     floor, ceiling, height, slight = bounds
-    cells, dimensions = (yield from _rough_cells(equation, mesh, slight, ceiling)), equation.dimensions
+    is_rough = yield from _rough_cells(equation, mesh, slight, ceiling)
+    cells, dimensions = np.flatnonzero(is_rough.any(axis=0)), equation.dimensions
     affordable = (_MAX_ENTRIES / (equation.states**2 * max(len(cells), 1))) ** (1 / dimensions)
     parts = int(np.clip(affordable, 3, _PARTS[dimensions]))
     offsets, is_jump = mesh.offsets(parts), np.zeros(len(cells), bool)
@@ -44,6 +50,8 @@ def smooth_out(
         inner, vectors = diagonalised(equation.matrices(mesh.points[cells[block], None] + offsets))
         v = with_levels(inner.clip(floor - 100 * height, ceiling + 100 * height), vectors)
         levels[cells[block]], states[cells[block]] = diagonalised(v.mean(axis=1))
+        # Looking a little beyond the cell finds a jump on its edge.
+        inner, vectors = diagonalised(equation.matrices(mesh.points[cells[block], None] + 1.25 * offsets))
         v = with_levels(inner.clip(floor, ceiling), vectors)
         change = np.abs(v - v[:, :1]).max(axis=(1, 2, 3))
         for axis in range(1, 1 + dimensions):
@@ -61,25 +69,26 @@ def smooth_out(
                     np.tensordot(_CUBIC, with_levels(inner, vectors), 1)
                 )
             yield
-    return cells[is_jump]
+    is_rough[:, cells[is_jump]] = False
+    return Roughness(cells[is_jump], [np.flatnonzero(along) for along in is_rough])
 
 
-def _rough_cells(equation: Equation, mesh: Mesh, slight: float, ceiling: float) -> Pausing[NDArray[np.intp]]:
-    """Those across which some entry of V is far from a parabola, and which are not all wall."""
+def _rough_cells(equation: Equation, mesh: Mesh, slight: float, ceiling: float) -> Pausing[NDArray[np.bool_]]:
+    """For each axis and cell: whether an entry of V that the packet can feel is far from a parabola."""
     count = _PROBES[equation.dimensions] if equation.states <= 8 else 5
-    is_rough = np.zeros(mesh.size, bool)
-    for stride in np.diag(mesh.spacings):
+    is_rough = np.zeros((equation.dimensions, mesh.size), bool)
+    for index, stride in enumerate(np.diag(mesh.spacings)):
         offsets = np.linspace(-0.5, 0.5, count)[:, None, None] * stride
         for block in equation.blocks(mesh.size, count // 4):
             v = equation.matrices(mesh.points[block] + offsets).transpose(2, 3, 0, 1)
             misfit = np.abs(_beyond_parabola(count) @ v).max(axis=2)
             is_odd = misfit > slight
             if is_odd.any():
-                is_odd &= misfit > 0.05 * np.abs(v - v[:, :, :1]).max(axis=2)
-                is_wall = (np.einsum("iiqp->iqp", v).real > ceiling).all(axis=(0, 1))
-                is_rough[block] |= is_odd.any(axis=(0, 1)) & ~is_wall
+                is_odd &= misfit > 0.03 * np.abs(v - v[:, :, :1]).max(axis=2)
+                is_open = (np.einsum("iiqp->iqp", v).real < ceiling).any(axis=1)
+                is_rough[index, block] = (is_odd & (is_open | is_open[:, None])).any(axis=(0, 1))
             yield
-    return np.flatnonzero(is_rough)
+    return is_rough
 
 
 @cache

@@ -132,7 +132,8 @@ class PacketRun:
     def _after(self, flight: Flight, error: float) -> Plan:
         """The next flight, on a mesh cut to where this one went."""
         equation, box, shorter = self._equation, flight.visited.copy(), self._quality.shorter
-        wave_numbers = flight.wave_numbers * 1.1 ** (self._flights + (equation.dimensions == 1))
+        wave_numbers = np.maximum(flight.wave_numbers, flight.resolving)
+        wave_numbers *= 1.1 ** (self._flights + (equation.dimensions == 1))
         if error < math.inf:
             shorter = float(np.clip(1.2 * math.sqrt(error / self._quality.aim), 1.5, 3))
         if flight.rough_at is not None:
@@ -147,6 +148,7 @@ class PacketRun:
             _screen(flight),
             flight.rough_at,
             flight.busy,
+            flight.resolving,
         )
 
     def _report(self, flight: Flight, error: float) -> Packet:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from mdapp.studies.packets.equation import WALL, Equation, with_levels
 from mdapp.studies.packets.mesh import Mesh, Pausing, Wave, applied, spectrum_of, wave_of
-from mdapp.studies.packets.roughness import Bounds, smooth_out
+from mdapp.studies.packets.roughness import Bounds, Roughness, smooth_out
 from mdapp.studies.packets.start import Start
 
 _WALL_PHASE = 2.0  # in one step; at 2 pi a wall would not be felt at all
@@ -22,8 +22,8 @@ class Stepper:
     half_kinetic: Wave
     kinetic: Wave
     potential: Wave  # exp(-i V dt), shape (n, n, *sizes)
-    rough: NDArray[np.intp]  # the cells with a jump or a spike
-    undefined: NDArray[np.intp]  # those in which the matrix is not finite
+    rough: Roughness
+    undefined: NDArray[np.intp]  # the cells in which the matrix is not finite
 
     def advanced(self, spectrum: Wave, steps: int, is_first: bool, is_last: bool) -> Wave:
         """Between the first and the last call, the spectrum is half a kinetic step ahead."""
