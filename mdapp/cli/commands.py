@@ -87,6 +87,8 @@ def _print_summary(summary: Summary, scenario: Scenario, *, as_json: bool) -> No
     rest = {key: value for key, value in summary.items() if key not in ("populations", "stderr", *_SIDES)}
     if scenario.units:
         rest["units"] = ", ".join(f"{kind}={unit}" for kind, unit in scenario.units.items())
+    if "box" in rest:
+        rest["box"] = [" to ".join(tables.cell_text(float(end), 4) for end in side) for side in rest["box"]]
     _print_table(["quantity", "value"], tables.flattened(rest).items())
     errors = summary.get("stderr", {})
     columns = [

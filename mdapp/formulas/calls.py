@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _BRACKETS = ("(", "[", "{")
 _ARGUMENTS = ("name", "constant", "number", "|", LEFT_BAR, r"\frac")  # that need no brackets
 _STEPS = ("theta", "Theta", "H")  # the usual names of Heaviside's function
+_RECIPROCALS = {"sec": "cos", "csc": "sin", "cot": "tan", "sech": "cosh", "csch": "sinh", "coth": "tanh"}
 _CASTS = ("dble", "float")
 
 
@@ -39,10 +40,15 @@ def call_or_name(parser: Parser) -> Node:
         if name in _CASTS and name not in scope:
             return parser.bracketed()[0]
         _check_is_factor(parser, token, name)
-    if name not in scope and name[1:] and name[-1] == "e" and _has_exponent_of_e(parser):
-        stem = token.text[:-1]
-        problem = f"'{name}' has no value, and may be a product with e"
-        raise parser.refusal(problem, token.start, token.end, f"{stem} e", f"({name})")
+    if name not in scope and (name == "E" or name[1:].endswith("e")) and _has_exponent_of_e(parser):
+        problem = f"'{name}' has no value, and may stand for a power of e"
+        raise parser.refusal(problem, token.start, token.end, f"{name[:-1]} e".strip(), f"({name})")
+    label = parser.tokens[parser.at : parser.at + 6]
+    if "".join(each.kind for each in label) in ("^{(number)}", "^{(name)}"):  # as in kappa^{(1)}
+        parser.at += len(label)
+        power = f"{parser.text[token.start : token.end]}^{{{label[3].text}}}"
+        stem, _, index = token.text.partition("_")
+        raise parser.ambiguous(token.start, f" {stem}_{{{index}{',' * bool(index)}{label[3].text}}}", power)
     return node("name", token, text=name)
 
 
@@ -63,6 +69,7 @@ def _split_product(parser: Parser) -> None:
     has_exponent = parser.tokens[parser.at + 1].kind == "^"
 
     def is_known(part: str) -> bool:
+        parser.spend()
         is_constant = (part == "e" and has_exponent and name[-1] == "e") or (part == "i" and name[0] == "i")
         return "_" not in (part[0], part[-1]) and (is_constant or scope.knows(part))
 
@@ -133,7 +140,7 @@ def _looks_like_function(name: str) -> bool:
         return symbol in (*_STEPS, "delta", "Gamma")
     stem = name.partition("_")[0].rstrip("0123456789")
     is_word = len(stem) > 2 and stem not in spelling.GREEK.values()
-    return is_word or name in (*_STEPS, "e") or (len(stem) > 1 and bool(_nearest_function(name)))
+    return is_word or name in (*_STEPS, "e", "f") or (len(stem) > 1 and bool(_nearest_function(name)))
 
 
 def _arguments(parser: Parser, token: Token, count: int, most: int = 0) -> list[Node]:
@@ -148,8 +155,15 @@ def _call(parser: Parser, token: Token, function: str) -> Node:
     if parser.since(token.start) == r"\sqrt":
         return constructs.root(parser, token)
     exponent, count = _power_of_function(parser, token, function), FUNCTIONS[function]
-    if parser.next.kind in _BRACKETS:
+    if (opening := parser.next).kind in _BRACKETS:
+        is_unseen = opening.text == "{" and parser.tokens[parser.at + 1].kind != "("  # when it is typeset
         arguments = _arguments(parser, token, count, {"max": 16, "min": 16, "heaviside": 2}.get(function, 0))
+        if is_unseen and parser.text[token.start] == "\\" and parser.next.kind == "^":
+            head, inner = parser.text[token.start : opening.start], parser.since(opening.end)[:-1]
+            caret = parser.take()
+            parser.signed()
+            power = parser.since(caret.start)
+            raise parser.ambiguous(token.start, f"{head}({inner}{power})", f"{head}({inner}){power}")
     elif count == 1:
         arguments = [_bare_argument(parser, token)]
     else:
@@ -185,6 +199,7 @@ def _power_of_function(parser: Parser, token: Token, function: str) -> Node | No
         parser.nested(lambda: _bare_argument(parser, token) if is_bare else parser.atom())
         inner = f"({parser.since(start).strip()})" if is_bare else parser.since(start).strip()
         inverse = [f"arc{function}{inner}"] if function_named(f"arc{function}") else []
+        inverse += [f"arc{_RECIPROCALS[function]}(1/{inner})"] if function in _RECIPROCALS else []
         raise parser.ambiguous(token.start, *inverse, f"(1/{function}{inner})")
     return exponent
 
@@ -204,7 +219,8 @@ def _bare_argument(parser: Parser, function: Token) -> Node:
     if first.kind not in _ARGUMENTS or is_function(first):
         raise parser.unexpected("'('")
     tree = last = parser.signed()
-    while at_name() and not is_root:
+    is_constant = is_root or (first.kind == "number" and function.text in ("ln", "log"))  # as in 4 ln 2 x²
+    while at_name() and not is_constant:
         is_spelt_on = parser.touches and last.kind == "name" and "\\" not in parser.since(last.position - 1)
         if not (last.kind == "number" or last.text == "pi" or is_spelt_on):
             break

@@ -51,11 +51,15 @@ class Cursor:
         return self.text[start : self.last_end]
 
     def take(self) -> Token:
-        self.at, self._budget.tokens = self.at + 1, self._budget.tokens - 1
+        self.spend()
+        self.at += 1
+        return self.tokens[self.at - 1]
+
+    def spend(self) -> None:
+        self._budget.tokens -= 1
         if self._budget.tokens < 0:
             problem = f"with its sums written out, a model may have at most {MAX_TOKENS} parts"
-            raise FormulaError(problem, self.last_end)
-        return self.tokens[self.at - 1]
+            raise FormulaError(problem, self.next.start + 1)
 
     def skip(self, *kinds: str) -> bool:
         return self.next.kind in kinds and bool(self.take())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from typing import NamedTuple
@@ -11,7 +11,7 @@ from typing import NamedTuple
 from mdapp.formulas.cursor import Budget
 from mdapp.formulas.names import Vocabulary
 from mdapp.formulas.parser import parse
-from mdapp.formulas.spelling import function_named, is_reserved
+from mdapp.formulas.spelling import function_named, is_reserved, symbol_of
 from mdapp.formulas.tokens import FormulaError, tokens
 from mdapp.formulas.tree import Node, names
 from mdapp.inputs.specs import InputError, quoted
@@ -97,6 +97,21 @@ def _definition(text: str) -> _Statement:
     return found
 
 
+def _labelled(text: str) -> tuple[list[_Statement], str]:
+    """The labels of an entry such as `V_12 = V_21 = c x`, each as a definition, and its formula."""
+    labels: list[_Statement] = []
+    while len(labels) < 2 and (label := _statement(text)):
+        labels, text = [*labels, label], label.formula
+    return [label._replace(formula=text) for label in labels], text
+
+
+def _symbols(text: str) -> set[str]:
+    try:
+        return {symbol_of(token.text) for token in tokens(text) if token.kind == "name"}
+    except FormulaError:  # the parser reports it
+        return set()
+
+
 class ParsedMatrix:
     """An entry may begin with definitions too, each ended by a semicolon. They hold in all entries.
 
@@ -104,7 +119,7 @@ class ParsedMatrix:
     """
 
     def __init__(
-        self, entries: Sequence[Sequence[str]], definitions: Sequence[str], known: Iterable[str]
+        self, entries: Sequence[Sequence[str]], definitions: Sequence[str], known: Collection[str]
     ) -> None:
         split = {
             (i, j): statements(entry) or [""] for i, row in enumerate(entries) for j, entry in enumerate(row)
@@ -114,6 +129,19 @@ class ParsedMatrix:
         self._declare(heads, "", [each.strip() for each in definitions], len(definitions))
         for place, parts in split.items():
             self._declare(heads, f"{entry_name(*place)}, ", parts, len(parts) - 1)
+        labelled = {place: _labelled(parts[-1]) for place, parts in split.items()}
+        if any(labels for labels, _ in labelled.values()):  # as in V_22 = -V_11
+            used = set[str]().union(*(_symbols(text) for _, text in labelled.values()))
+            for place, (labels, text) in labelled.items():
+                whole = partial(_replaced, split[place], len(split[place]) - 1, text)
+                for label in labels:
+                    if label.name in known or symbol_of(label.name) in _symbols(text):
+                        problem = f"ends with a definition of {quoted(label.name)}"
+                        raise InputError(
+                            "potential", f"{entry_name(*place)} {problem}; add a semicolon and the formula"
+                        )
+                    if symbol_of(label.name) in used:
+                        self._add(heads, label, Source(entry_name(*place), text, whole))
         vocabulary = Vocabulary(
             frozenset(known) | {name for name, head in heads.items() if not head.arguments},
             tuple((name, len(head.arguments)) for name, head in heads.items() if head.arguments),
@@ -130,25 +158,25 @@ class ParsedMatrix:
         }
         self.entries: dict[tuple[int, int], Node] = {}
         for place, parts in split.items():
-            label = _statement(parts[-1])  # such as V_11 =
-            text = label.formula if label else parts[-1]
+            _, text = labelled[place]
             whole = partial(_replaced, parts, len(parts) - 1, text)
             self._sources[place] = Source(entry_name(*place), text, whole)
             self.entries[place] = self._parsed(place, vocabulary)
-            if label and (label.name in vocabulary.names or label.name in names(self.entries[place])):
-                problem = f"ends with a definition of {quoted(label.name)}; add a semicolon and the formula"
-                raise InputError("potential", f"{entry_name(*place)} {problem}")
 
     def _declare(self, heads: dict[str, _Statement], place: str, parts: Sequence[str], count: int) -> None:
         for k, text in enumerate(parts[:count]):
             head = _definition(text)
-            if heads.setdefault(head.name, head) != head:
-                raise InputError("potential", f"there are two definitions of {quoted(head.name)}")
-            if len(heads) > MAX_DEFINITIONS:
-                raise InputError("potential", f"there may be at most {MAX_DEFINITIONS} definitions")
             whole = partial(_replaced, parts, k, head.formula)
-            source = Source(f"{place}the definition of {quoted(head.name)}", head.formula, whole)
-            self._sources.setdefault(head.name, source)
+            self._add(
+                heads, head, Source(f"{place}the definition of {quoted(head.name)}", head.formula, whole)
+            )
+
+    def _add(self, heads: dict[str, _Statement], head: _Statement, source: Source) -> None:
+        if heads.setdefault(head.name, head) != head:
+            raise InputError("potential", f"there are two definitions of {quoted(head.name)}")
+        if len(heads) > MAX_DEFINITIONS:
+            raise InputError("potential", f"there may be at most {MAX_DEFINITIONS} definitions")
+        self._sources.setdefault(head.name, source)
 
     def _parsed(self, key: str | tuple[int, int], vocabulary: Vocabulary) -> Node:
         place, text, whole = self._sources[key]

@@ -14,7 +14,7 @@ from scipy import special
 
 from mdapp.inputs.specs import InputError
 
-MAX_NODES = 150_000
+MAX_NODES = 100_000
 _MAX_CHAIN_RULES = 1_000_000
 
 

@@ -48,7 +48,10 @@ class FormulaMatrix:
         self._names, self._factors = (coordinates, parameters), factors
         self._observables = [parse(text, Vocabulary(frozenset(coordinates))) for text in observables]
         self.parsed = ParsedMatrix(entries, definitions, [*coordinates, *parameters])
-        self.is_real = all(part.equals(0) for part in self._lowered()[1][1::2])
+        parts = self._lowered()[1]
+        self.is_real = all(part.equals(0) for part in parts[1::2])
+        # How many depend on a coordinate: the cost of one evaluation.
+        self.operations = sum(node.varies for node in parts[0].graph.needed_for(parts))
 
     def _lowered(self, for_kernel: bool = True) -> tuple[list[Expr], list[Expr]]:
         """The observables, and the real and imaginary part of each entry, row by row.

@@ -37,6 +37,7 @@ _ALIASES = _RESERVED_ALIASES | {
     "power": "pow",
     "step": "heaviside",
     "cosec": "csc",
+    "lg": "log10",
 }
 
 

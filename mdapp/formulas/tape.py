@@ -40,6 +40,10 @@ class Tape:
         self.outputs = np.array([register[node] for node in outputs], dtype=np.int64)
         self._remembered = lru_cache(maxsize=32)(self._work_out)
         self.inputs = coordinates + len(self._constants)
+        last_use = {register: k for k, (_, *operands) in enumerate(rows) for register in operands}
+        self._spent: list[list[int]] = [[] for _ in rows]  # the registers that no later step needs
+        for spent in last_use.keys() - set(self.outputs.tolist()):
+            self._spent[last_use[spent]].append(spent)
 
     def constants(self, parameters: Sequence[float]) -> NDArray[np.float64]:
         return self._remembered(tuple(parameters))
@@ -55,16 +59,19 @@ class Tape:
                     values[node] = parameters[int(node.value)] if is_parameter else node.value
         return np.array([values[node] for node in self._constants], dtype=float)
 
-    def registers(self, x: Positions, parameters: Sequence[float]) -> list[Any]:
+    def registers(self, x: Positions, parameters: Sequence[float], *, keep: bool = True) -> list[Any]:
+        """Without `keep` only the outputs remain, or a long formula on a grid would fill the memory."""
         registers: list[Any] = [*coordinates_of(x), *self.constants(parameters)]
         with np.errstate(all="ignore"):
-            for function, a, b in self._steps:
+            for (function, a, b), spent in zip(self._steps, self._spent, strict=True):
                 registers.append(function(registers[a], registers[b]))
+                for k in () if keep else spent:
+                    registers[k] = None
         return registers
 
     def evaluate(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.float64]:
         """The outputs, shape (outputs, ...)."""
-        registers = self.registers(x, parameters)
+        registers = self.registers(x, parameters, keep=False)
         shape = np.broadcast_shapes(*(each.shape for each in x)) if isinstance(x, tuple) else x.shape[:-1]
         values = np.empty((len(self.outputs), *shape))
         for i, output in enumerate(self.outputs):

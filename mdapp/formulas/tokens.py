@@ -63,12 +63,12 @@ _PHRASES = {
     END_OF_CASES: r"\\end\{d?cases\}|\\end\{array\}\s*\\right\s*\.",
     LEFT_BAR: rf"\\(?:left|[bB]igg?l){_BAR}|\\lvert",
     RIGHT_BAR: rf"\\(?:right|[bB]igg?r){_BAR}|\\rvert",
-    r"\\": r"\\\\(?:\[[0-9.]+(?:pt|ex|em|mm)\])?",
+    r"\\": r"\\\\(?![\s$]*\Z)(?:\[[0-9.]+(?:pt|ex|em|mm)\])?",
     r"\sum": r"Σ(?=_\{\w+\s*=)",
 }
 _TOKEN = re.compile(
     "|".join(f"(?P<phrase{k}>{pattern})" for k, pattern in enumerate(_PHRASES.values()))
-    + r"|(?P<space>\s+|[$\u200b\u2061\u2062]|\\[,;:! \[\]()]|[.,](?=[\s$]*\Z)"
+    + r"|(?P<space>\s+|[$\u200b\u2061\u2062]|\\[,;:! \[\]()]|(?:[.,]|\\\\)(?=[\s$]*\Z)"
     r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|limits|rm)(?![a-zA-Z]))"
     r"|(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+|[dD][-+]?[0-9]+(?![.0-9]))?)"
     r"(?:(?P<imaginary>j\b)|_(?:[dw]p|real64)\b)?"
@@ -81,11 +81,13 @@ _TOKEN = re.compile(
     r"|(?P<other>.)",
     re.DOTALL,
 )
+_POWER_THEN_INDEX = re.compile(r"(\^(?:[0-9]|\{[\w-]{1,8}\}))(_(?:[0-9]|\w\b|\{[\w=, ]{1,20}\}))")
 _PHRASE_KINDS = {f"phrase{k}": kind for k, kind in enumerate(_PHRASES)}
 
 
 def plain(text: str) -> str:
     """As long as the text, so that positions hold. A tilde is a space in LaTeX, but `not` in Python."""
+    text = _POWER_THEN_INDEX.sub(r"\2\1", text)
     return text.translate(_PLAIN | {ord("~"): " "} if "\\" in text else _PLAIN)
 
 

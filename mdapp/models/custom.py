@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from mdapp.formulas import spelling
-from mdapp.formulas.definitions import ParsedMatrix, entry_name, statements
+from mdapp.formulas.definitions import MAX_DEFINITIONS, ParsedMatrix, entry_name, statements
 from mdapp.formulas.lowering import CONSTANTS
 from mdapp.formulas.matrix import FormulaMatrix
 from mdapp.formulas.names import mended
@@ -27,6 +27,7 @@ MAX_COORDINATES = 512
 MAX_PARAMETERS = 2048
 MAX_TOTAL_LENGTH = 200_000
 MAX_GRADIENT_ENTRIES = 2**17  # states² times coordinates
+OPERATIONS_PER_STATE, OPERATIONS_PER_COORDINATE = 2000, 100
 _MOST_SUSPECTS = 32
 _KEYS = ("coordinates", "matrix", "definitions", "periodic")
 _PARAMETER_LIMITS = (-1e100, 1e100)
@@ -60,6 +61,8 @@ def _statements(key: str, value: object) -> tuple[str, ...]:
         value = [f"{name} = {formula}" for name, formula in value.items()]
     if isinstance(value, str):
         value = statements(value.replace(",", ";") if key == "periodic" else value)
+    if isinstance(value, list | tuple) and len(value) > MAX_DEFINITIONS:
+        raise InputError("potential", f"'{key}' may have at most {MAX_DEFINITIONS} items")
     if not isinstance(value, list | tuple) or not all(isinstance(each, str) for each in value):
         raise InputError("potential", f"'{key}' must be a list of texts, such as [\"name = formula\"]")
     return tuple(each.strip() for each in value if each.strip())
@@ -198,7 +201,7 @@ def _custom_model(
     x, y = coordinates[0], coordinates[min(1, len(coordinates) - 1)]
     others = (f"abs({x})", f"cos(2*{x})") if x == y else (f"{y}^2", f"sin({x}*{y})")
     t_end = float(f"{2000 / system.size('time'):.1g}") if system else 10.0
-    return Custom(
+    model = Custom(
         name="custom",
         is_typed=True,
         title="Your own potential",
@@ -215,3 +218,10 @@ def _custom_model(
         t_end=t_end,
         sliders={"t_end": (t_end / 10, t_end * (30 if system else 200)), "x0": (-5, 5)},
     )
+    most = OPERATIONS_PER_STATE * len(matrix) + OPERATIONS_PER_COORDINATE * len(coordinates)
+    if model.formulas.operations > most:
+        problem = (
+            f"takes {model.formulas.operations} operations to evaluate, and one of its size may take {most}"
+        )
+        raise InputError("potential", f"the matrix {problem}")
+    return model

@@ -11,6 +11,7 @@ from mdapp.models.paths import Terrain
 _WALKERS = 48
 _STEPS = 24
 _LINE = np.arange(1, 9) / 8
+_MOST_MOVED = 100  # coordinates in the search for a far end, whose cost grows with their cube
 _FAR = 1e4  # widths of the well: a side that is open this far counts as open
 
 
@@ -45,10 +46,11 @@ def explore(terrain: Terrain, start: Array) -> tuple[Array, Array]:
 def _widths(terrain: Terrain, start: Array) -> Array:
     """Of the region along each axis through the start, to within a factor of two."""
     distances, widths = 2.0 ** np.arange(-30, 31), []
-    for axis in np.eye(len(start)):
-        allowed = terrain.excess(start + np.outer([-1, 1], distances)[..., None] * axis) <= 0
-        steps = allowed.cumprod(axis=1).sum(axis=1)
-        widths.append(distances[steps[steps < len(distances)]].max(initial=0))
+    together = max(1, 32 // terrain.model.psi_shape[1])  # a long formula costs as much for one point as many
+    for axes in np.array_split(np.eye(len(start)), -(-len(start) // together)):
+        offsets = np.outer([-1, 1], distances)[..., None] * axes[:, None, None]
+        for steps in (terrain.excess(start + offsets) <= 0).cumprod(axis=-1).sum(axis=-1):
+            widths.append(distances[steps[steps < len(distances)]].max(initial=0))
     found = np.array(widths)
     # An axis may be open, or touch the rim at the start.
     usual = found.max() if found.max() > distances[0] else 1.0
@@ -75,20 +77,20 @@ def _walk(terrain: Terrain, start: Array, widths: Array) -> Array:
     return np.vstack(trail)
 
 
-def _slope(terrain: Terrain, x: Array, widths: Array) -> Array:
-    """Of lambda0, for each width."""
-    steps = 1e-5 * np.diag(widths)
+def _slope(terrain: Terrain, x: Array, moves: Array) -> Array:
+    """Of lambda0, for each row of `moves`."""
+    steps = 1e-5 * moves
     ahead, behind = terrain.excess(np.array([x + steps, x - steps]))
     return np.asarray(np.nan_to_num(ahead - behind) / 2e-5)
 
 
 def _bottom(terrain: Terrain, x: Array, widths: Array) -> Array:
     """The lowest point within a few widths."""
-    scale = max(float(np.abs(_slope(terrain, x, widths)).max()), -float(terrain.excess(x)), 1e-300)
+    scale = max(float(np.abs(_slope(terrain, x, np.diag(widths))).max()), -float(terrain.excess(x)), 1e-300)
     best = optimize.minimize(
         lambda u: float(terrain.excess(x + u * widths)) / scale,
         np.zeros(len(x)),
-        jac=lambda u: _slope(terrain, x + u * widths, widths) / scale,
+        jac=lambda u: _slope(terrain, x + u * widths, np.diag(widths)) / scale,
         method="L-BFGS-B",
         bounds=[(-4, 4)] * len(x),
         options={"maxiter": 60},
@@ -99,22 +101,26 @@ def _bottom(terrain: Terrain, x: Array, widths: Array) -> Array:
 
 def _furthest(terrain: Terrain, x: Array, widths: Array, depth: float, k: int, sign: int) -> Array:
     """Pushes coordinate k as far as the energy allows, in stages too short to leap into another well."""
-    aim, stage = -sign * np.eye(len(x))[k], 0.25
+    moves = np.diag(widths)
+    if len(x) > _MOST_MOVED:  # those that the plotted coordinates pull on most
+        pull = np.abs(_slope(terrain, x + 0.1 * moves[k], moves) - _slope(terrain, x, moves))
+        moves = moves[[0, 1, *2 + np.argsort(-pull[2:])[: _MOST_MOVED // 2]]]
+    aim, stage = -sign * np.eye(len(moves))[k], 0.25
     for _ in range(24):
         best = optimize.minimize(
             lambda u: aim @ u,
-            np.zeros(len(x)),
+            np.zeros(len(moves)),
             jac=lambda u: aim,
             method="SLSQP",
-            bounds=[(-stage, stage)] * len(x),
+            bounds=[(-stage, stage)] * len(moves),
             constraints={
                 "type": "ineq",
-                "fun": lambda u, x=x: -float(terrain.excess(x + u * widths)) / depth,
-                "jac": lambda u, x=x: -_slope(terrain, x + u * widths, widths) / depth,
+                "fun": lambda u, x=x: -float(terrain.excess(x + u @ moves)) / depth,
+                "jac": lambda u, x=x: -_slope(terrain, x + u @ moves, moves) / depth,
             },
             options={"maxiter": 40, "ftol": 1e-4},
         )
-        end = x + best.x * widths
+        end = x + best.x @ moves
         if not terrain.excess(end) <= 1e-2 * depth:
             stage /= 4
             if stage < 1e-2:

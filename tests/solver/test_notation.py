@@ -146,6 +146,10 @@ READ = [
     (lambda x, y: c1 * x + c2 * x**2 + c3 * x**3, [r"N = 3; \sum\limits_{n=0}^{N-1} c_{n+1} x^{n+1}"]),
     (lambda x, y: (c1 * c2 + c1 * c3 + c2 * c3) * x, [r"\sum_{i=1}^{3}\sum_{j=i+1}^{3} c_ic_j x"]),
     (lambda x, y: cos(x) + cos(3 * x), [r"\sum_{j=1}^2 \cos((2j-1)x)"]),
+    (
+        lambda x, y: c1**2 * x + c2**2 * x,
+        [r"V_{12} &= V_{21} = c^2_1x + c^{2}_{2}x \\", r"\sum^{2}_{j=1} c^2_j x"],
+    ),
     (lambda x, y: -3e7 * tanh(x), ["-3e7 tanh x", "−3·10⁷ tanh(x)"]),
 ]
 
@@ -178,6 +182,10 @@ AMBIGUOUS = {
     "sin^{-1}(x/2)": (lambda x, y: asin(x / 2), lambda x, y: 1 / sin(x / 2)),
     "Acos(x/2)": (lambda x, y: A * cos(x / 2), lambda x, y: acos(x / 2)),
     "Dexp(-x)": (lambda x, y: D * exp(-x), lambda x, y: exp(-x)),
+    "4 ln 2 x²": (lambda x, y: 4 * log(2 * x * x), lambda x, y: 4 * log(2) * x * x),
+    r"\sin{x}^2": (lambda x, y: sin(x * x), lambda x, y: sin(x) ** 2),
+    "y c^{(2)}": (lambda x, y: c2 * y, None),
+    "E^(-x)": (lambda x, y: exp(-x), None),
     "sine(x)": (lambda x, y: sin(x), None),
     "Bexp(-x)": (lambda x, y: B * exp(-x), None),
     "Ae^(-x)": (lambda x, y: A * exp(-x), None),
@@ -265,6 +273,13 @@ def test_what_cannot_be_read_is_refused(entry, message):
         Scenario(potential=potential(entry), parameters=parameters)
 
 
+@pytest.mark.parametrize("of", ["", "(x)"])
+def test_an_entry_may_use_the_label_of_another(of):
+    matrix = [[f"V_{{11}}{of} = x^3", f"V_{{12}}{of} = 1/4"], [f"V12{of}", f"V_{{22}}{of} = -V_{{11}}{of}"]]
+    model = Scenario(potential={"matrix": matrix}).definition
+    assert model.values(np.array([2.0]), {}).tolist() == [[8, 0.25], [0.25, -8]]
+
+
 def test_cases_cover_their_borders_and_no_more():
     model, _ = model_of(r"\begin{cases} 1 & x < -1 \\ 2 & -1 < x < 1 \\ 3 & 1 < x < 2 \end{cases}")
     values = model.values((np.array([-2, -1, 0, 1, 1.5, 3]), np.zeros(1)), {}).ravel()
@@ -291,6 +306,8 @@ def test_the_kernels_agree_with_numpy(entry, states):
     "entry",
     [
         pytest.param(r"\sum_{i=1}^{9999}\sum_{j=1}^{9999} x", id="sums"),
+        pytest.param(r"\sum_{i=1}^{2000} \cos(i x)", id="series"),
+        pytest.param(r"\sum_{i=1}^{9999} xxxxxxxxxxxxxxxxxxxxxxq", id="splits"),
         pytest.param(r"\frac" * 9000, id="fractions"),
         pytest.param("sin^" * 9000, id="powers"),
         pytest.param("x if x else " * 4000, id="conditions"),
@@ -383,3 +400,12 @@ def test_a_spin_boson_bath_of_100_modes(form, written, tmp_path):
     result = simulate(load_scenario(path))
     assert result.populations("diabatic")[-1] == pytest.approx(np.abs(exact[200:]) ** 2, abs=2e-3)
     assert result.x[-1] == pytest.approx(exact[:100].real, abs=1e-2)
+
+
+@pytest.mark.slow
+def test_the_region_of_many_modes_is_found_through_those_that_are_coupled():
+    matrix = r"\sum_{j=1}^{120} x_j^2/2 + 0.8 x_1 x_{117}"
+    potential = {"coordinates": [f"x{j}" for j in range(1, 121)], "matrix": matrix}
+    box = Scenario(potential=potential, x0=[0] * 120, energy=2, t_end=1).region.box
+    reach = np.sqrt([4 / (1 - 0.8**2), 4])
+    assert box[:, 1] == pytest.approx(1.16 * reach, rel=0.02)  # with its margin
