@@ -51,7 +51,7 @@ class FormulaMatrix:
         parts = self._lowered()[1]
         self.is_real = all(part.equals(0) for part in parts[1::2])
         # How many depend on a coordinate: the cost of one evaluation.
-        self.operations = sum(node.varies for node in parts[0].graph.needed_for(parts))
+        self.operations = sum(node.varies for node in parts[0].graph.needed_for(parts)) if parts else 0
 
     def _lowered(self, for_kernel: bool = True) -> tuple[list[Expr], list[Expr]]:
         """The observables, and the real and imaginary part of each entry, row by row.
