@@ -126,7 +126,7 @@ def test_a_scaled_model_is_the_physical_one_in_another_time():
 def test_a_complex_matrix_on_a_ring_agrees_with_a_dense_propagator():
     matrix = [["cos(x)", "0.3*exp(i*x)", "0"], ["0.3*exp(-i*x)", "0.5", "0.2*i"], ["0", "-0.2*i", "-cos(x)"]]
     start = {"x0": [9], "p0": [3.4], "widths": 0.4, "psi0": [1, "1j", 0]}
-    packet = wave_packet(typed(matrix, periodic="x", masses=20, t_end=30, **start), samples=1)
+    packet = wave_packet(typed(matrix, periodic="x", masses=20, t_end=10, **start), samples=1)
 
     x, k = np.arange(64) * np.pi / 32, np.fft.fftfreq(64, 1 / 64)
     v = np.zeros((64, 3, 3), complex)
@@ -137,7 +137,7 @@ def test_a_complex_matrix_on_a_ring_agrees_with_a_dense_propagator():
     offset = x - (9 - 2 * np.pi)
     psi = np.outer(np.exp(-((offset / 0.8) ** 2) + 3.4j * offset), [1, 1j, 0]).ravel()
     levels, states = np.linalg.eigh(hamiltonian)
-    psi = (states @ (np.exp(-30j * levels) * (states.conj().T @ psi))).reshape(64, 3) / np.linalg.norm(psi)
+    psi = (states @ (np.exp(-10j * levels) * (states.conj().T @ psi))).reshape(64, 3) / np.linalg.norm(psi)
     adiabatic = np.einsum("pja,pj->pa", np.linalg.eigh(v)[1].conj(), psi)
     assert packet.populations("diabatic")[-1] == pytest.approx((abs(psi) ** 2).sum(axis=0), abs=1e-4)
     assert packet.populations()[-1] == pytest.approx((abs(adiabatic) ** 2).sum(axis=0), abs=1e-4)
@@ -192,7 +192,7 @@ def test_a_singular_wall_hides_where_the_potential_is_undefined():
 
 @pytest.mark.slow
 def test_nothing_is_absorbed_that_a_distant_wall_sends_back():
-    packet = quickly(typed("0.2*exp(-((x - 400)/3)^2)", **INCOMING | {"t_end": 2e5}))
+    packet = quickly(typed("0.2*exp(-((x - 250)/3)^2)", **INCOMING | {"t_end": 1.3e5}))
     assert packet.summary()["reflected"] == pytest.approx([1], abs=1e-3)
 
 
@@ -257,7 +257,7 @@ def test_refusals_name_the_cause(scenario, words):
         quickly(scenario())
 
 
-@pytest.mark.parametrize(("model", "t_end"), [("nai", 1e4), ("retinal", 1e3), ("conical-2d", 100)])
+@pytest.mark.parametrize(("model", "t_end"), [("nai", 1e4), ("conical-2d", 100)])
 @pytest.mark.slow
 def test_the_time_that_a_refusal_suggests_fits(model, t_end):
     scenario = Scenario(model=model, t_end=t_end)

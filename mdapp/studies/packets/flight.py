@@ -28,7 +28,8 @@ from mdapp.studies.packets.readout import Frame, Readout, readout_on
 from mdapp.studies.packets.start import abrupt_start, start_on
 from mdapp.studies.packets.stepper import Stepper, stepper_on
 
-_TOP_PHASE = 5.0  # of the fastest wave in one step; at 2 pi the step itself would scatter waves into it
+# Of the fastest wave along an axis, in one step. At 2 pi the step itself would scatter waves into it.
+_TOP_PHASE = {1: 5.0, 2: 3.8}
 _FINER, _LONGER = {1: 1.4, 2: 1.25}, {1: 0.6, 2: 0.3}
 _ABSORB_FROM = 1024  # points; a smaller box is cheap enough to grow
 _ABRUPT = 30  # a start that needs this many times the points of its Gaussian has a jump
@@ -89,7 +90,7 @@ class Flight:
     def steps(self) -> int:
         """In each segment."""
         phase = self.equation.top_kinetic_energy(self.mesh) * self.equation.duration / self.segments
-        return max(self.plan.least_steps, math.ceil(min(phase / _TOP_PHASE, 1e30)))
+        return max(self.plan.least_steps, math.ceil(min(phase / _TOP_PHASE[self.equation.dimensions], 1e30)))
 
     @property
     def step(self) -> float:

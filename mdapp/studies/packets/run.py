@@ -24,7 +24,7 @@ _QUALITY = {  # by coordinates and `quick`
     (1, False): Quality(5e-5, 1e-3, 3e-7, 3, 2.5, np.complex128),
     (1, True): Quality(6e-4, 1e-3, 1e-5, 2, 1.7, np.complex128),
     (2, False): Quality(4e-4, 5e-3, 3e-6, 2, 2, np.complex128),
-    (2, True): Quality(3e-3, 5e-3, 1e-4, 1.5, 1.7, np.complex64),
+    (2, True): Quality(3e-3, 5e-3, 1e-5, 1.5, 1.5, np.complex64),
 }
 _SCREEN = {1: 400, 2: 64}
 _MAX_SHOWN = 3e7  # numbers in the density
