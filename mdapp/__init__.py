@@ -10,6 +10,7 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.files import load_scenario
 from mdapp.studies.cheapest import cheapest
 from mdapp.studies.ergodic import ergodic_limits
+from mdapp.studies.packets import wave_packet
 from mdapp.studies.quantum import exact_states
 from mdapp.studies.swarms import swarm
 from mdapp.studies.sweeps import sweep
@@ -27,4 +28,5 @@ __all__ = [
     "simulate_many",
     "swarm",
     "sweep",
+    "wave_packet",
 ]

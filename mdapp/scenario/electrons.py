@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -23,6 +24,8 @@ class Amplitudes(Spec):
 
     def parse(self, value: object) -> tuple[tuple[float, float], ...]:
         value = value[0] if isinstance(value, np.ndarray) and value.ndim == 2 and len(value) == 1 else value
+        if isinstance(value, str) and value.count("[") == value.count("]") > 1:
+            value = [pair.split(",") for pair in re.findall(r"\[([^][]*)\]", value)]
         pairs = tuple(map(self._pair, split_list(self.name, value)))
         if not 1e-100 < math.hypot(*np.ravel(pairs)) < 1e100:
             raise InputError(self.name, "must have a length between 1e-100 and 1e100; it is then normalised")

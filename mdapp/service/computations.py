@@ -208,6 +208,8 @@ class Computations:
             dict(scenario.parameters),
             scenario.energy,
             scenario.x0,
+            scenario.masses,
+            scenario.units,
         )
         answer = self.compute(f"exact {mass} {landscape}", work)
         return Answer([quantum.ExactStates(**each) for each in answer.value or []], answer.done)

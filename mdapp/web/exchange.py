@@ -155,7 +155,8 @@ def _shown(
             key = error.field if error.field in state else key_of(error, state)
             # A slip may well be the cause, and mending it loses less than dropping a key.
             slips = typed.slips(state)
-            if not request.arriving or (slips and key in _UPSET_BY_SLIPS):
+            has_readings = key.startswith("v.") and error.repairs  # so the formula is kept, to be mended
+            if not request.arriving or has_readings or (slips and key in _UPSET_BY_SLIPS):
                 content.notices += [slip.notice for slip in slips]
                 mends = [slip.offers[0] for slip in slips]
                 return content, {key: error.problem}, mends + _repairs(error, key, state), state

@@ -126,7 +126,7 @@ def test_a_run_can_be_continued_from_its_end(model):
     whole = whole.replace(t_end=whole.t_end / 4)
     first = simulate(whole.replace(t_end=whole.t_end / 2))
     rest = first.scenario.replace(x0=first.x[-1], p0=first.p[-1], psi0=first.psi[-1])
-    assert Scenario(**rest.to_dict()) == rest
+    assert Scenario(**rest.to_dict()) == rest == rest.replace(psi0=str(rest.to_dict()["psi0"]))
     second, expected = simulate(rest), simulate(whole)
     assert second.x[-1] == pytest.approx(expected.x[-1], abs=1e-4)
     assert second.populations()[-1] == pytest.approx(expected.populations()[-1], abs=1e-4)

@@ -310,3 +310,15 @@ def test_both_readings_of_a_formula_are_buttons_for_its_entry(visitor, key):
 )
 def test_a_bad_value_in_the_editor_is_flagged_at_its_control(visitor, state, key):
     assert list(visitor.ask(CUSTOM | state)["errors"]) == [key]
+
+
+def test_the_exact_states_of_a_physical_well_have_its_real_mass(visitor):
+    well = {"model": "custom", "template": "oscillator", "p.w": "0.1", "energy": "0.01", "tab": "exact"}
+    headlines = [visitor.settle(well | {"masses.1": mass})["headline"] for mass in ("2000", "8000")]
+    assert [headline.partition(" the exact")[0] for headline in headlines] == ["At M = 2000", "At M = 8000"]
+
+
+def test_a_link_with_an_ambiguous_formula_keeps_it_and_offers_both_readings(visitor):
+    reply = visitor.ask({"model": "custom", "v.1.2": "e^-2x"}, arriving=True)
+    assert reply["state"]["v.1.2"] == "e^-2x"
+    assert [offer["set"]["v.1.2"] for offer in reply["repairs"]] == ["e^(-2x)", "e^(-2) x"]

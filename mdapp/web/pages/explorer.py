@@ -285,7 +285,8 @@ def _ensemble(computations: Computations, content: Content, results: list[Result
 
 
 def _exact_mass(state: State, scenario: Scenario) -> float:
-    return float(read(state, quantum.MASS, 1600 if scenario.definition.dimensions == 1 else 50))
+    usual = scenario.scales.real_mass or (1600 if scenario.definition.dimensions == 1 else 50)
+    return float(read(state, quantum.MASS, usual))
 
 
 def _show_exact(state: State, computations: Computations, content: Content, scene: Scene) -> None:

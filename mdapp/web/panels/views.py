@@ -37,10 +37,8 @@ def why_no_exact_states(scenario: Scenario) -> str:
     """Empty if there are some."""
     if not scenario.definition.has_matrix:
         return "they need a matrix potential"
-    if scenario.definition.system or any(scenario.definition.periods):
-        return (
-            "they are for scaled models without periodic coordinates; the Compare page has the exact packet"
-        )
+    if any(scenario.definition.periods):
+        return "they are for models without periodic coordinates; the Compare page has the exact packet"
     if reason := why_no_limit(scenario):
         return f"they are compared with the ergodic limit, and this run is {reason.lower()}"
     return ""
