@@ -3,11 +3,11 @@ ARG BASE=python:3.12-slim
 FROM ${BASE} AS build
 RUN python3 -m venv /opt/mdapp
 COPY requirements.txt /source/
-RUN /opt/mdapp/bin/pip install --no-cache-dir -r /source/requirements.txt
+RUN /opt/mdapp/bin/pip install --no-cache-dir --only-binary :all: -r /source/requirements.txt
 COPY pyproject.toml README.md /source/
 COPY assets /source/assets
 COPY mdapp /source/mdapp
-RUN /opt/mdapp/bin/pip install --no-cache-dir --no-deps /source
+RUN /opt/mdapp/bin/pip install --no-cache-dir --only-binary :all: -c /source/requirements.txt "/source[cluster]"
 RUN MDAPP_KERNEL_DIR=/opt/mdapp/kernels /opt/mdapp/bin/mdapp compile && chmod -R a+rX /opt/mdapp
 
 FROM ${BASE}

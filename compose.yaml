@@ -8,6 +8,12 @@ services:
       MDAPP_PASSWORD: ${MDAPP_PASSWORD:-}
       MDAPP_PREFIX: ${MDAPP_PREFIX:-/}
       MDAPP_EMBED_FROM: ${MDAPP_EMBED_FROM:-}
+      MDAPP_SCHEDULER: ${MDAPP_SCHEDULER:-}
+      MDAPP_LESSONS: /lessons
+      MDAPP_MOLECULE_DIR: /molecules
+    volumes:
+      - ${MDAPP_LESSONS:-./lessons}:/lessons:ro
+      - ${MDAPP_MOLECULE_DIR:-./molecules}:/molecules:ro
     read_only: true
     tmpfs: [/tmp]
     cap_drop: [ALL]

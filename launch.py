@@ -6,15 +6,28 @@ python launch.py setup     only what the tests and the linters need
 python launch.py run ...   any other mdapp command
 """
 
+from __future__ import annotations
+
 import hashlib
 import os
+import platform
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 PYTHON = str(VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
+# The minor versions of Python 3 for which every pinned package has a wheel. scripts/wheels.py checks it.
+PYTHONS = {
+    ("Linux", "x86_64"): range(11, 16),
+    ("Linux", "arm64"): range(11, 16),
+    ("Darwin", "arm64"): range(11, 16),
+    ("Darwin", "x86_64"): range(11, 14),
+    ("Windows", "x86_64"): range(11, 16),
+    ("Windows", "arm64"): range(14, 15),
+}
 
 
 def run(*command: str) -> None:
@@ -22,40 +35,68 @@ def run(*command: str) -> None:
         raise SystemExit(status)
 
 
-def install(extras: str) -> None:
+def missing_wheels(system: str, machine: str, python: tuple[int, ...], libc: str) -> str | None:
+    """Why the libraries cannot be installed here without a compiler, and what to do."""
+    docker = "or run mdapp with Docker: see docs/hosting.md"
+    version = ".".join(map(str, python))
+    if system == "Linux" and libc != "glibc":
+        return f"Numba has no wheels for a Linux without glibc, such as Alpine. Use another, {docker}."
+    known = PYTHONS.get((system, machine.lower().replace("amd64", "x86_64").replace("aarch64", "arm64")))
+    if not known:
+        return f"Numba has no wheels for {system} on {machine}. Use a 64-bit Python, {docker}."
+    if python[1] not in known:
+        choices = " or ".join(f"3.{minor}" for minor in known)
+        return f"Wheels are missing for Python {version} on {system} {machine}. Use Python {choices}."
+    return None
+
+
+def machine() -> str:
+    """That of this Python, which may be emulated, or of 32 bits."""
+    if sys.maxsize < 2**32:
+        return "32 bits"
+    return sysconfig.get_platform().partition("-")[2] if os.name == "nt" else platform.machine()
+
+
+def pip_install(extras: str) -> bool:
+    """From wheels only: a source build would run for long, and then fail for want of a compiler."""
+    pinned = ["-r", str(ROOT / "requirements.txt"), "-e", f"{ROOT}{extras}"]
+    return not subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--only-binary", ":all:", *pinned])
+
+
+def install(extras: str, optional: tuple[str, ...] = ()) -> None:
     """Skipped when it has been done for these very requirements."""
     declared = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt"))
     stamp = VENV / f"installed-{hashlib.sha256(declared + extras.encode()).hexdigest()[:12]}"
     if stamp.exists():
         return
+    if problem := missing_wheels(platform.system(), machine(), sys.version_info[:2], platform.libc_ver()[0]):
+        raise SystemExit(problem)
     print("Setting up .venv. This happens once, and takes a minute or two.", flush=True)
-    if not Path(PYTHON).with_name("pip.exe" if os.name == "nt" else "pip").exists():
-        run(sys.executable, "-m", "venv", str(VENV))
-    run(
-        PYTHON,
-        "-m",
-        "pip",
-        "install",
-        "--quiet",
-        "-r",
-        str(ROOT / "requirements.txt"),
-        "-e",
-        f"{ROOT}{extras}",
-    )
+    has_pip = Path(PYTHON).with_name("pip.exe" if os.name == "nt" else "pip").exists()
+    if not has_pip and subprocess.call([sys.executable, "-m", "venv", str(VENV)]):
+        raise SystemExit("Python could not make .venv. On Debian and Ubuntu, install python3-venv first.")
+    if not pip_install(extras):
+        raise SystemExit(
+            "The set-up failed; pip says why above. Check the network. If a package has no wheel for this "
+            "Python yet, delete .venv and start this with Python 3.13."
+        )
+    for extra in optional:
+        if not pip_install(f"[{extra}]"):
+            print(
+                f"The optional extra '{extra}' has no wheels here, so its tests will be skipped.", flush=True
+            )
     stamp.touch()
 
 
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036  # this file is the first thing that an old Python meets
         raise SystemExit("mdapp needs Python 3.11 or later.")
-    if arguments == ["setup"]:
-        install("[test,lint]")
-        return
-    if arguments[:1] == ["test"]:
-        install("[test,lint]")
-        os.chdir(ROOT)
-        run(PYTHON, "-m", "mdapp", "compile")
-        run(PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:])
+    if arguments == ["setup"] or arguments[:1] == ["test"]:
+        install("[test,lint]", optional=("cluster", "molecules"))
+        if arguments[0] == "test":
+            os.chdir(ROOT)
+            run(PYTHON, "-m", "mdapp", "compile")
+            run(PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:])
         return
     install("")
     command = [PYTHON, "-m", "mdapp", *(arguments or ["serve", "--open"])]

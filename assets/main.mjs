@@ -9,6 +9,7 @@ import * as sharing from "./modules/sharing.js";
 import * as stage from "./modules/stage.js";
 import * as state from "./modules/state.js";
 import * as theme from "./modules/theme.js";
+import * as typesetting from "./modules/typesetting.js";
 
 /** @type {Record<string, (data: DOMStringMap) => unknown>} */
 const ACTIONS = {
@@ -74,4 +75,5 @@ function start() {
 }
 
 Object.assign(window, { mdapp: { state, board } }); // for tests, and for the console
+typesetting.mount();
 start();

@@ -41,7 +41,8 @@ def test_the_examples_work():
         shlex.split(line) for block in blocks("sh") for line in block.splitlines() if line.startswith("mdapp")
     ]
     assert {parse_arguments(words[1:]).command for words in commands} >= {"run", "sweep", "paper", "molecule"}
-    assert Scenario(**parse_fields(blocks("toml")[0].encode())).parameters == {"delta": 0.05}
+    in_files = [Scenario(**parse_fields(block.encode())) for block in blocks("toml")]
+    assert {"delta": 0.05} in [scenario.parameters for scenario in in_files]
     assert [block.kind for block in parse_lesson(blocks("markdown")[0], "").blocks] == [
         "scene",
         "text",

@@ -1,5 +1,6 @@
 // Talks to the server with one request in flight. What changes meanwhile goes up when the reply is in,
 // so a drag is followed as fast as the server can go and an old reply can never replace a newer one.
+import * as alarm from "./alarm.js";
 import * as board from "./board.js";
 import * as controls from "./controls.js";
 import { afterPaint, url } from "./dom.js";
@@ -19,7 +20,6 @@ let isOutdated = false;
 let wish = { intent: "auto", arriving: false, isPreview: false };
 let polls = 0;
 let failures = 0;
-let timer = 0;
 
 /** @param {string} status */
 const report = (status) => void (document.body.dataset.status = status);
@@ -37,7 +37,7 @@ async function post(request) {
   const body = { output: "reply.data", outputs: { id: "reply", property: "data" }, inputs: [{ id: "request", property: "data", value: request }], changedPropIds: ["request.data"] };
   const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body), signal: AbortSignal.timeout(GIVE_UP_MS) };
   try {
-    const response = await fetch(url("_dash-update-component"), options);
+    const response = await fetch(url(`_dash-update-component?browser_tab=${tab}`), options); // by which a proxy can pick the replica
     if (response.status >= 400 && response.status < 500) return { number, busy: await response.text() };
     return (await response.json()).response.reply.data;
   } catch {
@@ -46,14 +46,14 @@ async function post(request) {
 }
 
 async function send() {
-  clearTimeout(timer);
+  alarm.cancel();
   [isInFlight, isOutdated] = [true, false];
   if (!failures) report("working");
   const preview = wish.isPreview ? board.previewable() : [];
   const reply = await post({ number: ++number, tab, intent: wish.intent, arriving: wish.arriving, preview, shapes: controls.shapes(), ...state.current() });
   isInFlight = false;
   if (reply && !("busy" in reply)) receive(reply, preview.length > 0);
-  else if (reply && preview.length) timer = setTimeout(send, wish.isPreview ? SLOW_POLL_MS : 0); // a full server sheds previews
+  else if (reply && preview.length) alarm.set(send, wish.isPreview ? SLOW_POLL_MS : 0); // a full server sheds previews
   else retry(reply?.busy);
 }
 
@@ -61,7 +61,7 @@ async function send() {
 function retry(refusal) {
   report(refusal ? "busy" : "lost");
   page.showTrouble(refusal ? `${refusal} Trying again in a moment.` : "Lost the connection to the server. Your settings are kept, and the page keeps trying.");
-  timer = setTimeout(send, retryDelay(failures++, Math.random()));
+  alarm.set(send, retryDelay(failures++, Math.random()));
 }
 
 /** @param {Reply} reply @param {boolean} isPreview */
@@ -72,8 +72,8 @@ function receive(reply, isPreview) {
   if (isCurrent) wish.arriving = false;
   // The next request travels while this reply is painted.
   if (isOutdated) send();
-  else if (reply.running) timer = setTimeout(send, ++polls < 10 ? POLL_MS : SLOW_POLL_MS);
-  else if (!isPreview && reply.mark?.state === "pending") timer = setTimeout(check, SLOW_POLL_MS);
+  else if (reply.running) alarm.set(send, ++polls < 10 ? POLL_MS : SLOW_POLL_MS);
+  else if (!isPreview && reply.mark?.state === "pending") alarm.set(check, SLOW_POLL_MS);
   if (isPreview) return page.showPreview(reply);
   if (isCurrent || !wish.arriving) page.show(reply, isCurrent);
   if (isCurrent) afterPaint(() => number === reply.number && report(reply.running ? "running" : "ready"));
@@ -88,5 +88,5 @@ async function check() {
   if (watched !== number) return;
   if (verdict?.mark) page.showChecked(verdict);
   else page.showChecked({ mark: { state: "skipped", label: "Not checked", detail: "The server had no room for a check by a finer step." } });
-  if (verdict?.mark?.state === "pending") timer = setTimeout(check, SLOW_POLL_MS);
+  if (verdict?.mark?.state === "pending") alarm.set(check, SLOW_POLL_MS);
 }

@@ -10,19 +10,24 @@ import queue
 import threading
 import time
 from collections import Counter
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any
+from urllib.parse import quote, unquote
 
 from flask import Flask
 from flask_caching import Cache
 
+from mdapp.inputs.specs import InputError
 from mdapp.service.backends import DiskCache, MemoryCache, PlainBytes
 from mdapp.service.entry import Entry
 from mdapp.service.settings import Settings
+from mdapp.waiting import within
 
 log = logging.getLogger("mdapp.cache")
 
-_REDIS_SECONDS = 0.25
+_READ_SECONDS = 0.25
+_WRITE_SECONDS = 10.0  # nobody waits for a write, so it may find a slow name and open the connection
 _REST_SECONDS = 5.0  # a backend that failed is left alone for this long
 _LIFETIME_SECONDS = 7 * 24 * 3600
 
@@ -33,6 +38,15 @@ def _backend(app: Flask, kind: type | str, **config: Any) -> Any:
     return app.extensions["cache"][cache]  # usable from job threads, which have no app context
 
 
+def _with_password_escaped(address: str) -> str:
+    """Generated passwords often hold a slash, which would end the host's part of an address."""
+    scheme, _, rest = address.partition("://")
+    login, at, place = rest.rpartition("@")
+    if not at or (scheme == "unix" and login.startswith("/")):
+        return address
+    return f"{scheme}://{quote(unquote(login), safe=':')}@{place}"
+
+
 def _lasting_backend(app: Flask, settings: Settings) -> Any:
     if not settings.cache.startswith(("redis://", "rediss://", "unix://")):
         return _backend(app, DiskCache, CACHE_DIR=settings.cache, CACHE_MAX_BYTES=settings.cache_bytes)
@@ -40,11 +54,17 @@ def _lasting_backend(app: Flask, settings: Settings) -> Any:
     from redis.backoff import NoBackoff
     from redis.retry import Retry
 
-    timeouts = {"socket_timeout": _REDIS_SECONDS, "socket_connect_timeout": _REDIS_SECONDS}
+    timeouts = {"socket_timeout": _READ_SECONDS, "socket_connect_timeout": _READ_SECONDS}
+    try:
+        client = redis.from_url(
+            _with_password_escaped(settings.cache), retry=Retry(NoBackoff(), 0), **timeouts
+        )
+    except ValueError:  # its own message may quote the password
+        raise InputError("MDAPP_CACHE", "is not an address like redis://:password@host:6379/0") from None
     return _backend(
         app,
         "RedisCache",
-        CACHE_REDIS_HOST=redis.from_url(settings.cache, retry=Retry(NoBackoff(), 0), **timeouts),
+        CACHE_REDIS_HOST=client,
         CACHE_SERIALIZER=PlainBytes,
         CACHE_KEY_PREFIX="mdapp:",
         CACHE_DEFAULT_TIMEOUT=_LIFETIME_SECONDS,
@@ -61,8 +81,14 @@ class ResultCache:
         if self._lasting:
             threading.Thread(target=self._write_behind, name="mdapp-cache", daemon=True).start()
 
-    def get(self, key: str) -> Any | None:
-        entry = self._memory.get(key) or self._fetched(key)
+    def get(
+        self, key: str, waiting: Callable[[], AbstractContextManager[object]] = nullcontext
+    ) -> Any | None:
+        """Any wait for the folder or Redis happens inside `waiting()`."""
+        entry = self._memory.get(key)
+        if not entry and self._is_lasting_in_use:
+            with waiting():
+                entry = self._fetched(key)
         self._counts["hits" if entry else "misses"] += 1
         return entry.value() if entry else None
 
@@ -77,7 +103,7 @@ class ResultCache:
         return {**self._counts, "bytes": self._memory.size, "max_bytes": self._memory.max_bytes}
 
     def _fetched(self, key: str) -> Entry | None:
-        if (data := self._guarded("get", key)) is None:
+        if (data := self._guarded(_READ_SECONDS, "get", key)) is None:
             return None
         try:
             entry = Entry.from_bytes(key, data)
@@ -91,15 +117,20 @@ class ResultCache:
     def _write_behind(self) -> None:
         while True:
             key, entry = self._unwritten.get()
-            self._guarded("set", key, entry.to_bytes(key))
+            self._guarded(_WRITE_SECONDS, "set", key, entry.to_bytes(key))
 
-    def _guarded(self, method: str, *arguments: Any) -> Any:
-        if not self._lasting or time.monotonic() < self._resting_until:
+    @property
+    def _is_lasting_in_use(self) -> bool:
+        return bool(self._lasting) and time.monotonic() >= self._resting_until
+
+    def _guarded(self, seconds: float, method: str, *arguments: Any) -> Any:
+        if not self._is_lasting_in_use:
             return None
         try:
-            return getattr(self._lasting, method)(*arguments)
+            return within(seconds, lambda: getattr(self._lasting, method)(*arguments))
         except Exception as error:  # noqa: BLE001  # whatever it is, the result can be recomputed
+            if self._is_lasting_in_use:  # else a request beside this one has just said so
+                log.warning("The lasting cache failed, and rests for %g s: %r", _REST_SECONDS, error)
             self._resting_until = time.monotonic() + _REST_SECONDS
             self._counts["faults"] += 1
-            log.warning("The lasting cache failed, and rests for %g s: %r", _REST_SECONDS, error)
             return None

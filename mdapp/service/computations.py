@@ -106,7 +106,7 @@ class Computations:
             return value
 
         job = jobs.find(key, self._tab)
-        if job is None and (value := service.cache.get(key)) is not None:
+        if job is None and (value := service.cache.get(key, self._not_drawing)) is not None:
             return Answer(value, True)
         if is_check != (self._intent == "check") and not (job and job.ended.is_set()):
             return Answer(None, False)  # checks have requests of their own, so that no page waits for one

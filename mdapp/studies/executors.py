@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import hashlib
-import re
 import threading
-import time
-import uuid
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from functools import cache
 from typing import Any, Protocol
 
@@ -16,15 +13,13 @@ from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.batch import TimeSlice, run_batch
 from mdapp.dynamics.driver.result import Summary
 from mdapp.dynamics.driver.run import lane_key
-from mdapp.inputs.specs import InputError, quoted
+from mdapp.inputs.specs import InputError
 from mdapp.scenario import Scenario
 from mdapp.sources import result_digest
+from mdapp.studies.cluster import from_cluster
 
 Finished = Callable[[int, Summary], object]
 Executor = Callable[[Sequence[Scenario], Finished], None]  # reports each run once, by its index
-
-_CONNECT_SECONDS = 3
-_WORKER_SECONDS = 30  # how long a cluster may be without workers
 
 
 @cache
@@ -103,54 +98,10 @@ def on_cluster(address: str, time_slice: TimeSlice = nullcontext) -> Executor:
     return execute
 
 
-def from_cluster(
-    address: str,
-    work: Callable[..., Any],
-    arguments: Sequence[Sequence[Any]],
-    time_slice: TimeSlice = nullcontext,
-) -> Iterator[tuple[int, Any]]:
-    """The index and the value of each call, as it ends. Dask gives a lost worker's tasks to another."""
-    with _client(address) as client:
-        tasks = {
-            client.submit(work, *each, key=f"mdapp-{uuid.uuid4().hex}"): k for k, each in enumerate(arguments)
-        }
-        staffed = time.monotonic()
-        while tasks:
-            with time_slice():
-                done = [task for task in tasks if task.done()]
-            for task in done:
-                yield tasks.pop(task), task.result()
-            if done or client.nthreads():
-                staffed = time.monotonic()
-            elif time.monotonic() - staffed > _WORKER_SECONDS:
-                raise InputError("scheduler", f"has had no workers for {_WORKER_SECONDS} s")
-            time.sleep(0 if done else 0.05)
-
-
 def check_version(scenario: Scenario, key: str) -> None:
     """On a worker, with the key that the client worked out."""
     if run_key(scenario) != key:
         raise InputError("scheduler", "a worker has another version of mdapp or of this molecule")
-
-
-@contextmanager
-def _client(address: str) -> Iterator[Any]:
-    if not re.fullmatch(r"((tcp|tls)://)?[\w.\[\]:-]+:\d{1,5}", address):
-        raise InputError("scheduler", f"{quoted(address)} is not an address like tcp://host:8786")
-    try:
-        import distributed
-    except ImportError:
-        raise InputError("scheduler", 'a cluster needs Dask: pip install ".[cluster]"') from None
-    try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError):
-        raise InputError("scheduler", f"no Dask scheduler answers at {address}") from None
-    try:
-        yield client
-    except (OSError, distributed.CancelledError, distributed.KilledWorker) as error:
-        raise InputError("scheduler", f"the cluster at {address} failed ({type(error).__name__})") from None
-    finally:
-        client.close(timeout=_CONNECT_SECONDS)
 
 
 def _batches(scenarios: Sequence[Scenario]) -> Iterator[list[int]]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import mimetypes
 import time
 from functools import cache
 from importlib import resources
@@ -23,6 +24,8 @@ from mdapp.web.exchange import Request, answer
 from mdapp.web.layout import INDEX, layout
 
 _PACKAGE = Path(__file__).parent.parent
+# Windows takes these from its registry, where other programs may have changed them.
+_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _YEAR = 365 * 24 * 3600
 _ANNOUNCE = """function () {
   const detail = dash_clientside.callback_context.triggered;
@@ -34,6 +37,8 @@ def create_app(settings: Settings | None = None, *, clock: Clock = time.monotoni
     """The Dash app, ready to solve; its `server` is the WSGI application. Run it in one process."""
     settings = settings or Settings.from_environment()
     base = settings.base_path
+    for suffix, kind in _TYPES.items():
+        mimetypes.add_type(kind, suffix)
     server = Flask("mdapp", static_folder=None)
     service = server.extensions["mdapp"] = Service(server, settings, clock)
     service.kernels.prepare()

@@ -4,29 +4,30 @@ from __future__ import annotations
 
 import ctypes
 import gc
+import ipaddress
 import logging
 import platform
+import re
 import signal
+import socket
 import threading
 import time
 import webbrowser
-from typing import Any
+from pathlib import Path
 
-import waitress
+import psutil
 
-from mdapp.inputs.specs import InputError
 from mdapp.service.settings import Settings
 from mdapp.web.app import create_app
+from mdapp.web.connections import listening
 
-_SPARE_THREADS = 8  # for files, the health check and refusals, when the server is full
-_CONNECTIONS = 900
+_VIRTUAL = re.compile("docker|br-|veth|virbr|vEthernet|vmnet|vboxnet|bridge")  # no student is on these
 _M_ARENA_MAX = -8
 _TRIM_SECONDS = 20
 
 
 def serve_forever(settings: Settings, host: str, port: int, *, open_browser: bool = False) -> None:
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(name)s: %(message)s")
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     application = create_app(settings).server
     _keep_memory_tidy()
@@ -39,11 +40,9 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
     for each in (signal.SIGTERM, signal.SIGINT):
         signal.signal(each, stop)
     try:
-        server = _listening(application, settings, host, port)
-        port = getattr(server, "effective_port", port)
-        shown = "127.0.0.1" if host == "0.0.0.0" else f"[{host}]" if ":" in host else host
-        address = f"http://{shown}:{port}{settings.base_path}"
-        print(f"mdapp is at {address} (Ctrl+C stops it)", flush=True)
+        server = listening(application, settings, host, port)
+        address, line = _greeting(host, int(server.effective_port), settings.base_path)
+        print(line, flush=True)
         if open_browser:
             webbrowser.open(address)
         server.run()
@@ -67,23 +66,41 @@ def _keep_memory_tidy() -> None:
     threading.Thread(target=trim, name="mdapp-trim", daemon=True).start()
 
 
-def _listening(application: Any, settings: Settings, host: str, port: int) -> Any:
-    try:
-        return waitress.create_server(
-            application,
-            host=host,
-            port=port,
-            threads=settings.max_requests + _SPARE_THREADS,
-            connection_limit=_CONNECTIONS,
-            asyncore_use_poll=True,
-            channel_timeout=30,
-            # Twice the limit, so that a request just over it gets the app's own explanation.
-            max_request_body_size=2 * settings.max_request_bytes,
-            inbuf_overflow=2 * settings.max_request_bytes,
-            outbuf_overflow=32_000_000,
-            ident="mdapp",
+def _greeting(host: str, port: int, path: str) -> tuple[str, str]:
+    """The address for this machine's own browser, and the start-up line."""
+
+    def address(name: str) -> str:
+        return f"http://{f'[{name}]' if ':' in name else name}:{port}{path}"
+
+    is_open = host in ("0.0.0.0", "::", "*")
+    own = address("::1" if host == "::" else "127.0.0.1" if is_open else host)
+    line = f"mdapp is at {own} (Ctrl+C stops it)"
+    if not is_open:
+        return own, line
+    if Path("/.dockerenv").exists() or Path("/run/.containerenv").exists():
+        return (
+            own,
+            f"{line}. Students open {address('THIS-MACHINE')}, with the port that the container is given.",
         )
-    except (OSError, ValueError) as error:
-        raise InputError(
-            "serve", f"cannot listen on {host} port {port}: {error}; try another --port"
-        ) from None
+    shared = [
+        address(name) for name in _network_addresses(socket.AF_INET6 if host == "::" else socket.AF_INET)
+    ]
+    return (
+        own,
+        f"{line}. Students open {' or '.join(shared)}"
+        if shared
+        else f"{line}. This machine is on no network.",
+    )
+
+
+def _network_addresses(family: int) -> list[str]:
+    running = {
+        name for name, state in psutil.net_if_stats().items() if state.isup and not _VIRTUAL.match(name)
+    }
+    found = [
+        ipaddress.ip_address(each.address)
+        for name, addresses in psutil.net_if_addrs().items()
+        for each in addresses
+        if name in running and each.family == family
+    ]
+    return [str(each) for each in found if not (each.is_loopback or each.is_link_local)]

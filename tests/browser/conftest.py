@@ -42,7 +42,7 @@ def visit(browser, context, server):
 
     def open_link(link="", base=server.url, **options):
         page = (browser.new_context(**_USUAL | options) if options else context).new_page()
-        page.console, page.asked, page.base = [], [], base
+        page.console, page.asked, page.base, page.excused = [], [], base, []
 
         def note(message):
             if not any(each in message.text for each in _NOT_OURS):
@@ -61,5 +61,5 @@ def visit(browser, context, server):
         page.evaluate("() => localStorage.clear()")
         (page if page.context is context else page.context).close()
     for page in pages:
-        assert page.console == []
+        assert [line for line in page.console if not any(text in line for text in page.excused)] == []
         assert [url for url in page.asked if not url.startswith((page.base, "blob:", "data:"))] == []

@@ -108,7 +108,7 @@ def test_a_page_outlives_a_restart_of_the_server(visit):
         settle(page)
         expect(page.locator("#notices")).to_be_empty()
         expect(page.locator("#facts")).to_contain_text("19\u202f764\u202f236")
-    page.console[:] = [line for line in page.console if "ERR_CONNECTION" not in line]
+    page.excused.append("ERR_CONNECTION")
 
 
 def test_behind_nginx_under_a_prefix_with_a_password(visit, tmp_path):

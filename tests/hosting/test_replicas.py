@@ -39,6 +39,12 @@ def test_replicas_keep_their_visitors_share_results_and_stand_in_for_each_other(
         running = jobs("running")
         assert sorted(running) == [0, 1]
 
+        framed, started = Visitor(f"{address}/md/"), sum(jobs("started"))
+        for _ in range(12):
+            framed.client.cookies.clear()
+            assert framed.ask(LONG | {"t_end": "4000"})["running"]
+        assert sum(jobs("started")) == started + 1
+
         lost = (first, second)[running.index(1)].process
         lost.terminate()
         lost.wait(10)

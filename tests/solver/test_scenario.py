@@ -91,7 +91,7 @@ def test_any_value_gives_a_scenario_or_a_value_error(name, value):
 
 @pytest.mark.parametrize("model", catalogue())
 def test_round_trips(model):
-    scenario = Scenario(model=model, method="car-parrinello", t_end=0.1)
+    scenario = Scenario(model=model, method="car-parrinello", t_end=0.1, state=0, basis="adiabatic")
     for copy in (
         pickle.loads(pickle.dumps(scenario)),
         Scenario(**parse_fields(scenario_text(scenario).encode())),

@@ -1,8 +1,8 @@
 """A table is right or refused. The right values come from PySCF's own solvers."""
 
 import dataclasses
+import importlib.util
 import re
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +17,10 @@ from mdapp.models.integrals import Integrals
 from mdapp.models.molecule import Molecule
 from mdapp.models.tables import Table
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="PySCF has no Windows build")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(not importlib.util.find_spec("pyscf"), reason="PySCF has no wheels here"),
+]
 RELEASED = Path(__file__).parents[1] / "release" / "v1" / "molecules" / "hehe-6-31g.npz"
 
 

@@ -98,7 +98,7 @@ def test_the_mean_over_time_is_drawn_beside_a_series_only_if_it_differs(rows):
         return [(trace["ink"], trace["name"]) for trace in traces if trace["line"]["dash"] == "dot"]
 
     assert dotted() == []
-    assert dotted(mean=BY_STEPS) == [("series1", ""), ("text", "mean over time")]
+    assert dotted(mean=BY_STEPS) == [("series0", ""), ("text", "mean over time")]
 
 
 def test_curves_are_extended_to_the_work_asked_for(rows):

@@ -127,8 +127,9 @@ def test_text_stays_text_in_a_spreadsheet():
 
 @pytest.mark.slow
 def test_a_cluster_gives_the_same_results_and_survives_a_killed_worker(tmp_path):
-    import distributed
     import psutil
+
+    distributed = pytest.importorskip("distributed")
 
     scenario, vary, path = Scenario(t_end=1000), {"a1": np.linspace(2.2, 3, 12)}, tmp_path / "sweep.jsonl"
     options = {
@@ -157,5 +158,6 @@ def test_a_cluster_gives_the_same_results_and_survives_a_killed_worker(tmp_path)
 )
 @pytest.mark.slow
 def test_an_unreachable_scheduler_is_a_clear_error(address, message):
+    pytest.importorskip("distributed")
     with pytest.raises(ValueError, match=message):
         mdapp.sweep(LINE, {"delta": [0.1]}, scheduler=address.format(free_port()))

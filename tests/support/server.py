@@ -98,7 +98,7 @@ class Visitor:
 
     def ask(self, state, tab="", **options):
         response = self.client.post(
-            self.url + "_dash-update-component",
+            f"{self.url}_dash-update-component?browser_tab={self.name}{tab}",
             json=callback(state, tab=self.name + tab, shapes=self.shapes, **options),
         )
         assert response.status_code == 200, response.text

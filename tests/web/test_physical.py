@@ -321,4 +321,4 @@ def test_the_exact_states_of_a_physical_well_have_its_real_mass(visitor):
 def test_a_link_with_an_ambiguous_formula_keeps_it_and_offers_both_readings(visitor):
     reply = visitor.ask({"model": "custom", "v.1.2": "e^-2x"}, arriving=True)
     assert reply["state"]["v.1.2"] == "e^-2x"
-    assert [offer["set"]["v.1.2"] for offer in reply["repairs"]] == ["e^(-2x)", "e^(-2) x"]
+    assert [offer["set"]["v.1.2"] for offer in reply["repairs"]] == ["e^(-2x)", "e^(-2)*x"]

@@ -220,7 +220,7 @@ def _degenerate_start(scenario: Scenario) -> Iterator[Caution]:
     ):
         yield Caution(
             "The start is degenerate",
-            "The first level is degenerate with another at the start, so it has no one state, and "
+            "Two levels are degenerate at the start, so the starting state could be either, and "
             "the path depends on the order of the states. Try a start a little away from the intersection, "
             "or in a diabatic state.",
         )

@@ -21,7 +21,8 @@ from mdapp.inputs.specs import InputError, Number
 from mdapp.models.base import Array
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.solver import integrators_for
-from mdapp.studies.executors import check_version, from_cluster, run_key
+from mdapp.studies.cluster import from_cluster
+from mdapp.studies.executors import check_version, run_key
 from mdapp.studies.gaussian import Gaussian, gaussian_of
 from mdapp.studies.swarms.members import CHUNK, DRIFT_ROWS, Integration, first_states
 from mdapp.studies.swarms.result import Swarm
