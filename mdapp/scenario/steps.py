@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mdapp.dynamics.physics.declarations import EXACT_TURNS
 from mdapp.models.base import Array
 from mdapp.scenario.reach import Reach, reach_of
 
@@ -23,6 +24,7 @@ _EXCITABLE = 0.15  # the ground state's turning rate over the electrons' frequen
 _STEPS_FOR_STABILITY, _STEPS_FOR_ACCURACY = 2e8, 5e6
 # A real system's phases decide its outcome. This many steps take milliseconds, so it never gets fewer.
 _CHEAP_STEPS = 2e4
+_REMOTE = 100  # a level this many kinetic energies up can hold a hundredth of the electrons at most
 
 
 def reach(scenario: Scenario) -> Reach:
@@ -57,6 +59,8 @@ def suitable_step(scenario: Scenario) -> float:
     usual, stable = PAPER_STEP, math.inf
     if integrator.oscillation:
         stable = integrator.oscillation.safe_angle / max(float(frequencies(scenario).max()), 1e-300)
+    if integrator.oscillation is EXACT_TURNS:  # never unstable, so remote levels are a matter of accuracy
+        stable = max(stable, min(EXACT_TURNS.safe_angle / _remote(scenario), clock / _STEPS_FOR_ACCURACY))
     if integrator.takes_large_steps:
         usual, stable = 1.0, min(stable, _MAX_TIME_STEP * scenario.base_root_mass)
         stable /= 4 if model.has_mean_field else 1  # whose response makes the electrons faster
@@ -78,14 +82,23 @@ def longest_step(scenario: Scenario) -> float:
         return suitable_step(scenario)
     least = scenario.scaled_duration * scenario.base_root_mass / _STEPS_FOR_ACCURACY
     angle = integrator.oscillation.safe_angle if integrator.oscillation else math.inf
-    return max(
-        min(angle / max(float(frequencies(scenario).max()), 1e-300), _resolving_step(scenario, least)), least
-    )
+    remote = _remote(scenario) if integrator.oscillation is EXACT_TURNS else math.inf
+    fastest = np.clip(frequencies(scenario).max(), 1e-300, remote)
+    return max(min(angle / float(fastest), _resolving_step(scenario, least, remote)), least)
 
 
-def _resolving_step(scenario: Scenario, least: float) -> float:
+def _remote(scenario: Scenario) -> float:
+    """The spread of the levels above which the highest is as good as empty."""
+    return _REMOTE * max(reach(scenario).kinetic_energy, float(frequencies(scenario)[0]), 1e-300)
+
+
+def _resolving_step(scenario: Scenario, least: float, remote: float = math.inf) -> float:
     """Resolves the shape of V. No step resolves a jump, which gets a warning instead."""
-    steps = reach(scenario).resolved_lengths(_BEND)[1] / max(stride_per_step(scenario), 1e-300)
+    points, lengths = reach(scenario).resolved_lengths(_BEND)
+    if frequencies(scenario).max() > remote:
+        levels = scenario.definition.levels(points, scenario.region.parameters)
+        lengths = lengths[np.ptp(levels, axis=0) / scenario.scales.energy <= remote]
+    steps = lengths / max(stride_per_step(scenario), 1e-300)
     return float(steps[steps > least / 64].min(initial=math.inf))
 
 

@@ -8,7 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import mdapp
-from mdapp import Scenario, simulate, simulate_many
+from mdapp import Scenario, simulate, simulate_many, swarm
 from mdapp.cli import main
 from tests.support import oracle, random_problems
 
@@ -268,3 +268,11 @@ def test_a_scattering_model_runs_at_its_physical_mass(capsys):
     assert main(["run", "--model", "tully-simple", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["final_pe"] == pytest.approx(0.4994, abs=1e-3)
     assert Scenario(model="tully-simple", epsilon=0.1).is_adaptive
+
+
+def test_a_level_that_soars_where_the_run_never_goes_does_not_make_it_take_minutes():
+    matrix = [["0.1 exp(-(x - 4))", "0.003 exp(-(x - 5)^2)"], ["0.003 exp(-(x - 5)^2)", "0.01 x - 0.015"]]
+    scenario = typed(matrix, masses=[12000], x0=[4], basis="diabatic", t_end=3500)
+    assert scenario.fewest_steps < 1e7
+    assert simulate(scenario.replace(step=0.03), check=True).warnings == []
+    assert swarm(scenario.replace(widths=[0.1]), 100).steps < 1e7
