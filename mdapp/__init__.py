@@ -6,6 +6,7 @@ The names here are the public interface; the modules below them are not.
 from mdapp.dynamics.driver.batch import simulate_many
 from mdapp.dynamics.driver.result import Result
 from mdapp.dynamics.driver.simulate import simulate
+from mdapp.embedding import dashboard
 from mdapp.scenario import Scenario
 from mdapp.scenario.files import load_scenario
 from mdapp.studies.cheapest import cheapest
@@ -21,6 +22,7 @@ __all__ = [
     "Scenario",
     "__version__",
     "cheapest",
+    "dashboard",
     "ergodic_limits",
     "exact_states",
     "load_scenario",

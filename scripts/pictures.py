@@ -1,4 +1,4 @@
-"""Makes the README's screenshot and animation from the running app: `python -m scripts.pictures`."""
+"""Makes the README's screenshots and animation from the running app: `python -m scripts.pictures`."""
 
 import io
 from typing import Any
@@ -23,6 +23,9 @@ def main() -> None:
         page.goto(server.url)
         browser.settle(page)
         page.screenshot(path=ROOT / "docs" / "dashboard.png")
+        page.goto(server.url + "compare")
+        browser.settle(page)
+        page.screenshot(path=ROOT / "docs" / "compare.png")
         page.goto(server.url + "?model=crossing-1d&t_end=3")
         for delta in ("0.5", "0.4", "0.3", "0.2", "0.15", "0.1"):
             browser.type_into(page, "p.delta", delta)

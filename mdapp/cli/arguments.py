@@ -61,7 +61,11 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         each.add_argument("--scheduler", metavar="URL", help="run on this Dask cluster")
     for each in (run, sweep, paper, packet, swarm):
         each.add_argument("--json", action="store_true", help="print JSON")
+    run.add_argument("--series", type=Path, metavar="FILE", help="write the series there, as .csv or .npz")
     for each in (run, sweep, packet, swarm):
+        each.add_argument(
+            "--figure", type=Path, metavar="FILE", help="write a figure there, as one .html file"
+        )
         _add_scenario_flags(each)
 
     molecule = command("molecule", "Tabulate a closed-shell diatomic with PySCF")

@@ -17,6 +17,7 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
+from mdapp.cli import outputs
 from mdapp.cli.arguments import assignment, flag_warnings, scenario_from
 from mdapp.cli.molecule import molecule as molecule
 from mdapp.dynamics.driver import warmup
@@ -34,6 +35,7 @@ from mdapp.studies.executors import remembering
 from mdapp.studies.packets import wave_packet
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.swarms.run import MEMBERS as SWARM_MEMBERS
+from mdapp.studies.sweep_rows import Sweep
 from mdapp.studies.sweeps import executor_for, grid, namesake_warnings, run_points
 
 _MOST_WARNINGS = 5
@@ -50,6 +52,7 @@ def serve(arguments: Namespace) -> None:
 
 def _scenario(arguments: Namespace) -> Scenario:
     scenario = scenario_from(arguments)
+    outputs.check(arguments)
     _warn(flag_warnings(arguments, scenario))
     return scenario
 
@@ -58,15 +61,17 @@ def run(arguments: Namespace) -> None:
     scenario = _scenario(arguments)
     _warm([kernel_name(scenario)])
     with _progress("Solving", scenario.t_end) as reached:
-        summary = simulate(scenario, progress=reached, check=arguments.check).summary()
-    _print_summary(summary, scenario, as_json=arguments.json)
+        result = simulate(scenario, progress=reached, check=arguments.check)
+    _print_summary(result.summary(), scenario, as_json=arguments.json)
+    outputs.write(arguments, result)
 
 
 def packet(arguments: Namespace) -> None:
     scenario = _scenario(arguments)
     with _progress("Solving", 1) as reached:
-        summary = wave_packet(scenario, progress=reached).summary()
-    _print_summary(summary, scenario, as_json=arguments.json)
+        result = wave_packet(scenario, progress=reached)
+    _print_summary(result.summary(), scenario, as_json=arguments.json)
+    outputs.write(arguments, result)
 
 
 def swarm(arguments: Namespace) -> None:
@@ -74,8 +79,9 @@ def swarm(arguments: Namespace) -> None:
     if not arguments.scheduler:
         _warm([kernel_name(scenario, members)])
     with _progress(f"{members} trajectories", 1) as reached:
-        summary = swarms.swarm(scenario, members, scheduler=arguments.scheduler, progress=reached).summary()
-    _print_summary(summary, scenario, as_json=arguments.json)
+        result = swarms.swarm(scenario, members, scheduler=arguments.scheduler, progress=reached)
+    _print_summary(result.summary(), scenario, as_json=arguments.json)
+    outputs.write(arguments, result)
 
 
 def _print_summary(summary: Summary, scenario: Scenario, *, as_json: bool) -> None:
@@ -140,6 +146,7 @@ def sweep(arguments: Namespace) -> None:
         _print_table(*tables.overview(rows, names))
         if members == 1 and not arguments.scheduler and is_chaotic(scenario):
             print("The motion is chaotic, so single runs scatter widely; --members 8 gives medians.")
+    outputs.write(arguments, Sweep(rows, names))
 
 
 class _Summaries(dict[Scenario, Summary]):

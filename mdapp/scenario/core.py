@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 import json
 import math
 from collections.abc import Mapping
 from dataclasses import FrozenInstanceError
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
@@ -20,8 +21,10 @@ from mdapp.models.custom import custom_model, refuse_slips
 from mdapp.models.point import ModelAtPoint, model_at
 from mdapp.models.region import Region, allowed_region
 from mdapp.models.units import UnitSystem
+from mdapp.scenario import signature
 from mdapp.scenario.electrons import Electrons, first_electrons, for_method
 from mdapp.scenario.fields import AUTO, FIELDS, MAX_STEPS, fields_in_use, spec_of
+from mdapp.scenario.keywords import Keywords
 from mdapp.scenario.scales import Scales, scales_of
 from mdapp.scenario.solver import Solver, chosen_solver
 
@@ -29,10 +32,13 @@ _ROOT_MASS_WITHOUT_MASS = 32.0  # the time step of a method that has no M is ste
 
 
 class Scenario:
-    """A model, a method and their numbers. Every field has a default; docs/reference.md lists them.
+    """A model, a method and their numbers: all that decides a run. It cannot be changed; see `replace`.
 
-    A bad value raises a ValueError that names the field and what is allowed. The attributes hold
-    the values in force, with every default filled in.
+    Every argument may be left out, and one that does not apply to the run is ignored. The attributes of
+    the same names hold the values in force, with every default filled in.
+
+    Raises:
+        ValueError: For a bad value. The message names the field and what is allowed.
     """
 
     model: str
@@ -72,7 +78,7 @@ class Scenario:
     notes: tuple[str, ...]  # where the run departs from what was asked, and why
     _given: dict[str, Any]
 
-    def __init__(self, /, **fields: Any) -> None:
+    def __init__(self, /, **fields: Unpack[Keywords]) -> None:
         given = _parsed(fields)
         notes: list[str] = []
         values = vars(self)
@@ -99,14 +105,41 @@ class Scenario:
                 f"t_end up to {self.t_end * MAX_STEPS / self.fewest_steps:.3g} would fit, or set max_steps",
             )
 
-    def replace(self, /, **changes: Any) -> Scenario:
-        """A copy with some fields changed. Defaults follow the change, and None restores one."""
+    def replace(self, /, **changes: Unpack[Keywords]) -> Scenario:
+        """A copy with some fields changed. What was left at its default follows the change.
+
+        Args:
+            changes: Any of Scenario's arguments. None restores a default, and `parameters` are merged.
+
+        Returns:
+            The new Scenario.
+
+        Raises:
+            ValueError: For a bad value.
+        """
         return Scenario(**merged(self._given, changes))
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields that decide the result, ready for JSON and for `Scenario(**...)`."""
+        """Returns the fields that decide the result, ready for JSON and for `Scenario(**...)`."""
         fields: dict[str, Any] = json.loads(self.key)
         return fields
+
+    def link(self, server: str = "http://127.0.0.1:8050/", page: str = "explorer") -> str:
+        """The address that opens this scenario in the dashboard.
+
+        Args:
+            server: Where the dashboard runs.
+            page: `explorer`, `compare` or `studies`.
+
+        Returns:
+            The link, which holds every field.
+
+        Raises:
+            ValueError: If the dashboard cannot show this scenario, such as one with a complex matrix.
+        """
+        from mdapp.notebook import serving
+
+        return serving.link(self, server, page)
 
     @cached_property
     def key(self) -> str:
@@ -124,6 +157,7 @@ class Scenario:
 
     @property
     def is_adaptive(self) -> bool:
+        """Whether M follows the gap between the levels."""
         return self.solver.rule.follows_gap
 
     @property
@@ -137,22 +171,27 @@ class Scenario:
 
     @property
     def fewest_steps(self) -> float:
+        """The steps that the run takes if M never rises."""
         return self.solver.scheme.stages() * self.scaled_duration * self.base_root_mass / self.step
 
     @property
     def scaled_duration(self) -> float:
+        """Internal: `t_end` in the solver's units."""
         return self.t_end / self.scales.time
 
     @property
     def scaled_momentum(self) -> tuple[float, ...]:
+        """Internal: `p0` in the solver's units."""
         return tuple(p / unit for p, unit in zip(self.p0, self.scales.momenta, strict=True))
 
     @property
     def start(self) -> ModelAtPoint:
+        """The model at `x0`. Its `levels` are the energies there, with shape (states,)."""
         return model_at(self.definition, self.parameters, self.x0)
 
     @property
     def region(self) -> Region:
+        """Where the energy lets the nuclei go on the lowest surface."""
         return allowed_region(self.definition, self.parameters, self.energy, self.x0)
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -169,6 +208,10 @@ class Scenario:
 
     def __repr__(self) -> str:
         return f"Scenario({', '.join(f'{name}={value!r}' for name, value in self._given.items())})"
+
+
+Scenario.__init__.__signature__ = signature.signature()  # type: ignore[attr-defined]
+Scenario.__doc__ = (inspect.getdoc(Scenario) or "").replace("Raises:", f"{signature.arguments()}\n\nRaises:")
 
 
 def merged(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:

@@ -63,22 +63,34 @@ INTEGRATOR = Choice(
 MASS_FLOOR = Choice(
     "mass_floor",
     "Mass floor",
-    "max(1, r) as in the paper, or the smooth 1 + r",
+    "How M levels off at ε⁻²: with a kink, as in the paper, or smoothly",
     {"sharp": "Sharp", "smooth": "Smooth"},
     "sharp",
 )
 MASS = Number(
-    "mass", "M", "Uniform mass: larger is truer, and slower", None, (10, 1e8), (1e-2, 1e16), log=True
+    "mass",
+    "M",
+    "A larger constant mass excites the electrons less, but is slower",
+    None,
+    (10, 1e8),
+    (1e-2, 1e16),
+    log=True,
 )
 EPSILON = Number(
-    "epsilon", "ε", "Tolerance: M never falls below ε⁻²", None, (5e-4, 0.512), (1e-8, 10), log=True
+    "epsilon",
+    "ε",
+    "Tolerance: smaller is more accurate, as M is at least ε⁻²",
+    None,
+    (5e-4, 0.512),
+    (1e-8, 10),
+    log=True,
 )
 GAMMA = Number("gamma", "γ", "How steeply M rises as the gap closes", None, (0.5, 8), (0, 16))
 T_END = Number("t_end", "T", "How long the run lasts", None, (1, 5000), (1e-9, 1e9), log=True)
 STEP = Number(
     "step",
     "step",
-    "The time step is step/√M; auto refines it until it passes a check",
+    "The time step is step/√M; type auto to have it checked and refined",
     None,
     (0.002, 2),
     (SMALLEST_STEP, 100),
@@ -87,44 +99,55 @@ STEP = Number(
 )
 ENERGY = Number("energy", "E", "Total energy: sets how far the nuclei reach", limits=(-1e12, 1e12))
 X0 = Vector("x0", "X(0)", "Where the nuclei start")
-P0 = Vector("p0", "P(0)", "Their momentum; if given, it sets the energy")
-MASSES = Vector(
-    "masses", "Mass", "A physical mass for each coordinate, which makes the run the real system", (1e-9, 1e12)
-)
-UNITS = UnitChoices("units", "Units", "Of energy, length, mass and time; atomic units where absent")
+P0 = Vector("p0", "P(0)", "The starting momentum of the nuclei; if given, it sets the energy")
+MASSES = Vector("masses", "Mass", "The physical mass that moves along each coordinate", (1e-9, 1e12))
+UNITS = UnitChoices("units", "Units", "The units of energy, length, mass and time; atomic by default")
 STATE = Number(
     "state", "State", "The state that the electrons start in, counted from 0", limits=(0, 1e6), integer=True
 )
 BASIS = Choice(
     "basis",
     "Basis",
-    "Adiabatic states are the levels, and diabatic ones the rows of the matrix",
+    "Adiabatic states are V's eigenvectors; diabatic ones are its basis",
     {"adiabatic": "Adiabatic", "diabatic": "Diabatic"},
 )
-PSI0 = Amplitudes("psi0", "ψ(0)", "The electrons' start as diabatic amplitudes, in place of a state")
+PSI0 = Amplitudes("psi0", "ψ(0)", "The electrons' starting amplitude in each diabatic state")
 WIDTHS = Vector(
     "widths", "Width", "For packets and swarms: the standard deviation of the position", (1e-12, 1e9)
 )
 SEED = Number(
-    "seed", "Seed", "For the random rule, hops, ensembles and swarms", 0, limits=(0, 2**53), integer=True
+    "seed",
+    "Seed",
+    "The same seed gives the same random hops, starts and noise",
+    0,
+    limits=(0, 2**53),
+    integer=True,
 )
 RESTART_TOLERANCE = Number(
     "restart_tolerance",
     "Restart at",
-    "Back to the ground state past this; empty for never",
+    "Reset the electrons to the ground state above this error; empty: never",
     limits=(1e-16, 1e6),
     log=True,
 )
 KINETIC_TOLERANCE = Number(
     "kinetic_tolerance",
     "K max",
-    "Largest fictitious kinetic energy allowed",
+    "The most fictitious kinetic energy that the electrons may have",
     0.01,
     (1e-5, 0.1),
     (1e-12, 1e3),
     log=True,
 )
-INTERVAL = Number("interval", "Interval", "How long M stays constant", 0.5, (0.05, 10), (1e-3, 1e6), log=True)
+INTERVAL = Number(
+    "interval",
+    "Interval",
+    "How long M stays constant before it is adjusted",
+    0.5,
+    (0.05, 10),
+    (1e-3, 1e6),
+    log=True,
+)
 STEP_BUDGET = Number(
     "max_steps", "Step budget", "Stop after this many steps", limits=(1, 1e13), log=True, integer=True
 )

@@ -21,7 +21,17 @@ MAX_FILE_BYTES = 256_000
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Reads a JSON or TOML scenario file. Any fault in it raises a ValueError that names the cause."""
+    """Reads a scenario file, such as the dashboard saves.
+
+    Args:
+        path: A JSON or TOML file of up to 256 kB, with Scenario's arguments as its keys.
+
+    Returns:
+        The Scenario.
+
+    Raises:
+        ValueError: If the file cannot be read or has a fault. The message names the cause.
+    """
     return Scenario(**read_fields(Path(path)))
 
 
@@ -41,7 +51,19 @@ def parse_fields(data: bytes) -> dict[str, Any]:
     """The arguments for Scenario in a file's content, not yet validated."""
     if len(data) > MAX_FILE_BYTES:
         raise InputError("file", f"is larger than the limit of {MAX_FILE_BYTES} bytes")
-    table = _parse(decode(data))
+    return _fields_in(decode(data, _meaning))
+
+
+def _meaning(text: str) -> dict[str, Any]:
+    """Where letters beyond ASCII reach the values, a reading must give a valid scenario."""
+    fields = _fields_in(text)
+    if not repr(fields).isascii():
+        Scenario(**fields)
+    return fields
+
+
+def _fields_in(text: str) -> dict[str, Any]:
+    table = _parse(text)
     fields = _without_repeats(
         (re.sub(r"[\s-]+", "_", key.strip().lower()), value) for key, value in table.items()
     )

@@ -22,20 +22,20 @@ def _setting(default: Any, meaning: str, pattern: str = ".*") -> Any:
 class Settings:
     max_steps: int = _setting(
         int(MAX_STEPS),
-        "Steps in one run; a step counts as 3 with three states, 15 with six, and 100 for a molecule",
+        "Most steps in one run; a step counts as 3 with three states, 15 with six, and 100 for a molecule",
     )
-    max_study_steps: int = _setting(10**11, "Steps in one study, counted likewise")
-    max_study_runs: int = _setting(5000, "Runs in one study")
+    max_study_steps: int = _setting(10**11, "Most steps in one study, counted in the same way")
+    max_study_runs: int = _setting(5000, "Most runs in one study")
     max_unknowns: int = _setting(
-        MAX_UNKNOWNS, "Grid unknowns for the exact states in 2D; twice as many in 1D"
+        MAX_UNKNOWNS, "Most unknowns on the grid for exact states in 2D; twice as many in 1D"
     )
-    max_jobs_per_visitor: int = _setting(16, "Jobs that one browser may have going, over all its tabs")
-    max_queue: int = _setting(256, "Jobs going in all")
-    max_requests: int = _setting(120, "Page requests in hand at one time")
-    max_upload_bytes: int = _setting(256_000, "Size of an uploaded scenario file")
-    max_request_bytes: int = _setting(1_000_000, "Size of any request")
+    max_jobs_per_visitor: int = _setting(16, "Most unfinished jobs for one browser, over all its tabs")
+    max_queue: int = _setting(256, "Most unfinished jobs on the whole server")
+    max_requests: int = _setting(120, "Most page requests being handled at one time")
+    max_upload_bytes: int = _setting(256_000, "Largest size of an uploaded scenario file")
+    max_request_bytes: int = _setting(1_000_000, "Largest size of any request")
     cache_bytes: int = _setting(256_000_000, "Size of the cache in memory, and again on disk")
-    cores: int = _setting(0, "Cores that solve; by default all")
+    cores: int = _setting(0, "How many cores the solver uses; by default all")
     cache: str = _setting("", "A folder or a `redis://` address that keeps results across restarts")
     scheduler: str = _setting("", "A Dask scheduler that runs the studies")
     prefix: str = _setting("/", "The path that the app is served under", r"[\w/~-]*")

@@ -16,7 +16,15 @@ from mdapp.studies.ensembles import MEMBERS, Group, Row, grouped
 from mdapp.studies.sweeps import StudyPoint, executor_for, run_points
 from mdapp.studies.work import at_tolerance, work_points
 
-TARGET = Number("target", "Target", "The mean p_E to stay under", 1e-3, (1e-8, 0.1), (1e-14, 0.5), log=True)
+TARGET = Number(
+    "target",
+    "Target",
+    "The largest mean excitation p_E that you accept",
+    1e-3,
+    (1e-8, 0.1),
+    (1e-14, 0.5),
+    log=True,
+)
 LOOSEST = 0.256
 MAX_SEARCH_STEPS = 2e8  # in any one run of a search
 _TIGHTEST = 1e-6
@@ -86,10 +94,19 @@ def search(
 def cheapest(
     scenario: Scenario, mean_pe: float, *, members: int = 1, scheduler: str | None = None
 ) -> Scenario:
-    """The scenario with the largest epsilon, or the smallest uniform mass, found to meet `mean_pe`.
+    """Searches for the largest epsilon, or the smallest uniform mass, that keeps the excitation low enough.
 
-    Unless the scenario gives a step, the answer has one that passes the check by a finer step.
-    Raises a ValueError if no run of up to 2e8 steps does.
+    Args:
+        scenario: The problem, the method and the mass rule. It must start in the ground state.
+        mean_pe: The largest mean p_E that will do.
+        members: How many nearby starts to take the median of. Use 8 or more for chaotic motion.
+        scheduler: The address of a Dask scheduler to run on, such as `tcp://host:8786`.
+
+    Returns:
+        The Scenario that was found. Unless a step was given, it has one that passes the check.
+
+    Raises:
+        ValueError: If no run of up to 2e8 steps meets the target, or the method has no mass to choose.
     """
     target, count, executor = TARGET.parse(mean_pe), int(MEMBERS.parse(members)), executor_for(scheduler)
     best = best_of(search(scenario, target, count, partial(run_points, executor=executor)), target)

@@ -21,7 +21,15 @@ from mdapp.scenario import Scenario
 
 Row = dict[str, Any]  # a run's summary, with its labels, `member` and `scenario`
 
-MEMBERS = Number("members", "Members", "Nearby starts behind each point", 1, (1, 32), (1, 4096), integer=True)
+MEMBERS = Number(
+    "members",
+    "Members",
+    "How many runs from nearby starts make up each point",
+    1,
+    (1, 32),
+    (1, 4096),
+    integer=True,
+)
 CHAOTIC_MEMBERS = 8
 _SCATTER = 1e-4
 _NUDGE = 1e-9

@@ -20,9 +20,16 @@ _THIN = 0.12  # rim points for each point inside; a disc on the map's grid has 0
 
 
 def ergodic_limits(scenario: Scenario) -> dict[str, float] | None:
-    """The limit of each of the model's observables; None where `why_no_limit` has a reason.
+    """The value that each time average settles on, if the path visits all of the allowed region.
 
-    It is the mean over the connected allowed region with weight (E - lambda0)^(d/2 - 1).
+    It is the mean over that region with the weight (E - lambda0)^(d/2 - 1).
+
+    Args:
+        scenario: The model, its energy and its start.
+
+    Returns:
+        The limit of each observable, by name. None if the motion is not confined, has over two
+        coordinates, or does not keep to the lowest surface.
     """
     if why_no_limit(scenario):
         return None

@@ -7,7 +7,7 @@ its usual start. It runs with the adaptive rule, and then with the uniform mass 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mdapp.models import POTENTIALS
 from mdapp.scenario import Scenario
@@ -15,7 +15,7 @@ from mdapp.scenario.fields import MASS
 from mdapp.studies.ensembles import Row
 from mdapp.studies.sweeps import StudyPoint
 
-STEP_BUDGET = 2e7
+STEP_BUDGET = 20_000_000
 
 
 class Outcome(NamedTuple):
@@ -35,7 +35,12 @@ def adaptive_points(epsilon: float, gamma: float) -> list[StudyPoint]:
     points = []
     for model in (model for model in POTENTIALS if model.system):
         usual = Scenario(model=model.name, x0=model.off_centre, step=1)
-        rule = {"mass_rule": "adaptive", "epsilon": epsilon, "gamma": gamma, "max_steps": STEP_BUDGET}
+        rule: dict[str, Any] = {
+            "mass_rule": "adaptive",
+            "epsilon": epsilon,
+            "gamma": gamma,
+            "max_steps": STEP_BUDGET,
+        }
         ground = usual.replace(state=0, basis="adiabatic", energy=usual.energy, step=None, **rule)
         points.append(StudyPoint({"name": model.title, "series": "Adaptive"}, ground))
     return points

@@ -55,10 +55,20 @@ class ExactStates:
 
 
 def exact_states(scenario: Scenario, mass: float, *, points_per_wave: float | None = None) -> ExactStates:
-    """Solves the Schrodinger equation for the scenario's potential, near its energy, in 1D or 2D.
+    """Finds the quantum states near the scenario's energy, in one or two coordinates.
 
-    With physical masses, `mass` is the lightest in electron masses, so `scenario.mass` gives the real
-    system. The result is in the scenario's units.
+    Args:
+        scenario: A matrix potential that confines the nuclei, with its energy and its start.
+        mass: The nuclear mass M. With physical masses it is the lightest in electron masses, so
+            `scenario.mass` gives the real system.
+        points_per_wave: Grid points for the shortest wavelength. By default the grid is refined as needed.
+
+    Returns:
+        Up to 8 states, in the scenario's units: `energies` and `lower_share` of shape (states,), the mean of
+        each of the `observables` in each state, and their mean `density` on the grid of `axes`.
+
+    Raises:
+        ValueError: If no state is bound, or the grid would be too large. The message says what would fit.
     """
     problem = Problem(scenario, MASS.parse(mass))
     resolution = Number("points_per_wave", "", "", limits=(2, 100))

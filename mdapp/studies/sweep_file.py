@@ -45,7 +45,7 @@ class SweepFile:
 
     def put(self, scenario: Scenario, summary: Summary) -> None:
         self._known[key := run_key(scenario)] = summary
-        self._append(json.dumps({"key": key, "summary": summary}) + "\n")
+        self._append(json.dumps({"key": key, "scenario": scenario.to_dict(), "summary": summary}) + "\n")
 
     def _append(self, text: str) -> None:
         try:

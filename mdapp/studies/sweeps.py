@@ -19,6 +19,7 @@ from mdapp.scenario.fields import AUTO, FIELDS, fields_in_use, spec_of
 from mdapp.studies.ensembles import MEMBERS, QUANTITIES, Row, member
 from mdapp.studies.executors import Executor, on_cluster, on_threads, remembering
 from mdapp.studies.sweep_file import SweepFile
+from mdapp.studies.sweep_rows import Sweep
 
 MAX_RUNS = 100_000
 _ROW_KEYS = {
@@ -202,15 +203,26 @@ def sweep(
     members: int = 1,
     scheduler: str | None = None,
     output: str | os.PathLike[str] | None = None,
-) -> list[Row]:
-    """Runs every combination of the values in `vary`, each from `members` nearby starts.
+) -> Sweep:
+    """Runs every combination of some values.
 
-    Returns a dict for each run: its summary, the varied values, `member` and `scenario`.
-    `scheduler` is the address of a Dask scheduler. `output` is a file that keeps each run as it
-    finishes; the same call then resumes from it. `gamma` is the field, and `parameters.gamma` a model's own.
+    Args:
+        scenario: What all runs have in common.
+        vary: Lists of values, by the name of a parameter, a field or a component such as `x0.1`. Where a
+            parameter shares a field's name, `gamma` is the field and `parameters.gamma` the model's own.
+        members: How many nearby starts to run for each combination.
+        scheduler: The address of a Dask scheduler to run on, such as `tcp://host:8786`.
+        output: A file that keeps each run as it ends. The same call then resumes from it.
+
+    Returns:
+        A list with a dict for each run: its summary, the varied values, `member` and `scenario`. It goes
+        straight into `pandas.DataFrame`, and has `to_dict()` and `plot()`.
+
+    Raises:
+        ValueError: For a name or a value that is not allowed or has no effect, or over 100 000 runs.
     """
     count = int(MEMBERS.parse(members))
     points = grid(scenario, vary, count)
     for text in namesake_warnings(scenario, vary):
         warnings.warn(text, stacklevel=2)
-    return run_points(points, count, executor_for(scheduler, output))
+    return Sweep(run_points(points, count, executor_for(scheduler, output)), list(points[0].labels))

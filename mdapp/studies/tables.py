@@ -11,11 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from mdapp.dynamics.driver.result import SERIES, Result
-from mdapp.dynamics.physics.layout import WATCHED
+from mdapp.dynamics.driver.result import Result
 from mdapp.inputs.specs import rounded_text
-from mdapp.models.base import Array
-from mdapp.scenario.fields import BASIS
 from mdapp.scenario.files import FORMAT_VERSION
 from mdapp.studies.ensembles import QUANTITIES, Row, grouped
 from mdapp.version import __version__
@@ -87,21 +84,6 @@ def rows_as_csv(rows: Sequence[Row]) -> str:
     return text.getvalue()
 
 
-def _columns(result: Result) -> dict[str, Array]:
-    columns = {"t": result.t}
-    for name, vectors in (("x", result.x), ("p", result.p)):
-        columns |= {f"{name}{k}": component for k, component in enumerate(vectors.T, 1)}
-    columns |= {name: result.series(name) for name in SERIES}
-    for name in SERIES[:WATCHED]:
-        columns[f"{name}_min"], columns[f"{name}_max"] = result.extremes(name)
-    columns |= {f"mean {name}": mean for name, mean in result.averages().items()}
-    for basis in BASIS.options:
-        columns |= {f"{basis}{k}": share for k, share in enumerate(result.populations(basis).T)}
-    if result.scenario.solver.method.draw_start:
-        columns |= {name: result.series(name) for name in ("surface", "hops", "frustrated_hops")}
-    return columns
-
-
 def _units(result: Result) -> dict[str, str]:
     """Of the columns. `mass` is in electron masses, and an empty text means no unit."""
     units = result.scenario.definition.units
@@ -130,7 +112,7 @@ def series_as_csv(results: Mapping[str, Result]) -> str:
     text = io.StringIO(newline="")
     text.write(f"# {about}\n")
     writer = csv.writer(text, lineterminator="\n")
-    by_run = {name: _columns(result) for name, result in results.items()}
+    by_run = {name: result.to_dict() for name, result in results.items()}
     headers = list(dict.fromkeys(header for columns in by_run.values() for header in columns))
     writer.writerow(["run", *headers])
     for name, columns in by_run.items():
@@ -144,7 +126,7 @@ def series_as_npz(results: Mapping[str, Result]) -> bytes:
     """`about` is JSON text; the other keys are `run/column`."""
     arrays: dict[str, Any] = {"about": json.dumps(_about(results))}
     for name, result in results.items():
-        parts = _columns(result) | {"psi": result.psi, "density": result.density, "box": result.box}
+        parts = result.to_dict() | {"psi": result.psi, "density": result.density, "box": result.box}
         arrays |= {f"{name}/{key}": array for key, array in parts.items()}
     file = io.BytesIO()
     np.savez_compressed(file, **arrays)

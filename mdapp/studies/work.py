@@ -21,11 +21,13 @@ def ladder(largest: float, smallest: float, rungs: int) -> list[float]:
 
 def at_tolerance(scenario: Scenario, epsilon: float) -> Scenario:
     """One number for every rule: uniform M is 1/epsilon^2, and the kinetic tolerance 10 epsilon^2."""
-    kept = {"mass_rule": scenario.mass_rule}  # a default step is chosen anew, since it depends on the mass
+    rule = scenario.mass_rule  # a default step is chosen anew, since it depends on the mass
     if scenario.is_adaptive:
-        return scenario.replace(epsilon=epsilon, **kept)
-    kinetic = {"kinetic_tolerance": 10 * epsilon**2} if scenario.solver.rule.by_intervals else {}
-    return scenario.replace(mass=epsilon**-2, **kept, **kinetic)
+        return scenario.replace(epsilon=epsilon, mass_rule=rule)
+    uniform = scenario.replace(mass=epsilon**-2, mass_rule=rule)
+    return (
+        uniform.replace(kinetic_tolerance=10 * epsilon**2) if scenario.solver.rule.by_intervals else uniform
+    )
 
 
 def work_points(series: Mapping[str, Scenario], epsilons: Sequence[float]) -> list[StudyPoint]:

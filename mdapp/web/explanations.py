@@ -46,7 +46,7 @@ VIEWS = {
     "cost": About("Cost", "What the same runs paid for their result. The adaptive rule holds the error steady and lets the steps vary, and a uniform mass does the opposite."),
     "scattering": About("Transmission", "Whether the nucleus gets through the crossing or turns back, and on which surface it leaves. One Ehrenfest path cannot split, so the shares of the two surfaces are the electrons' populations."),
     "heat": About("Map", "Each cell is one run, or the median of several, coloured by its result. Click a cell to open its run."),
-    "gain": About("Gain", "Each point is one published model, run with both mass rules at equal steps. Above the dashed line adaptive mass leaves less excitation; point at one for its name, and click to open it."),
+    "gain": About("Gain", "Each point is one published model, run with both mass rules at equal steps. Above the dashed line adaptive mass leaves less excitation; click one to open it."),
     "law": About("Law", "On these logarithmic axes a power law is a straight line, and its slope is the power. The dashed line is fitted to the runs."),
     "packet": About("Packet", "The shaded waves are the exact packet, each standing on its surface and scaled to stay in sight. The dots are a few of each method's trajectories at the energy of their electrons, each method drawn a little below the last."),
     "cloud": About("Packet", "The shading is the exact packet seen from above, with a colour for each surface, over contours of the lowest one. The dots are a few of each method's trajectories, and are hollow while mostly on an upper surface."),

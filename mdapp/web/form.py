@@ -40,7 +40,7 @@ from mdapp.web.typed import COPY, can_copy
 
 _COORDINATES = Spec("coordinates", "Coordinates", "Up to six names, such as x, y")
 _DEFINITIONS = Spec("definitions", "Definitions", "Such as r = sqrt(x^2 + y^2); f(u) = exp(-u)")
-_PERIODIC = Spec("periodic", "Periodic", "Angles, such as phi; or with a period, x = 360")
+_PERIODIC = Spec("periodic", "Periodic", "Coordinates that repeat: phi for a period of 2π, or x = 360")
 _VECTOR_HELP = {
     "p0": "Momentum at the start",
     "widths": "Standard deviation of the packet",
@@ -73,7 +73,7 @@ def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) ->
     mode = mode_of(state, scenario)
     has_choice = can_adapt(scenario) and (scenario.definition.psi_shape[1] > 1 or mode != "uniform")
     if method.has_fictitious_mass and has_choice:
-        meaning = MODE.help if "both" in modes else "Constant, or following the gap"
+        meaning = MODE.help if "both" in modes else "M stays constant, or rises where the gap is small"
         items.append(
             choice(MODE, mode if mode in modes else "adaptive", modes, clears=("mass",), help=meaning)
         )
@@ -162,7 +162,12 @@ def _electron_controls(scenario: Scenario) -> list[Control]:
     obsolete = ("energy", "restart_tolerance")
     return [
         choice(states, str(scenario.state), clears=obsolete),
-        choice(fields.BASIS, scenario.basis, clears=obsolete, help="The levels, or the rows of the matrix"),
+        choice(
+            fields.BASIS,
+            scenario.basis,
+            clears=obsolete,
+            help="Eigenvectors of V, or the basis it is written in",
+        ),
     ]
 
 
@@ -308,7 +313,7 @@ def _field(scenario: Scenario, name: str) -> list[Control]:
 
 def _mass(scenario: Scenario, value: float, span: Span | None) -> Control:
     if real := scenario.scales.real_mass:
-        meaning = f"The lightest mass, really {real:.5g} mₑ; all scale with it"
+        meaning = f"The lightest mass, really {real:.5g} mₑ; the others scale with it"
         return number(fields.MASS, value, span=(real / 10, 1e3 * real), help=meaning)
     meaning = (
         "Physical mass of the nucleus, in electron masses" if is_physical(scenario) else fields.MASS.help

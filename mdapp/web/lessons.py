@@ -16,7 +16,7 @@ from urllib.parse import urlencode
 from dash import html
 
 from mdapp.inputs.specs import InputError
-from mdapp.inputs.text import decode
+from mdapp.inputs.text import as_prose, decode
 from mdapp.web.controls import prose
 from mdapp.web.pages import PAGES
 from mdapp.web.state import parse_query
@@ -92,7 +92,7 @@ def _load(path: Path, _modified: int) -> Lesson:
     try:
         if len(data) > MAX_BYTES:
             raise InputError("file", f"is larger than the limit of {MAX_BYTES} bytes")
-        return parse_lesson(decode(data), path.stem)
+        return parse_lesson(decode(data, as_prose), path.stem)
     except InputError as error:
         return Lesson(
             path.stem, (Block("text", f"This lesson cannot be shown: its {error.field} {error.problem}."),)

@@ -31,7 +31,7 @@ OPENING = {"p.a1": "2.1"}
 MODE = Choice(
     "mode",
     "Mass",
-    "Both: the two rules at equal step count",
+    "Both compares uniform and adaptive mass at equally many steps",
     {"uniform": "Uniform", "adaptive": "Adaptive", "both": "Both"},
     "both",
 )
@@ -49,7 +49,7 @@ STATES = Number("states", "States", "The size of the matrix", limits=(1, limits.
 SCALE = Choice(
     "units",
     "Units",
-    "Scaled as in the paper, or with masses and units",
+    "Without units as in the paper, or with real masses and units",
     {"scaled": "Scaled", "physical": "Physical"},
     "scaled",
 )

@@ -142,7 +142,7 @@ def test_files_as_people_save_them(kind, tmp_path):
         (b'{"version": 2}', "newer"),
         (b"[1, 2]", "one scenario"),
         (b"t_edn = 3", "did you mean 't_end'"),
-        (b"# \xe9\n", "not UTF-8 or UTF-16 text at line 1"),
+        (b'model = "\xe9"\n', "not UTF-8 or UTF-16 text at line 1"),
         pytest.param(b'{"a":' * 50_000, "nested too deeply", id="deep"),
         pytest.param(b" " * 300_000, "larger than the limit", id="large"),
     ],

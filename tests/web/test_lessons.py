@@ -288,4 +288,28 @@ def test_a_lecturers_folder_adds_lessons_however_they_were_saved(tmp_path):
         ("button", "Go", "?p.a1=3"),
         ("answer", "<b>Yes</b>", ""),
     )
-    assert "save it as UTF-8" in found["old"].blocks[0].text
+    assert found["old"] == found["mine"]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding", "opens"),
+    [
+        ("# Größe\n\nDie Lücke – 5 °C „klein“.", "cp1252", True),
+        ("# Gap\n\nIt’s “narrow” – see ±1.", "cp1252", True),
+        ("# Gap\n\n<!-- très étroit -->\nNarrow.", "cp1252", True),
+        ("# Gap\n\nThe bond is 2 Å, as in Schrödinger’s résumé of this.", "cp1252", True),
+        ("# Gap\n\nLa masse est très grande, et le noyau passe à côté.", "cp1252", True),
+        ("# Gap\n\nHvad sker der med kærnen, og er det på grund af størrelsen?", "cp1252", True),
+        ("# Gap\n\nMasa jest duża, gdy jądro nie zwalnia.", "cp1250", True),
+        ("# Gap\n\nJádro je těžké, ale elektrony jsou lehčí.", "cp1250", True),
+        ("# Gap\n\nThe gap δ is small, and that is the point.", "cp1253", False),  # or ä
+        ("# Gap\n\nThis is the model of Dvořák.", "cp1250", False),  # or ø
+        ("# Gap\n\nTrès étroit.", "cp1252", False),  # in Central Europe that byte is another letter
+    ],
+)
+def test_a_lesson_in_a_legacy_encoding_opens_unless_it_could_mean_something_else(
+    tmp_path, text, encoding, opens
+):
+    (tmp_path / "old.md").write_bytes(text.encode(encoding))
+    shown = lessons(str(tmp_path))["old"].blocks[-1].text
+    assert text.rpartition("\n")[2] in shown if opens else "save it as UTF-8" in shown

@@ -112,7 +112,19 @@ def run_batch(
 def simulate_many(
     scenarios: Iterable[Scenario], *, samples: int = 1000, threads: int | None = None
 ) -> list[Result]:
-    """What `simulate` gives for each scenario, to the last bit, but several times sooner."""
+    """Runs many scenarios side by side: several times sooner than `simulate`, and the same to the last bit.
+
+    Args:
+        scenarios: What to run.
+        samples: As for `simulate`.
+        threads: How many cores to use; by default all.
+
+    Returns:
+        A Result for each scenario, in their order.
+
+    Raises:
+        ValueError: If `samples` is out of range.
+    """
     listed = list(scenarios)
     if not all(isinstance(scenario, Scenario) for scenario in listed):
         raise TypeError("simulate_many takes Scenarios")

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,10 +16,14 @@ from mdapp.dynamics.driver.cautions import Caution, cautions, with_finer_step
 from mdapp.dynamics.driver.populations import populations_of
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW, Sample
+from mdapp.inputs.display import summary_html
 from mdapp.inputs.specs import InputError, suggestion
 from mdapp.models.base import Array
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 Summary = dict[str, Any]
 SERIES = Sample._fields
@@ -26,7 +31,10 @@ SERIES = Sample._fields
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Arrays have one row for each record. `density` is the time spent in each cell of `box`."""
+    """What `simulate` returns. Arrays have a row for each record, in the scenario's units.
+
+    `density` is the time spent in each cell of `box`, and `seconds` the time that the solver took.
+    """
 
     scenario: Scenario
     records: Array  # internal: whole state vectors, see physics/layout.py
@@ -36,6 +44,7 @@ class Result:
 
     @cached_property
     def t(self) -> Array:
+        """Shape (records,)."""
         scaled, scenario = self.records[:, ROW["t"]], self.scenario
         return np.where(scaled == scenario.scaled_duration, scenario.t_end, scaled * scenario.scales.time)
 
@@ -59,7 +68,14 @@ class Result:
         return self.records[:, setup.shape_of(self.scenario).p :][:, : self.scenario.definition.dimensions]
 
     def populations(self, basis: str = "adiabatic") -> Array:
-        """Shape (records, states). A method that hops counts its active surface."""
+        """The share of the electrons in each state. A method that hops counts its active surface.
+
+        Args:
+            basis: `adiabatic` for the levels, or `diabatic` for the rows of the matrix.
+
+        Returns:
+            Shape (records, states).
+        """
         return self._populations[BASIS.parse(basis)].T
 
     @cached_property
@@ -75,10 +91,12 @@ class Result:
 
     @property
     def pe(self) -> Array:
+        """The share of the electrons outside the ground state, shape (records,)."""
         return self.series("pe")
 
     @property
     def mass(self) -> Array:
+        """M, shape (records,)."""
         return self.series("mass")
 
     @property
@@ -87,15 +105,33 @@ class Result:
         return setup.density_box(self.scenario)
 
     def series(self, name: str) -> Array:
-        """One of SERIES or of the method's own rows, at the recorded times. A mass that is lacking is NaN."""
+        """One measured quantity at the recorded times.
+
+        Args:
+            name: `mass`, `pe`, `drift`, `mean_field`, `ground`, `fictitious`, `norm_error`, `mu0`, `gap`,
+                `lambda0` or `true_gap`. A method that hops has `surface`, `hops` and `frustrated_hops` too.
+
+        Returns:
+            Shape (records,). The mass of a method that has none is NaN.
+
+        Raises:
+            ValueError: For an unknown name.
+        """
         if name in (own := setup.own_rows(self.scenario)._fields):
             return self.records[:, setup.shape_of(self.scenario).own + own.index(name)]
         return self._column(name, layout.NOW)
 
     def extremes(self, name: str) -> tuple[Array, Array]:
-        """Its least and greatest value over every step since the record before.
+        """The least and the greatest value over every step since the record before, so that no spike is lost.
 
-        The energy levels, from `mu0` on in SERIES, are known at the records only.
+        Args:
+            name: As for `series`. The energy levels, from `mu0` on, are known at the records only.
+
+        Returns:
+            Two arrays of shape (records,).
+
+        Raises:
+            ValueError: For an unknown name.
         """
         if name in SERIES[layout.WATCHED :]:
             return self.series(name), self.series(name)
@@ -110,7 +146,7 @@ class Result:
         return self.records[:, block + SERIES.index(name)] * unit
 
     def averages(self) -> dict[str, Array]:
-        """The running time average of each observable."""
+        """Returns the running time average of each observable by name, with shape (records,)."""
         return dict(self._averages)
 
     @cached_property
@@ -137,10 +173,12 @@ class Result:
 
     @property
     def status(self) -> str:
+        """`completed`, or a word for why the run stopped early."""
         return stops.STATUS_WORDS[int(self.records[-1, ROW["status"]])]
 
     @property
     def message(self) -> str:
+        """How the run ended, and what to try if it stopped early."""
         last = {name: float(self.records[-1, row]) for name, row in ROW.items()}
         chaos = (
             [self.check["message"]] if self.check and self.check["chaotic"] and self.check["passed"] else []
@@ -168,7 +206,7 @@ class Result:
         return [caution.text for caution in self.cautions]
 
     def summary(self) -> Summary:
-        """Ready for JSON. Means and maxima are over every step; docs/reference.md explains each key."""
+        """Returns the outcome, ready for JSON. Means and maxima are over every step."""
         checked = {"check": self.check} if self.check else {}
         return copy.deepcopy({**self._numbers, "warnings": self.warnings, **checked})
 
@@ -210,6 +248,54 @@ class Result:
             **hops,
             "seconds": self.seconds,
         }
+
+    def to_dict(self) -> dict[str, Array]:
+        """Returns columns for `pandas.DataFrame`, each of shape (records,), as in a series export."""
+        columns = {"t": self.t}
+        for name, vectors in (("x", self.x), ("p", self.p)):
+            columns |= {f"{name}{k}": component for k, component in enumerate(vectors.T, 1)}
+        columns |= {name: self.series(name) for name in SERIES}
+        for name in SERIES[: layout.WATCHED]:
+            columns[f"{name}_min"], columns[f"{name}_max"] = self.extremes(name)
+        columns |= {f"mean {name}": mean for name, mean in self.averages().items()}
+        for basis in BASIS.options:
+            columns |= {f"{basis}{k}": share for k, share in enumerate(self.populations(basis).T)}
+        if self.scenario.solver.method.draw_start:
+            columns |= {name: self.series(name) for name in ("surface", "hops", "frustrated_hops")}
+        return {name: column.copy() for name, column in columns.items()}
+
+    def plot(
+        self,
+        *others: Result,
+        views: Sequence[str] | None = None,
+        observable: str | None = None,
+        basis: str | None = None,
+    ) -> Figure:
+        """Draws the dashboard's views of this run.
+
+        Args:
+            others: More results, to draw in the same views.
+            views: Names such as `map`, `mass`, `pe`, `energy`, `average`, `error`, `populations`, `levels`,
+                `gap`, `position` and `momentum`. By default those of the Overview.
+            observable: The one to average; by default the model's first.
+            basis: Of the populations, `adiabatic` or `diabatic`.
+
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            ValueError: For a name that this run does not have.
+        """
+        from mdapp.notebook import plots
+
+        return plots.of_runs([self, *others], views, observable, basis)
+
+    def _repr_html_(self) -> str:
+        title = f"{self.scenario.definition.title}, {self.scenario.solver.method.label}. {self.message}"
+        shown = "steps", "x", "p", "mean_pe", "populations", "hops", "energy_drift", "max_mass"
+        summary = self.summary() | {"units": self.scenario.units}
+        summary["check"] = self.check and ("passed" if self.check["passed"] else "failed")
+        return summary_html(title, summary, *shown, "units", "check")
 
     def __repr__(self) -> str:
         return f"<Result of {self.scenario!r}: {self.status} at t = {self.t[-1]:g}>"

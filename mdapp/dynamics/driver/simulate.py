@@ -18,11 +18,20 @@ def simulate(
     progress: Callable[[float], object] | None = None,
     check: bool = False,
 ) -> Result:
-    """Runs a scenario to its end, or until it goes wrong: see the result's `status` and `warnings`.
+    """Runs a scenario to its end, or until it goes wrong.
 
-    The series get at most about four times `samples` records, however many steps there are.
-    `progress` is called every few milliseconds with the time reached, and may raise to give up.
-    With `check`, it is solved with finer steps too, and `summary()["check"]` tells how far that moves it.
+    Args:
+        scenario: What to run.
+        samples: How many records to spread over the run, from 1 to 1e5. Fast motion gets up to about four
+            times as many, however many steps there are.
+        progress: Called every few milliseconds with the time reached. It may raise to give up.
+        check: Whether to solve with finer steps too. `summary()["check"]` then tells how far that moves it.
+
+    Returns:
+        A Result. A run that goes wrong is one too: see its `status` and `warnings`.
+
+    Raises:
+        ValueError: If `samples` is out of range.
     """
     if not isinstance(scenario, Scenario):
         raise TypeError(f"simulate takes a Scenario, not {type(scenario).__name__}")

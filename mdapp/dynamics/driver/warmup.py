@@ -43,7 +43,7 @@ class _Example(NamedTuple):
 def _examples() -> dict[str, _Example]:
     """A short run for each kernel, the most used first."""
     default = Scenario().method
-    ways = [
+    ways: list[dict[str, Any]] = [
         {"method": method.name, "integrator": integrator.name, "t_end": 0.01, "step": 0.01}
         for method in sorted(METHODS.values(), key=lambda method: method.name != default)
         for integrator in method.integrators

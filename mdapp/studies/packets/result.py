@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mdapp.inputs.display import summary_html
 from mdapp.inputs.specs import InputError, quoted
 from mdapp.models.base import Array
 from mdapp.scenario import Scenario
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+    from mdapp.studies.swarms import Swarm
 
 _ARRAYS = ("adiabatic", "diabatic", "transmitted", "density", "mean_x", "std_x")
 
@@ -38,16 +44,24 @@ class Packet:
 
     @property
     def t(self) -> Array:
+        """Even times from 0 to `t_end`."""
         return np.linspace(0, self.scenario.t_end, len(self.adiabatic))
 
     def populations(self, basis: str = "adiabatic") -> Array:
-        """Shape (times, states)."""
+        """The share of the packet in each state.
+
+        Args:
+            basis: `adiabatic` for the levels, or `diabatic` for the rows of the matrix.
+
+        Returns:
+            Shape (times, states).
+        """
         if basis not in ("adiabatic", "diabatic"):
             raise InputError("basis", f"must be adiabatic or diabatic, not {quoted(basis)}")
         return self.adiabatic if basis == "adiabatic" else self.diabatic
 
     def summary(self) -> dict[str, Any]:
-        """The outcome at the end, ready for JSON."""
+        """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""
         adiabatic, transmitted = self.adiabatic[-1], self.transmitted[-1]
         sides = {}
         if len(self.axes) == 1:
@@ -61,12 +75,43 @@ class Packet:
             "seconds": self.seconds,
         }
 
+    def to_dict(self) -> dict[str, Array]:
+        """Returns columns for `pandas.DataFrame`, each of shape (times,)."""
+        columns = {"t": self.t}
+        for name, vectors in (("mean_x", self.mean_x), ("std_x", self.std_x)):
+            columns |= {f"{name}{k}": component for k, component in enumerate(vectors.T, 1)}
+        for basis in ("adiabatic", "diabatic"):
+            columns |= {f"{basis}{k}": share for k, share in enumerate(self.populations(basis).T)}
+        return columns
+
+    def plot(self, *others: Packet | Swarm, basis: str | None = None) -> Figure:
+        """Draws the motion, and the populations against time.
+
+        Args:
+            others: Swarms of the same model, or its exact packet, to draw beside it.
+            basis: Of the populations, `adiabatic` or `diabatic`; by default that of the start.
+
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            ValueError: If the models differ, or there are two packets.
+        """
+        from mdapp.notebook import plots
+
+        return plots.of_packet_and_swarms([self, *others], basis)
+
+    def _repr_html_(self) -> str:
+        title = f"{self.scenario.definition.title}: the exact packet at t = {self.scenario.t_end:g}"
+        return summary_html(title, self.summary(), "populations", "transmitted", "reflected", "grid", "error")
+
     def stored(self) -> dict[str, Any]:
-        """JSON and float arrays, for the cache."""
+        """Internal: JSON and float arrays, for the cache."""
         plain = {"numerics": self.numerics, "warnings": list(self.warnings), "seconds": self.seconds}
         return {name: getattr(self, name) for name in _ARRAYS} | {"axes": list(self.axes)} | plain
 
     @classmethod
     def from_stored(cls, scenario: Scenario, stored: dict[str, Any]) -> Packet:
+        """Internal: the reverse of `stored`."""
         tuples: dict[str, Any] = {name: tuple(stored[name]) for name in ("axes", "warnings")}
         return cls(scenario, **stored | tuples)

@@ -38,12 +38,20 @@ def wave_packet(
     progress: Callable[[float], object] | None = None,
     max_work: float = MAX_WORK,
 ) -> Packet:
-    """Solves the time-dependent Schrodinger equation for the scenario's potential, in 1D or 2D.
+    """Solves the time-dependent Schrodinger equation for the scenario's potential, in one or two coordinates.
 
-    The packet starts as a Gaussian at `x0` with `p0` and `widths`, in the scenario's electronic state.
-    The method is ignored. The result has `samples` + 1 even times. `progress` is called every few
-    milliseconds with the part done, and may raise to give up. A packet that needs more than `max_work`
-    (grid points times states times steps) raises an InputError that says what would fit.
+    Args:
+        scenario: The packet starts as a Gaussian at `x0`, with `p0` and `widths`, in the electronic
+            state that it names. The method is ignored.
+        samples: How many even times to record after the start.
+        progress: Called every few milliseconds with the share that is done. It may raise to give up.
+        max_work: The limit on grid points times states times steps.
+
+    Returns:
+        A Packet, with `populations(basis)` of shape (samples + 1, states).
+
+    Raises:
+        ValueError: If the packet does not fit the limits. The message says what would.
     """
     run = PacketRun(scenario, samples, max_work)
     while not run.done:

@@ -3,13 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from mdapp.inputs.display import summary_html
 from mdapp.models.base import Array
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+    from mdapp.studies.packets import Packet
 
 _SIDES = ("transmitted", "reflected")
 
@@ -32,18 +38,33 @@ class Swarm:
 
     @property
     def t(self) -> Array:
+        """Even times from 0 to `t_end`."""
         return np.linspace(0, self.scenario.t_end, len(self.x))
 
     def populations(self, basis: str = "adiabatic") -> Array:
-        """The mean over the members, shape (times, states)."""
+        """The share of the members in each state.
+
+        Args:
+            basis: `adiabatic` for the levels, or `diabatic` for the rows of the matrix.
+
+        Returns:
+            Shape (times, states).
+        """
         return self.means[BASIS.parse(basis)]
 
     def stderr(self, basis: str = "adiabatic") -> Array:
-        """The standard error of `populations`."""
+        """The standard error of `populations`.
+
+        Args:
+            basis: `adiabatic` for the levels, or `diabatic` for the rows of the matrix.
+
+        Returns:
+            Shape (times, states).
+        """
         return self.errors[BASIS.parse(basis)]
 
     def summary(self) -> dict[str, Any]:
-        """Ready for JSON; docs/packets.md explains each key."""
+        """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""
         sides = [side for side in _SIDES if side in self.means]
         return {
             "members": self.members,
@@ -57,11 +78,45 @@ class Swarm:
             "seconds": self.seconds,
         }
 
+    def to_dict(self) -> dict[str, Array]:
+        """Returns columns for `pandas.DataFrame`, each of shape (times,)."""
+        columns = {"t": self.t}
+        for basis in BASIS.options:
+            columns |= {f"{basis}{k}": share for k, share in enumerate(self.populations(basis).T)}
+            columns |= {f"{basis}{k}_stderr": error for k, error in enumerate(self.stderr(basis).T)}
+        return columns
+
+    def plot(self, *others: Packet | Swarm, basis: str | None = None) -> Figure:
+        """Draws the motion, and the populations against time.
+
+        Args:
+            others: Swarms of the same model, or its exact packet, to draw beside it.
+            basis: Of the populations, `adiabatic` or `diabatic`; by default that of the start.
+
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            ValueError: If the models differ, or there are two packets.
+        """
+        from mdapp.notebook import plots
+
+        return plots.of_packet_and_swarms([self, *others], basis)
+
+    def _repr_html_(self) -> str:
+        model, method = self.scenario.definition.title, self.scenario.solver.method.label
+        title = f"{model}: a swarm by {method} at t = {self.scenario.t_end:g}"
+        return summary_html(
+            title, self.summary(), "members", "populations", "transmitted", "reflected", "stderr"
+        )
+
     def stored(self) -> dict[str, Any]:
+        """Internal: JSON and float arrays, for the cache."""
         return {name: value for name, value in vars(self).items() if name != "scenario"}
 
     @classmethod
     def from_stored(cls, scenario: Scenario, stored: dict[str, Any]) -> Swarm:
+        """Internal: the reverse of `stored`."""
         return cls(scenario, **stored)
 
     def __repr__(self) -> str:

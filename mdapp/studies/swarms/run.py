@@ -172,11 +172,21 @@ def swarm(
     scheduler: str | None = None,
     progress: Callable[[float], object] | None = None,
 ) -> Swarm:
-    """Runs the scenario's method from `members` starts, drawn from the Wigner distribution of its packet.
+    """Runs the scenario's method from many starts, drawn from the Wigner distribution of its wave packet.
 
-    The result has the means at `samples` even times after the start. They depend on the scenario's `seed`,
-    and not on `threads` or on `scheduler`, the address of a Dask scheduler. `progress` is called with the
-    share that is done, and may raise to give up. A bad value raises a ValueError.
+    Args:
+        scenario: The model, the packet and the method. Its `seed` decides all that is drawn.
+        members: How many trajectories, from 2 to a million.
+        samples: How many even times to record after the start.
+        threads: How many cores to use; by default all. The numbers do not depend on it.
+        scheduler: The address of a Dask scheduler to run on, such as `tcp://host:8786`.
+        progress: Called with the share that is done. It may raise to give up.
+
+    Returns:
+        A Swarm, with `populations(basis)` and `stderr(basis)` of shape (samples + 1, states).
+
+    Raises:
+        ValueError: If the model has no matrix, the mass is not uniform, or the swarm is too large.
     """
     if not isinstance(scenario, Scenario):
         raise TypeError(f"swarm takes a Scenario, not {type(scenario).__name__}")

@@ -44,7 +44,7 @@ from mdapp.web.state import (
 
 TAB = Choice("tab", "Views", "", {name: tab.label for name, tab in TABS.items()}, "main")
 PLACE = Choice("place", "", "", {"start": "", "intersection": ""}, "start")
-WINDOW = Spec("window", "Window", "Two times to zoom in on; or drag over a plot")
+WINDOW = Spec("window", "Window", "The start and end time to zoom in on; or drag over a plot")
 PINS = ("pin1", "pin2", "pin3")
 
 
@@ -173,7 +173,9 @@ def _sections(state: State, scenario: Scenario, tab: str) -> dict[str, list[Item
 def _numbers(state: State, scenario: Scenario, tab: str, uniform_mass: float | None) -> list[Item]:
     masses = form.section_controls(scenario, "mass")
     if _compares(state, scenario):
-        matched = number(MASS, uniform_mass, help="Uniform mass: matched in steps until you set it")
+        matched = number(
+            MASS, uniform_mass, help="Until you set it, M is chosen so that both runs take as many steps"
+        )
         masses = [control for control in masses if control.key != MASS.name] + [matched]
     duration = form.duration_controls(scenario)
     # A phone shows the first slider only, and a real mass is seldom the one to change.

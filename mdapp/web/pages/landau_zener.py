@@ -19,7 +19,13 @@ INPUTS = (
     Number("lz.delta", "δ", "Half the gap at the crossing", 0.1, (0.01, 0.5), (1e-4, 1)),
     Number("lz.speed", "P", "Speed through the crossing", 1.0, (0.2, 4), (0.1, 100)),
     Number(
-        "lz.mass", "M", "Mass ratio: heavier nuclei leave more time", 1600.0, (10, 1e6), (1, 1e6), log=True
+        "lz.mass",
+        "M",
+        "Mass ratio: a larger one gives the electrons more time to follow",
+        1600.0,
+        (10, 1e6),
+        (1, 1e6),
+        log=True,
     ),
 )
 _EXPLANATION = r"""

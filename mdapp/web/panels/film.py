@@ -16,7 +16,7 @@ from mdapp.web.contract import Axis, Cloud, Dots, Film, Panel, Trace, Wave
 from mdapp.web.panels.base import axis, line, marks, packed, panel, pretty, quantised, with_unit
 from mdapp.web.panels.shares import ink_for, label_of, state_name
 
-_SURFACE_INKS = ("series0", "series7", "series4", "series9", "series10", "series3")  # none is a method's
+SURFACE_INKS = ("series0", "series7", "series4", "series9", "series10", "series3")  # none is a method's
 _DOTS = (48, 64)  # of each swarm, in one and two coordinates
 _POINTS = (500, 80)  # along an axis, at most
 _LEFT_OUT = 1e-3  # of the packet over all times, beyond either end of an axis
@@ -121,9 +121,7 @@ def _on_curves(
             heights = quantised(density[shown, k] * _WAVE_HEIGHT * span, "u1")
             name = f"packet, {state_name(scenario, 'adiabatic', k)}"
             film["waves"].append(
-                Wave(
-                    ink=_SURFACE_INKS[k], name=name, x=packed(points), base=packed(bases[k]), heights=heights
-                )
+                Wave(ink=SURFACE_INKS[k], name=name, x=packed(points), base=packed(bases[k]), heights=heights)
             )
     for row, swarm in enumerate(swarms):
         drawn = _typical(swarm, _DOTS[0])
@@ -161,7 +159,7 @@ def _on_plane(
         for k in range(model.psi_shape[1]):
             z = packed(shades[:, k].swapaxes(1, 2).reshape(-1, len(x)), "u1")
             name = f"packet, {state_name(scenario, 'adiabatic', k)}"
-            film["clouds"].append(Cloud(ink=_SURFACE_INKS[k], name=name, z=z, **grid))  # type: ignore[typeddict-item]
+            film["clouds"].append(Cloud(ink=SURFACE_INKS[k], name=name, z=z, **grid))  # type: ignore[typeddict-item]
     for swarm in swarms:
         drawn = _typical(swarm, _DOTS[1])
         places = model.wrapped(swarm.x[shown, drawn])

@@ -138,9 +138,9 @@ def visits(run: Drawn, y: Axis) -> Trace:
     return line(*outline, run.ink, name, width=0, fill="toself", hoverinfo="skip", isPath=True)
 
 
-def shading(x: Array, y: Array, density: Array, name: str) -> Trace:
-    """`density` has a row for each y."""
-    top = np.percentile(density[density > 0], 98) if (density > 0).any() else 1
+def shading(x: Array, y: Array, density: Array, name: str, top: float = 0) -> Trace:
+    """`density` has a row for each y. The shade is full from `top`, or else for the densest cells."""
+    top = top or (np.percentile(density[density > 0], 98) if (density > 0).any() else 1)
     z = packed(np.minimum(density / top, 1) * 255, "u1")
     grid: TraceOptions = {"x0": x[0], "dx": x[1] - x[0], "y0": y[0], "dy": y[1] - y[0]}
     return {

@@ -13,7 +13,7 @@ from mdapp.studies.tables import cell_text
 from mdapp.web.content import Content, table
 from mdapp.web.contract import Panel
 from mdapp.web.controls import Prose
-from mdapp.web.inks import ink_of
+from mdapp.web.inks import OTHERS
 from mdapp.web.pages.studies.inputs import Inputs
 from mdapp.web.panels.base import line, log_axis, marks, panel
 from mdapp.web.state import query_of, state_of
@@ -25,6 +25,7 @@ _ABOUT = (
     "Each published model starts in its ground state, with the energy of its usual start. It runs once with "
     "adaptive mass, and once with the uniform mass that takes as many steps."
 )
+_SYMBOLS = ("diamond", "triangle-down", "x")
 _adaptive_points = lru_cache(maxsize=8)(library.adaptive_points)  # the page asks again with every poll
 
 
@@ -71,20 +72,11 @@ def _panel(judged: list[Outcome]) -> Panel:
         log_axis("mean p<sub>E</sub> with adaptive mass", [adaptive]),
         log_axis("uniform over adaptive", [gains, 0.5, 2]),
     )
-    names, links = [each.title for each in judged], [_link(each) for each in judged]
-    traces = [
-        line([10**end for end in x["range"]], [1, 1], "text", "a tie", width=1, dash="dash"),
-        marks(
-            adaptive,
-            gains,
-            ink_of("ehrenfest", "adaptive"),
-            "a model",
-            "circle",
-            11,
-            hovertext=names,
-            links=links,
-        ),
-    ]
+    traces = [line([10**end for end in x["range"]], [1, 1], "text", "a tie", width=1, dash="dash")]
+    for k, each in enumerate(judged):
+        ink = OTHERS[k % len(OTHERS)]
+        symbol = _SYMBOLS[k // len(OTHERS) % len(_SYMBOLS)]
+        traces.append(marks([adaptive[k]], [gains[k]], ink, each.title, symbol, 12, links=[_link(each)]))
     summary = (
         "For each model, how many times lower mean p_E is with adaptive mass. The table has the numbers."
     )

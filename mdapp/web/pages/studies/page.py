@@ -36,8 +36,10 @@ _STUDIES = {
     "cheapest": search.show,
     "library": library.show,
 }
-_MEMBERS = replace(MEMBERS, name="s.members", help="Nearby starts behind each point; 8 if chaotic")
-_DRAWS = replace(_MEMBERS, help="Trajectories behind each point, each with its own seed", default=16)
+_MEMBERS = replace(
+    MEMBERS, name="s.members", help="Runs from nearby starts for each point; 8 by default if chaotic"
+)
+_DRAWS = replace(_MEMBERS, help="Trajectories averaged for each point, each with its own seed", default=16)
 _GRIDS = ("sweep", "heat")
 
 

@@ -21,28 +21,28 @@ from mdapp.web.panels import studies as panels
 _METHODS = Choice(
     "s.methods",
     "Methods",
-    "A curve for each",
+    "Each method gets its own curve",
     {name: method.label for name, method in METHODS.items() if method.has_fictitious_mass},
 )
 _RULES = replace(
-    fields.MASS_RULE, name="s.rules", label="Rules", help="A curve for each that suits the method"
+    fields.MASS_RULE, name="s.rules", label="Rules", help="Each rule that suits the method gets a curve"
 )
 _SCHEMES = Choice(
     "s.schemes",
     "Integrators",
-    "The paper's, and exponential or reversible",
+    "The paper's scheme, or those that take larger steps",
     {"paper": "Paper's", "fast": "Large steps"},
 )
-_GAMMAS = Vector("s.gammas", "γ values", "Such as 2; 4. Empty for the usual one")
+_GAMMAS = Vector("s.gammas", "γ values", "A list such as 2; 4. Leave it empty for the method's default")
 _LOOSEST = replace(
     fields.EPSILON,
     name="s.loosest",
     label="From ε",
-    help="The loosest tolerance; uniform M is ε⁻²",
+    help="The largest tolerance; uniform runs use M = ε⁻²",
     default=0.064,
 )
 _TIGHTEST = replace(
-    fields.EPSILON, name="s.tightest", label="To ε", help="The tightest tolerance", default=0.008
+    fields.EPSILON, name="s.tightest", label="To ε", help="The smallest tolerance", default=0.008
 )
 _MAX_SERIES = 32
 
@@ -56,7 +56,12 @@ def show(
     gap = next(iter(scenario.definition.parameters), None)
     gaps = (
         inputs.numbers(
-            Vector("s.gaps", f"{gap.label} values", "Such as 0.1; 0.2. Empty for the one below"), gap
+            Vector(
+                "s.gaps",
+                f"{gap.label} values",
+                "A list such as 0.1; 0.2. Leave it empty to use the value below",
+            ),
+            gap,
         )
         if gap
         else []

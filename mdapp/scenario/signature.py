@@ -1,0 +1,85 @@
+"""Scenario's signature and the docstring of its arguments, from the declared fields.
+
+Type checkers cannot run this, so `python -m scripts.keywords` writes the same into keywords.py.
+"""
+
+from __future__ import annotations
+
+import inspect
+import textwrap
+
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
+from mdapp.models import POTENTIALS
+from mdapp.scenario.fields import FIELDS
+
+_PARAMETERS = Spec("parameters", "", "The model's own numbers by name, such as {'delta': 0.2}")
+_TYPES = {
+    "parameters": "Mapping[str, float]",
+    "potential": "Mapping[str, Any]",
+    "units": "Mapping[str, str]",
+    "psi0": "ArrayLike",
+}
+# What a control's help line leaves out, since the control shows it.
+_IN_PYTHON = {
+    "model": f"One of {', '.join(repr(model.name) for model in POTENTIALS)}, a molecule such as 'h2', "
+    "or 'custom', which a `potential` implies",
+    "potential": "For example {'coordinates': ['x'], 'matrix': [['k x', 'c'], ['c', '-k x']]}. "
+    "It may also have 'definitions' and 'periodic'",
+    "units": "For example {'energy': 'eV', 'length': 'angstrom', 'mass': 'amu', 'time': 'fs'}",
+    "psi0": "Complex numbers, shape (states,)",
+}
+
+
+def specs() -> list[Spec]:
+    model, *others = (field.spec for field in FIELDS.values())
+    return [model, _PARAMETERS, *others]
+
+
+def annotation(spec: Spec) -> str:
+    """As source text."""
+    match spec:
+        case Choice(options=options):
+            kind = f"Literal[{', '.join(f'{option!r}' for option in options)}] | str"  # offered, not demanded
+        case Number(words=words, integer=integer):
+            kind = " | ".join(
+                ["int" if integer else "float", *(f"Literal[{word!r}] | str" for word in words)]
+            )
+        case _:
+            kind = "ArrayLike" if isinstance(spec, Vector) else _TYPES.get(spec.name, "str")
+    return f"{kind} | None"
+
+
+class _Source(str):
+    def __repr__(self) -> str:
+        return str(self)  # help() would quote it
+
+
+def signature() -> inspect.Signature:
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Signature(
+        [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)]
+        + [
+            inspect.Parameter(spec.name, keyword, default=None, annotation=_Source(annotation(spec)))
+            for spec in specs()
+        ]
+    )
+
+
+def arguments() -> str:
+    lines = []
+    for spec in specs():
+        sentences = [spec.help]
+        if isinstance(spec, Number):
+            sentences.append(spec.allowed.capitalize())
+        elif isinstance(spec, Vector):
+            sentences.append("One number for each coordinate")
+        elif isinstance(spec, Choice):
+            sentences.append(f"One of {', '.join(map(repr, spec.options))}")
+        if spec.name in _IN_PYTHON:
+            sentences.append(_IN_PYTHON[spec.name])
+        if (default := getattr(spec, "default", None)) is not None:
+            sentences.append(f"By default {default!r}")
+        lines += textwrap.wrap(
+            f"{spec.name}: {'. '.join(sentences)}.", 100, initial_indent=" " * 4, subsequent_indent=" " * 8
+        )
+    return "\n".join(["Args:", *lines])

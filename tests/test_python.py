@@ -1,0 +1,226 @@
+"""mdapp from Python: its help, figures, tables and links, and the tutorial."""
+
+import inspect
+import json
+import pickle
+import pydoc
+import re
+import subprocess
+import sys
+from urllib.parse import urlsplit
+
+import numpy as np
+import pandas as pd
+import pytest
+import requests
+
+import mdapp
+from mdapp import Scenario
+from mdapp.cli import main
+from mdapp.notebook import figure
+from mdapp.scenario.fields import FIELDS
+from mdapp.studies.packets import Packet
+from mdapp.studies.swarms import Swarm
+from mdapp.studies.sweep_rows import Sweep
+from mdapp.web.panels.views import VIEWS
+from mdapp.web.state import parse_query, scenario_of
+from scripts import keywords
+from tests.support.server import ROOT
+
+LINE = Scenario(model="crossing-1d", t_end=3)
+CALLABLES = {name: each for name in mdapp.__all__ if inspect.isfunction(each := getattr(mdapp, name))} | {
+    f"{kind.__name__}.{name}": each
+    for kind in (Scenario, mdapp.Result, Packet, Swarm, Sweep)
+    for name, each in vars(kind).items()
+    if inspect.isfunction(each) and not name.startswith("_") and name != "stored"
+}
+
+
+@pytest.mark.parametrize("name", CALLABLES)
+def test_a_docstring_has_just_the_arguments_and_the_result(name):
+    text = inspect.getdoc(CALLABLES[name])
+    described = re.findall(r"(?m)^    (\w+): ", text.partition("Args:")[2].partition("Returns")[0])
+    assert described == [each for each in inspect.signature(CALLABLES[name]).parameters if each != "self"]
+    assert "Returns" in text
+
+
+def test_scenarios_help_and_signature_follow_the_declarations():
+    names, text = list(inspect.signature(Scenario).parameters), pydoc.plain(pydoc.render_doc(Scenario))
+    assert set(names) == {*FIELDS, "parameters"}
+    assert all(f"    {name}: " in text for name in names)
+    assert "**fields" not in text
+    assert all(each.__doc__ for name, each in vars(Scenario).items() if isinstance(each, property))
+    assert keywords.TARGET.read_text("utf-8") == keywords.declarations()
+    assert (ROOT / "mdapp" / "py.typed").exists()
+
+
+@pytest.mark.slow
+def test_a_type_checker_finds_a_misspelt_field_and_a_wrong_type(tmp_path):
+    lines = ["import mdapp", "mdapp.Scenario(x0=[1], step='auto').replace(mass=2)", "mdapp.Scenario(t_ned=1)"]
+    (script := tmp_path / "use.py").write_text("\n".join([*lines, "mdapp.Scenario(mass='heavy')"]))
+    found = subprocess.run(
+        [sys.executable, "-m", "mypy", script], cwd=ROOT, capture_output=True, text=True
+    ).stdout
+    assert re.findall(r"use.py:(\d+): error", found) == ["3", "4"]
+
+
+def test_a_figure_has_the_dashboards_curves(visitor):
+    result = mdapp.simulate(LINE)
+    drawn, panels = result.plot(), visitor.settle(parse_query(urlsplit(LINE.link()).query))["panels"]
+    assert [len(each.x) > 1 for each in drawn.data].count(True) > 8
+    assert len(drawn.data) == sum(len(panel["traces"]) for panel in panels)
+    mass = next(each for each in drawn.data if (each.name, each.xaxis) == ("Adaptive", "x2"))
+    assert (mass.y.max(), drawn.layout.yaxis2.type) == (pytest.approx(result.summary()["max_mass"]), "log")
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"t_end": 5, "method": "car-parrinello"},
+        {"model": "h2", "t_end": 0.2},
+        {"model": "nai", "method": "surface-hopping"},
+        {"model": "retinal", "method": "born-oppenheimer", "state": 0, "basis": "adiabatic"},
+        {"potential": {"matrix": [["x^2", "0.1 i"], ["-0.1 i", "x^2 + x"]]}, "t_end": 1},
+        {
+            "potential": {"coordinates": list("abcdefg"), "matrix": [["a^2 + b^2 + c^2 + d^2 + f^2 + g^2"]]},
+            "t_end": 1,
+        },
+        {"model": "crossing-1d", "step": 9},
+    ],
+    ids=lambda fields: str(fields)[:40],
+)
+def test_any_run_draws_every_view_that_it_has(fields):
+    result = mdapp.simulate(Scenario(**fields))
+    assert result.plot(result).to_json()
+    for name in VIEWS:
+        try:
+            assert result.plot(views=[name]).layout.annotations
+        except ValueError as error:
+            assert f"this run has no view '{name}'" in str(error)  # noqa: PT017
+
+
+def test_the_colours_are_the_browsers():
+    source = (ROOT / "assets" / "modules" / "inks.js").read_text("utf-8")
+    assert dict(re.findall(r'(\w+): "(#\w+)"', re.search("light: {.*", source)[0])) == figure.ROLES
+    assert tuple(re.findall(r'\["(#\w+)", "#\w+", "([\w-]+)"', source)) == figure.SERIES
+
+
+@pytest.mark.parametrize("model", ["tully-1", "ferretti-strong"])
+def test_packets_and_swarms_draw_and_tabulate(model):
+    scenario = Scenario(model=model)
+    packet, swarm = mdapp.wave_packet(scenario), mdapp.swarm(scenario.replace(method="mash"), 300)
+    curves = {each.name: each for each in packet.plot(swarm).data if each.xaxis == "x2"}
+    for name, source in (("Exact", packet), ("MASH", swarm)):
+        table = pd.DataFrame(source.to_dict())
+        assert curves[name].y == pytest.approx(table[f"{scenario.basis}1"], abs=1e-6)
+        assert "populations" in source._repr_html_()
+    assert swarm.plot().data
+    with pytest.raises(ValueError, match="at most one packet"):
+        packet.plot(packet)
+
+
+def test_a_sweep_is_still_a_list_and_draws_and_tabulates():
+    rows = mdapp.sweep(LINE, {"delta": [0.1, 0.2, 0.3], "mass_rule": ["uniform", "adaptive"]})
+    assert json.loads(json.dumps(rows)) == rows == pickle.loads(pickle.dumps(rows))
+    assert pd.DataFrame(rows)["delta"].tolist() == [0.1, 0.1, 0.2, 0.2, 0.3, 0.3]
+    assert pd.DataFrame(rows.to_dict())["x.1"].tolist() == [row["x"][0] for row in rows]
+    steps = {each.name: each.y for each in rows.plot("steps").data}
+    assert steps["mass_rule = adaptive"] == pytest.approx([row["steps"] for row in rows[1::2]])
+    grid = mdapp.sweep(LINE, {"delta": [0.1, 0.2, 0.3, 0.4], "epsilon": [0.02, 0.04, 0.08, 0.16]})
+    assert grid.plot().data[0].z.shape == (4, 4)
+    with pytest.raises(ValueError, match="did you mean 'final_pe'"):
+        rows.plot("finalpe")
+
+
+def test_a_results_table_and_summary():
+    result = mdapp.simulate(LINE.replace(step=9))
+    assert np.array_equal(pd.DataFrame(result.to_dict())["x1"], result.x[:, 0])
+    assert "<b>Warning:</b> Stopped" in result._repr_html_()
+    assert "A sweep of 1 runs" in mdapp.sweep(LINE, {"delta": [0.1]})._repr_html_()
+
+
+@pytest.mark.parametrize("model", ["conical-2d", "h4", "pyrazine-3"])
+def test_a_link_opens_on_the_same_scenario(model):
+    scenario = Scenario(model=model, t_end=2)
+    link = urlsplit(scenario.link("https://example.org/md", "studies"))
+    assert (link.path, scenario_of(parse_query(link.query))) == ("/md/studies", scenario)
+
+
+def test_what_the_dashboard_cannot_show_has_no_link():
+    with pytest.raises(ValueError, match="takes real matrices"):
+        Scenario(potential={"matrix": [["x", "i"], ["-i", 0]]}).link()
+
+
+@pytest.mark.slow
+def test_the_dashboard_serves_a_frame_for_notebooks():
+    shown = mdapp.dashboard(LINE)
+    assert urlsplit(shown.url).netloc == urlsplit(mdapp.dashboard(page="compare").url).netloc
+    assert shown._repr_html_().startswith('<iframe src="http://127.0.0.1:')
+    headers = requests.get(shown.url, timeout=30).headers
+    assert "frame-ancestors 'self' http://localhost:*" in headers["Content-Security-Policy"]
+    assert "X-Frame-Options" not in headers
+
+
+def test_a_command_writes_its_series_and_a_figure_that_needs_no_network(tmp_path, capsys):
+    series, page = tmp_path / "run.csv", tmp_path / "run.html"
+    assert (
+        main(
+            ["run", "--model", "crossing-1d", "--t-end", "3", "--series", str(series), "--figure", str(page)]
+        )
+        == 0
+    )
+    assert pd.read_csv(series, skiprows=1)["x1"].to_numpy() == pytest.approx(mdapp.simulate(LINE).x[:, 0])
+    assert "<script src=" not in page.read_text("utf-8")[:2000]
+    assert page.stat().st_size > 1e6
+    for flag, name in (("--series", "run.txt"), ("--figure", "missing/run.html")):
+        capsys.readouterr()
+        assert main(["run", flag, str(tmp_path / name)]) == 2
+        assert capsys.readouterr().out == ""
+
+
+def test_each_line_of_a_sweep_file_names_its_scenario(tmp_path):
+    mdapp.sweep(LINE, {"delta": [0.1, 0.2]}, output=(path := tmp_path / "sweep.jsonl"))
+    named = {Scenario(**json.loads(line)["scenario"]) for line in path.read_text().splitlines()[1:]}
+    assert named == {LINE.replace(parameters={"delta": delta}) for delta in (0.1, 0.2)}
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ('# Größe der Lücke\n[potential]\nmatrix = [["x^2"]]', "cp1252"),
+        ('# щель\n[potential]\nmatrix = [["x^2"]]', "cp1251"),
+        ('# 能隙\n[potential]\nmatrix = [["x^2"]]', "gbk"),
+        ('# é\n[potential]\nmatrix = [["2·x² – 1"]]', "cp1252"),
+        ('{"potential": {"matrix": [["δ x^2"]]}, "parameters": {"δ": 2}}', "cp1253"),
+    ],
+)
+def test_a_legacy_encoding_opens_where_the_reading_is_not_in_doubt(tmp_path, text, encoding):
+    (old := tmp_path / "old").write_bytes(text.encode(encoding))
+    (new := tmp_path / "new").write_text(text, "utf-8")
+    assert mdapp.load_scenario(old) == mdapp.load_scenario(new)
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs_and_shows_what_it_says():
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "docs" / "tutorial.ipynb", 4)
+    claims = """
+assert adaptive.summary()["final_pe"] < uniform.summary()["final_pe"] / 100
+assert max(row["final_pe"] for row in rows[1::2]) < 0.001 < 0.1 < rows[0]["final_pe"]
+assert path.warnings == [] and 0.15 < packet.populations()[-1, 0] < 0.85
+assert all(abs(each.populations()[-1] - packet.populations()[-1]).max() < 0.06
+           for each in (mean_field, hopping))
+assert mean_field.x[-1].std() < packet.std_x[-1, 0] / 1.5
+assert abs(hopping.x[-1].std() / packet.std_x[-1, 0] - 1) < 0.2
+"""
+    notebook.cells.append(nbformat.v4.new_code_cell(claims))
+    nbclient.NotebookClient(notebook, timeout=300).execute()
+    kinds = [
+        kind
+        for cell in notebook.cells
+        for output in cell.get("outputs", [])
+        for kind in output.get("data", {})
+    ]
+    assert kinds.count("application/vnd.plotly.v1+json") == 5
