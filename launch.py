@@ -26,7 +26,7 @@ PYTHONS = {
     ("Darwin", "arm64"): range(11, 16),
     ("Darwin", "x86_64"): range(11, 14),
     ("Windows", "x86_64"): range(11, 16),
-    ("Windows", "arm64"): range(14, 15),
+    ("Windows", "arm64"): range(12, 15),
 }
 
 

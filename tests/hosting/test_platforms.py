@@ -100,7 +100,7 @@ def test_the_start_up_line_gives_the_address_for_students(monkeypatch):
         (("Windows", "AMD64", (3, 14), ""), None),
         (("Linux", "aarch64", (3, 11), "glibc"), None),
         (("Darwin", "x86_64", (3, 14), ""), "Python 3.11 or 3.12 or 3.13."),
-        (("Windows", "arm64", (3, 12), ""), "Python 3.14."),
+        (("Windows", "arm64", (3, 11), ""), "or 3.14."),
         (("Darwin", "arm64", (3, 16), ""), "or 3.15."),
         (("Windows", "32 bits", (3, 12), ""), "a 64-bit Python"),
         (("Linux", "x86_64", (3, 12), ""), "such as Alpine"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -76,12 +77,23 @@ def needs_exact_eigenstates(scenario: Scenario) -> bool:
     return scenario.solver.integrator.uses_eigenstates or scenario.restart_tolerance is not None
 
 
+def _operations(model: Model) -> tuple[int, bytes, bytes]:
+    tape = model.kernel_tape
+    return tape.inputs, tape.code.tobytes(), tape.outputs.tobytes()
+
+
+@cache
+def _compiled_tapes() -> dict[tuple[int, bytes, bytes], int]:
+    """They serve every model with the same operations, such as Tully's in atomic units."""
+    return {_operations(model): index for index, model in enumerate(COMPILED_MODELS)}
+
+
 def system_of(scenario: Scenario, registers: Array) -> Any:
     """For one trajectory or for lanes, as the registers are."""
     model = scenario.definition
     program = Program(model.kernel_tape.code, model.kernel_tape.outputs, registers)
     if model.is_two_state:
-        return TwoStateSystem(COMPILED_MODELS.index(model) if model in COMPILED_MODELS else -1, program)
+        return TwoStateSystem(_compiled_tapes().get(_operations(model), -1), program)
     (occupied, n), d = model.psi_shape, model.dimensions
 
     def room(lasting: int, extra: int = 0) -> Room:

@@ -21,7 +21,7 @@ from mdapp.studies.gaussian import Gaussian
 
 CHUNK = 256  # members that share a random generator. Changing it changes every swarm's numbers.
 DRIFT_ROWS = [block + layout.Sample._fields.index("drift") for block in (layout.LOW, layout.HIGH)]
-_T_END = layout.Constants._fields.index("t_end")
+_T_END, _STATUS = layout.Constants._fields.index("t_end"), ROW["status"]
 
 
 def first_states(scenario: Scenario, packet: Gaussian, chunk: int) -> tuple[Array, Array]:
@@ -68,6 +68,7 @@ class Integration:
             *phase,
             *[shape.own] * (scenario.electrons.surface is not None),
         ]
+        self._columns = np.array(self._rows)
         time_step, interval = scenario.step / scenario.base_root_mass, scenario.scaled_duration / samples
         self._run.constants = self._run.constants._replace(
             fine_until=0.0, coarse_spacing=interval - time_step / 2, max_steps=math.inf, max_drift=1e12
@@ -101,7 +102,7 @@ class Integration:
         for t_end in (0.0, self._run.constants.t_end):  # a step of length zero measures the start
             constants[_T_END] = t_end
             count += advance(*others, (constants, state, density, log[count:]), 2**62)
-            if (state[ROW["status"]] != layout.COMPLETED).any():
+            if {*state[_STATUS].flat} != {layout.COMPLETED}:
                 return False
-        records[:] = log[:count].T[self._rows].reshape(records.shape)
+        records[:] = log[:count].take(self._columns, axis=1).T.reshape(records.shape)
         return True
