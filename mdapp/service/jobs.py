@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import logging
+import os
+import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,6 +37,16 @@ class BrowserTab:
     name: str
 
 
+def _lower_priority() -> None:
+    """A factorisation cannot be cut into slices, so the system must prefer the threads that draw.
+
+    Only Linux has a priority for each thread. It cannot be raised again, so request threads keep theirs.
+    """
+    if sys.platform == "linux" and threading.current_thread().name.startswith(("mdapp-job", "mdapp-batch")):
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
+
+
 class Job:
     def __init__(
         self, key: str, tab: BrowserTab, cores: FairQueue, clock: Clock, is_background: bool
@@ -55,6 +67,8 @@ class Job:
     def time_slice(self) -> Iterator[None]:
         """Holds a core for a few milliseconds of work. Raises Cancelled once nobody wants the job."""
         self.check()
+        if self.usage.is_long:
+            _lower_priority()
         with self._cores.take(self.usage):
             yield
         if self.usage.is_long:

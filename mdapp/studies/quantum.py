@@ -37,6 +37,7 @@ _MAX_CANDIDATES = 192  # eigenstates to look through
 _MAX_EDGE_WEIGHT = 1e-4
 # Errors of a level, relative to its kinetic energy: the aim while a grid is cheap, and the most allowed.
 _AIM, _CHEAP, _MAX_ERROR = {1: 1e-6, 2: 3e-4}, 12_000, {1: 2e-4, 2: 1e-2}
+_QUICK_UNKNOWNS = 4000  # up to here, waiting for a time slice takes longer than the solve in it
 _one_factorisation = threading.Lock()  # it cannot be paused, and takes most of the memory
 
 
@@ -254,11 +255,10 @@ def _nearest(
             shift = min(shift, ceiling)
             below, bound = (_levels_below(hamiltonian, energy) for energy in (shift, ceiling))
             wanted = {"SA": min(count, below), "LA": min(count, bound - below)}
-        inverse = linalg.LinearOperator(
-            (size, size),
-            _taking(time_slice, _factors(hamiltonian, shift, 1e-4).solve),
-            dtype=hamiltonian.dtype,
-        )
+        solve = _factors(hamiltonian, shift, 1e-4).solve
+        with time_slice():  # a chance to give up
+            solve = _taking(time_slice, solve) if size > _QUICK_UNKNOWNS else solve
+        inverse = linalg.LinearOperator((size, size), solve, dtype=hamiltonian.dtype)
         start = np.random.default_rng(0).normal(size=size).astype(hamiltonian.dtype)
         energies, vectors, reach = np.empty(0), np.empty((size, 0)), math.inf
         for side, number in wanted.items():

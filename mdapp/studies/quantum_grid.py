@@ -60,7 +60,7 @@ class WaveGrid:
         )
 
     def _on_lower(self, waves: Any) -> Any:
-        parts = np.einsum("spi,pij->spj", waves, self._lower)
+        parts = (waves.swapaxes(0, 1) @ self._lower).swapaxes(0, 1)
         return parts.reshape(len(waves), len(self.points) * self._model.states)
 
     def lower_share(self, waves: Any) -> Array:
