@@ -22,6 +22,7 @@ def main() -> None:
         page = browser.launch(playwright).new_page(viewport={"width": 1440, "height": 900})
         page.goto(server.url)
         browser.settle(page)
+        page.get_by_text("Path checked").wait_for()
         page.screenshot(path=ROOT / "docs" / "dashboard.png")
         page.goto(server.url + "compare")
         browser.settle(page)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import io
-import pprint
 import secrets
 from typing import Any
 
@@ -18,6 +17,7 @@ from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab, Busy
 from mdapp.service.service import Service
 from mdapp.studies import tables
+from mdapp.web import scripts
 from mdapp.web.content import Content
 from mdapp.web.pages import PAGES, explorer
 from mdapp.web.state import State, parse_query, rule_label, scenario_of, state_of
@@ -28,25 +28,9 @@ _MAX_QR_BYTES = 1500
 _TYPES = {"csv": "text/csv", "npz": "application/zip", "json": "application/json", "py": "text/plain"}
 
 
-def python_script(scenarios: list[Scenario]) -> str:
-    lines = ["import mdapp"]
-    for scenario in scenarios:
-        arguments = [
-            f"    {name}={pprint.pformat(value, sort_dicts=False, width=10_000)},"
-            for name, value in scenario.to_dict().items()
-        ]
-        lines += [
-            "",
-            "scenario = mdapp.Scenario(",
-            *arguments,
-            ")",
-            "result = mdapp.simulate(scenario)",
-            "print(result.summary())",
-        ]
-    return "\n".join(lines) + "\n"
-
-
 def _content(name: str, page: str, state: State, computations: Computations) -> str | bytes:
+    if export := PAGES[page].exports.get(name):
+        return export(state)
     if name == "scenario.json":
         return scenario_text(scenario_of(state))
     if name == "study.csv":
@@ -61,7 +45,7 @@ def _content(name: str, page: str, state: State, computations: Computations) -> 
         abort(409, "This run has not finished.")
     results = [computations.check(result).value for result in results]
     if name == "script.py":
-        return python_script([result.scenario for result in results])
+        return scripts.of_runs([result.scenario for result in results])
     by_name = {
         rule_label(result.scenario).lower().replace(", ", "-").replace(" ", "-"): result for result in results
     }

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 
 from mdapp.service.computations import Computations
 from mdapp.web.content import Content
@@ -17,5 +17,7 @@ class Page:
     show: Callable[[State, Computations, Content], None]
     # Fills in the verdict alone. It is asked for once the controls rest, and may start checks.
     judge: Callable[[State, Computations, Content], object] | None = None
+    # Downloads, by name, that differ from the explorer's.
+    exports: Mapping[str, Callable[[State], str]] = field(default_factory=dict)
     keys: tuple[str, ...] = ()  # beyond those of a scenario; one that ends in "." is a prefix
     position: int = 100  # in the header

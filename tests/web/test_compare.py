@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario
+from mdapp.scenario.files import parse_fields
 from mdapp.studies.swarms import swarm
 from mdapp.web.pages.compare.closest import Miss, miss, sentence
 from mdapp.web.state import parse_query, query_of
@@ -187,3 +188,21 @@ def test_a_drag_gets_only_the_still(visitor):
     assert (brief["frames"], brief["still"]) == (1, 0)
     still = frames(whole["dots"][0]["x"])[whole["still"]]
     assert frames(brief["dots"][0]["x"])[0] == pytest.approx(still, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "state", [{"frustrated": "reverse", "decoherence": "energy"}, {"model": "pyrazine-2", "t_end": "15"}]
+)
+def test_the_script_and_the_scenario_file_give_the_pages_numbers(visitor, state):
+    state = state | {"c.members": "100"}
+    assert {"script.py", "scenario.json"} <= set(settled(visitor, state)["downloads"])
+    script, saved = (
+        visitor.client.get(f"/files/{name}?" + query_of(state | {"page": "compare"}))
+        for name in ("script.py", "scenario.json")
+    )
+    exec(script.text, names := {})
+    packet, *swarms = names["results"]
+    finals = {row["method"]: float(row["adiabatic 1"]) for row in exported(visitor, state)}
+    assert packet.populations()[-1, 1] == pytest.approx(finals.pop("exact"), abs=5e-3)
+    assert {each.scenario.method: each.populations()[-1, 1] for each in swarms} == pytest.approx(finals)
+    assert Scenario(**parse_fields(saved.data)) == packet.scenario

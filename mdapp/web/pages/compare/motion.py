@@ -24,13 +24,15 @@ _PLAY_SECONDS = 8
 _MOST_OFFERED = 32_000
 
 
+def samples_for(scenario: Scenario) -> int:
+    model = scenario.definition
+    return _SAMPLES_IN_A_WELL if model.dimensions == 1 and not model.scattering_range else _SAMPLES
+
+
 def show(setting: Setting, members: int, computations: Computations, content: Content) -> None:
-    scenario, model = setting.scenario, setting.scenario.definition
+    scenario = setting.scenario
     basis = read(setting.state, SHOWN_BASIS, scenario.basis)
-    swings = model.dimensions == 1 and not model.scattering_range
-    found = compare(
-        computations, scenario, setting.chosen, members, _SAMPLES_IN_A_WELL if swings else _SAMPLES
-    )
+    found = compare(computations, scenario, setting.chosen, members, samples_for(scenario))
     if not (found.packet or found.swarms):
         content.headline = "Solving." if computations.going else "Press Run to solve this comparison."
         if computations.withheld:

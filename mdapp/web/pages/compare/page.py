@@ -6,8 +6,9 @@ from dataclasses import replace
 
 from mdapp.inputs.specs import Choice, InputError
 from mdapp.scenario import fields
+from mdapp.scenario.files import scenario_text
 from mdapp.service.computations import Computations
-from mdapp.web import form
+from mdapp.web import form, scripts
 from mdapp.web.content import Content
 from mdapp.web.controls import Heading, Item, choice, controls_in, number
 from mdapp.web.page import Page
@@ -36,8 +37,17 @@ def show(state: State, computations: Computations, content: Content) -> None:
         if error.field == "members":
             raise InputError(MEMBERS.name, error.problem) from None
         raise
-    if "model" in state and not model.off_centre:  # else the file would hold the explorer's start
-        content.downloads.append("scenario.json")
+    content.downloads += ["scenario.json", *["script.py"] * (not is_scan)]
+
+
+def _scenario_file(state: State) -> str:
+    return scenario_text(setting_of(state).scenario)
+
+
+def _script(state: State) -> str:
+    setting = setting_of(state)
+    samples = motion.samples_for(setting.scenario)
+    return scripts.of_comparison(setting.scenario, setting.chosen, read(state, MEMBERS), samples)
 
 
 def _sections(setting: Setting, members: int, is_scan: bool) -> dict[str, list[Item]]:
@@ -78,4 +88,11 @@ def _sections(setting: Setting, members: int, is_scan: bool) -> dict[str, list[I
     }
 
 
-PAGE = Page(path="compare", title="Compare", show=show, keys=("c.",), position=1)
+PAGE = Page(
+    path="compare",
+    title="Compare",
+    show=show,
+    exports={"scenario.json": _scenario_file, "script.py": _script},
+    keys=("c.",),
+    position=1,
+)
