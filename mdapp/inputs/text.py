@@ -51,6 +51,9 @@ def _only_reading(data: bytes, meaning: Callable[[str], object]) -> str | None:
     with suppress(InputError):
         if "\ufffd" not in repr(meaning(blurred)):
             return blurred
+    damaged = blurred.count("\ufffd")
+    if 2 * (sum(not each.isascii() for each in blurred) - damaged) >= damaged:  # UTF-8 with a stray byte
+        return None
     readings = {}
     for encoding in _LEGACY:
         with suppress(UnicodeDecodeError, InputError):

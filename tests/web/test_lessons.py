@@ -313,3 +313,8 @@ def test_a_lesson_in_a_legacy_encoding_opens_unless_it_could_mean_something_else
     (tmp_path / "old.md").write_bytes(text.encode(encoding))
     shown = lessons(str(tmp_path))["old"].blocks[-1].text
     assert text.rpartition("\n")[2] in shown if opens else "save it as UTF-8" in shown
+
+
+def test_a_stray_byte_does_not_turn_utf8_into_a_legacy_encoding(tmp_path):
+    (tmp_path / "old.md").write_bytes("# Schrödinger’s gap\n\nIt is 2 Å".encode() + b" \xe9.")
+    assert "at line 3" in lessons(str(tmp_path))["old"].blocks[-1].text
