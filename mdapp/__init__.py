@@ -11,15 +11,19 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.files import load_scenario
 from mdapp.studies.cheapest import cheapest
 from mdapp.studies.ergodic import ergodic_limits
-from mdapp.studies.packets import wave_packet
+from mdapp.studies.packets import Packet, wave_packet
 from mdapp.studies.quantum import exact_states
-from mdapp.studies.swarms import swarm
+from mdapp.studies.swarms import Swarm, swarm
+from mdapp.studies.sweep_rows import Sweep
 from mdapp.studies.sweeps import sweep
 from mdapp.version import __version__
 
 __all__ = [
+    "Packet",
     "Result",
     "Scenario",
+    "Swarm",
+    "Sweep",
     "__version__",
     "cheapest",
     "dashboard",

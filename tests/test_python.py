@@ -15,13 +15,10 @@ import pytest
 import requests
 
 import mdapp
-from mdapp import Scenario
+from mdapp import Packet, Scenario, Swarm, Sweep
 from mdapp.cli import main
 from mdapp.notebook import figure
 from mdapp.scenario.fields import FIELDS
-from mdapp.studies.packets import Packet
-from mdapp.studies.swarms import Swarm
-from mdapp.studies.sweep_rows import Sweep
 from mdapp.web.panels.views import VIEWS
 from mdapp.web.state import parse_query, scenario_of
 from scripts import keywords
@@ -130,6 +127,22 @@ def test_a_sweep_is_still_a_list_and_draws_and_tabulates():
     assert grid.plot().data[0].z.shape == (4, 4)
     with pytest.raises(ValueError, match="did you mean 'final_pe'"):
         rows.plot("finalpe")
+
+
+def test_a_sweep_of_hopping_runs_draws_their_mean():
+    rows = mdapp.sweep(Scenario(model="tully-1", method="surface-hopping"), {"k": [20, 25]}, members=9)
+    means = pd.DataFrame(rows.to_dict()).groupby("k")["adiabatic1"].mean()
+    assert 0 < means[20] < 1
+    assert rows.plot("adiabatic1").data[1].y == pytest.approx(means.to_numpy())
+
+
+def test_runs_in_one_figure_are_named_by_what_differs_and_share_their_units():
+    first, second = mdapp.simulate_many([LINE.replace(parameters={"delta": each}) for each in (0.1, 0.3)])
+    names = " ".join(each.name or "" for each in first.plot(second).data)
+    assert "δ = 0.1" in names
+    assert "δ = 0.3" in names
+    with pytest.raises(ValueError, match="different units"):
+        first.plot(mdapp.simulate(Scenario(model="nai", t_end=1)))
 
 
 def test_a_results_table_and_summary():

@@ -53,7 +53,7 @@ function widgetsChanged(changes) {
     if (!current || !control || value === undefined || same(current.value, value)) continue; // our own echo
     current.value = value;
     if (widget === "slider") slide(control, value, false);
-    else announce(control, String(value ?? ""));
+    else announce(control, Array.isArray(value) && !value.length ? "none" : String(value ?? ""));
   }
 }
 

@@ -46,7 +46,7 @@ export function share() {
 /** @param {string} name */
 export async function download(name) {
   if (!page.downloads().includes(name)) {
-    return page.showTrouble(name === "study.csv" ? "A table comes from a finished study or comparison." : "This comes from a run in the Explorer.");
+    return page.showTrouble(name === "study.csv" ? "A table comes from a finished study or comparison." : "This page has no such file. The Explorer has, and here Table as CSV gives the numbers.");
   }
   const response = await request(`files/${name}?${state.query({ page: state.current().page })}`);
   if (!response) return;

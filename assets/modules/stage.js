@@ -18,6 +18,7 @@ function shownControls() {
 }
 
 let beforeUnfolding = "";
+let wasDocked = false;
 
 function toggleControls() {
   const isOpen = shownControls()[0] === "all";
@@ -62,7 +63,10 @@ export function arrange() {
   byId("shell").classList.toggle("with-lesson", Boolean(state.get("lesson")));
   byId("fold").setAttribute("aria-expanded", String(shown[0] === "all"));
   // A rule and not a class, since React owns the controls and renders them anew.
-  const rule = `[data-controls=docked] .control:not(${shown.map((key) => `[data-control="${CSS.escape(key)}"]`).join()}) { display: none; }`;
+  const wanted = shown.map((key) => `[data-control="${CSS.escape(key)}"]`).join();
+  const rule = `[data-controls=docked] :is(.control:not(${wanted}), #advanced:not(:has(${wanted}))) { display: none; }`;
+  const isDocked = byId("body").dataset.controls === "docked";
+  if (isDocked !== wasDocked) byId("advanced").toggleAttribute("open", (wasDocked = isDocked));
   if (dockRule.textContent !== rule) dockRule.textContent = rule;
   for (const link of document.querySelectorAll("[data-page]")) {
     const isCurrent = link.getAttribute("data-page") === page;

@@ -1,6 +1,7 @@
 // The verdict: its sentence, the check's mark, the numbers behind it, and the warnings.
 import { byId, make, offerButton, refill, rich } from "./dom.js";
 import { explained, popUp } from "./explanations.js";
+import * as state from "./state.js";
 import { makeTable } from "./tables.js";
 import * as theme from "./theme.js";
 
@@ -20,13 +21,14 @@ const cautionLine = ({ title, text, remedy }) =>
 
 /** @param {Verdict} verdict @param {Table | null} facts @param {boolean} isVeiled */
 export function show(verdict, facts, isVeiled) {
-  const { headline, explanation, offers, cautions, mark } = isVeiled ? VEILED : verdict;
+  const veiled = state.get("play") ? { ...VEILED, headline: "Watch what happens." } : VEILED;
+  const { headline, explanation, offers, cautions, mark } = isVeiled ? veiled : verdict;
   const numbers = isVeiled ? null : facts;
   refill(byId("headline"), headline, rich);
   refill(byId("about"), explanation, (text) => explained("the verdict", text));
   refill(byId("offers"), offers, (list) => list.map(offerButton));
   refill(byId("cautions"), cautions, (list) => list.map(cautionLine));
-  refill(byId("mark"), mark, ({ state, label, detail }) => make("span", { "data-check": state }, explained(label, `${CHECK} ${detail}`, label, "term")));
+  refill(byId("mark"), mark, ({ state: outcome, label, detail }) => make("span", { "data-check": outcome }, explained(label, `${CHECK} ${detail}`, label, "term")));
   refill(byId("facts"), numbers && { ...numbers, theme: theme.current() }, makeTable);
   refill(byId("numbers"), numbers, (table) => make("button", {
     "aria-haspopup": "dialog",

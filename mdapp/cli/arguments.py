@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
@@ -163,4 +163,6 @@ def scenario_from(arguments: argparse.Namespace) -> Scenario:
     }
     parameters |= dict(assignment("--param", text) for text in arguments.param)
     fields = read_fields(arguments.file) if arguments.file else {}
+    if "units" in changes and isinstance(own := fields.get("units"), Mapping):  # the others stay
+        changes["units"] = ",".join([*(f"{kind}={unit}" for kind, unit in own.items()), changes["units"]])
     return Scenario(**merged(fields, changes | {"parameters": parameters}))

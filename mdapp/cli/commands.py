@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from itertools import zip_longest
+from pathlib import Path
 from typing import Any
 
 from rich.console import Console
@@ -120,6 +121,10 @@ def sweep(arguments: Namespace) -> None:
     points, executor = grid(scenario, vary, members), executor_for(arguments.scheduler, arguments.output)
     _warn(namesake_warnings(scenario, vary))
     names = list(points[0].labels)
+    if arguments.figure and all(isinstance(points[0].labels[name], str) for name in names):
+        raise InputError("--figure", "needs a number that varies; --csv gives the table")
+    if arguments.output and Path(arguments.output).suffix.lower() == ".csv":
+        _warn(["--output writes JSON lines, whatever the file's name; for a table, use --csv > FILE."])
     scenarios, runs = [point.scenario for point in points], len(points) * members
     if not arguments.scheduler:
         _warm(dict.fromkeys(kernel_name(each, width) for width in (1, runs) for each in scenarios))

@@ -82,6 +82,8 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _POWER_THEN_INDEX = re.compile(r"(\^(?:[0-9]|\{[\w-]{1,8}\}))(_(?:[0-9]|\w\b|\{[\w=, ]{1,20}\}))")
+# What \alpha, \beta, \frac, \tanh, \theta, \right, \rho and \varphi become in a string with escapes.
+_LOST_BACKSLASH = re.compile(r"[\a\x08]|\frac|\t(?:anh?|heta|au|imes|ext|frac)\b|\r(?:ight|ho)\b|\var")
 _PHRASE_KINDS = {f"phrase{k}": kind for k, kind in enumerate(_PHRASES)}
 
 
@@ -92,6 +94,11 @@ def plain(text: str) -> str:
 
 
 def tokens(text: str) -> Iterator[Token]:
+    if lost := _LOST_BACKSLASH.search(text):
+        raise FormulaError(
+            "a backslash was read as an escape; write r\"…\" in Python, '…' in TOML, or \\\\ in JSON",
+            lost.start() + 1,
+        )
     for match in _TOKEN.finditer(plain(text)):
         word, span = match.group(), match.span()
         if match.lastgroup in _PHRASE_KINDS:

@@ -18,7 +18,6 @@ from mdapp.models.units import UnitSystem
 Array = NDArray[np.float64]
 Parameters = Mapping[str, float]
 _FEW_STATES = 16
-OBSERVABLES = 4  # averaged on every run, so choosing another needs no new run
 
 
 @dataclass(frozen=True)

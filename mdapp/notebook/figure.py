@@ -149,6 +149,9 @@ def _title(panel: Panel) -> str:
 def figure_of(panels: Sequence[Panel]) -> go.Figure:
     columns = min(len(panels), 2)
     traces = [[_styled(trace) for trace in panel["traces"]] for panel in panels]
+    for each in traces:  # several traces may share a name
+        for k, trace in enumerate(each):
+            trace["showlegend"] &= not any(o["showlegend"] and o["name"] == trace["name"] for o in each[:k])
     lines = [_legend_lines(each, _LEGEND_WIDTH * 2 / columns) for each in traces]
     heads = [  # of each row of panels: its titles and legends
         _TITLE + _LEGEND_LINE * (1 + max(max(each, default=0) for each in lines[first : first + columns]))

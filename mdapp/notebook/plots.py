@@ -19,7 +19,8 @@ from mdapp.studies.swarms import Swarm
 from mdapp.studies.sweep_rows import Sweep
 from mdapp.studies.sweeps import variables
 from mdapp.studies.tables import cell_text
-from mdapp.web.contract import Axis, Panel, Trace
+from mdapp.web.contract import Axis, Ink, Panel, Trace
+from mdapp.web.differences import differences
 from mdapp.web.inks import OTHERS, ink_of
 from mdapp.web.panels import film, shares, studies
 from mdapp.web.panels.base import axis, fitted_axis, line, log_axis, marks, panel, pretty, with_unit
@@ -39,16 +40,36 @@ def _check_kinds(items: Sequence[object], *kinds: type) -> None:
             raise TypeError(f"plot takes further results of the kind {wanted}, not {type(item).__name__}")
 
 
+def _check_units(scenarios: Sequence[Scenario]) -> None:
+    if any(each.definition.units != scenarios[0].definition.units for each in scenarios):
+        raise InputError(
+            "plot", "these results have different units, so they cannot share axes; plot each alone"
+        )
+
+
+def _told_apart(scenarios: Sequence[Scenario], usual: Sequence[tuple[str, Ink]]) -> list[tuple[str, Ink]]:
+    """The usual labels and inks. Those that share a label are named by what differs between them."""
+    names: list[tuple[str, Ink]] = []
+    for k, (scenario, (label, ink)) in enumerate(zip(scenarios, usual, strict=True)):
+        alike = (each for each, (other, _) in zip(scenarios, usual, strict=True) if other == label)
+        if apart := next(filter(None, (differences(scenario, each) for each in alike)), ""):
+            label = f"{label}, {apart}"
+        label += f" ({k + 1})" * any(label == taken for taken, _ in names)
+        names.append((label, OTHERS[k % len(OTHERS)] if any(ink == taken for _, taken in names) else ink))
+    return names
+
+
 def of_runs(
     results: Sequence[Result], views: Sequence[str] | str | None, observable: str | None, basis: str | None
 ) -> go.Figure:
     _check_kinds(results, Result)
-    scenario, runs = results[0].scenario, list[Drawn]()
-    for k, result in enumerate(results):
-        label, ink = run_label(result.scenario), ink_of(result.scenario.method, result.scenario.mass_rule)
-        if any(label == run.label or ink == run.ink for run in runs):
-            label, ink = f"{label} ({k + 1})", OTHERS[k % len(OTHERS)]
-        runs.append(Drawn(label, ink, result, result, result.scenario.definition is not scenario.definition))
+    scenario, *_ = scenarios = [result.scenario for result in results]
+    _check_units(scenarios)
+    usual = [(run_label(each), ink_of(each.method, each.mass_rule)) for each in scenarios]
+    runs = [
+        Drawn(label, ink, result, result, result.scenario.definition is not scenario.definition)
+        for result, (label, ink) in zip(results, _told_apart(scenarios, usual), strict=True)
+    ]
     observables = scenario.definition.observables
     scene = Scene(
         scenario,
@@ -66,7 +87,12 @@ def of_runs(
     )
     for name in set(names) - set(offered):
         raise InputError("views", f"this run has no view {quoted(name)}; {suggestion(name, offered)}")
-    return figure_of([VIEWS[name].draw(scene) for name in names])
+    panels = [VIEWS[name].draw(scene) for name in names]
+    if len(runs) > 1 and not any(
+        trace["name"] == runs[0].label for each in panels for trace in each["traces"]
+    ):
+        panels[-1]["traces"] += [line([], [], run.ink, run.label) for run in runs]
+    return figure_of(panels)
 
 
 def of_packet_and_swarms(items: Sequence[Packet | Swarm], basis: str | None) -> go.Figure:
@@ -75,11 +101,18 @@ def of_packet_and_swarms(items: Sequence[Packet | Swarm], basis: str | None) -> 
     if len(packets) > 1 or any(each.scenario.definition is not scenario.definition for each in items):
         raise InputError("plot", "draws at most one packet, with swarms of the same model")
     packet, swarms = next(iter(packets), None), [each for each in items if isinstance(each, Swarm)]
-    populations = shares.populations(scenario, packet, swarms, BASIS.parse(basis or scenario.basis), BASIS)
-    return figure_of([_motion(scenario, packet, swarms), populations])
+    usual = [(shares.label_of(each.scenario.method), shares.ink_for(each.scenario.method)) for each in swarms]
+    names, basis = (
+        _told_apart([each.scenario for each in swarms], usual),
+        BASIS.parse(basis or scenario.basis),
+    )
+    populations = shares.populations(scenario, packet, swarms, basis, BASIS, names)
+    return figure_of([_motion(scenario, packet, swarms, names), populations])
 
 
-def _motion(scenario: Scenario, packet: Packet | None, swarms: Sequence[Swarm]) -> Panel:
+def _motion(
+    scenario: Scenario, packet: Packet | None, swarms: Sequence[Swarm], names: Sequence[tuple[str, Ink]]
+) -> Panel:
     """The page's film as a still picture: in 1D against time, and else at one telling moment."""
     model, moving = scenario.definition, film.packet_panel(scenario, packet, swarms, only_still=True)
     share, traces = film.telling_share(packet, swarms), list[Trace]()
@@ -94,10 +127,12 @@ def _motion(scenario: Scenario, packet: Packet | None, swarms: Sequence[Swarm]) 
             (x, y), density, top = packet.axes, frame[k].T, 0.7 * frame.max()
         shades = shading(x, y, np.minimum(density / np.maximum(top, 1e-300), 1), name, top=1.0)
         traces += [shades | {"ink": ink}, line([], [], ink, name, fill="toself", width=0)]
-    for swarm in swarms:
-        ink, label = shares.ink_for(swarm.scenario.method), shares.label_of(swarm.scenario.method)
+    for swarm, (label, ink) in zip(swarms, names, strict=True):
         if model.dimensions == 1:
-            paths = np.pad(swarm.x[:, :_PATHS, 0].T, [(0, 0), (0, 1)], constant_values=np.nan)
+            paths = model.wrapped(swarm.x[:, :_PATHS])[..., 0].T
+            turns = np.round(swarm.x[:, :_PATHS, 0].T - paths, 6)
+            paths = np.where(np.diff(turns, prepend=turns[:, :1]) != 0, np.nan, paths)  # where it comes round
+            paths = np.pad(paths, [(0, 0), (0, 1)], constant_values=np.nan)
             traces.append(
                 line(
                     np.tile(np.append(swarm.t, np.nan), len(paths)),
@@ -118,11 +153,25 @@ def _motion(scenario: Scenario, packet: Packet | None, swarms: Sequence[Swarm]) 
     return panel("packet", title, moving["summary"], moving["x"], moving["y"], traces)
 
 
+def _is_geometric(values: Sequence[float]) -> bool:
+    """Whether they span a decade, and lie more evenly on a logarithmic axis."""
+    evenness = [min(gaps) / max(gaps) for gaps in (np.diff(values), np.diff(np.log(values))) if len(gaps)]
+    return values[-1] >= 10 * values[0] and bool(evenness[1] > evenness[0])
+
+
+def _unit_of(name: str, scenario: Scenario) -> str:
+    units = scenario.definition.units
+    known = {"t_end": units.time, "energy": units.energy, "x0": units.length, "widths": units.length}
+    known |= {"p0": units.momentum, "masses": (scenario.units or {}).get("mass", "")}
+    return known.get(name.partition(".")[0], "") if scenario.units else ""
+
+
 def of_sweep(rows: Sweep, quantity: str) -> go.Figure:
     """The first varied number goes across. Two make a heat map, and any other choices a curve each."""
     known = [
         *QUANTITIES,
-        *rows[0]["averages"],
+        *(f"{prefix}{name}" for name in rows[0]["averages"] for prefix in ("mean ", "")),
+        *(f"{basis}{k}" for basis, each in rows[0]["populations"].items() for k in range(len(each))),
         *(f"{name}.{k + 1}" for name in "xp" for k in range(len(rows[0]["x"]))),
     ]
     if quantity not in known:
@@ -137,8 +186,9 @@ def of_sweep(rows: Sweep, quantity: str) -> go.Figure:
 
     def along(name: str) -> tuple[Axis, list[float]]:
         spec, ordered = variables(scenario)[name], sorted(values[name])
-        is_log = getattr(spec, "log", False) and ordered[0] > 0
-        return (log_axis if is_log else fitted_axis)(pretty(spec.label), [ordered]), ordered
+        is_log = ordered[0] > 0 and (getattr(spec, "log", False) or _is_geometric(ordered))
+        title = with_unit(pretty(spec.label), _unit_of(name, scenario))
+        return (log_axis if is_log else fitted_axis)(title, [ordered]), ordered
 
     if len(rows.varied) == len(numeric) == 2 and min(map(len, values.values())) > 3:
         return figure_of([studies.heat(rows, {name: along(name) for name in numeric}, quantity, "auto")])

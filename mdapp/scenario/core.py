@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import json
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import FrozenInstanceError
 from functools import cached_property
@@ -186,7 +187,7 @@ class Scenario:
 
     @property
     def start(self) -> ModelAtPoint:
-        """The model at `x0`. Its `levels` are the energies there, with shape (states,)."""
+        """The model at `x0`. Its `levels` are the energies there, from the lowest up."""
         return model_at(self.definition, self.parameters, self.x0)
 
     @property
@@ -251,7 +252,10 @@ def _parsed(fields: Mapping[str, Any]) -> dict[str, Any]:
     given: dict[str, Any] = {}
     for name, value in fields.items():
         if name not in FIELDS and name != "parameters":
-            raise InputError(name[:40], f"unknown field; {suggestion(name, [*FIELDS, 'parameters'])}")
+            advice = suggestion(name, [*FIELDS, "parameters"])
+            if name in _parameter_names(fields):
+                advice = f"it is a parameter of the model, so write parameters={{{name!r}: …}}"
+            raise InputError(name[:40], f"unknown field; {advice}")
         if value is None:
             continue
         if name == "parameters":
@@ -261,6 +265,14 @@ def _parsed(fields: Mapping[str, Any]) -> dict[str, Any]:
         else:
             given[name] = spec_of(name).parse(value)
     return given
+
+
+def _parameter_names(fields: Mapping[str, Any]) -> set[str]:
+    """As far as fields that are not yet validated tell."""
+    if potential := fields.get("potential"):
+        return set(re.findall(r"\w+", str(potential))) - {"matrix", "coordinates", "definitions", "periodic"}
+    model = catalogue().get(str(fields.get("model") or "conical-2d"))
+    return {spec.name for spec in model.parameters} if model else set()
 
 
 def _model(values: Mapping[str, Any]) -> Model:
@@ -313,7 +325,10 @@ def _parameters(model: Model, given: Mapping[str, Any]) -> dict[str, float]:
     refuse_slips(model, given)
     specs = {spec.name: spec for spec in model.parameters}
     for name in given.keys() - specs.keys():
-        raise InputError("parameters", f"{model.name} has no {quoted(name)}; {suggestion(name, specs)}")
+        advice = suggestion(name, specs)
+        if name in FIELDS:
+            advice = "it is a field, so give it outside parameters; in TOML, above every [table]"
+        raise InputError("parameters", f"{model.name} has no {quoted(name)}; {advice}")
     values = {}
     for name, spec in specs.items():
         if name not in given and spec.default is None:

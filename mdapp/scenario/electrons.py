@@ -67,6 +67,8 @@ def first_electrons(at: ModelAtPoint, values: Values) -> Electrons:
     state, basis, psi0 = values["state"], values["basis"], values["psi0"]
     if (state, basis, psi0) == (0, "adiabatic", None):
         return Electrons(at, float(at.levels[0]))
+    if psi0 and not at.model.has_matrix:
+        raise InputError("psi0", "is for a matrix potential; a molecule always starts in its ground state")
     levels, states = at.eigenstates
     if state >= len(levels):
         last = str(len(levels) - 1)

@@ -192,6 +192,7 @@ _DECLARED = [
         lambda run: _has_mass(run) and not run.is_adaptive,
         "mass",
         lambda run: run.scales.real_mass or run.definition.mass,
+        is_derived=lambda run: run.mass == run.scales.real_mass,  # so that it follows a change of `masses`
     ),
     Field(EPSILON, _is_adaptive, "mass", lambda run: run.definition.epsilon),
     Field(GAMMA, _is_adaptive, "mass", lambda run: run.solver.method.gamma),

@@ -111,6 +111,11 @@ def _hint(text: str) -> str:
         (r"[“”‘’]", 'use straight quotes, "like this"'),
         (r"[:=]\s*-?\d+,\d", 'a decimal comma needs quotes, "0,5", or write 0.5'),
         (r",\s*\}", "remove the comma before the closing brace"),
+        (r"(?m)^\s*\w*[^\W\x00-\x7f]\w*\s*=", 'a name with letters beyond a to z needs quotes, "ω" = 1'),
+        (
+            r'"[^"\n]*(?<!\\)\\[acdegh-mo-qsv-zA-TV-Z]',
+            "a backslash needs single quotes in TOML, and doubling in JSON",
+        ),
         (r"//|/\*", "JSON has no comments; TOML has, after #"),
     ]:
         if re.search(pattern, text):

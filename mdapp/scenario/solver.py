@@ -36,7 +36,8 @@ def _check_start(model: Model, method: Method, rule: MassRule, values: Values) -
     if (
         method.draw_start or (method.stays_in_ground_state and electrons.is_excited)
     ) and not model.has_few_real_states:
-        raise InputError("method", f"{method.name} needs a real matrix of up to 16 states for this")
+        purpose = "" if method.draw_start else " to follow an excited surface"
+        raise InputError("method", f"{method.name} needs a real matrix of up to 16 states{purpose}")
     if not electrons.is_excited:
         return
     why = f"in the ground state, and this start is {electrons.excitation:.0%} excited"

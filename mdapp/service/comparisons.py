@@ -16,8 +16,8 @@ from mdapp.service.settings import Settings
 from mdapp.studies import cost
 from mdapp.studies.ensembles import Row
 from mdapp.studies.executors import run_key
-from mdapp.studies.gaussian import gaussian_of
 from mdapp.studies.packets import MAX_WORK, Packet, PacketRun
+from mdapp.studies.scattering import at_momentum
 from mdapp.studies.swarms import Swarm, SwarmRun
 
 EXACT = "exact"
@@ -116,20 +116,6 @@ def _swarm(run: SwarmRun, context: JobContext) -> dict[str, Any]:
 
     context.spread([one_chunk] * run.chunks)
     return _finished(run).stored()
-
-
-def at_momentum(scenario: Scenario, momentum: float) -> Scenario:
-    """For long enough that a free packet would pass the model's range, and the same width again."""
-    model = scenario.definition
-    assert model.momentum_parameter
-    assert model.scattering_range
-    moving = scenario.replace(parameters={model.momentum_parameter: momentum}, p0=None, energy=None)
-    packet, (left, right) = gaussian_of(moving), model.scattering_range
-    if packet.centre[0] >= 0:
-        raise InputError("x0", "must be left of zero, so that the packet comes in from that side")
-    distance = -packet.centre[0] + (right - left) * 3 / 4
-    t_end = distance * packet.masses[0] / packet.wave_numbers[0] * packet.atomic_time
-    return moving.replace(t_end=float(f"{t_end:.3g}"))
 
 
 def scan(

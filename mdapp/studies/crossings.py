@@ -52,6 +52,16 @@ def _crossing(region: Region) -> Crossing:
         points = region.points[np.argsort(region.gaps)[:_PROBES]]
         allowed = np.ones(len(points), bool)
     strengths = _strengths(region, points)
+    if (
+        region.model.dimensions == 1
+        and not allowed[best := strengths.argmax()]
+        and points[best] in (points.min(), points.max())
+    ):
+        # It is still growing at the edge, so the crossing lies beyond.
+        way = np.sign(points[best] - region.start) * np.ptp(points)
+        beyond = points[best] + way * np.geomspace(1e-3, 100, 8 * _PROBES)[:, None]
+        points, allowed = np.vstack([points[best], beyond]), np.zeros(1 + len(beyond), bool)
+        strengths = _strengths(region, points)
     return Crossing(points[best := strengths.argmax()], float(strengths[best]), bool(allowed[best]))
 
 

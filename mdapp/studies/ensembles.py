@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import math
+import re
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -55,7 +56,7 @@ QUANTITIES = {
 
 
 def member(scenario: Scenario, index: int) -> Scenario:
-    """Member 0 is the scenario itself. The others start a seeded 1e-4 away, at the same energy."""
+    """Member 0 is the scenario itself. The others start about 1e-4 away at random, with its energy."""
     if index == 0:
         return scenario
     offset = np.random.default_rng([scenario.seed, index]).normal(size=len(scenario.x0))
@@ -123,14 +124,23 @@ class Group:
         """The first of each completed run that has any."""
         return [row["warnings"][0] for row in self.completed if row["warnings"]]
 
+    @property
+    def hops(self) -> bool:
+        return any("hops" in row for row in self.rows)
+
     def quartiles(self, quantity: str) -> tuple[float, float, float]:
-        """Lower quartile, median and upper quartile; NaN if no run completed."""
+        """Lower quartile, median and upper quartile; NaN if no run completed.
+
+        A run that hops ends on one surface or another, so only the mean of such runs says anything.
+        It stands for the median, with its standard error to either side.
+        """
         values = [float(value) for row in self.completed if (value := value_of(row, quantity)) is not None]
-        low, median, high = (
-            statistics.quantiles(values, method="inclusive")
-            if len(values) > 1
-            else (values or [math.nan]) * 3
-        )
+        if len(values) < 2:
+            return (only := values[0] if values else math.nan), only, only
+        if self.hops:
+            mean, error = statistics.fmean(values), statistics.stdev(values) / len(values) ** 0.5
+            return mean - error, mean, mean + error
+        low, median, high = statistics.quantiles(values, method="inclusive")
         return low, median, high
 
     def median(self, quantity: str) -> float:
@@ -138,11 +148,21 @@ class Group:
 
 
 def value_of(row: Row, quantity: str) -> float | None:
-    """A number of the summary: one of QUANTITIES, `x.1`, `p.2`, or an observable's average."""
-    if quantity in row["averages"]:
-        return row["averages"][quantity]
+    """A number of the summary: one of QUANTITIES, `x.1`, `p.2`, `diabatic0`, or an observable's average."""
+    if (observable := quantity.removeprefix("mean ")) in row["averages"]:
+        return row["averages"][observable]
+    if share := re.fullmatch(r"(a?diabatic)(\d+)", quantity):
+        return row["populations"][share[1]][int(share[2])]
     name, _, component = quantity.partition(".")
     return row[name][int(component) - 1] if component else row[name]
+
+
+def statistics_name(groups: Iterable[Group]) -> tuple[str, str]:
+    """What the middle and the spread of these groups are."""
+    kinds = {group.hops for group in groups}
+    if len(kinds) > 1:
+        return "medians (means if they hop)", "quartiles (standard errors if they hop)"
+    return ("means", "standard errors") if True in kinds else ("medians", "quartiles")
 
 
 def grouped(rows: Iterable[Row], labels: Sequence[str]) -> list[Group]:

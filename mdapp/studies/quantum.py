@@ -17,6 +17,7 @@ from scipy.sparse import linalg
 
 from mdapp.dynamics.driver.batch import TimeSlice
 from mdapp.formulas.matrix import Factors
+from mdapp.inputs.display import table_html
 from mdapp.inputs.specs import InputError, Number
 from mdapp.models.base import Array
 from mdapp.models.potential import Potential
@@ -54,6 +55,11 @@ class ExactStates:
     lower_share: Array  # the part of each state on the lower surface
     observables: dict[str, Array]  # the integral of g |Phi|^2 for each state
 
+    def _repr_html_(self) -> str:
+        columns = {"energy": self.energies, "lower_share": self.lower_share, **self.observables}
+        rows = np.transpose(list(columns.values())).tolist()
+        return table_html(f"Exact states at M = {self.mass:g}", [list(columns), *rows], digits=6)
+
 
 def exact_states(scenario: Scenario, mass: float, *, points_per_wave: float | None = None) -> ExactStates:
     """Finds the quantum states near the scenario's energy, in one or two coordinates.
@@ -71,6 +77,10 @@ def exact_states(scenario: Scenario, mass: float, *, points_per_wave: float | No
     Raises:
         ValueError: If no state is bound, or the grid would be too large. The message says what would fit.
     """
+    if scenario.masses and isinstance(mass, int | float) and mass < MASS.limits[0]:
+        raise InputError(
+            "mass", f"is in electron masses; the real system has {scenario.scales.real_mass:.6g}"
+        )
     problem = Problem(scenario, MASS.parse(mass))
     resolution = Number("points_per_wave", "", "", limits=(2, 100))
     return problem.solve(resolution.parse(points_per_wave or problem.resolutions[-1]))

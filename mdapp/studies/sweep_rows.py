@@ -31,10 +31,12 @@ class Sweep(list[Row]):
         }
 
     def plot(self, quantity: str = "mean_pe") -> Figure:
-        """Draws the medians against the first varied number, or a heat map over two of them.
+        """Draws a quantity against the first varied number, or a heat map over two of them.
+
+        A point is the median of its members, or their mean if the method hops.
 
         Args:
-            quantity: A number of the summary, a component such as `x.1`, or an observable.
+            quantity: A column of `to_dict`, such as `final_pe`, `x.1`, `diabatic0` or `mean x`.
 
         Returns:
             A Plotly figure.

@@ -14,7 +14,7 @@ import numpy as np
 from mdapp.dynamics.driver.result import Result
 from mdapp.inputs.specs import rounded_text
 from mdapp.scenario.files import FORMAT_VERSION
-from mdapp.studies.ensembles import QUANTITIES, Row, grouped
+from mdapp.studies.ensembles import QUANTITIES, Row, grouped, statistics_name
 from mdapp.version import __version__
 
 
@@ -50,15 +50,16 @@ def overview(
 ) -> tuple[list[str], list[list[Any]]]:
     """Headers, and a line of medians over the completed runs for each point."""
     others = [name for name in ("mean_pe", "steps", "energy_drift") if name != quantity]
+    groups = sorted(grouped(rows, labels), key=lambda group: group.labels)
     headers = [
         *labels,
         QUANTITIES.get(quantity, quantity),
-        "quartiles",
+        statistics_name(groups)[1],
         *map(QUANTITIES.__getitem__, others),
         "runs",
     ]
     lines = []
-    for group in sorted(grouped(rows, labels), key=lambda group: group.labels):
+    for group in groups:
         low, median, high = group.quartiles(quantity)
         spread = f"{cell_text(low)} to {cell_text(high)}" if len(group.completed) > 1 else None
         reasons = ", ".join(sorted({row["status"] for row in group.rows} - {"completed"}))

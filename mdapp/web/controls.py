@@ -125,7 +125,7 @@ def shape(items: Sequence[Item]) -> str:
 def live_props(control: Control) -> dict[str, WidgetProps]:
     """The properties that follow the state, for each widget of a control."""
     if control.kind == "chips":
-        return {"choice": {"value": control.value.split(",")}}
+        return {"choice": {"value": control.value.split(",") if control.value else []}}
     if control.options:
         return {"choice": {"value": control.value}}
     props: dict[str, WidgetProps] = {"box": {"value": control.value, "placeholder": control.placeholder}}

@@ -135,7 +135,10 @@ def _with_opening_scene(request: Request, folder: str) -> Request:
 
 def _repairs(error: InputError, key: str, state: State) -> list[Offer]:
     offers = [offer(label, {key: value}) for label, value in error.repairs.items()]
-    return offers or [offer("Back to the default", {key: ""})] * (key in state)
+    is_at_a_limit = error.problem.startswith("must be a")  # which is seldom a value that anyone wants
+    return offers + [offer("Back to the default", {key: ""})] * (
+        key in state and (is_at_a_limit or not offers)
+    )
 
 
 def _shown(

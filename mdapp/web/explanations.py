@@ -48,7 +48,7 @@ VIEWS = {
     "heat": About("Map", "Each cell is one run, or the median of several, coloured by its result. Click a cell to open its run."),
     "gain": About("Gain", "Each point is one published model, run with both mass rules at equal steps. Above the dashed line adaptive mass leaves less excitation; click one to open it."),
     "law": About("Law", "On these logarithmic axes a power law is a straight line, and its slope is the power. The dashed line is fitted to the runs."),
-    "packet": About("Packet", "The shaded waves are the exact packet, each standing on its surface and scaled to stay in sight. The dots are a few of each method's trajectories at the energy of their electrons, each method drawn a little below the last."),
+    "packet": About("Packet", "The shaded waves are the exact packet, each standing on its surface and scaled to stay in sight. The dots are a few of each method's trajectories at the energy of their electrons, drawn a little apart where they would cover each other."),
     "cloud": About("Packet", "The shading is the exact packet seen from above, with a colour for each surface, over contours of the lowest one. The dots are a few of each method's trajectories, and are hollow while mostly on an upper surface."),
     "shares": About("Populations", "The share of the packet on a surface (adiabatic) or in a row of the matrix (diabatic). Each band reaches two standard errors to either side of a swarm's mean, so a method is wrong where the thick exact curve leaves its band."),
     "outcome": About("Outcome", "The chance that a packet of momentum k ends on this side of the crossing and on this surface, with bands of two standard errors. Click a point to watch that packet."),

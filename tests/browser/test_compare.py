@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.browser import from_menu, settle, type_into
+from tests.support.browser import choose, control, from_menu, settle, type_into
 
 # The mean x of the ink over the packet's panel.
 CENTRE = """() => {
@@ -36,3 +36,10 @@ def test_the_packet_shows_before_play_moves_with_the_scrubber_and_is_in_the_figu
     with page.expect_download() as download:
         from_menu(page, "Files", "Figure as SVG")
     assert download.value.path().read_text("utf-8").count('class="point"') > 3 * 48
+
+
+def test_a_lesson_docks_a_folded_control_and_the_last_method_can_be_unticked(visit):
+    expect(control(visit("?lesson=mean-field&part=4"), "decoherence")).to_be_visible()
+    page = visit("compare?model=tully-1&c.methods=ehrenfest&c.members=100")
+    choose(page, "c.methods", "Ehrenfest")
+    expect(page.locator("#headline")).to_contain_text("The exact answer alone")

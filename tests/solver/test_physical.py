@@ -217,3 +217,14 @@ def test_the_library_study_compares_at_equal_steps():
     judged = [each for each in found if each.gain]
     assert len(judged) > len(found) / 2
     assert all(each.uniform["steps"] == pytest.approx(each.adaptive["steps"], abs=2) for each in judged)
+
+
+def test_a_saved_scenario_follows_a_change_of_its_masses():
+    saved = Scenario(model="nai").to_dict()
+    assert Scenario(**saved | {"masses": [40]}).mass == Scenario(model="nai", masses=[40]).mass
+
+
+def test_a_mass_that_was_meant_for_masses_is_warned_of():
+    scenario = Scenario(model="nai", t_end=1)
+    assert not simulate(scenario).warnings
+    assert any("set masses" in text for text in simulate(scenario.replace(mass=20)).warnings)

@@ -72,6 +72,11 @@ def test_p0_sets_the_energy_until_an_energy_is_given():
         ),
         ({"model": "custom"}, "potential: the custom model needs one"),
         ({"model": "h2", "x0": [30]}, "x0: R = 30 bohr is outside"),
+        ({"model": "h2", "psi0": [1, 0]}, "psi0: is for a matrix potential"),
+        ({"a1": 2}, "a1: unknown field; it is a parameter of the model"),
+        ({"parameters": {"t_end": 2}}, "it is a field, so give it outside parameters"),
+        ({"potential": {"matrix": "\frac{x^2}{2}"}}, "a backslash was read as an escape"),
+        ({"potential": {"matrix": "\tanh(x)"}}, "a backslash was read as an escape"),
     ],
 )
 def test_bad_values_name_the_field_and_the_cause(fields, message):
@@ -142,6 +147,8 @@ def test_files_as_people_save_them(kind, tmp_path):
         (b'{"version": 2}', "newer"),
         (b"[1, 2]", "one scenario"),
         (b"t_edn = 3", "did you mean 't_end'"),
+        ("[parameters]\nω = 1".encode(), "needs quotes"),
+        (rb'potential.matrix = "\cos x"', "single quotes in TOML"),
         (b'model = "\xe9"\n', "not UTF-8 or UTF-16 text at line 1"),
         pytest.param(b'{"a":' * 50_000, "nested too deeply", id="deep"),
         pytest.param(b" " * 300_000, "larger than the limit", id="large"),

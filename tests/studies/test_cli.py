@@ -42,6 +42,12 @@ def test_flags_override_a_file(tmp_path, capsys):
     assert json.loads(output(capsys, "run", path, *flags, "--json"))["x"] == simulate(expected).summary()["x"]
 
 
+def test_a_unit_given_as_a_flag_leaves_the_files_other_units(tmp_path):
+    (path := tmp_path / "run.toml").write_text('masses = [1]\npotential.matrix = "x^2"\nunits.energy = "eV"')
+    units = scenario_from(parse_arguments(["run", str(path), "--units", "time=fs"])).units
+    assert (units["energy"], units["time"]) == ("eV", "fs")
+
+
 def test_the_summary_table(capsys):
     assert re.search(r"steps\W+5000\b", output(capsys, "run", "--model", "crossing-1d", "--mass", "400"))
 
@@ -75,6 +81,7 @@ def test_sweep_formats(capsys):
         ("sweep --vary epsilon=a,b", "epsilon: 'a' is not a number"),
         ("sweep --vary a1=2 --members 0", "members"),
         ("sweep --vary widths.1=1,2", "only on packets and swarms"),
+        ("sweep --vary mass_rule=uniform,adaptive --figure a.html", "needs a number that varies"),
         ("swarm --members 1", "members"),
         ("packet --model h2", "model"),
         ("serve --port 99999", "--port"),

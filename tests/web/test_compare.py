@@ -102,6 +102,29 @@ def test_the_mean_field_loses_where_the_upper_surface_is_out_of_reach(visitor):
     assert settled(visitor, state)["headline"].startswith("Surface hopping comes closest")
 
 
+def test_the_verdict_says_what_the_populations_cannot(visitor):
+    reply = settled(visitor, TULLY | {"t_end": "100"})
+    assert "hardly change" in reply["headline"]
+    assert reply["offers"][0]["set"] == {"t_end": "300"}
+    state = TULLY | {"model": "tully-3", "t_end": "6000", "c.methods": "ehrenfest"}
+    assert "But Ehrenfest reflects 0%, not 30%" in settled(visitor, state)["headline"]
+
+
+@pytest.mark.parametrize("state", [TULLY, SCAN])
+def test_the_packet_can_stand_alone(visitor, state):
+    assert_drawn(reply := settled(visitor, state | {"c.methods": "none"}))
+    assert reply["headline"].startswith("The exact answer alone")
+
+
+def test_a_copy_of_a_scattering_model_has_the_same_outcomes(visitor):
+    state = SCAN | {"c.methods": "none"}
+    copy = visitor.ask(state | {"copy": "1"}, page="compare", intent="stop")["state"]
+    assert copy["model"] == "custom"
+    ours, theirs = (curve(panel(settled(visitor, each), "transmitted-1"), "Exact") for each in (copy, state))
+    assert ours == pytest.approx(theirs, abs=2e-3)
+    assert "flat surfaces" in settled(visitor, copy | {"v.1.1": "1e-4 x^2", "t_end": "10"})["notices"][-1]
+
+
 def test_a_lead_within_the_errors_is_no_win():
     assert miss("A", np.array([[1, 0], [0.6, 0.4]]), np.full((2, 2), 0.01), np.eye(2)[[0, 0]])[1:] == (
         0.2,

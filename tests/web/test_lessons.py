@@ -9,10 +9,10 @@ import pytest
 import mdapp
 from mdapp import simulate
 from mdapp.dynamics.driver.run import Run
-from mdapp.service.comparisons import at_momentum
 from mdapp.studies import landau_zener
 from mdapp.studies.ensembles import member
 from mdapp.studies.packets import PacketRun
+from mdapp.studies.scattering import at_momentum
 from mdapp.studies.swarms import swarm
 from mdapp.studies.work import slope
 from mdapp.web.lessons import lessons

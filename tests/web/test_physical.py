@@ -225,7 +225,17 @@ def test_a_sweep_of_hopping_runs_shows_their_mean_population(visitor):
     lines = visitor.client.get(f"/files/study.csv?page=studies&{query_of(state)}").text.splitlines()
     ends = [float(row["adiabatic0"]) for row in csv.DictReader(lines) if row["k"] == "20.0"]
     assert (len(ends), set(ends)) == (16, {0, 1})
-    assert array(panel(reply, "sweep")["traces"][0]["y"])[0] == np.mean(ends)
+    plot = panel(reply, "sweep")
+    band, curve = (array(each["y"]) for each in plot["traces"][:2])
+    assert curve[0] == np.mean(ends)
+    assert abs(band[0] - curve[0]) == pytest.approx(np.std(ends, ddof=1) / 4)
+    assert plot["remark"] == "means, with standard errors"
+
+
+def test_a_crossing_beyond_the_runs_reach_is_named_where_it_is(visitor):
+    state = CUSTOM | {"units": "physical", "v.1.2": "0.005 exp(-x^2)"}
+    state |= {"v.1.1": "0.01 tanh(1.6 x)", "v.2.2": "-0.01 tanh(1.6 x)"}
+    assert "at x = 0" in visitor.settle(state)["headline"]
 
 
 def test_a_nucleus_that_has_not_arrived_is_not_counted_as_transmitted(visitor):

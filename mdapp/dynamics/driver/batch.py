@@ -125,6 +125,8 @@ def simulate_many(
     Raises:
         ValueError: If `samples` is out of range.
     """
+    if isinstance(scenarios, Scenario):
+        raise TypeError("simulate_many takes a list of Scenarios; for one, use simulate")
     listed = list(scenarios)
     if not all(isinstance(scenario, Scenario) for scenario in listed):
         raise TypeError("simulate_many takes Scenarios")

@@ -60,6 +60,7 @@ def cautions(result: Result, summary: Mapping[str, Any]) -> Iterator[Caution]:
         yield _stop(result)
     yield from (Caution("A doubtful table", text, False) for text in scenario.definition.cautions)
     yield from _degenerate_start(scenario)
+    yield from _mass_for_masses(scenario)
     if result.status == "unstable":  # the rest would say the same again
         return
     # The drift is the symptom of the other two.
@@ -75,7 +76,7 @@ def is_beyond_doubt(scenario: Scenario, summary: Mapping[str, Any]) -> bool:
     return not (
         summary["status"] != "completed"
         or scenario.definition.cautions
-        or [*_drift(scenario, summary), *_heating(scenario, summary)]
+        or [*_drift(scenario, summary), *_heating(scenario, summary), *_mass_for_masses(scenario)]
         or (oscillation and scenario.step * steps.frequencies(scenario).max() > oscillation.troubled_angle)
         or reach.resolved_lengths(_BEND)[1].min() < scenario.step * steps.stride_per_step(scenario)
         or reach.gaps.min() <= np.ptp(reach.gaps) / 64  # the levels may cross between the samples
@@ -224,3 +225,14 @@ def _degenerate_start(scenario: Scenario) -> Iterator[Caution]:
             "the path depends on the order of the states. Try a start a little away from the intersection, "
             "or in a diabatic state.",
         )
+
+
+def _mass_for_masses(scenario: Scenario) -> Iterator[Caution]:
+    real, masses = scenario.scales.real_mass, scenario.masses
+    is_like_one = masses and "mass" in scenario._given and any(0.4 < scenario.mass / m < 2.5 for m in masses)
+    if real and is_like_one and scenario.mass < real / 100 and not scenario.is_adaptive:
+        text = (
+            f"The field mass is in electron masses, so {scenario.mass:g} makes the nuclei "
+            f"{short(real / scenario.mass)} times lighter than they are. To change a real mass, set masses."
+        )
+        yield Caution("The nuclei are far too light", text, False, "Use the real mass", {"mass": real})

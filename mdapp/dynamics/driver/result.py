@@ -70,6 +70,8 @@ class Result:
     def populations(self, basis: str = "adiabatic") -> Array:
         """The share of the electrons in each state. A method that hops counts its active surface.
 
+        Its diabatic shares are estimates that only hold on average over many runs, and may leave 0 to 1.
+
         Args:
             basis: `adiabatic` for the levels, or `diabatic` for the rows of the matrix.
 
@@ -188,8 +190,17 @@ class Result:
                 stops.reason(self.scenario, last, self.x[-1], self._scaled_momenta[-1]),
                 *self.scenario.notes,
                 *chaos,
+                *self._on_a_line_of_symmetry,
             ]
         )
+
+    @property
+    def _on_a_line_of_symmetry(self) -> list[str]:
+        model = self.scenario.definition
+        if not model.off_centre or np.ptp(self.x, axis=0)[np.not_equal(model.off_centre, model.x0)].all():
+            return []
+        start = [float(f"{x:.3g}") for x in model.off_centre]
+        return [f"This path keeps to a line of symmetry, unlike a packet; try x0 = {start}, or a swarm."]
 
     @cached_property
     def cautions(self) -> list[Caution]:

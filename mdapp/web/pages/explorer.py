@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
-
-import numpy as np
 
 from mdapp.dynamics.driver.result import Result
 from mdapp.inputs.specs import Choice, InputError, Spec, parse_number, split_list
-from mdapp.models.base import point_text
 from mdapp.scenario import Scenario
-from mdapp.scenario.fields import AUTO, FIELDS, MASS
+from mdapp.scenario.fields import AUTO, MASS
 from mdapp.service.computations import Computations
 from mdapp.studies import quantum
 from mdapp.studies.ensembles import MEMBERS, Row, is_chaotic
 from mdapp.studies.sweeps import StudyPoint
-from mdapp.studies.tables import cell_text
 from mdapp.web import form, outcomes, verdict
 from mdapp.web.content import Content, offer
 from mdapp.web.controls import Heading, Item, box, number
+from mdapp.web.differences import differences
 from mdapp.web.explanations import OUTCOME, VERDICT
 from mdapp.web.explanations import VIEWS as EXPLAINED
 from mdapp.web.inks import OTHERS
@@ -227,44 +223,12 @@ def _pinned_runs(
             answer = computations.run(pinned)
         except InputError as error:
             raise InputError(key, f"this pinned run is damaged: {error}") from None
-        label = f"{'ABC'[k]}: {_differences(pinned, scenario)}"
+        label = f"{'ABC'[k]}: {differences(pinned, scenario) or 'this run'}"
         if answer.value:
             pinned_runs.append(
                 replace(_drawn(computations, label, OTHERS[k], answer.value, window), is_pinned=True)
             )
     return pinned_runs
-
-
-def _differences(pinned: Scenario, current: Scenario) -> str:
-    if pinned.definition is not current.definition:
-        return pinned.definition.title
-    ours, theirs = (
-        {
-            "state": each.state,
-            "basis": each.basis,
-            **each.to_dict(),
-            **{f"p.{k}": v for k, v in each.parameters.items()},
-        }
-        for each in (pinned, current)
-    )
-    specs = {name: field.spec for name, field in FIELDS.items()}
-    specs |= {f"p.{spec.name}": spec for spec in pinned.definition.parameters}
-
-    def text(spec: Spec, value: Any) -> str:
-        if isinstance(spec, Choice):
-            return spec.options[value]
-        if spec.name in ("psi0", "units"):
-            return f"other {spec.label.replace('Units', 'units')}"
-        return (
-            f"{spec.label} = {point_text(np.array(value)) if isinstance(value, list) else cell_text(value)}"
-        )
-
-    texts = [
-        text(spec, ours[name])
-        for name, spec in specs.items()
-        if name in ours and ours[name] != theirs.get(name)
-    ]
-    return ", ".join(texts[:2]) or "this run"
 
 
 def _ensemble(computations: Computations, content: Content, results: list[Result], members: int) -> list[Row]:

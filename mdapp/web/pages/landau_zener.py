@@ -129,7 +129,7 @@ def show(state: State, computations: Computations, content: Content) -> None:
             "What ε promises",
             f"The jump probability against ε. At ε = {epsilon:.3g} it is {formula:.3g}.",
             log_axis("ε", [tolerances]),
-            axis("jump probability", -0.05, 1.05),
+            log_axis("jump probability", [[1e-5, 1, formula]]),
             law,
         ),
     ]

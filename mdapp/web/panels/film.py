@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
@@ -57,11 +58,30 @@ def packet_panel(
     traces += [line([], [], each["ink"], each["name"], mode="markers") for each in film["dots"]]
     title = "Packet and swarms" if packet else "Swarms"
     names = ", ".join(each["name"] for each in film["dots"])
-    summary = (
-        f"{'The exact packet, and trajectories' if packet else 'Trajectories'} of {names}, as they move."
-    )
+    parts = ["the exact packet"] * bool(packet) + [f"trajectories of {names}"] * bool(names)
+    summary = f"The motion of {', and of '.join(parts)}."
     about = "packet" if model.dimensions == 1 else "cloud"
-    return panel("packet", title, summary, axes[0], y, traces, about, film=film, label="Packet")
+    return panel(
+        "packet",
+        title,
+        summary,
+        axes[0],
+        y,
+        traces,
+        about,
+        film=film,
+        label="Packet",
+        remark=_gone(packet, axes[0]),
+    )
+
+
+def _gone(packet: Packet | None, x: Axis) -> str:
+    if not packet or len(packet.axes) > 1:
+        return ""
+    points = packet.axes[0]
+    is_shown = (x["range"][0] <= points) & (points <= x["range"][1])
+    gone = 1 - packet.density[-1][:, is_shown].sum() * (points[1] - points[0])
+    return f"By the end {gone:.0%} has left the picture." if gone > 0.05 else ""
 
 
 def _extent(
@@ -123,7 +143,10 @@ def _on_curves(
             film["waves"].append(
                 Wave(ink=SURFACE_INKS[k], name=name, x=packed(points), base=packed(bases[k]), heights=heights)
             )
-    for row, swarm in enumerate(swarms):
+    rows = Counter[bool]()  # the dots of methods that keep to a surface would hide each other
+    for swarm in swarms:
+        row = rows[is_on_surface := swarm.scenario.electrons.surface is not None]
+        rows[is_on_surface] += 1
         drawn = _typical(swarm, _DOTS[0])
         across = model.wrapped(swarm.x[shown, drawn])[..., 0]
         up = swarm.energies[shown, drawn] - row * _ROW_SPACING * span

@@ -18,6 +18,7 @@ from mdapp.web.panels.scene import Scene
 from mdapp.web.panels.studies import link
 
 SHOWN_BASIS = Choice("populations", "The basis of the populations", BASIS.help, BASIS.options)
+_DASHES = ("dash", "dashdot", "longdash", "longdashdot")  # dots are for |ψ|²
 
 
 def usual_basis(scenario: Scenario) -> str:
@@ -33,6 +34,7 @@ def against_time(scene: Scene) -> Panel:
     """The first run in full lines, and any others of the same model dashed."""
     basis, traces, shown = scene.basis, list[Trace](), [np.array([0.0, 1.0])]
     lead, *others = scene.same_model
+    dashes = {run.label: _DASHES[k % len(_DASHES)] for k, run in enumerate(others)}
     for run in (*others, lead):
         shown.append(shares := run.result.populations(basis))
         for k, share in enumerate(shares.T):
@@ -41,8 +43,8 @@ def against_time(scene: Scene) -> Panel:
                 traces.append(line(*curve, _ink(k), name))
             else:
                 words = {"label": f"{run.label}: {name}", "groups": [name, run.label]}
-                traces.append(line(*curve, _ink(k), width=1, dash="dash", **words))  # type: ignore[arg-type]
-    traces += [line([], [], "text", run.label, width=1, dash="dash") for run in others]
+                traces.append(line(*curve, _ink(k), width=1, dash=dashes[run.label], **words))  # type: ignore[arg-type]
+    traces += [line([], [], "text", run.label, width=1, dash=dashes[run.label]) for run in others]
     result = lead.result
     if result.scenario.solver.method.draw_start:
         states = result.scenario.definition.eigenstates(result.x, result.scenario.parameters)[1]
@@ -84,19 +86,17 @@ def final_names(scenario: Scenario) -> list[str]:
     return [final_name(basis, k) for basis in BASIS.options for k in range(count)]
 
 
-def with_finals(rows: Sequence[Row], labels: Sequence[str]) -> list[Row]:
-    """Each row gains the mean populations of its point. The median of hopping runs would be 0 or 1."""
-    extended = []
-    for group in grouped(rows, labels):
-        means = {
-            final_name(basis, k): float(mean)
+def with_finals(rows: Sequence[Row]) -> list[Row]:
+    """Each row gains its final populations as quantities."""
+    return [
+        row
+        | {
+            final_name(basis, k): share
             for basis in BASIS.options
-            for k, mean in enumerate(
-                np.mean([row["populations"][basis] for row in group.completed or group.rows], axis=0)
-            )
+            for k, share in enumerate(row["populations"][basis])
         }
-        extended += [row | means for row in group.rows]
-    return extended
+        for row in rows
+    ]
 
 
 def along_a_sweep(rows: Sequence[Row], scenario: Scenario, label: str, x: Axis, basis: str) -> Panel:

@@ -40,34 +40,43 @@ def waiting(note: str) -> Panel:
     return panel("packet", "Packet and swarms", note, axis("", 0, 1), axis("", 0, 1), [], note=note)
 
 
-def _error_band(x: np.ndarray, mean: np.ndarray, error: np.ndarray, method: str, *groups: str) -> Trace:
+def _error_band(x: np.ndarray, mean: np.ndarray, error: np.ndarray, ink: Ink, *groups: str) -> Trace:
     reach = _STANDARD_ERRORS * error
-    return band(x, mean - reach, mean + reach, ink_for(method), groups=[label_of(method), *groups])
+    return band(x, mean - reach, mean + reach, ink, groups=list(groups))
 
 
 def populations(
-    scenario: Scenario, packet: Packet | None, swarms: Sequence[Swarm], basis: str, chooser: Choice
+    scenario: Scenario,
+    packet: Packet | None,
+    swarms: Sequence[Swarm],
+    basis: str,
+    chooser: Choice,
+    names: Sequence[tuple[str, Ink]] = (),
 ) -> Panel:
-    """Of two states only the second is drawn, since the first has the rest."""
+    """Of two states only the second is drawn, since the first has the rest. `names` are the swarms'."""
+    names = names or [(label_of(each.scenario.method), ink_for(each.scenario.method)) for each in swarms]
     count = scenario.definition.psi_shape[1]
     states = [1] if count == 2 else list(range(count))
     bands, curves, key = [], [], []
     for dash, k in zip(_DASHES, states, strict=False):
         name = state_name(scenario, basis, k)
         key.append(line([], [], "muted", name, dash=dash))
-        means = [(EXACT, packet.t, packet.populations(basis))] if packet else []
-        for swarm in swarms:
-            mean, method = swarm.populations(basis), swarm.scenario.method
-            bands.append(_error_band(swarm.t, mean[:, k], swarm.stderr(basis)[:, k], method, name))
-            means.append((method, swarm.t, mean))
-        for method, t, mean in means:
-            label, width = label_of(method), 3 if method == EXACT else 1.5
+        means = (
+            [((label_of(EXACT), ink_for(EXACT)), 3.0, packet.t, packet.populations(basis))] if packet else []
+        )
+        for swarm, (label, ink) in zip(swarms, names, strict=True):
+            mean = swarm.populations(basis)
+            bands.append(_error_band(swarm.t, mean[:, k], swarm.stderr(basis)[:, k], ink, label, name))
+            means.append(((label, ink), 1.5, swarm.t, mean))
+        for (label, ink), width, t, mean in means:
             in_legend = label if dash == "solid" else ""
             more: TraceOptions = {"groups": [name, label], "label": f"{label}, {name}"}
-            curves.append(line(t, mean[:, k], ink_for(method), in_legend, width=width, dash=dash, **more))
+            curves.append(line(t, mean[:, k], ink, in_legend, width=width, dash=dash, **more))
     finals = {"Exact": packet.populations(basis)[-1]} if packet else {}
     finals |= {label_of(each.scenario.method): each.populations(basis)[-1] for each in swarms}
     ends = "; ".join(f"{label} {', '.join(f'{x:.3f}' for x in final)}" for label, final in finals.items())
+    highest = max(each.populations(basis)[:, states].max() for each in filter(None, (packet, *swarms)))
+    top = 1.0 if highest > 0.35 else max(1.3 * highest, 0.05)
     picker = Picker(
         key=chooser.name, label="Basis of the populations", value=basis, options=dict(chooser.options)
     )
@@ -76,10 +85,22 @@ def populations(
         "Populations",
         f"The {basis} populations at the end: {ends}.",
         axis(with_unit("time t", scenario.definition.units.time), 0, scenario.t_end, cursor=True),
-        axis(f"population, {state_name(scenario, basis, 1)}" if count == 2 else "population", -0.03, 1.03),
+        axis(
+            f"population, {state_name(scenario, basis, 1)}" if count == 2 else "population",
+            -0.03 * top,
+            1.03 * top,
+        ),
         [*bands, *curves, *(key if count > 2 else [])],
         picker=picker,
+        remark=_remark(swarms, basis),
     )
+
+
+def _remark(swarms: Sequence[Swarm], basis: str) -> str:
+    every = [swarm.populations(basis) for swarm in swarms]
+    if any(np.abs(each.sum(axis=1) - 1).max() > 0.01 for each in every):
+        return "Sampled, so the sum is only near 1."
+    return "Estimates, so they can dip below 0." if any(each.min() < -0.01 for each in every) else ""
 
 
 def outcomes(
@@ -100,7 +121,7 @@ def outcomes(
                 highest = max(highest, share.max())
                 if method != EXACT:
                     errors = np.array([row["stderr"][side][state] for row in rows])
-                    bands.append(_error_band(k, share, errors, method))
+                    bands.append(_error_band(k, share, errors, ink_for(method), label_of(method)))
                     reach = max(reach, (share + _STANDARD_ERRORS * errors).max())
                 trace = line(k, share, ink_for(method), label_of(method), width=3 if method == EXACT else 1.5)
                 trace["links"] = links[method]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 
 from mdapp.inputs.specs import Choice
 from mdapp.scenario import Scenario
-from mdapp.studies.ensembles import QUANTITIES, Group, Row, grouped
+from mdapp.studies.ensembles import QUANTITIES, Group, Row, grouped, statistics_name
 from mdapp.studies.paper.judging import disagree
 from mdapp.studies.tables import cell_text, overview
 from mdapp.studies.work import BY_STEPS, BY_TIME, curves, slope
@@ -49,8 +50,24 @@ def link(group: Group) -> str:
     return "?" + query_of(state_of(min(group.rows, key=lambda row: row["member"])["scenario"]))
 
 
+def _in_words(quantity: str) -> str:
+    """It begins with a word, so that a heading changes the case of no symbol."""
+    if quantity in QUANTITIES or quantity.startswith("final "):
+        return QUANTITIES.get(quantity, quantity)
+    if share := re.fullmatch(r"(a?diabatic)(\d+)", quantity):
+        return f"final population of {share[1]} state {share[2]}"
+    if part := re.fullmatch(r"([xp])\.(\d+)", quantity):
+        return f"final {'position' if part[1] == 'x' else 'momentum'} {part[2]}"
+    return f"time average of {pretty(quantity.removeprefix('mean '))}"
+
+
+def _heading(quantity: str) -> str:
+    words = _in_words(quantity)
+    return words[0].upper() + words[1:]
+
+
 def quantity_title(quantity: str) -> str:
-    return QUANTITIES.get(quantity, pretty(quantity)).replace("p_E", "p<sub>E</sub>")
+    return _in_words(quantity).replace("p_E", "p<sub>E</sub>")
 
 
 def styles(series: Mapping[str, Scenario]) -> dict[str, Style]:
@@ -237,18 +254,18 @@ def along(
         own = [group for group in groups if group.labels[1] == name]
         traces += _series(own, position, quantity, name, style)
         traces += _fitted_line(own, quantity, name) if x.get("log") and y.get("log") else []
-    title = f"{QUANTITIES.get(quantity, pretty(quantity))} against {x['title']}"
+    title = f"{_heading(quantity)} against {x['title']}"
     summary = f"{title}; the table below lists the points." if rows else _WAITING
     plot = panel(
         place,
-        title[0].upper() + title[1:],
+        title,
         summary,
         x,
         y,
         traces + _stops(groups, position, y),
         note="" if rows else _WAITING,
     )
-    plot["remark"] = "medians, with quartiles" if len(rows) > len(groups) else ""
+    plot["remark"] = ", with ".join(statistics_name(groups)) if len(rows) > len(groups) else ""
     return plot | {"picker": _scale_picker(scale) if scale else None}
 
 
@@ -330,11 +347,11 @@ def heat(
         each | {"range": (np.log10 if each.get("log") else np.array)(ends)[[0, -1]].tolist()}
         for each, ends in zip((x, y), edges, strict=True)
     )
-    name = f"{QUANTITIES.get(quantity, pretty(quantity))} over {x['title']} and {y['title']}"
+    name = f"{_heading(quantity)} over {x['title']} and {y['title']}"
     summary = f"A heat map of {name}; the table below lists its cells."
     return panel(
         "heat",
-        name[0].upper() + name[1:],
+        name,
         summary,
         x,
         y,
@@ -358,8 +375,9 @@ def points_table(rows: Sequence[Row], labels: Sequence[str], quantity: str = "me
     headers, lines = overview(rows, labels, quantity)
     groups = sorted(grouped(rows, labels), key=lambda group: group.labels)[:_TABLE_ROWS]
     steps = cell_text(float(sum(row["steps"] for row in rows)), 2)
-    caption = f"{len(rows)} runs and {steps} steps in all. Medians over those that completed" + (
-        f"; the first {_TABLE_ROWS} points" if len(lines) > _TABLE_ROWS else ""
+    caption = (
+        f"{len(rows)} runs and {steps} steps in all. The {statistics_name(groups)[0]} of those that completed"
+        + (f"; the first {_TABLE_ROWS} points" if len(lines) > _TABLE_ROWS else "")
     )
     cells = [[cell_text(cell) for cell in each] for each in lines[:_TABLE_ROWS]]
     return table(caption, headers, cells, [link(group) for group in groups]) if rows else None

@@ -12,6 +12,7 @@ from mdapp.models.base import Array
 
 _STANDARD_ERRORS = 2  # that a lead must exceed
 _EXACT_ERRORS = (1e-3, 5e-3)  # of the packet's populations, in one and two coordinates
+ALONE = "The exact answer alone. Tick a method to compare it."
 
 
 class Miss(NamedTuple):
@@ -20,13 +21,14 @@ class Miss(NamedTuple):
     error: float
 
 
-def miss(label: str, shares: Array, errors: Array, exact: Array) -> Miss:
+def miss(label: str, shares: Array, errors: Array, exact: Array, members: float = math.inf) -> Miss:
     """The share that is in the wrong place, averaged over the rows.
 
     The rows come from the same members, so their errors are averaged and not taken as independent.
+    A few members may all happen to agree, so the error is at least one member's share.
     """
     size, error = (float(each.sum(axis=1).mean()) / 2 for each in (np.abs(shares - exact), errors))
-    return Miss(label, size, error)
+    return Miss(label, size, max(error, 1 / members))
 
 
 def leaders(misses: Sequence[Miss], dimensions: int) -> list[Miss]:

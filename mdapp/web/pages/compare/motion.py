@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 from mdapp.service.comparisons import EXACT, Comparison, compare
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
+from mdapp.studies.packets import Packet
+from mdapp.studies.scattering import scattering_range
+from mdapp.studies.swarms import Swarm
 from mdapp.web.content import Content, offer, table
 from mdapp.web.contract import Caution, Playback, Table
 from mdapp.web.explanations import CLOSEST
@@ -20,6 +26,7 @@ from mdapp.web.state import read
 SHOWN_BASIS = replace(BASIS, name="c.basis")
 _SAMPLES = 60
 _SAMPLES_IN_A_WELL = 120  # in one coordinate, where frames are cheap: the packet swings to and fro
+_LEAST_CHANGE = 0.002
 _PLAY_SECONDS = 8
 _MOST_OFFERED = 32_000
 
@@ -33,6 +40,10 @@ def show(setting: Setting, members: int, computations: Computations, content: Co
     scenario = setting.scenario
     basis = read(setting.state, SHOWN_BASIS, scenario.basis)
     found = compare(computations, scenario, setting.chosen, members, samples_for(scenario))
+    if found.refusal and not setting.chosen:
+        content.headline = f"There is no exact packet: {found.refusal.rstrip('.')}. Tick a method."
+        content.panels = [shares.waiting("Nothing to show yet.")]
+        return
     if not (found.packet or found.swarms):
         content.headline = "Solving." if computations.going else "Press Run to solve this comparison."
         if computations.withheld:
@@ -82,16 +93,42 @@ def _judge(found: Comparison, basis: str, members: int, content: Content) -> Non
     if not packet:
         content.headline = "Without the exact packet, the methods can only be compared with each other."
         return
-    exact, dimensions = packet.populations(basis), swarms[0].scenario.definition.dimensions
+    if not swarms:
+        content.headline = closest.ALONE
+        return
+    scenario, exact = packet.scenario, packet.populations(basis)
+    dimensions = scenario.definition.dimensions
     misses = [
         closest.miss(
-            shares.label_of(each.scenario.method), each.populations(basis), each.stderr(basis), exact
+            shares.label_of(each.scenario.method), each.populations(basis), each.stderr(basis), exact, members
         )
         for each in swarms
     ]
-    content.headline = closest.sentence(misses, dimensions, "the exact populations")
+    if max(np.ptp(exact, axis=0).max(), *(each.size for each in misses)) < _LEAST_CHANGE:
+        content.headline = (
+            "The populations hardly change in this run, so they do not put the methods to the test."
+        )
+        content.headline += _wrong_way(packet, swarms)
+        content.offers.append(offer("Run for longer", {"t_end": f"{3 * scenario.t_end:.3g}"}))
+        return
+    content.headline = closest.sentence(misses, dimensions, "the exact populations") + _wrong_way(
+        packet, swarms
+    )
     if len(closest.leaders(misses, dimensions)) > 1 and 4 * members <= _MOST_OFFERED:
         content.offers.append(offer(f"Try {4 * members} members", {MEMBERS.name: str(4 * members)}))
+
+
+def _wrong_way(packet: Packet, swarms: Sequence[Swarm]) -> str:
+    """Right populations can hide a swarm that has gone to the wrong side."""
+    if not scattering_range(packet.scenario):
+        return ""
+    exact = sum(packet.summary()["reflected"])
+    own, label = max(
+        ((sum(each.summary()["reflected"]), shares.label_of(each.scenario.method)) for each in swarms),
+        key=lambda each: abs(each[0] - exact),
+    )
+    is_far = abs(own - exact) > 0.1 + 1 / swarms[0].members ** 0.5
+    return f" But {label.replace('Surface', 'surface')} reflects {own:.0%}, not {exact:.0%}." * is_far
 
 
 def _facts(scenario: Scenario, found: Comparison, basis: str) -> Table:

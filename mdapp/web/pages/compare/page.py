@@ -8,6 +8,7 @@ from mdapp.inputs.specs import Choice, InputError
 from mdapp.scenario import fields
 from mdapp.scenario.files import scenario_text
 from mdapp.service.computations import Computations
+from mdapp.studies.scattering import scattering_range
 from mdapp.web import form, scripts
 from mdapp.web.content import Content
 from mdapp.web.controls import Heading, Item, choice, controls_in, number
@@ -22,12 +23,15 @@ VIEW = Choice("c.view", "View", "", {"motion": "Motion", "momentum": "Against mo
 def show(state: State, computations: Computations, content: Content) -> None:
     content.sections = {"editor": form.editor(state)}
     setting = setting_of(state)
-    model = setting.scenario.definition
-    can_scan = bool(model.scattering_range and model.momentum_parameter)
+    can_scan = bool(scattering_range(setting.scenario))
     is_scan = read(state, VIEW) == "momentum" and can_scan
     members = read(state, MEMBERS, scattering.USUAL_MEMBERS if is_scan else None)
     content.sections |= _sections(setting, members, is_scan)
     content.notices += setting.notices
+    if read(state, VIEW) == "momentum" and not can_scan:
+        content.notices.append(
+            "Against momentum needs one coordinate, a start left of zero, and flat surfaces far away."
+        )
     if can_scan:
         value = "momentum" if is_scan else "motion"
         content.tabs = {"key": VIEW.name, "value": value, "options": dict(VIEW.options)}

@@ -8,6 +8,7 @@ from mdapp.inputs.specs import InputError, Number
 from mdapp.service.comparisons import EXACT, scan
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
+from mdapp.studies.scattering import at_momentum
 from mdapp.web.content import Content
 from mdapp.web.contract import Caution, Link
 from mdapp.web.controls import Item, number
@@ -52,7 +53,7 @@ def show(setting: Setting, members: int, computations: Computations, content: Co
     if not answer.done:
         content.headline = f"{len(answer.value)} of {len(momenta) * len(names)} packets and swarms have run."
         return
-    content.headline = _verdict(curves)
+    content.headline = _verdict(curves, members)
     content.rows, content.downloads = list(map(_flat, rows)), ["study.csv"]
     for name, own in curves.items():
         if doubted := [row for row in own if row["warnings"]]:
@@ -65,22 +66,29 @@ def show(setting: Setting, members: int, computations: Computations, content: Co
 
 def _link(setting: Setting, row: Row) -> Link:
     kept = {key: value for key, value in setting.state.items() if key not in _NOT_LINKED}
-    momentum = f"p.{setting.scenario.definition.momentum_parameter}"
+    own = setting.scenario.definition.momentum_parameter
+    momentum = (
+        {f"p.{own}": f"{row['k']:g}"}
+        if own
+        else {"p0.1": f"{at_momentum(setting.scenario, row['k']).p0[0]:.6g}"}
+    )
     members = {"c.members": str(USUAL_MEMBERS)}
-    return "compare?" + query_of(members | kept | {momentum: f"{row['k']:g}", "t_end": f"{row['t_end']:g}"})
+    return "compare?" + query_of(members | kept | momentum | {"t_end": f"{row['t_end']:g}"})
 
 
-def _verdict(curves: dict[str, list[Row]]) -> str:
+def _verdict(curves: dict[str, list[Row]], members: int) -> str:
     def sides(rows: list[Row]) -> np.ndarray:
         return np.array([[share for side in shares.SIDES for share in row[side]] for row in rows])
 
     if not (exact := curves.get(EXACT)):
         return "Without the exact packets, the methods can only be compared with each other."
+    if len(curves) == 1:
+        return closest.ALONE
     known, misses = {row["k"] for row in exact}, []
     for name in (name for name in curves if name != EXACT):
         rows = [row for row in curves[name] if row["k"] in known]
         errors = sides([row["stderr"] for row in rows])
-        misses.append(closest.miss(shares.label_of(name), sides(rows), errors, sides(exact)))
+        misses.append(closest.miss(shares.label_of(name), sides(rows), errors, sides(exact), members))
     return closest.sentence(misses, 1, "the exact outcomes")
 
 

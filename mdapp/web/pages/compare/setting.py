@@ -12,6 +12,7 @@ from mdapp.web.state import OPENING, State, scenario_of
 
 OPENING_MODEL = "tully-1"
 _USUAL = ("ehrenfest", "surface-hopping", "mash")
+_NONE = "none"
 METHODS = Choice(
     "c.methods",
     "Methods",
@@ -62,7 +63,8 @@ def setting_of(state: State) -> Setting:
     taken = {key: value for key, value in state.items() if key not in _NOT_TAKEN} | {"mode": "uniform"}
     scenario = scenario_of(taken, centred=True)
     gaussian_of(scenario)  # refuses a molecule, and a start that has no natural width
-    asked = [METHODS.parse(name) for name in split_list(METHODS.name, state.get(METHODS.name, _USUAL))]
+    names = split_list(METHODS.name, state.get(METHODS.name, _USUAL))
+    asked = [METHODS.parse(name) for name in names if name != _NONE]
     suitable, notices = {}, []
     for name, label in METHODS.options.items():
         try:
@@ -72,4 +74,4 @@ def setting_of(state: State) -> Setting:
                 raise
             notices += [f"{label} is left out: {error.problem}."] * (name in asked and METHODS.name in state)
     chosen = [each for name, each in suitable.items() if name in asked]
-    return Setting(state, scenario, suitable, chosen or [scenario], notices)
+    return Setting(state, scenario, suitable, chosen or [scenario] * bool(asked), notices)

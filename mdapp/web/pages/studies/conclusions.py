@@ -48,7 +48,7 @@ def work(rows: Sequence[Row]) -> str:
 
 
 def sweep(rows: Sequence[Row], label: str, symbol: str, quantity: str) -> str:
-    groups, trends = _completed(rows, ["series", label], quantity), []
+    groups, trends = _completed(rows, ["series", label], quantity), list[str]()
     names = list(dict.fromkeys(group.labels[0] for group in groups))
     for name in names:
         x, y = np.array(
@@ -60,8 +60,8 @@ def sweep(rows: Sequence[Row], label: str, symbol: str, quantity: str) -> str:
             trend = f"stays at {low}"
         elif {first, last} != {low, high}:
             trend = f"lies between {low} and {high}, highest at {symbol} = {cell_text(float(x[y.argmax()]))}"
-        trends.append(trend + f" with {name.lower()} mass" * (len(names) > 1))
-    return f"As {symbol} grows, {_name(quantity)} {', and '.join(trends)}." if trends else _NOTHING
+        trends.append(f"with {name.lower()} mass {'it ' * bool(trends)}" * (len(names) > 1) + trend)
+    return f"As {symbol} grows, {_name(quantity)} {'; '.join(trends)}." if trends else _NOTHING
 
 
 def scattering(rows: Sequence[Row], label: str, symbol: str) -> str:

@@ -197,10 +197,7 @@ def show_sweep(
 ) -> Answer:
     answer, axes, quantity, series = _grid_study(inputs, scenario, members, computations, 1)
     ((name, (x, _)),), scale = axes.items(), read(inputs.state, panels.SCALE)
-    rows, is_final = (
-        populations.with_finals(answer.value, ["series", name]),
-        quantity in populations.final_names(scenario),
-    )
+    rows = populations.with_finals(answer.value)
     own = [row for row in rows if row["series"] == run_label(scenario)]
     if scenario.definition.scattering_range:
         left = [row for row in own if row["x"][0] * row["p"][0] >= 0]
@@ -210,7 +207,7 @@ def show_sweep(
         if len(left) < len(own):
             early = f"{len(own) - len(left)} of the runs end while the nucleus is on its way in; raise T."
             conclusion = f"{conclusion} {early}" if left else early
-    elif is_final:
+    elif quantity in populations.final_names(scenario):
         basis = "diabatic" if " diabatic" in quantity else "adiabatic"
         second = populations.along_a_sweep(own, scenario, name, x, basis)
         conclusion = conclusions.sweep(rows, name, x["title"], quantity)
@@ -219,10 +216,7 @@ def show_sweep(
             rows, series, name, x, "mean_pe" if quantity == "steps" else "steps", "cost", scale
         )
         conclusion = conclusions.sweep(rows, name, x["title"], quantity)
-    first = panels.along(rows, series, name, x, quantity, scale=scale)
-    if is_final and members > 1:
-        first["remark"] = f"means of {members} runs"
-    content.panels = [first, second]
+    content.panels = [panels.along(rows, series, name, x, quantity, scale=scale), second]
     content.table = panels.points_table(rows, ["series"] * (len(series) > 1) + [name], quantity)
     content.headline = conclusion if answer.done else ""
     return answer
@@ -232,7 +226,7 @@ def show_heat(
     inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
 ) -> Answer:
     answer, axes, quantity, _ = _grid_study(inputs, scenario, members, computations, 2)
-    rows = populations.with_finals(answer.value, list(axes))
+    rows = populations.with_finals(answer.value)
     content.panels = [panels.heat(rows, axes, quantity, read(inputs.state, panels.SCALE))]
     symbols = {name: each["title"] for name, (each, _) in axes.items()}
     content.headline = conclusions.heat(rows, symbols, quantity) if answer.done else ""

@@ -11,6 +11,7 @@ from mdapp.studies.tables import cell_text
 from mdapp.web import form
 from mdapp.web.content import Content
 from mdapp.web.controls import Heading
+from mdapp.web.outcomes import is_about_populations
 from mdapp.web.page import Page
 from mdapp.web.pages.studies import grids, library, search, work
 from mdapp.web.pages.studies.inputs import Inputs
@@ -48,7 +49,8 @@ def show(state: State, computations: Computations, content: Content) -> None:
     scenario, inputs = scenario_of(state), Inputs(state)
     keeps_to_ground = can_adapt(scenario) and scenario.definition.psi_shape[1] > 1
     options = {name: label for name, label in STUDY.options.items() if keeps_to_ground or name in _GRIDS}
-    study = read(state, STUDY) if read(state, STUDY) in options else _GRIDS[0]
+    asked = read(state, STUDY, _GRIDS[0] if is_about_populations(scenario) else None)
+    study = asked if asked in options else _GRIDS[0]
     if state.get(STUDY.name, study) != study:
         content.notices.append(
             f"“{STUDY.options[read(state, STUDY)]}” asks what it costs to keep the electrons in the ground "
