@@ -12,7 +12,7 @@ from mdapp.formulas.cursor import Budget
 from mdapp.formulas.names import Vocabulary
 from mdapp.formulas.parser import parse
 from mdapp.formulas.spelling import function_named, is_reserved, symbol_of
-from mdapp.formulas.tokens import FormulaError, tokens
+from mdapp.formulas.tokens import FormulaError, tokens, trimmed
 from mdapp.formulas.tree import Node, names
 from mdapp.inputs.specs import InputError, quoted
 
@@ -52,7 +52,7 @@ def _statement(text: str) -> _Statement | None:
     if not re.fullmatch(r"n(\(n(,n)*\))?end", shape):
         return None
     name, *arguments = (part.text for part in parts if part.kind == "name")
-    return _Statement(name, tuple(arguments), formula.strip())
+    return _Statement(name, tuple(arguments), trimmed(formula))
 
 
 def statements(text: str) -> list[str]:
@@ -63,7 +63,7 @@ def statements(text: str) -> list[str]:
             if k == 0 or _statement(line):
                 found.append([])
             found[-1].append(line)
-    return [each for lines in found if (each := "\n".join(lines).strip())]
+    return [each for lines in found if (each := trimmed("\n".join(lines)))]
 
 
 def entry_name(row: int, column: int) -> str:
@@ -126,7 +126,7 @@ class ParsedMatrix:
         }
         self._sources: dict[str | tuple[int, int], Source] = {}
         heads: dict[str, _Statement] = {}
-        self._declare(heads, "", [each.strip() for each in definitions], len(definitions))
+        self._declare(heads, "", list(map(trimmed, definitions)), len(definitions))
         for place, parts in split.items():
             self._declare(heads, f"{entry_name(*place)}, ", parts, len(parts) - 1)
         labelled = {place: _labelled(parts[-1]) for place, parts in split.items()}

@@ -93,6 +93,11 @@ def plain(text: str) -> str:
     return text.translate(_PLAIN | {ord("~"): " "} if "\\" in text else _PLAIN)
 
 
+def trimmed(text: str) -> str:
+    """Keeps a leading tab or form feed that was a backslash and a letter, so that `tokens` can say so."""
+    return text.rstrip() if _LOST_BACKSLASH.search(text) else text.strip()
+
+
 def tokens(text: str) -> Iterator[Token]:
     if lost := _LOST_BACKSLASH.search(text):
         raise FormulaError(

@@ -114,7 +114,7 @@ def test_every_study_draws_and_its_points_open_their_runs(visitor, study, model)
     ("query", "words"),
     [
         ("model=crossing-1d&s.tightest=0.002", "“adaptive, exponential” does best"),
-        ("model=crossing-1d&study=sweep&s.overlay=both&s.points=3", "with adaptive mass, and falls"),
+        ("model=crossing-1d&study=sweep&s.overlay=both&s.points=3", "; with uniform mass it falls"),
         ("model=crossing-1d&study=heat&s.points=2", "The least mean p_E is"),
         (
             "model=tully-simple&study=sweep&t_end=300&s.vary=k&s.from=3&s.to=30&s.points=4",
@@ -186,8 +186,9 @@ def test_each_model_shows_its_potential_and_takes_both_ends_of_its_start_slider(
     ids=str,
 )
 def test_a_bad_value_comes_with_its_repair(visitor, state):
-    (repair,) = visitor.ask(state)["repairs"]
-    assert not visitor.ask(state | repair["set"], intent="stop")["errors"]
+    assert (repairs := visitor.ask(state)["repairs"])
+    for repair in repairs:
+        assert not visitor.ask(state | repair["set"], intent="stop")["errors"]
 
 
 def test_a_pinned_run_has_its_row_and_a_limit_of_zero_is_zero(visitor):
