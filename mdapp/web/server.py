@@ -16,6 +16,7 @@ import webbrowser
 from pathlib import Path
 
 import psutil
+from threadpoolctl import threadpool_limits
 
 from mdapp.service.settings import Settings
 from mdapp.web.app import create_app
@@ -31,6 +32,7 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     application = create_app(settings).server
     _keep_memory_tidy()
+    threadpool_limits(1, "blas")  # its idle threads spin, on cores that other visitors need
     service = application.extensions["mdapp"]
 
     def stop(*_: object) -> None:
