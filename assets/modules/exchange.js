@@ -1,5 +1,6 @@
 // Talks to the server with one request in flight. What changes meanwhile goes up when the reply is in,
 // so a drag is followed as fast as the server can go and an old reply can never replace a newer one.
+// Only a preview is not waited for once the slider is let go: its reply is then dropped.
 import * as alarm from "./alarm.js";
 import * as board from "./board.js";
 import * as controls from "./controls.js";
@@ -15,7 +16,8 @@ const SLOW_POLL_MS = 700;
 const GIVE_UP_MS = 20000;
 const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
 let number = 0;
-let isInFlight = false;
+/** @type {"" | "preview" | "result"} */
+let inFlight = "";
 let isOutdated = false;
 let wish = { intent: "auto", arriving: false, isPreview: false };
 let polls = 0;
@@ -28,7 +30,7 @@ const report = (status) => void (document.body.dataset.status = status);
 export function ask({ intent = "auto", arriving = false, isPreview = false } = {}) {
   wish = { intent, arriving: arriving || wish.arriving, isPreview };
   polls = 0;
-  if (isInFlight) isOutdated = true;
+  if (inFlight === "result" || (inFlight && isPreview)) isOutdated = true;
   else send();
 }
 
@@ -47,11 +49,13 @@ async function post(request) {
 
 async function send() {
   alarm.cancel();
-  [isInFlight, isOutdated] = [true, false];
   if (!failures) report("working");
   const preview = wish.isPreview ? board.previewable() : [];
-  const reply = await post({ number: ++number, tab, intent: wish.intent, arriving: wish.arriving, preview, shapes: controls.shapes(), ...state.current() });
-  isInFlight = false;
+  const sent = ++number;
+  [inFlight, isOutdated] = [preview.length ? "preview" : "result", false];
+  const reply = await post({ number, tab, intent: wish.intent, arriving: wish.arriving, preview, shapes: controls.shapes(), ...state.current() });
+  if (sent !== number) return;
+  inFlight = "";
   if (reply && !("busy" in reply)) receive(reply, preview.length > 0);
   else if (reply && preview.length) alarm.set(send, wish.isPreview ? SLOW_POLL_MS : 0); // a full server sheds previews
   else retry(reply?.busy);

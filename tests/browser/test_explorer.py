@@ -90,6 +90,27 @@ def test_plots_follow_a_drag_and_end_on_its_last_value(visit):
     assert page.inner_text("#facts td >> nth=0") == dragged
 
 
+def test_letting_go_does_not_wait_for_a_preview_and_the_late_preview_is_dropped(visit):
+    page, held = visit(LINE), []
+
+    def hold_previews(route):
+        if route.request.post_data_json["inputs"][0]["value"]["preview"]:
+            held.append(route)
+        else:
+            route.continue_()
+
+    page.route("**/_dash-update-component*", hold_previews)
+    track = control(page, "p.delta").locator(".mantine-Slider-track").bounding_box()
+    drag(page, *((track["x"] + share * track["width"], track["y"] + 3) for share in (0.1, 0.7)), steps=20)
+    steps = page.inner_text("#facts td >> nth=0")
+    with page.expect_request_finished():
+        held.pop().continue_()
+    settle(page, seconds=5)
+    assert not held
+    assert page.inner_text("#facts td >> nth=0") == steps
+    expect(page.locator("#board.sketched")).to_have_count(0)
+
+
 def test_a_bad_value_is_flagged_and_the_plots_stay(visit):
     page = visit(LINE)
     curves = "() => JSON.stringify(document.getElementById('plot').data)"
