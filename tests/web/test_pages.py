@@ -186,7 +186,8 @@ def test_each_model_shows_its_potential_and_takes_both_ends_of_its_start_slider(
     ids=str,
 )
 def test_a_bad_value_comes_with_its_repair(visitor, state):
-    assert (repairs := visitor.ask(state)["repairs"])
+    repairs = visitor.ask(state)["repairs"]
+    assert repairs
     for repair in repairs:
         assert not visitor.ask(state | repair["set"], intent="stop")["errors"]
 
