@@ -70,6 +70,7 @@ def test_a_figure_has_the_dashboards_curves(visitor):
     assert (mass.y.max(), drawn.layout.yaxis2.type) == (pytest.approx(result.summary()["max_mass"]), "log")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fields",
     [
@@ -102,6 +103,7 @@ def test_the_colours_are_the_browsers():
     assert tuple(re.findall(r'\["(#\w+)", "#\w+", "([\w-]+)"', source)) == figure.SERIES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["tully-1", "ferretti-strong"])
 def test_packets_and_swarms_draw_and_tabulate(model):
     scenario = Scenario(model=model)

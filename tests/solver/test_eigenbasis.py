@@ -22,6 +22,7 @@ def random_model(states, coordinates, seed):
     return {"potential": {"coordinates": names, "matrix": matrix}, "t_end": 6, "step": 0.02}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("integrator", ["verlet", "exponential"])
 @pytest.mark.parametrize("mass", [30, 1e5])
 @pytest.mark.parametrize(("states", "coordinates"), [(2, 4), (3, 1), (4, 2), (7, 1), (17, 1)])

@@ -179,6 +179,7 @@ WELL_FORMED = st.recursive(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=400)
 @given(st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=14).map("".join) | WELL_FORMED)
 def test_any_text_is_refused_or_runs_to_a_finite_result(entry):

@@ -174,6 +174,7 @@ def test_approach_to_born_oppenheimer(fields):
     assert slope(masses, errors) == pytest.approx(-1, abs=0.15)
 
 
+@pytest.mark.slow
 def test_adaptive_beats_uniform_at_equal_work():
     adaptive, uniform = medians(PAPER), medians(PAPER.replace(mass=1600))
     assert uniform[1] == 2.5e6
@@ -181,6 +182,7 @@ def test_adaptive_beats_uniform_at_equal_work():
     assert adaptive[0] < 0.04 < 0.2 < uniform[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("epsilon", "step", "most_pe", "most_steps"),
     [(0.001, 1, 1e-6, 2.5e6), (0.008, 1, 1e-3, 3.2e5), (0.032, 0.25, 0.05, 3.2e5)],

@@ -12,6 +12,7 @@ REFERENCE = reference("molecules")
 BO = {"method": "born-oppenheimer"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", REFERENCE["systems"])
 def test_energies_and_equilibrium(name):
     system = REFERENCE["systems"][name]

@@ -286,6 +286,7 @@ def test_cases_cover_their_borders_and_no_more():
     assert values == pytest.approx([1, 1, 2, 2, 3, nan], nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "entry", ["erf(x y)", "atan2(y, x)", "where(x > 0, sqrt(x), log(-x)) y", READ[10][1][0], "sech(x - y)"]
 )

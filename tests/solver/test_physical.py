@@ -99,6 +99,7 @@ def test_a_physical_model_is_its_scaled_twin_and_epsilon_means_the_same(rule):
     assert physical.mass.max() == pytest.approx(scaled.mass.max())
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(st.lists(st.floats(0.5, 200), min_size=1, max_size=3), st.floats(0.5, 30))
 def test_each_mass_swings_at_its_own_frequency_on_a_single_surface(masses, stiffness):

@@ -141,6 +141,7 @@ def test_sine_and_cosine():
     )
 
 
+@pytest.mark.slow
 def test_a_second_process_finds_the_kernel_on_disk_and_loads_no_web_library():
     simulate(LINE)
     script = """

@@ -17,6 +17,7 @@ RUNS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("case", "integrator"), RUNS)
 def test_reference_trajectory(case, integrator):
     summary, expected = (

@@ -34,6 +34,7 @@ def changes_after_editing(monkeypatch, tmp_path):
     return lambda name: [before != after for before, after in zip(edit(name), edit(name), strict=True)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", IN_KERNELS + IN_NEW_FOLDERS)
 def test_an_edit_to_any_part_of_a_kernel_retires_kernels_and_results(changes_after_editing, name):
     assert changes_after_editing(name) == [True, True]

@@ -48,6 +48,7 @@ def test_the_default_step_suits_a_steep_potential():
     assert simulate(scenario.replace(mass=None, t_end=10)).summary()["energy_drift"] < 0.01
 
 
+@pytest.mark.slow
 @given(
     power=st.integers(-3, 3),
     constant=st.sampled_from([0, 7, -100]),
@@ -103,6 +104,7 @@ def test_a_warning_names_the_cause_and_its_advice_ends_it(scenario, words):
     assert advised(result).warnings == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "barrier",
     [
@@ -223,6 +225,7 @@ def test_auto_ends_an_instability():
     assert (result.status, result.warnings) == ("completed", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", [{}, {"method": "born-oppenheimer"}], ids=str)
 def test_a_chaotic_run_gets_a_time_to_trust_and_no_warning(way):
     scenario = Scenario(t_end=500, **way)

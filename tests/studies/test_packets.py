@@ -56,6 +56,7 @@ def reference_cases():
         yield pytest.param(case, id=f"{case['model']}-{case['inputs']['p0'][0]}", marks=marks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("from_library", [False, True])
 @pytest.mark.parametrize("case", list(reference_cases()))
 def test_populations_agree_with_the_prototype(case, from_library):

@@ -119,6 +119,7 @@ def test_a_panel_of_an_average_names_its_observable(visitor):
     assert reply["panels"][0]["title"].startswith("Average of sin")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("figure", "drawn"), [("7", "mean p_E over steps"), ("appendix", "largest p_E")])
 def test_a_table_leads_with_what_its_figure_draws(visitor, figure, drawn):
     reply = visitor.settle({"figure": figure, "f.step": "0.128"}, page="paper")

@@ -32,6 +32,7 @@ def test_ergodic_limit_in_1d():
     )
 
 
+@pytest.mark.slow
 @given(stiffness=st.floats(0.01, 1000), energy=st.floats(0.01, 30))
 def test_ergodic_limits_of_oscillators_of_any_size(stiffness, energy):
     fields = {"parameters": {"k": stiffness}, "energy": energy}
@@ -88,6 +89,7 @@ def test_exact_states_of_the_harmonic_oscillator():
     assert np.trapezoid(states.density, states.axes[0]) == pytest.approx(1)
 
 
+@pytest.mark.slow
 def test_exact_states_in_2d_converge_with_the_grid():
     scenario = well("x^2/2 + y^2", "x, y", x0=[0, 0], energy=1)
     levels = np.add.outer(np.arange(30) + 0.5, (np.arange(30) + 0.5) * 2**0.5).ravel() / 10

@@ -64,6 +64,7 @@ def test_the_grid_follows_the_states_and_not_the_energy(energy):
     assert states.observables["x^2"].mean() == pytest.approx(0.4, abs=1e-6)
 
 
+@pytest.mark.slow
 @quick
 @given(length=decades, unit=decades, constant=st.floats(-10, 10), quanta=st.floats(0, 30))
 def test_oscillator_levels_at_any_scale(length, unit, constant, quanta):
@@ -73,6 +74,7 @@ def test_oscillator_levels_at_any_scale(length, unit, constant, quanta):
     assert levels * mass**0.5 == pytest.approx(nearest(np.arange(50) + 0.5, energy), abs=1e-4)
 
 
+@pytest.mark.slow
 @EXACT_SCALES
 @pytest.mark.parametrize(
     ("mass", "energy"), [(200, 0.1), pytest.param(200, 0.97, marks=pytest.mark.slow), (12, 0.3), (2000, 0.9)]
@@ -83,6 +85,7 @@ def test_morse_levels_and_no_continuum(mass, energy, scale):
     assert levels == pytest.approx(nearest(1 - (1 - quanta) ** 2, energy), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_quartic_and_cusped_wells():
     assert solved("X^4", [0], 0.01, 10)[0] == pytest.approx(
         dense_levels(lambda x: x**4, -4, 4, 10)[0][:8], rel=1e-5
@@ -96,6 +99,7 @@ def test_low_states_in_2d():
     assert solved("X^2/2 + Y^2", [0, 0], 0.02, 100)[0] == pytest.approx(np.sort(levels)[:8], rel=5e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mass", [200, 300, 800, 1000, 3000])
 def test_another_well_adds_no_states(mass):
     """At masses 200 and 800 the two wells have equal levels. The reference fills the other one in."""
@@ -106,6 +110,7 @@ def test_another_well_adds_no_states(mass):
     assert centres.min() > 0.5
 
 
+@pytest.mark.slow
 @EXACT_SCALES
 @pytest.mark.parametrize("mass", [30, 300, 2000])
 def test_a_symmetric_double_well_gives_one_state_of_each_pair(mass, scale):
@@ -214,6 +219,7 @@ def centroid():
     return (u * width).sum() / width.sum()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("width", "scale"), [(2e-3, SCALES[0]), (3e-4, SCALES[1])], ids=str)
 def test_a_thin_wall_across_a_disc(width, scale):
     formula, edge = f"X^2 + Y^2 + 9*exp(-((X - 0.2)/{width})^2)", 0.2 - 1.5 * width
@@ -231,6 +237,7 @@ def test_thin_valleys_in_2d(scale):
     assert ergodic_limits(ring)["x^2"] / scale[0] ** 2 == pytest.approx(0.5, rel=1e-2)
 
 
+@pytest.mark.slow
 @quick
 @given(length=decades, unit=decades, centre=st.floats(-50, 50), coupling=st.floats(-0.9, 0.9))
 def test_the_box_and_sample_of_an_ellipsoid(length, unit, centre, coupling):

@@ -61,6 +61,7 @@ def client(make_app):
     return make_app(max_steps=200_000, max_study_steps=2_000_000, max_unknowns=3000).test_client()
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(base=BASES, state=STATES, page=st.sampled_from(list(PAGES)), arriving=st.booleans())
 def test_any_state_gets_an_answer(client, base, state, page, arriving):

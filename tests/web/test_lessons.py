@@ -242,6 +242,7 @@ STEPS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "k", "states", "answer"), STEPS)
 def test_answer(name, k, states, answer):
     stated = re.findall(r"-?\d+(?:\.\d+)?", re.sub(r"\$[^$]*\$", "", answer))
@@ -259,6 +260,7 @@ def test_answer(name, k, states, answer):
             assert value == pytest.approx(float(text), abs=0.51 * 10**digits), measured
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [pytest.param(name, marks=SLOW.get(name, ())) for name in lessons()])
 def test_each_step_sets_its_scene_with_the_views_and_controls_that_it_names(visitor, name):
     for number, step in enumerate(lessons()[name].steps, 1):

@@ -56,6 +56,7 @@ REFUSED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("model", "method"), CASES)
 def test_every_model_method_and_tab_draws(visitor, model, method):
     state = {"model": "custom", "template": model} if model in TEMPLATES else {"model": model}
@@ -136,6 +137,7 @@ def test_a_sweep_has_a_log_switch_and_fits_a_power_law(visitor):
     ].get("log")
 
 
+@pytest.mark.slow
 def test_a_rule_has_the_same_ink_on_every_page(visitor):
     def inks(state, page=""):
         traces = visitor.settle(state, page=page, intent="go")["panels"][-1]["traces"]
@@ -166,6 +168,7 @@ def test_a_refused_exact_tab_gives_way_and_keeps_the_formula(visitor):
     assert "no exact states" in reply["notices"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", catalogue())
 def test_each_model_shows_its_potential_and_takes_both_ends_of_its_start_slider(visitor, model):
     state = {"model": model, "formula": "1", "t_end": "0.01"}

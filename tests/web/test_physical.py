@@ -88,6 +88,7 @@ def test_the_menu_is_grouped_and_the_papers_models_come_first():
     assert menu.groups.keys() == menu.options.keys()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*LIBRARY, "conical-2d"])
 def test_a_copy_gives_the_same_run(visitor, name):
     model = catalogue()[name]

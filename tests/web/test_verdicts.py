@@ -93,12 +93,14 @@ def test_a_chaotic_run_is_marked_with_its_time(visitor):
     assert (verdict["mark"]["state"], verdict["cautions"]) == ("chaotic", [])
 
 
+@pytest.mark.slow
 def test_auto_gives_both_runs_one_step_that_passes(visitor):
     verdict = checked(visitor, {"model": "crossing-1d", "epsilon": "0.016", "step": "auto"})
     assert verdict["mark"]["state"] == "passed"
     assert "At equal steps" in verdict["headline"]
 
 
+@pytest.mark.slow
 def test_a_check_ends_when_its_tab_moves_on_and_never_fills_the_server(make_app):
     app = make_app(max_queue=1)
     visitor, state = Visitor(client=app.test_client()), {"mode": "uniform", "mass": "1e4", "t_end": "3000"}
