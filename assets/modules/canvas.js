@@ -1,5 +1,5 @@
 // A pen for a canvas, which knows the inks and the page's type.
-import { colour, isHollow, polygonOf } from "./inks.js";
+import { colour, isHollow, outlineOf } from "./inks.js";
 
 /** @import { Box, Look } from "./types.js" */
 
@@ -51,9 +51,7 @@ export class Pen {
 
   /** Many small marks, each in the shape of its series. @param {number[][]} points @param {number} radius @param {string} ink */
   scatter(points, radius, ink) {
-    const [{ context }, { corners, turn }] = [this, polygonOf(ink)];
-    const reach = radius * (corners < 5 ? 1.25 : 1);
-    const outline = Array.from({ length: corners + 1 }, (_, k) => 2 * Math.PI * (turn + k / corners)).map((angle) => [reach * Math.sin(angle), -reach * Math.cos(angle)]);
+    const [{ context }, outline] = [this, outlineOf(ink, radius)];
     this.path(points.flatMap(([x, y]) => [...outline.map(([across, down]) => [x + across, y + down]), [NaN, NaN]]));
     Object.assign(context, { fillStyle: colour(ink, this.look.theme), strokeStyle: colour(ink, this.look.theme), lineWidth: 1 });
     context[isHollow(ink) ? "stroke" : "fill"]();

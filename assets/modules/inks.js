@@ -32,10 +32,15 @@ export const isHollow = (ink) => ink.endsWith("-hollow");
 /** Corners, and the turn of the first from the top. Other symbols are too fine for a small mark, and become round. @type {Record<string, number[]>} */
 const POLYGONS = { square: [4, 1 / 8], diamond: [4, 0], "triangle-up": [3, 0], "triangle-right": [3, 1 / 4], "triangle-left": [3, 3 / 4], pentagon: [5, 0], hexagon: [6, 0] };
 
-/** @param {string} ink */
-export function polygonOf(ink) {
-  const [corners, turn] = POLYGONS[seriesOf(ink)?.[2] ?? ""] ?? [10, 0];
-  return { corners, turn };
+const CROSS = [[-1, -3], [1, -3], [1, -1], [3, -1], [3, 1], [1, 1], [1, 3], [-1, 3], [-1, 1], [-3, 1], [-3, -1], [-1, -1], [-1, -3]];
+
+/** The closed outline of a series' mark, around its centre. @param {string} ink @param {number} radius */
+export function outlineOf(ink, radius) {
+  const shape = seriesOf(ink)?.[2] ?? "";
+  if (shape === "cross") return CROSS.map((corner) => corner.map((offset) => 0.45 * radius * offset));
+  const [corners, turn] = POLYGONS[shape] ?? [10, 0];
+  const reach = radius * (corners < 5 ? 1.25 : 1);
+  return Array.from({ length: corners + 1 }, (_, k) => 2 * Math.PI * (turn + k / corners)).map((angle) => [reach * Math.sin(angle), -reach * Math.cos(angle)]);
 }
 
 /** @param {string} ink @param {Theme} theme */
