@@ -51,7 +51,7 @@ class Computations:
 
     def __enter__(self) -> Computations:
         """Raises Busy if the server has too many requests in hand."""
-        self._earlier = self._service.jobs.renew(self._tab)
+        self._met = self._service.jobs.renew(self._tab)  # the tab's jobs so far, and those looked up since
         if not self._service.request_slots.acquire(blocking=False):
             raise self._service.jobs.refusal(FULL)
         self._wait_to_draw()
@@ -59,10 +59,9 @@ class Computations:
         return self
 
     def __exit__(self, *_: object) -> None:
-        kept = {"stop": set(), "check": self.wanted | self._service.jobs.renew(self._tab)}.get(
-            self._intent, self.wanted
-        )
-        self._service.jobs.keep_only(self._tab, kept)
+        # A job that this request never met belongs to a later one, which has overtaken it.
+        dropped = {"stop": self._met, "check": set()}.get(self._intent, self._met - self.wanted)
+        self._service.jobs.keep_only(self._tab, self._service.jobs.renew(self._tab) - dropped)
         self._service.request_slots.release()
         self._drawing.close()
 
@@ -105,6 +104,7 @@ class Computations:
             service.cache.put(key, value)
             return value
 
+        self._met.add(key)
         job = jobs.find(key, self._tab)
         if job is None and (value := service.cache.get(key, self._not_drawing)) is not None:
             return Answer(value, True)
@@ -114,7 +114,7 @@ class Computations:
             self.withheld = True
             return Answer(None, False)
         job = job or jobs.start(
-            key, self._tab, begin_inline, remembered_work, self._earlier - self.wanted, is_check
+            key, self._tab, begin_inline, remembered_work, self._met - self.wanted, is_check
         )
         self.wanted.add(key)
         if not waits:

@@ -7,7 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from mdapp import Scenario
 from mdapp.service import jobs
+from mdapp.service.computations import Computations
 from mdapp.service.fair_queue import FairQueue, Usage
 from mdapp.service.jobs import BrowserTab, Job
 from mdapp.service.settings import Settings
@@ -45,6 +47,17 @@ def test_a_long_run_grows_is_superseded_and_can_be_cancelled(make_app):
     assert stopped["withheld"]
     assert stopped["panels"]
     wait_until(lambda: figures(app)["cancelled"] == 2)
+
+
+def test_a_request_that_ends_late_leaves_the_job_of_the_next_alone(make_app):
+    service, tab = make_app().extensions["mdapp"], BrowserTab("visitor", "tab")
+    scenario = Scenario(mass=1e8, t_end=5000)
+    with Computations(service, tab, "auto", 0) as preview:
+        preview.run(scenario)
+        with preview._not_drawing(), Computations(service, tab, "auto", 0) as final:
+            final.run(scenario.replace(t_end=4000))
+    assert preview.going[0].cancelled
+    assert not final.going[0].cancelled
 
 
 def test_a_tab_without_cookies_can_still_cancel(make_app):
