@@ -52,8 +52,7 @@ def reference_error(packet, expected):
 
 def reference_cases():
     for case in REFERENCE["cases"]:
-        marks = [pytest.mark.slow] * (case["model"] in ("nai", "retinal"))
-        yield pytest.param(case, id=f"{case['model']}-{case['inputs']['p0'][0]}", marks=marks)
+        yield pytest.param(case, id=f"{case['model']}-{case['inputs']['p0'][0]}")
 
 
 @pytest.mark.slow

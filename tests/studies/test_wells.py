@@ -76,9 +76,7 @@ def test_oscillator_levels_at_any_scale(length, unit, constant, quanta):
 
 @pytest.mark.slow
 @EXACT_SCALES
-@pytest.mark.parametrize(
-    ("mass", "energy"), [(200, 0.1), pytest.param(200, 0.97, marks=pytest.mark.slow), (12, 0.3), (2000, 0.9)]
-)
+@pytest.mark.parametrize(("mass", "energy"), [(200, 0.1), (200, 0.97), (12, 0.3), (2000, 0.9)])
 def test_morse_levels_and_no_continuum(mass, energy, scale):
     quanta = np.arange(0.5, (2 * mass) ** 0.5) / (2 * mass) ** 0.5
     levels, _ = solved("(1 - exp(-X))^2", [0], energy, mass, scale)

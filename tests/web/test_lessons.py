@@ -234,9 +234,8 @@ def steps_of(lesson):
             yield [parse_query(link.partition("?")[2]) for link in links], answer
 
 
-SLOW = dict.fromkeys(("mean-field", "light"), pytest.mark.slow)
 STEPS = [
-    pytest.param(name, k, *step, id=f"{name}-{k + 1}", marks=SLOW.get(name, ()))
+    pytest.param(name, k, *step, id=f"{name}-{k + 1}")
     for name, lesson in lessons().items()
     for k, step in enumerate(steps_of(lesson))
 ]
@@ -261,7 +260,7 @@ def test_answer(name, k, states, answer):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", [pytest.param(name, marks=SLOW.get(name, ())) for name in lessons()])
+@pytest.mark.parametrize("name", lessons())
 def test_each_step_sets_its_scene_with_the_views_and_controls_that_it_names(visitor, name):
     for number, step in enumerate(lessons()[name].steps, 1):
         opened = visitor.ask({"lesson": name, "part": str(number)}, arriving=True)
