@@ -7,20 +7,33 @@ import re
 import runpy
 import shutil
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import numpy as np
 import pytest
 
 import mdapp
 from mdapp.cli import main
-from tests.release import record
+from tests.release import record, samples
+from tests.release.samples import RELEASES, SECOND
 from tests.support.server import Visitor
 
-RELEASE = Path(__file__).with_name("v1")
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
 
 
-def recorded(name):
-    return json.loads((RELEASE / name).read_text("utf-8"))
+def recorded(release, name):
+    return json.loads((release.folder / name).read_text("utf-8"))
+
+
+def cases(name):
+    """Each entry of a recorded file, with its release."""
+    return [(release, entry) for release in RELEASES for entry in recorded(release, name)]
+
+
+def case_name(value):
+    if isinstance(value, dict):
+        return value["link"][:50]
+    return getattr(value, "name", value)
 
 
 def assert_holds(now, then):
@@ -42,15 +55,20 @@ def assert_callable_as_before(now, then):
     assert all(kind.startswith(("KEYWORD", "VAR")) and default != "required" for _, kind, default in added)
 
 
-@pytest.fixture
-def own_molecule(monkeypatch):
-    monkeypatch.setenv("MDAPP_MOLECULE_DIR", str(RELEASE / "molecules"))
+def use_molecules_of(release, monkeypatch):
+    monkeypatch.setenv("MDAPP_MOLECULE_DIR", str(release.folder / "molecules"))
 
 
-def test_names_signatures_flags_routes_and_settings_remain(app):
-    now, then = record.interface(app), recorded("interface.json")
-    for listing in ("names", "summary", "routes", "status", "settings"):
-        assert set(then[listing]) <= set(now[listing])
+@pytest.fixture(scope="module")
+def interface(app):
+    return record.interface(app)
+
+
+@every_release
+def test_names_signatures_flags_routes_and_settings_remain(interface, release):
+    now, then = interface, recorded(release, "interface.json")
+    for listing in ("names", "summary", "routes", "status", "settings", "fields", "columns"):
+        assert set(then.get(listing, [])) <= set(now[listing])
     for command, flags in then["flags"].items():
         assert set(flags) <= set(now["flags"][command])
     for name, parameters in then["functions"].items():
@@ -60,42 +78,81 @@ def test_names_signatures_flags_routes_and_settings_remain(app):
             assert_callable_as_before(now["classes"][name][member] or [], parameters or [])
 
 
-@pytest.mark.usefixtures("own_molecule")
-@pytest.mark.parametrize("name", recorded("summaries.json"))
-def test_a_scenario_file_gives_the_same_run(name):
-    scenario = mdapp.load_scenario(RELEASE / "scenarios" / name)
-    assert_holds(mdapp.simulate(scenario).summary(), recorded("summaries.json")[name])
+@pytest.mark.parametrize(("release", "name"), cases("summaries.json"), ids=case_name)
+def test_a_scenario_file_gives_the_same_run(release, name, monkeypatch):
+    use_molecules_of(release, monkeypatch)
+    scenario = mdapp.load_scenario(release.folder / "scenarios" / name)
+    assert_holds(mdapp.simulate(scenario).summary(), recorded(release, "summaries.json")[name])
     if name.endswith(".json"):
-        assert {"version": 1, **scenario.to_dict()} == recorded(f"scenarios/{name}")
+        assert {"version": 1, **scenario.to_dict()} == recorded(release, f"scenarios/{name}")
 
 
-@pytest.mark.parametrize("then", recorded("links.json"), ids=lambda each: each["link"][:50])
-def test_a_link_opens_whole_on_the_same_scenario(app, then):
+@pytest.mark.parametrize(("release", "then"), cases("links.json"), ids=case_name)
+def test_a_link_opens_whole_on_the_same_scenario(app, release, then):
     page, _, query = then["link"].partition("?")
-    state = dict(record.parse_qsl(query))
+    state = dict(parse_qsl(query))
     assert Visitor(client=app.test_client()).ask(state, page=page, arriving=True)["state"] == state
     now = record.link_record(app.test_client(), then["link"])
     assert set(then["panels"]) <= set(now["panels"])
-    assert_holds(now.get("scenario"), then.get("scenario"))
+    if "scenario" in then:
+        assert_holds(now["scenario"], then["scenario"])
 
 
-def test_a_lesson_file_keeps_its_text_buttons_and_answer(make_app):
-    visitor = Visitor(client=make_app(lessons=str(RELEASE / "lessons")).test_client())
+@pytest.mark.parametrize("name", recorded(SECOND, "python-links.json"))
+def test_a_link_made_in_python_opens_on_the_scenario_that_was_saved_beside_it(app, name, monkeypatch):
+    use_molecules_of(SECOND, monkeypatch)
+    link = recorded(SECOND, "python-links.json")[name].removeprefix("/")
+    now = record.link_record(app.test_client(), link)
+    assert_holds(now["scenario"], recorded(SECOND, f"scenarios/{name}.json"))
+
+
+@pytest.mark.parametrize("name", recorded(SECOND, "uploads.json"))
+def test_an_uploaded_file_is_answered_with_the_same_settings(app, name, monkeypatch):
+    use_molecules_of(SECOND, monkeypatch)
+    client = app.test_client()
+    answer = client.post("/files/scenario", data=(SECOND.folder / "scenarios" / name).read_bytes())
+
+    def saved(state):
+        return client.get("/files/scenario.json", query_string=state).json
+
+    assert_holds(saved(answer.json), saved(recorded(SECOND, "uploads.json")[name]))
+
+
+@pytest.mark.parametrize("name", samples.SWARMS)
+def test_a_packet_and_a_swarm_give_the_same_numbers(name):
+    assert_holds(record.packet_and_swarm(samples.SWARMS[name]), recorded(SECOND, "swarms.json")[name])
+
+
+@every_release
+def test_a_lesson_file_keeps_its_text_buttons_and_answer(make_app, release):
+    visitor = Visitor(client=make_app(lessons=str(release.folder / "lessons")).test_client())
     shown = json.dumps(visitor.settle({"lesson": "gap"}), ensure_ascii=False)
-    links = re.findall(r"\]\((.*)\)", record.LESSON)
+    links = re.findall(r"\]\((.*)\)", samples.LESSON)
     for part in ("Größe der Lücke", "as the gap closes", "Try it", "And the formula", "rises", *links):
         assert part in shown
 
 
-def test_series_exports_keep_their_columns_and_values(app):
+def test_a_lesson_step_opens_on_its_scene(make_app):
+    visitor = Visitor(client=make_app(lessons=str(SECOND.folder / "lessons")).test_client())
+    reply = visitor.ask({"lesson": "hops", "part": "2"}, arriving=True)
+    assert reply["page"] == "compare"
+    assert reply["state"] == {"model": "tully-1", "c.members": "100", "lesson": "hops", "part": "2"}
+
+
+def rows_of(lines):
+    rows = csv.DictReader(lines)
+    return [{key: cell if key == "run" else float(cell) for key, cell in row.items()} for row in rows]
+
+
+@every_release
+def test_series_exports_keep_their_columns_and_values(app, release):
     def parts(data):
         head, *lines = data.decode().splitlines()
-        rows = [{k: v if k == "run" else float(v) for k, v in row.items()} for row in csv.DictReader(lines)]
-        return {"about": json.loads(head[1:]), "rows": rows}
+        return {"about": json.loads(head[1:]), "rows": rows_of(lines)}
 
     def exported(name):
-        now = record.download(app.test_client(), name, record.EXPORTS[name])
-        return now, (RELEASE / "exports" / name).read_bytes()
+        now = record.download(app.test_client(), name, release.exports[name])
+        return now, (release.folder / "exports" / name).read_bytes()
 
     assert_holds(*map(parts, exported("series.csv")))
     now, then = (dict(np.load(io.BytesIO(data))) for data in exported("series.npz"))
@@ -104,22 +161,43 @@ def test_series_exports_keep_their_columns_and_values(app):
         np.testing.assert_allclose(now[name], array, rtol=1e-6, atol=1e-10, err_msg=name)
 
 
-def test_a_study_export_keeps_its_columns_and_its_runs_open(app, tmp_path):
-    data = record.download(app.test_client(), "study.csv", record.EXPORTS["study.csv"])
-    then = list(csv.DictReader((RELEASE / "exports" / "study.csv").read_text("utf-8").splitlines()))
+@every_release
+def test_a_study_export_keeps_its_columns_and_its_runs_open(app, release, tmp_path):
+    data = record.download(app.test_client(), "study.csv", release.exports["study.csv"])
+    then = csv.DictReader((release.folder / "exports" / "study.csv").read_text("utf-8").splitlines())
     for new, old in zip(csv.DictReader(data.decode().splitlines()), then, strict=True):
         assert old.keys() <= new.keys()
-        (path := tmp_path / "run.json").write_text(old["scenario"])
+        path = tmp_path / "run.json"
+        path.write_text(old["scenario"])
         again = mdapp.simulate(mdapp.load_scenario(path)).summary()
         assert_holds([again["mean_pe"], float(new["mean_pe"])], [float(old["mean_pe"])] * 2)
 
 
-def test_a_copied_script_runs():
-    assert runpy.run_path(str(RELEASE / "exports" / "script.txt"))["result"].status == "completed"
+def test_the_export_of_a_comparison_keeps_its_columns_and_values(app):
+    now = record.download(app.test_client(), "study.csv", samples.COMPARISON).decode()
+    then = (SECOND.folder / "exports" / "comparison.csv").read_text("utf-8")
+    for new, old in zip(csv.DictReader(now.splitlines()), csv.DictReader(then.splitlines()), strict=True):
+        numbers = [key for key, cell in old.items() if cell and key not in ("method", "mdapp")]
+        assert new["method"] == old["method"]
+        assert [float(new[key]) for key in numbers] == pytest.approx(
+            [float(old[key]) for key in numbers], rel=1e-6, abs=1e-10
+        )
 
 
-def test_a_sweep_file_resumes_without_making_its_runs_again(tmp_path, capsys):
-    path = shutil.copy(RELEASE / "sweep.jsonl", tmp_path)
-    assert main(["sweep", *record.SWEEP, "--output", str(path), "--json"]) == 0
-    assert_holds(json.loads(capsys.readouterr().out), recorded("sweep-rows.json"))
-    assert Path(path).read_text() == (RELEASE / "sweep.jsonl").read_text()
+@every_release
+def test_a_copied_script_runs(release):
+    assert runpy.run_path(str(release.folder / "exports" / "script.txt"))["result"].status == "completed"
+
+
+def test_a_copied_comparison_runs():
+    packet, *swarms = runpy.run_path(str(SECOND.folder / "exports" / "comparison.txt"))["results"]
+    assert isinstance(packet, mdapp.Packet)
+    assert [swarm.members for swarm in swarms] == [100, 100]
+
+
+@every_release
+def test_a_sweep_file_resumes_without_making_its_runs_again(release, tmp_path, capsys):
+    path = shutil.copy(release.folder / "sweep.jsonl", tmp_path)
+    assert main(["sweep", *release.sweep, "--output", str(path), "--json"]) == 0
+    assert_holds(json.loads(capsys.readouterr().out), recorded(release, "sweep-rows.json"))
+    assert Path(path).read_text() == (release.folder / "sweep.jsonl").read_text()
