@@ -9,8 +9,8 @@ from pyscf import gto, md, scf
 
 import mdapp
 from benchmarks import report
-from mdapp.models.tabulate import SHIPPED
-from mdapp.studies.tables import cell_text
+from mdapp.inputs.display import cell_text
+from mdapp.molecules.tabulate import SHIPPED
 from mdapp.web.pages.explorer import matched_mass
 
 METHODS = ("ehrenfest", "car-parrinello", "born-oppenheimer")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from mdapp.studies.tables import cell_text
+from mdapp.inputs.display import cell_text
 
 
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

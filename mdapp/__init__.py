@@ -3,19 +3,13 @@
 The names here are the public interface; the modules below them are not.
 """
 
-from mdapp.dynamics.driver.batch import simulate_many
-from mdapp.dynamics.driver.result import Result
-from mdapp.dynamics.driver.simulate import simulate
+from mdapp.api.packets import Packet, Swarm, swarm, wave_packet
+from mdapp.api.runs import Result, simulate, simulate_many
+from mdapp.api.states import exact_states
+from mdapp.api.studies import Sweep, cheapest, ergodic_limits, sweep
 from mdapp.embedding import dashboard
 from mdapp.scenario import Scenario
 from mdapp.scenario.files import load_scenario
-from mdapp.studies.cheapest import cheapest
-from mdapp.studies.ergodic import ergodic_limits
-from mdapp.studies.packets import Packet, wave_packet
-from mdapp.studies.quantum import exact_states
-from mdapp.studies.swarms import Swarm, swarm
-from mdapp.studies.sweep_rows import Sweep
-from mdapp.studies.sweeps import sweep
 from mdapp.version import __version__
 
 __all__ = [

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from mdapp.inputs.specs import Choice, Number, Spec, Vector, number_text
+from mdapp.inputs.numbers import number_text
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import POTENTIALS
 from mdapp.scenario.fields import FIELDS
 from mdapp.service.settings import Settings

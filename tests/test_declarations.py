@@ -10,16 +10,17 @@ from mdapp import Scenario, simulate, simulate_many
 from mdapp.cli.arguments import parse_arguments, scenario_from
 from mdapp.dynamics.physics.declarations import MASS_RULES
 from mdapp.dynamics.physics.methods import METHODS
+from mdapp.execution.executors import run_key
 from mdapp.inputs.specs import Choice, Number, Vector
 from mdapp.models import catalogue
 from mdapp.models.base import Model
 from mdapp.models.molecule import Molecule
-from mdapp.scenario.fields import FIELDS, fields_in_use, spec_of
+from mdapp.scenario.fields import FIELDS, spec_of
+from mdapp.scenario.links.state import parse_query, query_of, scenario_of, state_of
+from mdapp.scenario.resolved import fields_in_use
 from mdapp.sources import PACKAGE
-from mdapp.studies.executors import run_key
+from mdapp.views.views import TABS, VIEWS
 from mdapp.web.pages import PAGES
-from mdapp.web.panels.views import TABS, VIEWS
-from mdapp.web.state import parse_query, query_of, scenario_of, state_of
 
 LINE = Scenario(model="crossing-1d", t_end=1.5, x0=[-1.5], step=0.03)
 GROUND = {"state": 0, "basis": "adiabatic"}

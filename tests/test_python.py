@@ -17,10 +17,10 @@ import requests
 import mdapp
 from mdapp import Packet, Scenario, Swarm, Sweep
 from mdapp.cli import main
-from mdapp.notebook import figure
 from mdapp.scenario.fields import FIELDS
-from mdapp.web.panels.views import VIEWS
-from mdapp.web.state import parse_query, scenario_of
+from mdapp.scenario.links.state import parse_query, scenario_of
+from mdapp.views import figure
+from mdapp.views.views import VIEWS
 from scripts import keywords
 from tests.support.server import ROOT
 

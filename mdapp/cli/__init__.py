@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from mdapp.cli import commands
 from mdapp.cli.arguments import parse_arguments
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -10,12 +10,14 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from mdapp.dynamics.driver.kernels import FAMILIES
-from mdapp.inputs.specs import Choice, InputError, Number, Vector, quoted
+from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.specs import Choice, Number, Vector
 from mdapp.models import POTENTIALS
 from mdapp.models.units import UNITS
-from mdapp.scenario.core import Scenario, merged
+from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import FIELDS, spec_of
 from mdapp.scenario.files import parse_fields, read_fields
+from mdapp.scenario.given import merged
 from mdapp.studies.sweeps import namesakes, which_is_meant
 from mdapp.version import __version__
 

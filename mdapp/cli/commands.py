@@ -18,26 +18,30 @@ from rich.progress import Progress
 from rich.table import Table
 from rich.text import Text
 
+from mdapp import swarms
 from mdapp.cli import outputs
 from mdapp.cli.arguments import assignment, flag_warnings, scenario_from
 from mdapp.cli.molecule import molecule as molecule
+from mdapp.computation import Summary
 from mdapp.dynamics.driver import warmup
 from mdapp.dynamics.driver.batch import usable_cores
 from mdapp.dynamics.driver.kernels import FAMILIES, kernel_name
-from mdapp.dynamics.driver.result import Summary
 from mdapp.dynamics.driver.simulate import simulate
-from mdapp.inputs.specs import InputError, Number, quoted, split_list
+from mdapp.execution import cost
+from mdapp.execution.executors import remembering
+from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.numbers import split_list
+from mdapp.inputs.specs import Number
+from mdapp.quantum.packets import wave_packet
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import FIELDS
 from mdapp.service.settings import Settings
-from mdapp.studies import cost, swarms, tables
+from mdapp.studies import tables
 from mdapp.studies.ensembles import MEMBERS, is_chaotic
-from mdapp.studies.executors import remembering
-from mdapp.studies.packets import wave_packet
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
-from mdapp.studies.swarms.run import MEMBERS as SWARM_MEMBERS
 from mdapp.studies.sweep_rows import Sweep
 from mdapp.studies.sweeps import executor_for, grid, namesake_warnings, run_points
+from mdapp.swarms.run import MEMBERS as SWARM_MEMBERS
 
 _MOST_WARNINGS = 5
 _MOST_COMPILERS = 4

@@ -6,8 +6,10 @@ import re
 from argparse import Namespace
 from pathlib import Path
 
-from mdapp.inputs.specs import InputError, Number, Vector, quoted
-from mdapp.models import POTENTIALS, tabulate, user_tables
+from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.specs import Number, Vector
+from mdapp.models import POTENTIALS, user_tables
+from mdapp.molecules import tabulate
 
 
 def molecule(arguments: Namespace) -> None:

@@ -7,7 +7,7 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 from mdapp.studies import tables
 
 _SUFFIXES = {"series": (".csv", ".npz"), "figure": (".html", ".htm")}

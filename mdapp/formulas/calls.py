@@ -11,7 +11,7 @@ from mdapp.formulas.cursor import node
 from mdapp.formulas.spelling import FUNCTIONS, function_named, is_reserved
 from mdapp.formulas.tokens import LEFT_BAR, FormulaError, Token, plain
 from mdapp.formulas.tree import Node
-from mdapp.inputs.specs import suggestion
+from mdapp.inputs.errors import suggestion
 
 if TYPE_CHECKING:
     from mdapp.formulas.parser import Parser

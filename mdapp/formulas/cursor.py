@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from mdapp.formulas.tokens import FormulaError, Token, tokens
 from mdapp.formulas.tree import Node
-from mdapp.inputs.specs import quoted
+from mdapp.inputs.errors import quoted
 
 MAX_NESTING = 30
 MAX_TOKENS = 100_000  # of a model, with its sums written out

@@ -14,7 +14,7 @@ from mdapp.formulas.parser import parse
 from mdapp.formulas.spelling import function_named, is_reserved, symbol_of
 from mdapp.formulas.tokens import FormulaError, tokens, trimmed
 from mdapp.formulas.tree import Node, names
-from mdapp.inputs.specs import InputError, quoted
+from mdapp.inputs.errors import InputError, quoted
 
 MAX_DEFINITIONS = 2048
 _LONGEST_HEAD = 200

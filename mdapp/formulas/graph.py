@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 
 MAX_NODES = 100_000
 _MAX_CHAIN_RULES = 1_000_000

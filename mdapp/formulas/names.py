@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from mdapp.formulas import spelling
 from mdapp.formulas.tokens import FormulaError, Token, tokens
-from mdapp.inputs.specs import quoted
+from mdapp.inputs.errors import quoted
 
 _LOWERED = re.compile("(?<!_)([\u2090-\u209c\u1d62\u2c7c]+)")
 _INDEX = re.compile(r"([^\W_]+)([-+][0-9]+)?")

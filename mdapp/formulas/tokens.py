@@ -9,7 +9,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from mdapp.formulas.spelling import GREEK, LETTERS, MAX_NAME_LENGTH, NAME, function_named, symbol_of
-from mdapp.inputs.specs import quoted
+from mdapp.inputs.errors import quoted
 
 
 class FormulaError(ValueError):

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 
+from mdapp.inputs.errors import InputError
 from mdapp.inputs.languages import is_in_its_language
-from mdapp.inputs.specs import InputError
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -14,7 +14,7 @@ from mdapp.models.base import Model
 from mdapp.models.molecule import Molecule
 from mdapp.models.potential import Potential
 
-SHIPPED_TABLES = Path(__file__).parent / "molecules"
+SHIPPED_TABLES = Path(__file__).parents[1] / "molecules" / "shipped"
 _USER_TABLES = platformdirs.user_data_path("mdapp") / "molecules"
 
 POTENTIALS: list[Potential] = sorted(

@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.arrays import Array
 from mdapp.formulas.tape import Positions, Tape
-from mdapp.inputs.specs import InputError, Number
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Number
 from mdapp.models.units import UnitSystem
+from mdapp.molecules.atoms import Atom
 
-Array = NDArray[np.float64]
 Parameters = Mapping[str, float]
 _FEW_STATES = 16
 
@@ -39,9 +41,6 @@ class Units:
             1.0,
             system.momentum_symbol,
         )
-
-
-Atom = tuple[str, float, float, float, float]  # symbol, x and y at R = 0, and their slopes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,6 +83,16 @@ class Model(ABC):
         return len(self.coordinates)
 
     @property
+    def states(self) -> int:
+        """The number of electronic states, or for a molecule of basis functions."""
+        return self.psi_shape[1]
+
+    @property
+    def has_own_mass(self) -> bool:
+        """Whether M stands for the mass of real nuclei, as it does with units and in a scattering problem."""
+        return bool(self.system or self.scattering_range)
+
+    @property
     def has_any_scale(self) -> bool:
         """The scaled models of the catalogue have lengths of order one; others may have any."""
         return self.is_typed or bool(self.system and not self.scattering_range)
@@ -96,10 +105,11 @@ class Model(ABC):
     @property
     def has_few_real_states(self) -> bool:
         """Whether V is a real matrix, small enough to carry its eigenvectors along."""
-        return self.has_matrix and self.is_real and self.psi_shape[1] <= _FEW_STATES
+        return self.has_matrix and self.has_real_matrix and self.states <= _FEW_STATES
 
     @property
-    def is_real(self) -> bool:
+    def has_real_matrix(self) -> bool:
+        """Whether V has no imaginary part."""
         return True
 
     @property

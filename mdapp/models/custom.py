@@ -12,13 +12,16 @@ from typing import Any
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.formulas import spelling
 from mdapp.formulas.definitions import MAX_DEFINITIONS, ParsedMatrix, entry_name, statements
 from mdapp.formulas.lowering import CONSTANTS
 from mdapp.formulas.matrix import FormulaMatrix
 from mdapp.formulas.names import mended
-from mdapp.inputs.specs import InputError, Number, Spec, number_text, quoted, split_list, suggestion
-from mdapp.models.base import Array, Model, Parameters
+from mdapp.inputs.errors import InputError, quoted, suggestion
+from mdapp.inputs.numbers import number_text, split_list
+from mdapp.inputs.specs import Number, Spec
+from mdapp.models.base import Model, Parameters
 from mdapp.models.potential import Potential
 from mdapp.models.units import UnitSystem
 

@@ -13,13 +13,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.arrays import Array
 from mdapp.formulas.matrix import FormulaMatrix
 from mdapp.formulas.tape import Positions, Tape, coordinates_of
-from mdapp.models.base import Array, Model, Parameters, Units
-from mdapp.models.core_potentials import core_potential
-from mdapp.models.hartree_fock import SMALLEST_EXCITATION, Hamiltonian, State
-from mdapp.models.tables import KernelTables, Table, unpacked
+from mdapp.models.base import Model, Parameters, Units
 from mdapp.models.units import UNITS
+from mdapp.molecules.core_potentials import core_potential
+from mdapp.molecules.hartree_fock import SMALLEST_EXCITATION, Hamiltonian, State
+from mdapp.molecules.kernel_tables import KernelTables
+from mdapp.molecules.tables import Table, unpacked
 
 FEMTOSECONDS_PER_ATOMIC_TIME = 1 / UNITS["time"]["fs"].size
 

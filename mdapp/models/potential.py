@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.arrays import Array
 from mdapp.formulas.latex import latex, symbol
 from mdapp.formulas.matrix import Factors, FormulaMatrix
 from mdapp.formulas.tape import Positions, Tape
-from mdapp.models.base import Array, Model, Parameters, Units, point_text
+from mdapp.models.base import Model, Parameters, Units, point_text
 from mdapp.models.units import UnitSystem
 
 _NEW_LINE = r" \\ "
@@ -43,7 +44,7 @@ class Potential(Model):
 
     def eigenstates(self, x: Array, parameters: Parameters) -> tuple[Array, NDArray[Any]]:
         v = self.values(x, parameters)
-        if self.states != 2 or not self.is_real or v.size < 100:
+        if self.states != 2 or not self.has_real_matrix or v.size < 100:
             levels, states = np.linalg.eigh(np.nan_to_num(v, posinf=0, neginf=0))
             return np.asarray(levels, float), states
         mean, half = (v[..., 0, 0] + v[..., 1, 1]) / 2, (v[..., 1, 1] - v[..., 0, 0]) / 2
@@ -58,10 +59,10 @@ class Potential(Model):
 
     @cached_property
     def is_two_state(self) -> bool:
-        return self.states == 2 and self.dimensions <= 2 and self.is_real
+        return self.states == 2 and self.dimensions <= 2 and self.has_real_matrix
 
     @property
-    def is_real(self) -> bool:
+    def has_real_matrix(self) -> bool:
         return self.formulas.is_real
 
     @property

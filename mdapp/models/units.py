@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mdapp.inputs.specs import InputError, Spec, quoted, suggestion
+from mdapp.inputs.errors import InputError, quoted, suggestion
+from mdapp.inputs.specs import Spec
 
 _EV, _WAVENUMBER = 1 / 27.211386245988, 1 / 219474.6313632
 

@@ -7,10 +7,11 @@ import threading
 from dataclasses import dataclass, replace
 from functools import cache
 
-from mdapp.inputs.specs import Choice, InputError
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Choice
 from mdapp.scenario import Scenario
+from mdapp.scenario.links.state import query_of, scenario_of, state_of
 from mdapp.service import limits
-from mdapp.web.state import query_of, scenario_of, state_of
 
 # Jupyter on this machine, and the frames that VS Code draws its notebooks in.
 _NOTEBOOKS = "http://localhost:* http://127.0.0.1:* vscode-webview: vscode-file:"

@@ -1,5 +1,6 @@
-"""The validated description of a run: its fields, their defaults, and its files."""
+"""The validated description of a run: its fields, their defaults, its links and its files."""
 
-from mdapp.scenario.core import Scenario, _restored  # released pickles name the second
+# Pickles of a released Scenario name `_restored` here.
+from mdapp.scenario.core import Scenario, _restored
 
 __all__ = ["Scenario", "_restored"]

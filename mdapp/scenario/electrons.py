@@ -4,44 +4,62 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mdapp.dynamics.physics.declarations import Method, Values
-from mdapp.inputs.specs import InputError, Spec, parse_number, quoted, split_list
-from mdapp.models.point import SAME_LEVEL, ModelAtPoint
+from mdapp.dynamics.physics.declarations import Method
+from mdapp.inputs.errors import Code, InputError, quoted
+from mdapp.inputs.numbers import parse_number, split_list
+from mdapp.inputs.specs import Spec
+from mdapp.landscape.point import ModelAtPoint
+from mdapp.levels import SAME_LEVEL
 
-_NEARLY_GROUND = 0.25  # of p_E; so an earlier run can be continued
+# A start counts as excited above this p_E. It is large enough that an earlier run can be continued.
+_NEARLY_GROUND = 0.25
+# A state that has less than this on the other surfaces lies on one surface.
 _PURE = 1e-6
+
+Pairs = tuple[tuple[float, float], ...]  # complex numbers, each as its real and imaginary part
 
 
 @dataclass(frozen=True)
 class Amplitudes(Spec):
-    """Complex numbers, as such, as text like `0.6+0.8j`, or as [real, imaginary] pairs."""
+    """Complex numbers: as such, as text like `0.6+0.8j`, or as [real, imaginary] pairs."""
 
-    def parse(self, value: object) -> tuple[tuple[float, float], ...]:
-        value = value[0] if isinstance(value, np.ndarray) and value.ndim == 2 and len(value) == 1 else value
+    def parse(self, value: object) -> Pairs:
+        if isinstance(value, np.ndarray) and value.ndim == 2 and len(value) == 1:
+            value = value[0]  # This is one record of `Result.psi`.
         if isinstance(value, str) and value.count("[") == value.count("]") > 1:
             value = [pair.split(",") for pair in re.findall(r"\[([^][]*)\]", value)]
-        pairs = tuple(map(self._pair, split_list(self.name, value)))
+        pairs = tuple(self._pair(item) for item in split_list(self.name, value))
         if not 1e-100 < math.hypot(*np.ravel(pairs)) < 1e100:
-            raise InputError(self.name, "must have a length between 1e-100 and 1e100; it is then normalised")
+            problem = "must have a length between 1e-100 and 1e100; it is then normalised"
+            raise InputError(self.name, problem, code=Code.OUT_OF_RANGE)
         return pairs
 
     def _pair(self, item: Any) -> tuple[float, float]:
         try:
-            number = complex(item.replace("i", "j")) if isinstance(item, str) else item
-            real, imag = number if isinstance(number, list | tuple) else (number.real, number.imag)
+            if isinstance(item, str):
+                item_value = complex(item.replace("i", "j"))
+                real, imaginary = item_value.real, item_value.imag
+            elif isinstance(item, list | tuple):
+                real, imaginary = item
+            else:
+                real, imaginary = item.real, item.imag
         except (AttributeError, ValueError):
-            raise InputError(self.name, f"{quoted(item)} is not a number like 0.6+0.8j") from None
-        return parse_number(self.name, real), parse_number(self.name, imag)
+            problem = f"{quoted(item)} is not a number like 0.6+0.8j"
+            raise InputError(self.name, problem, code=Code.MALFORMED) from None
+        return parse_number(self.name, real), parse_number(self.name, imaginary)
 
 
 @dataclass(frozen=True, eq=False)
 class Electrons:
+    """The state of the electrons at the start."""
+
     at: ModelAtPoint
     energy: float
     excitation: float = 0.0
@@ -50,7 +68,7 @@ class Electrons:
 
     @property
     def psi(self) -> NDArray[Any]:
-        """Shape (orbitals, basis size)."""
+        """The wave function, of shape (orbitals, basis size)."""
         return self.at.ground_state if self.chosen is None else self.chosen[None]
 
     @property
@@ -59,57 +77,92 @@ class Electrons:
 
     @property
     def amplitudes(self) -> NDArray[Any]:
-        """In the adiabatic basis."""
-        return np.asarray(self.at.eigenstates[1].conj().T @ self.psi[0])
+        """The wave function in the adiabatic basis."""
+        _, states = self.at.eigenstates
+        return np.asarray(states.conj().T @ self.psi[0])
 
 
-def first_electrons(at: ModelAtPoint, values: Values) -> Electrons:
-    state, basis, psi0 = values["state"], values["basis"], values["psi0"]
-    if (state, basis, psi0) == (0, "adiabatic", None):
+def first_electrons(at: ModelAtPoint, state: int, basis: str, psi0: Pairs | None) -> Electrons:
+    """Returns the electrons that the fields describe, whatever the method."""
+    if state == 0 and basis == "adiabatic" and psi0 is None:
         return Electrons(at, float(at.levels[0]))
     if psi0 and not at.model.has_matrix:
-        raise InputError("psi0", "is for a matrix potential; a molecule always starts in its ground state")
+        problem = "is for a matrix potential; a molecule always starts in its ground state"
+        raise InputError("psi0", problem, code=Code.CONFLICT)
     levels, states = at.eigenstates
-    if state >= len(levels):
-        last = str(len(levels) - 1)
-        raise InputError(
-            "state", f"must be from 0 to {last}, since states count from 0", {f"Use {last}": last}
-        )
-    if psi0 and len(psi0) != len(levels):
-        raise InputError("psi0", f"must have {len(levels)} numbers, one for each diabatic state")
-    psi = (
-        np.array(psi0) @ [1, 1j]
-        if psi0
-        else (states.T if basis == "adiabatic" else np.eye(len(levels)))[state]
-    )
-    psi = psi / np.linalg.norm(psi)
-    populations = np.abs(states.conj().T @ psi) ** 2
-    is_above = levels - levels[0] > SAME_LEVEL * np.abs(levels).max()
-    return Electrons(at, float(populations @ levels), float(populations[is_above].sum()), psi)
+    _check_size(len(levels), state, psi0)
 
-
-def for_method(electrons: Electrons, method: Method, values: Values, named_state: int | None) -> Electrons:
-    """With the surface of a method that moves on one. Beside a given psi, a named state is that surface."""
-    if not (method.draw_start or (method.stays_in_ground_state and electrons.chosen is not None)):
-        return electrons
-    (levels, states), amplitudes = electrons.at.eigenstates, electrons.amplitudes
-    populations = np.abs(amplitudes) ** 2
-    surface, psi = int(populations.argmax()), electrons.psi[0]
-    if not method.draw_start:
-        if electrons.excitation < _PURE:
-            return Electrons(electrons.at, float(levels[0]))
-        if populations[surface] < 1 - _PURE:
-            problem = f"{method.name} keeps to one surface, and this start is a mixture of several"
-            raise InputError(
-                "basis", f"{problem}; start in an adiabatic state", {"Use adiabatic": "adiabatic"}
-            )
+    if psi0:
+        psi = np.array(psi0) @ [1, 1j]
+    elif basis == "adiabatic":
+        psi = states[:, state]
     else:
-        chance = np.random.default_rng([values["seed"], 1])
-        if not values["psi0"]:
-            surface = int(chance.choice(len(levels), p=populations / populations.sum()))
-            pure = np.eye(len(levels))[[surface]]
-            drawn = method.draw_start(pure, chance).amplitudes[0]
-            psi = psi if np.array_equal(drawn, pure[0]) else states @ drawn
-        elif named_state is not None:
-            surface = named_state
+        psi = np.eye(len(levels))[state]
+    psi = psi / np.linalg.norm(psi)
+
+    populations = np.abs(states.conj().T @ psi) ** 2
+    is_above_ground = levels - levels[0] > SAME_LEVEL * np.abs(levels).max()
+    return Electrons(at, float(populations @ levels), float(populations[is_above_ground].sum()), psi)
+
+
+def _check_size(size: int, state: int, psi0: Pairs | None) -> None:
+    if state >= size:
+        last = str(size - 1)
+        problem = f"must be from 0 to {last}, since states count from 0"
+        raise InputError("state", problem, {f"Use {last}": last}, code=Code.CONFLICT)
+    if psi0 and len(psi0) != size:
+        raise InputError("psi0", f"must have {size} numbers, one for each diabatic state", code=Code.CONFLICT)
+
+
+def for_method(electrons: Electrons, method: Method, given: Mapping[str, Any], seed: int) -> Electrons:
+    """Adds the active surface, for a method that moves on one."""
+    if method.hops and "psi0" in given:
+        # Beside a given psi, a state that is named is the active surface.
+        likeliest = int(_populations(electrons).argmax())
+        return _on_surface(electrons, given.get("state", likeliest), electrons.psi[0])
+    if method.hops:
+        return _on_drawn_surface(electrons, method, seed)
+    if method.stays_in_ground_state and electrons.chosen is not None:
+        return _on_own_surface(electrons, method)
+    return electrons
+
+
+def _populations(electrons: Electrons) -> NDArray[Any]:
+    return np.abs(electrons.amplitudes) ** 2
+
+
+def _on_surface(electrons: Electrons, surface: int, psi: NDArray[Any]) -> Electrons:
+    levels, _ = electrons.at.eigenstates
     return replace(electrons, energy=float(levels[surface]), chosen=psi, surface=surface)
+
+
+def _on_drawn_surface(electrons: Electrons, method: Method, seed: int) -> Electrons:
+    """Draws the surface by its population. The method may then draw a wave function for that surface."""
+    assert method.draw_start
+    _, states = electrons.at.eigenstates
+    populations = _populations(electrons)
+    chance = np.random.default_rng([seed, 1])
+    surface = int(chance.choice(len(populations), p=populations / populations.sum()))
+
+    pure = np.eye(len(populations))[surface]
+    drawn = method.draw_start(pure[None], chance).amplitudes[0]
+    if np.array_equal(drawn, pure):  # The method drew nothing, so psi stays as it was.
+        return _on_surface(electrons, surface, electrons.psi[0])
+    return _on_surface(electrons, surface, states @ drawn)
+
+
+def _on_own_surface(electrons: Electrons, method: Method) -> Electrons:
+    """For a method that never leaves its surface, the start must lie on a single one."""
+    if electrons.excitation < _PURE:
+        levels, _ = electrons.at.eigenstates
+        return Electrons(electrons.at, float(levels[0]))
+    populations = _populations(electrons)
+    if populations.max() < 1 - _PURE:
+        raise InputError(
+            "basis",
+            f"{method.name} keeps to one surface, and this start is a mixture of several; "
+            "start in an adiabatic state",
+            {"Use adiabatic": "adiabatic"},
+            code=Code.CONFLICT,
+        )
+    return _on_surface(electrons, int(populations.argmax()), electrons.psi[0])

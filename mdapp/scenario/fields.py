@@ -1,238 +1,350 @@
-"""The fields of a scenario, each declared once. Its cache key, control, flag and link key follow."""
+"""The fields of a scenario, each declared once. Its attribute, key, control, flag and link key follow."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Mapping
+from typing import Any
 
 from mdapp.dynamics.physics.declarations import MASS_RULES
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import catalogue
-from mdapp.models.base import Model
 from mdapp.models.custom import Formulas
 from mdapp.models.units import UnitChoices
 from mdapp.scenario.electrons import Amplitudes
-from mdapp.scenario.steps import SMALLEST_STEP, default_step
+from mdapp.scenario.field import Condition, Field, always
+from mdapp.scenario.keywords import MethodFields
+from mdapp.scenario.setup import Setup
 
-if TYPE_CHECKING:
-    from mdapp.scenario.core import Scenario
-
-MAX_STEPS = 2e9  # of one run, unless the scenario sets `max_steps`
 AUTO = "auto"
+DEFAULT_MODEL = "conical-2d"
+MAX_STEPS = 2e9  # of one run, unless the scenario sets `max_steps`
+SMALLEST_STEP = 1e-7
 
-# Beside the mass rule, under it, in "More settings", or nowhere: the form makes a special control.
-Section = Literal["mass", "duration", "advanced", "special"]
-
-
-@dataclass(frozen=True)
-class Field:
-    spec: Spec
-    applies: Callable[[Scenario], bool] = lambda _: True  # whether its value can change the run
-    section: Section = "advanced"
-    # For a default that the spec cannot give. It sees the fields that are declared before this one.
-    default: Callable[[Scenario], object] = lambda _: None
-    # Whether the value was worked out from other fields. The key then leaves it out.
-    is_derived: Callable[[Scenario], bool] = lambda _: False
-    # For a list with a number for each coordinate: the values of those that a link leaves out.
-    components: Callable[[Model], Sequence[float]] = lambda model: [0.0] * model.dimensions
+Numbers = tuple[float, ...]
 
 
-MODEL = Spec("model", "Model", "The potential that the nuclei move in")
-POTENTIAL = Formulas("potential", "Potential", "For the custom model: its coordinates and matrix")
-METHOD = Choice(
-    "method",
-    "Method",
-    "How the electrons follow the nuclei",
-    {name: method.label for name, method in METHODS.items()},
-    "ehrenfest",
-)
-MASS_RULE = Choice(
-    "mass_rule",
-    "Mass rule",
-    "How the fictitious mass M is chosen",
-    {name: rule.label for name, rule in MASS_RULES.items()},
-)
-INTEGRATOR = Choice(
-    "integrator",
-    "Integrator",
-    "The paper's scheme, or one that takes larger steps",
-    {each.name: each.label for method in METHODS.values() for each in method.integrators},
-)
-MASS_FLOOR = Choice(
-    "mass_floor",
-    "Mass floor",
-    "How M levels off at ε⁻²: with a kink, as in the paper, or smoothly",
-    {"sharp": "Sharp", "smooth": "Smooth"},
-    "sharp",
-)
-MASS = Number(
-    "mass",
-    "M",
-    "A larger constant mass excites the electrons less, but is slower",
-    None,
-    (10, 1e8),
-    (1e-2, 1e16),
-    log=True,
-)
-EPSILON = Number(
-    "epsilon",
-    "ε",
-    "Tolerance: smaller is more accurate, as M is at least ε⁻²",
-    None,
-    (5e-4, 0.512),
-    (1e-8, 10),
-    log=True,
-)
-GAMMA = Number("gamma", "γ", "How steeply M rises as the gap closes", None, (0.5, 8), (0, 16))
-T_END = Number("t_end", "T", "How long the run lasts", None, (1, 5000), (1e-9, 1e9), log=True)
-STEP = Number(
-    "step",
-    "step",
-    "The time step is step/√M; type auto to have it checked and refined",
-    None,
-    (0.002, 2),
-    (SMALLEST_STEP, 100),
-    log=True,
-    words=(AUTO,),
-)
-ENERGY = Number("energy", "E", "Total energy: sets how far the nuclei reach", limits=(-1e12, 1e12))
-X0 = Vector("x0", "X(0)", "Where the nuclei start")
-P0 = Vector("p0", "P(0)", "The starting momentum of the nuclei; if given, it sets the energy")
-MASSES = Vector("masses", "Mass", "The physical mass that moves along each coordinate", (1e-9, 1e12))
-UNITS = UnitChoices("units", "Units", "The units of energy, length, mass and time; atomic by default")
-STATE = Number(
-    "state", "State", "The state that the electrons start in, counted from 0", limits=(0, 1e6), integer=True
-)
-BASIS = Choice(
-    "basis",
-    "Basis",
-    "Adiabatic states are V's eigenvectors; diabatic ones are its basis",
-    {"adiabatic": "Adiabatic", "diabatic": "Diabatic"},
-)
-PSI0 = Amplitudes("psi0", "ψ(0)", "The electrons' starting amplitude in each diabatic state")
-WIDTHS = Vector(
-    "widths", "Width", "For packets and swarms: the standard deviation of the position", (1e-12, 1e9)
-)
-SEED = Number(
-    "seed",
-    "Seed",
-    "The same seed gives the same random hops, starts and noise",
-    0,
-    limits=(0, 2**53),
-    integer=True,
-)
-RESTART_TOLERANCE = Number(
-    "restart_tolerance",
-    "Restart at",
-    "Reset the electrons to the ground state above this error; empty: never",
-    limits=(1e-16, 1e6),
-    log=True,
-)
-KINETIC_TOLERANCE = Number(
-    "kinetic_tolerance",
-    "K max",
-    "The most fictitious kinetic energy that the electrons may have",
-    0.01,
-    (1e-5, 0.1),
-    (1e-12, 1e3),
-    log=True,
-)
-INTERVAL = Number(
-    "interval",
-    "Interval",
-    "How long M stays constant before it is adjusted",
-    0.5,
-    (0.05, 10),
-    (1e-3, 1e6),
-    log=True,
-)
-STEP_BUDGET = Number(
-    "max_steps", "Step budget", "Stop after this many steps", limits=(1, 1e13), log=True, integer=True
-)
+def _has_mass(setup: Setup) -> bool:
+    return setup.solver.method.has_mass
 
 
-def _has_mass(scenario: Scenario) -> bool:
-    return scenario.solver.method.has_mass
+def _is_adaptive(setup: Setup) -> bool:
+    return setup.solver.rule.follows_gap
 
 
-def _is_adaptive(scenario: Scenario) -> bool:
-    return scenario.is_adaptive
+def _has_one_mass(setup: Setup) -> bool:
+    return _has_mass(setup) and not _is_adaptive(setup)
 
 
-def _has_intervals(scenario: Scenario) -> bool:
-    return scenario.solver.rule.by_intervals
+def _has_intervals(setup: Setup) -> bool:
+    return setup.solver.rule.by_intervals
 
 
-def _energy_is_derived(scenario: Scenario) -> bool:
-    return "p0" in scenario._given or ("energy" not in scenario._given and scenario.definition.energy is None)
+def _is_random(setup: Setup) -> bool:
+    return setup.solver.rule.is_random or setup.solver.method.is_random
 
 
-def _is_usual(name: str) -> Callable[[Scenario], bool]:
-    """Beside a given psi, a state that is named is the active surface, so it always counts."""
-    return lambda run: (
-        name not in run._given or (getattr(run, name) == getattr(run.definition, name) and not run.psi0)
+def _has_real_mass(setup: Setup) -> bool:
+    """Whether M is the nuclei's own mass. It must then follow a change of `masses`."""
+    real_mass = setup.scales.real_mass
+    return real_mass is not None and setup.given.get("mass", real_mass) == real_mass
+
+
+def _energy_is_derived(setup: Setup) -> bool:
+    """Whether the energy follows from a momentum: the one given, or the model's own."""
+    if "p0" in setup.given:
+        return True
+    return "energy" not in setup.given and setup.model.energy is None
+
+
+def _is_the_models_own(name: str) -> Condition:
+    """Returns the condition that a field has the value that its model declares."""
+
+    def condition(setup: Setup) -> bool:
+        if name not in setup.given:
+            return True
+        if "psi0" in setup.given:  # A state that is named beside psi is the active surface, so it counts.
+            return False
+        return bool(setup.given[name] == getattr(setup.model, name))
+
+    return condition
+
+
+class Fields(MethodFields):
+    """Every field but `parameters`, which the model declares, and those that a method declares."""
+
+    _values: Mapping[str, Any]
+
+    model = Field[Spec, str](
+        Spec("model", "Model", "The potential that the nuclei move in"),
+        section="special",
+    )
+    potential = Field[Formulas, Mapping[str, Any] | None](
+        Formulas("potential", "Potential", "For the custom model: its coordinates and matrix"),
+        section="special",
+    )
+    units = Field[UnitChoices, Mapping[str, str] | None](
+        UnitChoices("units", "Units", "The units of energy, length, mass and time; atomic by default"),
+        section="special",
+    )
+    masses = Field[Vector, Numbers | None](
+        Vector("masses", "Mass", "The physical mass that moves along each coordinate", limits=(1e-9, 1e12)),
+        section="special",
+        components=lambda model: model.masses or [2000.0] * model.dimensions,
+    )
+    method = Field[Choice, str](
+        Choice(
+            "method",
+            "Method",
+            "How the electrons follow the nuclei",
+            options={name: method.label for name, method in METHODS.items()},
+            default="ehrenfest",
+        ),
+        section="special",
+    )
+    mass_rule = Field[Choice, str](
+        Choice(
+            "mass_rule",
+            "Mass rule",
+            "How the fictitious mass M is chosen",
+            options={name: rule.label for name, rule in MASS_RULES.items()},
+        ),
+        applies=_has_mass,
+        section="special",
+        tells_default=_is_adaptive,
+    )
+    mass = Field[Number, float](
+        Number(
+            "mass",
+            "M",
+            "A larger constant mass excites the electrons less, but is slower",
+            slider=(10, 1e8),
+            limits=(1e-2, 1e16),
+            log=True,
+        ),
+        applies=_has_one_mass,
+        section="mass",
+        default=lambda setup: setup.scales.real_mass or setup.model.mass,
+        is_derived=_has_real_mass,
+        beyond_one_run=lambda setup: setup.model.has_matrix,
+    )
+    epsilon = Field[Number, float](
+        Number(
+            "epsilon",
+            "ε",
+            "Tolerance: smaller is more accurate, as M is at least ε⁻²",
+            slider=(5e-4, 0.512),
+            limits=(1e-8, 10),
+            log=True,
+        ),
+        applies=_is_adaptive,
+        section="mass",
+        default=lambda setup: setup.model.epsilon,
+    )
+    gamma = Field[Number, float](
+        Number("gamma", "γ", "How steeply M rises as the gap closes", slider=(0.5, 8), limits=(0, 16)),
+        applies=_is_adaptive,
+        section="mass",
+        default=lambda setup: setup.solver.method.gamma,
+    )
+    t_end = Field[Number, float](
+        Number("t_end", "T", "How long the run lasts", slider=(1, 5000), limits=(1e-9, 1e9), log=True),
+        section="duration",
+        default=lambda setup: setup.model.t_end,
+    )
+    energy = Field[Number, float](
+        Number("energy", "E", "Total energy: sets how far the nuclei reach", limits=(-1e12, 1e12)),
+        section="special",
+        is_derived=_energy_is_derived,
+    )
+    x0 = Field[Vector, Numbers](
+        Vector("x0", "X(0)", "Where the nuclei start"),
+        section="special",
+        components=lambda model: model.x0,
+    )
+    p0 = Field[Vector, Numbers](
+        Vector("p0", "P(0)", "The starting momentum of the nuclei; if given, it sets the energy"),
+        section="special",
+        is_derived=lambda setup: "p0" not in setup.given,
+    )
+    state = Field[Number, int](
+        Number(
+            "state",
+            "State",
+            "The state that the electrons start in, counted from 0",
+            limits=(0, 1e6),
+            integer=True,
+        ),
+        section="special",
+        is_derived=_is_the_models_own("state"),
+    )
+    basis = Field[Choice, str](
+        Choice(
+            "basis",
+            "Basis",
+            "Adiabatic states are V's eigenvectors; diabatic ones are its basis",
+            options={"adiabatic": "Adiabatic", "diabatic": "Diabatic"},
+        ),
+        applies=lambda setup: "psi0" not in setup.given,
+        section="special",
+        is_derived=_is_the_models_own("basis"),
+    )
+    psi0 = Field[Amplitudes, tuple[tuple[float, float], ...] | None](
+        Amplitudes("psi0", "ψ(0)", "The electrons' starting amplitude in each diabatic state"),
+        section="special",
+    )
+    widths = Field[Vector, Numbers | None](
+        Vector(
+            "widths",
+            "Width",
+            "For packets and swarms: the standard deviation of the position",
+            limits=(1e-12, 1e9),
+        ),
+        section="special",
+        is_derived=_is_the_models_own("widths"),
+        components=lambda model: model.widths or [0.5] * model.dimensions,
+    )
+    integrator = Field[Choice, str](
+        Choice(
+            "integrator",
+            "Integrator",
+            "The paper's scheme, or one that takes larger steps",
+            options={each.name: each.label for method in METHODS.values() for each in method.integrators},
+        ),
+        applies=lambda setup: len(setup.solver.method.integrators) > 1,
+        section="special",
+        tells_default=lambda setup: not setup.solver.integrator.takes_large_steps,
+    )
+    # The default step depends on all the other fields; see steps.py.
+    step = Field[Number, float](
+        Number(
+            "step",
+            "step",
+            "The time step is step/√M; type auto to have it checked and refined",
+            slider=(0.002, 2),
+            limits=(SMALLEST_STEP, 100),
+            log=True,
+            words=(AUTO,),
+        ),
+        tells_default=always,
+    )
+    mass_floor = Field[Choice, str](
+        Choice(
+            "mass_floor",
+            "Mass floor",
+            "How M levels off at ε⁻²: with a kink, as in the paper, or smoothly",
+            options={"sharp": "Sharp", "smooth": "Smooth"},
+            default="sharp",
+        ),
+        applies=_is_adaptive,
+    )
+    seed = Field[Number, int](
+        Number(
+            "seed",
+            "Seed",
+            "The same seed gives the same random hops, starts and noise",
+            default=0,
+            limits=(0, 2**53),
+            integer=True,
+        ),
+        applies=_is_random,
+        beyond_one_run=always,
+    )
+    restart_tolerance = Field[Number, float | None](
+        Number(
+            "restart_tolerance",
+            "Restart at",
+            "Reset the electrons to the ground state above this error; empty: never",
+            limits=(1e-16, 1e6),
+            log=True,
+        ),
+        applies=lambda setup: setup.solver.method.has_fictitious_mass,
+    )
+    kinetic_tolerance = Field[Number, float](
+        Number(
+            "kinetic_tolerance",
+            "K max",
+            "The most fictitious kinetic energy that the electrons may have",
+            default=0.01,
+            slider=(1e-5, 0.1),
+            limits=(1e-12, 1e3),
+            log=True,
+        ),
+        applies=_has_intervals,
+        section="mass",
+    )
+    interval = Field[Number, float](
+        Number(
+            "interval",
+            "Interval",
+            "How long M stays constant before it is adjusted",
+            default=0.5,
+            slider=(0.05, 10),
+            limits=(1e-3, 1e6),
+            log=True,
+        ),
+        applies=_has_intervals,
+        section="mass",
+    )
+    max_steps = Field[Number, int | None](
+        Number(
+            "max_steps",
+            "Step budget",
+            "Stop after this many steps",
+            limits=(1, 1e13),
+            log=True,
+            integer=True,
+        ),
     )
 
 
-def _of_a_method(spec: Spec) -> Field:
-    return Field(spec, lambda run: spec in run.solver.method.fields)
+def _field_of_a_method(spec: Spec) -> Field[Spec, Any]:
+    return Field(spec, applies=lambda setup: spec in setup.solver.method.fields)
 
 
-_DECLARED = [
-    Field(MODEL, section="special"),
-    Field(POTENTIAL, section="special"),
-    Field(UNITS, section="special"),
-    Field(MASSES, section="special", components=lambda model: model.masses or [2000.0] * model.dimensions),
-    Field(METHOD, section="special"),
-    Field(MASS_RULE, _has_mass, "special"),
-    Field(
-        MASS,
-        lambda run: _has_mass(run) and not run.is_adaptive,
-        "mass",
-        lambda run: run.scales.real_mass or run.definition.mass,
-        is_derived=lambda run: run.mass == run.scales.real_mass,  # so that it follows a change of `masses`
-    ),
-    Field(EPSILON, _is_adaptive, "mass", lambda run: run.definition.epsilon),
-    Field(GAMMA, _is_adaptive, "mass", lambda run: run.solver.method.gamma),
-    Field(T_END, section="duration", default=lambda run: run.definition.t_end),
-    Field(ENERGY, section="special", is_derived=_energy_is_derived),
-    Field(X0, section="special", components=lambda model: model.x0),
-    Field(P0, section="special", is_derived=lambda run: "p0" not in run._given),
-    Field(STATE, section="special", is_derived=_is_usual("state")),
-    Field(BASIS, lambda run: not run.psi0, "special", is_derived=_is_usual("basis")),
-    Field(PSI0, section="special"),
-    Field(
-        WIDTHS,
-        section="special",
-        is_derived=_is_usual("widths"),
-        components=lambda model: model.widths or [0.5] * model.dimensions,
-    ),
-    Field(INTEGRATOR, lambda run: len(run.solver.method.integrators) > 1, "special"),
-    Field(STEP, default=default_step),
-    *(_of_a_method(spec) for method in METHODS.values() for spec in method.fields),
-    Field(MASS_FLOOR, _is_adaptive),
-    Field(SEED, lambda run: run.solver.rule.is_random or bool(run.solver.method.draw_start)),
-    Field(RESTART_TOLERANCE, lambda run: run.solver.method.has_fictitious_mass),
-    Field(KINETIC_TOLERANCE, _has_intervals, "mass"),
-    Field(INTERVAL, _has_intervals, "mass"),
-    Field(STEP_BUDGET),
-]
-FIELDS = {field.spec.name: field for field in _DECLARED}
+def _all_fields() -> dict[str, Field[Spec, Any]]:
+    """Returns the fields by name. Those of the methods follow `step`, as they do in files and on the form."""
+    fields: dict[str, Field[Spec, Any]] = {}
+    for declared in vars(Fields).values():
+        if isinstance(declared, Field):
+            fields[declared.spec.name] = declared
+        if declared is Fields.step:
+            for method in METHODS.values():
+                fields |= {spec.name: _field_of_a_method(spec) for spec in method.fields}
+    return fields
 
 
-def fields_in_use(scenario: Scenario) -> dict[str, Field]:
-    return {name: field for name, field in FIELDS.items() if field.applies(scenario)}
+FIELDS = _all_fields()
+for _name, _field in FIELDS.items():  # This makes attributes of the methods' fields too.
+    setattr(Fields, _name, _field)
+
+# The specs that other code uses by name.
+BASIS = Fields.basis.spec
+ENERGY = Fields.energy.spec
+EPSILON = Fields.epsilon.spec
+GAMMA = Fields.gamma.spec
+INTEGRATOR = Fields.integrator.spec
+MASS = Fields.mass.spec
+MASS_RULE = Fields.mass_rule.spec
+METHOD = Fields.method.spec
+POTENTIAL = Fields.potential.spec
+PSI0 = Fields.psi0.spec
+SEED = Fields.seed.spec
+STEP = Fields.step.spec
+STEP_BUDGET = Fields.max_steps.spec
+T_END = Fields.t_end.spec
+
+# This is no field, but a note on them. `Scenario.to_dict` writes it, and `Scenario` reads it again.
+DEFAULTS = Spec("defaults", "Defaults", "The fields that were not given, though their values are written out")
 
 
 def model_choice() -> Choice:
-    """The model's spec, with the options that there are now: users add molecules."""
+    """Returns the model's spec with the options that there are now, since users add molecules."""
+    spec = Fields.model.spec
     titles = {name: model.title for name, model in catalogue().items()}
-    return Choice(
-        MODEL.name, MODEL.label, MODEL.help, {**titles, "custom": "Your own potential"}, "conical-2d"
-    )
+    return Choice(spec.name, spec.label, spec.help, titles | {"custom": "Your own potential"}, DEFAULT_MODEL)
 
 
 def spec_of(name: str) -> Spec:
-    return model_choice() if name == MODEL.name else FIELDS[name].spec
+    """Returns the spec that validates a field."""
+    return model_choice() if name == "model" else FIELDS[name].spec

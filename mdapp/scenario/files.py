@@ -10,7 +10,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from mdapp.inputs.specs import InputError, Number, quoted
+from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.specs import Number
 from mdapp.inputs.text import decode
 from mdapp.models import catalogue
 from mdapp.scenario.core import Scenario

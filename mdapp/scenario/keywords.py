@@ -1,7 +1,7 @@
 # fmt: off
 """Scenario's arguments, for editors and type checkers. Written by `python -m scripts.keywords`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Literal, TypedDict
 
 from numpy.typing import ArrayLike
@@ -38,3 +38,13 @@ class Keywords(TypedDict, total=False):
     kinetic_tolerance: float | None
     interval: float | None
     max_steps: int | None
+    defaults: Sequence[str] | None
+
+
+class MethodFields:
+    """The types of the attributes that the methods' own fields become."""
+
+    formulation: str
+    electron_start: str
+    decoherence: str
+    frustrated: str

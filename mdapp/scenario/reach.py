@@ -8,8 +8,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from mdapp.models.base import Array
-from mdapp.models.region import Region
+from mdapp.arrays import Array
+from mdapp.landscape.region import Region
 from mdapp.scenario.scales import Scales
 
 _DISTANCES = np.geomspace(1e-6, 1e6, 81)
@@ -71,7 +71,7 @@ class Reach:
         """Roughly how fast the ground state turns as the nuclei pass each point."""
         stride = _SCALES[8] * self.extent
         around = self.points[:, None] + stride * np.diag(self.scales.weights)[:_MOST_AXES]
-        size = self.region.model.psi_shape[1]
+        size = self.region.model.states
         every = slice(None, None, 1 + len(self.points) * size**2 // (50 * _PROBED_ENTRIES))
         change = self._entries(around[every]) - self._entries(self.points[every])[:, None]
         if self.region.model.has_matrix:  # what moves all levels alike turns nothing
@@ -95,7 +95,7 @@ class Reach:
     @cached_property
     def _bends(self) -> tuple[Array, Array]:
         """How far V departs from a straight line around some points, at each of _SCALES."""
-        start, most = self.region.start, max(8, _PROBED_ENTRIES // self.region.model.psi_shape[1] ** 2 // 2)
+        start, most = self.region.start, max(8, _PROBED_ENTRIES // self.region.model.states**2 // 2)
         probes = [(start, axis) for axis in np.diag(self.scales.weights)]
         for line in self.lines:
             direction = (line[-1] - line[0]) / np.linalg.norm((line[-1] - line[0]) / self.scales.weights)

@@ -10,7 +10,7 @@ import textwrap
 
 from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import POTENTIALS
-from mdapp.scenario.fields import FIELDS
+from mdapp.scenario.fields import DEFAULTS, FIELDS
 
 _PARAMETERS = Spec("parameters", "", "The model's own numbers by name, such as {'delta': 0.2}")
 _TYPES = {
@@ -18,6 +18,7 @@ _TYPES = {
     "potential": "Mapping[str, Any]",
     "units": "Mapping[str, str]",
     "psi0": "ArrayLike",
+    "defaults": "Sequence[str]",
 }
 # What a control's help line leaves out, since the control shows it.
 _IN_PYTHON = {
@@ -27,26 +28,42 @@ _IN_PYTHON = {
     "It may also have 'definitions' and 'periodic'",
     "units": "For example {'energy': 'eV', 'length': 'angstrom', 'mass': 'amu', 'time': 'fs'}",
     "psi0": "Complex numbers, shape (states,)",
+    "defaults": "`to_dict` writes this list, since a swarm chooses for itself what was not given",
 }
 
 
 def specs() -> list[Spec]:
     model, *others = (field.spec for field in FIELDS.values())
-    return [model, _PARAMETERS, *others]
+    return [model, _PARAMETERS, *others, DEFAULTS]
 
 
 def annotation(spec: Spec) -> str:
-    """As source text."""
-    match spec:
-        case Choice(options=options):
-            kind = f"Literal[{', '.join(f'{option!r}' for option in options)}] | str"  # offered, not demanded
-        case Number(words=words, integer=integer):
-            kind = " | ".join(
-                ["int" if integer else "float", *(f"Literal[{word!r}] | str" for word in words)]
-            )
-        case _:
-            kind = "ArrayLike" if isinstance(spec, Vector) else _TYPES.get(spec.name, "str")
-    return f"{kind} | None"
+    """Returns the type of an argument, as source text."""
+    if isinstance(spec, Choice):
+        # Editors offer the options. Other spellings of them are read too, so any text is allowed.
+        kinds = [f"Literal[{', '.join(map(repr, spec.options))}]", "str"]
+    elif isinstance(spec, Number):
+        kinds = ["int" if spec.integer else "float"]
+        if spec.words:
+            kinds += [f"Literal[{', '.join(map(repr, spec.words))}]", "str"]
+    elif isinstance(spec, Vector):
+        kinds = ["ArrayLike"]
+    else:
+        kinds = [_TYPES.get(spec.name, "str")]
+    return " | ".join([*kinds, "None"])
+
+
+def attribute_annotation(spec: Spec) -> str:
+    """Returns the type of the value in force of a method's field, as source text."""
+    if isinstance(spec, Number):
+        kind = "int" if spec.integer else "float"
+    elif isinstance(spec, Vector):
+        kind = "tuple[float, ...]"
+    else:
+        kind = "str"
+    if getattr(spec, "default", None) is None:
+        return f"{kind} | None"
+    return kind
 
 
 class _Source(str):

@@ -18,7 +18,7 @@ from urllib.parse import quote, unquote
 from flask import Flask
 from flask_caching import Cache
 
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 from mdapp.service.backends import DiskCache, MemoryCache, PlainBytes
 from mdapp.service.entry import Entry
 from mdapp.service.settings import Settings

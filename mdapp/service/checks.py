@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 from mdapp.dynamics.driver.check import Finish, checked, refined
-from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics.layout import ROW
-from mdapp.inputs.specs import InputError
+from mdapp.execution.cost import step_weight
+from mdapp.inputs.errors import InputError
 from mdapp.scenario import Scenario
 from mdapp.service.job_context import JobContext
-from mdapp.studies.cost import step_weight
 
 _CHECK_STEPS = 3e8  # nobody asked for a check, so it stops after about half a minute
 
@@ -21,7 +21,7 @@ def _within(limit: float, context: JobContext, scenario: Scenario) -> Finish:
     left = limit / step_weight(scenario)
     context.await_kernels([scenario])
 
-    def finish(run: Run) -> Result:
+    def finish(run: Run) -> SolvedRun:
         nonlocal left
         while not run.done:
             if max(run.state[ROW["steps"]], run.scenario.fewest_steps) > left:
@@ -37,7 +37,7 @@ def _within(limit: float, context: JobContext, scenario: Scenario) -> Finish:
     return finish
 
 
-def check(result: Result, context: JobContext) -> dict[str, Any]:
+def check(result: SolvedRun, context: JobContext) -> dict[str, Any]:
     """Empty if it would take too long."""
     try:
         return (

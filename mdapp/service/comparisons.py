@@ -7,18 +7,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from mdapp.inputs.specs import InputError
+from mdapp.execution import cost
+from mdapp.execution.executors import run_key
+from mdapp.inputs.errors import InputError
+from mdapp.quantum.packets import MAX_WORK, PacketRun, SolvedPacket
+from mdapp.quantum.scattering import at_momentum
 from mdapp.scenario import Scenario
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
 from mdapp.service.job_context import JobContext
 from mdapp.service.settings import Settings
-from mdapp.studies import cost
 from mdapp.studies.ensembles import Row
-from mdapp.studies.executors import run_key
-from mdapp.studies.packets import MAX_WORK, Packet, PacketRun
-from mdapp.studies.scattering import at_momentum
-from mdapp.studies.swarms import Swarm, SwarmRun
+from mdapp.swarms import SolvedSwarm, SwarmRun
 
 EXACT = "exact"
 _UNASKED_STEPS = 2e8  # a few seconds; more waits for the Run button
@@ -30,9 +30,9 @@ _WORK_PER_STEP = 2  # so that a host's limit on the steps of a run bounds a pack
 class Comparison:
     """What there is so far."""
 
-    packet: Packet | None
+    packet: SolvedPacket | None
     refusal: str  # why there will be no packet
-    swarms: list[Swarm]
+    swarms: list[SolvedSwarm]
     done: bool
 
 
@@ -42,15 +42,15 @@ def compare(
     """The packet and each swarm are jobs of their own, so a change to one leaves the others alone."""
     runs = [SwarmRun(each, members, samples) for each in methods]
     works: dict[str, Callable[[JobContext], Any]] = {
-        f"packet {samples} {run_key(scenario)}": partial(_packet, scenario, samples)
+        f"packet {samples} {run_key(scenario)} {scenario.key}": partial(_packet, scenario, samples)
     }
     for each, run in zip(methods, runs, strict=True):
-        works[f"swarm {members} {samples} {each.seed} {run_key(each)}"] = partial(_swarm, run)
+        works[f"swarm {members} {samples} {run_key(each)} {each.key}"] = partial(_swarm, run)
     exact, *answers = computations.compute_together(works, costly=_is_costly(runs, computations.settings))
     swarms = [_so_far(each, answer) for each, answer in zip(methods, answers, strict=True)]
     found = exact.value or {}
     return Comparison(
-        Packet.from_stored(scenario, found["packet"]) if "packet" in found else None,
+        SolvedPacket.from_stored(scenario, found["packet"]) if "packet" in found else None,
         found.get("refusal", ""),
         [swarm for swarm in swarms if swarm],
         all(answer.done for answer in (exact, *answers)),
@@ -71,15 +71,15 @@ def _is_costly(runs: Sequence[SwarmRun], settings: Settings, times: float = 1) -
     return steps > _UNASKED_STEPS
 
 
-def _so_far(scenario: Scenario, answer: Answer) -> Swarm | None:
+def _so_far(scenario: Scenario, answer: Answer) -> SolvedSwarm | None:
     if isinstance(answer.value, SwarmRun):
         return answer.value.result()
-    return answer.value and Swarm.from_stored(scenario, answer.value)
+    return answer.value and SolvedSwarm.from_stored(scenario, answer.value)
 
 
 def _solved_packet(
     scenario: Scenario, samples: int, context: JobContext, report: Callable[[float], object]
-) -> Packet | str:
+) -> SolvedPacket | str:
     """The packet, or why there is none."""
     try:
         with context.job.time_slice():
@@ -98,7 +98,7 @@ def _packet(scenario: Scenario, samples: int, context: JobContext) -> dict[str, 
     return {"refusal": packet} if isinstance(packet, str) else {"packet": packet.stored()}
 
 
-def _finished(run: SwarmRun) -> Swarm:
+def _finished(run: SwarmRun) -> SolvedSwarm:
     swarm = run.result()
     assert swarm
     return swarm

@@ -10,8 +10,11 @@ from dataclasses import asdict, dataclass, replace
 from functools import partial
 from typing import Any, Literal
 
-from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run
+from mdapp.execution import cost
+from mdapp.execution.executors import run_key, solver_version
+from mdapp.quantum.states import problem as quantum
 from mdapp.scenario import Scenario
 from mdapp.service import checks, limits
 from mdapp.service.fair_queue import Usage
@@ -19,9 +22,7 @@ from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import FULL, BrowserTab, Job
 from mdapp.service.service import Service
 from mdapp.service.trajectory import Trajectory
-from mdapp.studies import cost, quantum
 from mdapp.studies.ensembles import Row
-from mdapp.studies.executors import run_key, solver_version
 from mdapp.studies.sweeps import StudyPoint
 
 # Start what is cheap, start everything, start nothing, or start only the checks of finished runs.
@@ -147,13 +148,13 @@ class Computations:
             return self.run(scenario.replace(step=answer.value)) if answer.done else Answer(None, False)
         return self._trajectory(f"run {run_key(scenario)}", scenario, lambda: Run(scenario))
 
-    def check(self, result: Result) -> Answer:
+    def check(self, result: SolvedRun) -> Answer:
         """Its value is the same Result with its check; without one if that would take too many steps."""
         work = partial(checks.check, result)
         answer = self.compute(f"check {run_key(result.scenario)}", work, is_check=True)
         return Answer(replace(result, check=answer.value or None) if answer.done else result, answer.done)
 
-    def window(self, result: Result, start: float, stop: float) -> Answer:
+    def window(self, result: SolvedRun, start: float, stop: float) -> Answer:
         name = f"window {run_key(result.scenario)} {start} {stop}"
         return self._trajectory(name, result.scenario, lambda: Run.window(result, start, stop))
 
@@ -162,7 +163,7 @@ class Computations:
         answer = self.compute(
             name, work.finish, begin_inline=lambda job: work.begin_inline(job, self._not_drawing)
         )
-        return Answer(answer.value and Result(scenario, **answer.value), answer.done)
+        return Answer(answer.value and SolvedRun(scenario, **answer.value), answer.done)
 
     def study(self, points: Sequence[StudyPoint], members: int, *, asked: bool = False) -> Answer:
         """Its value is the rows that have finished. Unless `asked`, a long study waits to be started."""
@@ -212,4 +213,4 @@ class Computations:
             scenario.units,
         )
         answer = self.compute(f"exact {mass} {landscape}", work)
-        return Answer([quantum.ExactStates(**each) for each in answer.value or []], answer.done)
+        return Answer([quantum.SolvedStates(**each) for each in answer.value or []], answer.done)

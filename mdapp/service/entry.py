@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from mdapp.models.base import Array
+from mdapp.arrays import Array
 
 
 @dataclass(frozen=True)

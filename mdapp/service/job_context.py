@@ -8,14 +8,14 @@ from concurrent.futures import ThreadPoolExecutor
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.kernels import kernel_name
 from mdapp.dynamics.driver.systems import kind_of
-from mdapp.inputs.specs import InputError
+from mdapp.execution import cost
+from mdapp.execution.executors import KeyedMemory, on_cluster, on_threads, remembering
+from mdapp.inputs.errors import InputError
 from mdapp.scenario import Scenario
 from mdapp.service import limits
 from mdapp.service.jobs import Job
 from mdapp.service.service import Service
-from mdapp.studies import cost
 from mdapp.studies.ensembles import Row
-from mdapp.studies.executors import KeyedMemory, on_cluster, on_threads, remembering
 from mdapp.studies.sweeps import StudyPoint, run_points
 
 

@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 from mdapp.service.fair_queue import Clock, FairQueue, Usage
 from mdapp.service.settings import Settings
 

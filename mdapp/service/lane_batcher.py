@@ -10,8 +10,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from mdapp.computation import TimeSlice
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver.batch import TimeSlice, advance_together
+from mdapp.dynamics.driver.batch import advance_together
 from mdapp.dynamics.driver.kernels import kernel_name
 from mdapp.dynamics.driver.run import Run, lane_key
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mdapp.dynamics.driver.setup import step_budget
-from mdapp.inputs.specs import InputError
+from mdapp.execution.cost import step_weight
+from mdapp.inputs.errors import InputError
 from mdapp.scenario import Scenario
 from mdapp.service.settings import Settings
-from mdapp.studies.cost import step_weight
 
 MAX_STATES = 6
 MAX_COORDINATES = 6
@@ -21,7 +21,7 @@ def check_model(scenario: Scenario) -> None:
     if not model.is_typed:
         return
     if (
-        model.psi_shape[1] > MAX_STATES
+        model.states > MAX_STATES
         or model.dimensions > MAX_COORDINATES
         or len(model.parameters) > MAX_PARAMETERS
     ):
@@ -30,7 +30,7 @@ def check_model(scenario: Scenario) -> None:
             f"the dashboard takes up to {MAX_STATES} states, {MAX_COORDINATES} coordinates and "
             f"{MAX_PARAMETERS} free names; Python takes more",
         )
-    if not model.is_real:
+    if not model.has_real_matrix:
         raise InputError(
             "potential",
             "the dashboard takes real matrices (i is the imaginary unit); Python takes complex ones",

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from mdapp.dynamics.driver.batch import usable_cores
-from mdapp.inputs.specs import InputError, Number, quoted
+from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.specs import Number
+from mdapp.quantum.states.problem import MAX_UNKNOWNS
 from mdapp.scenario.fields import MAX_STEPS
-from mdapp.studies.quantum import MAX_UNKNOWNS
 
 
 def _setting(default: Any, meaning: str, pattern: str = ".*") -> Any:

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from mdapp.dynamics.driver.batch import TimeSlice
+from mdapp.computation import TimeSlice
 from mdapp.dynamics.driver.kernels import kernel_name
 from mdapp.dynamics.driver.run import Run
 from mdapp.scenario import Scenario

@@ -8,10 +8,11 @@ from functools import partial
 
 import numpy as np
 
-from mdapp.inputs.specs import InputError, Number
+from mdapp.execution.cost import step_weight
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Number
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import AUTO
-from mdapp.studies.cost import step_weight
 from mdapp.studies.ensembles import MEMBERS, Group, Row, grouped
 from mdapp.studies.sweeps import StudyPoint, executor_for, run_points
 from mdapp.studies.work import at_tolerance, work_points
@@ -67,7 +68,7 @@ def search(
     def passes(epsilon: float) -> bool:
         new = runs(scenario, epsilon, members)
         # A default step must pass its check before it may pass for an answer.
-        if "step" not in scenario._given and meets(Group((), new), target):
+        if "step" not in scenario.given and meets(Group((), new), target):
             step = runs(scenario.replace(step=AUTO), epsilon, 1)[0]["scenario"]["step"]
             new = (
                 new

@@ -16,8 +16,9 @@ import numpy as np
 from mdapp.dynamics.driver.check import CHAOTIC_GROWTH
 from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics.layout import PHASE
-from mdapp.inputs.specs import InputError, Number
-from mdapp.models.region import Region
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Number
+from mdapp.landscape.region import Region
 from mdapp.scenario import Scenario
 
 Row = dict[str, Any]  # a run's summary, with its labels, `member` and `scenario`

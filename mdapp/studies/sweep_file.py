@@ -5,11 +5,11 @@ from __future__ import annotations
 import json
 from pathlib import Path
 
+from mdapp.computation import Summary
 from mdapp.dynamics.driver.cautions import is_beyond_doubt
-from mdapp.dynamics.driver.result import Summary
-from mdapp.inputs.specs import InputError
+from mdapp.execution.executors import run_key
+from mdapp.inputs.errors import InputError
 from mdapp.scenario import Scenario
-from mdapp.studies.executors import run_key
 
 _RELEASED_SOLVER = "d687f174a4a75152"  # the `solver_version` of 1.0.0, whose plain runs are still ours
 

@@ -44,7 +44,7 @@ class Sweep(list[Row]):
         Raises:
             ValueError: If the quantity is unknown, or no number was varied.
         """
-        from mdapp.notebook import plots
+        from mdapp.views import plots
 
         return plots.of_sweep(self, quantity)
 

@@ -11,13 +11,14 @@ from contextlib import nullcontext
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from mdapp.dynamics.driver.batch import TimeSlice
-from mdapp.dynamics.driver.result import Summary
-from mdapp.inputs.specs import Choice, InputError, Number, Spec, Vector, quoted, suggestion
+from mdapp.computation import Summary, TimeSlice
+from mdapp.execution.executors import Executor, on_cluster, on_threads, remembering
+from mdapp.inputs.errors import InputError, quoted, suggestion
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.scenario.core import Scenario
-from mdapp.scenario.fields import AUTO, FIELDS, fields_in_use, spec_of
+from mdapp.scenario.fields import AUTO, FIELDS, spec_of
+from mdapp.scenario.resolved import fields_in_use
 from mdapp.studies.ensembles import MEMBERS, QUANTITIES, Row, member
-from mdapp.studies.executors import Executor, on_cluster, on_threads, remembering
 from mdapp.studies.sweep_file import SweepFile
 from mdapp.studies.sweep_rows import Sweep
 

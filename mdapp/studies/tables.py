@@ -5,23 +5,16 @@ from __future__ import annotations
 import csv
 import io
 import json
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from mdapp.dynamics.driver.result import Result
-from mdapp.inputs.specs import rounded_text
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.inputs.display import cell_text
 from mdapp.scenario.files import FORMAT_VERSION
 from mdapp.studies.ensembles import QUANTITIES, Row, grouped, statistics_name
 from mdapp.version import __version__
-
-
-def cell_text(value: Any, digits: int = 3) -> str:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return "–"
-    return rounded_text(value, digits) if isinstance(value, float) else str(value)
 
 
 def flattened(row: Row) -> dict[str, Any]:
@@ -85,14 +78,14 @@ def rows_as_csv(rows: Sequence[Row]) -> str:
     return text.getvalue()
 
 
-def _units(result: Result) -> dict[str, str]:
+def _units(result: SolvedRun) -> dict[str, str]:
     """Of the columns. `mass` is in electron masses, and an empty text means no unit."""
     units = result.scenario.definition.units
     time = units.time if units.time_scale == 1 else f"{units.time_scale:.12g} {units.time}"
     return {"t": time, "x": units.length, "p": units.momentum, "energy": units.energy}
 
 
-def _about(results: Mapping[str, Result]) -> dict[str, Any]:
+def _about(results: Mapping[str, SolvedRun]) -> dict[str, Any]:
     runs = {
         name: {"version": FORMAT_VERSION, **result.scenario.to_dict()} for name, result in results.items()
     }
@@ -107,7 +100,7 @@ def _about(results: Mapping[str, Result]) -> dict[str, Any]:
     }
 
 
-def series_as_csv(results: Mapping[str, Result]) -> str:
+def series_as_csv(results: Mapping[str, SolvedRun]) -> str:
     """The first line is `#` and JSON. Its own commas are followed by a space, those in formulas escaped."""
     about = json.dumps(_about(results), separators=("\0", ": ")).replace(",", r"\u002c").replace("\0", ", ")
     text = io.StringIO(newline="")
@@ -123,7 +116,7 @@ def series_as_csv(results: Mapping[str, Result]) -> str:
     return text.getvalue()
 
 
-def series_as_npz(results: Mapping[str, Result]) -> bytes:
+def series_as_npz(results: Mapping[str, SolvedRun]) -> bytes:
     """`about` is JSON text; the other keys are `run/column`."""
     arrays: dict[str, Any] = {"about": json.dumps(_about(results))}
     for name, result in results.items():

@@ -13,10 +13,10 @@ import plotly
 from dash import ALL, Dash, Input, Output
 from flask import Flask, Response, g, jsonify
 
+from mdapp.execution.executors import solver_version
 from mdapp.service.fair_queue import Clock
 from mdapp.service.service import Service
 from mdapp.service.settings import Settings
-from mdapp.studies.executors import solver_version
 from mdapp.version import __version__
 from mdapp.web import files, guards
 from mdapp.web.contract import BusyReply, Reply

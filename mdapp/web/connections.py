@@ -14,7 +14,7 @@ from waitress.adjustments import Adjustments
 from waitress.server import TcpWSGIServer
 from waitress.task import ThreadedTaskDispatcher
 
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 from mdapp.service.settings import Settings
 
 _MOST_CONNECTIONS = 1500

@@ -13,7 +13,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from mdapp.inputs.specs import Choice, Number, Spec, rounded_text
+from mdapp.inputs.numbers import rounded_text
+from mdapp.inputs.specs import Choice, Number, Spec
 from mdapp.web.contract import WidgetProps
 
 _SLIDER_STOPS = 400

@@ -8,8 +8,19 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from mdapp.inputs.specs import Choice, InputError, Number, quoted
+from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.specs import Choice, Number
 from mdapp.scenario.files import check_version
+from mdapp.scenario.links.state import (
+    MAX_KEYS,
+    MAX_VALUE_LENGTH,
+    OPENING,
+    State,
+    check_keys,
+    key_of,
+    parse_query,
+    read,
+)
 from mdapp.service.computations import Computations, Intent
 from mdapp.service.jobs import FULL, BrowserTab, Busy
 from mdapp.service.service import Service
@@ -17,7 +28,6 @@ from mdapp.web import controls, lessons, typed
 from mdapp.web.content import Content, offer
 from mdapp.web.contract import BusyReply, Offer, Reply, Section, WidgetProps
 from mdapp.web.pages import PAGES
-from mdapp.web.state import MAX_KEYS, MAX_VALUE_LENGTH, OPENING, State, check_keys, key_of, parse_query, read
 
 SECTIONS = ("model", "editor", "typeset", "method", "numbers", "parameters", "advanced", "about")
 _PATIENCE_SECONDS = 0.2  # so that short runs never need a second request

@@ -9,18 +9,19 @@ from typing import Any
 import segno
 from flask import Blueprint, Response, abort, g, jsonify, request
 
-from mdapp.inputs.specs import InputError
+from mdapp.exports import scripts
+from mdapp.inputs.errors import InputError
 from mdapp.scenario import Scenario
 from mdapp.scenario.files import parse_fields, scenario_text
+from mdapp.scenario.links.state import State, parse_query, scenario_of, state_of
 from mdapp.service import limits
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab, Busy
 from mdapp.service.service import Service
 from mdapp.studies import tables
-from mdapp.web import scripts
+from mdapp.views.labels import rule_label
 from mdapp.web.content import Content
 from mdapp.web.pages import PAGES, explorer
-from mdapp.web.state import State, parse_query, rule_label, scenario_of, state_of
 
 _PATIENCE_SECONDS = 2.0
 _CHECK_PATIENCE_SECONDS = 0.1

@@ -6,18 +6,15 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from mdapp.inputs.specs import Choice, InputError, Number, Spec, Vector, number_text
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.numbers import number_text
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import catalogue
 from mdapp.models.base import Model
 from mdapp.scenario import Scenario, fields
+from mdapp.scenario.field import Section
 from mdapp.scenario.fields import model_choice
-from mdapp.scenario.solver import integrators_for
-from mdapp.service import limits
-from mdapp.studies.sweeps import variables
-from mdapp.web.controls import Button, Control, Fold, Heading, Item, Matrix, Note, Prose, box, choice, number
-from mdapp.web.panels.base import pretty
-from mdapp.web.ranges import Span, components, span_around, spans
-from mdapp.web.state import (
+from mdapp.scenario.links.state import (
     MODE,
     MODEL_KEYS,
     RULE,
@@ -26,9 +23,7 @@ from mdapp.web.state import (
     TEMPLATE,
     UNIT_CHOICES,
     State,
-    can_adapt,
     has_units,
-    is_physical,
     mode_of,
     model_of,
     read,
@@ -36,6 +31,13 @@ from mdapp.web.state import (
     usual_masses,
     with_template,
 )
+from mdapp.scenario.resolved import fields_in_use
+from mdapp.scenario.solver import integrators_for
+from mdapp.service import limits
+from mdapp.studies.sweeps import variables
+from mdapp.views.base import pretty
+from mdapp.web.controls import Button, Control, Fold, Heading, Item, Matrix, Note, Prose, box, choice, number
+from mdapp.web.ranges import Span, components, span_around, spans
 from mdapp.web.typed import COPY, can_copy
 
 _COORDINATES = Spec("coordinates", "Coordinates", "Up to six names, such as x, y")
@@ -71,21 +73,21 @@ def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) ->
     method = scenario.solver.method
     items: list[Item] = [choice(fields.METHOD, scenario.method, clears=_METHOD_KEYS)]
     mode = mode_of(state, scenario)
-    has_choice = can_adapt(scenario) and (scenario.definition.psi_shape[1] > 1 or mode != "uniform")
+    has_choice = scenario.regime.can_adapt and (scenario.definition.states > 1 or mode != "uniform")
     if method.has_fictitious_mass and has_choice:
         meaning = MODE.help if "both" in modes else "M stays constant, or rises where the gap is small"
         items.append(
             choice(MODE, mode if mode in modes else "adaptive", modes, clears=("mass",), help=meaning)
         )
-    if fields.INTEGRATOR.name in fields.fields_in_use(scenario):
+    if fields.INTEGRATOR.name in fields_in_use(scenario):
         allowed = list(integrators_for(scenario.definition, method))
         items.append(choice(fields.INTEGRATOR, scenario.integrator, allowed, clears=("step",), kind="select"))
     return items
 
 
-def section_controls(scenario: Scenario, section: fields.Section) -> list[Control]:
+def section_controls(scenario: Scenario, section: Section) -> list[Control]:
     """For the fields that apply, of those that are declared for this section."""
-    in_use = fields.fields_in_use(scenario).items()
+    in_use = fields_in_use(scenario).items()
     return [
         control for name, field in in_use if field.section == section for control in _field(scenario, name)
     ]
@@ -150,7 +152,7 @@ def start_controls(scenario: Scenario, widths: bool = False) -> list[Control]:
 
 def _electron_controls(scenario: Scenario) -> list[Control]:
     model = scenario.definition
-    count = model.psi_shape[1]
+    count = model.states
     if not model.has_matrix or count == 1:
         return []
     if scenario.psi0:
@@ -316,6 +318,8 @@ def _mass(scenario: Scenario, value: float, span: Span | None) -> Control:
         meaning = f"The lightest mass, really {real:.5g} mₑ; the others scale with it"
         return number(fields.MASS, value, span=(real / 10, 1e3 * real), help=meaning)
     meaning = (
-        "Physical mass of the nucleus, in electron masses" if is_physical(scenario) else fields.MASS.help
+        "Physical mass of the nucleus, in electron masses"
+        if scenario.regime.has_physical_mass
+        else fields.MASS.help
     )
     return number(fields.MASS, value, span=span, help=meaning)

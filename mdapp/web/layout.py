@@ -10,8 +10,8 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from mdapp.service.settings import Settings
+from mdapp.views.explanations import GLOSSARY
 from mdapp.web.exchange import SECTIONS
-from mdapp.web.explanations import GLOSSARY
 from mdapp.web.lessons import lessons
 from mdapp.web.pages import PAGES, compare
 from mdapp.web.presets import PRESETS

@@ -15,11 +15,11 @@ from urllib.parse import urlencode
 
 from dash import html
 
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 from mdapp.inputs.text import as_prose, decode
+from mdapp.scenario.links.state import parse_query
 from mdapp.web.controls import prose
 from mdapp.web.pages import PAGES
-from mdapp.web.state import parse_query
 
 log = logging.getLogger("mdapp")
 

@@ -6,19 +6,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mdapp.dynamics.driver.result import Result
-from mdapp.models.base import Array
+from mdapp.arrays import Array
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.inputs.display import cell_text
 from mdapp.scenario import Scenario
+from mdapp.scenario.links.state import State, is_scenario_key, query_of
 from mdapp.studies.ensembles import Row
-from mdapp.studies.tables import cell_text
 from mdapp.web.content import offer
 from mdapp.web.contract import Offer
-from mdapp.web.state import State, can_adapt, is_scenario_key, query_of
-
-
-def is_about_populations(scenario: Scenario) -> bool:
-    """Whether excitation is what the run is about, and not its error."""
-    return not can_adapt(scenario) or bool(scenario.definition.system and not scenario.is_adaptive)
 
 
 def time_text(scenario: Scenario, t: float) -> str:
@@ -26,13 +21,13 @@ def time_text(scenario: Scenario, t: float) -> str:
     return f"{cell_text(float(t * units.time_scale), 5)} {units.time}".strip()
 
 
-def headline(result: Result, is_doubtful: bool) -> str:
+def headline(result: SolvedRun, is_doubtful: bool) -> str:
     scenario = result.scenario
     doubt = " But this run cannot be relied on." * is_doubtful
-    if scenario.definition.psi_shape[1] == 1:
+    if scenario.definition.states == 1:
         drift = f"{cell_text(result.summary()['energy_drift'], 2)} {scenario.definition.units.energy}".strip()
         return f"With one surface there is nothing to excite. The energy is kept to {drift}.{doubt}"
-    if scenario.solver.method.draw_start:
+    if scenario.solver.method.hops:
         return _one_draw(result) + doubt
     if scenario.solver.method.stays_in_ground_state:
         surface = _surface(scenario, int(result.populations()[-1].argmax()))
@@ -50,13 +45,13 @@ def headline(result: Result, is_doubtful: bool) -> str:
     return f"At t = {time_text(scenario, result.t[-1])} the electrons are {where}.{doubt}"
 
 
-def fate(result: Result) -> str:
+def fate(result: SolvedRun) -> str:
     x, p = result.x[-1, 0], result.p[-1, 0]
     return "is still on its way in" if x * p < 0 else "is transmitted" if p > 0 else "is reflected"
 
 
 def _surface(scenario: Scenario, k: int) -> str:
-    return f"the {('lower', 'upper')[k]} surface" if scenario.definition.psi_shape[1] == 2 else f"surface {k}"
+    return f"the {('lower', 'upper')[k]} surface" if scenario.definition.states == 2 else f"surface {k}"
 
 
 def _listed(parts: Sequence[str]) -> str:
@@ -74,7 +69,7 @@ def _on_surfaces(shares: Array) -> str:
     return _listed([f"{share:.0%} on surface {k}" for k, share in _notable(shares)])
 
 
-def _one_draw(result: Result) -> str:
+def _one_draw(result: SolvedRun) -> str:
     hops, frustrated, surface = (
         int(result.series(name)[-1]) for name in ("hops", "frustrated_hops", "surface")
     )
@@ -96,7 +91,7 @@ def ensemble_headline(scenario: Scenario, rows: Sequence[Row]) -> str:
 
 
 def offers(state: State, scenario: Scenario) -> list[Offer]:
-    if not scenario.solver.method.draw_start:
+    if not scenario.solver.method.hops:
         return []
     kept = {key: value for key, value in state.items() if is_scenario_key(key)}
     swarm: Offer = {"label": "Compare a swarm", "open": f"compare?{query_of(kept)}"}

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from mdapp.scenario.links.state import State
 from mdapp.service.computations import Computations
 from mdapp.web.content import Content
-from mdapp.web.state import State
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,10 +6,10 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
+from mdapp.quantum.gaussian import gaussian_of
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import FIELDS
-from mdapp.studies.gaussian import gaussian_of
 
 Span = tuple[float, float]
 _USUAL_KINETIC_ENERGY = 0.1  # in hartree

@@ -10,12 +10,10 @@ from typing import Any, NamedTuple
 from mdapp.formulas.parser import mended
 from mdapp.formulas.spelling import likely_meant
 from mdapp.formulas.tokens import FormulaError
-from mdapp.inputs.specs import InputError, number_text, quoted
+from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.numbers import number_text
 from mdapp.models.base import Model
-from mdapp.service import limits
-from mdapp.web.content import offer
-from mdapp.web.contract import Offer
-from mdapp.web.state import (
+from mdapp.scenario.links.state import (
     MODEL_KEYS,
     State,
     is_among,
@@ -25,6 +23,9 @@ from mdapp.web.state import (
     state_of,
     with_template,
 )
+from mdapp.service import limits
+from mdapp.web.content import offer
+from mdapp.web.contract import Offer
 
 COPY = "copy"  # a key that asks for the copy, which then takes the state's place
 _MAX_SLIPS = 3
@@ -33,7 +34,7 @@ _FULL_TURN = 2 * math.pi
 
 def can_copy(model: Model) -> bool:
     """Not in other units than those of its formulas."""
-    if model.is_typed or not model.has_matrix or model.psi_shape[1] > limits.MAX_STATES:
+    if model.is_typed or not model.has_matrix or model.states > limits.MAX_STATES:
         return False
     return model is model_of({"model": model.name})
 

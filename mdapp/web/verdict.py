@@ -4,31 +4,31 @@ from __future__ import annotations
 
 import numpy as np
 
-from mdapp.dynamics.driver.result import Result
+from mdapp.analysis.crossings import Crossing, missed_crossing
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.inputs.display import cell_text
 from mdapp.models.base import point_text
-from mdapp.studies.crossings import Crossing, missed_crossing
+from mdapp.quantum.states.problem import SolvedStates
 from mdapp.studies.ensembles import Row, grouped
-from mdapp.studies.quantum import ExactStates
-from mdapp.studies.tables import cell_text
+from mdapp.views.averages import shown_limit
+from mdapp.views.base import pretty
+from mdapp.views.explanations import NUMBERS
+from mdapp.views.inks import ink_of
+from mdapp.views.labels import run_label
+from mdapp.views.scene import Scene
 from mdapp.web import outcomes
 from mdapp.web.content import offer, table
 from mdapp.web.contract import Caution, Mark, Table
-from mdapp.web.explanations import NUMBERS
-from mdapp.web.inks import ink_of
-from mdapp.web.panels.averages import shown_limit
-from mdapp.web.panels.base import pretty
-from mdapp.web.panels.scene import Scene
-from mdapp.web.state import can_adapt, run_label
 
 TIE = 1.25
 _EQUAL_WORK, _ABOUT_EQUAL_WORK = 1.02, 1.15
 
 
-def ink(result: Result) -> str:
+def ink(result: SolvedRun) -> str:
     return ink_of(result.scenario.method, result.scenario.mass_rule)
 
 
-def headline(results: list[Result], finished: bool) -> str:
+def headline(results: list[SolvedRun], finished: bool) -> str:
     if stopped := [result for result in results if result.status not in ("completed", "running")]:
         return f"{run_label(stopped[0].scenario)} run. {stopped[0].message}"
     if not finished:
@@ -36,7 +36,7 @@ def headline(results: list[Result], finished: bool) -> str:
         return f"{run_label(last.scenario)} run: at t = {last.t[-1]:.4g} of {last.scenario.t_end:g}."
     is_doubtful = any(caution.is_numerical for result in results for caution in result.cautions)
     scenario = results[0].scenario
-    if not can_adapt(scenario) or scenario.definition.psi_shape[1] == 1:
+    if not scenario.regime.can_adapt or scenario.definition.states == 1:
         return outcomes.headline(results[0], is_doubtful)
     if scenario.solver.method.stays_in_ground_state:
         return "The reference: an eigen-solve at every step puts the electrons in the ground state."
@@ -57,7 +57,7 @@ def headline(results: list[Result], finished: bool) -> str:
         outcome = "keep to" if pe[0] < 0.01 else "partly leave" if pe[0] < 0.1 else "leave"
         if is_doubtful:
             return f"Mean p_E comes out as {cell_text(pe[0], 2)}, but this run cannot be relied on."
-        if scenario.definition.scattering_range or outcomes.is_about_populations(scenario):
+        if scenario.definition.scattering_range or scenario.regime.is_about_populations:
             return outcomes.headline(results[0], False)
         return f"The electrons {outcome} the ground state: mean p_E is {cell_text(pe[0], 2)}."
     masses = [summary["max_mass"] for summary in summaries]
@@ -70,7 +70,7 @@ def headline(results: list[Result], finished: bool) -> str:
     return _comparison(pe, [summary["steps"] for summary in summaries], finer, _has_warnings(results))
 
 
-def _has_warnings(results: list[Result]) -> bool:
+def _has_warnings(results: list[SolvedRun]) -> bool:
     """Of a wrong result, apart from the check's. That says how far p_E moves, which a lead may outlast."""
     return any(
         each.is_numerical
@@ -80,12 +80,12 @@ def _has_warnings(results: list[Result]) -> bool:
     )
 
 
-def untested(results: list[Result]) -> Crossing | None:
+def untested(results: list[SolvedRun]) -> Crossing | None:
     """The crossing that no run has come near, unless the electrons were excited all the same."""
     method = results[0].scenario.solver.method
     if (
         method.stays_in_ground_state
-        or method.draw_start
+        or method.hops
         or any(result.status != "completed" or result.extremes("pe")[1].max() > 0.01 for result in results)
     ):
         return None
@@ -125,7 +125,7 @@ def factor_text(value: float) -> str:
     return cell_text(float(f"{value:.2g}"), 6)
 
 
-def cautions(results: list[Result]) -> list[Caution]:
+def cautions(results: list[SolvedRun]) -> list[Caution]:
     """Those that the runs share are given once. A stop is in the headline, so only its remedy is kept."""
     found: dict[str, Caution] = {}
     for result in results:
@@ -149,7 +149,7 @@ def cautions(results: list[Result]) -> list[Caution]:
     return list(found.values())
 
 
-def mark(results: list[Result], is_checked: bool) -> Mark | None:
+def mark(results: list[SolvedRun], is_checked: bool) -> Mark | None:
     checks = [result.check for result in results if result.check]
     if any(result.status != "completed" for result in results):
         return None
@@ -192,7 +192,7 @@ def ensemble_headline(rows: list[Row], members: int) -> str:
     return f"{opening}Median mean p_E of {members} nearby starts: {listed}.{stops}"
 
 
-def exact_headline(scene: Scene, states: ExactStates) -> str:
+def exact_headline(scene: Scene, states: SolvedStates) -> str:
     values, name = states.observables[scene.observable], scene.observable
     limit = shown_limit(scene)
     return (

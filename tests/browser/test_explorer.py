@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from mdapp.web.panels.base import packed, quantised
+from mdapp.views.base import packed, quantised
 from tests.support.browser import choose, control, from_menu, settle, type_into
 from tests.support.server import wait_until
 

@@ -6,9 +6,9 @@ import pytest
 from playwright.sync_api import expect
 
 from mdapp.studies.paper.figures import FIGURES
+from mdapp.views.views import TABS
 from mdapp.web.lessons import lessons
 from mdapp.web.pages.studies.page import STUDY
-from mdapp.web.panels.views import TABS
 from mdapp.web.presets import PRESETS
 from tests.support.browser import control, settle, type_into
 

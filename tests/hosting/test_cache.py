@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from mdapp import simulate
+from mdapp.scenario.links.state import scenario_of
 from mdapp.service import computations
 from mdapp.service.backends import DiskCache, MemoryCache
 from mdapp.service.entry import Entry
-from mdapp.web.state import scenario_of
 from tests.support.programs import redis_on_loopback
 from tests.support.server import Visitor, wait_until
 

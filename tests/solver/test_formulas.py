@@ -10,7 +10,7 @@ from mdapp.formulas.latex import latex
 from mdapp.formulas.matrix import FormulaMatrix
 from mdapp.formulas.parser import parse
 from mdapp.formulas.spelling import FUNCTIONS
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 from mdapp.models import POTENTIALS
 from tests.support import oracle
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from mdapp import Scenario, load_scenario, simulate
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 from mdapp.models.custom import custom_model
 
 # fmt: off

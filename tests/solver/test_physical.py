@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from mdapp import Scenario, cheapest, simulate, simulate_many
 from mdapp.dynamics.driver.run import Run
+from mdapp.execution.executors import on_threads
 from mdapp.models import POTENTIALS
 from mdapp.studies import library
-from mdapp.studies.executors import on_threads
 from mdapp.studies.sweeps import run_points
 from tests.conftest import reference
 

@@ -109,7 +109,7 @@ def test_the_cap_leaves_room_for_a_narrow_gap():
     step=st.floats(1e-3, 100),
 )
 def test_no_settings_give_nan(model, method, rule, epsilon, gamma, step):
-    if METHODS[method].draw_start:  # it hops between the levels of a matrix, at the real mass
+    if METHODS[method].hops:  # it hops between the levels of a matrix, at the real mass
         rule = "uniform"
         assume(model != "h4" and (model, method) != ("three-state", "mash"))
     scenario = Scenario(

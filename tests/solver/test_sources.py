@@ -6,7 +6,7 @@ import pytest
 
 from mdapp import Scenario, sources
 from mdapp.dynamics.compiler import entry_points
-from mdapp.studies import executors
+from mdapp.execution import executors
 
 IN_KERNELS = [
     "models/conical.py",

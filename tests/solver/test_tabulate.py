@@ -11,11 +11,12 @@ import pytest
 from mdapp import Scenario, simulate
 from mdapp.cli import main
 from mdapp.cli.molecule import default_name
-from mdapp.models import catalogue, core_potentials, tabulate
-from mdapp.models.hartree_fock import State, lowest_solution, nearest_solution
-from mdapp.models.integrals import Integrals
+from mdapp.models import catalogue
 from mdapp.models.molecule import Molecule
-from mdapp.models.tables import Table
+from mdapp.molecules import core_potentials, tabulate
+from mdapp.molecules.hartree_fock import State, lowest_solution, nearest_solution
+from mdapp.molecules.integrals import Integrals
+from mdapp.molecules.tables import Table
 
 pytestmark = [
     pytest.mark.slow,

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
+from mdapp.quantum.packets import Packet, PacketRun, wave_packet
+from mdapp.quantum.states.problem import exact_states
 from mdapp.service.entry import Entry
-from mdapp.studies.packets import Packet, PacketRun, wave_packet
-from mdapp.studies.quantum import exact_states
 from tests.conftest import reference
 
 REFERENCE = reference("packets")

@@ -4,14 +4,14 @@ import pytest
 
 from mdapp import Scenario
 from mdapp.cli import main
-from mdapp.studies.executors import on_threads
+from mdapp.execution.executors import on_threads
 from mdapp.studies.paper import runs
 from mdapp.studies.paper.claims import by_both_means
 from mdapp.studies.paper.judging import CHAOTIC_MARGIN, Outcome, compared, is_less, least, verdict
 from mdapp.studies.sweeps import StudyPoint, run_points
 from mdapp.studies.work import BY_STEPS, BY_TIME, accuracy_at, curves, work_for, work_points
+from mdapp.views.studies import work
 from mdapp.web.pages.paper import tally
-from mdapp.web.panels.studies import work
 from tests.support.server import ROOT
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
 from mdapp import Scenario, ergodic_limits, exact_states, simulate
-from mdapp.studies import landau_zener
+from mdapp.analysis import landau_zener
 from tests.conftest import reference
 
 ERGODIC = reference("ergodic")

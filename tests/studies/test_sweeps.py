@@ -7,7 +7,8 @@ import pytest
 
 import mdapp
 from mdapp import Scenario, simulate
-from mdapp.studies import cost, executors, tables
+from mdapp.execution import cost, executors
+from mdapp.studies import tables
 from mdapp.studies.ensembles import grouped, is_chaotic, member
 from tests.support.server import free_port, wait_until
 

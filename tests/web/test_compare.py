@@ -8,9 +8,9 @@ import pytest
 
 from mdapp import Scenario
 from mdapp.scenario.files import parse_fields
-from mdapp.studies.swarms import swarm
+from mdapp.scenario.links.state import parse_query, query_of
+from mdapp.swarms import swarm
 from mdapp.web.pages.compare.closest import Miss, miss, sentence
-from mdapp.web.state import parse_query, query_of
 from tests.support.server import Visitor, wait_until
 from tests.web.test_pages import array, assert_drawn, panel
 

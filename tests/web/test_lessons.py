@@ -8,17 +8,17 @@ import pytest
 
 import mdapp
 from mdapp import simulate
+from mdapp.analysis import landau_zener
 from mdapp.dynamics.driver.run import Run
-from mdapp.studies import landau_zener
+from mdapp.quantum.packets import PacketRun
+from mdapp.quantum.scattering import at_momentum
+from mdapp.scenario.links.state import parse_query, scenario_of
 from mdapp.studies.ensembles import member
-from mdapp.studies.packets import PacketRun
-from mdapp.studies.scattering import at_momentum
-from mdapp.studies.swarms import swarm
 from mdapp.studies.work import slope
+from mdapp.swarms import swarm
 from mdapp.web.lessons import lessons
 from mdapp.web.pages.compare.setting import setting_of
 from mdapp.web.pages.explorer import matched_mass
-from mdapp.web.state import parse_query, scenario_of
 
 
 class Below(NamedTuple):

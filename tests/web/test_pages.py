@@ -13,10 +13,10 @@ import pytest
 from mdapp import Scenario, simulate
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.models import catalogue
+from mdapp.scenario.links.state import parse_query, query_of, scenario_of, state_of
+from mdapp.scenario.links.templates import TEMPLATES
 from mdapp.studies.paper.figures import FIGURES
 from mdapp.web.presets import PRESETS
-from mdapp.web.state import parse_query, query_of, scenario_of, state_of
-from mdapp.web.templates import TEMPLATES
 
 LINE = {"model": "crossing-1d"}
 

@@ -8,11 +8,11 @@ import pytest
 
 from mdapp import Scenario, simulate
 from mdapp.models import catalogue
+from mdapp.scenario.links.state import parse_query, query_of, scenario_of, state_of
 from mdapp.studies.ensembles import member
+from mdapp.views.inks import ink_of
+from mdapp.views.wrapping import Circle, broken_at_seams
 from mdapp.web import form
-from mdapp.web.inks import ink_of
-from mdapp.web.panels.wrapping import Circle, broken_at_seams
-from mdapp.web.state import parse_query, query_of, scenario_of, state_of
 from tests.web.test_pages import array, assert_drawn, panel
 
 LIBRARY = [name for name, model in catalogue().items() if model.about]

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mdapp import Scenario, simulate
-from mdapp.web.panels.scene import Scene
+from mdapp.views.scene import Scene
 
 
 @given(st.integers(0, 2**32), st.sampled_from([1, 3, 10**6]))

@@ -4,8 +4,8 @@ import json
 
 import pytest
 
+from mdapp.scenario.links.state import parse_query, query_of
 from mdapp.service.fair_queue import FairQueue, Usage
-from mdapp.web.state import parse_query, query_of
 from tests.support.server import Visitor, wait_until
 from tests.web.test_fair_queue import queued
 

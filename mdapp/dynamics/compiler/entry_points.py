@@ -17,6 +17,7 @@ import numba
 import platformdirs
 from numba.core.compiler_lock import global_compiler_lock
 
+from mdapp.dynamics.compiler.tapes import compiled_formulas
 from mdapp.sources import kernel_digest
 
 
@@ -24,7 +25,7 @@ from mdapp.sources import kernel_digest
 def kernel_directory() -> Path:
     """Named after all the source that goes into a kernel, since Numba only watches one file."""
     root = os.environ.get("MDAPP_KERNEL_DIR") or platformdirs.user_cache_dir("mdapp")
-    directory = Path(root).absolute() / f"kernels-{kernel_digest()}"
+    directory = Path(root).absolute() / f"kernels-{kernel_digest(compiled_formulas())}"
     try:
         directory.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=directory).close()

@@ -21,6 +21,13 @@ COMPILED_MODELS: list[Model] = [model for model in POTENTIALS if model.is_two_st
 TWO_STATE_OUTPUTS = 13
 
 
+def compiled_formulas() -> str:
+    """Returns a text that changes with the operations, or with any tape that is compiled in."""
+    operations = [(op.name, op.value) for op in Op]
+    tapes = [model.kernel_tape for model in COMPILED_MODELS]
+    return repr((operations, [(tape.inputs, tape.code.tolist(), tape.outputs.tolist()) for tape in tapes]))
+
+
 class Program(NamedTuple):
     """A tape, with its constants in its registers."""
 

@@ -7,15 +7,14 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import nullcontext, suppress
 
+from mdapp.computation import TimeSlice
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run, advance_in_lanes, lane_key
 from mdapp.dynamics.driver.simulate import solved
 from mdapp.scenario import Scenario
-
-TimeSlice = Callable[[], AbstractContextManager[object]]
 
 
 def usable_cores() -> int:
@@ -57,7 +56,7 @@ class _Backlog:
 
 def run_batch(
     scenarios: Sequence[Scenario],
-    finished: Callable[[int, Result], object],
+    finished: Callable[[int, SolvedRun], object],
     *,
     samples: int,
     threads: int | None = None,
@@ -70,7 +69,7 @@ def run_batch(
     threads = min(threads or usable_cores(), max(len(scenarios), 1))
     backlog, stopping = _Backlog(scenarios), threading.Event()
 
-    def finish(run: Run) -> Result:
+    def finish(run: Run) -> SolvedRun:
         while not run.done:
             if stopping.is_set():
                 raise CancelledError
@@ -111,7 +110,7 @@ def run_batch(
 
 def simulate_many(
     scenarios: Iterable[Scenario], *, samples: int = 1000, threads: int | None = None
-) -> list[Result]:
+) -> list[SolvedRun]:
     """Runs many scenarios side by side: several times sooner than `simulate`, and the same to the last bit.
 
     Args:
@@ -130,6 +129,6 @@ def simulate_many(
     listed = list(scenarios)
     if not all(isinstance(scenario, Scenario) for scenario in listed):
         raise TypeError("simulate_many takes Scenarios")
-    results: dict[int, Result] = {}
+    results: dict[int, SolvedRun] = {}
     run_batch(listed, results.__setitem__, samples=samples, threads=threads)
     return [results[index] for index in range(len(listed))]

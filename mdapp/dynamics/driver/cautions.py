@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.arrays import Array
 from mdapp.dynamics.physics import layout
-from mdapp.inputs.specs import rounded_text
-from mdapp.models.base import Array, point_text
-from mdapp.models.point import SAME_LEVEL
+from mdapp.inputs.numbers import rounded_text
+from mdapp.levels import SAME_LEVEL
+from mdapp.models.base import point_text
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.fields import EPSILON, MASS
 
 if TYPE_CHECKING:
-    from mdapp.dynamics.driver.result import Result
+    from mdapp.dynamics.driver.result import SolvedRun
 
 _DRIFT = 0.02  # these three are shares of the largest kinetic energy
 _HEAT = 0.3
@@ -54,7 +55,7 @@ def with_heavier_mass(title: str, text: str, scenario: Scenario, factor: float) 
     )
 
 
-def cautions(result: Result, summary: Mapping[str, Any]) -> Iterator[Caution]:
+def cautions(result: SolvedRun, summary: Mapping[str, Any]) -> Iterator[Caution]:
     scenario = result.scenario
     if result.status not in ("completed", "running", "paused"):
         yield _stop(result)
@@ -87,7 +88,7 @@ def _finer(scenario: Scenario, factor: float) -> float:
     return min(scenario.step / 2.0 ** np.ceil(np.log2(factor)), steps.suitable_step(scenario))
 
 
-def _stop(result: Result) -> Caution:
+def _stop(result: SolvedRun) -> Caution:
     scenario = result.scenario
     if result.status == "unstable" and not _heats(scenario):
         return with_finer_step(_STOPPED, "", _finer(scenario, 4))._replace(text=result.message)
@@ -138,7 +139,7 @@ def _heating(scenario: Scenario, summary: Mapping[str, Any]) -> Iterator[Caution
             )
 
 
-def _visited(result: Result, points: Array) -> NDArray[np.bool_]:
+def _visited(result: SolvedRun, points: Array) -> NDArray[np.bool_]:
     """Which of the points lie within the bounds of the path. The border cells reach outward for ever."""
     is_within = np.ones(len(points), bool)
     for k, ((low, high), times) in enumerate(
@@ -153,7 +154,7 @@ def _visited(result: Result, points: Array) -> NDArray[np.bool_]:
     return is_within
 
 
-def _resonance(result: Result) -> Iterator[Caution]:
+def _resonance(result: SolvedRun) -> Iterator[Caution]:
     scenario = result.scenario
     if oscillation := scenario.solver.integrator.oscillation:
         angles = scenario.step * steps.frequencies(scenario)
@@ -168,7 +169,7 @@ def _resonance(result: Result) -> Iterator[Caution]:
                 )
 
 
-def _thin_feature(result: Result) -> Iterator[Caution]:
+def _thin_feature(result: SolvedRun) -> Iterator[Caution]:
     scenario = result.scenario
     if not scenario.definition.has_any_scale:
         return
@@ -192,10 +193,10 @@ def _thin_feature(result: Result) -> Iterator[Caution]:
             )
 
 
-def _crossing(result: Result) -> Iterator[Caution]:
+def _crossing(result: SolvedRun) -> Iterator[Caution]:
     scenario, (t, *x) = result.scenario, result.records[-1, layout.CROSSING : layout.NOW]
     t *= scenario.scales.time
-    if t > 0 and not (scenario.electrons.is_excited or scenario.solver.method.draw_start):
+    if t > 0 and not (scenario.electrons.is_excited or scenario.solver.method.hops):
         where = point_text(np.round(np.array(x[: scenario.definition.dimensions]), 2) + 0.0)
         outcome = (
             "the ground state is not defined there, and the path only follows the lower branch"
@@ -229,7 +230,7 @@ def _degenerate_start(scenario: Scenario) -> Iterator[Caution]:
 
 def _mass_for_masses(scenario: Scenario) -> Iterator[Caution]:
     real, masses = scenario.scales.real_mass, scenario.masses
-    is_like_one = masses and "mass" in scenario._given and any(0.4 < scenario.mass / m < 2.5 for m in masses)
+    is_like_one = masses and "mass" in scenario.given and any(0.4 < scenario.mass / m < 2.5 for m in masses)
     if real and is_like_one and scenario.mass < real / 100 and not scenario.is_adaptive:
         text = (
             f"The field mass is in electron masses, so {scenario.mass:g} makes the nuclei "

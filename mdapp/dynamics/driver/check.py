@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.dynamics.driver import setup
 from mdapp.dynamics.driver.cautions import short, with_finer_step
-from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics import layout
-from mdapp.inputs.specs import InputError
-from mdapp.models.base import Array
+from mdapp.inputs.errors import InputError
 from mdapp.scenario import Scenario
-from mdapp.scenario.fields import STEP_BUDGET
-from mdapp.scenario.steps import SMALLEST_STEP, suitable_step
+from mdapp.scenario.fields import SMALLEST_STEP, STEP_BUDGET
+from mdapp.scenario.steps import suitable_step
 
-Finish = Callable[[Run], Result]  # advances a run to its end, and may wait or raise on the way
+Finish = Callable[[Run], SolvedRun]  # advances a run to its end, and may wait or raise on the way
 
 SAMPLES = 1000  # of the run that is checked
 _CHECKPOINTS = 100
@@ -71,14 +71,14 @@ class _Gap(NamedTuple):
 class _Comparison:
     """Solves variants of a run, and records each at the same times as that run."""
 
-    def __init__(self, coarse: Result, finish: Finish) -> None:
+    def __init__(self, coarse: SolvedRun, finish: Finish) -> None:
         self._coarse, self._finish = coarse, finish
         late = np.searchsorted(coarse.t, np.linspace(0, coarse.t[-1], _CHECKPOINTS)[1:-1])
         early = np.searchsorted(coarse.t, coarse.t[-1] * np.geomspace(1e-4, 0.1, _CHECKPOINTS // 2))
         self.times = np.unique(np.append(coarse.t[np.append(early, late)], coarse.t[-1]))
         self.extent = float(np.ptp(coarse.x, axis=0).max())
 
-    def solved(self, step: float, nudge: float = 0.0) -> Result:
+    def solved(self, step: float, nudge: float = 0.0) -> SolvedRun:
         scenario = self._coarse.scenario
         budget = min(1.5 * setup.step_budget(scenario) * scenario.step / step + 1, STEP_BUDGET.limits[1])
         run = Run(scenario.replace(step=step, max_steps=int(budget)), 1)
@@ -86,7 +86,7 @@ class _Comparison:
         run.record_at(self.times)
         return self._finish(run)
 
-    def _path(self, result: Result) -> tuple[Array, Array]:
+    def _path(self, result: SolvedRun) -> tuple[Array, Array]:
         """X and the running mean of p_E at the checkpoints. A record may lie up to a step later."""
         rows = np.minimum(np.searchsorted(result.t, self.times), len(result.t) - 1)
         late = result.t[rows] - self.times
@@ -96,7 +96,7 @@ class _Comparison:
         )
         return result.x[rows] - late[:, None] * result.velocity[rows], integral / self.times
 
-    def gap(self, first: Result, second: Result) -> _Gap:
+    def gap(self, first: SolvedRun, second: SolvedRun) -> _Gap:
         a, b = first.summary(), second.summary()
         length = min(0.1, 0.05 * self.extent) + 1e-12 * (1 + np.abs(first.x[0]).max())
         (x, mean), (other_x, other_mean) = self._path(first), self._path(second)
@@ -134,12 +134,12 @@ def _pe_tolerance(first: Any, second: Any) -> Any:
     return 0.03 + 0.1 * np.minimum(first, second)
 
 
-def checked(result: Result, finish: Finish) -> Result:
+def checked(result: SolvedRun, finish: Finish) -> SolvedRun:
     """The same result with its `check`. It must have been recorded with SAMPLES."""
     return replace(result, check=asdict(_check(result, finish)))
 
 
-def _check(result: Result, finish: Finish) -> Check:
+def _check(result: SolvedRun, finish: Finish) -> Check:
     scenario, end = result.scenario, float(result.t[-1])
     if not end > 0:
         return _differences(result, result, 0.0, "The run took no step to check.")
@@ -186,7 +186,7 @@ def _chaos(trusted_until: float) -> str:
     return f"The motion is chaotic: the path can be trusted up to t = {trusted_until:.3g}."
 
 
-def _differences(result: Result, finer: Result, trusted_until: float, message: str) -> Check:
+def _differences(result: SolvedRun, finer: SolvedRun, trusted_until: float, message: str) -> Check:
     a, b = result.summary(), finer.summary()
     return Check(
         passed=False,
@@ -205,7 +205,7 @@ def _differences(result: Result, finer: Result, trusted_until: float, message: s
     )
 
 
-def refined(scenario: Scenario, finish: Finish) -> Result:
+def refined(scenario: Scenario, finish: Finish) -> SolvedRun:
     """The first run that passes its check, with ever finer steps; or else the last that was tried."""
     step = scenario.step
     for _ in range(_AUTO_ROUNDS):

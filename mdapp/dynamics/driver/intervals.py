@@ -11,11 +11,11 @@ from typing import Protocol
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.dynamics.driver import setup
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW, Constants
 from mdapp.dynamics.physics.mass import MAX_BOOST
-from mdapp.models.base import Array
 from mdapp.scenario import Scenario
 
 _AIM = 0.5  # of the tolerance, so that the next interval is likely to pass

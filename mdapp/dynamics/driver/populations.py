@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.dynamics.driver import setup
 from mdapp.dynamics.physics import layout
-from mdapp.models.base import Array
 from mdapp.scenario import Scenario
 
 

@@ -11,26 +11,26 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.arrays import Array
+from mdapp.computation import Summary
 from mdapp.dynamics.driver import setup, stops
 from mdapp.dynamics.driver.cautions import Caution, cautions, with_finer_step
 from mdapp.dynamics.driver.populations import populations_of
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW, Sample
 from mdapp.inputs.display import summary_html
-from mdapp.inputs.specs import InputError, suggestion
-from mdapp.models.base import Array
+from mdapp.inputs.errors import InputError, suggestion
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-Summary = dict[str, Any]
 SERIES = Sample._fields
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Result:
+class SolvedRun:
     """What `simulate` returns. Arrays have a row for each record, in the scenario's units.
 
     `density` is the time spent in each cell of `box`, and `seconds` the time that the solver took.
@@ -226,7 +226,7 @@ class Result:
         last = {name: float(self.records[-1, row]) for name, row in ROW.items()}
         kept_steps = last["steps"] - last["rejected_steps"]
 
-        counts = ("hops", "frustrated_hops") if self.scenario.solver.method.draw_start else ()
+        counts = ("hops", "frustrated_hops") if self.scenario.solver.method.hops else ()
         hops = {name: int(self.series(name)[-1]) for name in counts}
 
         def largest(name: str) -> float:
@@ -271,13 +271,13 @@ class Result:
         columns |= {f"mean {name}": mean for name, mean in self.averages().items()}
         for basis in BASIS.options:
             columns |= {f"{basis}{k}": share for k, share in enumerate(self.populations(basis).T)}
-        if self.scenario.solver.method.draw_start:
+        if self.scenario.solver.method.hops:
             columns |= {name: self.series(name) for name in ("surface", "hops", "frustrated_hops")}
         return {name: column.copy() for name, column in columns.items()}
 
     def plot(
         self,
-        *others: Result,
+        *others: SolvedRun,
         views: Sequence[str] | None = None,
         observable: str | None = None,
         basis: str | None = None,
@@ -297,7 +297,7 @@ class Result:
         Raises:
             ValueError: For a name that this run does not have.
         """
-        from mdapp.notebook import plots
+        from mdapp.views import plots
 
         return plots.of_runs([self, *others], views, observable, basis)
 

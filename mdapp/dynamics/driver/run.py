@@ -9,16 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver import setup, systems
 from mdapp.dynamics.driver.intervals import IntervalControl
 from mdapp.dynamics.driver.kernels import kernel, kernel_name
-from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.systems import side_by_side
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import DENSITY_CELLS, ROW
-from mdapp.inputs.specs import InputError, Number
-from mdapp.models.base import Array
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Number
 from mdapp.scenario import Scenario
 
 SAMPLES = Number("samples", "Samples", "Records over the run", limits=(1, 1e5), integer=True)
@@ -47,7 +48,7 @@ class Run:
         self._intervals = IntervalControl(self) if scenario.solver.rule.by_intervals else None
 
     @classmethod
-    def window(cls, result: Result, start: float, stop: float, samples: int = 1000) -> Run:
+    def window(cls, result: SolvedRun, start: float, stop: float, samples: int = 1000) -> Run:
         """The very same trajectory again, recorded closely from `start` to `stop`."""
         start, stop = max(start, 0.0), min(stop, float(result.t[-1]))
         if not start < stop:
@@ -95,13 +96,13 @@ class Run:
         if self._intervals:
             self._intervals.review()
 
-    def finish(self, after_chunk: Callable[[], object] = lambda: None) -> Result:
+    def finish(self, after_chunk: Callable[[], object] = lambda: None) -> SolvedRun:
         while not self.done:
             self.advance()
             after_chunk()
         return self.result()
 
-    def result(self) -> Result:
+    def result(self) -> SolvedRun:
         """What there is so far."""
         parts = [*self.records, self.state[None]]
         by_columns = np.empty((sum(map(len, parts)), len(self.state)), order="F")  # as they are read
@@ -113,7 +114,7 @@ class Run:
         records[0, layout.LOW : layout.PHASE] = np.tile(records[0, layout.NOW :][: layout.WATCHED], 2)
         rows, columns = setup.density_shape(self.scenario)
         density = self.density[: rows * columns].reshape(rows, columns) * self.scenario.scales.time
-        return Result(self.scenario, records, density, self.seconds)
+        return SolvedRun(self.scenario, records, density, self.seconds)
 
 
 def lane_key(scenario: Scenario) -> object | None:

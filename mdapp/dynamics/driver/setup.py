@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.arrays import Array
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import DENSITY_CELLS, ROW, Constants, Options
 from mdapp.dynamics.physics.mass import NOISE_MODULUS
 from mdapp.dynamics.physics.real_matrix import basis_rows
 from mdapp.dynamics.physics.surfaces import Hops
-from mdapp.models.base import Array
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.fields import MAX_STEPS
 
@@ -50,9 +50,7 @@ def shape_of(scenario: Scenario) -> Shape:
     model = scenario.definition
     if model.is_two_state:
         return Shape(2, *model.psi_shape, 0)
-    return Shape(
-        model.dimensions, *model.psi_shape, basis_rows(model.psi_shape[1]) * model.has_few_real_states
-    )
+    return Shape(model.dimensions, *model.psi_shape, basis_rows(model.states) * model.has_few_real_states)
 
 
 def options_of(scenario: Scenario) -> Options:
@@ -66,7 +64,7 @@ def options_of(scenario: Scenario) -> Options:
 
 def own_rows(scenario: Scenario) -> Any:
     if scenario.electrons.surface is None:
-        return scenario.solver.method.own_rows(vars(scenario))
+        return scenario.solver.method.own_rows(scenario.field_values)
     return Hops(float(scenario.electrons.surface), noise=_first_noise(scenario))
 
 
@@ -167,7 +165,7 @@ def first_state(scenario: Scenario) -> Array:
     psi_dot = np.zeros_like(psi)
     if electrons.surface is not None:
         psi_dot = scenario.start.eigenstates[1].T[[electrons.surface]]
-    elif scenario.solver.method.starts_comoving(vars(scenario)):
+    elif scenario.solver.method.starts_comoving(scenario.field_values):
         psi_dot = comoving_velocity(scenario, scenario.start.x, p, psi)
     phase = phase_rows(scenario, scenario.start.x, p, psi, psi_dot)
     basis = basis_of(scenario, *scenario.start.eigenstates) if shape_of(scenario).tracked else np.empty(0)

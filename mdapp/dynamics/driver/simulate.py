@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from mdapp.dynamics.driver import check as checking
-from mdapp.dynamics.driver.result import Result
+from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import SAMPLES, Run
 from mdapp.scenario import Scenario
 
@@ -17,7 +17,7 @@ def simulate(
     samples: int = 1000,
     progress: Callable[[float], object] | None = None,
     check: bool = False,
-) -> Result:
+) -> SolvedRun:
     """Runs a scenario to its end, or until it goes wrong.
 
     Args:
@@ -41,7 +41,7 @@ def simulate(
     )
 
 
-def solved(scenario: Scenario, samples: int, finish: checking.Finish, check: bool = False) -> Result:
+def solved(scenario: Scenario, samples: int, finish: checking.Finish, check: bool = False) -> SolvedRun:
     samples = SAMPLES.parse(samples)
     if scenario.refines_step:
         result = checking.refined(scenario, finish)

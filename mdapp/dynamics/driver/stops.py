@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
+from mdapp.arrays import Array
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.mass import HOPELESS_PE
-from mdapp.models.base import Array, point_text
+from mdapp.models.base import point_text
 from mdapp.scenario import Scenario
 
 STATUS_WORDS = {

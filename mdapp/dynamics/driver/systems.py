@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.dynamics.compiler.rows import Room
 from mdapp.dynamics.compiler.tapes import COMPILED_MODELS, Program
 from mdapp.dynamics.physics.complex_matrix import ComplexSystem
 from mdapp.dynamics.physics.hartree_fock import MoleculeSystem, operator_rows
 from mdapp.dynamics.physics.real_matrix import RealSystem, basis_rows
 from mdapp.dynamics.physics.two_state import TwoStateSystem
-from mdapp.models.base import Array, Model
+from mdapp.models.base import Model
 from mdapp.scenario import Scenario
 
 # These sizes have kernels of their own, whose loops are unrolled.
@@ -29,20 +30,24 @@ def system_name(model: Model) -> str:
         return "two-state"
     if not (model.has_mean_field or model.has_few_real_states):
         return "complex"
-    size = model.psi_shape[1] if isinstance(_size(model), tuple) else ""
+    size = model.states if isinstance(_size(model), tuple) else ""
     return f"{'molecule' if model.has_mean_field else 'real'}{size}"
 
 
 def kind_of(model: Model) -> str:
     """In words."""
-    states = {2: "two", 3: "three"}.get(model.psi_shape[1], "many")
+    states = {2: "two", 3: "three"}.get(model.states, "many")
     return (
-        "molecules" if model.has_mean_field else f"{states} states" if model.is_real else "complex matrices"
+        "molecules"
+        if model.has_mean_field
+        else f"{states} states"
+        if model.has_real_matrix
+        else "complex matrices"
     )
 
 
 def _size(model: Model) -> Any:
-    size = model.psi_shape[1]
+    size = model.states
     return (0,) * size if size in (UNROLLED_ORBITALS if model.has_mean_field else UNROLLED_STATES) else size
 
 

@@ -19,7 +19,7 @@ from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.kernels import family_of, kernel, kernel_name
 from mdapp.dynamics.driver.run import Run, kernel_arguments
 from mdapp.dynamics.physics.methods import METHODS
-from mdapp.inputs.specs import InputError
+from mdapp.inputs.errors import InputError
 from mdapp.scenario import Scenario
 
 # One of each kind of system, the most used first.

@@ -14,7 +14,7 @@ from mdapp.dynamics.compiler.vectors import square
 from mdapp.dynamics.physics import orbitals
 from mdapp.dynamics.physics.hermitian import HermitianHamiltonian, OrbitalSystem
 from mdapp.dynamics.physics.rows_system import evaluate
-from mdapp.models.point import SAME_LEVEL
+from mdapp.levels import SAME_LEVEL
 
 
 @with_methods(inline=True)

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.dynamics.physics.step import Scheme
 from mdapp.dynamics.physics.surfaces import Draw
 from mdapp.inputs.specs import Spec
-from mdapp.models.base import Array
 
-Values = Mapping[str, Any]  # a scenario's fields, by name
+Values = Mapping[str, Any]  # a scenario's fields by name, and for a scheme also `starts_excited`
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,16 @@ class Method:
     # For a method that hops: from the adiabatic amplitudes of several starts, theirs and their surfaces.
     draw_start: Callable[[Any, np.random.Generator], Draw] | None = None
     states: int | None = None  # the only number of states that it takes
+
+    @property
+    def hops(self) -> bool:
+        """Whether the nuclei move on one surface at a time, and may change to another."""
+        return self.draw_start is not None
+
+    @property
+    def is_random(self) -> bool:
+        """Whether a run depends on its seed."""
+        return self.hops
 
     @property
     def has_mass(self) -> bool:

@@ -11,7 +11,7 @@ from mdapp.dynamics.compiler.tapes import Program
 from mdapp.dynamics.compiler.vectors import zeros
 from mdapp.dynamics.physics.hermitian import HermitianHamiltonian, OrbitalSystem
 from mdapp.dynamics.physics.rows_system import evaluate
-from mdapp.models.tables import KernelTables
+from mdapp.molecules.kernel_tables import KernelTables
 
 
 @with_methods(inline=True)

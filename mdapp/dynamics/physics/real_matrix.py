@@ -19,7 +19,7 @@ from mdapp.dynamics.physics import eigenbasis, orbitals
 from mdapp.dynamics.physics.layout import PHASE
 from mdapp.dynamics.physics.mass import ROUND_OFF
 from mdapp.dynamics.physics.rows_system import RowsSystem, evaluate
-from mdapp.models.point import SAME_LEVEL
+from mdapp.levels import SAME_LEVEL
 
 _STEPS_BETWEEN_CLEANINGS = 1024.0
 

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mdapp.arrays import Array
 from mdapp.dynamics.compiler.jit import inlined
 from mdapp.dynamics.compiler.lanes import Mask, Real, copysign, filled, fma, maximum, sqrt, where
 from mdapp.dynamics.compiler.vectors import Vec, axpy, chosen, dot, scaled, square, weighted_axpy
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
 from mdapp.dynamics.physics.step import HalfStep, Scheme, Step
-from mdapp.models.base import Array
 
 
 class Hops(NamedTuple):

@@ -15,7 +15,7 @@ from mdapp.dynamics.compiler.memory import load_tuple, store
 from mdapp.dynamics.compiler.tapes import Program, two_state_outputs
 from mdapp.dynamics.compiler.vectors import Vec, square
 from mdapp.dynamics.physics.layout import PHASE, Phase
-from mdapp.models.point import SAME_LEVEL
+from mdapp.levels import SAME_LEVEL
 
 _TINY = 1e-300  # keeps an exact intersection from dividing by zero
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mdapp.analysis import landau_zener
+from mdapp.analysis.ergodic import ergodic_limits
 from mdapp.dynamics.driver.simulate import simulate
 from mdapp.scenario import Scenario
-from mdapp.studies import landau_zener
 from mdapp.studies.ensembles import Group, grouped
-from mdapp.studies.ergodic import ergodic_limits
 from mdapp.studies.paper import runs
 from mdapp.studies.paper.figures import FIGURES, FORMULATIONS, GAPS_1D, METHODS, RULES
 from mdapp.studies.paper.judging import (

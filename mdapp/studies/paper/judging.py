@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from mdapp.studies.tables import cell_text
+from mdapp.inputs.display import cell_text
 
 Part = bool | None  # None is a tie, or a number that could not be measured
 

@@ -4,39 +4,40 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from mdapp.dynamics.driver.result import Result
-from mdapp.inputs.specs import Choice, InputError, Spec, parse_number, split_list
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.numbers import parse_number, split_list
+from mdapp.inputs.specs import Choice, Spec
+from mdapp.quantum.states import problem as quantum
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import AUTO, MASS
-from mdapp.service.computations import Computations
-from mdapp.studies import quantum
-from mdapp.studies.ensembles import MEMBERS, Row, is_chaotic
-from mdapp.studies.sweeps import StudyPoint
-from mdapp.web import form, outcomes, verdict
-from mdapp.web.content import Content, offer
-from mdapp.web.controls import Heading, Item, box, number
-from mdapp.web.differences import differences
-from mdapp.web.explanations import OUTCOME, VERDICT
-from mdapp.web.explanations import VIEWS as EXPLAINED
-from mdapp.web.inks import OTHERS
-from mdapp.web.page import Page
-from mdapp.web.panels import maps, playback
-from mdapp.web.panels import quantum as quantum_panels
-from mdapp.web.panels.populations import SHOWN_BASIS, usual_basis
-from mdapp.web.panels.scene import Drawn, Scene
-from mdapp.web.panels.views import TABS, VIEWS, views_in, why_no_exact_states
-from mdapp.web.state import (
+from mdapp.scenario.links.state import (
     MODE,
     State,
-    can_adapt,
     mode_of,
     parse_query,
     query_of,
     read,
-    run_label,
     scenario_of,
     state_of,
 )
+from mdapp.service.computations import Computations
+from mdapp.studies.ensembles import MEMBERS, Row, is_chaotic
+from mdapp.studies.sweeps import StudyPoint
+from mdapp.views import maps, playback
+from mdapp.views import quantum as quantum_panels
+from mdapp.views.differences import differences
+from mdapp.views.explanations import OUTCOME, VERDICT
+from mdapp.views.explanations import VIEWS as EXPLAINED
+from mdapp.views.inks import OTHERS
+from mdapp.views.labels import run_label
+from mdapp.views.populations import SHOWN_BASIS, usual_basis
+from mdapp.views.scene import Drawn, Scene
+from mdapp.views.views import TABS, VIEWS, views_in, why_no_exact_states
+from mdapp.web import form, outcomes, verdict
+from mdapp.web.content import Content, offer
+from mdapp.web.controls import Heading, Item, box, number
+from mdapp.web.page import Page
 
 TAB = Choice("tab", "Views", "", {name: tab.label for name, tab in TABS.items()}, "main")
 PLACE = Choice("place", "", "", {"start": "", "intersection": ""}, "start")
@@ -79,7 +80,7 @@ def show(state: State, computations: Computations, content: Content) -> None:
         read(state, SHOWN_BASIS, usual_basis(scenario)),
         _pair(state, scenario),
     )
-    if read(state, TAB) == "exact" != tab and (scenario.definition.system or not can_adapt(scenario)):
+    if read(state, TAB) == "exact" != tab and (scenario.definition.system or not scenario.regime.can_adapt):
         content.notices.append(f"There are no exact states to show: {why_no_exact_states(scenario)}.")
 
     content.notices += scenario.notes
@@ -101,7 +102,7 @@ def show(state: State, computations: Computations, content: Content) -> None:
     return None
 
 
-def judge(state: State, computations: Computations, content: Content) -> tuple[list[Result], list[Row]]:
+def judge(state: State, computations: Computations, content: Content) -> tuple[list[SolvedRun], list[Row]]:
     """Fills in the verdict. Returns the runs so far, and those of the ensemble around them."""
     members = read(state, MEMBERS)
     results, finished = solve(state, computations)
@@ -113,7 +114,7 @@ def judge(state: State, computations: Computations, content: Content) -> tuple[l
             results = [answer.value for answer in answers]
         content.mark, content.cautions = verdict.mark(results, is_checked), verdict.cautions(results)
     content.headline = verdict.headline(results, finished)
-    is_outcome = len(results) == 1 and outcomes.is_about_populations(results[0].scenario)
+    is_outcome = len(results) == 1 and results[0].scenario.regime.is_about_populations
     content.explanation = OUTCOME if is_outcome else VERDICT
     content.offers += outcomes.offers(state, results[0].scenario)
     ensemble = _ensemble(computations, content, results, members) if finished and not content.preview else []
@@ -125,7 +126,7 @@ def judge(state: State, computations: Computations, content: Content) -> tuple[l
     return results, ensemble
 
 
-def solve(state: State, computations: Computations) -> tuple[list[Result], bool]:
+def solve(state: State, computations: Computations) -> tuple[list[SolvedRun], bool]:
     """The runs so far, the adaptive one first, and whether they are all finished."""
     scenario = scenario_of(state)
     compares = _compares(state, scenario)
@@ -143,7 +144,7 @@ def solve(state: State, computations: Computations) -> tuple[list[Result], bool]
     return results, all(answer.done for answer in answers)
 
 
-def matched_mass(adaptive: Result) -> float:
+def matched_mass(adaptive: SolvedRun) -> float:
     """The uniform mass that takes as many steps. A run that stopped early still sets the floor."""
     scenario = adaptive.scenario
     ratio = adaptive.summary()["steps"] / scenario.fewest_steps
@@ -201,7 +202,7 @@ def _window(state: State, scenario: Scenario) -> tuple[float, float] | None:
 
 
 def _drawn(
-    computations: Computations, label: str, ink: str, result: Result, window: tuple[float, float] | None
+    computations: Computations, label: str, ink: str, result: SolvedRun, window: tuple[float, float] | None
 ) -> Drawn:
     wants_detail = window and result.status != "running" and window[0] < result.t[-1]
     detail = computations.window(result, *window) if window and wants_detail else None
@@ -231,9 +232,11 @@ def _pinned_runs(
     return pinned_runs
 
 
-def _ensemble(computations: Computations, content: Content, results: list[Result], members: int) -> list[Row]:
+def _ensemble(
+    computations: Computations, content: Content, results: list[SolvedRun], members: int
+) -> list[Row]:
     if members == 1:
-        if can_adapt(results[0].scenario) and is_chaotic(results[0].scenario):
+        if results[0].scenario.regime.can_adapt and is_chaotic(results[0].scenario):
             content.headline += " This is one chaotic run."
             content.offers.append(offer("Check with 16 nearby starts", {"members": "16"}))
         return []
@@ -242,8 +245,8 @@ def _ensemble(computations: Computations, content: Content, results: list[Result
     answer = computations.study(points, members, asked=True)
     if answer.done:
         scenario, content.mark = results[0].scenario, None
-        has_states = scenario.definition.psi_shape[1] > 1
-        if len(results) == 1 and has_states and outcomes.is_about_populations(scenario):
+        has_states = scenario.definition.states > 1
+        if len(results) == 1 and has_states and scenario.regime.is_about_populations:
             content.headline = outcomes.ensemble_headline(scenario, answer.value)
         else:
             content.headline = verdict.ensemble_headline(answer.value, members)

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
+from mdapp.analysis import landau_zener
 from mdapp.inputs.specs import Number
+from mdapp.scenario.links.state import State, read
 from mdapp.service.computations import Computations
-from mdapp.studies import landau_zener
+from mdapp.views.base import axis, fitted_axis, line, log_axis, marks, packed, panel, quantised
+from mdapp.views.inks import OTHERS
 from mdapp.web.content import Content
 from mdapp.web.contract import Frames, Playback
 from mdapp.web.controls import Heading, Prose, number
-from mdapp.web.inks import OTHERS
 from mdapp.web.page import Page
-from mdapp.web.panels.base import axis, fitted_axis, line, log_axis, marks, packed, panel, quantised
-from mdapp.web.state import State, read
 
 INPUTS = (
     Number("lz.delta", "δ", "Half the gap at the crossing", 0.1, (0.01, 0.5), (1e-4, 1)),

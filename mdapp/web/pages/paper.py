@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from mdapp.inputs.specs import Choice, InputError, Number
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Choice, Number
 from mdapp.scenario import Scenario
+from mdapp.scenario.links.state import State, query_of, read, state_of
 from mdapp.service.computations import Computations
 from mdapp.service.job_context import JobContext
 from mdapp.studies.ensembles import QUANTITIES
@@ -14,14 +16,14 @@ from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.paper.figures import FIGURES, Figure, RunFigure, StudyFigure
 from mdapp.studies.sweeps import variables
 from mdapp.studies.work import BY_STEPS, BY_TIME
+from mdapp.views import studies as panels
+from mdapp.views.labels import run_label
+from mdapp.views.scene import Drawn, Scene
+from mdapp.views.views import VIEWS
 from mdapp.web.content import Content, table
 from mdapp.web.controls import Control, Heading, Item, Prose, choice, number
 from mdapp.web.page import Page
 from mdapp.web.pages.studies.page import progress_sentence
-from mdapp.web.panels import studies as panels
-from mdapp.web.panels.scene import Drawn, Scene
-from mdapp.web.panels.views import VIEWS
-from mdapp.web.state import State, query_of, read, run_label, state_of
 from mdapp.web.verdict import ink
 
 _TITLES = {

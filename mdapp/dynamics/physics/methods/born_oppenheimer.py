@@ -25,7 +25,7 @@ class VelocityVerlet(NoChoices, Scheme):
 
 
 def _scheme(values: Values) -> Scheme:
-    return FewestSwitches(may_hop=False) if values["electrons"].is_excited else VelocityVerlet()
+    return FewestSwitches(may_hop=False) if values["starts_excited"] else VelocityVerlet()
 
 
 METHOD = Method(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.dynamics.compiler.lanes import filled
 from mdapp.dynamics.physics.declarations import (
     ADAPTIVE,
@@ -22,7 +23,6 @@ from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
 from mdapp.dynamics.physics.step import HalfStep, Scheme, Step
 from mdapp.inputs.specs import Choice
-from mdapp.models.base import Array
 
 FORMULATION = Choice(
     "formulation",

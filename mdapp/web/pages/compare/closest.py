@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdapp.models.base import Array
+from mdapp.arrays import Array
 
 _STANDARD_ERRORS = 2  # that a lead must exceed
 _EXACT_ERRORS = (1e-3, 5e-3)  # of the packet's populations, in one and two coordinates

@@ -7,21 +7,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdapp.quantum.packets import SolvedPacket
+from mdapp.quantum.scattering import scattering_range
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
+from mdapp.scenario.links.state import read
 from mdapp.service.comparisons import EXACT, Comparison, compare
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
-from mdapp.studies.packets import Packet
-from mdapp.studies.scattering import scattering_range
-from mdapp.studies.swarms import Swarm
+from mdapp.swarms import SolvedSwarm
+from mdapp.views import film, shares
+from mdapp.views.explanations import CLOSEST
 from mdapp.web.content import Content, offer, table
 from mdapp.web.contract import Caution, Playback, Table
-from mdapp.web.explanations import CLOSEST
 from mdapp.web.pages.compare import closest
 from mdapp.web.pages.compare.setting import MEMBERS, Setting
-from mdapp.web.panels import film, shares
-from mdapp.web.state import read
 
 SHOWN_BASIS = replace(BASIS, name="c.basis")
 _SAMPLES = 60
@@ -118,7 +118,7 @@ def _judge(found: Comparison, basis: str, members: int, content: Content) -> Non
         content.offers.append(offer(f"Try {4 * members} members", {MEMBERS.name: str(4 * members)}))
 
 
-def _wrong_way(packet: Packet, swarms: Sequence[Swarm]) -> str:
+def _wrong_way(packet: SolvedPacket, swarms: Sequence[SolvedSwarm]) -> str:
     """Right populations can hide a swarm that has gone to the wrong side."""
     if not scattering_range(packet.scenario):
         return ""
@@ -140,7 +140,7 @@ def _facts(scenario: Scenario, found: Comparison, basis: str) -> Table:
         ]
     rows = [
         [shares.state_name(scenario, basis, k), *(f"{final[k]:.3f}" for final in columns.values())]
-        for k in range(scenario.definition.psi_shape[1])
+        for k in range(scenario.definition.states)
     ]
     return table("The populations at the end", ["at the end", *columns], rows)
 

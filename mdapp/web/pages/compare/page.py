@@ -4,18 +4,20 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from mdapp.inputs.specs import Choice, InputError
+from mdapp.exports import scripts
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Choice
+from mdapp.quantum.scattering import scattering_range
 from mdapp.scenario import fields
 from mdapp.scenario.files import scenario_text
+from mdapp.scenario.links.state import State, read
 from mdapp.service.computations import Computations
-from mdapp.studies.scattering import scattering_range
-from mdapp.web import form, scripts
+from mdapp.web import form
 from mdapp.web.content import Content
 from mdapp.web.controls import Heading, Item, choice, controls_in, number
 from mdapp.web.page import Page
 from mdapp.web.pages.compare import motion, scattering
 from mdapp.web.pages.compare.setting import MEMBERS, METHODS, Setting, setting_of
-from mdapp.web.state import State, read
 
 VIEW = Choice("c.view", "View", "", {"motion": "Motion", "momentum": "Against momentum"}, "motion")
 
@@ -80,7 +82,7 @@ def _sections(setting: Setting, members: int, is_scan: bool) -> dict[str, list[I
         choice(spec, getattr(each, spec.name))
         for each in setting.chosen
         for spec in each.solver.method.fields
-        if each.solver.method.draw_start and isinstance(spec, Choice)
+        if each.solver.method.hops and isinstance(spec, Choice)
     ]
     return {
         "model": [replace(chooser, clears=obsolete)],

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from mdapp.inputs.specs import InputError, Number
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Number
+from mdapp.quantum.scattering import at_momentum
+from mdapp.scenario.links.state import State, query_of, read
 from mdapp.service.comparisons import EXACT, scan
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
-from mdapp.studies.scattering import at_momentum
+from mdapp.views import shares
+from mdapp.views.explanations import CLOSEST
 from mdapp.web.content import Content
 from mdapp.web.contract import Caution, Link
 from mdapp.web.controls import Item, number
-from mdapp.web.explanations import CLOSEST
 from mdapp.web.pages.compare import closest
 from mdapp.web.pages.compare.setting import Setting
-from mdapp.web.panels import shares
-from mdapp.web.state import State, query_of, read
 
 USUAL_MEMBERS = 500
 _SPECS = (

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from mdapp.inputs.specs import Choice, InputError, Number, split_list
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.numbers import split_list
+from mdapp.inputs.specs import Choice, Number
+from mdapp.quantum.gaussian import gaussian_of
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import METHOD
-from mdapp.studies.gaussian import gaussian_of
-from mdapp.web.state import OPENING, State, scenario_of
+from mdapp.scenario.links.state import OPENING, State, scenario_of
 
 OPENING_MODEL = "tully-1"
 _USUAL = ("ehrenfest", "surface-hopping", "mash")

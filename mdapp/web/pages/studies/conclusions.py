@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from mdapp.inputs.display import cell_text
 from mdapp.studies.ensembles import QUANTITIES, Group, Row, grouped
-from mdapp.studies.tables import cell_text
 from mdapp.studies.work import accuracy_at, curves
-from mdapp.web.panels.base import pretty
+from mdapp.views.base import pretty
 from mdapp.web.verdict import TIE, factor_text
 
 _NOTHING = "No run completed, so there is nothing to conclude."

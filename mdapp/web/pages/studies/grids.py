@@ -10,23 +10,25 @@ from typing import Any
 import numpy as np
 
 from mdapp.dynamics.physics.declarations import UNIFORM
-from mdapp.inputs.specs import Choice, InputError, Number
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Choice, Number
 from mdapp.scenario import Scenario, fields
+from mdapp.scenario.links.state import read
+from mdapp.scenario.resolved import fields_in_use
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
 from mdapp.studies.ensembles import QUANTITIES
 from mdapp.studies.sweeps import StudyPoint, grid, variables, varied
 from mdapp.studies.work import at_tolerance
-from mdapp.web import outcomes
+from mdapp.views import populations
+from mdapp.views import studies as panels
+from mdapp.views.base import fitted_axis, log_axis, pretty, with_unit
+from mdapp.views.labels import rule_label, run_label
 from mdapp.web.content import Content
 from mdapp.web.contract import Axis
 from mdapp.web.pages.studies import conclusions
 from mdapp.web.pages.studies.inputs import POINTS, Inputs
-from mdapp.web.panels import populations
-from mdapp.web.panels import studies as panels
-from mdapp.web.panels.base import fitted_axis, log_axis, pretty, with_unit
 from mdapp.web.ranges import spans as slider_spans
-from mdapp.web.state import can_adapt, read, rule_label, run_label
 
 _OVERLAY = Choice(
     "s.overlay",
@@ -39,7 +41,7 @@ _OVERLAY = Choice(
 
 def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> tuple[str, float, float, bool]:
     """The name, the two ends, and whether the steps are logarithmic."""
-    in_use = fields.fields_in_use(scenario)
+    in_use = fields_in_use(scenario)
     specs = {
         name: spec
         for name, spec in variables(scenario).items()
@@ -130,14 +132,14 @@ def _grid_study(
     offered = QUANTITIES | ends | {name: f"average of {pretty(name)}" for name in model.observables}
     finals = populations.final_names(scenario)
     offered |= {name: name for name in finals}
-    usual = "mean_pe" if model.psi_shape[1] > 1 else "energy_drift"
-    if finals and outcomes.is_about_populations(scenario):
+    usual = "mean_pe" if model.states > 1 else "energy_drift"
+    if finals and scenario.regime.is_about_populations:
         usual = populations.final_name(scenario.basis, scenario.state)
     quantity = inputs.one(
         Choice("s.quantity", "Show", "What to plot, from each run's summary", offered, usual)
     )
     series = {run_label(scenario): scenario}
-    has_rules = scenario.solver.method.has_fictitious_mass and can_adapt(scenario)
+    has_rules = scenario.solver.method.has_fictitious_mass and scenario.regime.can_adapt
     if count == 1 and has_rules and inputs.one(_OVERLAY) == "both":
         series |= _other_rule(inputs, scenario, ranges[0][0])
     inputs.complete = True
@@ -202,7 +204,7 @@ def show_sweep(
     if scenario.definition.scattering_range:
         left = [row for row in own if row["x"][0] * row["p"][0] >= 0]
         second, conclusion = panels.scattering(left, name, x), conclusions.scattering(left, name, x["title"])
-        if scenario.solver.method.draw_start:  # its members have different fates
+        if scenario.solver.method.hops:  # its members have different fates
             conclusion = conclusions.sweep(rows, name, x["title"], quantity)
         if len(left) < len(own):
             early = f"{len(own) - len(left)} of the runs end while the nucleus is on its way in; raise T."

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
-from mdapp.inputs.specs import Choice, Number, Spec, Vector, split_list
+from mdapp.inputs.numbers import split_list
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
+from mdapp.scenario.links.state import State, read
 from mdapp.web.controls import Item, box, choice, number
-from mdapp.web.state import State, read
 
 POINTS = Number("s.points", "Points", "How many along each axis", None, (2, 40), (2, 200), integer=True)
 

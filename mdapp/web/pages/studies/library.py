@@ -5,18 +5,18 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import lru_cache
 
+from mdapp.inputs.display import cell_text
 from mdapp.scenario import Scenario, fields
+from mdapp.scenario.links.state import query_of, state_of
 from mdapp.service.computations import Answer, Computations
 from mdapp.studies import library
 from mdapp.studies.library import Outcome
-from mdapp.studies.tables import cell_text
+from mdapp.views.base import line, log_axis, marks, panel
+from mdapp.views.inks import OTHERS
 from mdapp.web.content import Content, table
 from mdapp.web.contract import Panel
 from mdapp.web.controls import Prose
-from mdapp.web.inks import OTHERS
 from mdapp.web.pages.studies.inputs import Inputs
-from mdapp.web.panels.base import line, log_axis, marks, panel
-from mdapp.web.state import query_of, state_of
 from mdapp.web.verdict import TIE, factor_text
 
 _EPSILON = replace(fields.EPSILON, name="s.epsilon", default=0.128, slider=(0.016, 0.512))

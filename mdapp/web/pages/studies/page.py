@@ -4,18 +4,17 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from mdapp.inputs.display import cell_text
 from mdapp.inputs.specs import Choice
+from mdapp.scenario.links.state import State, read, scenario_of
 from mdapp.service.computations import Answer, Computations
 from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS, is_chaotic
-from mdapp.studies.tables import cell_text
 from mdapp.web import form
 from mdapp.web.content import Content
 from mdapp.web.controls import Heading
-from mdapp.web.outcomes import is_about_populations
 from mdapp.web.page import Page
 from mdapp.web.pages.studies import grids, library, search, work
 from mdapp.web.pages.studies.inputs import Inputs
-from mdapp.web.state import State, can_adapt, read, scenario_of
 
 STUDY = Choice(
     "study",
@@ -47,9 +46,9 @@ _GRIDS = ("sweep", "heat")
 def show(state: State, computations: Computations, content: Content) -> None:
     content.sections = {"editor": form.editor(state)}
     scenario, inputs = scenario_of(state), Inputs(state)
-    keeps_to_ground = can_adapt(scenario) and scenario.definition.psi_shape[1] > 1
+    keeps_to_ground = scenario.regime.can_adapt and scenario.definition.states > 1
     options = {name: label for name, label in STUDY.options.items() if keeps_to_ground or name in _GRIDS}
-    asked = read(state, STUDY, _GRIDS[0] if is_about_populations(scenario) else None)
+    asked = read(state, STUDY, _GRIDS[0] if scenario.regime.is_about_populations else None)
     study = asked if asked in options else _GRIDS[0]
     if state.get(STUDY.name, study) != study:
         content.notices.append(
@@ -57,7 +56,7 @@ def show(state: State, computations: Computations, content: Content) -> None:
             "state, which this run does not try to do. Here is a sweep instead."
         )
     content.tabs = {"key": STUDY.name, "value": study, "options": options, "clears": ["s.points"]}
-    if scenario.solver.method.draw_start:
+    if scenario.solver.method.hops:
         members = inputs.number(_DRAWS)
     else:
         members = inputs.number(_MEMBERS, CHAOTIC_MEMBERS if keeps_to_ground and is_chaotic(scenario) else 1)

@@ -6,19 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from mdapp.execution import cost
+from mdapp.execution.executors import run_key
+from mdapp.inputs.display import cell_text
 from mdapp.scenario import Scenario, fields
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
 from mdapp.service.job_context import JobContext
-from mdapp.studies import cheapest, cost
+from mdapp.studies import cheapest
 from mdapp.studies.ensembles import Row
-from mdapp.studies.executors import run_key
-from mdapp.studies.tables import cell_text
 from mdapp.studies.work import at_tolerance
+from mdapp.views import studies as panels
+from mdapp.views.base import line, log_axis
 from mdapp.web.content import Content
 from mdapp.web.pages.studies.inputs import Inputs
-from mdapp.web.panels import studies as panels
-from mdapp.web.panels.base import line, log_axis
 
 _TARGET = replace(cheapest.TARGET, name="s.target")
 

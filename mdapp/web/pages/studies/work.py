@@ -8,15 +8,16 @@ from typing import Any
 
 from mdapp.dynamics.physics.declarations import MASS_RULES
 from mdapp.dynamics.physics.methods import METHODS
-from mdapp.inputs.specs import Choice, InputError, Vector
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Choice, Vector
 from mdapp.scenario import Scenario, fields
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
 from mdapp.studies.work import ladder, work_points
+from mdapp.views import studies as panels
 from mdapp.web.content import Content
 from mdapp.web.pages.studies import conclusions
 from mdapp.web.pages.studies.inputs import POINTS, Inputs
-from mdapp.web.panels import studies as panels
 
 _METHODS = Choice(
     "s.methods",

@@ -1,0 +1,37 @@
+"""What casts doubt on a result, for every kind of computation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import Any
+
+
+class Doubt(StrEnum):
+    """What kind of doubt a caution raises. Code asks this; the sentences are only for people."""
+
+    STOPPED = "stopped"  # The run ended before its time.
+    HEATING = "heating"  # Car-Parrinello's electrons gain energy.
+    DRIFT = "drift"  # The energy is not conserved.
+    RESONANCE = "resonance"  # The step is too long for the electrons' fastest motion.
+    UNRESOLVED = "unresolved"  # The potential has a feature that the step or the grid does not resolve.
+    CROSSING = "crossing"  # The lowest two levels meet on the path.
+    DEGENERATE_START = "degenerate-start"  # The lowest two levels are equal at the start.
+    MODEL = "model"  # The model itself is doubtful.
+    MASS_FOR_MASSES = "mass-for-masses"  # M looks like a physical mass in the wrong field.
+    CHAOS = "chaos"  # Nearby paths part, so a finer step gives another path.
+    FINER_STEP = "finer-step"  # A finer step gives another result.
+    LOST_MEMBERS = "lost-members"  # Some members of a swarm did not reach the end.
+    LEFT_THE_BOX = "left-the-box"  # Part of a packet left its grid.
+
+
+@dataclass(frozen=True, kw_only=True)
+class Caution:
+    code: Doubt
+    place: str  # The field of the scenario that it is about, such as "step".
+    title: str  # This stands for the text where there is little room.
+    text: str  # What is doubtful, and what to try.
+    is_numerical: bool = True  # The result may not solve the equations; else they may not suit the problem.
+    remedy: str = ""  # A few words for a button that follows the advice.
+    changes: Mapping[str, Any] = field(default_factory=dict)  # The fields that this button sets.

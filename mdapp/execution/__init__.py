@@ -1,0 +1,1 @@
+"""Where many runs are made, on threads or on a cluster, and what they will cost."""

@@ -1,0 +1,1 @@
+"""The shape of a model's surfaces: at one point, along paths, and the region that an energy allows."""

@@ -1,0 +1,1 @@
+"""Exact quantum mechanics on a grid: wave packets, and the states near an energy."""

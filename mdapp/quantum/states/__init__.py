@@ -1,0 +1,1 @@
+"""The exact states near a scenario's energy, in one or two coordinates."""

@@ -1,0 +1,108 @@
+"""The fields as they were given: each parsed on its own, and changes laid over them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from mdapp.inputs.errors import Code, InputError, quoted, suggestion
+from mdapp.inputs.numbers import split_list
+from mdapp.inputs.specs import Choice
+from mdapp.models import catalogue
+from mdapp.scenario.fields import DEFAULT_MODEL, DEFAULTS, FIELDS, spec_of
+
+# These describe one model and its start, so they mean nothing for another model.
+_OF_ONE_MODEL = (
+    "parameters",
+    "potential",
+    "x0",
+    "p0",
+    "energy",
+    "masses",
+    "units",
+    "state",
+    "basis",
+    "psi0",
+    "widths",
+)
+_PARTS_OF_A_POTENTIAL = {"matrix", "coordinates", "definitions", "periodic"}
+
+
+def parsed(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the fields that have a value, each checked against its spec and in its usual form."""
+    given: dict[str, Any] = {}
+    for name, value in fields.items():
+        if name not in (*FIELDS, "parameters", DEFAULTS.name):
+            raise _unknown_field(name, fields)
+        if value is None:
+            continue
+        if name == "parameters":
+            given[name] = _parameter_table(value)
+        elif name == DEFAULTS.name:
+            given[name] = _field_names(value)
+        else:
+            given[name] = spec_of(name).parse(value)
+    return given
+
+
+def merged(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the fields with changes laid over them, less what the changes make obsolete."""
+    obsolete = _made_obsolete(fields, changes)
+    kept = {name: value for name, value in fields.items() if name not in obsolete}
+    result = kept | dict(changes)
+
+    # A change names only the parameters that it sets.
+    old_parameters = kept.get("parameters")
+    new_parameters = changes.get("parameters")
+    if isinstance(old_parameters, Mapping) and isinstance(new_parameters, Mapping):
+        result["parameters"] = {**old_parameters, **new_parameters}
+    elif new_parameters == {}:
+        result["parameters"] = old_parameters
+
+    # A field that is set now is given, whatever a file said of it.
+    if kept.get(DEFAULTS.name) and DEFAULTS.name not in changes:
+        result[DEFAULTS.name] = [name for name in _field_names(kept[DEFAULTS.name]) if name not in changes]
+    return result
+
+
+def _made_obsolete(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
+    obsolete: set[str] = set()
+    new_model = changes.get("model")
+    if new_model and new_model != fields.get("model", new_model):
+        obsolete.update(_OF_ONE_MODEL)
+    if changes.get("state") is not None or changes.get("basis"):
+        obsolete.add("psi0")
+    if changes.get("energy") is not None:
+        obsolete.add("p0")
+    return obsolete
+
+
+def _parameter_table(value: object) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError("parameters", f"must map names to numbers, not {quoted(value)}", code=Code.MALFORMED)
+    return dict(value)
+
+
+def _field_names(value: object) -> tuple[str, ...]:
+    """Reads the names in `defaults`, from a list or from its text."""
+    if isinstance(value, list | tuple) and not value:
+        return ()
+    any_field = Choice(DEFAULTS.name, DEFAULTS.label, DEFAULTS.help, dict.fromkeys(FIELDS, ""))
+    return tuple(any_field.parse(str(name).strip("'\"")) for name in split_list(DEFAULTS.name, value))
+
+
+def _unknown_field(name: str, fields: Mapping[str, Any]) -> InputError:
+    if name in _likely_parameters(fields):
+        advice = f"it is a parameter of the model, so write parameters={{{name!r}: …}}"
+    else:
+        advice = suggestion(name, [*FIELDS, "parameters"])
+    return InputError(name[:40], f"unknown field; {advice}", code=Code.UNKNOWN)
+
+
+def _likely_parameters(fields: Mapping[str, Any]) -> set[str]:
+    """Returns the names of the model's parameters, as far as fields that are not yet validated tell."""
+    if potential := fields.get("potential"):
+        return set(re.findall(r"\w+", str(potential))) - _PARTS_OF_A_POTENTIAL
+    model = catalogue().get(str(fields.get("model") or DEFAULT_MODEL))
+    return {spec.name for spec in model.parameters} if model else set()

@@ -1,0 +1,1 @@
+"""A scenario as the keys of a link, and back."""

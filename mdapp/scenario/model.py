@@ -1,0 +1,86 @@
+"""The model that a scenario names, with its parameters and masses."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from mdapp.inputs.errors import Code, InputError, quoted, suggestion
+from mdapp.models import catalogue
+from mdapp.models.base import Model
+from mdapp.models.custom import custom_model, refuse_slips
+from mdapp.models.units import UnitSystem
+from mdapp.scenario.fields import DEFAULT_MODEL, FIELDS, Numbers
+
+_EXAMPLE = '{"coordinates": ["x"], "matrix": [["x", "d"], ["d", "-x"]]}'
+
+
+def chosen_model(given: Mapping[str, Any]) -> Model:
+    """Returns the model in the units that were asked for. Masses without units are in atomic units."""
+    potential = given.get("potential")
+    name = given.get("model", "custom" if potential else DEFAULT_MODEL)
+    system = UnitSystem(**given["units"]) if "units" in given else None
+
+    if name == "custom":
+        if not potential:
+            problem = f"the custom model needs one, such as {_EXAMPLE}"
+            raise InputError("potential", problem, code=Code.MISSING)
+        if not system and "masses" in given:
+            system = UnitSystem()
+        return custom_model(potential, given.get("parameters", {}), system)
+
+    if potential:
+        raise InputError("potential", f"is for model 'custom' only, not for '{name}'", code=Code.CONFLICT)
+    model = catalogue()[name]
+    if system or "masses" in given:
+        return model.in_units(system or model.system or UnitSystem())
+    return model
+
+
+def parameter_values(model: Model, given: Mapping[str, Any]) -> dict[str, float]:
+    """Returns a value for each of the model's parameters: the one given, or its default."""
+    refuse_slips(model, given)
+    specs = {spec.name: spec for spec in model.parameters}
+    for name in given:
+        if name not in specs:
+            raise _unknown_parameter(name, model)
+
+    values = {}
+    for name, spec in specs.items():
+        if name not in given and spec.default is None:
+            raise _missing_parameter(name)
+        try:
+            values[name] = spec.parse(given.get(name, spec.default))
+        except InputError as error:
+            raise error.at(f"parameters.{name}") from None
+    return values
+
+
+def for_each_coordinate(name: str, numbers: Numbers | None, model: Model) -> Numbers | None:
+    """Returns the field's numbers, one for each coordinate. A single number serves them all."""
+    if numbers and len(numbers) == 1:
+        return numbers * model.dimensions
+    check_length(name, numbers, model)
+    return numbers
+
+
+def check_length(name: str, numbers: Numbers | None, model: Model) -> None:
+    """Refuses a field that is given, but does not have one number for each coordinate."""
+    if numbers and len(numbers) != model.dimensions:
+        problem = f"must have one number for each of {', '.join(model.coordinates)}"
+        raise InputError(name, problem[:200], code=Code.CONFLICT)
+
+
+def _unknown_parameter(name: str, model: Model) -> InputError:
+    if name in FIELDS:
+        advice = "it is a field, so give it outside parameters; in TOML, above every [table]"
+    else:
+        advice = suggestion(name, [spec.name for spec in model.parameters])
+    return InputError("parameters", f"{model.name} has no {quoted(name)}; {advice}", code=Code.UNKNOWN)
+
+
+def _missing_parameter(name: str) -> InputError:
+    problem = f"'{name}' stands in the matrix and needs a value"
+    if name in FIELDS:
+        problem += f"; the field {name} is another thing, so give it in parameters, or with -p {name}=…"
+    return InputError("parameters", problem, code=Code.MISSING)

@@ -1,0 +1,98 @@
+"""The start of the nuclei: their position, and their energy and momentum, either of which sets the other."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from mdapp.inputs.errors import Code, InputError
+from mdapp.inputs.numbers import rounded_text
+from mdapp.landscape.point import ModelAtPoint, model_at
+from mdapp.models.base import Model, point_text
+from mdapp.models.units import UnitSystem
+from mdapp.scenario.electrons import Electrons
+from mdapp.scenario.fields import Numbers
+from mdapp.scenario.setup import Setup
+
+_SLOW_START = "The energy is too low for the usual P₁ = 1, so the start is slower, along the first axis."
+
+
+class Motion(NamedTuple):
+    p0: Numbers
+    energy: float
+    notes: tuple[str, ...] = ()
+
+
+def starting_point(model: Model, parameters: Mapping[str, float], x0: Numbers) -> ModelAtPoint:
+    """Returns the model at `x0`, and refuses a start at which it cannot be evaluated."""
+    start = model_at(model, parameters, x0)
+    model.check(start.x, parameters)
+    if start.problem:
+        raise InputError("x0", start.problem, code=Code.UNDEFINED)
+    if not abs(start.levels[0]) < 1e12:  # Written this way, it refuses NaN too.
+        raise InputError("x0", f"the potential is beyond 1e12 at {point_text(start.x)}", code=Code.UNDEFINED)
+    return start
+
+
+def first_motion(setup: Setup, parameters: Mapping[str, float]) -> Motion:
+    """Starts from the momentum or the energy that was given, and else as the model usually does."""
+    model = setup.model
+    electrons = setup.electrons
+    if "p0" in setup.given:
+        return _with_momentum(setup, setup.given["p0"])
+    if "energy" in setup.given:
+        return _with_energy(setup, setup.given["energy"])
+    if model.energy is not None:
+        # A start on a higher surface keeps the usual speed.
+        excitation_energy = electrons.energy - float(electrons.at.levels[0])
+        return _with_energy(setup, model.energy + excitation_energy)
+    if model.system:
+        return _with_momentum(setup, _incoming_momentum(model, model.system, parameters))
+    kinetic = model.kinetic_energy(parameters)
+    return _with_kinetic_energy(setup, kinetic, electrons.energy + kinetic)
+
+
+def _incoming_momentum(model: Model, system: UnitSystem, parameters: Mapping[str, float]) -> Numbers:
+    """A scattering model has its momentum as a parameter, in atomic units. Any other starts at rest."""
+    incoming = parameters[model.momentum_parameter] if model.momentum_parameter else 0.0
+    unit = system.size("mass") * system.size("length") / system.size("time")
+    return (incoming / unit, *[0.0] * (model.dimensions - 1))
+
+
+def _with_momentum(setup: Setup, p0: Numbers) -> Motion:
+    scaled = np.divide(p0, setup.scales.momenta)
+    kinetic = setup.scales.energy * math.fsum(scaled * scaled) / 2
+    return Motion(p0, setup.electrons.energy + kinetic)
+
+
+def _with_energy(setup: Setup, energy: float) -> Motion:
+    kinetic = energy - setup.electrons.energy
+    if kinetic < 0:
+        raise _energy_too_low(energy, setup.electrons)
+    return _with_kinetic_energy(setup, kinetic, energy)
+
+
+def _with_kinetic_energy(setup: Setup, kinetic: float, energy: float) -> Motion:
+    model = setup.model
+    scaled = model.momentum(kinetic / setup.scales.energy)
+    p0 = tuple(np.multiply(scaled, setup.scales.momenta).tolist())
+    if model.dimensions > 1 and kinetic < 0.5 and not model.system:
+        return Motion(p0, energy, (_SLOW_START,))
+    return Motion(p0, energy)
+
+
+def _energy_too_low(energy: float, electrons: Electrons) -> InputError:
+    level = electrons.energy
+    start = electrons.at
+    whose = "the ground-state energy" if electrons.chosen is None else "the electrons' energy"
+    enough = level + 0.25 * max(start.spread, abs(level) / 100, 1e-3)
+    return InputError(
+        "energy",
+        f"{energy:g} is below {whose} {level:.4g} at the start {point_text(start.x)}; "
+        "raise the energy or move the start",
+        {"Raise E": rounded_text(enough, 4)},
+        code=Code.CONFLICT,
+    )

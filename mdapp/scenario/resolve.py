@@ -1,0 +1,129 @@
+"""From the fields that were given to the values that are in force."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from types import MappingProxyType
+from typing import Any
+
+from mdapp.dynamics.physics.declarations import ADAPTIVE, UNIFORM, Method
+from mdapp.dynamics.physics.methods import METHODS
+from mdapp.inputs.errors import Code, InputError
+from mdapp.models.base import Model
+from mdapp.scenario.electrons import Electrons, first_electrons, for_method
+from mdapp.scenario.fields import DEFAULTS, FIELDS, MAX_STEPS
+from mdapp.scenario.given import parsed
+from mdapp.scenario.model import check_length, chosen_model, for_each_coordinate, parameter_values
+from mdapp.scenario.nuclei import first_motion, starting_point
+from mdapp.scenario.resolved import Resolved
+from mdapp.scenario.scales import scales_of
+from mdapp.scenario.setup import Setup
+from mdapp.scenario.solver import chosen_solver
+from mdapp.scenario.steps import default_step
+
+_ASK_FOR_ADAPTIVE_MASS = ("epsilon", "gamma", "mass_floor")
+
+
+def resolve(fields: Mapping[str, Any]) -> Resolved:
+    """Validates a scenario's fields, and fills in every default. It changes nothing that it is given.
+
+    A field that is named in `defaults` counts as left out, as long as its value is indeed the default.
+    So a file reads back as the scenario that wrote it, and a value that was edited since takes effect.
+    """
+    given = parsed(fields)
+    left_out = [name for name in given.pop(DEFAULTS.name, ()) if name in given]
+    while left_out:
+        try:
+            resolved = _resolved({name: value for name, value in given.items() if name not in left_out})
+        except InputError:  # The values that are written out may do where the defaults do not.
+            break
+        edited = [name for name in left_out if resolved.field_values[name] != given[name]]
+        if not edited:
+            return resolved
+        left_out.remove(edited[0])
+    return _resolved(given)
+
+
+def _resolved(given: Mapping[str, Any]) -> Resolved:
+    model = chosen_model(given)
+    parameters = MappingProxyType(parameter_values(model, given.get("parameters", {})))
+    values = _spec_defaults() | dict(given) | _model_fields(model, given)
+
+    start = starting_point(model, parameters, values["x0"])
+    electrons = first_electrons(start, values["state"], values["basis"], values["psi0"])
+    method = METHODS[values["method"]]
+    values["mass_rule"] = _mass_rule(model, method, electrons, given)
+    solver, solver_notes = chosen_solver(model, electrons, values)
+    values["integrator"] = solver.integrator.name
+
+    setup = Setup(
+        given=MappingProxyType({**given, "model": model.name}),
+        model=model,
+        scales=scales_of(model, values["masses"]),
+        electrons=for_method(electrons, method, given, values["seed"]),
+        solver=solver,
+    )
+    motion = first_motion(setup, parameters)
+    values["p0"] = motion.p0
+    values["energy"] = motion.energy
+    for name, field in FIELDS.items():
+        if values[name] is None:
+            values[name] = field.default_for(setup)
+
+    resolved = Resolved(setup, MappingProxyType(values), parameters, (*solver_notes, *motion.notes))
+    if "step" not in given or resolved.refines_step:
+        resolved = replace(resolved, _values=MappingProxyType(values | {"step": default_step(resolved)}))
+    _check_number_of_steps(resolved)
+    return resolved
+
+
+def _spec_defaults() -> dict[str, Any]:
+    """Returns the defaults that depend on nothing, and None for every other field."""
+    return {name: getattr(field.spec, "default", None) for name, field in FIELDS.items()}
+
+
+def _model_fields(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the fields that describe the model and the start, whose defaults are the model's own."""
+    masses = for_each_coordinate("masses", given.get("masses", model.masses), model)
+    widths = for_each_coordinate("widths", given.get("widths", model.widths), model)
+    if model.system and not masses:
+        raise InputError("masses", "units need masses too: one for each coordinate", code=Code.MISSING)
+    for name in ("x0", "p0"):
+        check_length(name, given.get(name), model)
+    usual_state = 0 if "psi0" in given else model.state
+    return {
+        "model": model.name,
+        "potential": MappingProxyType(given["potential"]) if "potential" in given else None,
+        "units": MappingProxyType(model.system._asdict()) if model.system else None,
+        "masses": masses,
+        "widths": widths,
+        "x0": given.get("x0", model.x0),
+        "state": given.get("state", usual_state),
+        "basis": given.get("basis", model.basis),
+    }
+
+
+def _mass_rule(model: Model, method: Method, electrons: Electrons, given: Mapping[str, Any]) -> str:
+    """Returns the rule's name. A real problem runs at its own mass, unless adaptive mass is asked for."""
+    if not method.has_mass:  # Its packets and swarms still have one, and that is uniform.
+        return UNIFORM.name
+    if "mass_rule" in given:
+        return given["mass_rule"]
+    if "mass" in given or method.hops:
+        return UNIFORM.name
+    if any(name in given for name in _ASK_FOR_ADAPTIVE_MASS):
+        return ADAPTIVE.name
+    if model.has_own_mass or electrons.is_excited:
+        return UNIFORM.name
+    return ADAPTIVE.name
+
+
+def _check_number_of_steps(run: Resolved) -> None:
+    if run.max_steps is None and run.fewest_steps > MAX_STEPS:
+        raise InputError(
+            "t_end",
+            f"needs at least {run.fewest_steps:.2g} steps and the limit is {MAX_STEPS:.0e}; "
+            f"t_end up to {run.t_end * MAX_STEPS / run.fewest_steps:.3g} would fit, or set max_steps",
+            code=Code.TOO_LARGE,
+        )
