@@ -24,7 +24,9 @@ const ACTIONS = {
 
 /** Anything with one of these attributes is a button. @param {MouseEvent} event */
 function clicked(event) {
-  const target = event.target instanceof Element && event.target.closest("[data-action], [data-set], [data-open], [data-page], [data-download]");
+  const target =
+    event.target instanceof Element &&
+    event.target.closest("[data-action], [data-set], [data-open], [data-page], [data-download]");
   if (!(target instanceof HTMLElement) || event.ctrlKey || event.metaKey) return;
   event.preventDefault();
   const { action, set, open, download } = target.dataset;
@@ -40,9 +42,11 @@ const WAYS = { ArrowLeft: "back", PageUp: "back", ArrowRight: "next", PageDown: 
 
 /** @param {KeyboardEvent} event */
 function pressed(event) {
-  if (document.querySelector("dialog, [role=menu], :popover-open") || event.altKey || event.ctrlKey || event.metaKey) return;
+  if (document.querySelector("dialog, [role=menu], :popover-open") || event.altKey || event.ctrlKey || event.metaKey)
+    return;
   if (event.key === "Escape" && state.get("focus")) state.change({ focus: "" });
-  const usesArrows = document.activeElement?.matches("input, select, textarea, [role=slider]") && event.key.startsWith("Arrow");
+  const usesArrows =
+    document.activeElement?.matches("input, select, textarea, [role=slider]") && event.key.startsWith("Arrow");
   const way = document.querySelector(`[data-way="${WAYS[event.key]}"]`);
   if (way instanceof HTMLElement && state.get("present") && !usesArrows) {
     event.preventDefault();

@@ -17,12 +17,16 @@ function numbers({ dtype, bdata, columns, low = 0, step }) {
   const stored = new KINDS[dtype](bytesOf(bdata).buffer);
   const values = step === undefined ? stored : new Float64Array(stored).map((count) => low + count * step);
   if (!columns) return values;
-  return Array.from({ length: values.length / columns }, (_, row) => values.subarray(row * columns, (row + 1) * columns));
+  return Array.from({ length: values.length / columns }, (_, row) =>
+    values.subarray(row * columns, (row + 1) * columns),
+  );
 }
 
 /** A copy of some JSON, with typed arrays in place of the packed ones. @param {any} item @returns {any} */
 export function unpacked(item) {
   if (item === null || typeof item !== "object") return item;
   if (Array.isArray(item)) return item.map(unpacked);
-  return "bdata" in item ? numbers(item) : Object.fromEntries(Object.entries(item).map(([name, part]) => [name, unpacked(part)]));
+  return "bdata" in item
+    ? numbers(item)
+    : Object.fromEntries(Object.entries(item).map(([name, part]) => [name, unpacked(part)]));
 }

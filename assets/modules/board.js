@@ -18,9 +18,18 @@ import * as theme from "./theme.js";
 /** @import { Layout } from "./geometry.js" */
 /** @import { Box, Look, Panel, Place, Ranges, Trace } from "./types.js" */
 
-const CONFIG = { displayModeBar: false, showSendToCloud: false, doubleClick: false, showTips: false, showAxisRangeEntryBoxes: false, scrollZoom: "gl3d" };
+const CONFIG = {
+  displayModeBar: false,
+  showSendToCloud: false,
+  doubleClick: false,
+  showTips: false,
+  showAxisRangeEntryBoxes: false,
+  scrollZoom: "gl3d",
+};
 const cards = make("div", { id: "cards" });
-const plot = /** @type {HTMLDivElement & { on?: any, layout?: any }} */ (make("div", { id: "plot", "aria-hidden": "true" }));
+const plot = /** @type {HTMLDivElement & { on?: any, layout?: any }} */ (
+  make("div", { id: "plot", "aria-hidden": "true" })
+);
 const overlay = make("canvas", { id: "overlay", "aria-hidden": "true" });
 /** Names that the user has switched off in a legend. @type {Set<string>} */
 const hidden = new Set();
@@ -39,12 +48,18 @@ let drawnSize = "";
 
 const size = () => `${cards.clientWidth} ${cards.clientHeight}`;
 export const placed = () => places;
-export const views = () => places.map(({ panel }) => ({ panel: { ...panel, traces: [...panel.traces, ...moving(panel)] }, zoom: zooms[panel.id] }));
+export const views = () =>
+  places.map(({ panel }) => ({
+    panel: { ...panel, traces: [...panel.traces, ...moving(panel)] },
+    zoom: zooms[panel.id],
+  }));
 export const forgetZoom = () => void (zooms = {});
 
 export function mount() {
   byId("board").append(cards, plot, overlay);
-  new ResizeObserver(() => size() !== drawnSize && requestAnimationFrame(() => size() !== drawnSize && draw())).observe(cards);
+  new ResizeObserver(() => size() !== drawnSize && requestAnimationFrame(() => size() !== drawnSize && draw())).observe(
+    cards,
+  );
   listenForClicks(plot, placeByClick, resetZoom);
   byId("reset-zoom").addEventListener("click", resetZoom);
 }
@@ -61,7 +76,8 @@ function toggleSeries(name) {
 }
 
 /** An empty trace only serves the legend. @param {Trace} trace */
-const isShown = (trace) => trace.x?.length !== 0 && ![trace.name, ...(trace.groups ?? [])].some((name) => hidden.has(name));
+const isShown = (trace) =>
+  trace.x?.length !== 0 && ![trace.name, ...(trace.groups ?? [])].some((name) => hidden.has(name));
 
 /** A panel's film as it stands now. @param {Panel} panel */
 const moving = ({ film }) => (film ? tracesAt(film, player.share()).filter(isShown) : []);
@@ -70,12 +86,19 @@ const moving = ({ film }) => (film ? tracesAt(film, player.share()).filter(isSho
 function layOut(shown, { columns, pattern }) {
   cards.className = pattern;
   cards.style.setProperty("--columns", String(columns));
-  refill(cards, shown.map((panel) => panel.id), (ids) => ids.map(makeCard));
+  refill(
+    cards,
+    shown.map((panel) => panel.id),
+    (ids) => ids.map(makeCard),
+  );
   shown.forEach((panel, i) => fillCard(cards.children[i], panel, shown.length > 1, hidden, toggleSeries));
   const frame = cards.getBoundingClientRect();
   return shown.flatMap((panel, i) => {
     const { left, top, width, height } = cards.children[i].children[2].getBoundingClientRect();
-    const [cell, traces] = [{ left: left - frame.left, top: top - frame.top, width, height }, panel.traces.filter(isShown)];
+    const [cell, traces] = [
+      { left: left - frame.left, top: top - frame.top, width, height },
+      panel.traces.filter(isShown),
+    ];
     const withheld = traces.filter((trace) => player.isVeiled() && tellsTheFuture(panel, trace));
     const drawn = { ...panel, traces: traces.filter((trace) => !withheld.includes(trace)) };
     return panel.note ? [] : [{ ...place(drawn, cell, look.fontSize, zooms[panel.id]), cell, withheld }];
@@ -84,8 +107,17 @@ function layOut(shown, { columns, pattern }) {
 
 /** The most views that leave every plot its least size. @param {Panel[]} candidates */
 function fit(candidates) {
-  const [least, of] = [leastPlot(), JSON.stringify([size(), look.fontSize, arrangement, candidates.map((panel) => panel.id)])];
-  const possible = layouts(candidates.length, arrangement, [cards.clientWidth, cards.clientHeight], least, look.fontSize);
+  const [least, of] = [
+    leastPlot(),
+    JSON.stringify([size(), look.fontSize, arrangement, candidates.map((panel) => panel.id)]),
+  ];
+  const possible = layouts(
+    candidates.length,
+    arrangement,
+    [cards.clientWidth, cards.clientHeight],
+    least,
+    look.fontSize,
+  );
   for (const layout of lastFit?.of === of ? [lastFit.layout, ...possible] : possible) {
     places = layOut(candidates.slice(0, layout.count), layout);
     lastFit = { of, layout };
@@ -98,11 +130,18 @@ function fit(candidates) {
 function showChips(shown) {
   const isChosen = Boolean(state.get("views") || state.get("focus"));
   const isRepeated = new Set(panels.map((panel) => panel.label)).size < panels.length;
-  const choose = (/** @type {string} */ id) => state.change({ focus: "", views: (shown.includes(id) ? [id] : [...shown.slice(0, -1), id]).join(",") });
+  const choose = (/** @type {string} */ id) =>
+    state.change({ focus: "", views: (shown.includes(id) ? [id] : [...shown.slice(0, -1), id]).join(",") });
   const chips = panels.map(({ id, label, title }) => ({ id, label: (isRepeated ? title : label) ?? title }));
   const hadFocus = byId("chips").contains(document.activeElement) && document.activeElement?.getAttribute("data-view");
   refill(byId("chips"), shown.length < panels.length && { chips, shown, isChosen }, () => [
-    chips.map(({ id, label }) => make("button", { "data-view": id, "aria-pressed": String(shown.includes(id)), click: () => choose(id) }, rich(label))),
+    chips.map(({ id, label }) =>
+      make(
+        "button",
+        { "data-view": id, "aria-pressed": String(shown.includes(id)), click: () => choose(id) },
+        rich(label),
+      ),
+    ),
     isChosen && make("button", { class: "all", click: () => state.change({ focus: "", views: "" }) }, "All"),
   ]);
   if (hadFocus) /** @type {HTMLElement | null} */ (byId("chips").querySelector(`[data-view="${hadFocus}"]`))?.focus();
@@ -110,18 +149,21 @@ function showChips(shown) {
 
 export function draw() {
   if (!cards.isConnected) return;
-  const hadFocus = cards.contains(document.activeElement) && document.activeElement?.closest(".card")?.getAttribute("data-panel");
+  const hadFocus =
+    cards.contains(document.activeElement) && document.activeElement?.closest(".card")?.getAttribute("data-panel");
   const candidates = wanted();
   look = theme.look(cards);
   byId("board").hidden = !panels.length;
   byId("board").classList.remove("sketched");
   byId("reset-zoom").hidden = !state.get("window") && !candidates.some((panel) => zooms[panel.id]);
   player.showControls();
-  for (let tries = 0; tries === 0 || (tries < 3 && size() !== drawnSize); tries++) { // the chips may take room, or give it back
+  for (let tries = 0; tries === 0 || (tries < 3 && size() !== drawnSize); tries++) {
+    // the chips may take room, or give it back
     drawnSize = size();
     showChips(fit(candidates));
   }
-  if (hadFocus && !cards.contains(document.activeElement)) /** @type {HTMLElement | null} */ (cards.querySelector(`[data-panel="${hadFocus}"] :is(select, button)`))?.focus();
+  if (hadFocus && !cards.contains(document.activeElement))
+    /** @type {HTMLElement | null} */ (cards.querySelector(`[data-panel="${hadFocus}"] :is(select, button)`))?.focus();
   plot.hidden = !places.length;
   if (places.length) {
     const { data, layout } = compose(places, cards.clientWidth, cards.clientHeight, look);
@@ -148,7 +190,8 @@ export function show(sent, wish) {
 
 /** The panels that a drag needs, or none if they cannot be sketched. */
 export function previewable() {
-  const canSketch = (/** @type {Place} */ { panel }) => !panel.z && panel.id !== "molecule" && panel.traces.every((trace) => !trace.links);
+  const canSketch = (/** @type {Place} */ { panel }) =>
+    !panel.z && panel.id !== "molecule" && panel.traces.every((trace) => !trace.links);
   return !player.isVeiled() && places.every(canSketch) ? places.map(({ panel }) => panel.id) : [];
 }
 
@@ -174,10 +217,15 @@ function zoomed(change) {
   const moved = places.flatMap((each, i) => {
     const [x, y] = ["x", "y"].map((letter) => `${letter}axis${suffix(i)}`);
     const hasMoved = Object.keys(change).some((key) => key.startsWith(`${x}.range`) || key.startsWith(`${y}.range`));
-    return hasMoved ? [{ panel: each.panel, range: { x: [...plot.layout[x].range], y: [...plot.layout[y].range] } }] : [];
+    return hasMoved
+      ? [{ panel: each.panel, range: { x: [...plot.layout[x].range], y: [...plot.layout[y].range] } }]
+      : [];
   });
   const inTime = moved.find(({ panel }) => panel.x.time);
-  if (inTime) return state.change({ window: inTime.range.x.map((t) => Number((t / player.timeScale()).toPrecision(10))).join("; ") });
+  if (inTime)
+    return state.change({
+      window: inTime.range.x.map((t) => Number((t / player.timeScale()).toPrecision(10))).join("; "),
+    });
   for (const { panel, range } of moved) zooms[panel.id] = range;
   if (moved.length) setTimeout(draw);
 }
@@ -199,7 +247,10 @@ function openPoint({ points: [point] }) {
 function placeByClick({ clientX, clientY }) {
   const frame = cards.getBoundingClientRect();
   for (const { panel, area, range } of places) {
-    const shares = [(clientX - frame.left - area.left) / area.width, 1 - (clientY - frame.top - area.top) / area.height];
+    const shares = [
+      (clientX - frame.left - area.left) / area.width,
+      1 - (clientY - frame.top - area.top) / area.height,
+    ];
     if (!panel.click || shares.some((share) => share < 0 || share > 1)) continue;
     const values = [range.x, range.y].map(([low, high], k) => Number((low + shares[k] * (high - low)).toPrecision(3)));
     state.change(Object.fromEntries(panel.click.map((key, k) => [key, values[k]])));

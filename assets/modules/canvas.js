@@ -6,7 +6,9 @@ import { colour, isHollow, outlineOf } from "./inks.js";
 export class Pen {
   /** Clears the canvas, and fits it to its element. @param {HTMLCanvasElement} canvas @param {Look} look */
   constructor(canvas, look) {
-    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) => Math.round(size * devicePixelRatio));
+    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) =>
+      Math.round(size * devicePixelRatio),
+    );
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     this.look = look;
     this.em = look.fontSize;
@@ -53,7 +55,11 @@ export class Pen {
   scatter(points, radius, ink) {
     const [{ context }, outline] = [this, outlineOf(ink, radius)];
     this.path(points.flatMap(([x, y]) => [...outline.map(([across, down]) => [x + across, y + down]), [NaN, NaN]]));
-    Object.assign(context, { fillStyle: colour(ink, this.look.theme), strokeStyle: colour(ink, this.look.theme), lineWidth: 1 });
+    Object.assign(context, {
+      fillStyle: colour(ink, this.look.theme),
+      strokeStyle: colour(ink, this.look.theme),
+      lineWidth: 1,
+    });
     context[isHollow(ink) ? "stroke" : "fill"]();
   }
 

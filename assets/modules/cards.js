@@ -13,12 +13,22 @@ import * as theme from "./theme.js";
 export function swatch(trace) {
   const isArea = trace.type || trace.fill === "toself";
   const kind = isArea ? "area" : trace.mode === "markers" ? "point" : (trace.line?.dash ?? "solid");
-  return make("span", { class: `swatch ${kind}`, style: `color: ${colour(trace.ink, theme.current())}`, "aria-hidden": "true" }, !isArea && glyph(trace));
+  return make(
+    "span",
+    { class: `swatch ${kind}`, style: `color: ${colour(trace.ink, theme.current())}`, "aria-hidden": "true" },
+    !isArea && glyph(trace),
+  );
 }
 
 /** @param {string} id */
 export function makeCard(id) {
-  return make("section", { class: "card", "data-panel": id }, make("div", { class: "card-head" }), make("div", { class: "legend" }), make("div", { class: "cell", role: "img" }));
+  return make(
+    "section",
+    { class: "card", "data-panel": id },
+    make("div", { class: "card-head" }),
+    make("div", { class: "legend" }),
+    make("div", { class: "cell", role: "img" }),
+  );
 }
 
 /** @param {Element} card @param {Panel} panel @param {boolean} canEnlarge @param {Set<string>} hidden names in legends @param {(name: string) => void} toggle */
@@ -29,15 +39,37 @@ export function fillCard(card, panel, canEnlarge, hidden, toggle) {
   refill(head, { title, picker, isEnlarged, canEnlarge }, () => [
     make("h2", {}, rich(title)),
     picker && select(picker.label, picker.options, picker.value, (value) => state.change({ [picker.key]: value })),
-    make("span", { class: "card-buttons" },
+    make(
+      "span",
+      { class: "card-buttons" },
       explanation && explained(title, explanation),
-      (canEnlarge || isEnlarged) && make("button", { class: "enlarge", "aria-label": isEnlarged ? "Show all views" : `Enlarge: ${title}`, click: () => state.change({ focus: isEnlarged ? "" : id }) }, isEnlarged ? "Show all" : "⤢")),
+      (canEnlarge || isEnlarged) &&
+        make(
+          "button",
+          {
+            class: "enlarge",
+            "aria-label": isEnlarged ? "Show all views" : `Enlarge: ${title}`,
+            click: () => state.change({ focus: isEnlarged ? "" : id }),
+          },
+          isEnlarged ? "Show all" : "⤢",
+        ),
+    ),
   ]);
   // A result in a name would give a prediction away.
-  const named = [...new Map(panel.traces.filter((trace) => trace.name && !(isVeiled() && tellsTheFuture(panel, trace) && /\d\.\d/.test(trace.name))).map((trace) => [trace.name, trace])).values()];
-  refill(legend, [theme.current(), panel.remark, named.map((trace) => [trace.name, trace.ink])], () =>
-    [panel.remark, named.map((trace) => make("button", { click: () => toggle(trace.name) }, swatch(trace), rich(trace.name)))]);
-  legend.querySelectorAll("button").forEach((button, k) => button.setAttribute("aria-pressed", String(!hidden.has(named[k].name))));
+  const named = [
+    ...new Map(
+      panel.traces
+        .filter((trace) => trace.name && !(isVeiled() && tellsTheFuture(panel, trace) && /\d\.\d/.test(trace.name)))
+        .map((trace) => [trace.name, trace]),
+    ).values(),
+  ];
+  refill(legend, [theme.current(), panel.remark, named.map((trace) => [trace.name, trace.ink])], () => [
+    panel.remark,
+    named.map((trace) => make("button", { click: () => toggle(trace.name) }, swatch(trace), rich(trace.name))),
+  ]);
+  legend
+    .querySelectorAll("button")
+    .forEach((button, k) => button.setAttribute("aria-pressed", String(!hidden.has(named[k].name))));
   cell.setAttribute("aria-label", panel.summary);
   refill(cell, panel.note, (note) => make("p", { class: "note" }, rich(note)));
 }

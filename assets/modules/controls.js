@@ -38,7 +38,9 @@ function announce(control, text, isDragging = false) {
 
 /** @param {HTMLElement} control @param {number} position @param {boolean} isDragging */
 function slide(control, position, isDragging) {
-  const text = String(Number(control.dataset.log === "true" ? (10 ** position).toPrecision(3) : position.toPrecision(10)));
+  const text = String(
+    Number(control.dataset.log === "true" ? (10 ** position).toPrecision(3) : position.toPrecision(10)),
+  );
   announce(control, text, isDragging);
   // Dash hears of it with the reply: every update costs it a pass over all components.
   const box = control.querySelector("input[aria-label]");
@@ -73,12 +75,16 @@ function followDrags() {
     }
     held = null;
   };
-  byId("controls").addEventListener("pointerdown", ({ target }) => {
-    const control = target instanceof Element && target.closest(".mantine-Slider-root")?.closest("[data-control]");
-    if (!(control instanceof HTMLElement)) return;
-    held = { control, value: null, isDragged: false };
-    watcher.observe(control, { subtree: true, attributeFilter: ["aria-valuenow"] });
-  }, true);
+  byId("controls").addEventListener(
+    "pointerdown",
+    ({ target }) => {
+      const control = target instanceof Element && target.closest(".mantine-Slider-root")?.closest("[data-control]");
+      if (!(control instanceof HTMLElement)) return;
+      held = { control, value: null, isDragged: false };
+      watcher.observe(control, { subtree: true, attributeFilter: ["aria-valuenow"] });
+    },
+    true,
+  );
   for (const type of ["pointerup", "pointercancel"]) document.addEventListener(type, release, true);
 }
 
@@ -98,14 +104,17 @@ function keysIn(component) {
 function successorOf(focused) {
   const key = focused.closest("[data-control]")?.getAttribute("data-control");
   if (!key) return focused.matches("[data-way]") ? `[data-way=${focused.getAttribute("data-way")}]` : null;
-  const part = focused.matches("[role=slider]") ? "[role=slider]" : ":is(input:checked, input:not([type=radio], [type=hidden]))";
+  const part = focused.matches("[role=slider]")
+    ? "[role=slider]"
+    : ":is(input:checked, input:not([type=radio], [type=hidden]))";
   return `[data-control="${CSS.escape(key)}"] ${part}`;
 }
 
 /** @param {string} name @param {Section} section @param {Reply["values"]} values */
 function replaceSection(name, { shape, children }, values) {
   const section = byId(`section-${name}`);
-  const successor = section.contains(document.activeElement) && document.activeElement && successorOf(document.activeElement);
+  const successor =
+    section.contains(document.activeElement) && document.activeElement && successorOf(document.activeElement);
   sectionShapes[name] = shape;
   for (const key of keysIn(children)) {
     known[key] = structuredClone(values[key]);
@@ -134,8 +143,10 @@ function showValues(values) {
   for (const [key, widgets] of Object.entries(values)) {
     const control = wrapper(key);
     if (!control || control === held?.control) continue;
-    const isEdited = focused instanceof HTMLInputElement && control.contains(focused) && focused.value !== known[key]?.box?.value;
-    for (const [widget, props] of Object.entries(widgets)) if (widget !== "box" || !isEdited) setProps(key, widget, props);
+    const isEdited =
+      focused instanceof HTMLInputElement && control.contains(focused) && focused.value !== known[key]?.box?.value;
+    for (const [widget, props] of Object.entries(widgets))
+      if (widget !== "box" || !isEdited) setProps(key, widget, props);
   }
 }
 
@@ -145,5 +156,7 @@ export function show({ sections, values, errors }) {
   const answered = announced;
   afterPaint(() => answered === announced && showValues(values)); // Dash's pass would hold up the plots
   flag(errors);
-  return Object.entries(errors).filter(([key]) => !wrapper(key)?.querySelector(".control-error")?.getClientRects().length);
+  return Object.entries(errors).filter(
+    ([key]) => !wrapper(key)?.querySelector(".control-error")?.getClientRects().length,
+  );
 }

@@ -10,7 +10,12 @@ export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(
 export const url = (path) => byId("shell").dataset.base + path;
 
 /** @param {Child[]} children */
-const nodes = (children) => children.flat(3).flatMap((child) => (child instanceof Node ? [child] : child || child === 0 ? [document.createTextNode(String(child))] : []));
+const nodes = (children) =>
+  children
+    .flat(3)
+    .flatMap((child) =>
+      child instanceof Node ? [child] : child || child === 0 ? [document.createTextNode(String(child))] : [],
+    );
 
 /**
  * An element. Strings among the children stay text, never markup.
@@ -23,7 +28,8 @@ export function make(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") element.addEventListener(name, value);
-    else if (value !== undefined && value !== null && value !== false) element.setAttribute(name, value === true ? "" : String(value));
+    else if (value !== undefined && value !== null && value !== false)
+      element.setAttribute(name, value === true ? "" : String(value));
   }
   element.append(...nodes(children));
   return element;
@@ -56,21 +62,31 @@ export function refill(element, data, build) {
 
 /** @param {string} label @param {Record<string, string>} options @param {string} value @param {(value: string) => unknown} change */
 export function select(label, options, value, change) {
-  const items = Object.entries(options).map(([key, text]) => make("option", { value: key, selected: key === value }, text));
+  const items = Object.entries(options).map(([key, text]) =>
+    make("option", { value: key, selected: key === value }, text),
+  );
   return make("select", { "aria-label": label, change: (event) => change(event.target.value) }, items);
 }
 
 /** @param {import("./contract.js").Offer} offer */
-export const offerButton = ({ label, set, open }) => make("button", { "data-set": set && JSON.stringify(set), "data-open": open }, label);
+export const offerButton = ({ label, set, open }) =>
+  make("button", { "data-set": set && JSON.stringify(set), "data-open": open }, label);
 
 /** @param {string} title @param {Child} content @param {Child} buttons */
 export function showDialog(title, content, buttons = null) {
   const close = make("button", { click: () => dialog.close() }, "Close");
   /** @type {HTMLDialogElement} */
-  const dialog = make("dialog", { "aria-label": title, close: () => dialog.remove() }, make("h2", {}, title), content, make("div", { class: "buttons" }, buttons, close));
+  const dialog = make(
+    "dialog",
+    { "aria-label": title, close: () => dialog.remove() },
+    make("h2", {}, title),
+    content,
+    make("div", { class: "buttons" }, buttons, close),
+  );
   document.body.append(dialog);
   dialog.showModal();
 }
 
 /** Runs once the next frame is on the screen. A hidden tab draws none. @param {() => void} action */
-export const afterPaint = (action) => void (document.hidden ? action() : requestAnimationFrame(() => setTimeout(action)));
+export const afterPaint = (action) =>
+  void (document.hidden ? action() : requestAnimationFrame(() => setTimeout(action)));

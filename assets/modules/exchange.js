@@ -36,8 +36,18 @@ export function ask({ intent = "auto", arriving = false, isPreview = false } = {
 
 /** The body of the one Dash callback. @param {object} request @returns {Promise<Reply | BusyReply | null>} */
 async function post(request) {
-  const body = { output: "reply.data", outputs: { id: "reply", property: "data" }, inputs: [{ id: "request", property: "data", value: request }], changedPropIds: ["request.data"] };
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body), signal: AbortSignal.timeout(GIVE_UP_MS) };
+  const body = {
+    output: "reply.data",
+    outputs: { id: "reply", property: "data" },
+    inputs: [{ id: "request", property: "data", value: request }],
+    changedPropIds: ["request.data"],
+  };
+  const options = {
+    method: "POST",
+    headers: { "Content-Type": "application/json" },
+    body: JSON.stringify(body),
+    signal: AbortSignal.timeout(GIVE_UP_MS),
+  };
   try {
     const response = await fetch(url(`_dash-update-component?browser_tab=${tab}`), options); // by which a proxy can pick the replica
     if (response.status >= 400 && response.status < 500) return { number, busy: await response.text() };
@@ -53,18 +63,31 @@ async function send() {
   const preview = wish.isPreview ? board.previewable() : [];
   const sent = ++number;
   [inFlight, isOutdated] = [preview.length ? "preview" : "result", false];
-  const reply = await post({ number, tab, intent: wish.intent, arriving: wish.arriving, preview, shapes: controls.shapes(), ...state.current() });
+  const reply = await post({
+    number,
+    tab,
+    intent: wish.intent,
+    arriving: wish.arriving,
+    preview,
+    shapes: controls.shapes(),
+    ...state.current(),
+  });
   if (sent !== number) return;
   inFlight = "";
   if (reply && !("busy" in reply)) receive(reply, preview.length > 0);
-  else if (reply && preview.length) alarm.set(send, wish.isPreview ? SLOW_POLL_MS : 0); // a full server sheds previews
+  else if (reply && preview.length)
+    alarm.set(send, wish.isPreview ? SLOW_POLL_MS : 0); // a full server sheds previews
   else retry(reply?.busy);
 }
 
 /** @param {string | undefined} refusal */
 function retry(refusal) {
   report(refusal ? "busy" : "lost");
-  page.showTrouble(refusal ? `${refusal} Trying again in a moment.` : "Lost the connection to the server. Your settings are kept, and the page keeps trying.");
+  page.showTrouble(
+    refusal
+      ? `${refusal} Trying again in a moment.`
+      : "Lost the connection to the server. Your settings are kept, and the page keeps trying.",
+  );
   alarm.set(send, retryDelay(failures++, Math.random()));
 }
 
@@ -88,9 +111,14 @@ async function check() {
   const watched = number;
   const query = state.query({ page: state.current().page, browser_tab: tab });
   /** @type {import("./contract.js").Verdict | null} */
-  const verdict = await fetch(url(`check?${query}`)).then((response) => response.json()).catch(() => null);
+  const verdict = await fetch(url(`check?${query}`))
+    .then((response) => response.json())
+    .catch(() => null);
   if (watched !== number) return;
   if (verdict?.mark) page.showChecked(verdict);
-  else page.showChecked({ mark: { state: "skipped", label: "Not checked", detail: "The server had no room for a check by a finer step." } });
+  else
+    page.showChecked({
+      mark: { state: "skipped", label: "Not checked", detail: "The server had no room for a check by a finer step." },
+    });
   if (verdict?.mark?.state === "pending") alarm.set(check, SLOW_POLL_MS);
 }

@@ -8,31 +8,78 @@ import { widthOf } from "./ticks.js";
 /** @param {number} i */
 export const suffix = (i) => (i ? String(i + 1) : "");
 /** Plotly reads markup and templates in names, and these may come from users. @param {string} text */
-const escaped = (text) => text.replace(/[<&%]/g, (letter) => `&#${letter.charCodeAt(0)};`).replaceAll("p_E", "p<sub>E</sub>");
+const escaped = (text) =>
+  text.replace(/[<&%]/g, (letter) => `&#${letter.charCodeAt(0)};`).replaceAll("p_E", "p<sub>E</sub>");
 
 /** A trace from the server as Plotly takes it. @param {Trace} trace @param {Panel} panel @param {Theme} theme @returns {object} */
 export function styled(trace, panel, theme) {
   const { ink, label, marked, links, scaleTitle, groups, isPath, ...own } = trace;
   const [paint, name] = [colour(ink, theme), escaped(label ?? trace.name)];
-  const readings = [`${panel.x.title}: %{x:.4~g}`, `${panel.y.title}: %{y:.4~g}`, scaleTitle && `${scaleTitle}: %{z:.4~g}`, trace.hovertext && "%{hovertext}"];
-  const hover = trace.hoverinfo || panel.z ? {} : { hovertemplate: `${[name && `<b>${name}</b>`, ...readings].filter(Boolean).join("<br>")}<extra></extra>` };
+  const readings = [
+    `${panel.x.title}: %{x:.4~g}`,
+    `${panel.y.title}: %{y:.4~g}`,
+    scaleTitle && `${scaleTitle}: %{z:.4~g}`,
+    trace.hovertext && "%{hovertext}",
+  ];
+  const hover =
+    trace.hoverinfo || panel.z
+      ? {}
+      : { hovertemplate: `${[name && `<b>${name}</b>`, ...readings].filter(Boolean).join("<br>")}<extra></extra>` };
   const base = { ...own, ...hover, name, showlegend: Boolean(trace.name) };
-  if (trace.type === "surface") return { ...base, showscale: false, colorscale: [[0, paint], [1, paint]], lighting: { ambient: 0.65, diffuse: 0.6 }, contours: { z: { show: true, color: colour("paper", theme), width: 1 } } };
+  if (trace.type === "surface")
+    return {
+      ...base,
+      showscale: false,
+      colorscale: [
+        [0, paint],
+        [1, paint],
+      ],
+      lighting: { ambient: 0.65, diffuse: 0.6 },
+      contours: { z: { show: true, color: colour("paper", theme), width: 1 } },
+    };
   if (ink === "scale") return { ...base, colorscale: "Viridis" };
-  if (trace.type === "heatmap") return { ...base, showscale: false, zsmooth: "fast", colorscale: [[0, `${paint}00`], [1, `${paint}b0`]] };
-  const marker = { color: paint, size: 7, ...trace.marker, symbol: symbol(trace), line: { width: symbol(trace).endsWith("-open") ? 1.5 : 0 } };
-  const sparse = trace.mode === "lines" && isMarked(trace) ? { mode: "lines+markers", marker: { ...marker, maxdisplayed: 5, size: 6 } } : { marker };
-  return { ...base, ...sparse, line: { ...trace.line, color: paint }, ...(trace.fill === "toself" ? { fillcolor: fillColour(trace, theme) } : {}) };
+  if (trace.type === "heatmap")
+    return {
+      ...base,
+      showscale: false,
+      zsmooth: "fast",
+      colorscale: [
+        [0, `${paint}00`],
+        [1, `${paint}b0`],
+      ],
+    };
+  const marker = {
+    color: paint,
+    size: 7,
+    ...trace.marker,
+    symbol: symbol(trace),
+    line: { width: symbol(trace).endsWith("-open") ? 1.5 : 0 },
+  };
+  const sparse =
+    trace.mode === "lines" && isMarked(trace)
+      ? { mode: "lines+markers", marker: { ...marker, maxdisplayed: 5, size: 6 } }
+      : { marker };
+  return {
+    ...base,
+    ...sparse,
+    line: { ...trace.line, color: paint },
+    ...(trace.fill === "toself" ? { fillcolor: fillColour(trace, theme) } : {}),
+  };
 }
 
 /** A title that is longer than its axis gets smaller type. @param {string} title @param {number} pixels @param {number} fontSize */
-export const titleSize = (title, pixels, fontSize) => Math.min(fontSize, (pixels + 2 * fontSize) / (0.95 * widthOf(title)));
+export const titleSize = (title, pixels, fontSize) =>
+  Math.min(fontSize, (pixels + 2 * fontSize) / (0.95 * widthOf(title)));
 
 /** @param {Place} place @param {"x" | "y"} letter @param {Look} look */
 function axis({ panel, area, range, ticks }, letter, { theme, fontSize }) {
   const { title, log } = panel[letter];
   return {
-    title: { text: title, standoff: 3, font: { size: titleSize(title, letter === "x" ? area.width : area.height, fontSize) } },
+    title: {
+      text: title,
+      standoff: 3,
+      font: { size: titleSize(title, letter === "x" ? area.width : area.height, fontSize) },
+    },
     range: [...range[letter]],
     type: log ? "log" : "linear",
     tickvals: ticks[letter].map((tick) => tick.value),
@@ -50,10 +97,22 @@ function axis({ panel, area, range, ticks }, letter, { theme, fontSize }) {
 
 /** @param {Place} place @param {object} domain @param {Theme} theme */
 function scene({ panel, area }, domain, theme) {
-  const named = (/** @type {{ title: string } | undefined} */ spec) => ({ title: { text: spec?.title }, gridcolor: colour("faint", theme), nticks: 4 });
+  const named = (/** @type {{ title: string } | undefined} */ spec) => ({
+    title: { text: spec?.title },
+    gridcolor: colour("faint", theme),
+    nticks: 4,
+  });
   const back = Math.max(1.05, (1.25 * area.height) / area.width); // a tall card would crop the titles at the sides
   const camera = { eye: { x: 1.1 * back, y: -2 * back, z: 0.45 * back }, center: { z: -0.12 } };
-  return { domain, camera, uirevision: "kept", aspectmode: "cube", xaxis: named(panel.x), yaxis: named(panel.y), zaxis: named(panel.z) };
+  return {
+    domain,
+    camera,
+    uirevision: "kept",
+    aspectmode: "cube",
+    xaxis: named(panel.x),
+    yaxis: named(panel.y),
+    zaxis: named(panel.z),
+  };
 }
 
 /** @param {Place[]} places @param {number} width @param {number} height @param {Look} look */
@@ -84,11 +143,25 @@ export function compose(places, width, height, look) {
     const [x, y] = [`x${suffix(i)}`, `y${suffix(i)}`];
     const link = panel.x.time && x !== firstTimeAxis ? { matches: firstTimeAxis } : {};
     layout[`xaxis${suffix(i)}`] = { ...axis(place, "x", look), domain: domain.x, anchor: y, ...link };
-    layout[`yaxis${suffix(i)}`] = { ...axis(place, "y", look), domain: domain.y, anchor: x, fixedrange: Boolean(panel.x.time) };
+    layout[`yaxis${suffix(i)}`] = {
+      ...axis(place, "y", look),
+      domain: domain.y,
+      anchor: x,
+      fixedrange: Boolean(panel.x.time),
+    };
     // Plotly draws no axes that have no trace.
     return (traces.length ? traces : [{ x: [1], y: [1], mode: "none", hoverinfo: "skip" }]).map((trace, k) => {
       const text = panel.traces[k]?.scaleTitle;
-      const colorbar = { thickness: 10, xpad: 4, outlinewidth: 0, exponentformat: "e", x: domain.x[1], y: domain.y[0], yanchor: "bottom", len: domain.y[1] - domain.y[0] };
+      const colorbar = {
+        thickness: 10,
+        xpad: 4,
+        outlinewidth: 0,
+        exponentformat: "e",
+        x: domain.x[1],
+        y: domain.y[0],
+        yanchor: "bottom",
+        len: domain.y[1] - domain.y[0],
+      };
       return { ...trace, xaxis: x, yaxis: y, ...(text ? { colorbar } : {}) };
     });
   });
@@ -99,19 +172,55 @@ export function compose(places, width, height, look) {
 export function forPrint(views) {
   const [fontSize, cellWidth, cellHeight, legendWidth, titleHeight] = [14, 560, 380, 250, 40];
   const columns = views.length > 1 ? 2 : 1;
-  const [width, height] = [columns * (cellWidth + legendWidth), Math.ceil(views.length / columns) * (cellHeight + titleHeight) + 10];
-  const cells = views.map((_, i) => ({ left: (i % columns) * (cellWidth + legendWidth) + 10, top: Math.floor(i / columns) * (cellHeight + titleHeight) + titleHeight, width: cellWidth, height: cellHeight }));
+  const [width, height] = [
+    columns * (cellWidth + legendWidth),
+    Math.ceil(views.length / columns) * (cellHeight + titleHeight) + 10,
+  ];
+  const cells = views.map((_, i) => ({
+    left: (i % columns) * (cellWidth + legendWidth) + 10,
+    top: Math.floor(i / columns) * (cellHeight + titleHeight) + titleHeight,
+    width: cellWidth,
+    height: cellHeight,
+  }));
   const places = views.map(({ panel, zoom }, i) => placed(panel, cells[i], fontSize, zoom));
-  const { data, layout } = compose(places, width, height, { theme: "light", family: "Helvetica, Arial, sans-serif", fontSize });
+  const { data, layout } = compose(places, width, height, {
+    theme: "light",
+    family: "Helvetica, Arial, sans-serif",
+    fontSize,
+  });
   Object.assign(layout, { paper_bgcolor: "white", showlegend: true, annotations: [] });
   let next = 0;
   places.forEach(({ panel, area }, i) => {
     const [top, legend] = [1 - area.top / height, `legend${suffix(i)}`];
-    const picked = panel.picker?.key === "observable" ? ` ${panel.picker.options[panel.picker.value]}` : panel.remark ? `. ${panel.remark}` : "";
-    layout.annotations.push({ text: `<b>${escaped(panel.title + picked)}</b>`, xref: "paper", yref: "paper", x: area.left / width, y: top, xanchor: "left", yanchor: "bottom", yshift: 4, showarrow: false });
-    layout[legend] = { x: (cells[i].left + cellWidth) / width, y: top, xanchor: "left", yanchor: "top", font: { size: 12 } };
+    const picked =
+      panel.picker?.key === "observable"
+        ? ` ${panel.picker.options[panel.picker.value]}`
+        : panel.remark
+          ? `. ${panel.remark}`
+          : "";
+    layout.annotations.push({
+      text: `<b>${escaped(panel.title + picked)}</b>`,
+      xref: "paper",
+      yref: "paper",
+      x: area.left / width,
+      y: top,
+      xanchor: "left",
+      yanchor: "bottom",
+      yshift: 4,
+      showarrow: false,
+    });
+    layout[legend] = {
+      x: (cells[i].left + cellWidth) / width,
+      y: top,
+      xanchor: "left",
+      yanchor: "top",
+      font: { size: 12 },
+    };
     for (const source of panel.traces.length ? panel.traces : [null]) {
-      Object.assign(data[next++], { legend, showlegend: Boolean(source?.label ?? source?.name) && source?.x?.length !== 0 });
+      Object.assign(data[next++], {
+        legend,
+        showlegend: Boolean(source?.label ?? source?.name) && source?.x?.length !== 0,
+      });
     }
   });
   return { data, layout };

@@ -13,8 +13,20 @@ function standing({ ink, name, x, base }, heights, tallest) {
   const [across, top] = [Array.from(x), heights.map((height, k) => base[k] + height)];
   const shared = { ink, name: "", groups: [name], mode: /** @type {const} */ ("lines") };
   return [
-    { ...shared, label: name, x: [...across, ...[...across].reverse()], y: [...top, ...Array.from(base).reverse()], fill: "toself", line: { width: 0, dash: "solid" } },
-    { ...shared, x: across, y: top.map((y, k) => (heights[k] > FAINTEST * tallest ? y : NaN)), line: { width: 1.5, dash: "solid" } },
+    {
+      ...shared,
+      label: name,
+      x: [...across, ...[...across].reverse()],
+      y: [...top, ...Array.from(base).reverse()],
+      fill: "toself",
+      line: { width: 0, dash: "solid" },
+    },
+    {
+      ...shared,
+      x: across,
+      y: top.map((y, k) => (heights[k] > FAINTEST * tallest ? y : NaN)),
+      line: { width: 1.5, dash: "solid" },
+    },
   ];
 }
 
@@ -29,15 +41,36 @@ export function tracesAt({ frames, still, waves, clouds, dots }, share) {
     ...waves.flatMap((wave, k) => standing(wave, heights[k], tallest)),
     ...clouds.map(({ z, name, ...grid }) => {
       const rows = z.length / frames;
-      const shades = Array.from({ length: rows }, (_, row) => blend(z[earlier * rows + row], z[later * rows + row], part));
-      return /** @type {Trace} */ ({ ...grid, name: "", groups: [name], type: "heatmap", z: shades, zmin: 0, zmax: 255 });
+      const shades = Array.from({ length: rows }, (_, row) =>
+        blend(z[earlier * rows + row], z[later * rows + row], part),
+      );
+      return /** @type {Trace} */ ({
+        ...grid,
+        name: "",
+        groups: [name],
+        type: "heatmap",
+        z: shades,
+        zmin: 0,
+        zmax: 255,
+      });
     }),
     ...dots.flatMap(({ ink, name, x, y, hollow }) => {
       const [across, up] = [x, y].map((rows) => glided(rows[earlier], rows[later], part));
       return [0, 1].map((kind) => {
-        const isOfKind = (/** @type {number} */ _, /** @type {number} */ k) => (hollow?.[Math.round(position)][k] ?? 0) === kind;
+        const isOfKind = (/** @type {number} */ _, /** @type {number} */ k) =>
+          (hollow?.[Math.round(position)][k] ?? 0) === kind;
         const marker = { symbol: "", size: DOT_SIZE };
-        return /** @type {Trace} */ ({ ink: ink + (kind ? "-hollow" : ""), name: "", label: kind ? "" : name, groups: [name], mode: "markers", marker, opacity: 0.8, x: across.filter(isOfKind), y: up.filter(isOfKind) });
+        return /** @type {Trace} */ ({
+          ink: ink + (kind ? "-hollow" : ""),
+          name: "",
+          label: kind ? "" : name,
+          groups: [name],
+          mode: "markers",
+          marker,
+          opacity: 0.8,
+          x: across.filter(isOfKind),
+          y: up.filter(isOfKind),
+        });
       });
     }),
   ];

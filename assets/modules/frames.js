@@ -19,5 +19,15 @@ export function momentOf(run, t, trailTime) {
   const trail = isSmooth ? [[at(run.x), at(run.y)]] : [];
   for (let k = Math.min(i, run.smooth - 1); k >= 0 && run.t[k] > t - trailTime; k--) trail.push([run.x[k], run.y[k]]);
   const mass = run.logMass && 10 ** at(run.logMass);
-  return { label: run.label, ink: run.ink, x: at(run.x), y: at(run.y), pe: 10 ** at(run.logPe), mass, state: run.state.map(at), ground: run.ground.map(at), trail };
+  return {
+    label: run.label,
+    ink: run.ink,
+    x: at(run.x),
+    y: at(run.y),
+    pe: 10 ** at(run.logPe),
+    mass,
+    state: run.state.map(at),
+    ground: run.ground.map(at),
+    trail,
+  };
 }

@@ -20,11 +20,17 @@ export function layouts(count, arrangement, [width, height], least, em) {
   for (let shown = Math.min(count, 6); shown > 1; shown--) {
     if (shown === 6 && arrangement === "overview") found.push({ count: 6, columns: 12, pattern: "overview" });
     if (shown === 3 && arrangement === "lead") found.push({ count: 3, columns: 2, pattern: "lead" });
-    const grids = [1, 2, 3].filter((columns) => shown % columns === 0 || shown === count).map((columns) => {
-      const rows = Math.ceil(shown / columns);
-      const [across, down] = [width / columns, height / rows].map((length, k) => length - LEAST_MARGINS_EMS[k] * em);
-      return { columns, fits: columns <= shown && across >= least[0] && down >= least[1], ugliness: Math.abs(Math.log(across / down / BEST_ASPECT)) + (rows * columns - shown) };
-    });
+    const grids = [1, 2, 3]
+      .filter((columns) => shown % columns === 0 || shown === count)
+      .map((columns) => {
+        const rows = Math.ceil(shown / columns);
+        const [across, down] = [width / columns, height / rows].map((length, k) => length - LEAST_MARGINS_EMS[k] * em);
+        return {
+          columns,
+          fits: columns <= shown && across >= least[0] && down >= least[1],
+          ugliness: Math.abs(Math.log(across / down / BEST_ASPECT)) + (rows * columns - shown),
+        };
+      });
     const fitting = grids.filter((grid) => grid.fits).sort((a, b) => a.ugliness - b.ugliness);
     found.push(...fitting.map(({ columns }) => ({ count: shown, columns, pattern: "even" })));
   }
@@ -37,7 +43,10 @@ function rangesOf(panel, area, zoom) {
   const [x, y] = [panel.x.range, panel.y.range];
   if (!panel.square) return { x, y };
   const scale = Math.max((x[1] - x[0]) / area.width, (y[1] - y[0]) / area.height);
-  const around = (/** @type {Range} */ [low, high], /** @type {number} */ pixels) => [(low + high - scale * pixels) / 2, (low + high + scale * pixels) / 2];
+  const around = (/** @type {Range} */ [low, high], /** @type {number} */ pixels) => [
+    (low + high - scale * pixels) / 2,
+    (low + high + scale * pixels) / 2,
+  ];
   return { x: around(x, area.width), y: around(y, area.height) };
 }
 
@@ -47,10 +56,20 @@ export function placed(panel, cell, em, zoom) {
   const right = panel.traces.some((trace) => trace.scaleTitle) ? 4.8 : 1.4;
   const within = (/** @type {number} */ labelEms) => {
     const [left, top] = [(labelEms + 2.1) * em, 0.55 * em];
-    return { left: cell.left + left, top: cell.top + top, width: Math.max(cell.width - left - right * em, 10), height: Math.max(cell.height - top - BOTTOM_EMS * em, 10) };
+    return {
+      left: cell.left + left,
+      top: cell.top + top,
+      width: Math.max(cell.width - left - right * em, 10),
+      height: Math.max(cell.height - top - BOTTOM_EMS * em, 10),
+    };
   };
   const along = (/** @type {"x" | "y"} */ letter, /** @type {Box} */ area) =>
-    ticksOf(rangesOf(panel, area, zoom)[letter], Boolean(panel[letter].log), (letter === "x" ? area.width : area.height) / em, letter === "x");
+    ticksOf(
+      rangesOf(panel, area, zoom)[letter],
+      Boolean(panel[letter].log),
+      (letter === "x" ? area.width : area.height) / em,
+      letter === "x",
+    );
   const area = within(Math.max(2.3, ...along("y", within(2.3)).map((tick) => widthOf(tick.label))));
   return { panel, area, range: rangesOf(panel, area, zoom), ticks: { x: along("x", area), y: along("y", area) } };
 }
@@ -58,7 +77,10 @@ export function placed(panel, cell, em, zoom) {
 /** @param {Place} place @returns {(x: number, y: number) => number[]} */
 export function pixelsOf({ panel, area, range }) {
   const [across, down] = [area.width / (range.x[1] - range.x[0]), area.height / (range.y[1] - range.y[0])];
-  return (x, y) => [area.left + ((panel.x.log ? Math.log10(x) : x) - range.x[0]) * across, area.top + (range.y[1] - (panel.y.log ? Math.log10(y) : y)) * down];
+  return (x, y) => [
+    area.left + ((panel.x.log ? Math.log10(x) : x) - range.x[0]) * across,
+    area.top + (range.y[1] - (panel.y.log ? Math.log10(y) : y)) * down,
+  ];
 }
 
 /** During a drag an axis holds still, unless the curves would leave it or be lost in it. @param {Range} held @param {Range} wanted */

@@ -10,10 +10,15 @@ export const LOOK_KEYS = ["focus", "present", "views", "controls", "reveal", "pl
  * @param {Values} values @param {Record<string, string | number>} changes @param {string[]} clears
  */
 export function changed(values, changes, clears = []) {
-  const isCleared = (/** @type {string} */ key) => clears.some((name) => (name.endsWith(".") ? key.startsWith(name) : key === name));
+  const isCleared = (/** @type {string} */ key) =>
+    clears.some((name) => (name.endsWith(".") ? key.startsWith(name) : key === name));
   const kept = Object.entries(values).filter(([key]) => !isCleared(key));
   const merged = { ...Object.fromEntries(kept), ...changes };
-  return Object.fromEntries(Object.entries(merged).map(([key, value]) => [key, String(value)]).filter(([, value]) => value.trim()));
+  return Object.fromEntries(
+    Object.entries(merged)
+      .map(([key, value]) => [key, String(value)])
+      .filter(([, value]) => value.trim()),
+  );
 }
 
 /**
@@ -22,5 +27,8 @@ export function changed(values, changes, clears = []) {
  */
 export function followed(values, query) {
   const carried = query.has("lesson") ? ["present"] : ["present", "lesson", "part"];
-  return changed(Object.fromEntries(carried.filter((key) => key in values).map((key) => [key, values[key]])), Object.fromEntries(query));
+  return changed(
+    Object.fromEntries(carried.filter((key) => key in values).map((key) => [key, values[key]])),
+    Object.fromEntries(query),
+  );
 }

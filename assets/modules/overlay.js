@@ -12,8 +12,16 @@ export const tellsTheFuture = (panel, trace) => Boolean(panel.x.time || panel.x.
 function drawAtoms(pen, place, { atoms, moments: [{ x: r }] }) {
   const pixel = pixelsOf(place);
   const points = (atoms ?? []).map(([, x, y, dx, dy]) => pixel(x + r * dx, y + r * dy));
-  const [bohr, distance] = [pixel(1, 0)[0] - pixel(0, 0)[0], (/** @type {number[]} */ a, /** @type {number[]} */ b) => Math.hypot(a[0] - b[0], a[1] - b[1])];
-  for (const a of points) pen.stroke([a, points.filter((b) => b !== a).sort((b, c) => distance(a, b) - distance(a, c))[0]], "faint", 0.15 * bohr);
+  const [bohr, distance] = [
+    pixel(1, 0)[0] - pixel(0, 0)[0],
+    (/** @type {number[]} */ a, /** @type {number[]} */ b) => Math.hypot(a[0] - b[0], a[1] - b[1]),
+  ];
+  for (const a of points)
+    pen.stroke(
+      [a, points.filter((b) => b !== a).sort((b, c) => distance(a, b) - distance(a, c))[0]],
+      "faint",
+      0.15 * bohr,
+    );
   atoms?.forEach(([symbol], k) => {
     const radius = Math.max((symbol === "H" ? 0.3 : 0.45) * bohr, 0.9 * pen.em);
     pen.dot(points[k], radius, symbol === "H" ? "muted" : "series7");
@@ -29,7 +37,11 @@ export function drawOverlay(pen, place, frame, withheld) {
   else if (panel.id === frame.map && (frame.hasBegun || withheld.length)) {
     pen.within(area, () => {
       for (const { x, y, trail, ink } of moments) {
-        pen.stroke(trail.map(([across, up]) => pixel(across, up)), ink, withheld.length ? 2.5 : 3.5);
+        pen.stroke(
+          trail.map(([across, up]) => pixel(across, up)),
+          ink,
+          withheld.length ? 2.5 : 3.5,
+        );
         pen.dot(pixel(x, y), 0.65 * pen.em, ink);
       }
     });
@@ -37,9 +49,17 @@ export function drawOverlay(pen, place, frame, withheld) {
     const [x] = pixel(frame.t, 1);
     sketchTraces(pen, place, withheld, x);
     pen.within(area, () => {
-      pen.stroke([[x, area.top], [x, area.top + area.height]], "text", 1.5);
+      pen.stroke(
+        [
+          [x, area.top],
+          [x, area.top + area.height],
+        ],
+        "text",
+        1.5,
+      );
       for (const { mass, pe, ink } of moments) {
-        if (mass && (panel.id === "mass" || panel.id === "pe")) pen.dot(pixel(frame.t, panel.id === "pe" ? pe : mass), 0.4 * pen.em, ink);
+        if (mass && (panel.id === "mass" || panel.id === "pe"))
+          pen.dot(pixel(frame.t, panel.id === "pe" ? pe : mass), 0.4 * pen.em, ink);
       }
     });
   }

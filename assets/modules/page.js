@@ -23,7 +23,9 @@ export const downloads = () => last?.downloads ?? [];
 export function mount(asker) {
   ask = asker;
   verdict.mount();
-  byId("toolbar").append(make("button", { id: "pin", hidden: true, title: "Keep this run to compare with", click: pin }, "Pin this run"));
+  byId("toolbar").append(
+    make("button", { id: "pin", hidden: true, title: "Keep this run to compare with", click: pin }, "Pin this run"),
+  );
 }
 
 function pin() {
@@ -34,7 +36,9 @@ function pin() {
 
 /** @param {string[]} lines @param {Offer[]} repairs */
 function showNotices(lines, repairs = []) {
-  refill(byId("notices"), [lines, repairs], () => lines.map((line, k) => make("p", {}, rich(line), " ", k === lines.length - 1 && repairs.map(offerButton))));
+  refill(byId("notices"), [lines, repairs], () =>
+    lines.map((line, k) => make("p", {}, rich(line), " ", k === lines.length - 1 && repairs.map(offerButton))),
+  );
 }
 
 /** @param {string} line */
@@ -60,17 +64,36 @@ export function showChecked(checked) {
 /** @param {Tabs | null} tabs */
 function showTabs(tabs) {
   const hadFocus = byId("tabs").contains(document.activeElement);
-  refill(byId("tabs"), tabs, ({ key, value, options, clears = [] }) => Object.entries(options).map(([name, label]) =>
-    make("button", { "data-tab": name, "aria-pressed": String(name === value), click: () => state.change({ [key]: name }, ["focus", "views", ...clears]) }, label)));
+  refill(byId("tabs"), tabs, ({ key, value, options, clears = [] }) =>
+    Object.entries(options).map(([name, label]) =>
+      make(
+        "button",
+        {
+          "data-tab": name,
+          "aria-pressed": String(name === value),
+          click: () => state.change({ [key]: name }, ["focus", "views", ...clears]),
+        },
+        label,
+      ),
+    ),
+  );
   if (hadFocus) /** @type {HTMLElement | null} */ (byId("tabs").querySelector("[aria-pressed=true]"))?.focus();
 }
 
 /** @param {Reply} reply */
 function showProgress({ running, withheld }) {
-  refill(byId("progress"), (running || withheld) && { isRunning: Boolean(running), note: running?.note }, ({ isRunning, note }) =>
-    isRunning
-      ? [make("span", {}, note), make("progress", { max: 1, "aria-label": "Progress" }), make("button", { id: "cancel", click: () => ask("stop") }, "Cancel")]
-      : make("button", { id: "run", class: "primary", click: () => ask("go") }, "Run"));
+  refill(
+    byId("progress"),
+    (running || withheld) && { isRunning: Boolean(running), note: running?.note },
+    ({ isRunning, note }) =>
+      isRunning
+        ? [
+            make("span", {}, note),
+            make("progress", { max: 1, "aria-label": "Progress" }),
+            make("button", { id: "cancel", click: () => ask("stop") }, "Cancel"),
+          ]
+        : make("button", { id: "run", class: "primary", click: () => ask("go") }, "Run"),
+  );
   byId("progress").querySelector("progress")?.setAttribute("value", String(running?.progress));
 }
 
@@ -100,11 +123,15 @@ export function show(reply, isCurrent) {
   showTabs(reply.tabs);
   byId("headline").setAttribute("aria-busy", String(Boolean(reply.running)));
   if (!reply.panels) {
-    last = last?.panels ? { ...last, number: reply.number, running: reply.running, notices: reply.notices, downloads: [] } : reply;
+    last = last?.panels
+      ? { ...last, number: reply.number, running: reply.running, notices: reply.notices, downloads: [] }
+      : reply;
     return reply.withheld ? showChecked({ headline: "Cancelled. The plots show what was there before." }) : undefined;
   }
   last = reply;
-  refill(byId("details"), reply.table, (table) => make("div", { tabindex: 0, role: "region", "aria-label": table.caption }, makeTable(table)));
+  refill(byId("details"), reply.table, (table) =>
+    make("div", { tabindex: 0, role: "region", "aria-label": table.caption }, makeTable(table)),
+  );
   byId("pin").hidden = !reply.pin;
   player.load(reply.playback, isCurrent && !reply.running);
   showVerdict();

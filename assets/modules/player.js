@@ -13,7 +13,16 @@ const SPEEDS = Object.fromEntries([0.02, 0.1, 0.25, 0.5, 1, 2, 5, 20].map((speed
 const CALM_FRAME_MS = 500; // with reduced motion, the picture steps rather than glides
 const calm = matchMedia("(prefers-reduced-motion: reduce)");
 const button = make("button", { id: "play", class: "primary", click: toggle }, "Play");
-const scrubber = make("input", { id: "scrubber", type: "range", min: 0, max: 1000, step: 1, value: 0, "aria-label": "Time", input: scrub });
+const scrubber = make("input", {
+  id: "scrubber",
+  type: "range",
+  min: 0,
+  max: 1000,
+  step: 1,
+  value: 0,
+  "aria-label": "Time",
+  input: scrub,
+});
 const readout = make("span", { id: "clock" });
 const reveal = make("input", { id: "reveal", type: "checkbox", change: toggleReveal });
 const strip = make("div", { id: "strip" });
@@ -45,7 +54,14 @@ export const share = () => (film && (time !== null || isVeiled()) ? shownTime() 
 export function mount(veilChanged, frameChanged) {
   [onVeil, onFrame] = [veilChanged, frameChanged];
   const speeds = select("Playback speed", SPEEDS, "1×", (value) => (speed = parseFloat(value)));
-  byId("player").append(button, scrubber, readout, speeds, make("label", { id: "drawing" }, reveal, "Draw as it goes"), strip);
+  byId("player").append(
+    button,
+    scrubber,
+    readout,
+    speeds,
+    make("label", { id: "drawing" }, reveal, "Draw as it goes"),
+    strip,
+  );
   load(null, false);
 }
 
@@ -68,7 +84,12 @@ export function load(next, isFinal) {
 export function frame() {
   if (!film) return null;
   const trailTime = isVeiled() ? Infinity : 2 * film.pace;
-  return { ...film, t: film.start + shownTime(), hasBegun: time !== null, moments: runs.map((run) => momentOf(run, time ?? 0, trailTime)) };
+  return {
+    ...film,
+    t: film.start + shownTime(),
+    hasBegun: time !== null,
+    moments: runs.map((run) => momentOf(run, time ?? 0, trailTime)),
+  };
 }
 
 export function showControls() {

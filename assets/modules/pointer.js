@@ -8,15 +8,21 @@ export function listenForClicks(plot, clicked, doubleClicked) {
   let down = null;
   let pending = 0;
   plot.addEventListener("pointerdown", (event) => (down = event.button === 0 ? event : null));
-  document.addEventListener("pointerup", (event) => {
-    const isClick = down && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < 4;
-    down = null;
-    if (!isClick) return;
-    clearTimeout(pending);
-    if (pending) setTimeout(doubleClicked);
-    pending = pending ? 0 : setTimeout(() => {
-      pending = 0;
-      clicked(event);
-    }, DOUBLE_CLICK_MS);
-  }, true);
+  document.addEventListener(
+    "pointerup",
+    (event) => {
+      const isClick = down && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < 4;
+      down = null;
+      if (!isClick) return;
+      clearTimeout(pending);
+      if (pending) setTimeout(doubleClicked);
+      pending = pending
+        ? 0
+        : setTimeout(() => {
+            pending = 0;
+            clicked(event);
+          }, DOUBLE_CLICK_MS);
+    },
+    true,
+  );
 }

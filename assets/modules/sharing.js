@@ -24,11 +24,22 @@ async function request(path, options) {
  */
 function offerText(title, text, rows, ...extras) {
   const field = make("textarea", { readonly: true, rows, "aria-label": title }, text);
-  const copy = make("button", { class: "primary", autofocus: true, click: async () => {
-    field.select();
-    const isCopied = await (navigator.clipboard?.writeText(text) ?? Promise.reject()).then(() => true, () => document.execCommand("copy"));
-    copy.textContent = isCopied ? "Copied" : "Press Ctrl+C";
-  } }, "Copy");
+  const copy = make(
+    "button",
+    {
+      class: "primary",
+      autofocus: true,
+      click: async () => {
+        field.select();
+        const isCopied = await (navigator.clipboard?.writeText(text) ?? Promise.reject()).then(
+          () => true,
+          () => document.execCommand("copy"),
+        );
+        copy.textContent = isCopied ? "Copied" : "Press Ctrl+C";
+      },
+    },
+    "Copy",
+  );
   showDialog(title, [extras, field], copy);
   copy.click();
 }
@@ -36,17 +47,28 @@ function offerText(title, text, rows, ...extras) {
 export function share() {
   state.flush();
   const link = state.link();
-  const code = link.length <= MAX_QR_LENGTH
-    ? make("img", { src: url(`files/qr.svg?${new URLSearchParams({ link })}`), alt: "QR code of the link" })
-    : make("p", {}, "This link is too long for a QR code; unpinning runs shortens it.");
+  const code =
+    link.length <= MAX_QR_LENGTH
+      ? make("img", { src: url(`files/qr.svg?${new URLSearchParams({ link })}`), alt: "QR code of the link" })
+      : make("p", {}, "This link is too long for a QR code; unpinning runs shortens it.");
   const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
-  offerText("Link to this page", link, 3, code, isLocal && make("p", {}, "This address works on this computer only. For a class, serve with --host 0.0.0.0."));
+  offerText(
+    "Link to this page",
+    link,
+    3,
+    code,
+    isLocal && make("p", {}, "This address works on this computer only. For a class, serve with --host 0.0.0.0."),
+  );
 }
 
 /** @param {string} name */
 export async function download(name) {
   if (!page.downloads().includes(name)) {
-    return page.showTrouble(name === "study.csv" ? "A table comes from a finished study or comparison." : "This page has no such file. The Explorer has, and here Table as CSV gives the numbers.");
+    return page.showTrouble(
+      name === "study.csv"
+        ? "A table comes from a finished study or comparison."
+        : "This page has no such file. The Explorer has, and here Table as CSV gives the numbers.",
+    );
   }
   const response = await request(`files/${name}?${state.query({ page: state.current().page })}`);
   if (!response) return;
@@ -62,13 +84,20 @@ export async function saveFigure(format) {
   if (!views.length) return page.showTrouble("There is no figure on this page.");
   const figure = forPrint(views);
   const { width, height } = figure.layout;
-  save(`mdapp-figure.${format}`, await Plotly.toImage(figure, { format, width, height, scale: format === "png" ? 2 : 1 }));
+  save(
+    `mdapp-figure.${format}`,
+    await Plotly.toImage(figure, { format, width, height, scale: format === "png" ? 2 : 1 }),
+  );
 }
 
 export function upload() {
-  const input = make("input", { type: "file", accept: ".json,.toml,.txt", change: async () => {
-    const response = await request("files/scenario", { method: "POST", body: input.files?.[0] });
-    if (response) state.open(`?${new URLSearchParams(await response.json())}`);
-  } });
+  const input = make("input", {
+    type: "file",
+    accept: ".json,.toml,.txt",
+    change: async () => {
+      const response = await request("files/scenario", { method: "POST", body: input.files?.[0] });
+      if (response) state.open(`?${new URLSearchParams(await response.json())}`);
+    },
+  });
   input.click();
 }

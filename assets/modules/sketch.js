@@ -17,18 +17,43 @@ export function sketchAxes(pen, place) {
   const small = { ink: "muted", size: em - 1 };
   for (const { value, label } of ticks.x) {
     const x = Math.round(pixel(value, 1)[0]) + 0.5;
-    pen.stroke([[x, area.top], [x, bottom]], "grid", 1);
+    pen.stroke(
+      [
+        [x, area.top],
+        [x, bottom],
+      ],
+      "grid",
+      1,
+    );
     pen.write(plain(label), [x, bottom + 0.95 * em], small);
   }
   for (const { value, label } of ticks.y) {
     const y = Math.round(pixel(1, value)[1]) + 0.5;
-    pen.stroke([[area.left, y], [right, y]], "grid", 1);
+    pen.stroke(
+      [
+        [area.left, y],
+        [right, y],
+      ],
+      "grid",
+      1,
+    );
     pen.write(plain(label), [area.left - 4, y], { ...small, align: "right" });
   }
-  pen.stroke([[area.left, area.top], [area.left, bottom], [right, bottom]], "faint", 1);
+  pen.stroke(
+    [
+      [area.left, area.top],
+      [area.left, bottom],
+      [right, bottom],
+    ],
+    "faint",
+    1,
+  );
   pen.write(plain(panel.x.title), [area.left + area.width / 2, bottom + 2.2 * em]);
   const labelEms = Math.max(0, ...ticks.y.map((tick) => widthOf(tick.label)));
-  pen.write(plain(panel.y.title), [area.left - (labelEms + 1.1) * em, area.top + area.height / 2], { isUpright: true, size: titleSize(panel.y.title, area.height, em) });
+  pen.write(plain(panel.y.title), [area.left - (labelEms + 1.1) * em, area.top + area.height / 2], {
+    isUpright: true,
+    size: titleSize(panel.y.title, area.height, em),
+  });
 }
 
 /** @param {Pen} pen @param {Place} place @param {Trace} trace @param {Numbers[]} rows from 0 to 255 */
@@ -42,7 +67,10 @@ function shade(pen, place, { x0 = 0, dx = 1, y0 = 0, dy = 1, ink }, rows) {
   const sheet = new OffscreenCanvas(image.width, image.height);
   sheet.getContext("2d")?.putImageData(image, 0, 0);
   const pixel = pixelsOf(place);
-  const [[left, bottom], [right, top]] = [pixel(x0 - dx / 2, y0 - dy / 2), pixel(x0 + (image.width - 0.5) * dx, y0 + (image.height - 0.5) * dy)];
+  const [[left, bottom], [right, top]] = [
+    pixel(x0 - dx / 2, y0 - dy / 2),
+    pixel(x0 + (image.width - 0.5) * dx, y0 + (image.height - 0.5) * dy),
+  ];
   pen.context.drawImage(sheet, left, top, right - left, bottom - top);
 }
 
@@ -61,7 +89,8 @@ export function sketchTraces(pen, place, traces, until = Infinity) {
         pen.context.fill("evenodd");
       }
       if (trace.mode === "markers" && !trace.marker?.symbol) pen.scatter(points, (trace.marker?.size ?? 7) / 2, ink);
-      else if (trace.mode === "markers") for (const point of points) pen.write(glyph(trace), point, { ink, size: 1.4 * (trace.marker?.size ?? 7) });
+      else if (trace.mode === "markers")
+        for (const point of points) pen.write(glyph(trace), point, { ink, size: 1.4 * (trace.marker?.size ?? 7) });
       else if (line?.width) pen.stroke(points, ink, line.width, DASHES[line.dash]);
     }
   });

@@ -30,19 +30,24 @@ function toggleControls() {
 export function mount() {
   const part = (/** @type {string} */ id, attributes = {}) => make("div", { id, ...attributes });
   document.head.append(dockRule);
-  document.querySelector("main")?.append(
-    part("summary"),
-    part("notices", { role: "alert" }),
-    part("cautions", { role: "status" }),
-    make("div", { id: "toolbar" },
-      make("button", { id: "fold", "aria-controls": "controls", click: toggleControls }, "Controls"),
-      part("tabs", { role: "group", "aria-label": "Sets of views" }),
-      part("chips", { role: "group", "aria-label": "Views" }),
-      part("progress"),
-      make("button", { id: "reset-zoom", hidden: true }, "Reset zoom")),
-    make("div", { id: "sheet" }, part("board"), part("details")),
-    part("player", { role: "group", "aria-label": "Playback" }),
-  );
+  document
+    .querySelector("main")
+    ?.append(
+      part("summary"),
+      part("notices", { role: "alert" }),
+      part("cautions", { role: "status" }),
+      make(
+        "div",
+        { id: "toolbar" },
+        make("button", { id: "fold", "aria-controls": "controls", click: toggleControls }, "Controls"),
+        part("tabs", { role: "group", "aria-label": "Sets of views" }),
+        part("chips", { role: "group", "aria-label": "Views" }),
+        part("progress"),
+        make("button", { id: "reset-zoom", hidden: true }, "Reset zoom"),
+      ),
+      make("div", { id: "sheet" }, part("board"), part("details")),
+      part("player", { role: "group", "aria-label": "Playback" }),
+    );
   new ResizeObserver(measure).observe(/** @type {Element} */ (document.querySelector("main")));
   new MutationObserver(arrange).observe(byId("section-numbers"), { childList: true });
   narrow.addEventListener("change", arrange);

@@ -66,7 +66,11 @@ export function open(target) {
 /** Goes to another page with the same scenario. @param {string} name */
 export function goTo(name) {
   if (ownModel(name) && !values.model) return open(name); // the numbers are those of the paper's model
-  const kept = changed(values, { v: FORMAT_VERSION }, ["window", "tab", ...LOOK_KEYS.filter((key) => key !== "present")]);
+  const kept = changed(values, { v: FORMAT_VERSION }, [
+    "window",
+    "tab",
+    ...LOOK_KEYS.filter((key) => key !== "present"),
+  ]);
   open(`${name}?${new URLSearchParams(kept)}`);
 }
 

@@ -22,21 +22,30 @@ export const widthOf = (label) => LETTER_EMS * plain(label).length;
 /** @param {number} value @param {number} step between neighbours @param {number} largest size on the axis */
 function label(value, step, largest) {
   if (Math.abs(value) < step / 1e6) return "0";
-  if (largest >= 1e-3 && largest < 1e5) return signed(value.toFixed(Math.max(0, Math.min(20, -Math.floor(Math.log10(step) + 1e-9)))));
+  if (largest >= 1e-3 && largest < 1e5)
+    return signed(value.toFixed(Math.max(0, Math.min(20, -Math.floor(Math.log10(step) + 1e-9)))));
   const [mantissa, exponent] = Number(value.toPrecision(12)).toExponential().split("e");
   return (mantissa === "1" ? "" : `${signed(mantissa)}×`) + power(Number(exponent));
 }
 
 /** @param {number} low @param {number} high @param {number} step */
-const multiples = (low, high, step) => Array.from({ length: Math.max(0, Math.floor(high / step + 1e-9) - Math.ceil(low / step - 1e-9) + 1) }, (_, k) => (Math.ceil(low / step - 1e-9) + k) * step);
+const multiples = (low, high, step) =>
+  Array.from(
+    { length: Math.max(0, Math.floor(high / step + 1e-9) - Math.ceil(low / step - 1e-9) + 1) },
+    (_, k) => (Math.ceil(low / step - 1e-9) + k) * step,
+  );
 
 /** Ever sparser sets of ticks. @param {Range} range @param {boolean} isLog @returns {Generator<Tick[]>} */
 function* candidates([low, high], isLog) {
   if (isLog && high - low > 0.8) {
-    const tick = (/** @type {number} */ value) => ({ value, label: Math.abs(low + high) < 6 && high - low < 4 ? label(value, value, value) : label(value, value, Infinity) });
+    const tick = (/** @type {number} */ value) => ({
+      value,
+      label: Math.abs(low + high) < 6 && high - low < 4 ? label(value, value, value) : label(value, value, Infinity),
+    });
     const fine = multiples(low - 1, high, 1).flatMap((exponent) => [1, 2, 5].map((digit) => digit * 10 ** exponent));
     if (high - low < 2) yield fine.filter((value) => value >= 10 ** low && value <= 10 ** high).map(tick);
-    for (const stride of [1, 2, 3, 4, 5, 10, 20, 50, 100]) yield multiples(low, high, stride).map((exponent) => tick(Number(`1e${exponent}`)));
+    for (const stride of [1, 2, 3, 4, 5, 10, 20, 50, 100])
+      yield multiples(low, high, stride).map((exponent) => tick(Number(`1e${exponent}`)));
     return;
   }
   if (isLog) [low, high] = [10 ** low, 10 ** high];
@@ -49,13 +58,16 @@ function* candidates([low, high], isLog) {
 /** The densest ticks whose labels keep apart. @param {Range} range @param {boolean} isLog @param {number} ems the axis's length @param {boolean} isAcross */
 export function ticksOf(range, isLog, ems, isAcross) {
   if (!(range[1] > range[0]) || !Number.isFinite(range[1] - range[0])) return [];
-  const position = (/** @type {Tick} */ { value }) => ((isLog ? Math.log10(value) : value) * ems) / (range[1] - range[0]);
+  const position = (/** @type {Tick} */ { value }) =>
+    ((isLog ? Math.log10(value) : value) * ems) / (range[1] - range[0]);
   /** @type {Tick[]} */
   let denser = [];
   for (const ticks of candidates(range, isLog)) {
-    const least = (/** @type {number} */ k) => (isAcross ? 1.8 + (widthOf(ticks[k].label) + widthOf(ticks[k + 1].label)) / 2 : 2.2);
+    const least = (/** @type {number} */ k) =>
+      isAcross ? 1.8 + (widthOf(ticks[k].label) + widthOf(ticks[k + 1].label)) / 2 : 2.2;
     if (ticks.length < 2 && denser.length > 1) return [denser[0], denser[denser.length - 1]]; // one tick gives no scale
-    if (ticks.length <= 12 && ticks.slice(1).every((tick, k) => position(tick) - position(ticks[k]) >= least(k))) return ticks;
+    if (ticks.length <= 12 && ticks.slice(1).every((tick, k) => position(tick) - position(ticks[k]) >= least(k)))
+      return ticks;
     denser = ticks;
   }
   return [];
@@ -64,5 +76,8 @@ export function ticksOf(range, isLog, ems, isAcross) {
 /** A reading with three digits. @param {number} value */
 export function short(value) {
   const size = Math.abs(value);
-  return (size && (size < 0.01 || size >= 1e5) ? value.toExponential(1) : String(Number(value.toPrecision(3)))).replace("e+", "e");
+  return (size && (size < 0.01 || size >= 1e5) ? value.toExponential(1) : String(Number(value.toPrecision(3)))).replace(
+    "e+",
+    "e",
+  );
 }

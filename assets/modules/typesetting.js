@@ -8,13 +8,16 @@ export function colourOf(model, text) {
   if (model === "HTML") return `#${text}`;
   if (!model) {
     const [, name, share, other] = text.match(/^(.*?)!([\d.]+)(?:!(.*))?$/) ?? []; // red!30 is mixed with white
-    return name ? `color-mix(in srgb, ${namedColours[name] ?? name} ${share}%, ${other ?? "white"})` : (namedColours[text] ?? text);
+    return name
+      ? `color-mix(in srgb, ${namedColours[name] ?? name} ${share}%, ${other ?? "white"})`
+      : (namedColours[text] ?? text);
   }
   const parts = text.split(",").map((part) => Number(part) * (model === "RGB" ? 1 : 255));
   return `rgb(${model === "gray" ? [parts, parts, parts] : parts})`;
 }
 
-const readColour = (/** @type {any} */ parser, /** @type {string} */ command) => colourOf(parser.GetBrackets(command, ""), parser.GetArgument(command));
+const readColour = (/** @type {any} */ parser, /** @type {string} */ command) =>
+  colourOf(parser.GetBrackets(command, ""), parser.GetArgument(command));
 
 /** @type {Record<string, (parser: any, command: string) => void>} */
 const METHODS = {
@@ -77,7 +80,10 @@ export function mount() {
     configurable: true,
     set(settings) {
       // Without autoload, an unknown command shows in red and the rest of its formula is typeset.
-      Object.assign(settings, { tex: { packages: { "[+]": ["lessons"], "[-]": ["autoload", "require"] } }, startup: { ready } });
+      Object.assign(settings, {
+        tex: { packages: { "[+]": ["lessons"], "[-]": ["autoload", "require"] } },
+        startup: { ready },
+      });
       Object.defineProperty(window, "MathJax", { value: settings, writable: true });
     },
   });
