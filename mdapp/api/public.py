@@ -3,7 +3,28 @@
 from __future__ import annotations
 
 import dataclasses
-from typing import Any, Self
+import os
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, Self
+
+from mdapp.computation import Solved
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.exports import files
+from mdapp.exports.series import series_as_csv, series_as_npz
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+
+class PublicResult(Solved, Protocol):
+    """A run, a packet, a swarm or exact states, as users get them."""
+
+    def plot(self) -> Figure:
+        """Draws the result."""
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the result to a file."""
 
 
 class Public:
@@ -13,3 +34,34 @@ class Public:
     def _of(cls, solved: Any) -> Self:
         """Returns the solver's result as this class. The arrays are shared, not copied."""
         return cls(**{field.name: getattr(solved, field.name) for field in dataclasses.fields(solved)})
+
+    def save(self: PublicResult, path: str | os.PathLike[str]) -> None:
+        """Writes the result to a file, in place of any that is there.
+
+        Args:
+            path: Its suffix chooses the format. A `.csv` file has the columns of `to_dict`, below one line
+                with the scenario, the warnings and the units. A `.npz` file has these and the larger arrays
+                too. A `.html` file has the figure of `plot`, and opens without a network.
+
+        Raises:
+            ValueError: For another suffix, or if the file cannot be written.
+        """
+        path = Path(path)
+        files.check_destination("path", path, (*files.SERIES_SUFFIXES, *files.FIGURE_SUFFIXES))
+        suffix = path.suffix.lower()
+        if suffix == ".csv":
+            content = series_as_csv({_name_in_files(self): self}).encode()
+        elif suffix == ".npz":
+            content = series_as_npz({_name_in_files(self): self})
+        else:
+            content = files.figure_as_html(self.plot())
+        files.write_file("path", path, content)
+
+
+def _name_in_files(result: Solved) -> str:
+    """Returns a run's mass rule or method, and for any other result its kind, such as `exact-states`."""
+    if not isinstance(result, SolvedRun):
+        words = re.findall("[A-Z][a-z]*", type(result).__name__)
+        return "-".join(words).lower()
+    scenario = result.scenario
+    return scenario.mass_rule if scenario.solver.method.has_fictitious_mass else scenario.method

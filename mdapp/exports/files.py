@@ -1,0 +1,50 @@
+"""Writing a file, with an error that says what is wrong with its path."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mdapp.inputs.errors import Code, InputError
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+SERIES_SUFFIXES = (".csv", ".npz")
+FIGURE_SUFFIXES = (".html", ".htm")
+
+
+def check_destination(field: str, path: Path, suffixes: Sequence[str]) -> None:
+    """Raises an InputError for `field`, unless the path has one of these suffixes and can be written."""
+    if path.suffix.lower() not in suffixes:
+        *others, last = suffixes
+        problem = f"the file's name must end in {', '.join(others)} or {last}"
+        raise InputError(field, problem, code=Code.UNKNOWN)
+    if not _is_writable(path):
+        problem = f"cannot write {str(path)!r}; its folder must exist and allow it"
+        raise InputError(field, problem, code=Code.UNAVAILABLE)
+
+
+def _is_writable(path: Path) -> bool:
+    try:
+        if path.exists():
+            return not path.is_dir() and os.access(path, os.W_OK)
+        return path.parent.is_dir() and os.access(path.parent, os.W_OK)
+    except OSError:  # The name is too long, or a folder on the way is closed to this user.
+        return False
+
+
+def write_file(field: str, path: Path, content: bytes) -> None:
+    """Writes the file, or raises an InputError for `field`."""
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        problem = f"cannot write {str(path)!r}: {error.strerror}"
+        raise InputError(field, problem, code=Code.UNAVAILABLE) from None
+
+
+def figure_as_html(figure: Figure) -> bytes:
+    """Returns a page that has Plotly inside, so that it opens without a network."""
+    return figure.to_html(include_plotlyjs=True).encode()

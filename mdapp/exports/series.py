@@ -1,0 +1,86 @@
+"""Runs, packets, swarms and exact states as CSV and NPZ files that say where they came from.
+
+A file may hold several results, each under a name.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mdapp.computation import Solved
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.scenario.files import FORMAT_VERSION
+from mdapp.version import __version__
+
+
+def series_as_csv(results: Mapping[str, Solved]) -> str:
+    """Returns a line of `#` and JSON about the results, a line of headers, and the lines of each result.
+
+    The first column, `run`, has the result's name. A column that a result lacks is NaN in its lines.
+    """
+    tables = {name: result.to_dict() for name, result in results.items()}
+    headers = list(dict.fromkeys(header for columns in tables.values() for header in columns))
+
+    text = io.StringIO(newline="")
+    text.write(f"# {_json_for_a_csv_file(_about(results))}\n")
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["run", *headers])
+    for name, columns in tables.items():
+        first_column = next(iter(columns.values()))
+        lacking = np.full(len(first_column), np.nan)
+        lines = np.column_stack([columns.get(header, lacking) for header in headers])
+        writer.writerows([name, *line] for line in lines.tolist())
+    return text.getvalue()
+
+
+def series_as_npz(results: Mapping[str, Solved]) -> bytes:
+    """Returns an archive with JSON text under `about`, and each column and further array under `NAME/KEY`."""
+    arrays: dict[str, Any] = {"about": json.dumps(_about(results))}
+    for name, result in results.items():
+        for key, array in (result.to_dict() | result.further_arrays()).items():
+            arrays[f"{name}/{key}"] = array
+    file = io.BytesIO()
+    np.savez_compressed(file, **arrays)
+    return file.getvalue()
+
+
+def _about(results: Mapping[str, Solved]) -> dict[str, Any]:
+    """Returns what a reader needs besides the numbers. Each table in it goes by the results' names."""
+    about: dict[str, Any] = {
+        "version": FORMAT_VERSION,
+        "mdapp": __version__,
+        "scenarios": {},
+        "warnings": {},
+        "units": {},
+    }
+    for name, result in results.items():
+        about["scenarios"][name] = {"version": FORMAT_VERSION, **result.scenario.to_dict()}
+        about["warnings"][name] = list(result.warnings)
+        about["units"][name] = _units(result)
+        # Its scenario decides a run. The others have more, such as a swarm's members or a packet's grid.
+        if not isinstance(result, SolvedRun):
+            about.setdefault("summaries", {})[name] = result.summary()
+    return about
+
+
+def _units(result: Solved) -> dict[str, str]:
+    """Returns the units of the columns. An empty text means no unit, and `mass` is in electron masses."""
+    units = result.scenario.definition.units
+    time = units.time if units.time_scale == 1 else f"{units.time_scale:.12g} {units.time}"
+    return {"t": time, "x": units.length, "p": units.momentum, "energy": units.energy}
+
+
+def _json_for_a_csv_file(value: object) -> str:
+    """Returns JSON in which a space follows every comma, so that a spreadsheet finds no formula in it.
+
+    The commas within texts, such as a potential's formulas, are escaped.
+    """
+    separator = "\0"  # JSON has this character nowhere else, as it escapes it within texts.
+    text = json.dumps(value, separators=(separator, ": "))
+    return text.replace(",", r"\u002c").replace(separator, ", ")
