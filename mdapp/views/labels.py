@@ -1,6 +1,11 @@
-"""What a run is called in legends and tables."""
+"""What runs, methods, states and quantities are called in legends, tables and the titles of axes."""
 
 from mdapp.scenario import Scenario
+from mdapp.scenario.fields import METHOD
+
+EXACT = "exact"  # This stands for the exact packet, where the name of a method is expected.
+PE_TITLE = "p<sub>E</sub>"
+_TYPESET = {"^2": "²", "X1": "X₁", "X2": "X₂", "*": " "}
 
 
 def run_label(scenario: Scenario) -> str:
@@ -14,3 +19,45 @@ def rule_label(scenario: Scenario) -> str:
     """Names a run by its mass rule, or by its method if that has no choice of rules."""
     solver = scenario.solver
     return solver.rule.label if solver.method.has_fictitious_mass else solver.method.label
+
+
+def label_of(method: str) -> str:
+    """Returns the label of a method, or of `EXACT`."""
+    return "Exact" if method == EXACT else METHOD.options[method]
+
+
+def state_name(scenario: Scenario, basis: str, k: int) -> str:
+    """Returns what the electrons' state `k` is called in a basis."""
+    if basis == "diabatic":
+        return f"state {k}"
+    if scenario.definition.states == 2:
+        return "upper surface" if k == 1 else "lower surface"
+    return f"surface {k}"
+
+
+def with_unit(quantity: str, unit: str) -> str:
+    """Returns the title of an axis. The unit may be empty."""
+    return f"{quantity} ({unit})" if unit else quantity
+
+
+def pretty(formula: str) -> str:
+    """Returns a coordinate or an observable as a label."""
+    for plain, typeset in _TYPESET.items():
+        formula = formula.replace(plain, typeset)
+    return formula
+
+
+def coordinate_title(scenario: Scenario, k: int) -> str:
+    """Returns the title of an axis for the coordinate `k`."""
+    model = scenario.definition
+    return with_unit(pretty(model.coordinates[k]), model.units.length)
+
+
+def time_title(scenario: Scenario) -> str:
+    """Returns the title of an axis for the time."""
+    return with_unit("time t", scenario.definition.units.time)
+
+
+def energy_title(scenario: Scenario, quantity: str = "energy") -> str:
+    """Returns the title of an axis for an energy."""
+    return with_unit(quantity, scenario.definition.units.energy)

@@ -205,3 +205,11 @@ def of_sweep(rows: Sweep, quantity: str) -> go.Figure:
     firsts = {row["series"]: row["scenario"] for row in labelled}
     series = {name: Scenario(**fields) for name, fields in firsts.items()}
     return figure_of([studies.along(labelled, series, numeric[0], along(numeric[0])[0], quantity)])
+
+
+def of_states(states: Any) -> go.Figure:
+    """Draws the energies of exact states."""
+    numbers = np.arange(len(states.energies))
+    traces = [marks(numbers, states.energies, OTHERS[0], "exact states", "")]
+    x, y = fitted_axis("state", [numbers]), fitted_axis("energy", [states.energies])
+    return figure_of([panel("energies", "Energies", "The energies of the states.", x, y, traces)])

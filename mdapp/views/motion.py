@@ -1,0 +1,88 @@
+"""The types of what moves: the film over a panel, and the playback of runs."""
+
+from typing import NotRequired
+
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import TypedDict
+
+from mdapp.arrays import Array
+from mdapp.views.traces import Ink
+
+
+class Wave(TypedDict):
+    """A density that stands on a curve."""
+
+    ink: Ink
+    name: str
+    x: Array  # Shape (points,).
+    base: Array  # The curve, shape (points,).
+    heights: Array  # Above the curve, shape (frames, points).
+
+
+class Cloud(TypedDict):
+    """A density over the plane, on an even grid."""
+
+    ink: Ink
+    name: str
+    x0: float
+    dx: float
+    y0: float
+    dy: float
+    z: Array  # Shades from 0 to 1, shape (frames, along y, along x).
+
+
+class Dots(TypedDict):
+    """Trajectories as dots. Each array has the shape (frames, dots)."""
+
+    ink: Ink
+    name: str
+    x: Array
+    y: Array
+    hollow: NDArray[np.bool_] | None
+
+
+class Film(TypedDict):
+    """What moves over a panel, in frames that are spread evenly over the playback."""
+
+    frames: int
+    still: int  # This frame is shown until playback begins.
+    waves: list[Wave]
+    clouds: list[Cloud]
+    dots: list[Dots]
+
+
+class Frames(TypedDict):
+    """One run at its records. Each array has the shape (records,)."""
+
+    label: str
+    ink: Ink
+    smooth: int  # So many records from the first may be interpolated.
+    t: Array  # The time since the playback's start.
+    x: Array  # The place on the map. It is NaN where the path crosses the seam of a periodic coordinate.
+    y: Array
+    logPe: Array
+    logMass: Array | None
+    state: list[Array]  # The two parts of a Bloch vector, or the population of each state.
+    ground: list[Array]  # The same for the ground state.
+
+
+class PlaybackSettings(TypedDict):
+    """How a playback goes."""
+
+    start: float
+    stop: float
+    scale: float  # This is one unit of t, in `unit`.
+    unit: str
+    pace: float  # So much time is played in a second.
+    map: str  # The nuclei move in the panel of this name.
+    dial: bool  # The electrons are a Bloch vector, and not populations.
+    atoms: list[tuple[str, float, float, float, float]] | None
+    reach: list[float]  # This is the range of the first coordinate.
+    still: NotRequired[float]  # A film shows this time since the start, until playback begins.
+
+
+class Playback(PlaybackSettings):
+    """What the browser plays by itself."""
+
+    runs: list[Frames]

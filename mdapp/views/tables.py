@@ -1,0 +1,16 @@
+"""The type of a table of texts, which a page shows beside its panels."""
+
+from typing import NotRequired
+
+from typing_extensions import TypedDict
+
+from mdapp.views.traces import Ink, Link
+
+
+class Table(TypedDict):
+    caption: str
+    headers: list[str]
+    rows: list[list[str]]
+    links: list[Link] | None  # There is one for each row.
+    inks: NotRequired[list[Ink]]
+    explanations: NotRequired[dict[str, str]]  # The keys are headers.

@@ -1,0 +1,156 @@
+"""Packs the arrays of panels and playbacks for the browser, where assets/modules/arrays.js reads them.
+
+Each array gets as few bytes as still leave it far finer than a pixel.
+"""
+
+import base64
+from typing import Any, Literal, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdapp.arrays import Array
+from mdapp.views.motion import Cloud, Dots, Film, Frames, Playback, Wave
+from mdapp.views.panels import Panel
+from mdapp.views.traces import Trace
+from mdapp.web import contract
+from mdapp.web.contract import Packed
+
+_LARGEST_F4 = 1e37
+_GREATEST_WHOLE = {"u1": 255, "u2": 65535}
+_FULL_SHADE = _GREATEST_WHOLE["u1"]
+# Four bytes are too coarse for values that span less than this share of their size, as in a zoom in time.
+_NARROW = 0.01
+
+
+def packed_panels(panels: list[Panel] | None) -> list[contract.Panel] | None:
+    """Returns the panels as a reply holds them."""
+    if panels is None:
+        return None
+    return [_packed_panel(panel) for panel in panels]
+
+
+def packed_playback(playback: Playback | None) -> contract.Playback | None:
+    """Returns the playback as a reply holds it."""
+    if playback is None:
+        return None
+    runs = [_packed_frames(frames) for frames in playback["runs"]]
+    return cast(contract.Playback, {**playback, "runs": runs})
+
+
+def packed(values: ArrayLike, kind: Literal["f8", "f4", "u2", "u1"] = "f4") -> Packed:
+    """Returns an array of one or two dimensions in base 64."""
+    array = np.asarray(values)
+    if kind == "f4":
+        array = np.minimum(np.maximum(array, -_LARGEST_F4), _LARGEST_F4)
+    # This alphabet has no slash, which Dash would find and escape, slowly.
+    text = base64.urlsafe_b64encode(array.astype(f"<{kind}").tobytes()).decode()
+    if array.ndim > 1:
+        return {"dtype": kind, "bdata": text, "columns": array.shape[1]}
+    return {"dtype": kind, "bdata": text}
+
+
+def quantised(values: Array, kind: Literal["u2", "u1"] = "u2") -> Packed:
+    """Returns finite values as whole numbers, with the straight line that maps them back."""
+    low = float(values.min())
+    span = float(values.max()) - low or 1
+    step = span / _GREATEST_WHOLE[kind]
+    return packed(np.rint((values - low) / step), kind) | {"low": low, "step": step}
+
+
+def _packed_panel(panel: Panel) -> contract.Panel:
+    sent: dict[str, Any] = {**panel, "traces": [_packed_trace(trace) for trace in panel["traces"]]}
+    if "film" in panel and not _is_packed(panel["film"]):
+        sent["film"] = _packed_film(panel["film"])
+    return cast(contract.Panel, sent)
+
+
+def _is_packed(item: Any) -> bool:
+    if isinstance(item, dict):
+        return "bdata" in item or any(map(_is_packed, item.values()))
+    return isinstance(item, list) and any(map(_is_packed, item))
+
+
+def _packed_trace(trace: Trace) -> contract.Trace:
+    sent: dict[str, Any] = dict(trace)
+    if _is_packed(trace):
+        pass
+    elif sent.pop("isDense", False):
+        sent.update(x=quantised(trace["x"]), y=quantised(trace["y"]))
+    elif "z" not in trace:
+        sent.update(x=packed(trace["x"], "f8" if _is_narrow(trace) else "f4"), y=packed(trace["y"]))
+    elif trace["type"] == "surface":
+        sent.update(x=packed(trace["x"]), y=packed(trace["y"]), z=packed(trace["z"]))
+    elif trace["ink"] == "scale":
+        sent.update(x=trace["x"].tolist(), y=trace["y"].tolist(), z=packed(trace["z"]))
+    else:  # It is a shading.
+        sent.update(z=packed(trace["z"] * _FULL_SHADE, "u1"), zmax=_FULL_SHADE)
+    return cast(contract.Trace, sent)
+
+
+def _is_narrow(trace: Trace) -> bool:
+    """Whether an area, or a line that goes from left to right, lies far from x = 0 for its width."""
+    x = trace["x"]
+    if len(x) < 2:
+        return False
+    if trace.get("fill") == "toself":
+        left, right = x.min(), x.max()
+        return bool(right - left < _NARROW * max(abs(left), abs(right)))
+    return bool(abs(x[-1] - x[0]) < _NARROW * abs(x[0]) and (np.diff(x) >= 0).all())
+
+
+def _packed_film(film: Film) -> contract.Film:
+    return {
+        "frames": film["frames"],
+        "still": film["still"],
+        "waves": [_packed_wave(wave) for wave in film["waves"]],
+        "clouds": [_packed_cloud(cloud) for cloud in film["clouds"]],
+        "dots": [_packed_dots(dots) for dots in film["dots"]],
+    }
+
+
+def _packed_wave(wave: Wave) -> contract.Wave:
+    return {
+        "ink": wave["ink"],
+        "name": wave["name"],
+        "x": packed(wave["x"]),
+        "base": packed(wave["base"]),
+        "heights": quantised(wave["heights"], "u1"),
+    }
+
+
+def _packed_cloud(cloud: Cloud) -> contract.Cloud:
+    shades = np.rint(_FULL_SHADE * cloud["z"])
+    rows = shades.reshape(-1, shades.shape[-1])
+    return cast(contract.Cloud, {**cloud, "z": packed(rows, "u1")})
+
+
+def _packed_dots(dots: Dots) -> contract.Dots:
+    hollow = dots["hollow"]
+    return {
+        "ink": dots["ink"],
+        "name": dots["name"],
+        "x": quantised(dots["x"]),
+        "y": quantised(dots["y"]),
+        "hollow": None if hollow is None else packed(hollow, "u1"),
+    }
+
+
+def _packed_frames(frames: Frames) -> contract.Frames:
+    if _is_packed(frames):
+        return cast(contract.Frames, frames)
+    has_gaps = np.isnan(frames["x"]).any()
+    pack_place = packed if has_gaps else quantised  # Whole numbers cannot hold a gap.
+    log_mass = frames["logMass"]
+    return {
+        "label": frames["label"],
+        "ink": frames["ink"],
+        "smooth": frames["smooth"],
+        "t": packed(frames["t"]),
+        "x": pack_place(frames["x"]),
+        "y": pack_place(frames["y"]),
+        "logPe": quantised(frames["logPe"]),
+        "logMass": None if log_mass is None else quantised(log_mass),
+        "state": [quantised(part, "u1") for part in frames["state"]],
+        "ground": [quantised(part, "u1") for part in frames["ground"]],
+    }
