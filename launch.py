@@ -36,12 +36,13 @@ def run(*command: str) -> None:
 
 
 def missing_wheels(system: str, machine: str, python: tuple[int, ...], libc: str) -> str | None:
-    """Why the libraries cannot be installed here without a compiler, and what to do."""
+    """Returns why the libraries cannot be installed here without a compiler, and what to do; or None."""
     docker = "or run mdapp with Docker: see docs/hosting.md"
     version = ".".join(map(str, python))
     if system == "Linux" and libc != "glibc":
         return f"Numba has no wheels for a Linux without glibc, such as Alpine. Use another, {docker}."
-    known = PYTHONS.get((system, machine.lower().replace("amd64", "x86_64").replace("aarch64", "arm64")))
+    architecture = machine.lower().replace("amd64", "x86_64").replace("aarch64", "arm64")
+    known = PYTHONS.get((system, architecture))
     if not known:
         return f"Numba has no wheels for {system} on {machine}. Use a 64-bit Python, {docker}."
     if python[1] not in known:
@@ -51,20 +52,20 @@ def missing_wheels(system: str, machine: str, python: tuple[int, ...], libc: str
 
 
 def machine() -> str:
-    """That of this Python, which may be emulated, or of 32 bits."""
+    """Returns the architecture that this Python was built for. The computer may only emulate it."""
     if sys.maxsize < 2**32:
         return "32 bits"
     return sysconfig.get_platform().partition("-")[2] if os.name == "nt" else platform.machine()
 
 
 def pip_install(extras: str) -> bool:
-    """From wheels only: a source build would run for long, and then fail for want of a compiler."""
+    """Installs from wheels only, since a source build would run for long and then lack a compiler."""
     pinned = ["-r", str(ROOT / "requirements.txt"), "-e", f"{ROOT}{extras}"]
     return not subprocess.call([PYTHON, "-m", "pip", "install", "--quiet", "--only-binary", ":all:", *pinned])
 
 
 def install(extras: str, optional: tuple[str, ...] = ()) -> None:
-    """Skipped when it has been done for these very requirements."""
+    """Sets .venv up, unless that has been done for these very requirements."""
     declared = b"".join((ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.txt"))
     stamp = VENV / f"installed-{hashlib.sha256(declared + extras.encode()).hexdigest()[:12]}"
     if stamp.exists():
@@ -91,9 +92,10 @@ def install(extras: str, optional: tuple[str, ...] = ()) -> None:
 def main(arguments: list[str]) -> None:
     if sys.version_info < (3, 11):  # noqa: UP036  # this file is the first thing that an old Python meets
         raise SystemExit("mdapp needs Python 3.11 or later.")
-    if arguments == ["setup"] or arguments[:1] == ["test"]:
+    is_test = arguments[:1] == ["test"]
+    if is_test or arguments == ["setup"]:
         install("[test,lint]", optional=("cluster", "molecules"))
-        if arguments[0] == "test":
+        if is_test:
             os.chdir(ROOT)
             run(PYTHON, "-m", "mdapp", "compile")
             run(PYTHON, "-m", "pytest", "-n", "2", "--dist", "worksteal", *arguments[1:])

@@ -1,45 +1,49 @@
 """How soon the Compare page answers a slider on a real server, with the packet and three swarms of 2000."""
 
-import statistics
-import time
+from statistics import median
+from typing import NamedTuple
 
 from benchmarks import report
+from benchmarks.waiting import Wait, wait_for
 from tests.support.server import Server, Visitor
 
-POLL_SECONDS = 0.1  # as in the browser
-# The model, its slider, values for it that are each new to the cache, and the target in seconds.
+
+class Case(NamedTuple):
+    model: str
+    slider: str
+    opening: float
+    moves: tuple[float, ...]  # Each is new to the cache.
+    target_seconds: float
+
+
 CASES = [
-    ("tully-1", "p.k", (20, 12, 15, 18, 22, 25, 28, 30), 0.5),
-    ("pyrazine-2", "p.lam", (0.262, 0.2, 0.23, 0.25, 0.28, 0.3), 2),
-    ("retinal", "p.lam", (0.19, 0.15, 0.17, 0.18, 0.2, 0.22), 2),
+    Case("tully-1", "p.k", opening=20, moves=(12, 15, 18, 22, 25, 28, 30), target_seconds=0.5),
+    Case("pyrazine-2", "p.lam", opening=0.262, moves=(0.2, 0.23, 0.25, 0.28, 0.3), target_seconds=2),
+    Case("retinal", "p.lam", opening=0.19, moves=(0.15, 0.17, 0.18, 0.2, 0.22), target_seconds=2),
 ]
 
 
-def first_and_last(visitor: Visitor, state: dict[str, str]) -> tuple[float, float]:
-    """Seconds until something is drawn, and until all is."""
-    started, first = time.perf_counter(), None
-    while True:
-        reply = visitor.ask(state, page="compare")
-        trouble = reply["errors"] or reply["notices"] or reply["withheld"]
-        assert not trouble, trouble
-        first = first or (time.perf_counter() - started if reply["panels"] else None)
-        if first and not reply["running"]:
-            return first, time.perf_counter() - started
-        time.sleep(POLL_SECONDS)
+def compare(visitor: Visitor, state: dict[str, str]) -> Wait:
+    wait = wait_for(visitor, state, "compare")
+    assert not wait.reply["notices"], wait.reply["notices"]  # A notice tells of a part that was left out.
+    return wait
 
 
 def main() -> None:
-    rows, targets = [], []
+    rows = []
+    targets = []
     with Server() as server:
         server.await_kernels()
         visitor = Visitor(server.url)
-        for model, key, values, bound in CASES:
-            _opening, *moves = (first_and_last(visitor, {"model": model, key: str(each)}) for each in values)
-            firsts, lasts = zip(*moves, strict=True)
-            rows.append((model, statistics.median(firsts), statistics.median(lasts), max(lasts)))
-            targets.append((f"{model}: a slider, complete, median (s)", rows[-1][2], "at most", bound))
-        scan = first_and_last(visitor, {"model": "tully-1", "c.view": "momentum"})
-        rows.append(("tully-1 against momentum, once", *scan, scan[1]))
+        for case in CASES:
+            compare(visitor, {"model": case.model, case.slider: str(case.opening)})
+            waits = [compare(visitor, {"model": case.model, case.slider: str(each)}) for each in case.moves]
+            completes = [wait.complete for wait in waits]
+            rows.append((case.model, median(wait.first for wait in waits), median(completes), max(completes)))
+            name = f"{case.model}: a slider, complete, median (s)"
+            targets.append(report.at_most(case.target_seconds, name, median(completes)))
+        scan = compare(visitor, {"model": "tully-1", "c.view": "momentum"})
+        rows.append(("tully-1 against momentum, once", scan.first, scan.complete, scan.complete))
     report.table(["Model", "First drawn, median (s)", "Complete, median (s)", "Complete, slowest (s)"], rows)
     report.targets(targets)
 

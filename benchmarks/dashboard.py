@@ -9,6 +9,7 @@ from typing import Any
 from playwright.sync_api import sync_playwright
 
 from benchmarks import report
+from benchmarks.report import at_least, at_most
 from tests.support import browser
 from tests.support.server import Server, Visitor
 
@@ -23,10 +24,13 @@ _STOPWATCH = """() => { window.lap = new Promise((done) => {
     requestAnimationFrame(() => setTimeout(() => done(performance.now() - released)));
   });
 }); }"""
-_FRAMES = """() => new Promise((done) => {
+_FRAME_RATE = """() => new Promise((done) => {
   const times = [];
-  const note = (now) =>
-    times.push(now) < 120 ? requestAnimationFrame(note) : done(119000 / (now - times[0]));
+  const note = (now) => {
+    times.push(now);
+    if (times.length < 120) requestAnimationFrame(note);
+    else done(1000 * (times.length - 1) / (now - times[0]));
+  };
   requestAnimationFrame(note);
 })"""
 
@@ -34,7 +38,9 @@ _FRAMES = """() => new Promise((done) => {
 # The pointer moves with every frame, as a hand's would.
 _DRAG = """([slider, from, to, seconds]) => new Promise((done) => {
   const { left, top, width } = slider.getBoundingClientRect();
-  const [started, frames, results] = [performance.now(), [], []];
+  const started = performance.now();
+  const frames = [];
+  const results = [];
   const count = () => results.push(performance.now());
   document.addEventListener("mdapp:painted", count);
   const move = (now) => {
@@ -51,6 +57,7 @@ _DRAG = """([slider, from, to, seconds]) => new Promise((done) => {
 
 
 def _point(page: Any, key: str, share: float) -> Any:
+    """Moves the mouse to this share of a slider's track, and returns the track."""
     track = browser.control(page, key).locator(".mantine-Slider-track")
     box = track.bounding_box()
     page.mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
@@ -64,7 +71,10 @@ def _press(page: Any, key: str, share: float) -> Any:
 
 
 def laps(page: Any, key: str, shares: list[float]) -> list[float]:
-    """Each is a drag that jumps to its last value and lets go, so that no preview has solved that value."""
+    """Returns the milliseconds from release to repaint, for a move to each share of the slider.
+
+    A move jumps to its value and lets go, so that no preview has solved that value.
+    """
     times = []
     for share in shares:
         _press(page, key, 0.97)
@@ -79,7 +89,7 @@ def laps(page: Any, key: str, shares: list[float]) -> list[float]:
 
 
 def drag(page: Any, key: str, first: float, last: float) -> list[float]:
-    """Results and frames a second."""
+    """Drags a slider for 2 s, and returns the results and the frames a second."""
     rates = page.evaluate(_DRAG, [_press(page, key, first), first, last, 2])
     page.mouse.up()
     browser.settle(page)
@@ -93,7 +103,7 @@ def seconds_to_serve(**settings: Any) -> float:
 
 
 def first_start(*states: dict[str, str]) -> list[float]:
-    """Seconds until the server is up, and then until each state is drawn, all asked for at once."""
+    """Returns the seconds until the server is up, and then until each state is drawn, if asked at once."""
     with tempfile.TemporaryDirectory() as empty:
         started = time.perf_counter()
         with Server(kernel_dir=empty) as server, ThreadPoolExecutor(len(states)) as pool:
@@ -106,30 +116,36 @@ def first_start(*states: dict[str, str]) -> list[float]:
             return [up - started, *pool.map(wait, states)]
 
 
+def slider_targets(page: Any, key: str, label: str, start: float) -> list[report.Target]:
+    """Times one slider, from this share of its track upwards."""
+    shares = [start + 0.013 * k for k in range(15)]
+    solved = median(laps(page, key, shares))
+    cached = median(laps(page, key, shares))
+    results, frames = drag(page, key, start + 0.45, start)
+    return [
+        at_least(15, f"{label}: results a second in a drag", results),
+        at_least(45, f"{label}: frames a second in a drag", frames),
+        at_most(200, f"{label}: release to repaint, solved (ms)", solved),
+        at_most(150, f"{label}: release to repaint, cached (ms)", cached),
+    ]
+
+
 def main() -> None:
-    rows = []
+    targets = []
     with Server() as server, sync_playwright() as playwright:
         server.await_kernels()
         page = browser.launch(playwright).new_page(viewport={"width": 1440, "height": 900})
-        for key, label, first in (("p.a1", "a₁", 0.53), ("epsilon", "ε", 0.5)):
+        for key, label, start in (("p.a1", "a₁", 0.53), ("epsilon", "ε", 0.5)):
             page.goto(server.url)
             browser.settle(page)
-            shares = [first + 0.013 * k for k in range(15)]
-            solved, cached = (median(laps(page, key, shares)) for _ in range(2))
-            results, frames = drag(page, key, first + 0.45, first)
-            rows += [
-                (f"{label}: results a second in a drag", results, "at least", 15),
-                (f"{label}: frames a second in a drag", frames, "at least", 45),
-                (f"{label}: release to repaint, solved (ms)", solved, "at most", 200.0),
-                (f"{label}: release to repaint, cached (ms)", cached, "at most", 150.0),
-            ]
+            targets += slider_targets(page, key, label, start)
         page.click("#play")
-        rows.append(("Playback (frames/s)", page.evaluate(_FRAMES), "at least", 50))
-    rows.append(("Ready to serve (s)", median(seconds_to_serve() for _ in range(3)), "at most", 4))
+        targets.append(at_least(50, "Playback (frames/s)", page.evaluate(_FRAME_RATE)))
+    targets.append(at_most(4, "Ready to serve (s)", median(seconds_to_serve() for _ in range(3))))
     up, *waits = first_start({"model": "three-state"}, {"model": "h2"})
-    rows.append(("Ready to serve, very first start (s)", up, "at most", 30))
-    rows.append(("Then three states and H₂, asked for at once (s)", max(waits), "at most", 45))
-    report.targets(rows)
+    targets.append(at_most(30, "Ready to serve, very first start (s)", up))
+    targets.append(at_most(45, "Then three states and H₂, asked for at once (s)", max(waits)))
+    report.targets(targets)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from pyscf import gto, md, scf
 
 import mdapp
 from benchmarks import report
+from benchmarks.report import at_most
 from mdapp.inputs.display import cell_text
 from mdapp.molecules.tabulate import SHIPPED
 from mdapp.web.pages.explorer import matched_mass
@@ -17,9 +18,10 @@ METHODS = ("ehrenfest", "car-parrinello", "born-oppenheimer")
 
 
 def beside_pyscf(dt: float = 8.0, steps: int = 80) -> None:
-    """LiH from rest, Born-Oppenheimer, with the same time step."""
+    """Prints both programs' results for LiH from rest, by Born-Oppenheimer with the same time step."""
     ours = mdapp.Scenario(model="lih", method="born-oppenheimer")
     unit = math.sqrt(ours.definition.reduced_mass)
+    # Without a mass M, the scaled time step is step/32.
     ours = ours.replace(t_end=steps * dt / unit, step=32 * dt / unit)
     molecule = gto.M(
         atom=[("Li", (0, 0, 0)), ("H", (0, 0, ours.x0[0]))], basis="sto-3g", unit="bohr", verbose=0
@@ -40,31 +42,25 @@ def beside_pyscf(dt: float = 8.0, steps: int = 80) -> None:
 
 
 def gain(scenario: mdapp.Scenario) -> str:
-    """Mean p_E with uniform mass over that with adaptive mass, at equal steps."""
+    """Returns mean p_E with uniform mass over that with adaptive mass at equal steps, or why one stopped."""
     adaptive = mdapp.simulate(scenario)
     uniform = mdapp.simulate(scenario.replace(mass=matched_mass(adaptive), step=scenario.step))
-    stopped = {adaptive.status, uniform.status} - {"completed"}
-    return (
-        stopped.pop()
-        if stopped
-        else cell_text(uniform.summary()["mean_pe"] / adaptive.summary()["mean_pe"], 3)
-    )
+    for result in (adaptive, uniform):
+        if result.status != "completed":
+            return result.status
+    return cell_text(uniform.summary()["mean_pe"] / adaptive.summary()["mean_pe"], 3)
 
 
-def main() -> None:
-    mdapp.simulate(mdapp.Scenario(model="h2", t_end=0.1))
-    beside_pyscf()
-    summaries = {
-        name: [mdapp.simulate(mdapp.Scenario(model=name, method=method)).summary() for method in METHODS]
-        for name in SHIPPED
-    }
-    report.table(
-        ["Steps per second", *METHODS],
-        (
-            [name, *(float(f"{s['steps'] / s['seconds']:.2g}") for s in row)]
-            for name, row in summaries.items()
-        ),
-    )
+def report_rates() -> None:
+    def steps_per_second(name: str, method: str) -> float:
+        summary = mdapp.simulate(mdapp.Scenario(model=name, method=method)).summary()
+        return float(f"{summary['steps'] / summary['seconds']:.2g}")
+
+    rows = [[name, *(steps_per_second(name, method) for method in METHODS)] for name in SHIPPED]
+    report.table(["Steps per second", *METHODS], rows)
+
+
+def report_gains() -> None:
     epsilons = (0.032, 0.016, 0.008, 0.004)
     starts = {f"`{name}`": mdapp.Scenario(model=name) for name in SHIPPED}
     starts["`lih` from R = 2"] = mdapp.Scenario(model="lih", x0=[2], t_end=10)
@@ -73,19 +69,22 @@ def main() -> None:
         "CP at rest": {"method": "car-parrinello"},
         "CP comoving": {"method": "car-parrinello", "electron_start": "comoving"},
     }
-    report.table(
-        ["Uniform over adaptive mean p_E", *(f"ε = {epsilon}" for epsilon in epsilons)],
-        (
-            [f"{name}, {way}", *(gain(start.replace(epsilon=each, **changes)) for each in epsilons)]
-            for name, start in starts.items()
-            for way, changes in ways.items()
-        ),
-    )
+    rows = []
+    for name, start in starts.items():
+        for way, changes in ways.items():
+            gains = [gain(start.replace(epsilon=epsilon, **changes)) for epsilon in epsilons]
+            rows.append([f"{name}, {way}", *gains])
+    report.table(["Uniform over adaptive mean p_E", *(f"ε = {epsilon}" for epsilon in epsilons)], rows)
+
+
+def main() -> None:
+    mdapp.simulate(mdapp.Scenario(model="h2", t_end=0.1))  # This loads the kernel.
+    beside_pyscf()
+    report_rates()
+    report_gains()
+    openings = {name: mdapp.simulate(mdapp.Scenario(model=name)) for name in SHIPPED}
     report.targets(
-        [
-            (f"`{name}`: the opening run (s)", row[0]["seconds"], "at most", 1)
-            for name, row in summaries.items()
-        ]
+        [at_most(1, f"`{name}`: the opening run (s)", run.seconds) for name, run in openings.items()]
     )
 
 

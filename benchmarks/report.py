@@ -1,25 +1,44 @@
 """Markdown tables on stdout, and a failing exit status where a target is missed."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 from mdapp.inputs.display import cell_text
 
 
+class Target(NamedTuple):
+    name: str
+    measured: float
+    aim: str
+    is_met: bool
+
+
+def at_most(bound: float, name: str, measured: float) -> Target:
+    return Target(name, float(measured), f"at most {bound:g}", measured <= bound)
+
+
+def at_least(bound: float, name: str, measured: float) -> Target:
+    return Target(name, float(measured), f"at least {bound:g}", measured >= bound)
+
+
 def table(headers: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    print("\n|", " | ".join(headers), "|\n|" + " --- |" * len(headers))
+    """Prints each row as soon as it is there."""
+    print()
+    _print_row(headers)
+    _print_row(["---"] * len(headers))
     for row in rows:
-        print("|", " | ".join(cell_text(cell) for cell in row), "|", flush=True)
+        _print_row(row)
 
 
-def targets(rows: Sequence[tuple[str, float, str, float]]) -> None:
-    """Each row is a name, a measurement, "at most" or "at least", and a bound."""
-    met = [value <= bound if side == "at most" else value >= bound for _, value, side, bound in rows]
+def targets(rows: Sequence[Target]) -> None:
+    """Prints the measurements beside their targets, and exits with a failure if any is missed."""
     table(
         ["Measure", "Result", "Target", "Met"],
-        (
-            (name, float(value), f"{side} {bound:g}", "yes" if ok else "no")
-            for (name, value, side, bound), ok in zip(rows, met, strict=True)
-        ),
+        [(row.name, row.measured, row.aim, "yes" if row.is_met else "no") for row in rows],
     )
-    if not all(met):
+    if not all(row.is_met for row in rows):
         raise SystemExit(1)
+
+
+def _print_row(cells: Sequence[object]) -> None:
+    print("|", " | ".join(cell_text(cell) for cell in cells), "|", flush=True)

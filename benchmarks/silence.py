@@ -5,6 +5,7 @@ from collections import Counter
 
 import mdapp
 from benchmarks import report
+from benchmarks.report import at_most
 from tests.support import random_problems
 
 _OUTCOMES = ("right", "right, warned of", "wrong, warned of", "wrong and silent", "stopped early")
@@ -26,18 +27,21 @@ def main() -> None:
     for seed in seeds:
         problem = random_problems.problem(seed)
         expected = random_problems.answer(problem)
-        for check, counter in counts.items() if expected else ():
+        if not expected:
+            continue
+        for check, counter in counts.items():
             counter[outcome(mdapp.simulate(problem.scenario, check=check), expected)] += 1
     print(f"The oracle has a sure answer for {counts[True].total()} of {len(seeds)}.")
     report.table(
         ["Runs", "Without the check", "With it"],
         ([name, counts[False][name], counts[True][name]] for name in _OUTCOMES),
     )
-    right, alarms = counts[True]["right"], counts[True]["right, warned of"]
+    checked = counts[True]
+    false_alarms = checked["right, warned of"] / (checked["right"] + checked["right, warned of"])
     report.targets(
         [
-            ("With the check: wrong and silent", counts[True]["wrong and silent"], "at most", 0),
-            ("With the check: right runs warned of (%)", 100 * alarms / (right + alarms), "at most", 5),
+            at_most(0, "With the check: wrong and silent", checked["wrong and silent"]),
+            at_most(5, "With the check: right runs warned of (%)", 100 * false_alarms),
         ]
     )
 

@@ -17,7 +17,8 @@ def frame(page: Any) -> Image.Image:
 
 
 def main() -> None:
-    frames, milliseconds = [], []
+    frames = []
+    milliseconds = []
     with Server() as server, sync_playwright() as playwright:
         page = browser.launch(playwright).new_page(viewport={"width": 1440, "height": 900})
         page.goto(server.url)
@@ -32,6 +33,7 @@ def main() -> None:
             browser.type_into(page, "p.delta", delta)
             frames.append(frame(page))
             milliseconds.append(550)
+        # The playback slows down as the nucleus passes the crossing.
         for position in [*range(300, 480, 20), *range(480, 580, 5), *range(580, 900, 25)]:
             page.fill("#scrubber", str(position))
             frames.append(frame(page))

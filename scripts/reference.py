@@ -19,84 +19,78 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def shown(value: object) -> str:
-    return (
-        ""
-        if value is None or value == ""
-        else number_text(float(f"{value:.6g}"))
-        if isinstance(value, int | float)
-        else f"`{value}`"
-    )
+    """Returns a value for a cell: a number with six digits, and anything else as code."""
+    if value is None or value == "":
+        return ""
+    if isinstance(value, int | float):
+        return number_text(float(f"{value:.6g}"))
+    return f"`{value}`"
 
 
 def allowed(spec: Spec) -> str:
     if isinstance(spec, Choice):
         return ", ".join(map(shown, spec.options))
-    return (
-        ", or ".join([" to ".join(map(shown, spec.limits)), *map(shown, spec.words)])
-        if isinstance(spec, Number)
-        else "a list" * isinstance(spec, Vector)
-    )
+    if isinstance(spec, Number):
+        low, high = spec.limits
+        return ", or ".join([f"{shown(low)} to {shown(high)}", *map(shown, spec.words)])
+    if isinstance(spec, Vector):
+        return "a list"
+    return ""
+
+
+def spec_cells(spec: Spec) -> list[str]:
+    return [shown(spec.name), spec.help, allowed(spec), shown(getattr(spec, "default", None))]
 
 
 def fields() -> str:
-    rows = (
-        [shown(name), spec.help, allowed(spec), shown(getattr(spec, "default", None))]
-        for name, spec in ((name, field.spec) for name, field in FIELDS.items())
-    )
+    rows = [spec_cells(field.spec) for field in FIELDS.values()]
     return table(["Field", "Meaning", "Allowed", "Default"], rows)
 
 
 def models() -> str:
     rows = []
     for model in POTENTIALS:
-        start = f"X(0) = {', '.join(map(shown, model.x0))}; T = {shown(model.t_end)}"
-        start += "" if model.energy is None else f"; E = {shown(model.energy)}"
-        for k, spec in enumerate(model.parameters):
-            rows.append(
-                [
-                    f"`{model.name}`: {start}" * (k == 0),
-                    shown(spec.name),
-                    spec.help,
-                    allowed(spec),
-                    shown(spec.default),
-                ]
-            )
+        heading = f"`{model.name}`: X(0) = {', '.join(map(shown, model.x0))}; T = {shown(model.t_end)}"
+        if model.energy is not None:
+            heading += f"; E = {shown(model.energy)}"
+        for spec in model.parameters:
+            rows.append([heading, *spec_cells(spec)])
+            heading = ""  # Only a model's first row has it.
     return table(["Model", "Parameter", "Meaning", "Allowed", "Default"], rows)
 
 
 def library() -> str:
-    rows = (
-        [
-            shown(model.name),
-            ", ".join(filter(None, map(model.system.symbol, model.system._fields))),
-            model.about,
-            model.credit,
-        ]
-        for model in POTENTIALS
-        if model.system
-    )
+    rows = []
+    for model in POTENTIALS:
+        if model.system:
+            symbols = [model.system.symbol(kind) for kind in model.system._fields]
+            units = ", ".join(symbol for symbol in symbols if symbol)
+            rows.append([shown(model.name), units, model.about, model.credit])
     return table(["Model", "Units", "What it shows", "From"], rows)
 
 
 def settings() -> str:
-    image = dict(re.findall(r"MDAPP_(\w+)=([\de]+)\b", (ROOT / "Dockerfile").read_text()))
-    rows = (
-        [
-            f"`MDAPP_{each.name.upper()}`",
-            each.metadata["meaning"],
-            shown(each.default or None),
-            shown(float(image.get(each.name.upper(), 0)) or None),
-        ]
-        for each in dataclasses.fields(Settings)
-    )
+    in_dockerfile = re.findall(r"MDAPP_(\w+)=([\de]+)\b", (ROOT / "Dockerfile").read_text())
+    in_image = {name: float(value) for name, value in in_dockerfile}
+    rows = []
+    for setting in dataclasses.fields(Settings):
+        name = setting.name.upper()
+        default = shown(setting.default) if setting.default else ""
+        rows.append([f"`MDAPP_{name}`", setting.metadata["meaning"], default, shown(in_image.get(name))])
     return table(["Variable", "Meaning", "Default", "In the image"], rows)
 
 
+_TABLES = {"fields": fields, "models": models, "library": library, "settings": settings}
+
+
 def refreshed(text: str) -> str:
-    makers = {"fields": fields, "models": models, "library": library, "settings": settings}
-    return re.sub(
-        r"(<!-- (\w+) -->\n).*?(<!-- end -->)", lambda m: m[1] + makers[m[2]]() + m[3], text, flags=re.DOTALL
-    )
+    """Returns a page with a new table between each `<!-- name -->` and `<!-- end -->`."""
+
+    def marked_table(match: re.Match[str]) -> str:
+        name = match["name"]
+        return f"<!-- {name} -->\n{_TABLES[name]()}<!-- end -->"
+
+    return re.sub(r"<!-- (?P<name>\w+) -->\n.*?<!-- end -->", marked_table, text, flags=re.DOTALL)
 
 
 if __name__ == "__main__":

@@ -8,33 +8,36 @@ from launch import PYTHONS
 
 ROOT = Path(__file__).parents[1]
 _SYSTEMS = {"Linux": "manylinux_2_28", "Darwin": "apple-darwin", "Windows": "pc-windows-msvc"}
+_EXTRAS = {"start": (), "test": ("test", "lint"), "cluster": ("cluster",), "molecules": ("molecules",)}
+_MINORS = range(11, 16)
 
 
-def resolves(system: str, machine: str, minor: int, *extras: str) -> bool:
+def resolves(system: str, machine: str, minor: int, extras: tuple[str, ...]) -> bool:
+    """Whether every package that is needed has a wheel for this platform and this Python 3."""
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    wanted = list(project["dependencies"])
+    for extra in extras:
+        wanted += project["optional-dependencies"][extra]
+
     target = f"{machine.replace('arm64', 'aarch64')}-{_SYSTEMS[system]}"
     command = ["uv", "pip", "compile", "--only-binary", ":all:", "--python-platform", target]
     command += ["--python-version", f"3.{minor}", "-", "--constraint", "requirements.txt"]
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    wanted = project["dependencies"] + [
-        each for extra in extras for each in project["optional-dependencies"][extra]
-    ]
-    return not subprocess.run(
-        command, cwd=ROOT, input="\n".join(wanted), text=True, capture_output=True
-    ).returncode
+    finished = subprocess.run(command, cwd=ROOT, input="\n".join(wanted), text=True, capture_output=True)
+    return finished.returncode == 0
+
+
+def main() -> int:
+    """Prints what resolves on each platform, and returns how many rows of the table are wrong."""
+    wrong = 0
+    for (system, machine), declared in PYTHONS.items():
+        found = {}
+        for name, extras in _EXTRAS.items():
+            found[name] = [minor for minor in _MINORS if resolves(system, machine, minor, extras)]
+        if found["start"] != list(declared) or found["test"] != list(declared):
+            wrong += 1
+        print(system, machine, "declares", list(declared), "and resolves", found, flush=True)
+    return wrong
 
 
 if __name__ == "__main__":
-    wrong = 0
-    for (system, machine), minors in PYTHONS.items():
-        found = {
-            name: [minor for minor in range(11, 16) if resolves(system, machine, minor, *extras)]
-            for name, extras in {
-                "start": (),
-                "test": ("test", "lint"),
-                "cluster": ("cluster",),
-                "molecules": ("molecules",),
-            }.items()
-        }
-        wrong += not found["start"] == found["test"] == list(minors)
-        print(system, machine, "declares", list(minors), "and resolves", found, flush=True)
-    raise SystemExit(wrong)
+    raise SystemExit(main())
