@@ -25,18 +25,18 @@ _LANGUAGES = (
     _Language("cp1254", "çğıİöşü", "bir ve bu ile daha gibi olan olarak kadar ama"),
 )
 _IN_ANY_SCIENCE = "Ååöüµªº"
-_LEAST_WORDS = 2
+_LEAST_LEAD = 2  # common words
 
 
 def is_in_its_language(text: str, encoding: str) -> bool:
     """Whether the common words point clearly to a language of this encoding, whose letters the text has."""
     words = set(re.findall(r"\w+", text.lower()))
     votes = {language: len(words & set(language.common_words.split())) for language in _LANGUAGES}
-    elsewhere = max(count for language, count in votes.items() if language.encoding != encoding)
     letters = {letter for letter in text if letter.isalpha() and not letter.isascii()}
-    return any(
-        count == max(votes.values())
-        and count >= elsewhere + _LEAST_WORDS
-        and letters <= {*language.letters, *language.letters.upper(), *_IN_ANY_SCIENCE}
-        for language, count in votes.items()
-    )
+
+    most = max(votes.values())
+    most_in_other_encodings = max(count for language, count in votes.items() if language.encoding != encoding)
+    if most < most_in_other_encodings + _LEAST_LEAD:
+        return False
+    winners = [language for language, count in votes.items() if count == most]
+    return any(letters <= {*each.letters, *each.letters.upper(), *_IN_ANY_SCIENCE} for each in winners)

@@ -6,9 +6,11 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.languages import is_in_its_language
 
+_UTF_8 = "utf-8-sig"
+_UNREADABLE = "\N{REPLACEMENT CHARACTER}"
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -21,55 +23,86 @@ _FOREIGN_WORD = re.compile(r"[^\W\d_]*[^\W\d_A-Za-z][^\W\d_]*")
 
 
 def decode(data: bytes, meaning: Callable[[str], object] = lambda text: text) -> str:
-    """What is not Unicode is read in each legacy encoding, and the readings that make sense must agree.
+    """Returns the text of a file, with plain line ends.
 
+    What is not Unicode is read in each legacy encoding, and the readings that make sense must agree.
     `meaning` gives what counts in a text, such as its values without its comments, and raises an InputError
     for one that makes no sense. Where that is prose, its language may decide between the readings.
     """
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    if encoding == "utf-8-sig" and 0 in data[:2]:
-        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    encoding = _unicode_encoding(data)
     try:
         return _tidied(data.decode(encoding))
     except UnicodeDecodeError as error:
         line = data[: error.start].count(b"\n") + 1
-    if encoding == "utf-8-sig" and (text := _only_reading(data, meaning)):
-        return text
+    if encoding == _UTF_8:
+        text = _only_reading(data, meaning)
+        if text:
+            return text
     raise InputError(
         "file",
         f"is not UTF-8 or UTF-16 text at line {line}, and could be read in several ways; save it as UTF-8",
+        code=Code.AMBIGUOUS,
     )
 
 
+def as_prose(text: str) -> str:
+    """Returns a text without its comments. Refuses words of no language, as a wrong encoding gives."""
+    text = re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)
+    if any(_is_of_no_language(word) for word in _FOREIGN_WORD.findall(text)):
+        raise InputError("file", "is in another encoding", code=Code.MALFORMED)
+    return text
+
+
+def _is_of_no_language(word: str) -> bool:
+    """Whether a word mixes alphabets, or is long and has only accented letters."""
+    scripts = {unicodedata.name(letter, "").partition(" ")[0] for letter in word}
+    if scripts == {"LATIN"}:
+        return len(word) > 3 and not re.search("[A-Za-z]", word)
+    return len(scripts & {"LATIN", "CYRILLIC", "GREEK"}) > 1
+
+
+def _unicode_encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte of its first letter.
+    if data[:1] == b"\0":
+        return "utf-16-be"
+    if data[1:2] == b"\0":
+        return "utf-16-le"
+    return _UTF_8
+
+
 def _tidied(text: str) -> str:
-    return re.sub(r"\r\n?", "\n", text.replace("\N{NO-BREAK SPACE}", " ")).lstrip("\ufeff").rstrip("\x1a\x00")
+    """Returns a text with plain spaces and line ends, and without the marks of a file's start and end."""
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
+    text = re.sub(r"\r\n?", "\n", text)
+    return text.lstrip("\ufeff").rstrip("\x1a\x00")
 
 
 def _only_reading(data: bytes, meaning: Callable[[str], object]) -> str | None:
-    # Whatever the encoding, if no doubtful character counts.
-    blurred = _tidied(data.decode("utf-8-sig", errors="replace"))
+    """Returns the one way to read a file that is not valid UTF-8, or None if there is no single way."""
+    partly_read = _tidied(data.decode(_UTF_8, errors="replace"))
     with suppress(InputError):
-        if "\ufffd" not in repr(meaning(blurred)):
-            return blurred
-    damaged = blurred.count("\ufffd")
-    if 2 * (sum(not each.isascii() for each in blurred) - damaged) >= damaged:  # UTF-8 with a stray byte
+        if _UNREADABLE not in repr(meaning(partly_read)):  # Then the encoding does not matter.
+            return partly_read
+    if _is_damaged_utf_8(partly_read):
         return None
-    readings = {}
+
+    by_meaning = {}
     for encoding in _LEGACY:
         with suppress(UnicodeDecodeError, InputError):
             text = _tidied(data.decode(encoding))
-            readings[repr(meant := meaning(text))] = text
+            meant = meaning(text)
             if isinstance(meant, str) and is_in_its_language(meant, encoding):
                 return text
-    return next(iter(readings.values())) if len(readings) == 1 else None
+            by_meaning[repr(meant)] = text
+    readings = list(by_meaning.values())
+    return readings[0] if len(readings) == 1 else None
 
 
-def as_prose(text: str) -> str:
-    """Less its comments. Raises an InputError for words of no language, as a wrong encoding gives."""
-    text = re.sub(r"<!--.*?-->", "", text, flags=re.DOTALL)
-    for word in _FOREIGN_WORD.findall(text):
-        scripts = {unicodedata.name(letter, "").partition(" ")[0] for letter in word}
-        is_all_accents = scripts == {"LATIN"} and len(word) > 3 and not re.search("[A-Za-z]", word)
-        if is_all_accents or len(scripts & {"LATIN", "CYRILLIC", "GREEK"}) > 1:
-            raise InputError("file", "is in another encoding")
-    return text
+def _is_damaged_utf_8(text: str) -> bool:
+    """Whether so much beyond ASCII could be read that the rest must be stray bytes."""
+    unreadable = text.count(_UNREADABLE)
+    readable = sum(not letter.isascii() for letter in text) - unreadable
+    return 2 * readable >= unreadable

@@ -43,13 +43,11 @@ class Amplitudes(Spec):
 
     def _pair(self, item: Any) -> tuple[float, float]:
         try:
-            if isinstance(item, str):
-                item_value = complex(item.replace("i", "j"))
-                real, imaginary = item_value.real, item_value.imag
-            elif isinstance(item, list | tuple):
-                real, imaginary = item
+            number = complex(item.replace("i", "j")) if isinstance(item, str) else item
+            if isinstance(number, list | tuple):
+                real, imaginary = number
             else:
-                real, imaginary = item.real, item.imag
+                real, imaginary = number.real, number.imag
         except (AttributeError, ValueError):
             problem = f"{quoted(item)} is not a number like 0.6+0.8j"
             raise InputError(self.name, problem, code=Code.MALFORMED) from None
@@ -152,7 +150,7 @@ def _on_drawn_surface(electrons: Electrons, method: Method, seed: int) -> Electr
 
 
 def _on_own_surface(electrons: Electrons, method: Method) -> Electrons:
-    """For a method that never leaves its surface, the start must lie on a single one."""
+    """Finds the surface of a method that never leaves it, and refuses a start that lies on several."""
     if electrons.excitation < _PURE:
         levels, _ = electrons.at.eigenstates
         return Electrons(electrons.at, float(levels[0]))

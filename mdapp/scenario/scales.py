@@ -24,15 +24,24 @@ class Scales(NamedTuple):
 
 
 def scales_of(model: Model, masses: tuple[float, ...] | None) -> Scales:
-    if not (model.system and masses):
-        return Scales(1.0, 1.0, (1.0,) * model.dimensions, (1.0,) * model.dimensions, None)
-    energy, length, mass, time = map(model.system.size, model.system._fields)
-    roots = np.sqrt(np.array(masses) * mass)
-    weights, momenta = roots.min() / roots / length, roots * time / (mass * length)
+    """Returns the scales for these masses. Those of a model without units are all 1."""
+    system = model.system
+    if not (system and masses):
+        ones = (1.0,) * model.dimensions
+        return Scales(energy=1.0, time=1.0, weights=ones, momenta=ones, real_mass=None)
+
+    # Each of the scenario's units, in atomic units.
+    length_unit = system.size("length")
+    mass_unit = system.size("mass")
+    time_unit = system.size("time")
+
+    root_masses = np.sqrt(np.array(masses) * mass_unit)
+    weights = root_masses.min() / root_masses / length_unit
+    momenta = root_masses * time_unit / (mass_unit * length_unit)
     return Scales(
-        1 / energy,
-        float(roots.min()) / time,
-        tuple(weights.tolist()),
-        tuple(momenta.tolist()),
-        min(masses) * mass,
+        energy=1 / system.size("energy"),
+        time=float(root_masses.min()) / time_unit,
+        weights=tuple(weights.tolist()),
+        momenta=tuple(momenta.tolist()),
+        real_mass=min(masses) * mass_unit,
     )

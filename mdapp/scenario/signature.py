@@ -33,6 +33,7 @@ _IN_PYTHON = {
 
 
 def specs() -> list[Spec]:
+    """Returns the spec of each argument, in their order."""
     model, *others = (field.spec for field in FIELDS.values())
     return [model, _PARAMETERS, *others, DEFAULTS]
 
@@ -67,36 +68,43 @@ def attribute_annotation(spec: Spec) -> str:
 
 
 class _Source(str):
+    """A type as source text, which help() prints without quotes."""
+
     def __repr__(self) -> str:
-        return str(self)  # help() would quote it
+        return str(self)
 
 
 def signature() -> inspect.Signature:
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    return inspect.Signature(
-        [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)]
-        + [
-            inspect.Parameter(spec.name, keyword, default=None, annotation=_Source(annotation(spec)))
-            for spec in specs()
-        ]
-    )
+    """Returns the signature of `Scenario.__init__`."""
+    parameters = [inspect.Parameter("self", inspect.Parameter.POSITIONAL_ONLY)]
+    for spec in specs():
+        kind = _Source(annotation(spec))
+        parameters.append(
+            inspect.Parameter(spec.name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+        )
+    return inspect.Signature(parameters)
 
 
 def arguments() -> str:
-    lines = []
+    """Returns the "Args" section of Scenario's docstring."""
+    lines = ["Args:"]
     for spec in specs():
-        sentences = [spec.help]
-        if isinstance(spec, Number):
-            sentences.append(spec.allowed.capitalize())
-        elif isinstance(spec, Vector):
-            sentences.append("One number for each coordinate")
-        elif isinstance(spec, Choice):
-            sentences.append(f"One of {', '.join(map(repr, spec.options))}")
-        if spec.name in _IN_PYTHON:
-            sentences.append(_IN_PYTHON[spec.name])
-        if (default := getattr(spec, "default", None)) is not None:
-            sentences.append(f"By default {default!r}")
-        lines += textwrap.wrap(
-            f"{spec.name}: {'. '.join(sentences)}.", 100, initial_indent=" " * 4, subsequent_indent=" " * 8
-        )
-    return "\n".join(["Args:", *lines])
+        entry = f"{spec.name}: {'. '.join(_sentences(spec))}."
+        lines += textwrap.wrap(entry, width=100, initial_indent=" " * 4, subsequent_indent=" " * 8)
+    return "\n".join(lines)
+
+
+def _sentences(spec: Spec) -> list[str]:
+    sentences = [spec.help]
+    if isinstance(spec, Number):
+        sentences.append(spec.allowed.capitalize())
+    elif isinstance(spec, Vector):
+        sentences.append("One number for each coordinate")
+    elif isinstance(spec, Choice):
+        sentences.append(f"One of {', '.join(map(repr, spec.options))}")
+    if spec.name in _IN_PYTHON:
+        sentences.append(_IN_PYTHON[spec.name])
+    default = getattr(spec, "default", None)
+    if default is not None:
+        sentences.append(f"By default {default!r}")
+    return sentences
