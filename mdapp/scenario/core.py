@@ -9,6 +9,7 @@ from typing import Any, Unpack
 from mdapp.scenario import signature
 from mdapp.scenario.given import merged
 from mdapp.scenario.keywords import Keywords
+from mdapp.scenario.links import address
 from mdapp.scenario.resolve import resolve
 from mdapp.scenario.resolved import Resolved
 
@@ -54,9 +55,7 @@ class Scenario(Resolved):
         Raises:
             ValueError: If the dashboard cannot show this scenario, such as one with a complex matrix.
         """
-        from mdapp.notebook import serving
-
-        return serving.link(self, server, page)
+        return address.link(self, server, page)
 
     @property
     def base_rate(self) -> float:

@@ -11,13 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from mdapp.inputs.errors import InputError, quoted
-from mdapp.inputs.specs import Number
 from mdapp.inputs.text import decode
 from mdapp.models import catalogue
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import model_choice
+from mdapp.scenario.format import FORMAT_VERSION, check_version
 
-FORMAT_VERSION = 1
 MAX_FILE_BYTES = 256_000
 
 
@@ -77,14 +76,6 @@ def _fields_in(text: str) -> dict[str, Any]:
             (spelling.get(key.strip().lower(), key), value) for key, value in pairs
         )
     return fields
-
-
-def check_version(value: object) -> None:
-    version = Number("version", "", "", limits=(1, 1e6), integer=True).parse(value)
-    if version > FORMAT_VERSION:
-        raise InputError(
-            "version", f"format {version} is newer than this mdapp reads ({FORMAT_VERSION}); upgrade it"
-        )
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Choice, Number
 from mdapp.scenario.files import check_version
 from mdapp.scenario.links.state import (
@@ -145,7 +145,7 @@ def _with_opening_scene(request: Request, folder: str) -> Request:
 
 def _repairs(error: InputError, key: str, state: State) -> list[Offer]:
     offers = [offer(label, {key: value}) for label, value in error.repairs.items()]
-    is_at_a_limit = error.problem.startswith("must be a")  # which is seldom a value that anyone wants
+    is_at_a_limit = error.code is Code.OUT_OF_RANGE  # which is seldom a value that anyone wants
     return offers + [offer("Back to the default", {key: ""})] * (
         key in state and (is_at_a_limit or not offers)
     )

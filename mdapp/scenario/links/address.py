@@ -1,0 +1,58 @@
+"""The whole address that opens a scenario on one of the dashboard's pages."""
+
+from __future__ import annotations
+
+from mdapp.dynamics.physics.methods import METHODS
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Choice
+from mdapp.scenario.fields import METHOD
+from mdapp.scenario.links.limits import check_model
+from mdapp.scenario.links.query import query_of, value_text
+from mdapp.scenario.links.reading import read_scenario
+from mdapp.scenario.links.writing import scenario_state
+from mdapp.scenario.resolve import resolve
+from mdapp.scenario.resolved import Resolved
+
+_PATHS = {"explorer": "", "compare": "compare", "studies": "studies"}
+_PAGE = Choice("page", "", "", options=_PATHS)
+
+# The Compare page shows the usual methods, unless its link names others.
+USUALLY_COMPARED = ("ehrenfest", "surface-hopping", "mash")
+COMPARED_METHODS = Choice(
+    "c.methods",
+    "Methods",
+    "Each runs a swarm of trajectories",
+    options={name: METHOD.options[name] for name in (*USUALLY_COMPARED, "born-oppenheimer")},
+)
+
+
+def path_of(page: str) -> str:
+    """Returns the path of a page that can show a scenario, from the name that users know it by."""
+    return _PATHS[_PAGE.parse(page)]
+
+
+def link(scenario: Resolved, server: str, page: str) -> str:
+    """Returns the address, and refuses a scenario that the dashboard could not open."""
+    check_model(scenario)
+    state = scenario_state(scenario)
+    try:
+        read_scenario(state, resolve)
+    except InputError as error:
+        problem = f"the dashboard cannot show this scenario; {error}"
+        raise InputError("link", problem, code=error.code) from None
+    path = path_of(page)
+    if path == "compare":
+        state |= _comparison_keys(scenario)
+    return f"{server.rstrip('/')}/{path}?{query_of(state)}"
+
+
+def _comparison_keys(scenario: Resolved) -> dict[str, str]:
+    """Returns what makes Compare show the scenario's method, and the fields given for any other method."""
+    state = {}
+    for name in COMPARED_METHODS.options:
+        for spec in METHODS[name].fields:
+            if spec.name in scenario.given:
+                state[spec.name] = value_text(scenario.given[spec.name])
+    if scenario.method in COMPARED_METHODS.options and scenario.method not in USUALLY_COMPARED:
+        state[COMPARED_METHODS.name] = ",".join([*USUALLY_COMPARED, scenario.method])
+    return state

@@ -1,0 +1,87 @@
+"""The model that a state names. It needs no valid start, so the controls that mend one can be made."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from mdapp.models import catalogue
+from mdapp.models.base import Model
+from mdapp.models.custom import custom_model
+from mdapp.models.units import UnitSystem
+from mdapp.scenario.fields import POTENTIAL, Fields, model_choice
+from mdapp.scenario.links.keys import SCALE, STATEMENT_KEYS, STATES, TEMPLATE, UNIT_CHOICES
+from mdapp.scenario.links.query import State, read, without
+from mdapp.scenario.links.templates import TEMPLATES
+
+
+def model_of(state: State) -> Model:
+    """Returns the model in the units that the state asks for."""
+    state = with_template(state)
+    name = read(state, model_choice())
+    if name == "custom":
+        potential = potential_of(state)
+        system = _unit_system(state, UnitSystem()) if has_units(state) else None
+        return custom_model(potential, list(parameters_in(state)), system)
+    model = catalogue()[name]
+    if has_units(state):
+        return model.in_units(_unit_system(state, model.system or UnitSystem()))
+    return model
+
+
+def with_template(state: State) -> State:
+    """For the custom model, adds the template's values and an entry for every place, under the user's."""
+    if read(state, model_choice()) != "custom":
+        return state
+    template = TEMPLATES[read(state, TEMPLATE)]
+    values = without(template.values, unsuited_template_keys(state)) | dict(state)
+
+    size = read(values, STATES)
+    entries = {}
+    for i in range(1, size + 1):
+        entries[f"v.{i}.{i}"] = str(2 * i)
+        for j in range(i + 1, size + 1):
+            entries[f"v.{i}.{j}"] = "0"
+    return entries | values
+
+
+def unsuited_template_keys(state: State) -> tuple[str, ...]:
+    """Returns the keys that a template does not set, since it is for a scaled run from the ground state."""
+    if has_units(state):
+        return ("energy", "t_end")
+    if names_a_start(state):
+        return ("energy",)
+    return ()
+
+
+def has_units(state: State) -> bool:
+    return read(state, SCALE) == "physical" or any(key.startswith(("units.", "masses.")) for key in state)
+
+
+def names_a_start(state: State) -> bool:
+    """Whether the electrons may start elsewhere than in the ground state."""
+    return state.get("state", "0") != "0" or state.get("basis") == "diabatic" or "psi0" in state
+
+
+def parameters_in(state: State) -> dict[str, str]:
+    """Returns the text of each parameter that the state sets, by the parameter's name."""
+    return {key.removeprefix("p."): text for key, text in state.items() if key.startswith("p.")}
+
+
+def potential_of(state: State) -> dict[str, Any]:
+    """Returns the `potential` field of a state that holds its template's values."""
+    indices = range(1, read(state, STATES) + 1)
+    # An empty entry mirrors its twin.
+    matrix = [[state.get(f"v.{i}.{j}") or state[f"v.{j}.{i}"] for j in indices] for i in indices]
+    statements = {key: state[key] for key in STATEMENT_KEYS if key in state}
+    return POTENTIAL.parse({"coordinates": state["coordinates"], "matrix": matrix, **statements})
+
+
+def usual_masses(model: Model) -> list[float]:
+    """Returns masses for a model that has none: about a proton's, in the model's unit of mass."""
+    unit = model.system.size("mass") if model.system else 1.0
+    return [float(f"{mass / unit:.3g}") for mass in Fields.masses.components(model)]
+
+
+def _unit_system(state: State, usual: UnitSystem) -> UnitSystem:
+    chosen = {kind: read(state, spec, getattr(usual, kind)) for kind, spec in UNIT_CHOICES.items()}
+    return UnitSystem(**Fields.units.spec.parse(chosen))

@@ -1,0 +1,99 @@
+"""From a scenario to the keys of a state, which read back as an equal scenario.
+
+A link leaves out a step or an integrator that was not given. Two fields cannot be left out, because a link
+has defaults of its own for them: without `mode` it opens on both rules, and without `energy` a typed model
+takes its template's. So these are written out and named in the key `defaults`, as they are in a file.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mdapp.models import catalogue
+from mdapp.scenario.fields import DEFAULTS
+from mdapp.scenario.links.keys import MODE, PLAIN_FIELDS, RULE, SCALE, STATEMENT_KEYS, VECTOR_FIELDS
+from mdapp.scenario.links.model import unsuited_template_keys
+from mdapp.scenario.links.query import query_of, value_text
+from mdapp.scenario.resolve import resolve
+from mdapp.scenario.resolved import Resolved
+
+
+def scenario_query(scenario: Resolved) -> str:
+    """Returns the query of the link that opens the explorer on this one run."""
+    return query_of(scenario_state(scenario))
+
+
+def scenario_state(scenario: Resolved) -> dict[str, str]:
+    """Returns the explorer's state for this one run."""
+    state = state_of(scenario.to_dict())
+    if "step" not in scenario.given:  # A molecule's fields do not tell this, since it has no swarm.
+        state.pop("step", None)
+    return state
+
+
+def state_of(fields: Mapping[str, Any]) -> dict[str, str]:
+    """Returns the explorer's state for one run, whose fields are as `Scenario.to_dict` gives them."""
+    not_given = fields.get(DEFAULTS.name, ())
+    plain = [name for name in PLAIN_FIELDS if name in fields and name not in not_given]
+    state = {name: value_text(fields[name]) for name in plain}
+    if "psi0" in fields:
+        state["psi0"] = amplitudes_text(fields["psi0"])
+    for name, value in fields["parameters"].items():
+        state[f"p.{name}"] = value_text(value)
+    for name in VECTOR_FIELDS:
+        for k, value in enumerate(fields.get(name, ()), 1):
+            state[f"{name}.{k}"] = value_text(value)
+    state |= _unit_keys(fields)
+
+    written_defaults = []
+    if "potential" in fields:
+        state |= _potential_keys(fields["potential"])
+        sets_energy = "energy" in fields or "p0" in fields
+        if not sets_energy and "energy" not in unsuited_template_keys(state):
+            state["energy"] = value_text(resolve(fields).energy)
+            written_defaults.append("energy")
+
+    state |= _rule_keys(fields.get("mass_rule", "uniform"))
+    if "mass_rule" in not_given:
+        written_defaults.append("mass_rule")
+    if written_defaults:
+        state[DEFAULTS.name] = ",".join(written_defaults)
+    return state
+
+
+def amplitudes_text(pairs: Sequence[Sequence[float]]) -> str:
+    """Returns `psi0` as people type it, such as "0.6+0j; 0.8j"."""
+    return "; ".join(str(complex(real, imaginary)).strip("()") for real, imaginary in pairs)
+
+
+def _unit_keys(fields: Mapping[str, Any]) -> dict[str, str]:
+    """Returns the keys of the units, unless they are the model's own."""
+    units = fields.get("units")
+    if not units:
+        return {}
+    model = catalogue().get(fields["model"])
+    if model and model.system and model.system._asdict() == units:
+        return {}
+    return {SCALE.name: "physical"} | {f"units.{kind}": name for kind, name in units.items()}
+
+
+def _potential_keys(potential: Mapping[str, Any]) -> dict[str, str]:
+    """Returns the keys of a typed model. An entry below the diagonal is left out if it mirrors its twin."""
+    matrix = potential["matrix"]
+    state = {key: "; ".join(potential[key]) for key in STATEMENT_KEYS if key in potential}
+    state["coordinates"] = ", ".join(potential["coordinates"])
+    state["states"] = str(len(matrix))
+    for i, row in enumerate(matrix):
+        for j, entry in enumerate(row):
+            if i <= j or entry != matrix[j][i]:
+                state[f"v.{i + 1}.{j + 1}"] = entry
+    return state
+
+
+def _rule_keys(rule: str) -> dict[str, str]:
+    if rule == "uniform":
+        return {MODE.name: "uniform"}
+    if rule == RULE.default:
+        return {MODE.name: "adaptive"}
+    return {MODE.name: "adaptive", RULE.name: rule}
