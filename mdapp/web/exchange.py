@@ -27,6 +27,7 @@ from mdapp.service.service import Service
 from mdapp.web import controls, lessons, typed
 from mdapp.web.content import Content, offer
 from mdapp.web.contract import BusyReply, Offer, Reply, Section, WidgetProps
+from mdapp.web.packing import packed_panels, packed_playback
 from mdapp.web.pages import PAGES
 
 SECTIONS = ("model", "editor", "typeset", "method", "numbers", "parameters", "advanced", "about")
@@ -103,6 +104,8 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
                 if request.preview
                 else _side_bars(content, state, request.shapes, service.settings.lessons, complete=not errors)
             )
+            panels = packed_panels(content.panels)
+            playback = packed_playback(content.playback)
     except Busy as busy:
         return {"number": request.number, "busy": str(busy)}
     job = computations.going[0] if computations.going else None
@@ -116,13 +119,13 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
         withheld=computations.withheld,
         sections=sections,
         values=values,
-        panels=content.panels,
+        panels=panels,
         arrangement=content.arrangement,
         notices=content.notices,
         facts=content.facts,
         table=content.table,
         tabs=content.tabs,
-        playback=content.playback,
+        playback=playback,
         pin=content.pin,
         downloads=content.downloads,
         **content.verdict(),
