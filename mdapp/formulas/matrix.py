@@ -9,31 +9,67 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mdapp.formulas.definitions import ParsedMatrix, entry_name, pointing_at
+from mdapp.arrays import Array
+from mdapp.formulas.definitions import ParsedMatrix
+from mdapp.formulas.derivatives import gradients
+from mdapp.formulas.errors import FormulaError
 from mdapp.formulas.graph import Expr, Graph, Op
 from mdapp.formulas.lowering import Lowering
 from mdapp.formulas.names import Vocabulary
 from mdapp.formulas.parser import parse
 from mdapp.formulas.tape import Positions, Tape
 
-Array = NDArray[np.float64]
-
 
 class Factors(NamedTuple):
-    """For a matrix that is used in other units than it is written in."""
+    """The factors for a matrix that is used in other units than it is written in."""
 
-    lengths: tuple[float, ...] = ()  # each coordinate is multiplied by one before the matrix reads it
+    lengths: tuple[float, ...] = ()  # Each coordinate is multiplied by one before the matrix reads it.
     energy: float = 1.0
-    kernel_energy: float = 1.0  # a further factor in the tapes with gradients, since kernels work in hartree
+    kernel_energy: float = 1.0  # The tapes with gradients have this too, since kernels work in hartree.
 
 
-def _with_gradient(observables: list[Expr], parts: list[Expr], dimensions: int) -> Tape:
-    slopes = [slope for gradient in parts[0].graph.gradients(parts, dimensions) for slope in gradient]
-    return Tape(observables + parts + slopes, dimensions)
+NO_FACTORS = Factors()
+
+
+class SymmetricTape(NamedTuple):
+    """A tape of the observables, V's upper triangle, and those of its derivatives that are not zero."""
+
+    tape: Tape
+    slopes: NDArray[np.int64]  # For each derivative it has the coordinate, row, column and register.
+
+
+class UndefinedEntry(NamedTuple):
+    """An entry of the matrix that is not finite at some point."""
+
+    row: int
+    column: int
+    is_gradient: bool  # whether its value is finite, and only its gradient is not
+
+
+class _Lowered(NamedTuple):
+    """The formulas as nodes of one graph."""
+
+    graph: Graph
+    observables: list[Expr]
+    parts: list[Expr]  # the real and then the imaginary part of each entry, row by row
+
+    @property
+    def real_parts(self) -> list[Expr]:
+        return self.parts[::2]
+
+    @property
+    def imaginary_parts(self) -> list[Expr]:
+        return self.parts[1::2]
 
 
 class FormulaMatrix:
-    """V(X) and the observables g(X), over named coordinates and parameters."""
+    """V(X) and the observables g(X), over named coordinates and parameters.
+
+    Attributes:
+        parsed: The trees of the entries and the definitions.
+        is_real: Whether no entry has an imaginary part.
+        operations: The cost of one evaluation, which is the number of nodes that depend on a coordinate.
+    """
 
     def __init__(
         self,
@@ -42,84 +78,102 @@ class FormulaMatrix:
         parameters: Sequence[str],
         observables: Sequence[str],
         definitions: Sequence[str] = (),
-        factors: Factors = Factors(),  # noqa: B008
+        factors: Factors = NO_FACTORS,
     ) -> None:
-        self.states, self.dimensions = len(entries), len(coordinates)
-        self._names, self._factors = (coordinates, parameters), factors
+        self.states = len(entries)
+        self.dimensions = len(coordinates)
+        self._coordinates = coordinates
+        self._parameters = parameters
+        self._factors = factors
         self._observables = [parse(text, Vocabulary(frozenset(coordinates))) for text in observables]
         self.parsed = ParsedMatrix(entries, definitions, [*coordinates, *parameters])
-        parts = self._lowered()[1]
-        self.is_real = all(part.equals(0) for part in parts[1::2])
-        # How many depend on a coordinate: the cost of one evaluation.
-        self.operations = sum(node.varies for node in parts[0].graph.needed_for(parts)) if parts else 0
 
-    def _lowered(self, for_kernel: bool = True) -> tuple[list[Expr], list[Expr]]:
-        """The observables, and the real and imaginary part of each entry, row by row.
+        lowered = self._lowered()
+        self.is_real = all(part.equals(0) for part in lowered.imaginary_parts)
+        self.operations = sum(node.varies for node in lowered.graph.needed_for(lowered.parts))
 
-        Each tape gets a new graph. Its layout follows the order in which nodes were made, and a
-        kernel compiled in another process must find the same layout.
+    def _lowered(self, *, for_kernel: bool = True) -> _Lowered:
+        """Returns the formulas in a new graph.
+
+        Each tape needs a graph of its own. Its layout follows the order in which nodes were made, and
+        a kernel compiled in another process must find the same layout.
         """
-        graph, (coordinates, parameters), (lengths, energy, kernel_energy) = (
-            Graph(),
-            self._names,
-            self._factors,
-        )
-        variables = {name: graph.leaf(Op.COORDINATE, i) for i, name in enumerate(coordinates)}
-        variables |= {name: graph.leaf(Op.PARAMETER, i) for i, name in enumerate(parameters)}
-        stretched = {
-            name: variables[name] * factor for name, factor in zip(coordinates, lengths, strict=False)
-        }
-        lower, factor = Lowering(graph, variables | stretched, self.parsed.definitions), energy
-        factor *= kernel_energy if for_kernel else 1
+        graph = Graph()
+        variables = {name: graph.leaf(Op.COORDINATE, k) for k, name in enumerate(self._coordinates)}
+        variables |= {name: graph.leaf(Op.PARAMETER, k) for k, name in enumerate(self._parameters)}
+
+        in_own_units = dict(variables)
+        for name, length_factor in zip(self._coordinates, self._factors.lengths, strict=False):
+            in_own_units[name] = variables[name] * length_factor
+        parts = self._lowered_entries(Lowering(graph, in_own_units, self.parsed.definitions), for_kernel)
+
+        observables = [Lowering(graph, variables, {}).value(tree, {}).real for tree in self._observables]
+        return _Lowered(graph, observables, parts)
+
+    def _lowered_entries(self, lowering: Lowering, for_kernel: bool) -> list[Expr]:
+        """Returns the real and then the imaginary part of each entry, row by row."""
+        factor = self._factors.energy
+        if for_kernel:
+            factor *= self._factors.kernel_energy
         parts: list[Expr] = []
-        for place, tree in self.parsed.entries.items():
-            with pointing_at(entry_name(*place)):
-                parts += [part if factor == 1 else part * factor for part in lower(tree, {})]
-        return [Lowering(graph, variables, {})(tree, {}).real for tree in self._observables], parts
+        for cell, tree in self.parsed.entries.items():
+            try:
+                entry = lowering.value(tree, {})
+            except FormulaError as error:
+                raise self.parsed.entry_sources[cell].refusal(error) from None
+            if factor == 1:
+                parts += [entry.real, entry.imag]
+            else:
+                parts += [entry.real * factor, entry.imag * factor]
+        return parts
 
     @cached_property
     def two_state_tape(self) -> Tape:
-        """The observables, then (s, a, b) of V = s + [[a, b], [b, -a]] and its two derivatives."""
-        observables, parts = self._lowered()
-        first, coupling, _, second = parts[::2]
-        s, a = (first.graph.weighted_sum((0.5, first), (half, second)) for half in (0.5, -0.5))
-        return _with_gradient(observables, [s, a, coupling], 2)
+        """The tape of the observables, then (s, a, b) of V = s + [[a, b], [b, -a]] and its two derivatives."""
+        lowered = self._lowered()
+        v11, v12, _, v22 = lowered.real_parts
+        s = lowered.graph.weighted_sum((0.5, v11), (0.5, v22))
+        a = lowered.graph.weighted_sum((0.5, v11), (-0.5, v22))
+        return _tape_with_gradient(lowered.observables, [s, a, v12], dimensions=2)
 
     @cached_property
     def matrix_tape(self) -> Tape:
-        """The observables, then V and each of its derivatives as (real, imaginary) pairs."""
-        return _with_gradient(*self._lowered(), self.dimensions)
+        """The tape of the observables, then V and each of its derivatives as (real, imaginary) pairs."""
+        lowered = self._lowered()
+        return _tape_with_gradient(lowered.observables, lowered.parts, self.dimensions)
 
     @cached_property
-    def symmetric_tape(self) -> tuple[Tape, NDArray[np.int64]]:
-        """For a real matrix: the observables, V's upper triangle, and its derivatives that are not zero.
+    def symmetric_tape(self) -> SymmetricTape:
+        """The tape for a real matrix, which leaves out the lower triangle and the derivatives that vanish."""
+        lowered = self._lowered()
+        entries = lowered.real_parts
+        cells = [(row, column) for row in range(self.states) for column in range(row, self.states)]
+        upper = [entries[row * self.states + column] for row, column in cells]
 
-        With it comes a line for each of these: coordinate, row, column and register.
-        """
-        observables, parts = self._lowered()
-        places = [(i, j) for i in range(self.states) for j in range(i, self.states)]
-        upper = [parts[2 * (i * self.states + j)] for i, j in places]
-        slopes = {
-            (k, *place): slope
-            for k, gradient in enumerate(upper[0].graph.gradients(upper, self.dimensions))
-            for place, slope in zip(places, gradient, strict=True)
-            if not slope.equals(0)
-        }
-        tape = Tape([*observables, *upper, *slopes.values()], self.dimensions)
-        registers = tape.outputs[len(observables) + len(upper) :]
-        return tape, np.column_stack([np.array(list(slopes), np.int64).reshape(-1, 3), registers])
+        places = []
+        slopes = []
+        for coordinate, gradient in enumerate(gradients(upper, self.dimensions)):
+            for (row, column), slope in zip(cells, gradient, strict=True):
+                if not slope.equals(0):
+                    places.append((coordinate, row, column))
+                    slopes.append(slope)
 
-    @cached_property
-    def _value_tape(self) -> Tape:
-        _, parts = self._lowered(for_kernel=False)
-        return Tape(parts[::2] if self.is_real else parts, self.dimensions)
+        tape = Tape([*lowered.observables, *upper, *slopes], self.dimensions)
+        registers = tape.outputs[len(lowered.observables) + len(upper) :]
+        return SymmetricTape(tape, np.column_stack([np.array(places, np.int64).reshape(-1, 3), registers]))
 
     @cached_property
     def observable_tape(self) -> Tape:
-        return Tape(self._lowered()[0], self.dimensions)
+        """The tape of the observables alone."""
+        return Tape(self._lowered().observables, self.dimensions)
+
+    @cached_property
+    def _value_tape(self) -> Tape:
+        lowered = self._lowered(for_kernel=False)
+        return Tape(lowered.real_parts if self.is_real else lowered.parts, self.dimensions)
 
     def values(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.inexact]:
-        """V, shape (..., n, n)."""
+        """Returns V, shape (..., n, n)."""
         parts = self._value_tape.evaluate(x, parameters)
         with np.errstate(all="ignore"):
             entries = parts if self.is_real else parts[::2] + 1j * parts[1::2]
@@ -127,13 +181,21 @@ class FormulaMatrix:
         return matrices.transpose(*range(2, matrices.ndim), 0, 1)
 
     def observables(self, x: Positions, parameters: Sequence[float]) -> Array:
+        """Returns g, shape (observables, ...)."""
         return self.observable_tape.evaluate(x, parameters)
 
-    def undefined_entry(self, x: Array, parameters: Sequence[float]) -> str | None:
-        """The first entry whose value or gradient is not finite at the point x."""
+    def undefined_entry(self, x: Array, parameters: Sequence[float]) -> UndefinedEntry | None:
+        """Returns the first entry whose value or gradient is not finite at the point x, if there is one."""
         parts = self.matrix_tape.evaluate(x, parameters)[len(self._observables) :]
-        finite = np.isfinite(parts).reshape(-1, self.states, self.states, 2)
-        if finite.all():
+        # The first axis runs over V and its derivatives, and the last over the real and the imaginary part.
+        is_finite = np.isfinite(parts).reshape(-1, self.states, self.states, 2)
+        if is_finite.all():
             return None
-        order, row, column, _ = np.argwhere(~finite)[0]
-        return ("the gradient of " if order else "") + entry_name(row, column)
+        derivative, row, column, _ = np.argwhere(~is_finite)[0].tolist()
+        return UndefinedEntry(row, column, is_gradient=derivative > 0)
+
+
+def _tape_with_gradient(observables: list[Expr], values: list[Expr], dimensions: int) -> Tape:
+    """Returns the tape of the observables, the values, and the values' derivatives by each coordinate."""
+    slopes = [slope for gradient in gradients(values, dimensions) for slope in gradient]
+    return Tape(observables + values + slopes, dimensions)

@@ -5,19 +5,12 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
+from mdapp.formulas.errors import FormulaError
 from mdapp.formulas.spelling import GREEK, LETTERS, MAX_NAME_LENGTH, NAME, function_named, symbol_of
 from mdapp.inputs.errors import quoted
-
-
-class FormulaError(ValueError):
-    """A fault in a formula, with its position counted from 1. `readings` are formulas that would do."""
-
-    def __init__(self, problem: str, position: int, readings: Mapping[str, str] | None = None) -> None:
-        super().__init__(f"position {position}: {problem}")
-        self.readings = readings or {}
 
 
 class Token(NamedTuple):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mdapp.arrays import Array
 from mdapp.formulas.tape import Positions, Tape
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import InputError, Part
 from mdapp.inputs.specs import Number
 from mdapp.models.units import UnitSystem
 from mdapp.molecules.atoms import Atom
@@ -221,6 +221,10 @@ class Model(ABC):
     @abstractmethod
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         """Why the model cannot be evaluated at this point, if it cannot."""
+
+    def undefined_part(self, x: Array, parameters: Parameters) -> Part:
+        """Returns the entry of the matrix that `problem_at` blames, as an error's part; () if it blames none."""
+        return ()
 
     def spectrum_ends(self, x: Array, parameters: Parameters) -> Array:
         """The lowest and the highest energy of one electron, shape (2, ...)."""

@@ -10,9 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
+from mdapp.formulas.errors import entry_name, entry_part
 from mdapp.formulas.latex import latex, symbol
 from mdapp.formulas.matrix import Factors, FormulaMatrix
 from mdapp.formulas.tape import Positions, Tape
+from mdapp.inputs.errors import Part
 from mdapp.models.base import Model, Parameters, Units, point_text
 from mdapp.models.units import UnitSystem
 
@@ -146,7 +148,18 @@ class Potential(Model):
 
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         entry = self.formulas.undefined_entry(x, self.in_order(parameters))
-        return entry and f"{entry} of the matrix is not finite at {point_text(x)}"
+        if entry is None:
+            return None
+        culprit = entry_name(entry.row, entry.column)
+        if entry.is_gradient:
+            culprit = f"the gradient of {culprit}"
+        return f"{culprit} of the matrix is not finite at {point_text(x)}"
+
+    def undefined_part(self, x: Array, parameters: Parameters) -> Part:
+        entry = self.formulas.undefined_entry(x, self.in_order(parameters))
+        if entry is None:
+            return ()
+        return entry_part(entry.row, entry.column)
 
 
 @lru_cache(maxsize=64)
