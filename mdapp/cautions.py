@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+from mdapp.inputs.numbers import rounded_text
+
 
 class Doubt(StrEnum):
     """What kind of doubt a caution raises. Code asks this; the sentences are only for people."""
@@ -28,6 +30,8 @@ class Doubt(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Caution:
+    """One doubt about a result, and what to do about it."""
+
     code: Doubt
     place: str  # The field of the scenario that it is about, such as "step".
     title: str  # This stands for the text where there is little room.
@@ -35,3 +39,11 @@ class Caution:
     is_numerical: bool = True  # The result may not solve the equations; else they may not suit the problem.
     remedy: str = ""  # A few words for a button that follows the advice.
     changes: Mapping[str, Any] = field(default_factory=dict)  # The fields that this button sets.
+
+    def __iter__(self) -> Any:
+        return iter((self.title, self.text, self.is_numerical, self.remedy, self.changes))
+
+
+def short(value: float) -> str:
+    """Returns a number with the two digits that a caution gives."""
+    return rounded_text(value, 2)

@@ -8,6 +8,8 @@ from typing import Any, Protocol, TypeVar
 
 from numpy.typing import NDArray
 
+from mdapp.cautions import Caution
+from mdapp.quantities import Recorded
 from mdapp.scenario import Scenario
 
 Summary = dict[str, Any]
@@ -29,14 +31,24 @@ class Solved(Protocol):
         """How long the solver worked."""
 
     @property
+    def cautions(self) -> Sequence[Caution]:
+        """Internal: what casts doubt on the result, each with its code, its place and its remedy."""
+
+    @property
     def warnings(self) -> Sequence[str]:
-        """What casts doubt on the result, and what to try."""
+        """The texts of the cautions: what casts doubt on the result, and what to try."""
 
     def summary(self) -> Summary:
         """Returns the outcome, ready for JSON."""
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
         """Returns the columns of a table, all of one length."""
+
+    def quantities(self) -> dict[str, Recorded]:
+        """Internal: returns the quantity and the unit of each column of `to_dict`."""
+
+    def further_arrays(self) -> dict[str, NDArray[Any]]:
+        """Internal: returns the arrays that do not fit in a table. None has the name of a column."""
 
 
 SolvedT = TypeVar("SolvedT", bound=Solved, covariant=True)

@@ -1,7 +1,124 @@
-"""Single runs."""
+"""Single runs: `simulate`, `simulate_many` and the `Result` that they return."""
 
-from mdapp.dynamics.driver.batch import simulate_many
-from mdapp.dynamics.driver.result import SolvedRun as Result
-from mdapp.dynamics.driver.simulate import simulate
+from __future__ import annotations
 
-__all__ = ["Result", "simulate", "simulate_many"]
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING
+
+from mdapp.api.public import Public
+from mdapp.computation import finish
+from mdapp.dynamics.driver.batch import run_batch
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.dynamics.driver.run import Run
+from mdapp.dynamics.driver.simulate import solve
+from mdapp.inputs.display import summary_html
+from mdapp.scenario import Scenario
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_SHOWN_IN_A_NOTEBOOK = ("steps", "x", "p", "mean_pe", "populations", "hops", "energy_drift", "max_mass")
+
+
+class Result(Public, SolvedRun):
+    """What `simulate` returns. Arrays have a row for each record, in the scenario's units.
+
+    `density` is the time spent in each cell of `box`, and `seconds` the time that the solver took.
+    """
+
+    def plot(
+        self,
+        *others: Result,
+        views: Sequence[str] | None = None,
+        observable: str | None = None,
+        basis: str | None = None,
+    ) -> Figure:
+        """Draws the dashboard's views of this run.
+
+        Args:
+            others: More results, to draw in the same views.
+            views: Names such as `map`, `mass`, `pe`, `energy`, `average`, `error`, `populations`, `levels`,
+                `gap`, `position` and `momentum`. By default those of the Overview.
+            observable: The one to average; by default the model's first.
+            basis: That of the populations, `adiabatic` or `diabatic`.
+
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            ValueError: For a name that this run does not have.
+        """
+        from mdapp.views import plots  # It loads Plotly, which `import mdapp` should not.
+
+        return plots.of_runs([self, *others], views, observable, basis)
+
+    def _repr_html_(self) -> str:
+        scenario = self.scenario
+        title = f"{scenario.definition.title}, {scenario.solver.method.label}. {self.message}"
+        summary = self.summary() | {"units": scenario.units}
+        if self.check:
+            summary["check"] = "passed" if self.check["passed"] else "failed"
+        return summary_html(title, summary, *_SHOWN_IN_A_NOTEBOOK, "units", "check")
+
+
+def simulate(
+    scenario: Scenario,
+    *,
+    samples: int = 1000,
+    progress: Callable[[float], object] | None = None,
+    check: bool = False,
+) -> Result:
+    """Runs a scenario to its end, or until it goes wrong.
+
+    Args:
+        scenario: What to run.
+        samples: How many records to spread over the run, from 1 to 1e5. Fast motion gets up to about four
+            times as many, however many steps there are.
+        progress: Called every few milliseconds with the time reached. It may raise to give up.
+        check: Whether to solve with finer steps too. `summary()["check"]` then tells how far that moves it.
+
+    Returns:
+        A Result. A run that goes wrong is one too: see its `status` and `warnings`.
+
+    Raises:
+        ValueError: If `samples` is out of range.
+    """
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"simulate takes a Scenario, not {type(scenario).__name__}")
+
+    def finish_run(run: Run) -> SolvedRun:
+        if progress is None:
+            return finish(run)
+        return finish(run, lambda _share: progress(run.t * scenario.scales.time))
+
+    return Result._of(solve(scenario, samples=samples, check=check, finish=finish_run))
+
+
+def simulate_many(
+    scenarios: Iterable[Scenario], *, samples: int = 1000, threads: int | None = None
+) -> list[Result]:
+    """Runs many scenarios side by side: several times sooner than `simulate`, and the same to the last bit.
+
+    Args:
+        scenarios: What to run.
+        samples: As for `simulate`.
+        threads: How many cores to use; by default all.
+
+    Returns:
+        A Result for each scenario, in their order.
+
+    Raises:
+        ValueError: If `samples` is out of range.
+    """
+    if isinstance(scenarios, Scenario):
+        raise TypeError("simulate_many takes a list of Scenarios; for one, use simulate")
+    scenarios = list(scenarios)
+    if not all(isinstance(scenario, Scenario) for scenario in scenarios):
+        raise TypeError("simulate_many takes Scenarios")
+    results: dict[int, Result] = {}
+
+    def keep(index: int, solved: SolvedRun) -> None:
+        results[index] = Result._of(solved)
+
+    run_batch(scenarios, keep, samples=samples, threads=threads)
+    return [results[index] for index in range(len(scenarios))]

@@ -5,130 +5,139 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import nullcontext, suppress
+from contextlib import contextmanager, nullcontext, suppress
+from functools import partial
 
-from mdapp.computation import TimeSlice
+from mdapp.computation import TimeSlice, finish
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run, advance_in_lanes, lane_key
-from mdapp.dynamics.driver.simulate import solved
+from mdapp.dynamics.driver.simulate import solve
 from mdapp.scenario import Scenario
+
+# This is told the index of a scenario and its result.
+Finished = Callable[[int, SolvedRun], object]
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Returns how many cores this process may use."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def advance_together(runs: Iterable[Run]) -> None:
-    """One chunk for those that are unfinished, of up to WIDTH runs with the same `lane_key`."""
-    going = [run for run in runs if not run.done]
-    if len(going) > 1:
-        advance_in_lanes(going)
-    elif going:
-        going[0].advance()
-
-
-class _Backlog:
-    """The runs not yet begun, cheapest first, so that the first results come soon."""
-
-    def __init__(self, scenarios: Sequence[Scenario]) -> None:
-        self._lock = threading.Lock()
-        self._groups: dict[object, deque[int]] = {}
-        self._cost = [scenario.fewest_steps for scenario in scenarios]
-        for index in sorted(range(len(scenarios)), key=self._cost.__getitem__):
-            self._groups.setdefault(lane_key(scenarios[index]), deque()).append(index)
-
-    def take_batch(self) -> tuple[object, list[int]]:
-        with self._lock:
-            waiting = [key for key, group in self._groups.items() if group]
-            if not waiting:
-                return None, []
-            key = min(waiting, key=lambda key: self._cost[self._groups[key][0]])
-        return key, self.take(key, WIDTH if key else 1)
-
-    def take(self, key: object, most: int) -> list[int]:
-        with self._lock:
-            group = self._groups[key]
-            return [group.popleft() for _ in range(min(most, len(group)))]
+    """Does one chunk of each unfinished run. There may be up to WIDTH runs, with the same `lane_key`."""
+    unfinished = [run for run in runs if not run.done]
+    if len(unfinished) > 1:
+        advance_in_lanes(unfinished)
+    elif unfinished:
+        unfinished[0].advance()
 
 
 def run_batch(
     scenarios: Sequence[Scenario],
-    finished: Callable[[int, SolvedRun], object],
+    finished: Finished,
     *,
     samples: int,
     threads: int | None = None,
     time_slice: TimeSlice = nullcontext,
 ) -> None:
-    """Calls `finished` with the index and result of each run as it ends, from any thread.
+    """Solves the scenarios, and calls `finished` from any thread as each one ends.
 
     Every few milliseconds of work happen inside `time_slice()`, which may wait, or raise to give up.
     """
     threads = min(threads or usable_cores(), max(len(scenarios), 1))
-    backlog, stopping = _Backlog(scenarios), threading.Event()
-
-    def finish(run: Run) -> SolvedRun:
-        while not run.done:
-            if stopping.is_set():
-                raise CancelledError
-            with time_slice():
-                run.advance()
-        return run.result()
-
-    def work_off(key: object, indices: list[int]) -> None:
-        if scenarios[indices[0]].refines_step:  # several runs, each chosen by the one before
-            with suppress(CancelledError):
-                finished(indices[0], solved(scenarios[indices[0]], samples, finish))
-            return
-        live: dict[int, Run] = {}
-        while (indices or live) and not stopping.is_set():
-            with time_slice():
-                live |= {index: Run(scenarios[index], samples) for index in indices}
-                advance_together(live.values())
-                ended = {index: live.pop(index).result() for index in list(live) if live[index].done}
-            for index, result in ended.items():
-                finished(index, result)
-            indices = backlog.take(key, WIDTH - len(live)) if key else []
-
-    def work() -> None:
-        try:
-            while not stopping.is_set() and (batch := backlog.take_batch())[1]:
-                work_off(*batch)
-        except BaseException:
-            stopping.set()
-            raise
-
+    batch = _Batch(scenarios, finished, samples, time_slice)
     with ThreadPoolExecutor(threads, thread_name_prefix="mdapp-batch") as pool:
         try:
-            for future in [pool.submit(work) for _ in range(threads)]:
-                future.result()
+            workers = [pool.submit(batch.work) for _ in range(threads)]
+            for worker in workers:
+                worker.result()
         finally:
-            stopping.set()
+            batch.stopping.set()
 
 
-def simulate_many(
-    scenarios: Iterable[Scenario], *, samples: int = 1000, threads: int | None = None
-) -> list[SolvedRun]:
-    """Runs many scenarios side by side: several times sooner than `simulate`, and the same to the last bit.
+class _Backlog:
+    """The indices of the runs not yet begun, by lane key. The cheapest go first, so results come soon."""
 
-    Args:
-        scenarios: What to run.
-        samples: As for `simulate`.
-        threads: How many cores to use; by default all.
+    def __init__(self, scenarios: Sequence[Scenario]) -> None:
+        self._lock = threading.Lock()
+        self._costs = [scenario.fewest_steps for scenario in scenarios]
+        self._groups: dict[object, deque[int]] = {}
+        for index in sorted(range(len(scenarios)), key=lambda index: self._costs[index]):
+            self._groups.setdefault(lane_key(scenarios[index]), deque()).append(index)
 
-    Returns:
-        A Result for each scenario, in their order.
+    def take_cheapest(self) -> tuple[object, list[int]]:
+        """Takes the cheapest run with those that can share its lanes, and returns their key and indices."""
+        with self._lock:
+            keys = [key for key, group in self._groups.items() if group]
+            if not keys:
+                return None, []
+            key = min(keys, key=lambda key: self._costs[self._groups[key][0]])
+        return key, self.take(key, 1 if key is None else WIDTH)
 
-    Raises:
-        ValueError: If `samples` is out of range.
-    """
-    if isinstance(scenarios, Scenario):
-        raise TypeError("simulate_many takes a list of Scenarios; for one, use simulate")
-    listed = list(scenarios)
-    if not all(isinstance(scenario, Scenario) for scenario in listed):
-        raise TypeError("simulate_many takes Scenarios")
-    results: dict[int, SolvedRun] = {}
-    run_batch(listed, results.__setitem__, samples=samples, threads=threads)
-    return [results[index] for index in range(len(listed))]
+    def take(self, key: object, most: int) -> list[int]:
+        """Takes up to `most` runs with this key, and returns their indices."""
+        with self._lock:
+            group = self._groups[key]
+            return [group.popleft() for _ in range(min(most, len(group)))]
+
+
+class _Batch:
+    """The work that the threads of `run_batch` share."""
+
+    def __init__(
+        self, scenarios: Sequence[Scenario], finished: Finished, samples: int, time_slice: TimeSlice
+    ) -> None:
+        self._scenarios = scenarios
+        self._finished = finished
+        self._samples = samples
+        self._time_slice = time_slice
+        self._backlog = _Backlog(scenarios)
+        self.stopping = threading.Event()
+
+    def work(self) -> None:
+        """Solves runs until none is left. If it fails, the other threads stop too."""
+        try:
+            while not self.stopping.is_set():
+                key, indices = self._backlog.take_cheapest()
+                if not indices:
+                    return
+                if self._scenarios[indices[0]].refines_step:
+                    self._refine(indices[0])
+                else:
+                    self._solve_together(key, indices)
+        except BaseException:
+            self.stopping.set()
+            raise
+
+    def _solve_together(self, key: object, waiting: list[int]) -> None:
+        """Solves these runs side by side. When one ends, the next with the same key takes its lane."""
+        live: dict[int, Run] = {}
+        while (waiting or live) and not self.stopping.is_set():
+            with self._time_slice():
+                for index in waiting:
+                    live[index] = Run(self._scenarios[index], self._samples)
+                advance_together(live.values())
+                ended = {index: run.result() for index, run in live.items() if run.done}
+            for index, result in ended.items():
+                del live[index]
+                self._finished(index, result)
+            waiting = [] if key is None else self._backlog.take(key, WIDTH - len(live))
+
+    def _refine(self, index: int) -> None:
+        """Solves a scenario with `step="auto"`, which takes several runs, each chosen by the one before."""
+        finish_run = partial(finish, time_slice=self._time_slice_unless_stopping)
+        with suppress(CancelledError):
+            result = solve(self._scenarios[index], samples=self._samples, finish=finish_run)
+            self._finished(index, result)
+
+    @contextmanager
+    def _time_slice_unless_stopping(self) -> Iterator[None]:
+        if self.stopping.is_set():
+            raise CancelledError
+        with self._time_slice():
+            yield

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mdapp.arrays import Array
+from mdapp.cautions import short
 from mdapp.dynamics.driver import setup
-from mdapp.dynamics.driver.cautions import short, with_finer_step
+from mdapp.dynamics.driver.doubts.remedies import step_remedy
 from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import Run
+from mdapp.dynamics.driver.run import Finish, Run
 from mdapp.dynamics.physics import layout
 from mdapp.inputs.errors import InputError
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import SMALLEST_STEP, STEP_BUDGET
 from mdapp.scenario.steps import suitable_step
 
-Finish = Callable[[Run], SolvedRun]  # advances a run to its end, and may wait or raise on the way
-
-SAMPLES = 1000  # of the run that is checked
+CHECKED_SAMPLES = 1000  # of the run that is checked
 _CHECKPOINTS = 100
 CHAOTIC_GROWTH = 1e4  # regular motion parts neighbours about as fast as t
 _MORE_HALVINGS = 4  # after the first, until two runs agree
@@ -135,7 +133,7 @@ def _pe_tolerance(first: Any, second: Any) -> Any:
 
 
 def checked(result: SolvedRun, finish: Finish) -> SolvedRun:
-    """The same result with its `check`. It must have been recorded with SAMPLES."""
+    """The same result with its `check`. It must have been recorded with CHECKED_SAMPLES."""
     return replace(result, check=asdict(_check(result, finish)))
 
 
@@ -177,8 +175,8 @@ def _check(result: SolvedRun, finish: Finish) -> Check:
     text += f" after t = {trusted:.3g}." if 0 < trusted < end else "."
     text = f"{_chaos(trusted)} A finer step carries it further." if is_chaotic and trusted < end else text
     advised = min(2 * step if last.is_settled else step / 2, scenario.step / 2, suitable_step(scenario))
-    advice = with_finer_step("", text, advised, ', or step = "auto"')
-    verdict = _differences(result, finer, trusted, advice.text)
+    advice = step_remedy(advised)
+    verdict = _differences(result, finer, trusted, f'{text} Try {advice.advice}, or step = "auto".')
     return replace(verdict, chaotic=is_chaotic, advised_step=advice.changes["step"])
 
 
@@ -213,7 +211,7 @@ def refined(scenario: Scenario, finish: Finish) -> SolvedRun:
             trial = scenario.replace(step=step)
         except InputError:  # too many steps; the first trial is always valid
             break
-        result = checked(finish(Run(trial, SAMPLES)), finish)
+        result = checked(finish(Run(trial, CHECKED_SAMPLES)), finish)
         advised = [each.changes["step"] for each in result.cautions if "step" in each.changes]
         if not advised or min(advised) >= step:
             break

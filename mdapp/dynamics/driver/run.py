@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from mdapp.arrays import Array
+from mdapp.computation import finish
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver import setup, systems
 from mdapp.dynamics.driver.intervals import IntervalControl
@@ -96,11 +97,10 @@ class Run:
         if self._intervals:
             self._intervals.review()
 
-    def finish(self, after_chunk: Callable[[], object] = lambda: None) -> SolvedRun:
-        while not self.done:
-            self.advance()
-            after_chunk()
-        return self.result()
+    def finish(
+        self,
+    ) -> SolvedRun:
+        return finish(self)
 
     def result(self) -> SolvedRun:
         """What there is so far."""
@@ -115,6 +115,9 @@ class Run:
         rows, columns = setup.density_shape(self.scenario)
         density = self.density[: rows * columns].reshape(rows, columns) * self.scenario.scales.time
         return SolvedRun(self.scenario, records, density, self.seconds)
+
+
+Finish = Callable[[Run], SolvedRun]
 
 
 def lane_key(scenario: Scenario) -> object | None:

@@ -1,4 +1,4 @@
-"""Translates a scenario into what the kernel reads: its options, constants and first state."""
+"""Translates a scenario into what the kernel reads: its options, its constants and its first state."""
 
 from __future__ import annotations
 
@@ -9,51 +9,95 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
+from mdapp.dynamics.driver.density import density_box, density_shape, wraps_around
 from mdapp.dynamics.physics import layout
-from mdapp.dynamics.physics.layout import DENSITY_CELLS, ROW, Constants, Options
+from mdapp.dynamics.physics.layout import ROW, Constants, Options
 from mdapp.dynamics.physics.mass import NOISE_MODULUS
 from mdapp.dynamics.physics.real_matrix import basis_rows
 from mdapp.dynamics.physics.surfaces import Hops
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.fields import MAX_STEPS
 
-RECORDS_PER_CROSSING = 50  # of the allowed region, at top speed: enough for a smooth path
+# A path is smooth with this many records for each crossing of the allowed region at top speed.
+RECORDS_PER_CROSSING = 50
+_CLOSE_RECORDS_PER_SAMPLE = 3  # This bounds how long the records lie close enough for a smooth path.
+
+# The default budget of steps is a multiple of the fewest that a run can take, plus an allowance.
+_BUDGET_FACTOR = 50
+_TWO_STATE_ALLOWANCE = 2e7
+_OTHER_ALLOWANCE = 5e6
+
+_DIFFERENCE_LENGTH = 1e-6  # The nuclei move this far each way for a finite difference.
 
 
 class Shape(NamedTuple):
     """The sizes that lay out a state vector, and the rows where its parts begin."""
 
-    coordinates: int  # as stored: the two-state kernel always keeps two
+    coordinates: int  # The two-state kernel stores two, even for a model that has one.
     occupied: int
     basis: int
-    tracked: int  # rows after psi_dot, in which a kernel carries the eigenbasis along
+    tracked: int  # The number of rows after psi_dot, in which a kernel carries the eigenbasis along.
 
     @property
     def p(self) -> int:
+        """The first row of the momentum."""
         return layout.PHASE + self.coordinates
 
     @property
     def psi(self) -> int:
+        """The first row of psi, which has its real parts and then its imaginary parts."""
         return layout.PHASE + 2 * self.coordinates
 
     @property
+    def psi_dot(self) -> int:
+        """The first row of psi_dot, which is laid out as psi is."""
+        return self.psi + 2 * self.occupied * self.basis
+
+    @property
     def end(self) -> int:
-        """Of psi_dot."""
+        """The first row after psi_dot."""
         return self.psi + 4 * self.occupied * self.basis
 
     @property
     def own(self) -> int:
+        """The first of the method's own rows."""
         return self.end + self.tracked
 
 
 def shape_of(scenario: Scenario) -> Shape:
+    """Returns the layout of the scenario's state vectors."""
     model = scenario.definition
+    occupied, basis = model.psi_shape
     if model.is_two_state:
-        return Shape(2, *model.psi_shape, 0)
-    return Shape(model.dimensions, *model.psi_shape, basis_rows(model.states) * model.has_few_real_states)
+        return Shape(2, occupied, basis, tracked=0)
+    tracked = basis_rows(model.states) if model.has_few_real_states else 0
+    return Shape(model.dimensions, occupied, basis, tracked)
+
+
+def positions_in(states: Array, scenario: Scenario) -> Array:
+    """Returns a view of the positions in state vectors, shape (..., d)."""
+    return states[..., layout.PHASE : layout.PHASE + scenario.definition.dimensions]
+
+
+def momenta_in(states: Array, scenario: Scenario) -> Array:
+    """Returns a view of the scaled momenta in state vectors, shape (..., d)."""
+    first = shape_of(scenario).p
+    return states[..., first : first + scenario.definition.dimensions]
+
+
+def named_rows(scenario: Scenario) -> dict[str, int]:
+    """Returns the row of each number in a state vector that has a name, the method's own among them."""
+    own = enumerate(own_rows(scenario)._fields, shape_of(scenario).own)
+    return ROW | {name: row for row, name in own}
+
+
+def noise_row(scenario: Scenario) -> int:
+    """Returns the row that holds the state of the method's random numbers."""
+    return named_rows(scenario)["noise"]
 
 
 def options_of(scenario: Scenario) -> Options:
+    """Returns how the kernel is to choose the mass."""
     return Options(
         adaptive=scenario.is_adaptive,
         perturbed=scenario.solver.rule.is_random,
@@ -63,75 +107,49 @@ def options_of(scenario: Scenario) -> Options:
 
 
 def own_rows(scenario: Scenario) -> Any:
+    """Returns the method's own rows as they are at the start: a NamedTuple of floats."""
     if scenario.electrons.surface is None:
         return scenario.solver.method.own_rows(scenario.field_values)
     return Hops(float(scenario.electrons.surface), noise=_first_noise(scenario))
 
 
-def _first_noise(scenario: Scenario) -> float:
-    return float(1 + int(np.random.SeedSequence(scenario.seed).generate_state(1)[0]) % (NOISE_MODULUS - 1))
-
-
 def weights_of(scenario: Scenario) -> list[float]:
-    weights = scenario.scales.weights
-    return [*weights, *[1.0] * (shape_of(scenario).coordinates - len(weights))]
+    """Returns dx/dt over P for each stored coordinate."""
+    weights = list(scenario.scales.weights)
+    unused_coordinates = shape_of(scenario).coordinates - len(weights)
+    return weights + [1.0] * unused_coordinates
 
 
 def top_speeds(scenario: Scenario) -> Array:
-    """Along each coordinate, in the scenario's units."""
-    scales, speed = scenario.scales, max(float(scenario.region.speeds.max()), 1e-9)
+    """Returns the highest speed along each coordinate, in the scenario's units."""
+    scales = scenario.scales
+    speed = max(float(scenario.region.speeds.max()), 1e-9)  # Callers divide by it.
     return np.array(scales.weights) * speed / (scales.time * scales.energy**0.5)
 
 
 def step_budget(scenario: Scenario) -> float:
-    """Unless the scenario sets one: room for M to be high often, but not for it to stay there."""
-    allowance = 2e7 if scenario.definition.is_two_state else 5e6
-    return float(scenario.max_steps or min(50 * scenario.fewest_steps + allowance, MAX_STEPS))
-
-
-def density_shape(scenario: Scenario) -> tuple[int, int]:
-    """Rows and columns."""
-    side = math.isqrt(DENSITY_CELLS)
-    return (1, 256) if scenario.definition.dimensions == 1 else (side, side)
-
-
-def density_box(scenario: Scenario) -> Array:
-    """Holds the path: the allowed region, and where that is open, as far as the time allows."""
-    region = scenario.region
-    if region.bounded:
-        return region.box
-    ends = np.vstack(steps.reach(scenario).lines)[:, :2] - region.start[:2]
-    is_open = (ends.min(axis=0) < region.box[:, 0] - region.start[:2]) | (
-        ends.max(axis=0) > region.box[:, 1] - region.start[:2]
-    )
-    if len(region.start) > 1:  # the path may be deflected any way
-        weights = np.array(scenario.scales.weights[:2])
-        ends = np.outer([-1, 1], is_open * weights * np.linalg.norm(ends / weights, axis=1).max())
-    low, high = region.start[:2] + 1.05 * ends.min(axis=0), region.start[:2] + 1.05 * ends.max(axis=0)
-    box = np.column_stack([np.minimum(region.box[:, 0], low), np.maximum(region.box[:, 1], high)])
-    periods = np.array(scenario.definition.periods[:2] or [0.0] * len(box))[:, None]
-    circle = periods * (
-        np.round(region.start[:2, None] / np.where(periods, periods, np.inf)) + np.array([-0.5, 0.5])
-    )
-    return np.where(periods > 0, circle, box)
+    """Returns the most steps that a run may take. By default M may be high often, but not stay there."""
+    if scenario.max_steps:
+        return float(scenario.max_steps)
+    allowance = _TWO_STATE_ALLOWANCE if scenario.definition.is_two_state else _OTHER_ALLOWANCE
+    return float(min(_BUDGET_FACTOR * scenario.fewest_steps + allowance, MAX_STEPS))
 
 
 def smooth_spacing(scenario: Scenario) -> float:
-    """The longest time between points of a path that still draws as a curve."""
+    """Returns the longest time between points of a path that still draws as a curve."""
     extents = np.ptp(scenario.region.box, axis=1)
     return float((extents / (RECORDS_PER_CROSSING * top_speeds(scenario)[:2])).min())
 
 
 def constants_of(scenario: Scenario, samples: int) -> Constants:
-    region, scales, periods = scenario.region, scenario.scales, (*scenario.definition.periods, 0, 0)
-    (left, right), (bottom, top) = density_box(scenario)[[0, -1]]
+    """Returns the numbers that the kernel needs for a run with about this many records."""
+    scales = scenario.scales
+    coarse_spacing = scenario.scaled_duration / samples
+    fine_spacing = min(coarse_spacing, smooth_spacing(scenario) / scales.time)
+    box = density_box(scenario)
+    left, right = box[0]
+    bottom, top = box[-1]
     rows, columns = density_shape(scenario)
-    coarse = scenario.scaled_duration / samples
-    fine = min(coarse, smooth_spacing(scenario) / scales.time)
-    kinetic = region.speeds.max() ** 2 / 2 / scales.energy
-    energy_scale = scenario.start.spread / scales.energy + (
-        kinetic if region.bounded else max(kinetic, steps.reach(scenario).kinetic_energy)
-    )
     return Constants(
         base_root_mass=scenario.base_root_mass,
         gamma=scenario.gamma,
@@ -141,59 +159,94 @@ def constants_of(scenario: Scenario, samples: int) -> Constants:
         t_end=scenario.scaled_duration,
         t_pause=math.inf,
         max_steps=step_budget(scenario),
-        max_drift=energy_scale + 1e-6,
-        fine_until=3 * samples * fine,
-        fine_spacing=fine,
-        coarse_spacing=coarse,
+        max_drift=_unstable_drift(scenario),
+        fine_until=_CLOSE_RECORDS_PER_SAMPLE * samples * fine_spacing,
+        fine_spacing=fine_spacing,
+        coarse_spacing=coarse_spacing,
         left=left,
         bottom=bottom,
         column_scale=columns / (right - left),
         row_scale=rows / (top - bottom),
         columns=columns,
         rows=rows,
-        column_wrap=columns * bool(periods[0] and not region.bounded),
-        row_wrap=rows * bool(periods[1] and not region.bounded),
+        column_wrap=columns if wraps_around(scenario, axis=0) else 0,
+        row_wrap=rows if wraps_around(scenario, axis=1) else 0,
     )
 
 
+def _unstable_drift(scenario: Scenario) -> float:
+    """Returns the scaled drift at which a run counts as unstable: the size of all its energies together."""
+    unit = scenario.scales.energy
+    kinetic = scenario.region.speeds.max() ** 2 / 2 / unit
+    if not scenario.region.bounded:
+        kinetic = max(kinetic, steps.reach(scenario).kinetic_energy)
+    # The last term leaves room for rounding in a run that has neither of these energies.
+    return scenario.start.spread / unit + kinetic + 1e-6
+
+
 def first_state(scenario: Scenario) -> Array:
-    state, electrons = np.zeros(layout.PHASE), scenario.electrons
-    state[ROW["root_mass"]], state[ROW["noise"]] = scenario.base_root_mass, _first_noise(scenario)
-    state[ROW["gap"]] = scenario.start.level_gap / scenario.scales.energy
-    state[layout.LOW : layout.HIGH], state[layout.HIGH : layout.PHASE] = math.inf, -math.inf
-    p, psi = np.array(scenario.scaled_momentum), electrons.psi
-    psi_dot = np.zeros_like(psi)
+    """Returns the state vector at the start. A step of length zero has yet to measure it."""
+    head = np.zeros(layout.PHASE)
+    head[ROW["root_mass"]] = scenario.base_root_mass
+    head[ROW["noise"]] = _first_noise(scenario)
+    head[ROW["gap"]] = scenario.start.level_gap / scenario.scales.energy
+    head[layout.LOW : layout.HIGH] = math.inf
+    head[layout.HIGH : layout.PHASE] = -math.inf
+
+    tracked = np.empty(0)
+    if shape_of(scenario).tracked:
+        tracked = basis_of(scenario, *scenario.start.eigenstates)
+    return np.concatenate([head, _first_phase(scenario), tracked, own_rows(scenario)])
+
+
+def _first_noise(scenario: Scenario) -> float:
+    """Returns the first state of the random numbers: a whole number from 1 to below NOISE_MODULUS."""
+    mixed_seed = int(np.random.SeedSequence(scenario.seed).generate_state(1)[0])
+    return float(1 + mixed_seed % (NOISE_MODULUS - 1))
+
+
+def _first_phase(scenario: Scenario) -> Array:
+    electrons = scenario.electrons
+    x, p = scenario.start.x, np.array(scenario.scaled_momentum)
+    psi = electrons.psi
     if electrons.surface is not None:
-        psi_dot = scenario.start.eigenstates[1].T[[electrons.surface]]
+        _, states = scenario.start.eigenstates
+        psi_dot = states.T[[electrons.surface]]
     elif scenario.solver.method.starts_comoving(scenario.field_values):
-        psi_dot = comoving_velocity(scenario, scenario.start.x, p, psi)
-    phase = phase_rows(scenario, scenario.start.x, p, psi, psi_dot)
-    basis = basis_of(scenario, *scenario.start.eigenstates) if shape_of(scenario).tracked else np.empty(0)
-    return np.concatenate([state, phase, basis, own_rows(scenario)])
+        psi_dot = comoving_velocity(scenario, x, p, psi)
+    else:
+        psi_dot = np.zeros_like(psi)
+    return phase_rows(scenario, x, p, psi, psi_dot)
 
 
 def basis_of(scenario: Scenario, levels: Array, states: Array) -> Array:
-    """The tracked rows of a state, or of several along the first axis."""
+    """Returns the tracked rows of a state vector, or of several along the first axis.
+
+    They are the eigenvectors one after the other, the scaled levels, and the steps since their last cleaning.
+    """
     vectors = states.swapaxes(-1, -2).reshape(*levels.shape[:-1], -1)
     return np.concatenate([vectors, levels / scenario.scales.energy, 0 * levels[..., :1]], axis=-1)
 
 
 def comoving_velocity(scenario: Scenario, x: Array, p: Array, psi: NDArray[Any]) -> NDArray[Any]:
-    """d(Psi0)/dt = (dD/dt) Psi0, by differences of the projector D, which has no phase to fix."""
-    model, parameters, dt = (
-        scenario.definition,
-        scenario.parameters,
-        1e-6 / max(float(np.linalg.norm(p)), 1e-6),
-    )
-    ends = x + dt * p * scenario.scales.weights, x - dt * p * scenario.scales.weights
-    if any(model.problem_at(end, parameters) for end in ends):
+    """Returns d(psi)/dt for electrons that follow the ground state.
+
+    That is (dD/dt) psi, by differences of the projector D on the ground state, which has no phase to fix.
+    """
+    model = scenario.definition
+    dt = _DIFFERENCE_LENGTH / max(float(np.linalg.norm(p)), _DIFFERENCE_LENGTH)
+    shift = dt * p * scenario.scales.weights
+    ends = x + shift, x - shift
+    if any(model.problem_at(end, scenario.parameters) for end in ends):
         return np.zeros_like(psi)
-    ahead, behind = (model.ground_state(end, parameters) for end in ends)
-    return np.asarray(psi @ (ahead.T @ ahead.conj() - behind.T @ behind.conj()).T / (2 * dt))
+    ahead, behind = (model.ground_state(end, scenario.parameters) for end in ends)
+    projector_change = ahead.T @ ahead.conj() - behind.T @ behind.conj()
+    return np.asarray(psi @ projector_change.T / (2 * dt))
 
 
 def phase_rows(scenario: Scenario, x: Array, p: Array, psi: NDArray[Any], psi_dot: NDArray[Any]) -> Array:
-    """The Phase of a state less the method's own rows, or of several states along the first axis."""
-    padding = np.zeros((*x.shape[:-1], shape_of(scenario).coordinates - x.shape[-1]))
+    """Returns the rows from x to psi_dot of a state vector, or of several along the first axis."""
+    leading_shape = x.shape[:-1]
+    padding = np.zeros((*leading_shape, shape_of(scenario).coordinates - x.shape[-1]))
     parts = x, padding, p, padding, psi.real, psi.imag, psi_dot.real, psi_dot.imag
-    return np.concatenate([part.reshape(*x.shape[:-1], -1) for part in parts if part.size], axis=-1)
+    return np.concatenate([part.reshape(*leading_shape, -1) for part in parts if part.size], axis=-1)

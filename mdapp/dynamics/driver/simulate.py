@@ -1,56 +1,40 @@
-"""One scenario, from start to result."""
+"""Solves one scenario: a single run, or several if its step is to be checked or refined."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import importlib
 from dataclasses import replace
+from typing import Any
 
-from mdapp.dynamics.driver import check as checking
+from mdapp.computation import finish as finish_computation
+from mdapp.dynamics.driver.check import CHECKED_SAMPLES, checked, refined
 from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import SAMPLES, Run
+from mdapp.dynamics.driver.run import SAMPLES, Finish, Run
 from mdapp.scenario import Scenario
 
 
-def simulate(
+def solve(
     scenario: Scenario,
     *,
     samples: int = 1000,
-    progress: Callable[[float], object] | None = None,
     check: bool = False,
+    finish: Finish = finish_computation,
 ) -> SolvedRun:
-    """Runs a scenario to its end, or until it goes wrong.
-
-    Args:
-        scenario: What to run.
-        samples: How many records to spread over the run, from 1 to 1e5. Fast motion gets up to about four
-            times as many, however many steps there are.
-        progress: Called every few milliseconds with the time reached. It may raise to give up.
-        check: Whether to solve with finer steps too. `summary()["check"]` then tells how far that moves it.
-
-    Returns:
-        A Result. A run that goes wrong is one too: see its `status` and `warnings`.
-
-    Raises:
-        ValueError: If `samples` is out of range.
-    """
-    if not isinstance(scenario, Scenario):
-        raise TypeError(f"simulate takes a Scenario, not {type(scenario).__name__}")
-    unit = scenario.scales.time
-    return solved(
-        scenario, samples, lambda run: run.finish(lambda: progress and progress(run.t * unit)), check
-    )
-
-
-def solved(scenario: Scenario, samples: int, finish: checking.Finish, check: bool = False) -> SolvedRun:
-    samples = SAMPLES.parse(samples)
+    """Returns the result of a scenario. `finish` advances each run that this takes."""
+    samples = int(SAMPLES.parse(samples))
     if scenario.refines_step:
-        result = checking.refined(scenario, finish)
+        result = refined(scenario, finish)
     elif check:
-        result = checking.checked(finish(Run(scenario, checking.SAMPLES)), finish)
+        result = checked(finish(Run(scenario, CHECKED_SAMPLES)), finish)
     else:
         return finish(Run(scenario, samples))
-    return (
-        result
-        if samples == checking.SAMPLES
-        else replace(finish(Run(result.scenario, samples)), check=result.check)
-    )
+
+    if samples == CHECKED_SAMPLES:
+        return result
+    # A check always reads the same records, so the run is done once more for those that were asked for.
+    return replace(finish(Run(result.scenario, samples)), check=result.check)
+
+
+def simulate(scenario: Scenario, **options: Any) -> Any:
+    """The old name of `mdapp.api.runs.simulate`, until its last user has moved."""
+    return importlib.import_module("mdapp.api.runs").simulate(scenario, **options)

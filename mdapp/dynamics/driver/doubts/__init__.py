@@ -1,0 +1,1 @@
+"""The tests that may cast doubt on a run. Each returns a caution that says what to try, or None."""

@@ -1,0 +1,86 @@
+"""The cautions about a run's energies. They need only its summary."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mdapp.cautions import Caution, Doubt, short
+from mdapp.dynamics.driver.doubts.remedies import REVERSIBLE_INTEGRATOR, finer_step, heavier_mass
+from mdapp.scenario import Scenario, steps
+
+# These limits are shares of the largest kinetic energy that the nuclei can have.
+_MOST_DRIFT = 0.02
+_MOST_HEAT = 0.3
+_MARGIN = 10  # A remedy aims this many times below the limit.
+_ROUNDING = 1e-10  # A drift below this share of the energies themselves is only rounding.
+
+
+def changing_mass_heats(scenario: Scenario) -> bool:
+    """Whether M changes and heats the electrons. The equations themselves then conserve no energy."""
+    rule = scenario.solver.rule
+    return scenario.solver.integrator.heats_as_mass_changes and (rule.follows_gap or rule.by_intervals)
+
+
+def drift(scenario: Scenario, summary: Mapping[str, Any]) -> Caution | None:
+    """Returns a caution if an energy that should be conserved is not."""
+    if changing_mass_heats(scenario) or scenario.solver.rule.by_intervals:
+        return None
+    error = summary["energy_drift"]
+    kinetic = _largest_kinetic_energy(scenario)
+    limit = _MOST_DRIFT * kinetic
+    rounding = _ROUNDING * (abs(scenario.energy) + scenario.start.spread)
+    if not error > limit + rounding:
+        return None
+
+    # The drift goes with the square of the step.
+    factor = (error / max(limit / _MARGIN, 1e-300)) ** 0.5
+    remedy = finer_step(scenario, min(64, max(4, factor)))
+    return Caution(
+        code=Doubt.DRIFT,
+        place=remedy.field,
+        title="The energy drifts",
+        text=(
+            f"The energy drifts by {short(error)}, beside a kinetic energy of at most {short(kinetic)}, "
+            f"so the path and p_E may be wrong. Try {remedy.advice}."
+        ),
+        remedy=remedy.label,
+        changes=remedy.changes,
+    )
+
+
+def heating(scenario: Scenario, summary: Mapping[str, Any]) -> Caution | None:
+    """Returns a caution if Car-Parrinello's electrons gain too much fictitious kinetic energy."""
+    heat = summary["max_fictitious_energy"]
+    kinetic = _largest_kinetic_energy(scenario)
+    if not heat > _MOST_HEAT * kinetic > 0:
+        return None
+
+    if changing_mass_heats(scenario) and scenario.is_adaptive:
+        remedy = REVERSIBLE_INTEGRATOR
+    else:
+        # The energy that it takes to follow the ground state is the square of its turning rate, over M.
+        reach = steps.reach(scenario)
+        needed_mass = float(reach.turning_rates.max()) ** 2 / (_MOST_HEAT / _MARGIN * reach.kinetic_energy)
+        factor = np.clip(needed_mass / summary["max_mass"], 4, 1e3)
+        remedy = heavier_mass(scenario, float(factor))
+    return Caution(
+        code=Doubt.HEATING,
+        place=remedy.field,
+        title="The electrons heat up",
+        text=(
+            f"The electrons heat up: their fictitious kinetic energy reaches {short(heat)}, beside at most "
+            f"{short(kinetic)} for the nuclei, so they no longer follow the ground state. "
+            f"Try {remedy.advice}."
+        ),
+        is_numerical=False,
+        remedy=remedy.label,
+        changes=remedy.changes,
+    )
+
+
+def _largest_kinetic_energy(scenario: Scenario) -> float:
+    """Returns the most kinetic energy that the nuclei can have, in the scenario's units."""
+    return steps.reach(scenario).kinetic_energy * scenario.scales.energy

@@ -1,0 +1,44 @@
+"""The caution about a run that stopped early."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from mdapp.cautions import Caution, Doubt
+from mdapp.dynamics.driver.doubts.energy import changing_mass_heats
+from mdapp.dynamics.driver.doubts.remedies import REVERSIBLE_INTEGRATOR, Remedy, finer_step, heavier_mass
+from mdapp.dynamics.driver.recording import Recording
+from mdapp.dynamics.physics import layout
+
+# For each status of a run that stopped early, the field to look at if there is no remedy.
+_PLACES = {
+    "step-limit": "max_steps",
+    "runaway": "parameters",
+    "unstable": "step",
+    "out-of-range": "energy",
+    "scf-failed": "step",
+}
+_EXCITED_PE = 0.1  # Above this, it was the excitation that closed the estimated gap.
+
+
+def early_stop(run: Recording, message: str) -> Caution | None:
+    """Returns the run's message as a caution, if it stopped before its time."""
+    if run.status not in _PLACES:
+        return None
+    scenario = run.scenario
+    caution = Caution(
+        code=Doubt.STOPPED, place=_PLACES[run.status], title="The run stopped early", text=message
+    )
+    if run.status == "unstable" and changing_mass_heats(scenario):
+        return _with_remedy(caution, REVERSIBLE_INTEGRATOR)
+    if run.status == "unstable":
+        return _with_remedy(caution, finer_step(scenario, factor=4))
+    have_levels_crossed = run.records[-1, layout.CROSSING] > 0
+    if run.status == "runaway" and run.pe[-1] > _EXCITED_PE and not have_levels_crossed:
+        caution = replace(caution, is_numerical=False)
+        return _with_remedy(caution, heavier_mass(scenario, factor=16))
+    return caution
+
+
+def _with_remedy(caution: Caution, remedy: Remedy) -> Caution:
+    return replace(caution, place=remedy.field, remedy=remedy.label, changes=remedy.changes)
