@@ -1,1 +1,1 @@
-"""What is worked out beside a run: its ergodic limit, its crossings, and the Landau-Zener formula."""
+"""What is worked out beside a run: its ergodic limit, its crossings, chaos, and the Landau-Zener formula."""

@@ -1,8 +1,157 @@
 """Sweeps, the cheapest run, and the ergodic limit."""
 
-from mdapp.analysis.ergodic import ergodic_limits
-from mdapp.studies.cheapest import cheapest
-from mdapp.studies.sweep_rows import Sweep
-from mdapp.studies.sweeps import sweep
+from __future__ import annotations
 
-__all__ = ["Sweep", "cheapest", "ergodic_limits", "sweep"]
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mdapp.analysis import ergodic
+from mdapp.exports import files
+from mdapp.exports.rows import rows_as_columns, rows_as_csv
+from mdapp.inputs.display import table_html
+from mdapp.inputs.errors import Code, InputError
+from mdapp.scenario import Scenario
+from mdapp.studies.cheapest import MAX_SEARCH_STEPS, TARGET, answer_of, best_of, search
+from mdapp.studies.ensembles import MEMBERS
+from mdapp.studies.overview import overview
+from mdapp.studies.points import executor_for, run_points
+from mdapp.studies.sweep_rows import SweepRows
+from mdapp.studies.sweeps import grid, namesake_warnings
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_SHOWN_POINTS = 20  # A notebook's table ends after this many.
+
+
+class Sweep(SweepRows):
+    """A list with a dict for each run. `varied` has the names that were varied."""
+
+    def to_dict(self) -> dict[str, list[Any]]:
+        """Returns columns for `pandas.DataFrame`, with one number or text in each cell."""
+        return rows_as_columns(self)
+
+    def plot(self, quantity: str = "mean_pe") -> Figure:
+        """Draws a quantity against the first varied number, or a heat map over two of them.
+
+        A point is the median of its members, or their mean if the method hops.
+
+        Args:
+            quantity: A column of `to_dict`, such as `final_pe`, `x.1`, `diabatic0` or `mean x`.
+
+        Returns:
+            A Plotly figure.
+
+        Raises:
+            ValueError: If the quantity is unknown, or no number was varied.
+        """
+        from mdapp.views import plots  # This loads Plotly.
+
+        return plots.of_sweep(self, quantity)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the sweep to a file, in place of any that is there.
+
+        Args:
+            path: Its suffix chooses the format. A `.csv` file has the columns of `to_dict`, with a line for
+                each run. A `.html` file has the figure of `plot`, and opens without a network.
+
+        Raises:
+            ValueError: For another suffix, if the file cannot be written, or if there is no figure to draw.
+        """
+        path = Path(path)
+        files.check_destination("path", path, (".csv", *files.FIGURE_SUFFIXES))
+        if path.suffix.lower() == ".csv":
+            content = rows_as_csv(self).encode()
+        else:
+            content = files.figure_as_html(self.plot())
+        files.write_file("path", path, content)
+
+    def _repr_html_(self) -> str:
+        headers, lines = overview(self, self.varied)
+        table = [headers, *lines[:_SHOWN_POINTS]]
+        if len(lines) > _SHOWN_POINTS:
+            table.append([f"and {len(lines) - _SHOWN_POINTS} more"])
+        doubts = []
+        if doubtful := [row for row in self if row["warnings"]]:
+            doubts.append(f"{len(doubtful)} of the runs have warnings; see their rows.")
+        return table_html(f"A sweep of {len(self)} runs", table, doubts)
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    members: int = 1,
+    scheduler: str | None = None,
+    output: str | os.PathLike[str] | None = None,
+) -> Sweep:
+    """Runs every combination of some values.
+
+    Args:
+        scenario: What all runs have in common.
+        vary: Lists of values, by the name of a parameter, a field or a component such as `x0.1`. Where a
+            parameter shares a field's name, `gamma` is the field and `parameters.gamma` the model's own.
+        members: How many nearby starts to run for each combination.
+        scheduler: The address of a Dask scheduler to run on, such as `tcp://host:8786`.
+        output: A file that keeps each run as it ends. The same call then resumes from it.
+
+    Returns:
+        A list with a dict for each run: its summary, the varied values, `member` and `scenario`. It goes
+        straight into `pandas.DataFrame`, and has `to_dict()`, `plot()` and `save()`.
+
+    Raises:
+        ValueError: For a name or a value that is not allowed or has no effect, or over 100 000 runs.
+    """
+    members = MEMBERS.parse(members)
+    points = grid(scenario, vary, members)
+    for text in namesake_warnings(scenario, vary):
+        warnings.warn(text, stacklevel=2)
+    rows = run_points(points, members, executor_for(scheduler, output))
+    return Sweep(rows, varied=list(points[0].labels))
+
+
+def cheapest(
+    scenario: Scenario, mean_pe: float, *, members: int = 1, scheduler: str | None = None
+) -> Scenario:
+    """Searches for the largest epsilon, or the smallest uniform mass, that keeps the excitation low enough.
+
+    Args:
+        scenario: The problem, the method and the mass rule. It must start in the ground state.
+        mean_pe: The largest mean p_E that will do.
+        members: How many nearby starts to take the median of. Use 8 or more for chaotic motion.
+        scheduler: The address of a Dask scheduler to run on, such as `tcp://host:8786`.
+
+    Returns:
+        The Scenario that was found. Unless a step was given, it has one that passes the check.
+
+    Raises:
+        ValueError: If no run of up to 2e8 steps meets the target, or the method has no mass to choose.
+    """
+    target = TARGET.parse(mean_pe)
+    members = MEMBERS.parse(members)
+    run = partial(run_points, executor=executor_for(scheduler))
+    best = best_of(search(scenario, target, members, run), target)
+    if best is None:
+        problem = f"no run of up to {MAX_SEARCH_STEPS:.0e} steps reaches mean p_E = {target:g}"
+        raise InputError("target", problem, code=Code.UNSOLVED)
+    return answer_of(scenario, best)
+
+
+def ergodic_limits(scenario: Scenario) -> dict[str, float] | None:
+    """The value that each time average settles on, if the path visits all of the allowed region.
+
+    It is the mean over that region with the weight (E - lambda0)^(d/2 - 1).
+
+    Args:
+        scenario: The model, its energy and its start.
+
+    Returns:
+        The limit of each observable, by name. None if the motion is not confined, has over two
+        coordinates, or does not keep to the lowest surface.
+    """
+    return ergodic.ergodic_limits(scenario)

@@ -19,6 +19,7 @@ from rich.table import Table
 from rich.text import Text
 
 from mdapp import swarms
+from mdapp.api.studies import Sweep
 from mdapp.cli import outputs
 from mdapp.cli.arguments import assignment, flag_warnings, scenario_from
 from mdapp.cli.molecule import molecule as molecule
@@ -39,8 +40,8 @@ from mdapp.service.settings import Settings
 from mdapp.studies import tables
 from mdapp.studies.ensembles import MEMBERS, is_chaotic
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
-from mdapp.studies.sweep_rows import Sweep
-from mdapp.studies.sweeps import executor_for, grid, namesake_warnings, run_points
+from mdapp.studies.points import executor_for, run_points
+from mdapp.studies.sweeps import grid, namesake_warnings
 from mdapp.swarms.run import MEMBERS as SWARM_MEMBERS
 
 _MOST_WARNINGS = 5

@@ -1,1 +1,1 @@
-"""What takes many runs, or another kind of computation to compare them with."""
+"""Questions that take many runs: sweeps, ensembles, work against accuracy, and the paper's claims."""

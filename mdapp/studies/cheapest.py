@@ -4,120 +4,116 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from functools import partial
 
 import numpy as np
 
 from mdapp.execution.cost import step_weight
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import AUTO
-from mdapp.studies.ensembles import MEMBERS, Group, Row, grouped
-from mdapp.studies.sweeps import StudyPoint, executor_for, run_points
-from mdapp.studies.work import at_tolerance, work_points
+from mdapp.studies.ensembles import Group, Row, grouped, is_completed
+from mdapp.studies.points import Runner
+from mdapp.studies.work import at_tolerance, rounded, tolerance_of, work_points
 
 TARGET = Number(
     "target",
     "Target",
     "The largest mean excitation p_E that you accept",
-    1e-3,
-    (1e-8, 0.1),
-    (1e-14, 0.5),
+    default=1e-3,
+    slider=(1e-8, 0.1),
+    limits=(1e-14, 0.5),
     log=True,
 )
-LOOSEST = 0.256
-MAX_SEARCH_STEPS = 2e8  # in any one run of a search
+LOOSEST = 0.256  # The search starts at this tolerance.
+MAX_SEARCH_STEPS = 2e8  # This is for any one run of a search.
 _TIGHTEST = 1e-6
-_BISECTIONS = 4  # of a factor of two, which leaves 4 %
-
-Trial = Callable[[Sequence[StudyPoint], int], list[Row]]  # points and members to rows
-
-
-def meets(group: Group, target: float) -> bool:
-    """By the median over all members, with a run that stopped early counted as a miss."""
-    values = [row["mean_pe"] if row["status"] == "completed" else math.inf for row in group.rows]
-    return bool(np.median(values) <= target)
-
-
-def best_of(rows: Iterable[Row], target: float) -> Group | None:
-    passing = [group for group in grouped(rows, ["tolerance"]) if meets(group, target)]
-    return max(passing, key=lambda group: group.labels[0], default=None)
+_BISECTIONS = 4  # They narrow a factor of two down to 4 %.
 
 
 def search(
     scenario: Scenario,
     target: float,
     members: int,
-    trial: Trial,
+    run: Runner,
     max_steps: float = MAX_SEARCH_STEPS,
-    on_rows: Callable[[list[Row]], object] = lambda _: None,
+    on_rows: Callable[[list[Row]], object] | None = None,
 ) -> list[Row]:
-    """Halves the tolerance until the target is met, then bisects. Returns the runs at each tolerance."""
-    if not (method := scenario.solver.method).has_fictitious_mass:
-        raise InputError("method", f"{method.label} has no mass to choose; take Ehrenfest or Car-Parrinello")
-    if scenario.electrons.is_excited:
-        raise InputError(
-            "state", "a larger mass keeps the electrons in the ground state, so they must start there"
-        )
+    """Halves the tolerance until the target is met, then bisects. Returns the rows at each tolerance."""
+    _check_that_mass_helps(scenario)
     rows: list[Row] = []
 
-    def runs(case: Scenario, epsilon: float, count: int) -> list[Row]:
-        return trial(work_points({"tried": case}, [epsilon]), count)
-
     def passes(epsilon: float) -> bool:
-        new = runs(scenario, epsilon, members)
-        # A default step must pass its check before it may pass for an answer.
-        if "step" not in scenario.given and meets(Group((), new), target):
-            step = runs(scenario.replace(step=AUTO), epsilon, 1)[0]["scenario"]["step"]
-            new = (
-                new
-                if step == new[0]["scenario"]["step"]
-                else runs(scenario.replace(step=step), epsilon, members)
-            )
-        rows.extend(new)
-        on_rows(new)
-        return meets(Group((), new), target)
+        new_rows = _rows_at(epsilon, scenario, target=target, members=members, run=run)
+        rows.extend(new_rows)
+        if on_rows:
+            on_rows(new_rows)
+        return _meets(new_rows, target)
 
-    good = LOOSEST
-    while not passes(good):
-        next_cost = 2 * at_tolerance(scenario, good).fewest_steps * step_weight(scenario)
-        good /= 2
-        if next_cost > max_steps or good < _TIGHTEST:
+    epsilon = LOOSEST
+    while not passes(epsilon):
+        next_cost = 2 * at_tolerance(scenario, epsilon).fewest_steps * step_weight(scenario)
+        epsilon /= 2
+        if next_cost > max_steps or epsilon < _TIGHTEST:
             return rows
-    bad = 2 * good
-    for _ in range(_BISECTIONS if good < LOOSEST else 0):
-        middle = float(f"{math.sqrt(good * bad):.3g}")
-        good, bad = (middle, bad) if passes(middle) else (good, middle)
+    if epsilon == LOOSEST:
+        return rows
+
+    passing = epsilon
+    failing = 2 * epsilon
+    for _ in range(_BISECTIONS):
+        middle = rounded(math.sqrt(passing * failing))
+        if passes(middle):
+            passing = middle
+        else:
+            failing = middle
     return rows
 
 
-def cheapest(
-    scenario: Scenario, mean_pe: float, *, members: int = 1, scheduler: str | None = None
-) -> Scenario:
-    """Searches for the largest epsilon, or the smallest uniform mass, that keeps the excitation low enough.
-
-    Args:
-        scenario: The problem, the method and the mass rule. It must start in the ground state.
-        mean_pe: The largest mean p_E that will do.
-        members: How many nearby starts to take the median of. Use 8 or more for chaotic motion.
-        scheduler: The address of a Dask scheduler to run on, such as `tcp://host:8786`.
-
-    Returns:
-        The Scenario that was found. Unless a step was given, it has one that passes the check.
-
-    Raises:
-        ValueError: If no run of up to 2e8 steps meets the target, or the method has no mass to choose.
-    """
-    target, count, executor = TARGET.parse(mean_pe), int(MEMBERS.parse(members)), executor_for(scheduler)
-    best = best_of(search(scenario, target, count, partial(run_points, executor=executor)), target)
-    if best is None:
-        raise InputError(
-            "target", f"no run of up to {MAX_SEARCH_STEPS:.0e} steps reaches mean p_E = {target:g}"
-        )
-    return answer_of(scenario, best)
+def best_of(rows: Iterable[Row], target: float) -> Group | None:
+    """Returns the runs at the loosest tolerance that meets the target, or None if none does."""
+    passing = [group for group in grouped(rows, ["tolerance"]) if _meets(group.rows, target)]
+    return max(passing, key=tolerance_of, default=None)
 
 
 def answer_of(scenario: Scenario, best: Group) -> Scenario:
-    found, first = at_tolerance(scenario, best.labels[0]), best.rows[0]
-    return found if first["scenario"]["step"] == found.step else found.replace(step=first["scenario"]["step"])
+    """Returns the scenario at the tolerance of these runs, and with the step that they took."""
+    found = at_tolerance(scenario, tolerance_of(best))
+    step = _step_of(best.rows)
+    return found if step == found.step else found.replace(step=step)
+
+
+def _check_that_mass_helps(scenario: Scenario) -> None:
+    method = scenario.solver.method
+    if not method.has_fictitious_mass:
+        problem = f"{method.label} has no mass to choose; take Ehrenfest or Car-Parrinello"
+        raise InputError("method", problem, code=Code.CONFLICT)
+    if not scenario.regime.can_adapt:
+        problem = "a larger mass keeps the electrons in the ground state, so they must start there"
+        raise InputError("state", problem, code=Code.CONFLICT)
+
+
+def _rows_at(epsilon: float, scenario: Scenario, *, target: float, members: int, run: Runner) -> list[Row]:
+    """Returns the rows at this tolerance. A default step is checked before it may meet the target."""
+
+    def rows_of(case: Scenario, count: int) -> list[Row]:
+        return run(work_points({"tried": case}, [epsilon]), count)
+
+    rows = rows_of(scenario, members)
+    if "step" in scenario.given or not _meets(rows, target):
+        return rows
+    checked_step = _step_of(rows_of(scenario.replace(step=AUTO), 1))
+    if checked_step == _step_of(rows):
+        return rows
+    return rows_of(scenario.replace(step=checked_step), members)
+
+
+def _meets(rows: Sequence[Row], target: float) -> bool:
+    """Returns whether the median of mean p_E meets the target. A run that stopped early counts as a miss."""
+    values = [row["mean_pe"] if is_completed(row) else math.inf for row in rows]
+    return bool(np.median(values) <= target)
+
+
+def _step_of(rows: Sequence[Row]) -> float:
+    """Returns the step that the first member took."""
+    return rows[0]["scenario"]["step"]

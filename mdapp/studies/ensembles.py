@@ -1,44 +1,37 @@
-"""Nearby starts, whether they part ways, and statistics over them."""
+"""Runs from nearby starts, and statistics over their rows."""
 
 from __future__ import annotations
 
-import copy
 import math
 import re
 import statistics
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from mdapp.dynamics.driver.check import CHAOTIC_GROWTH
-from mdapp.dynamics.driver.run import Run
-from mdapp.dynamics.physics.layout import PHASE
+from mdapp.analysis.chaos import is_chaotic as is_chaotic
 from mdapp.inputs.errors import InputError
 from mdapp.inputs.specs import Number
-from mdapp.landscape.region import Region
 from mdapp.scenario import Scenario
 
-Row = dict[str, Any]  # a run's summary, with its labels, `member` and `scenario`
+# A row is a run's summary, with its labels, its `member` and its `scenario`.
+Row = dict[str, Any]
 
 MEMBERS = Number(
     "members",
     "Members",
     "How many runs from nearby starts make up each point",
-    1,
-    (1, 32),
-    (1, 4096),
+    default=1,
+    slider=(1, 32),
+    limits=(1, 4096),
     integer=True,
 )
-CHAOTIC_MEMBERS = 8
-_SCATTER = 1e-4
-_NUDGE = 1e-9
-_CHAOS_HORIZON = 200.0  # for a scaled model
-_PROBE_STEPS = 100_000
+CHAOTIC_MEMBERS = 8  # This many give a median that can be trusted where the motion is chaotic.
 
-QUANTITIES = {
+# The numbers in a run's summary that a study can show, with their labels.
+SUMMARY_NUMBERS = {
     "mean_pe": "mean p_E",
     "mean_pe_per_step": "mean p_E per step",
     "max_pe": "largest p_E",
@@ -54,120 +47,118 @@ QUANTITIES = {
     "t": "time reached",
     "seconds": "solve time (s)",
 }
+QUANTITIES = SUMMARY_NUMBERS
+
+_SCATTER = 1e-4  # The standard deviation of the members' starts, in each coordinate.
+_SEEDS = 2**53  # A seed must stay within its field's limits.
 
 
 def member(scenario: Scenario, index: int) -> Scenario:
-    """Member 0 is the scenario itself. The others start about 1e-4 away at random, with its energy."""
+    """Returns a member of the scenario's ensemble.
+
+    Member 0 is the scenario itself. The others start about 1e-4 away at random, with its energy.
+    """
     if index == 0:
         return scenario
-    offset = np.random.default_rng([scenario.seed, index]).normal(size=len(scenario.x0))
-    moved: dict[str, Any] = {"x0": scenario.x0 + _SCATTER * offset, "seed": (scenario.seed + index) % 2**53}
-    moved |= {} if scenario.refines_step else {"step": scenario.step}
+    generator = np.random.default_rng([scenario.seed, index])
+    offset = generator.normal(size=len(scenario.x0))
+    changes: dict[str, Any] = {
+        "x0": scenario.x0 + _SCATTER * offset,
+        "seed": (scenario.seed + index) % _SEEDS,
+    }
+    if not scenario.refines_step:  # The default step could change with the start.
+        changes["step"] = scenario.step
     try:
-        return scenario.replace(**moved)
-    except InputError:  # the start is a turning point, so keep the momentum instead
-        return scenario.replace(**moved, p0=scenario.p0)
+        return scenario.replace(**changes)
+    except InputError:  # The start is a turning point, so keep the momentum instead of the energy.
+        return scenario.replace(**changes, p0=scenario.p0)
 
 
-def is_chaotic(scenario: Scenario) -> bool:
-    """Whether two paths that start together part ways within the run."""
-    model = scenario.definition
-    if model.dimensions == 1 or scenario.scaled_duration < 10:
-        return False
-    if not model.has_few_real_states:  # too slow to try
-        return scenario.scaled_duration > 30
-    duration = scenario.t_end if model.system else min(scenario.t_end, _CHAOS_HORIZON)
-    start = scenario.p0, scenario.masses, scenario.state, scenario.basis, scenario.psi0
-    return _paths_part(_Probe(scenario.region, start, duration, scenario))
+def is_completed(row: Row) -> bool:
+    """Returns whether the row's run reached its end."""
+    return bool(row["status"] == "completed")
 
 
-@dataclass(frozen=True)
-class _Probe:
-    """Equal for scenarios whose nuclei would move alike, whatever their electrons do."""
-
-    region: Region
-    start: tuple[Any, ...]
-    duration: float
-    scenario: Scenario = field(compare=False)
-
-
-@lru_cache(maxsize=256)
-def _paths_part(probe: _Probe) -> bool:
-    scenario = probe.scenario
-    way: dict[str, Any] = {"method": "born-oppenheimer", "step": 2 if scenario.masses else 0.64}
-    if scenario.electrons.chosen is not None:  # the electrons' own motion then counts too
-        way = {"method": "ehrenfest", "mass_rule": "uniform", "integrator": "exponential", "step": None}
-    coarse = scenario.replace(**way, t_end=probe.duration, max_steps=_PROBE_STEPS, restart_tolerance=None)
-    first = Run(coarse, 1)
-    second = copy.copy(first)
-    second.state, second.records = first.state.copy(), []
-    second.state[PHASE] += _NUDGE
-    return bool(np.linalg.norm(first.finish().x[-1] - second.finish().x[-1]) > CHAOTIC_GROWTH * _NUDGE)
+def value_of(row: Row, name: str) -> float | None:
+    """Returns a number in the row: one of SUMMARY_NUMBERS, `x.1`, `p.2`, `diabatic0` or a time average."""
+    observable = name.removeprefix("mean ")
+    if observable in row["averages"]:
+        return row["averages"][observable]
+    if population := re.fullmatch(r"(adiabatic|diabatic)(\d+)", name):
+        basis, state = population.groups()
+        return row["populations"][basis][int(state)]
+    if "." in name:
+        vector, _, coordinate = name.partition(".")
+        return row[vector][int(coordinate) - 1]
+    return row[name]
 
 
 @dataclass(frozen=True)
 class Group:
-    """The members behind one point. Statistics use the completed runs; `stopped` counts the rest."""
+    """The members behind one point of a study. Its statistics are over the runs that completed."""
 
     labels: tuple[Any, ...]
     rows: list[Row]
 
     @property
     def completed(self) -> list[Row]:
-        return [row for row in self.rows if row["status"] == "completed"]
+        """The rows of the runs that reached their end."""
+        return [row for row in self.rows if is_completed(row)]
 
     @property
     def stopped(self) -> int:
+        """How many runs stopped early."""
         return len(self.rows) - len(self.completed)
 
     @property
     def warnings(self) -> list[str]:
-        """The first of each completed run that has any."""
+        """The first warning of each completed run that has any."""
         return [row["warnings"][0] for row in self.completed if row["warnings"]]
 
     @property
     def hops(self) -> bool:
+        """Whether the runs are by a method that hops. Only the summary of such a run counts its hops."""
         return any("hops" in row for row in self.rows)
 
-    def quartiles(self, quantity: str) -> tuple[float, float, float]:
-        """Lower quartile, median and upper quartile; NaN if no run completed.
+    def quartiles(self, name: str) -> tuple[float, float, float]:
+        """Returns the lower quartile, the median and the upper quartile of a number; see `value_of`.
 
-        A run that hops ends on one surface or another, so only the mean of such runs says anything.
-        It stands for the median, with its standard error to either side.
+        They are NaN if no run completed. A run that hops ends on one surface or another, so only the mean
+        of such runs says anything. It stands for the median, with its standard error to either side.
         """
-        values = [float(value) for row in self.completed if (value := value_of(row, quantity)) is not None]
-        if len(values) < 2:
-            return (only := values[0] if values else math.nan), only, only
+        found = [value_of(row, name) for row in self.completed]
+        values = [float(value) for value in found if value is not None]
+        if not values:
+            return math.nan, math.nan, math.nan
+        if len(values) == 1:
+            return values[0], values[0], values[0]
         if self.hops:
-            mean, error = statistics.fmean(values), statistics.stdev(values) / len(values) ** 0.5
+            mean = statistics.fmean(values)
+            error = statistics.stdev(values) / len(values) ** 0.5
             return mean - error, mean, mean + error
         low, median, high = statistics.quantiles(values, method="inclusive")
         return low, median, high
 
-    def median(self, quantity: str) -> float:
-        return self.quartiles(quantity)[1]
-
-
-def value_of(row: Row, quantity: str) -> float | None:
-    """A number of the summary: one of QUANTITIES, `x.1`, `p.2`, `diabatic0`, or an observable's average."""
-    if (observable := quantity.removeprefix("mean ")) in row["averages"]:
-        return row["averages"][observable]
-    if share := re.fullmatch(r"(a?diabatic)(\d+)", quantity):
-        return row["populations"][share[1]][int(share[2])]
-    name, _, component = quantity.partition(".")
-    return row[name][int(component) - 1] if component else row[name]
-
-
-def statistics_name(groups: Iterable[Group]) -> tuple[str, str]:
-    """What the middle and the spread of these groups are."""
-    kinds = {group.hops for group in groups}
-    if len(kinds) > 1:
-        return "medians (means if they hop)", "quartiles (standard errors if they hop)"
-    return ("means", "standard errors") if True in kinds else ("medians", "quartiles")
+    def median(self, name: str) -> float:
+        """Returns the middle one of the `quartiles`."""
+        _, median, _ = self.quartiles(name)
+        return median
 
 
 def grouped(rows: Iterable[Row], labels: Sequence[str]) -> list[Group]:
-    groups: dict[tuple[Any, ...], list[Row]] = {}
+    """Returns a group for each combination of these labels' values, in the order of their first rows."""
+    rows_by_values: dict[tuple[Any, ...], list[Row]] = {}
     for row in rows:
-        groups.setdefault(tuple(row[label] for label in labels), []).append(row)
-    return [Group(key, members) for key, members in groups.items()]
+        values = tuple(row[label] for label in labels)
+        rows_by_values.setdefault(values, []).append(row)
+    return [Group(values, members) for values, members in rows_by_values.items()]
+
+
+def statistics_name(groups: Iterable[Group]) -> tuple[str, str]:
+    """Returns the words for the middle and for the spread that `quartiles` gives for these groups."""
+    hopping = [group.hops for group in groups]
+    if not any(hopping):
+        return "medians", "quartiles"
+    if all(hopping):
+        return "means", "standard errors"
+    return "medians (means if they hop)", "quartiles (standard errors if they hop)"

@@ -8,48 +8,83 @@ from pathlib import Path
 from mdapp.computation import Summary
 from mdapp.dynamics.driver.cautions import is_beyond_doubt
 from mdapp.execution.executors import run_key
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
 
-_RELEASED_SOLVER = "d687f174a4a75152"  # the `solver_version` of 1.0.0, whose plain runs are still ours
+_HEADER = '{"mdapp_sweep": 1}'
+
+# A run's key holds a hash of the solver's source. These are the hashes of the releases, whose files are
+# still read. A change that gives a run other numbers or warnings must exclude that run in `SweepFile.get`.
+_FIRST_RELEASE = "d687f174a4a75152"
+_SECOND_RELEASE = "f3a1e2e245e1883b"
 
 
 class SweepFile:
-    _HEADER = '{"mdapp_sweep": 1}'
+    """The summaries in a file, as a `Memory` for an executor. The file is made if it does not exist."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._known = path, dict[str, Summary]()
-        try:
-            text = path.read_text("utf-8-sig", errors="replace") if path.exists() else ""
-        except OSError as error:
-            raise InputError("output", f"cannot read {str(path)!r}: {error.strerror}") from None
-        if text and not text.startswith(self._HEADER):
-            raise InputError("output", f"{str(path)!r} exists and is not a sweep file; it was left as it is")
-        for line in text.splitlines()[1:]:
-            try:
-                entry = json.loads(line)
-                self._known[entry["key"]] = dict(entry["summary"])
-            except (ValueError, KeyError, TypeError):
-                continue  # cut short by the interruption, so that run is made again
-        self._append("" if text.endswith("\n") else "\n" if text else self._HEADER + "\n")
+        self._path = path
+        text = self._read()
+        if text and not text.startswith(_HEADER):
+            problem = f"{str(path)!r} exists and is not a sweep file; it was left as it is"
+            raise InputError("output", problem, code=Code.CONFLICT)
+        self._summaries = _summaries_in(text)
+
+        if not text:
+            self._append(_HEADER + "\n")
+        elif not text.endswith("\n"):
+            self._append("\n")
+        else:
+            self._append("")  # A file that cannot be written is refused before any run is made.
 
     def get(self, scenario: Scenario) -> Summary | None:
-        return self._known.get(run_key(scenario)) or self._released(scenario)
-
-    def _released(self, scenario: Scenario) -> Summary | None:
-        """A run by 1.0.0, unless it would now come out otherwise or might earn a warning, which it lacks."""
-        summary = self._known.get(run_key(scenario, _RELEASED_SOLVER))
-        if summary is None or (scenario.is_adaptive and scenario.solver.scheme.is_reversible()):
-            return None
-        return {**summary, "warnings": []} if is_beyond_doubt(scenario, summary) else None
+        """Returns the summary of this scenario's run, if the file has one that still holds."""
+        return (
+            self._summaries.get(run_key(scenario))
+            or self._summaries.get(run_key(scenario, _SECOND_RELEASE))
+            or self._from_first_release(scenario)
+        )
 
     def put(self, scenario: Scenario, summary: Summary) -> None:
-        self._known[key := run_key(scenario)] = summary
-        self._append(json.dumps({"key": key, "scenario": scenario.to_dict(), "summary": summary}) + "\n")
+        """Adds a line for this run."""
+        key = run_key(scenario)
+        self._summaries[key] = summary
+        entry = {"key": key, "scenario": scenario.to_dict(), "summary": summary}
+        self._append(json.dumps(entry) + "\n")
+
+    def _from_first_release(self, scenario: Scenario) -> Summary | None:
+        summary = self._summaries.get(run_key(scenario, _FIRST_RELEASE))
+        if summary is None:
+            return None
+        if scenario.is_adaptive and scenario.solver.scheme.is_reversible():
+            return None  # That release gave other numbers for such a run.
+        if not is_beyond_doubt(scenario, summary):
+            return None  # That release had no warnings, and this run might earn one.
+        return {**summary, "warnings": []}
+
+    def _read(self) -> str:
+        try:
+            return self._path.read_text("utf-8-sig", errors="replace") if self._path.exists() else ""
+        except OSError as error:
+            problem = f"cannot read {str(self._path)!r}: {error.strerror}"
+            raise InputError("output", problem, code=Code.UNAVAILABLE) from None
 
     def _append(self, text: str) -> None:
         try:
             with self._path.open("a", encoding="utf-8") as file:
                 file.write(text)
         except OSError as error:
-            raise InputError("output", f"cannot write {str(self._path)!r}: {error.strerror}") from None
+            problem = f"cannot write {str(self._path)!r}: {error.strerror}"
+            raise InputError("output", problem, code=Code.UNAVAILABLE) from None
+
+
+def _summaries_in(text: str) -> dict[str, Summary]:
+    """Returns the summaries in the lines below the header, by their keys."""
+    summaries = {}
+    for line in text.splitlines()[1:]:
+        try:
+            entry = json.loads(line)
+            summaries[entry["key"]] = dict(entry["summary"])
+        except (ValueError, KeyError, TypeError):
+            continue  # An interruption cut this line short, so its run is made again.
+    return summaries

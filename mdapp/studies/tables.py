@@ -5,15 +5,16 @@ from __future__ import annotations
 import csv
 import io
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.inputs.display import cell_text
+from mdapp.inputs.display import cell_text as cell_text
 from mdapp.scenario.files import FORMAT_VERSION
-from mdapp.studies.ensembles import QUANTITIES, Row, grouped, statistics_name
+from mdapp.studies.ensembles import Row
+from mdapp.studies.overview import overview as overview
 from mdapp.version import __version__
 
 
@@ -36,32 +37,6 @@ def flattened(row: Row) -> dict[str, Any]:
         else:
             flat[key] = json.dumps({"version": FORMAT_VERSION, **value}) if key == "scenario" else value
     return flat
-
-
-def overview(
-    rows: Iterable[Row], labels: Sequence[str], quantity: str = "mean_pe"
-) -> tuple[list[str], list[list[Any]]]:
-    """Headers, and a line of medians over the completed runs for each point."""
-    others = [name for name in ("mean_pe", "steps", "energy_drift") if name != quantity]
-    groups = sorted(grouped(rows, labels), key=lambda group: group.labels)
-    headers = [
-        *labels,
-        QUANTITIES.get(quantity, quantity),
-        statistics_name(groups)[1],
-        *map(QUANTITIES.__getitem__, others),
-        "runs",
-    ]
-    lines = []
-    for group in groups:
-        low, median, high = group.quartiles(quantity)
-        spread = f"{cell_text(low)} to {cell_text(high)}" if len(group.completed) > 1 else None
-        reasons = ", ".join(sorted({row["status"] for row in group.rows} - {"completed"}))
-        runs = f"{len(group.completed)} completed" + (
-            f", {group.stopped} stopped early ({reasons})" if reasons else ""
-        )
-        runs += f", {len(group.warnings)} with warnings" if group.warnings else ""
-        lines.append([*group.labels, median, spread, *map(group.median, others), runs])
-    return headers, lines
 
 
 def _as_text(cell: Any) -> Any:

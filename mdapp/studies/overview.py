@@ -1,0 +1,47 @@
+"""A study as a table for people to read, with a line for each point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from mdapp.inputs.display import cell_text
+from mdapp.studies.ensembles import SUMMARY_NUMBERS, Group, Row, grouped, is_completed, statistics_name
+
+_ALWAYS_SHOWN = ("mean_pe", "steps", "energy_drift")
+
+
+def overview(
+    rows: Iterable[Row], labels: Sequence[str], quantity: str = "mean_pe"
+) -> tuple[list[str], list[list[Any]]]:
+    """Returns the headers, and for each point a line of medians over its completed runs.
+
+    The number that `quantity` names comes first, and has its spread beside it.
+    """
+    others = [name for name in _ALWAYS_SHOWN if name != quantity]
+    groups = sorted(grouped(rows, labels), key=lambda group: group.labels)
+    _, spread_name = statistics_name(groups)
+    headers = [
+        *labels,
+        SUMMARY_NUMBERS.get(quantity, quantity),
+        spread_name,
+        *(SUMMARY_NUMBERS[name] for name in others),
+        "runs",
+    ]
+    lines = []
+    for group in groups:
+        low, median, high = group.quartiles(quantity)
+        spread = f"{cell_text(low)} to {cell_text(high)}" if len(group.completed) > 1 else None
+        other_medians = [group.median(name) for name in others]
+        lines.append([*group.labels, median, spread, *other_medians, _how_the_runs_ended(group)])
+    return headers, lines
+
+
+def _how_the_runs_ended(group: Group) -> str:
+    counts = [f"{len(group.completed)} completed"]
+    if group.stopped:
+        reasons = sorted({row["status"] for row in group.rows if not is_completed(row)})
+        counts.append(f"{group.stopped} stopped early ({', '.join(reasons)})")
+    if group.warnings:
+        counts.append(f"{len(group.warnings)} with warnings")
+    return ", ".join(counts)
