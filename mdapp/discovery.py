@@ -6,7 +6,11 @@ from typing import Any
 
 
 def declared_in(package: str, name: str) -> list[Any]:
-    """The value of `name` in each of a package's modules that has one, in the order of their names."""
+    """Returns the value of `name` in each of a package's modules that has one, in alphabetical order."""
     folders = importlib.import_module(package).__path__
-    modules = [importlib.import_module(f"{package}.{each.name}") for each in pkgutil.iter_modules(folders)]
-    return [getattr(module, name) for module in modules if hasattr(module, name)]
+    values = []
+    for found in pkgutil.iter_modules(folders):
+        module = importlib.import_module(f"{package}.{found.name}")
+        if hasattr(module, name):
+            values.append(getattr(module, name))
+    return values

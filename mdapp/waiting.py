@@ -11,17 +11,22 @@ T = TypeVar("T")
 
 
 def within(seconds: float, call: Callable[[], T]) -> T:
-    """Raises TimeoutError if the call takes longer. It then goes on by itself, and holds up no exit."""
+    """Returns what the call returns, or raises TimeoutError if it takes longer than `seconds`.
+
+    A call that is too slow goes on by itself, and does not hold up the exit of the process.
+    """
     outcome: Future[T] = Future()
 
     def work() -> None:
         try:
             outcome.set_result(call())
-        except BaseException as error:  # noqa: BLE001  # it is raised again on the caller's thread
+        except BaseException as error:  # noqa: BLE001  # It is raised again on the caller's thread.
             outcome.set_exception(error)
 
     threading.Thread(target=work, name="mdapp-outside", daemon=True).start()
     try:
         return outcome.result(seconds)
     except TimeoutError as error:
-        raise error if outcome.done() else TimeoutError(f"no answer within {seconds:g} s") from None
+        if outcome.done():  # The call itself raised this.
+            raise error from None
+        raise TimeoutError(f"no answer within {seconds:g} s") from None

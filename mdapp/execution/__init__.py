@@ -1,1 +1,1 @@
-"""Where many runs are made, on threads or on a cluster, and what they will cost."""
+"""Where many runs are made, on threads or on a cluster, what they cost, and the keys of their results."""

@@ -11,12 +11,23 @@ from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from mdapp.computation import TimeSlice
-from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.waiting import within
 
 _CONNECT_SECONDS = 3
-_ANSWER_SECONDS = 15  # a scheduler that takes in many tasks may be slow, but not this slow
-_WORKER_SECONDS = 30  # how long a cluster may be without workers
+_ANSWER_SECONDS = 15  # A scheduler that takes in many tasks may be slow, but not this slow.
+_WORKER_SECONDS = 30  # A cluster may be without workers for this long.
+_POLL_SECONDS = 0.05
+_LONGEST_DETAIL = 200  # This many characters of another program's message are shown.
+_ADDRESS = r"((tcp|tls)://)?[\w.\[\]:-]+:\d{1,5}"
+# The tracebacks of these would bury our one line.
+_SILENCED_LOGGERS = (
+    "distributed.client",
+    "distributed.comm",
+    "distributed.batched",
+    "distributed.core",
+    "tornado.application",
+)
 
 
 def from_cluster(
@@ -25,25 +36,32 @@ def from_cluster(
     arguments: Sequence[Sequence[Any]],
     time_slice: TimeSlice = nullcontext,
 ) -> Iterator[tuple[int, Any]]:
-    """The index and the value of each call, as it ends. Dask gives a lost worker's tasks to another."""
+    """Calls `work` with each list of arguments, and yields the index and the value of each call as it ends.
+
+    Dask gives a lost worker's tasks to another.
+    """
     with _client(address) as client:
-        tasks = {
-            client.submit(work, *each, key=f"mdapp-{uuid.uuid4().hex}"): k for k, each in enumerate(arguments)
-        }
-        staffed = time.monotonic()
-        while tasks:
+        pending = {}
+        for index, each in enumerate(arguments):
+            task = client.submit(work, *each, key=f"mdapp-{uuid.uuid4().hex}")
+            pending[task] = index
+
+        last_had_workers = time.monotonic()
+        while pending:
             with time_slice():
-                done = [task for task in tasks if task.done()]
+                done = [task for task in pending if task.done()]
             for task in done:
-                yield tasks.pop(task), _answer(address, task.result)
+                yield pending.pop(task), _answer(address, task.result)
+
             if done or _answer(address, client.nthreads):
-                staffed = time.monotonic()
-            elif time.monotonic() - staffed > _WORKER_SECONDS:
-                raise InputError("scheduler", f"has had no workers for {_WORKER_SECONDS} s")
-            time.sleep(0 if done else 0.05)
+                last_had_workers = time.monotonic()
+            elif time.monotonic() - last_had_workers > _WORKER_SECONDS:
+                raise _unavailable(f"has had no workers for {_WORKER_SECONDS} s")
+            time.sleep(0 if done else _POLL_SECONDS)
 
 
 def _answer(address: str, call: Callable[[], Any]) -> Any:
+    """Returns the cluster's answer to a call, or raises an InputError that says why there is none."""
     import distributed
 
     try:
@@ -54,42 +72,45 @@ def _answer(address: str, call: Callable[[], Any]) -> Any:
         cause = f"has not answered for {_ANSWER_SECONDS} s"
     except (OSError, distributed.CancelledError):
         cause = "has closed the connection"
-    except Exception as error:  # noqa: BLE001  # whatever a scheduler or a worker may raise
-        lacks_us = isinstance(error, ImportError) or "deserializ" in str(error)
-        detail = f"{type(error).__name__}: {str(error).partition(chr(10))[0][:200]}"
-        cause = (
-            "needs this version of mdapp on its scheduler and on every worker"
-            if lacks_us
-            else f"failed ({detail})"
-        )
-    raise InputError("scheduler", f"the cluster at {address} {cause}")
+    except Exception as error:  # noqa: BLE001  # A scheduler or a worker may raise anything.
+        cause = _cause_of(error)
+    raise _unavailable(f"the cluster at {address} {cause}")
+
+
+def _cause_of(error: Exception) -> str:
+    """Words an error from a scheduler or a worker, to follow "the cluster"."""
+    if isinstance(error, ImportError) or "deserializ" in str(error):
+        return "needs this version of mdapp on its scheduler and on every worker"
+    first_line, _, _ = str(error).partition("\n")
+    return f"failed ({type(error).__name__}: {first_line[:_LONGEST_DETAIL]})"
 
 
 @contextmanager
 def _client(address: str) -> Iterator[Any]:
-    if not re.fullmatch(r"((tcp|tls)://)?[\w.\[\]:-]+:\d{1,5}", address):
-        raise InputError("scheduler", f"{quoted(address)} is not an address like tcp://host:8786")
+    """Yields a Dask client that is connected to the scheduler, and closes it afterwards."""
+    if not re.fullmatch(_ADDRESS, address):
+        problem = f"{quoted(address)} is not an address like tcp://host:8786"
+        raise InputError("scheduler", problem, code=Code.MALFORMED)
     try:
         import distributed
     except ImportError:
-        raise InputError("scheduler", 'a cluster needs Dask: pip install ".[cluster]"') from None
-    for name in (
-        "distributed.client",
-        "distributed.comm",
-        "distributed.batched",
-        "distributed.core",
-        "tornado.application",
-    ):
-        logging.getLogger(name).setLevel(logging.CRITICAL + 1)  # their tracebacks would bury our one line
+        raise _unavailable('a cluster needs Dask: pip install ".[cluster]"') from None
+    for name in _SILENCED_LOGGERS:
+        logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+
+    def connect() -> Any:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+
     try:
-        client = within(
-            2 * _CONNECT_SECONDS,
-            lambda: distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False),
-        )
+        client = within(2 * _CONNECT_SECONDS, connect)
     except (OSError, ValueError, RuntimeError):
-        raise InputError("scheduler", f"no Dask scheduler answers at {address}") from None
+        raise _unavailable(f"no Dask scheduler answers at {address}") from None
     try:
         yield client
     finally:
         with suppress(OSError):
             within(2 * _CONNECT_SECONDS, lambda: client.close(timeout=_CONNECT_SECONDS))
+
+
+def _unavailable(problem: str) -> InputError:
+    return InputError("scheduler", problem, code=Code.UNAVAILABLE)

@@ -1,4 +1,4 @@
-"""What runs will cost, before they are made."""
+"""What runs will cost, before they are made. docs/performance.md has the measurements behind the numbers."""
 
 from __future__ import annotations
 
@@ -8,50 +8,76 @@ import numpy as np
 
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver import setup
+from mdapp.models.base import Model
 from mdapp.scenario import Scenario
 
-_SECONDS_PER_STEP = 1.2e-7  # one two-state trajectory; docs/performance.md has the measurements
-_SECONDS_PER_RUN = 3e-3
-_SAMPLED = 16
-_REFINING = 30  # the runs behind an automatic step, which cannot share lanes, over the first of them
+_SECONDS_PER_STEP = 1.2e-7  # This is for a single two-state trajectory.
+_SECONDS_PER_RUN = 3e-3  # Setting a run up and summarising it takes this long.
+_INSTRUCTIONS_PER_STEP = 50  # This many instructions of a formula's tape cost as much as a two-state step.
+_COST_OF_LANES = 1.6  # A step in the vector lanes costs as much as this many single steps.
+# The runs behind an automatic step, which cannot share lanes, cost this many times the first of them.
+_COST_OF_REFINING = 30
+_SAMPLE_SIZE = 16  # About this many scenarios stand for all those of a study.
+_SLOWEST_SHARE = 0.05  # The nuclei are taken to have at least this share of their top speed.
+_LARGEST_BOOST = 1e3
 
 
 def step_weight(scenario: Scenario) -> float:
-    """How many two-state steps one step of this model is worth, roughly."""
+    """Returns roughly how many two-state steps one step of this model is worth."""
     model = scenario.definition
     if model.is_two_state:
         return 1.0
-    size, formulas = model.states, len(model.kernel_tape.code) / 50
+    # Each law gives the cost for the smallest size, and how it grows with the number of states.
     if model.has_mean_field:
-        return 100 * max(1.0, (size / 4) ** 3)
-    return formulas + (
-        3 * max(1.0, size / 3) ** 2.3 if model.has_few_real_states else 40 * max(1.0, size / 3) ** 2
-    )
+        return 100 * max(1.0, (model.states / 4) ** 3)
+    relative_size = max(1.0, model.states / 3)
+    formulas = len(model.kernel_tape.code) / _INSTRUCTIONS_PER_STEP
+    if model.has_few_real_states:
+        return formulas + 3 * relative_size**2.3
+    return formulas + 40 * relative_size**2
 
 
 def expected_steps(scenario: Scenario) -> float:
-    """If the electrons stay in the ground state and the nuclei visit all of the allowed region."""
-    boost = 1.0
+    """Returns a run's steps, if the electrons stay in the ground state and the nuclei go everywhere."""
+    steps = scenario.fewest_steps
     if scenario.is_adaptive:
-        region, unit = scenario.region, scenario.scales.energy
-        speeds = np.maximum(region.speeds, 0.05 * region.speeds.max() + 1e-12) / unit**0.5
-        with np.errstate(all="ignore"):
-            boosts = np.clip((speeds / (region.gaps / unit) ** 2) ** (scenario.gamma / 4), 1, 1e3)
-        boost = float(np.average(boosts, weights=speeds ** (min(region.model.dimensions, 2) - 2)))
-    return min(scenario.fewest_steps * boost, setup.step_budget(scenario))
+        steps *= _mean_boost(scenario)
+    return min(steps, setup.step_budget(scenario))
+
+
+def _mean_boost(scenario: Scenario) -> float:
+    """Returns the factor by which the adaptive rule raises √M, averaged over the allowed region."""
+    region = scenario.region
+    energy_unit = scenario.scales.energy
+    slowest = _SLOWEST_SHARE * region.speeds.max() + 1e-12
+    speeds = np.maximum(region.speeds, slowest) / energy_unit**0.5
+    gaps = region.gaps / energy_unit
+    with np.errstate(all="ignore"):
+        boosts = np.clip((speeds / gaps**2) ** (scenario.gamma / 4), 1, _LARGEST_BOOST)
+    # The time spent at a place goes as 1/speed on a line, and is the same everywhere in a plane.
+    time_spent = speeds ** (min(region.model.dimensions, 2) - 2)
+    return float(np.average(boosts, weights=time_spent))
 
 
 def estimate(scenarios: Sequence[Scenario], members: int, cores: int) -> tuple[float, float]:
-    """Steps and seconds for `members` runs of each scenario, from a sample of them."""
-    sample = scenarios[:: max(1, len(scenarios) // _SAMPLED) | 1]
+    """Returns the steps and the seconds that `members` runs of each scenario take, judged by a sample."""
+    # An odd stride samples both of two series that alternate.
+    stride = max(1, len(scenarios) // _SAMPLE_SIZE) | 1
+    sample = scenarios[::stride]
     boosts = [expected_steps(scenario) / scenario.fewest_steps for scenario in sample]
     boost = np.average(boosts, weights=[scenario.fewest_steps for scenario in sample])
     steps = float(members * boost * sum(scenario.fewest_steps for scenario in scenarios))
-    steps *= _REFINING if scenarios[0].refines_step else 1
-    runs, first = members * len(scenarios), scenarios[0]
-    at_once = (
-        np.clip(runs / 1.6, 1, cores * WIDTH / 1.6)
-        if first.definition.has_few_real_states
-        else min(runs, cores)
-    )
-    return steps, steps * step_weight(first) * _SECONDS_PER_STEP / at_once + runs * _SECONDS_PER_RUN
+
+    first = scenarios[0]
+    if first.refines_step:
+        steps *= _COST_OF_REFINING
+    runs = members * len(scenarios)
+    stepping = steps * step_weight(first) * _SECONDS_PER_STEP / _speed_up(first.definition, runs, cores)
+    return steps, stepping + runs * _SECONDS_PER_RUN
+
+
+def _speed_up(model: Model, runs: int, cores: int) -> float:
+    """Returns how many times sooner the runs end on all cores and in lanes than one after another."""
+    if model.has_few_real_states:
+        return float(np.clip(runs / _COST_OF_LANES, 1, cores * WIDTH / _COST_OF_LANES))
+    return min(runs, cores)

@@ -2,41 +2,38 @@
 
 from __future__ import annotations
 
-import hashlib
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import nullcontext
-from functools import cache
 from typing import Any, Protocol
 
-from mdapp.computation import Summary, TimeSlice
+from mdapp.computation import Solved, Summary, TimeSlice
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.batch import run_batch
 from mdapp.dynamics.driver.run import lane_key
+from mdapp.execution import keys
 from mdapp.execution.cluster import from_cluster
-from mdapp.inputs.errors import InputError
+from mdapp.execution.keys import check_version, solver_version
 from mdapp.scenario import Scenario
-from mdapp.sources import result_digest
 
+# This is told the index and the summary of a run that has ended.
 Finished = Callable[[int, Summary], object]
-Executor = Callable[[Sequence[Scenario], Finished], None]  # reports each run once, by its index
-
-
-@cache
-def solver_version() -> str:
-    return result_digest()
+# An executor makes a run of each scenario, and reports each once.
+Executor = Callable[[Sequence[Scenario], Finished], None]
 
 
 def run_key(scenario: Scenario, solver: str = "") -> str:
-    text = (solver or solver_version()) + scenario.definition.fingerprint + scenario.trajectory_key
-    return hashlib.sha256(text.encode()).hexdigest()
+    """Another name for `keys.run_key`."""
+    return keys.run_key(scenario, solver or solver_version())
 
 
 def on_threads(time_slice: TimeSlice = nullcontext, threads: int | None = None) -> Executor:
+    """Returns an executor that uses this machine's cores. It reports one run at a time."""
+
     def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
         lock = threading.Lock()
 
-        def report(index: int, result: Any) -> None:
+        def report(index: int, result: Solved) -> None:
             with lock:
                 finished(index, result.summary())
 
@@ -45,77 +42,75 @@ def on_threads(time_slice: TimeSlice = nullcontext, threads: int | None = None) 
     return execute
 
 
+def on_cluster(address: str, time_slice: TimeSlice = nullcontext) -> Executor:
+    """Returns an executor that uses a Dask cluster. Each of its tasks fills the vector lanes once."""
+
+    def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
+        batches = list(_batches(scenarios))
+        tasks = []
+        for batch in batches:
+            fields = [scenarios[index].to_dict() for index in batch]
+            first_key = keys.run_key(scenarios[batch[0]])
+            tasks.append((fields, first_key))
+
+        for task_index, summaries in from_cluster(address, _run_on_worker, tasks, time_slice):
+            for index, summary in zip(batches[task_index], summaries, strict=True):
+                finished(index, summary)
+
+    return execute
+
+
+def _batches(scenarios: Sequence[Scenario]) -> Iterator[list[int]]:
+    """Yields the indices of runs that can share the vector lanes, with runs of similar cost together."""
+    cheapest_first = sorted(range(len(scenarios)), key=lambda index: scenarios[index].fewest_steps)
+    groups: dict[object, list[int]] = {}
+    for index in cheapest_first:
+        groups.setdefault(lane_key(scenarios[index]), []).append(index)
+
+    for key, indices in groups.items():
+        size = 1 if key is None else WIDTH
+        for first in range(0, len(indices), size):
+            yield indices[first : first + size]
+
+
+def _run_on_worker(fields: list[dict[str, Any]], first_key: str) -> list[Summary]:
+    """Returns the summary of each scenario's run. `first_key` is the client's key for the first of them."""
+    scenarios = [Scenario(**each) for each in fields]
+    check_version(scenarios[0], first_key)
+    summaries: dict[int, Summary] = {}
+    execute = on_threads(threads=1)
+    execute(scenarios, summaries.__setitem__)
+    return [summaries[index] for index in range(len(scenarios))]
+
+
 class Memory(Protocol):
-    def get(self, scenario: Scenario) -> Summary | None: ...
-
-    def put(self, scenario: Scenario, summary: Summary) -> None: ...
-
-
-class KeyedMemory:
-    """A Memory in anything that has `get` and `put` for keys."""
-
-    def __init__(self, store: Any) -> None:
-        self._store = store
+    """A place that keeps the summaries of runs."""
 
     def get(self, scenario: Scenario) -> Summary | None:
-        return self._store.get(run_key(scenario))
+        """Returns the summary of the scenario's run, if it is known."""
 
     def put(self, scenario: Scenario, summary: Summary) -> None:
-        self._store.put(run_key(scenario), summary)
+        """Keeps the summary of the scenario's run."""
 
 
 def remembering(executor: Executor, memory: Memory) -> Executor:
-    """Skips the runs that `memory` knows, and tells it of the others."""
+    """Returns an executor that skips the runs that `memory` knows, and tells it of the others."""
 
     def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
         missing = []
         for index, scenario in enumerate(scenarios):
-            if (summary := memory.get(scenario)) is None:
+            summary = memory.get(scenario)
+            if summary is None:
                 missing.append(index)
             else:
                 finished(index, summary)
 
         def report(position: int, summary: Summary) -> None:
-            memory.put(scenarios[missing[position]], summary)
-            finished(missing[position], summary)
+            index = missing[position]
+            memory.put(scenarios[index], summary)
+            finished(index, summary)
 
         if missing:
             executor([scenarios[index] for index in missing], report)
 
     return execute
-
-
-def on_cluster(address: str, time_slice: TimeSlice = nullcontext) -> Executor:
-    """Each task fills the vector lanes once."""
-
-    def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
-        batches = list(_batches(scenarios))
-        tasks = [([scenarios[i].to_dict() for i in batch], run_key(scenarios[batch[0]])) for batch in batches]
-        for number, summaries in from_cluster(address, _work, tasks, time_slice):
-            for index, summary in zip(batches[number], summaries, strict=True):
-                finished(index, summary)
-
-    return execute
-
-
-def check_version(scenario: Scenario, key: str) -> None:
-    """On a worker, with the key that the client worked out."""
-    if run_key(scenario) != key:
-        raise InputError("scheduler", "a worker has another version of mdapp or of this molecule")
-
-
-def _batches(scenarios: Sequence[Scenario]) -> Iterator[list[int]]:
-    groups: dict[object, list[int]] = {}
-    for index in sorted(range(len(scenarios)), key=lambda i: scenarios[i].fewest_steps):
-        groups.setdefault(lane_key(scenarios[index]), []).append(index)
-    for key, indices in groups.items():
-        size = WIDTH if key else 1
-        yield from (indices[first : first + size] for first in range(0, len(indices), size))
-
-
-def _work(fields: list[dict[str, Any]], first_key: str) -> list[Summary]:
-    scenarios = [Scenario(**each) for each in fields]
-    check_version(scenarios[0], first_key)
-    summaries: dict[int, Summary] = {}
-    on_threads(threads=1)(scenarios, summaries.__setitem__)
-    return [summaries[index] for index in range(len(scenarios))]

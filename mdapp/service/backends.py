@@ -13,8 +13,14 @@ from typing import Any
 from cachelib.serializers import BaseSerializer
 from flask_caching.backends.base import BaseCache
 
+_BYTES_PER_ENTRY = 300  # Python spends this much on an entry in memory, beside its content.
+_BYTES_PER_FILE = 4096  # A file may take up to a block more than its content.
+_SUFFIX = ".mdapp-cache"
+
 
 class PlainBytes(BaseSerializer):
+    """Passes bytes on as they are, where Flask-Caching would pickle them."""
+
     def dumps(self, value: Any, *_: Any, **__: Any) -> bytes:
         return bytes(value)
 
@@ -23,18 +29,18 @@ class PlainBytes(BaseSerializer):
 
 
 class MemoryCache(BaseCache):
-    """Holds objects whose `len` is their bytes. Drops the least recently used first."""
-
-    _OVERHEAD = 300  # bytes that Python spends on an entry
+    """Holds objects whose `len` is their size in bytes. It drops the least recently used first."""
 
     def __init__(self, max_bytes: int) -> None:
         super().__init__()
-        self.max_bytes, self.size = max_bytes, 0
+        self.max_bytes = max_bytes
+        self.size = 0
         self._entries: OrderedDict[str, Sized] = OrderedDict()
         self._lock = threading.Lock()
 
     @classmethod
     def factory(cls, app: Any, config: dict[str, Any], args: Any, kwargs: Any) -> MemoryCache:
+        """Makes the backend from its configuration, for Flask-Caching."""
         return cls(config["CACHE_MAX_BYTES"])
 
     def get(self, key: str) -> Any:
@@ -44,65 +50,75 @@ class MemoryCache(BaseCache):
             return self._entries.get(key)
 
     def set(self, key: str, value: Sized, timeout: Any = None) -> bool:
-        if len(value) + self._OVERHEAD > self.max_bytes:
+        if _size_in_memory(value) > self.max_bytes:
             return False
         with self._lock:
             if key in self._entries:
-                self.size -= len(self._entries.pop(key)) + self._OVERHEAD
+                self.size -= _size_in_memory(self._entries.pop(key))
             self._entries[key] = value
-            self.size += len(value) + self._OVERHEAD
+            self.size += _size_in_memory(value)
             while self.size > self.max_bytes:
-                self.size -= len(self._entries.popitem(last=False)[1]) + self._OVERHEAD
+                _, oldest = self._entries.popitem(last=False)
+                self.size -= _size_in_memory(oldest)
         return True
 
 
-class DiskCache(BaseCache):
-    """A file for each entry. Several processes may share the folder; other files in it are left alone."""
+def _size_in_memory(value: Sized) -> int:
+    return len(value) + _BYTES_PER_ENTRY
 
-    _SUFFIX = ".mdapp-cache"
-    _BLOCK = 4096
+
+class DiskCache(BaseCache):
+    """Keeps each entry in a file. Several processes may share the folder; its other files are left alone."""
 
     def __init__(self, folder: Path, max_bytes: int) -> None:
         super().__init__()
-        self._folder, self._max_bytes = folder, max_bytes
-        self._room = 0  # bytes that may be written before the folder is measured again
+        self._folder = folder
+        self._max_bytes = max_bytes
+        self._room = 0  # This many bytes may be written before the folder is measured again.
 
     @classmethod
     def factory(cls, app: Any, config: dict[str, Any], args: Any, kwargs: Any) -> DiskCache:
+        """Makes the backend from its configuration, for Flask-Caching."""
         return cls(Path(config["CACHE_DIR"]), config["CACHE_MAX_BYTES"])
 
     def get(self, key: str) -> bytes | None:
-        path = self._folder / (key + self._SUFFIX)
+        path = self._path(key)
         try:
             value = path.read_bytes()
         except FileNotFoundError:
             return None
         with suppress(OSError):
-            os.utime(path)
+            os.utime(path)  # This marks it as recently used.
         return value
 
     def set(self, key: str, value: bytes, timeout: Any = None) -> bool:
         self._folder.mkdir(parents=True, exist_ok=True)
-        draft = self._folder / f"{key}.{os.getpid()}{self._SUFFIX}"
+        # The file gets its name only once it is whole, so that no reader sees half of it.
+        draft = self._path(f"{key}.{os.getpid()}")
         try:
             draft.write_bytes(value)
-            draft.replace(self._folder / (key + self._SUFFIX))
+            draft.replace(self._path(key))
         finally:
             draft.unlink(missing_ok=True)
-        self._room -= len(value) + self._BLOCK
+        self._room -= len(value) + _BYTES_PER_FILE
         if self._room < 0:
             self._prune()
         return True
 
+    def _path(self, key: str) -> Path:
+        return self._folder / (key + _SUFFIX)
+
     def _prune(self) -> None:
+        """Deletes the least recently used entries, until a tenth of the allowed bytes is free."""
         entries = []
-        for path in self._folder.glob("*" + self._SUFFIX):
+        for path in self._folder.glob("*" + _SUFFIX):
             with suppress(FileNotFoundError):
                 status = path.stat()
-                entries.append((status.st_mtime_ns, status.st_size + self._BLOCK, path))
-        kept = 0
-        for _, size, path in sorted(entries, reverse=True):
-            kept += size
-            if kept > 0.9 * self._max_bytes:
-                path.unlink(missing_ok=True)
+                entries.append((status.st_mtime_ns, status.st_size + _BYTES_PER_FILE, path))
+
         self._room = self._max_bytes // 10
+        total = 0
+        for _, size, path in sorted(entries, reverse=True):
+            total += size
+            if total > self._max_bytes - self._room:
+                path.unlink(missing_ok=True)

@@ -4,51 +4,59 @@ from __future__ import annotations
 
 from typing import Any
 
-from mdapp.dynamics.driver.check import Finish, checked, refined
+from mdapp.computation import finish
+from mdapp.dynamics.driver.check import checked, refined
 from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics.layout import ROW
 from mdapp.execution.cost import step_weight
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
 from mdapp.service.job_context import JobContext
+from mdapp.service.jobs import Job
 
-_CHECK_STEPS = 3e8  # nobody asked for a check, so it stops after about half a minute
-
-
-def _within(limit: float, context: JobContext, scenario: Scenario) -> Finish:
-    """Finishes runs until they have taken this many steps in all."""
-    left = limit / step_weight(scenario)
-    context.await_kernels([scenario])
-
-    def finish(run: Run) -> SolvedRun:
-        nonlocal left
-        while not run.done:
-            if max(run.state[ROW["steps"]], run.scenario.fewest_steps) > left:
-                raise InputError(
-                    "step", "refining it takes more steps than this server allows; try a shorter T"
-                )
-            with context.job.time_slice():
-                run.advance()
-            context.job.progress = run.progress
-        left -= run.state[ROW["steps"]]
-        return run.result()
-
-    return finish
+_CHECK_STEPS = 3e8  # Nobody asked for a check, so it stops after about half a minute.
 
 
 def check(result: SolvedRun, context: JobContext) -> dict[str, Any]:
-    """Empty if it would take too long."""
+    """Returns the result's check, or an empty one if that would take too long."""
+    context.await_kernels([result.scenario])
+    budget = _StepBudget(context.job, result.scenario, min(_CHECK_STEPS, context.max_steps))
     try:
-        return (
-            checked(result, _within(min(_CHECK_STEPS, context.max_steps), context, result.scenario)).check
-            or {}
-        )
+        return checked(result, budget.finish).check or {}
     except InputError:
         return {}
 
 
 def refined_step(scenario: Scenario, context: JobContext) -> float:
-    finish = _within(context.max_steps, context, scenario)
+    """Returns the step that `step="auto"` stands for."""
+    context.await_kernels([scenario])
+    budget = _StepBudget(context.job, scenario, context.max_steps)
     context.job.note = "Refining the step"
-    return refined(scenario, finish).scenario.step
+    return refined(scenario, budget.finish).scenario.step
+
+
+class _StepBudget:
+    """Finishes a job's runs, until they have cost as much as `limit` two-state steps in all."""
+
+    def __init__(self, job: Job, scenario: Scenario, limit: float) -> None:
+        self._job = job
+        self._steps_left = limit / step_weight(scenario)
+
+    def finish(self, run: Run) -> SolvedRun:
+        """Returns the run's result, or raises InputError as soon as it is seen not to fit."""
+
+        def report(progress: float) -> None:
+            self._job.report(progress)
+            self._check_fits(run)
+
+        self._check_fits(run)
+        result = finish(run, report, self._job.time_slice)
+        self._steps_left -= run.state[ROW["steps"]]
+        return result
+
+    def _check_fits(self, run: Run) -> None:
+        needed = max(run.state[ROW["steps"]], run.scenario.fewest_steps)
+        if needed > self._steps_left and not run.done:
+            problem = "refining it takes more steps than this server allows; try a shorter T"
+            raise InputError("step", problem, code=Code.TOO_LARGE)

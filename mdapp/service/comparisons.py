@@ -2,36 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from mdapp.computation import finish
 from mdapp.execution import cost
-from mdapp.execution.executors import run_key
-from mdapp.inputs.errors import InputError
-from mdapp.quantum.packets import MAX_WORK, PacketRun, SolvedPacket
+from mdapp.execution.keys import computation_key
+from mdapp.inputs.errors import Code, InputError
+from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.scattering import at_momentum
 from mdapp.scenario import Scenario
 from mdapp.service import limits
-from mdapp.service.computations import Answer, Computations
+from mdapp.service.computations import Answer, Computations, Work
 from mdapp.service.job_context import JobContext
+from mdapp.service.quantum import packet_scenario, solved_packet
 from mdapp.service.settings import Settings
 from mdapp.studies.ensembles import Row
-from mdapp.swarms import SolvedSwarm, SwarmRun
+from mdapp.swarms.result import SolvedSwarm
+from mdapp.swarms.run import SwarmRun
 
 EXACT = "exact"
-_UNASKED_STEPS = 2e8  # a few seconds; more waits for the Run button
-_SCAN_SAMPLES = 1
-_WORK_PER_STEP = 2  # so that a host's limit on the steps of a run bounds a packet too
+_UNASKED_STEPS = 2e8  # These take a few seconds. More wait for the Run button.
+_SCAN_SAMPLES = 1  # A scan shows only the outcome at the end.
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """What there is so far."""
+    """The packet and the swarms, as far as they have come."""
 
     packet: SolvedPacket | None
-    refusal: str  # why there will be no packet
+    refusal: str  # This says why there will be no packet, and is otherwise empty.
     swarms: list[SolvedSwarm]
     done: bool
 
@@ -39,72 +41,64 @@ class Comparison:
 def compare(
     computations: Computations, scenario: Scenario, methods: Sequence[Scenario], members: int, samples: int
 ) -> Comparison:
-    """The packet and each swarm are jobs of their own, so a change to one leaves the others alone."""
+    """Returns the scenario's exact packet, and a swarm for each of the scenarios in `methods`.
+
+    The packet and each swarm are jobs of their own, so a change to one leaves the others alone.
+    """
     runs = [SwarmRun(each, members, samples) for each in methods]
-    works: dict[str, Callable[[JobContext], Any]] = {
-        f"packet {samples} {run_key(scenario)} {scenario.key}": partial(_packet, scenario, samples)
-    }
+    steps = _admitted_steps(runs, computations.settings)
+
+    plain = packet_scenario(scenario)
+    works: dict[str, Work] = {}
+    works[computation_key("packet", scenario=plain, samples=samples)] = partial(_solve_packet, plain, samples)
     for each, run in zip(methods, runs, strict=True):
-        works[f"swarm {members} {samples} {run_key(each)} {each.key}"] = partial(_swarm, run)
-    exact, *answers = computations.compute_together(works, costly=_is_costly(runs, computations.settings))
-    swarms = [_so_far(each, answer) for each, answer in zip(methods, answers, strict=True)]
-    found = exact.value or {}
+        name = computation_key("swarm", scenario=each, members=members, samples=samples)
+        works[name] = partial(_solve_swarm, run)
+    answers = computations.compute_together(works, costly=steps > _UNASKED_STEPS)
+    packet_answer, *swarm_answers = answers
+
+    exact = packet_answer.value or {}
+    packet = None
+    if "packet" in exact:
+        packet = SolvedPacket.from_stored(scenario, exact["packet"])
+    swarms = []
+    for each, answer in zip(methods, swarm_answers, strict=True):
+        if swarm := _swarm_so_far(each, answer):
+            swarms.append(swarm)
     return Comparison(
-        SolvedPacket.from_stored(scenario, found["packet"]) if "packet" in found else None,
-        found.get("refusal", ""),
-        [swarm for swarm in swarms if swarm],
-        all(answer.done for answer in (exact, *answers)),
+        packet=packet,
+        refusal=exact.get("refusal", ""),
+        swarms=swarms,
+        done=all(answer.done for answer in answers),
     )
 
 
-def _is_costly(runs: Sequence[SwarmRun], settings: Settings, times: float = 1) -> bool:
-    """Refuses what is beyond the server's limits."""
+def _admitted_steps(runs: Sequence[SwarmRun], settings: Settings, repeats: float = 1) -> float:
+    """Returns what it costs to solve the swarms `repeats` times, in two-state steps, or refuses them."""
     for run in runs:
         limits.admitted(run.scenario.replace(max_steps=None), settings)
-    steps = times * sum(run.steps * cost.step_weight(run.scenario) for run in runs)
-    if steps > (limit := settings.max_study_steps):
+    steps = repeats * sum(run.steps * cost.step_weight(run.scenario) for run in runs)
+    limit = settings.max_study_steps
+    if steps > limit:
         raise InputError(
             "members",
             f"these swarms need about {steps:.2g} steps and the server allows {limit:.2g}; "
             f"{100 * limit / steps:.2g} % of the members would fit, or a shorter run",
+            code=Code.TOO_LARGE,
         )
-    return steps > _UNASKED_STEPS
+    return steps
 
 
-def _so_far(scenario: Scenario, answer: Answer) -> SolvedSwarm | None:
-    if isinstance(answer.value, SwarmRun):
-        return answer.value.result()
-    return answer.value and SolvedSwarm.from_stored(scenario, answer.value)
-
-
-def _solved_packet(
-    scenario: Scenario, samples: int, context: JobContext, report: Callable[[float], object]
-) -> SolvedPacket | str:
-    """The packet, or why there is none."""
+def _solve_packet(scenario: Scenario, samples: int, context: JobContext) -> dict[str, Any]:
+    """Returns the packet, or why there is none. The swarms are worth showing either way."""
     try:
-        with context.job.time_slice():
-            run = PacketRun(scenario, samples, min(MAX_WORK, _WORK_PER_STEP * context.max_steps), quick=True)
-        while not run.done:
-            with context.job.time_slice():
-                run.advance()
-            report(run.progress)
-        return run.result()
+        packet = solved_packet(scenario, samples, context, context.job.report)
     except InputError as error:
-        return error.problem
+        return {"refusal": error.problem}
+    return {"packet": packet.stored()}
 
 
-def _packet(scenario: Scenario, samples: int, context: JobContext) -> dict[str, Any]:
-    packet = _solved_packet(scenario, samples, context, partial(setattr, context.job, "progress"))
-    return {"refusal": packet} if isinstance(packet, str) else {"packet": packet.stored()}
-
-
-def _finished(run: SwarmRun) -> SolvedSwarm:
-    swarm = run.result()
-    assert swarm
-    return swarm
-
-
-def _swarm(run: SwarmRun, context: JobContext) -> dict[str, Any]:
+def _solve_swarm(run: SwarmRun, context: JobContext) -> dict[str, Any]:
     job = context.job
     context.await_kernels([run.scenario], in_lanes=True)
     job.value = run
@@ -115,7 +109,16 @@ def _swarm(run: SwarmRun, context: JobContext) -> dict[str, Any]:
         job.progress = run.progress
 
     context.spread([one_chunk] * run.chunks)
-    return _finished(run).stored()
+    return run.result().stored()
+
+
+def _swarm_so_far(scenario: Scenario, answer: Answer) -> SolvedSwarm | None:
+    """Returns the swarm of the members that have run. Until it is done, the job's value is the SwarmRun."""
+    if answer.value is None:
+        return None
+    if isinstance(answer.value, SwarmRun):
+        return answer.value.result()
+    return SolvedSwarm.from_stored(scenario, answer.value)
 
 
 def scan(
@@ -125,50 +128,74 @@ def scan(
     members: int,
     momenta: Sequence[float],
 ) -> Answer:
-    """Its value has a row for each momentum and method so far. A packet that was refused has a `refusal`."""
-    slowest = min(momenta)
+    """Answers with a row for each momentum and method so far. A refused packet's row has a `refusal`."""
     limits.check_study_size(len(momenta) * (len(methods) + 1), computations.settings)
-    longest = [SwarmRun(at_momentum(each, slowest), members, _SCAN_SAMPLES) for each in methods]
-    costly = _is_costly(longest, computations.settings, sum(slowest / each for each in momenta))
+    slowest = min(momenta)
+    slowest_methods = [at_momentum(each, slowest) for each in methods]
+    longest_runs = [SwarmRun(each, members, _SCAN_SAMPLES) for each in slowest_methods]
+    # The duration of a swarm goes as one over its momentum.
+    repeats = sum(slowest / momentum for momentum in momenta)
+    steps = _admitted_steps(longest_runs, computations.settings, repeats)
 
     def work(context: JobContext) -> list[Row]:
-        job = context.job
-        context.await_kernels([run.scenario for run in longest], in_lanes=True)
-        job.value = rows = list[Row]()
+        context.await_kernels([run.scenario for run in longest_runs], in_lanes=True)
+        return _solve_scan(scenario, methods, members, momenta, context)
 
-        def point(momentum: float, method: Scenario | None) -> None:
-            with job.time_slice():
-                moving = at_momentum(method or scenario, momentum)
-            outcome = _swarm_outcome(moving, members, context) if method else _packet_outcome(moving, context)
-            name = method.method if method else EXACT
-            rows.append({"k": momentum, "method": name, "t_end": moving.t_end, **outcome})
-            job.progress = len(rows) / len(tasks)
-
-        fastest_first = sorted(momenta, reverse=True)
-        tasks = [
-            partial(point, momentum, method) for momentum in fastest_first for method in (None, *methods)
-        ]
-        context.spread(tasks)
-        return sorted(rows, key=lambda row: (row["k"], row["method"]))
-
-    keys = [run_key(at_momentum(each, slowest)) for each in (scenario, *methods)]
-    answer = computations.compute(f"scan {members} {scenario.seed} {momenta} {keys}", work, costly=costly)
+    # A scan sets the momentum and the duration itself, so its key must not hold those that were given.
+    name = computation_key(
+        "scan",
+        packet=packet_scenario(at_momentum(scenario, slowest)),
+        swarms=slowest_methods,
+        members=members,
+        momenta=list(momenta),
+    )
+    answer = computations.compute(name, work, costly=steps > _UNASKED_STEPS)
+    # The job goes on adding to its list, so the page gets a copy.
     return Answer(list(answer.value or []), answer.done)
 
 
+def _solve_scan(
+    scenario: Scenario,
+    methods: Sequence[Scenario],
+    members: int,
+    momenta: Sequence[float],
+    context: JobContext,
+) -> list[Row]:
+    """Returns the rows of a scan. Meanwhile the job shows those that have finished."""
+    job = context.job
+    rows: list[Row] = []
+    job.value = rows
+
+    def add_row(momentum: float, case: Scenario, is_exact: bool) -> None:
+        with job.time_slice():
+            moving = at_momentum(case, momentum)
+        if is_exact:
+            method = EXACT
+            outcome = _packet_outcome(moving, context)
+        else:
+            method = case.method
+            outcome = _swarm_outcome(moving, members, context)
+        rows.append({"k": momentum, "method": method, "t_end": moving.t_end, **outcome})
+        job.report(len(rows) / len(tasks))
+
+    tasks = []
+    for momentum in sorted(momenta, reverse=True):  # The fastest are done soonest.
+        tasks.append(partial(add_row, momentum, scenario, is_exact=True))
+        tasks += [partial(add_row, momentum, each, is_exact=False) for each in methods]
+    context.spread(tasks)
+    return sorted(rows, key=lambda row: (row["k"], row["method"]))
+
+
 def _packet_outcome(scenario: Scenario, context: JobContext) -> Row:
-    packet = _solved_packet(scenario, _SCAN_SAMPLES, context, lambda _: None)
-    if isinstance(packet, str):
-        return {"refusal": packet}
-    summary = packet.summary()
-    return {name: summary[name] for name in ("transmitted", "reflected")} | {"warnings": packet.warnings}
+    try:
+        summary = solved_packet(scenario, _SCAN_SAMPLES, context).summary()
+    except InputError as error:
+        return {"refusal": error.problem}
+    return {name: summary[name] for name in ("transmitted", "reflected", "warnings")}
 
 
 def _swarm_outcome(scenario: Scenario, members: int, context: JobContext) -> Row:
     with context.job.time_slice():
         run = SwarmRun(scenario, members, _SCAN_SAMPLES)
-    while not run.done:
-        with context.job.time_slice():
-            run.advance()
-    summary = _finished(run).summary()
+    summary = finish(run, time_slice=context.job.time_slice).summary()
     return {name: summary[name] for name in ("transmitted", "reflected", "stderr", "warnings")}

@@ -2,57 +2,81 @@
 
 from __future__ import annotations
 
-import hashlib
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run
 from mdapp.execution import cost
-from mdapp.execution.executors import run_key, solver_version
-from mdapp.quantum.states import problem as quantum
+from mdapp.execution.keys import computation_key, run_key
 from mdapp.scenario import Scenario
-from mdapp.service import checks, limits
+from mdapp.service import checks, limits, quantum, trajectory
 from mdapp.service.fair_queue import Usage
 from mdapp.service.job_context import JobContext
-from mdapp.service.jobs import FULL, BrowserTab, Job
+from mdapp.service.jobs import FULL, BeginInline, BrowserTab, Job
 from mdapp.service.service import Service
-from mdapp.service.trajectory import Trajectory
 from mdapp.studies.ensembles import Row
 from mdapp.studies.sweeps import StudyPoint
 
-# Start what is cheap, start everything, start nothing, or start only the checks of finished runs.
+# A request starts what is cheap, starts everything, starts nothing, or starts only the checks of runs.
 Intent = Literal["auto", "go", "stop", "check"]
-_QUEUE_SECONDS = 1.5
-_UNASKED_SECONDS = 3.0  # a study that takes longer waits for its button
+# This does a job's work, and returns what the cache keeps of it: JSON with float arrays.
+Work = Callable[[JobContext], Any]
+
+_QUEUE_SECONDS = 1.5  # A request waits this much longer for a short job that stands in a queue.
+_UNASKED_SECONDS = 3.0  # A study that takes longer waits for its button.
 
 
 @dataclass
 class Answer:
-    value: Any  # partial, or None, unless done
+    """How a computation stands. Until it is `done`, its value is partial, or None."""
+
+    value: Any
     done: bool
 
 
+class Estimate(NamedTuple):
+    """What a study is expected to cost."""
+
+    runs: int
+    steps: float
+    seconds: float
+
+
 class Computations:
-    """For one request. What its tab asked for before, and does not ask for now, is dropped."""
+    """The computations of one request. What its tab asked for before, and does not ask for now, is dropped.
+
+    As a context manager it holds the one place for drawing, and gives that up whenever it solves or waits.
+
+    Attributes:
+        wanted: The keys of the jobs that this request has asked for.
+        going: Those of these jobs that have not finished.
+        withheld: Whether something was asked for and not started.
+        estimate: The cost of the study that was asked for, if one was.
+    """
 
     def __init__(self, service: Service, tab: BrowserTab, intent: Intent, patience: float) -> None:
+        """The request waits for its results for about `patience` seconds in all."""
         self.settings = service.settings
         self.wanted: set[str] = set()
-        self.going: list[Job] = []  # asked for and not finished
-        self.withheld = False  # something was asked for and not started
-        self.estimate: tuple[int, float, float] | None = None  # runs, steps and seconds of a study
-        self._service, self._tab, self._intent = service, tab, intent
-        self._patience, self._usage = patience, Usage(tab.visitor)
+        self.going: list[Job] = []
+        self.withheld = False
+        self.estimate: Estimate | None = None
+        self._service = service
+        self._tab = tab
+        self._intent = intent
+        self._patience = patience
+        self._usage = Usage(tab.visitor)
         self._drawing = ExitStack()
 
     def __enter__(self) -> Computations:
-        """Raises Busy if the server has too many requests in hand."""
-        self._met = self._service.jobs.renew(self._tab)  # the tab's jobs so far, and those looked up since
+        """Waits for the place for drawing. Raises Busy if the server has too many requests in hand."""
+        # These are the keys of the tab's jobs so far. Those that this request looks up join them.
+        self._known = self._service.jobs.renew(self._tab)
         if not self._service.request_slots.acquire(blocking=False):
             raise self._service.jobs.refusal(FULL)
         self._wait_to_draw()
@@ -60,157 +84,203 @@ class Computations:
         return self
 
     def __exit__(self, *_: object) -> None:
-        # A job that this request never met belongs to a later one, which has overtaken it.
-        dropped = {"stop": self._met, "check": set()}.get(self._intent, self._met - self.wanted)
-        self._service.jobs.keep_only(self._tab, self._service.jobs.renew(self._tab) - dropped)
+        jobs = self._service.jobs
+        jobs.keep_only(self._tab, jobs.renew(self._tab) - self._dropped())
         self._service.request_slots.release()
         self._drawing.close()
+
+    def _dropped(self) -> set[str]:
+        """Returns the keys of the jobs that the tab no longer wants.
+
+        A job that this request does not know belongs to a later one, which has overtaken it, and stays.
+        """
+        if self._intent == "stop":
+            return self._known
+        if self._intent == "check":
+            return set()
+        return self._known - self.wanted
 
     def _wait_to_draw(self) -> None:
         self._drawing.enter_context(self._service.drawing.take(self._usage))
 
     @contextmanager
     def _not_drawing(self) -> Iterator[None]:
+        """Lets another request draw meanwhile."""
         self._drawing.close()
         try:
             yield
         finally:
             self._wait_to_draw()
 
-    def _wait_for(self, job: Job) -> None:
-        """Until the deadline; for a short job that only stands in a queue, somewhat longer.
-
-        Answering early would cost a busy server a second request, and a second drawing.
-        """
-        if not job.ended.wait(max(0.0, self._deadline - time.monotonic())) and not job.note:
-            job.ended_or_long.wait(max(0.0, self._deadline + _QUEUE_SECONDS - time.monotonic()))
-
     def compute(
         self,
         name: str,
-        work: Callable[[JobContext], Any],
+        work: Work,
         *,
         costly: bool = False,
         is_check: bool = False,
         waits: bool = True,
-        begin_inline: Callable[[Job], bool] = lambda _: False,
+        begin_inline: BeginInline | None = None,
     ) -> Answer:
-        """`name` must tell this computation from all others; `work` returns JSON with float arrays."""
-        service, jobs = self._service, self._service.jobs
-        steps = self.settings.max_steps
-        key = hashlib.sha256(f"{solver_version()} {steps} {name}".encode()).hexdigest()
+        """Answers from the cache, or from a job that does the work. It starts that job if it may.
 
-        def remembered_work(job: Job) -> Any:
-            value = work(JobContext(service, job))
-            service.cache.put(key, value)
-            return value
+        Args:
+            name: What tells this computation from all others. `computation_key` makes one.
+            work: Does the computation.
+            costly: Whether it is started only when the visitor asks for it.
+            is_check: Whether it checks a run. Checks have requests of their own, so no page waits for one.
+            waits: Whether to wait for the job, or only to start it.
+            begin_inline: Begins the job on this thread; see `Jobs.start`.
+        """
+        # Servers with different limits may share a cache, and the limit on steps can cut any work short.
+        key = computation_key("job", name=name, max_steps=self.settings.max_steps)
+        self._known.add(key)
+        job = self._service.jobs.find(key, self._tab)
+        if job is None:
+            cached = self._service.cache.get(key, self._not_drawing)
+            if cached is not None:
+                return Answer(cached, done=True)
 
-        self._met.add(key)
-        job = jobs.find(key, self._tab)
-        if job is None and (value := service.cache.get(key, self._not_drawing)) is not None:
-            return Answer(value, True)
-        if is_check != (self._intent == "check") and not (job and job.ended.is_set()):
-            return Answer(None, False)  # checks have requests of their own, so that no page waits for one
-        if job is None and (self._intent == "stop" or (costly and self._intent != "go")):
-            self.withheld = True
-            return Answer(None, False)
-        job = job or jobs.start(
-            key, self._tab, begin_inline, remembered_work, self._met - self.wanted, is_check
-        )
+        has_ended = job is not None and job.ended.is_set()
+        is_for_this_request = is_check == (self._intent == "check")
+        if not (has_ended or is_for_this_request):
+            return Answer(None, done=False)
+
+        if job is None:
+            if self._intent == "stop" or (costly and self._intent != "go"):
+                self.withheld = True
+                return Answer(None, done=False)
+            job = self._start(key, work, begin_inline, is_check)
         self.wanted.add(key)
         if not waits:
-            return Answer(None, False)
-        if not (job.ended.is_set() or self._intent == "stop"):
-            with self._not_drawing():
-                self._wait_for(job)
-        done = job.ended.is_set() and not job.cancelled
-        if job.error:
-            raise job.error
-        if not done and self._intent == "stop":
-            self.withheld = True
-        elif not done:
-            self.going.append(job)
-        return Answer(job.value, done)
+            return Answer(None, done=False)
+        return self._answer_of(job)
 
-    def compute_together(
-        self, works: Mapping[str, Callable[[JobContext], Any]], *, costly: bool = False
-    ) -> list[Answer]:
-        """All are started before any is waited for."""
+    def compute_together(self, works: Mapping[str, Work], *, costly: bool = False) -> list[Answer]:
+        """Returns an answer for each work, given by its name. All are started before any is waited for."""
         for name, work in works.items():
             self.compute(name, work, costly=costly, waits=False)
         return [self.compute(name, work, costly=costly) for name, work in works.items()]
 
+    def _start(self, key: str, work: Work, begin_inline: BeginInline | None, is_check: bool) -> Job:
+        service = self._service
+
+        def work_and_cache(job: Job) -> Any:
+            value = work(JobContext(service, job))
+            service.cache.put(key, value)
+            return value
+
+        return service.jobs.start(
+            key,
+            self._tab,
+            work_and_cache,
+            begin_inline=begin_inline,
+            replacing=self._known - self.wanted,
+            is_background=is_check,
+        )
+
+    def _answer_of(self, job: Job) -> Answer:
+        """Waits a little for the job, and returns what it has by then. Raises its error, if it failed."""
+        is_stopping = self._intent == "stop"
+        if not (job.ended.is_set() or is_stopping):
+            with self._not_drawing():
+                self._wait_for(job)
+
+        done = job.ended.is_set() and not job.cancelled
+        if job.error:
+            raise job.error
+        if not done:
+            if is_stopping:
+                self.withheld = True
+            else:
+                self.going.append(job)
+        return Answer(job.value, done)
+
+    def _wait_for(self, job: Job) -> None:
+        """Waits until the deadline, and somewhat longer for a short job that only stands in a queue.
+
+        Answering early would cost a busy server a second request, and a second drawing.
+        """
+        has_ended = job.ended.wait(_seconds_until(self._deadline))
+        if not has_ended and not job.note:
+            job.ended_or_long.wait(_seconds_until(self._deadline + _QUEUE_SECONDS))
+
     def run(self, scenario: Scenario) -> Answer:
-        """Its value is a Result."""
+        """Answers with the scenario's SolvedRun."""
         scenario = limits.admitted(scenario, self.settings)
         if scenario.refines_step:
-            answer = self.compute(f"auto {run_key(scenario)}", partial(checks.refined_step, scenario))
-            return self.run(scenario.replace(step=answer.value)) if answer.done else Answer(None, False)
-        return self._trajectory(f"run {run_key(scenario)}", scenario, lambda: Run(scenario))
+            name = computation_key("refined step", run=run_key(scenario))
+            step = self.compute(name, partial(checks.refined_step, scenario))
+            if not step.done:
+                return Answer(None, done=False)
+            return self.run(scenario.replace(step=step.value))
+        name = computation_key("run", run=run_key(scenario))
+        return self._trajectory(name, scenario, partial(Run, scenario))
 
     def check(self, result: SolvedRun) -> Answer:
-        """Its value is the same Result with its check; without one if that would take too many steps."""
-        work = partial(checks.check, result)
-        answer = self.compute(f"check {run_key(result.scenario)}", work, is_check=True)
-        return Answer(replace(result, check=answer.value or None) if answer.done else result, answer.done)
+        """Answers with the same result and its check, or without one if that would take too many steps."""
+        name = computation_key("check", run=run_key(result.scenario))
+        answer = self.compute(name, partial(checks.check, result), is_check=True)
+        if not answer.done:
+            return Answer(result, done=False)
+        return Answer(replace(result, check=answer.value or None), done=True)
 
     def window(self, result: SolvedRun, start: float, stop: float) -> Answer:
-        name = f"window {run_key(result.scenario)} {start} {stop}"
-        return self._trajectory(name, result.scenario, lambda: Run.window(result, start, stop))
+        """Answers with the same run again, recorded closely from `start` to `stop`."""
+        name = computation_key("window", run=run_key(result.scenario), start=start, stop=stop)
+        return self._trajectory(name, result.scenario, partial(Run.window, result, start, stop))
 
-    def _trajectory(self, name: str, scenario: Scenario, begin: Callable[[], Run]) -> Answer:
-        work = Trajectory(self._service, scenario, begin)
-        answer = self.compute(
-            name, work.finish, begin_inline=lambda job: work.begin_inline(job, self._not_drawing)
-        )
-        return Answer(answer.value and SolvedRun(scenario, **answer.value), answer.done)
+    def _trajectory(self, name: str, scenario: Scenario, make_run: Callable[[], Run]) -> Answer:
+        work = trajectory.Trajectory(self._service, scenario, make_run, self._not_drawing)
+        answer = self.compute(name, work.complete, begin_inline=work.begin_inline)
+        if answer.value is None:
+            return answer
+        return Answer(trajectory.restored(scenario, answer.value), answer.done)
 
     def study(self, points: Sequence[StudyPoint], members: int, *, asked: bool = False) -> Answer:
-        """Its value is the rows that have finished. Unless `asked`, a long study waits to be started."""
-        runs, scenarios = len(points) * members, [point.scenario for point in points]
+        """Answers with the rows that have finished. Unless `asked`, a long study waits to be started."""
+        scenarios = [point.scenario for point in points]
+        runs = len(points) * members
         limits.check_study_size(runs, self.settings)
-        limits.admitted(max(scenarios, key=lambda scenario: scenario.fewest_steps), self.settings)
+        longest = max(scenarios, key=lambda scenario: scenario.fewest_steps)
+        limits.admitted(longest, self.settings)
         steps, seconds = cost.estimate(scenarios, members, self.settings.solver_cores)
         limits.check_study_cost(scenarios, steps, self.settings)
-        self.estimate = runs, steps, seconds
+        self.estimate = Estimate(runs, steps, seconds)
 
-        def work(context: JobContext) -> list[Row]:
-            job, total = context.job, members * sum(scenario.fewest_steps for scenario in scenarios)
-            shares = {tuple(labels.values()): scenario.fewest_steps / total for labels, scenario in points}
-            job.value = rows = list[Row]()
-
-            def show(row: Row) -> None:
-                rows.append(row)
-                job.progress += shares[tuple(row[label] for label in points[0].labels)]
-
-            return context.run(points, members, show)
-
-        name = f"study {members} {[(labels, run_key(each), each.seed) for labels, each in points]}"
-        answer = self.compute(name, work, costly=seconds > _UNASKED_SECONDS and not asked)
+        name = computation_key("study", points=list(points), members=members)
+        costly = seconds > _UNASKED_SECONDS and not asked
+        answer = self.compute(name, partial(_run_study, points, members), costly=costly)
+        # The job goes on adding to its list, so the page gets a copy.
         return Answer(list(answer.value or []), answer.done)
 
     def exact_states(self, scenario: Scenario, mass: float) -> Answer:
-        """Its value is the ExactStates on each grid so far, the finest last."""
-        problem = quantum.Problem(scenario, mass, self.settings.max_unknowns)
-        problem.check_size(problem.resolutions[-1])
+        """Answers with the SolvedStates on each grid so far, the finest last."""
+        max_unknowns = self.settings.max_unknowns
+        plain = quantum.states_scenario(scenario)
+        work = quantum.states_work(plain, mass, max_unknowns)
+        name = computation_key("exact states", scenario=plain, mass=mass, max_unknowns=max_unknowns)
+        answer = self.compute(name, work)
+        grids = [quantum.restored_states(scenario, stored) for stored in answer.value or []]
+        return Answer(grids, answer.done)
 
-        def work(context: JobContext) -> list[dict[str, Any]]:
-            job, costs = context.job, [resolution**3 for resolution in problem.resolutions]
-            job.value = []
-            for k, resolution in enumerate(problem.resolutions):
-                job.note = f"Solving on grid {k + 1} of {len(costs)}"
-                job.progress = (sum(costs[:k]) + costs[k] / 4) / sum(costs)
-                job.value = [*job.value, asdict(problem.solve(resolution, job.time_slice))]
-            return job.value
 
-        landscape = (
-            scenario.model,
-            scenario.potential,
-            dict(scenario.parameters),
-            scenario.energy,
-            scenario.x0,
-            scenario.masses,
-            scenario.units,
-        )
-        answer = self.compute(f"exact {mass} {landscape}", work)
-        return Answer([quantum.SolvedStates(**each) for each in answer.value or []], answer.done)
+def _seconds_until(moment: float) -> float:
+    return max(0.0, moment - time.monotonic())
+
+
+def _run_study(points: Sequence[StudyPoint], members: int, context: JobContext) -> list[Row]:
+    """Returns a row for each run. Meanwhile the job shows those that have finished."""
+    all_steps = members * sum(point.scenario.fewest_steps for point in points)
+    # Each run adds its share of the steps to the progress. Its row tells which point it belongs to.
+    shares = {tuple(point.labels.values()): point.scenario.fewest_steps / all_steps for point in points}
+    label_names = list(points[0].labels)
+    rows: list[Row] = []
+    context.job.value = rows
+
+    def show(row: Row) -> None:
+        rows.append(row)
+        labels = tuple(row[name] for name in label_names)
+        context.job.progress += shares[labels]
+
+    return context.run(points, members, show)

@@ -13,11 +13,12 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-SHORT_SECONDS = 0.15  # work is short until it has used this much
-_CREEP_SECONDS = 0.25  # in a rush, a visitor's long work is served this often
-_FORGET_VISITORS = 1000
+SHORT_SECONDS = 0.15  # Work is short until it has used this much.
+_RUSH_PAUSE_SECONDS = 0.25  # In a rush, a visitor's long work is served only this often.
+_MAX_REMEMBERED_VISITORS = 1000
 
-Clock = Callable[[], float]  # seconds
+Clock = Callable[[], float]  # It returns seconds.
+Ticket = threading.Event  # Each thread in the queue has one, which is set when it is served.
 
 
 @dataclass(eq=False)
@@ -26,7 +27,7 @@ class Usage:
 
     visitor: str
     seconds: float = 0.0
-    is_background: bool = False  # nobody waits for it, so it gets only what nobody else wants
+    is_background: bool = False  # Nobody waits for it, so it gets only what nobody else wants.
 
     @property
     def is_long(self) -> bool:
@@ -34,7 +35,16 @@ class Usage:
 
 
 class FairQueue:
-    """Short work goes before long, and begun before new. After that, the visitor served longest ago."""
+    """Serves short work before long, begun work before new, and then the visitor served longest ago.
+
+    Args:
+        places: How many may be served at one time.
+        overtime: A place that is held for longer than this many seconds no longer holds others up.
+        yielding_to: Another queue. While that is in use, long work leaves it one of these places, unless
+            there is only one. While some wait in it, which is a rush, short work does so too, and long
+            work gets very little.
+        clock: Tells the time.
+    """
 
     def __init__(
         self,
@@ -43,77 +53,103 @@ class FairQueue:
         yielding_to: FairQueue | None = None,
         clock: Clock = time.monotonic,
     ) -> None:
-        """A place that is held for over `overtime` seconds no longer holds others up.
-
-        While `yielding_to` is in use, long work leaves it one of these places, unless there is only one.
-        While it has a queue, which is a rush, short work does so too, and long work only creeps.
-        """
-        self._places, self._overtime, self._yielding_to = places, overtime, yielding_to
-        self._lock, self._clock = threading.Lock(), clock
-        self._waiting: dict[threading.Event, Usage] = {}
-        self._holding: dict[threading.Event, float] = {}  # since when
-        self._in_background: threading.Event | None = None  # its holder, who takes no place from others
-        self._last_served: dict[str, float] = {}
+        self._places = places
+        self._overtime = overtime
+        self._yielding_to = yielding_to
+        self._clock = clock
+        self._lock = threading.Lock()
+        self._waiting: dict[Ticket, Usage] = {}
+        self._held_since: dict[Ticket, float] = {}
+        self._in_background: Ticket | None = None  # Its holder takes no place from others.
+        self._last_served: dict[str, float] = {}  # This is a time for each visitor.
 
     @property
     def demand(self) -> int:
         """How many have a place or wait for one."""
-        return len(self._holding) + len(self._waiting)
+        return len(self._held_since) + len(self._waiting)
 
     @property
     def short_waiting(self) -> int:
+        """How many wait with short work."""
         return sum(not usage.is_long for usage in self._waiting.copy().values())
 
     @contextmanager
     def take(self, usage: Usage) -> Iterator[None]:
-        mine = threading.Event()
-        with self._lock:
-            self._waiting[mine] = usage
-            self._hand_out()
-        # Only the clock tells of overtime and of creeping. The longer the queue, the more there are to look.
-        while not mine.wait(min(self._overtime, _CREEP_SECONDS) * max(1, len(self._waiting) / 2)):
-            with self._lock:
-                self._hand_out()
-        # Processor time: by the clock, a busy machine would make short work look long.
+        """Waits for a place, holds it, and adds the time that was used to `usage`."""
+        ticket = self._wait_for_place(usage)
+        # This is processor time. By the clock, a busy machine would make short work look long.
         started = time.thread_time()
         try:
             yield
         finally:
             with self._lock:
                 usage.seconds += time.thread_time() - started
-                if mine is self._in_background:
+                if ticket is self._in_background:
                     self._in_background = None
                 else:
-                    del self._holding[mine]
+                    del self._held_since[ticket]
                 self._hand_out()
 
-    def _idle_seconds(self, usage: Usage, now: float) -> float:
-        return now - self._last_served.get(usage.visitor, -math.inf)
+    def _wait_for_place(self, usage: Usage) -> Ticket:
+        ticket = Ticket()
+        with self._lock:
+            self._waiting[ticket] = usage
+            self._hand_out()
+        # Only the clock tells when overtime begins or a pause ends, so those who wait look now and then.
+        while not ticket.wait(self._seconds_between_looks()):
+            with self._lock:
+                self._hand_out()
+        return ticket
+
+    def _seconds_between_looks(self) -> float:
+        """Returns how long a waiting thread sleeps. The longer the queue, the more there are to look."""
+        return min(self._overtime, _RUSH_PAUSE_SECONDS) * max(1, len(self._waiting) / 2)
 
     def _hand_out(self) -> None:
-        now, demand = self._clock(), self._yielding_to.demand if self._yielding_to else 0
-        is_rush = demand > 1
-        taken = sum(now - since < self._overtime for since in self._holding.values())
+        """Gives the free places to those who are next. The caller holds the lock."""
+        now = self._clock()
+        other_demand = self._yielding_to.demand if self._yielding_to else 0
+        is_rush = other_demand > 1
+        taken = sum(now - since < self._overtime for since in self._held_since.values())
+        if other_demand == 0 and taken < self._places:
+            self._serve_background()
 
-        def rank(waiter: tuple[threading.Event, Usage]) -> tuple[bool, bool, float]:
-            return waiter[1].is_long, waiter[1].seconds == 0, -self._idle_seconds(waiter[1], now)
-
-        is_idle = not (demand or self._in_background) and taken < self._places
-        if is_idle and self._waiting and all(usage.is_background for usage in self._waiting.values()):
-            self._in_background = next(iter(self._waiting))
-            del self._waiting[self._in_background]
-            self._in_background.set()
-        for event, usage in sorted(self._waiting.items(), key=rank):
+        for ticket in sorted(self._waiting, key=lambda ticket: self._rank(self._waiting[ticket], now)):
+            usage = self._waiting[ticket]
             if usage.is_background:
                 continue
-            leaves_room = is_rush or (demand > 0 and usage.is_long)
-            if taken >= max(1, self._places - leaves_room):
+            places = self._places
+            if is_rush or (other_demand > 0 and usage.is_long):
+                places = max(1, places - 1)
+            if taken >= places:
                 return
-            if is_rush and usage.is_long and self._idle_seconds(usage, now) < _CREEP_SECONDS:
+            if is_rush and usage.is_long and self._seconds_unserved(usage, now) < _RUSH_PAUSE_SECONDS:
                 continue
-            if len(self._last_served) > _FORGET_VISITORS:
-                self._last_served.clear()
-            del self._waiting[event]
-            self._last_served[usage.visitor] = self._holding[event] = now
+            self._serve(ticket, now)
             taken += 1
-            event.set()
+
+    def _rank(self, usage: Usage, now: float) -> tuple[bool, bool, float]:
+        """Returns what the queue is sorted by. The lowest is served first."""
+        is_new = usage.seconds == 0
+        return usage.is_long, is_new, -self._seconds_unserved(usage, now)
+
+    def _seconds_unserved(self, usage: Usage, now: float) -> float:
+        return now - self._last_served.get(usage.visitor, -math.inf)
+
+    def _serve(self, ticket: Ticket, now: float) -> None:
+        usage = self._waiting.pop(ticket)
+        if len(self._last_served) > _MAX_REMEMBERED_VISITORS:
+            self._last_served.clear()
+        self._last_served[usage.visitor] = now
+        self._held_since[ticket] = now
+        ticket.set()
+
+    def _serve_background(self) -> None:
+        """Serves background work, one piece at a time, and only if nothing else waits."""
+        if self._in_background or not self._waiting:
+            return
+        if all(usage.is_background for usage in self._waiting.values()):
+            first = next(iter(self._waiting))
+            del self._waiting[first]
+            self._in_background = first
+            first.set()

@@ -5,49 +5,60 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
+from mdapp.computation import Summary
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.driver.kernels import kernel_name
 from mdapp.dynamics.driver.systems import kind_of
 from mdapp.execution import cost
-from mdapp.execution.executors import KeyedMemory, on_cluster, on_threads, remembering
-from mdapp.inputs.errors import InputError
+from mdapp.execution.executors import Executor, Finished, on_cluster, on_threads, remembering
+from mdapp.execution.keys import run_key
+from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
 from mdapp.service import limits
+from mdapp.service.cache import ResultCache
 from mdapp.service.jobs import Job
 from mdapp.service.service import Service
 from mdapp.studies.ensembles import Row
 from mdapp.studies.sweeps import StudyPoint, run_points
 
+_POLL_SECONDS = 0.1  # A job that waits for a kernel looks this often whether it is still wanted.
+_OVERRUN = 2  # A study is let in on an estimate, and stopped only at this many times the limit.
+
 
 class JobContext:
-    """A study's view of its job: it runs points, within the limits, and shows what it has."""
+    """What a job's work is given: its job, the kernels, the cores, and runs within the server's limits."""
 
     def __init__(self, service: Service, job: Job) -> None:
-        self._service, self.job = service, job
+        self.job = job
         self.max_steps = service.settings.max_steps
-        self._steps = 0.0
+        self._service = service
+        self._steps_taken = 0.0  # The job's runs have cost as much as this many two-state steps.
 
     def await_kernels(self, scenarios: Sequence[Scenario], in_lanes: bool = False) -> None:
-        kernels, note = self._service.kernels, self.job.note
+        """Waits until the scenarios' kernels are compiled, and says so in the job's note meanwhile."""
+        kernels = self._service.kernels
         widths = (1, WIDTH) if in_lanes else (1,)
         needed = {kernel_name(scenario, width): scenario for scenario in scenarios for width in widths}
         for name in needed:
             kernels.hurry(name)
+
+        earlier_note = self.job.note
         for name, scenario in needed.items():
-            while not kernels.ready[name].is_set():
+            while not kernels.is_ready(name):
                 self.job.note = (
                     f"Compiling {scenario.solver.method.label} for {kind_of(scenario.definition)}. "
                     "This happens once, in about 20 seconds."
                 )
-                kernels.ready[name].wait(0.1)
-                self.job.check()
-        self.job.note = note
+                kernels.ready[name].wait(_POLL_SECONDS)
+                self.job.raise_if_unwanted()
+        self.job.note = earlier_note
 
     def spread(self, tasks: Sequence[Callable[[], object]]) -> None:
-        """Does them in order, on a thread for each core. Each takes its own time slices."""
+        """Does the tasks in order, on a thread for each core. Each task takes its own time slices."""
         pool = ThreadPoolExecutor(self._service.settings.solver_cores, thread_name_prefix="mdapp-job")
         try:
-            for future in [pool.submit(task) for task in tasks]:
+            futures = [pool.submit(task) for task in tasks]
+            for future in futures:
                 future.result()
         finally:
             pool.shutdown(cancel_futures=True)
@@ -55,28 +66,48 @@ class JobContext:
     def run(
         self, points: Sequence[StudyPoint], members: int, on_row: Callable[[Row], object] = lambda _: None
     ) -> list[Row]:
-        settings, time_slice = self._service.settings, self.job.time_slice
+        """Returns a row for each member of each point, from the cache where it can.
+
+        `on_row` sees the rows as they finish.
+        """
+        settings = self._service.settings
         self.await_kernels([point.scenario for point in points], in_lanes=True)
-        self.job.note = "On the cluster" if settings.scheduler else ""
-        points = [StudyPoint(labels, limits.admitted(scenario, settings)) for labels, scenario in points]
-        executor = (
-            on_cluster(settings.scheduler, time_slice)
-            if settings.scheduler
-            else on_threads(time_slice, settings.solver_cores)
-        )
-        weight = cost.step_weight(points[0].scenario)
+        if settings.scheduler:
+            self.job.note = "On the cluster"
+            executor = on_cluster(settings.scheduler, self.job.time_slice)
+        else:
+            self.job.note = ""
+            executor = on_threads(self.job.time_slice, settings.solver_cores)
 
-        def counted(scenarios: Sequence[Scenario], finished: Callable[[int, Row], object]) -> None:
-            def charge(index: int, summary: Row) -> None:
+        admitted = [StudyPoint(point.labels, limits.admitted(point.scenario, settings)) for point in points]
+        executor = self._counting_steps(executor, cost.step_weight(admitted[0].scenario))
+        executor = remembering(executor, _CachedSummaries(self._service.cache))
+        return run_points(admitted, members, executor, on_row=on_row, time_slice=self.job.time_slice)
+
+    def _counting_steps(self, executor: Executor, step_weight: float) -> Executor:
+        """Returns an executor that gives up once the job's runs have taken far more steps than allowed."""
+
+        def execute(scenarios: Sequence[Scenario], finished: Finished) -> None:
+            def count(index: int, summary: Summary) -> None:
                 finished(index, summary)
-                self._steps += weight * summary["steps"]
-                if self._steps > 2 * settings.max_study_steps:  # far beyond the estimate that let it in
-                    raise InputError(
-                        "t_end", "this study ran past the server's limit on steps; try a shorter T"
-                    )
+                self._steps_taken += step_weight * summary["steps"]
+                if self._steps_taken > _OVERRUN * self._service.settings.max_study_steps:
+                    problem = "this study ran past the server's limit on steps; try a shorter T"
+                    raise InputError("t_end", problem, code=Code.TOO_LARGE)
 
-            executor(scenarios, charge)
+            executor(scenarios, count)
 
-        return run_points(
-            points, members, remembering(counted, KeyedMemory(self._service.cache)), on_row, time_slice
-        )
+        return execute
+
+
+class _CachedSummaries:
+    """The result cache as a Memory of runs, so that studies with points in common share them."""
+
+    def __init__(self, cache: ResultCache) -> None:
+        self._cache = cache
+
+    def get(self, scenario: Scenario) -> Summary | None:
+        return self._cache.get(run_key(scenario))
+
+    def put(self, scenario: Scenario, summary: Summary) -> None:
+        self._cache.put(run_key(scenario), summary)

@@ -12,14 +12,16 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.service.fair_queue import Clock, FairQueue, Usage
 from mdapp.service.settings import Settings
 
 log = logging.getLogger("mdapp.jobs")
 
 FULL = "The server is full."
-LEASE_SECONDS = 5.0  # a tab that is silent for this long has been closed
+LEASE_SECONDS = 5.0  # A tab that is silent for this long has been closed.
+_LOWEST_PRIORITY = 19
+_SOLVER_THREADS = ("mdapp-job", "mdapp-batch")  # Their names begin with one of these.
 
 
 class Busy(Exception):
@@ -27,46 +29,42 @@ class Busy(Exception):
 
 
 class Cancelled(Exception):
-    pass
+    """Nobody wants the job any more."""
 
 
 @dataclass(frozen=True)
 class BrowserTab:
+    """Who asks. Tabs are told apart by their names alone."""
+
     # In another site's frame there is no cookie, so the visitor is new with every request.
     visitor: str = field(compare=False)
     name: str
 
 
-def _lower_priority() -> None:
-    """A factorisation cannot be cut into slices, so the system must prefer the threads that draw.
-
-    Only Linux has a priority for each thread. It cannot be raised again, so request threads keep theirs.
-    """
-    if sys.platform == "linux" and threading.current_thread().name.startswith(("mdapp-job", "mdapp-batch")):
-        with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
-
-
 class Job:
+    """One computation, shared by all the tabs that ask for it."""
+
     def __init__(
         self, key: str, tab: BrowserTab, cores: FairQueue, clock: Clock, is_background: bool
     ) -> None:
-        self.key, self.started = key, clock()
+        self.key = key
+        self.started = clock()
         self.usage = Usage(tab.visitor, is_background=is_background)
-        self.leases: dict[BrowserTab, float] = {}  # when each tab last asked
-        self.value: Any = None  # what there is so far
+        self.leases: dict[BrowserTab, float] = {}  # This is when each tab last asked.
+        self.value: Any = None  # This is what there is so far, and the result once the job has ended.
         self.progress = 0.0
-        self.note = ""
+        self.note = ""  # This tells the visitor what the job is busy with.
         self.error: Exception | None = None
         self.cancelled = False
         self.ended = threading.Event()
         self.ended_or_long = threading.Event()
-        self._cores, self._clock = cores, clock
+        self._cores = cores
+        self._clock = clock
 
     @contextmanager
     def time_slice(self) -> Iterator[None]:
         """Holds a core for a few milliseconds of work. Raises Cancelled once nobody wants the job."""
-        self.check()
+        self.raise_if_unwanted()
         if self.usage.is_long:
             _lower_priority()
         with self._cores.take(self.usage):
@@ -74,23 +72,49 @@ class Job:
         if self.usage.is_long:
             self.ended_or_long.set()
 
-    def check(self) -> None:
-        if self._clock() - max(self.leases.copy().values(), default=0) > LEASE_SECONDS:
+    def report(self, progress: float) -> None:
+        """Takes note of the share of the work that is done."""
+        self.progress = progress
+
+    def raise_if_unwanted(self) -> None:
+        """Raises Cancelled if the job was dropped, or if no tab has asked for it lately."""
+        last_asked = max(self.leases.copy().values(), default=0)
+        if self._clock() - last_asked > LEASE_SECONDS:
             self.cancelled = True
         if self.cancelled:
             raise Cancelled
 
 
+def _lower_priority() -> None:
+    """Lets the system prefer the threads that draw, since a factorisation cannot be cut into slices.
+
+    Only Linux has a priority for each thread. It cannot be raised again, so request threads keep theirs.
+    """
+    if sys.platform == "linux" and threading.current_thread().name.startswith(_SOLVER_THREADS):
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _LOWEST_PRIORITY)
+
+
+# This does a job's work, and returns its value.
+Work = Callable[[Job], Any]
+# This begins a job on the thread of its request, and returns whether so little is left that it can end there.
+BeginInline = Callable[[Job], bool]
+
+
 class Jobs:
+    """All the jobs of one server process, by key."""
+
     def __init__(self, settings: Settings, cores: FairQueue, clock: Clock) -> None:
         self._settings = settings
-        self._cores, self._clock = cores, clock
+        self._cores = cores
+        self._clock = clock
         self._lock = threading.Lock()
-        self._jobs: dict[str, Job] = {}  # ended ones stay until their tabs have moved on or gone
+        self._jobs: dict[str, Job] = {}  # Those that have ended stay until their tabs have moved on or gone.
         self._counts = Counter(started=0, completed=0, cancelled=0, failed=0, refused=0)
         self._closed = False
 
     def find(self, key: str, tab: BrowserTab) -> Job | None:
+        """Returns the job with this key, if there is one. The tab then holds it too."""
         with self._lock:
             if self._closed:
                 raise self.refusal("The server is stopping.")
@@ -100,12 +124,15 @@ class Jobs:
         self,
         key: str,
         tab: BrowserTab,
-        begin_inline: Callable[[Job], bool],
-        work: Callable[[Job], Any],
+        work: Work,
+        *,
+        begin_inline: BeginInline | None,
         replacing: set[str],
-        is_background: bool = False,
+        is_background: bool,
     ) -> Job:
-        """Starts the job unless it is going already. `replacing` will be dropped, so does not count.
+        """Starts the job unless it is going already, and returns it. Raises Busy if there is no room.
+
+        The jobs with the keys in `replacing` will be dropped by this tab, so they take up no room.
 
         `begin_inline` runs on the caller's thread. If it says that little is left, so does `work`:
         handing a short job to another thread and back would make the two fight over the GIL.
@@ -114,39 +141,50 @@ class Jobs:
             if job := self._join(key, tab):
                 return job
             self._check_room(tab, replacing, is_background)
-            job = self._jobs[key] = Job(key, tab, self._cores, self._clock, is_background)
+            job = Job(key, tab, self._cores, self._clock, is_background)
             job.leases[tab] = self._clock()
+            self._jobs[key] = job
             self._counts["started"] += 1
-        self._run(job, work, begin_inline)
+
+        with self._ending_on_error(job):
+            if begin_inline and begin_inline(job):
+                self._run(job, work)
+            else:
+                threading.Thread(target=self._run, args=(job, work), name="mdapp-job", daemon=True).start()
         return job
 
     def renew(self, tab: BrowserTab) -> set[str]:
-        """The jobs that a tab holds. It has been heard from, so they may go on."""
+        """Returns the keys of the jobs that a tab holds. It has been heard from, so they may go on."""
         with self._lock:
-            return {key for key, job in self._jobs.items() if tab in job.leases and self._join(key, tab)}
+            held = {key for key, job in self._jobs.items() if tab in job.leases and not job.cancelled}
+            for key in held:
+                self._jobs[key].leases[tab] = self._clock()
+            return held
 
     def keep_only(self, tab: BrowserTab, keys: set[str]) -> None:
         """Ends the tab's interest in all other jobs, and forgets those that nobody wants."""
-        stale = self._clock() - LEASE_SECONDS
+        expired = self._clock() - LEASE_SECONDS
         with self._lock:
             for key, job in list(self._jobs.items()):
                 if key not in keys:
                     job.leases.pop(tab, None)
-                if max(job.leases.values(), default=stale) <= stale:
+                if all(asked <= expired for asked in job.leases.values()):
                     job.cancelled = True
                     del self._jobs[key]
 
     def refusal(self, reason: str) -> Busy:
+        """Counts a refusal, and returns the exception to raise."""
         self._counts["refused"] += 1
         return Busy(reason)
 
     def close(self) -> None:
-        """Takes no lock, so that a signal handler may call it."""
+        """Cancels all jobs and refuses new ones. It takes no lock, so that a signal handler may call it."""
         self._closed = True
         for job in self._jobs.copy().values():
             job.cancelled = True
 
     def figures(self) -> dict[str, int]:
+        """Returns the counts that the status route shows."""
         with self._lock:
             return {**self._counts, "running": len(self._going()), "max_queue": self._settings.max_queue}
 
@@ -161,34 +199,43 @@ class Jobs:
         return [job for job in self._jobs.values() if not (job.ended.is_set() or job.cancelled)]
 
     def _check_room(self, tab: BrowserTab, replacing: set[str], is_background: bool) -> None:
-        going = [job for job in self._going() if not (job.key in replacing and job.leases.keys() == {tab})]
-        going = [
-            job for job in going if job.usage.is_background == is_background
-        ]  # each kind has its own room
-        most = self._settings.max_jobs_per_visitor
-        if self._closed or len(going) >= self._settings.max_queue:
+        """Raises Busy if the server or the visitor has too many jobs. Background jobs are counted apart."""
+        counted = []
+        for job in self._going():
+            will_be_dropped = job.key in replacing and job.leases.keys() == {tab}
+            if job.usage.is_background == is_background and not will_be_dropped:
+                counted.append(job)
+
+        if self._closed or len(counted) >= self._settings.max_queue:
             raise self.refusal(FULL)
-        if sum(job.usage.visitor == tab.visitor for job in going) >= most:
+        most = self._settings.max_jobs_per_visitor
+        if sum(job.usage.visitor == tab.visitor for job in counted) >= most:
             raise self.refusal(
                 f"You have {most} computations going, which is the limit; close a tab or let one finish."
             )
 
-    def _run(
-        self, job: Job, work: Callable[[Job], Any], begin_inline: Callable[[Job], bool] = lambda _: True
-    ) -> None:
-        outcome = "failed"
+    def _run(self, job: Job, work: Work) -> None:
+        with self._ending_on_error(job):
+            job.value = work(job)
+            self._end(job, "completed")
+
+    @contextmanager
+    def _ending_on_error(self, job: Job) -> Iterator[None]:
+        """Turns an exception into the end of the job. Those who wait for it find the error there."""
         try:
-            if not begin_inline(job):
-                threading.Thread(target=self._run, args=(job, work), name="mdapp-job", daemon=True).start()
-                return
-            job.value, outcome = work(job), "completed"
+            yield
         except Cancelled:
-            outcome = "cancelled"
+            self._end(job, "cancelled")
         except InputError as error:
             job.error = error
+            self._end(job, "failed")
         except Exception:
             log.exception("Job %s failed", job.key[:16])
-            job.error = InputError("server", "the computation failed; the server's log says why")
+            problem = "the computation failed; the server's log says why"
+            job.error = InputError("server", problem, code=Code.UNSOLVED)
+            self._end(job, "failed")
+
+    def _end(self, job: Job, outcome: str) -> None:
         with self._lock:
             self._counts[outcome] += 1
         job.ended.set()

@@ -16,18 +16,22 @@ from mdapp.dynamics.driver.batch import advance_together
 from mdapp.dynamics.driver.kernels import kernel_name
 from mdapp.dynamics.driver.run import Run, lane_key
 
-_SMALLEST_BATCH = 3  # the lanes cost as much as two or three single runs, however many are filled
-_BATCH_SECONDS = 0.05  # most runs end within it
+_SMALLEST_BATCH = 3  # The lanes cost as much as two or three single runs, however many are filled.
+_BATCH_SECONDS = 0.05  # Most runs end within this time.
 
 
 @dataclass(eq=False)
 class _Waiting:
+    """A run in the queue."""
+
     run: Run
-    key: object | None
+    lane_key: object | None  # This is None for a run that must go alone.
     advanced: threading.Event = field(default_factory=threading.Event)
 
 
 class LaneBatcher:
+    """Lets the first run that gets a core take along similar runs that still wait for one."""
+
     def __init__(self, is_kernel_ready: Callable[[str], bool]) -> None:
         self._is_kernel_ready = is_kernel_ready
         self._lock = threading.Lock()
@@ -36,37 +40,44 @@ class LaneBatcher:
     def advance(self, run: Run, time_slice: TimeSlice) -> None:
         """Advances the run for a while: in its own time slice, or in that of one that is served first."""
         has_lanes = self._is_kernel_ready(kernel_name(run.scenario, WIDTH))
-        entry = _Waiting(run, lane_key(run.scenario) if has_lanes else None)
+        waiting = _Waiting(run, lane_key(run.scenario) if has_lanes else None)
         with self._lock:
-            self._queue.append(entry)
+            self._queue.append(waiting)
         try:
             with time_slice():
-                _advance(self._batch_led_by(entry))
+                _advance_batch(self._take_batch(leader=waiting))
         finally:
             with self._lock:
-                if entry in self._queue:  # it was cancelled
-                    self._queue.remove(entry)
-        entry.advanced.wait()
+                if waiting in self._queue:  # It was cancelled.
+                    self._queue.remove(waiting)
+        waiting.advanced.wait()
 
-    def _batch_led_by(self, leader: _Waiting) -> list[_Waiting]:
+    def _take_batch(self, leader: _Waiting) -> list[_Waiting]:
+        """Takes the leader from the queue, with the runs that can go with it if they are enough."""
         with self._lock:
-            if leader not in self._queue:
+            if leader not in self._queue:  # Another run has taken it along.
                 return []
-            alike = [entry for entry in self._queue if entry is not leader and entry.key == leader.key]
-            is_worthwhile = leader.key and len(alike) + 1 >= _SMALLEST_BATCH
-            batch = [leader, *alike[: WIDTH - 1]] if is_worthwhile else [leader]
-            self._queue = [entry for entry in self._queue if entry not in batch]
+            batch = [leader]
+            if leader.lane_key is not None:
+                others = [each for each in self._queue if each is not leader]
+                alike = [each for each in others if each.lane_key == leader.lane_key]
+                if 1 + len(alike) >= _SMALLEST_BATCH:
+                    batch += alike[: WIDTH - 1]
+            self._queue = [each for each in self._queue if each not in batch]
             return batch
 
 
-def _advance(batch: list[_Waiting]) -> None:
-    until = time.monotonic() + _BATCH_SECONDS
+def _advance_batch(batch: list[_Waiting]) -> None:
+    """Advances the runs together. Each one's thread is woken as it ends, or when the time is up."""
+    deadline = time.monotonic() + _BATCH_SECONDS
+    going = batch
     try:
-        while batch and time.monotonic() < until:
-            advance_together([entry.run for entry in batch])
-            for entry in [entry for entry in batch if entry.run.done]:
-                batch.remove(entry)
-                entry.advanced.set()
+        while going and time.monotonic() < deadline:
+            advance_together([each.run for each in going])
+            ended = [each for each in going if each.run.done]
+            going = [each for each in going if each not in ended]
+            for each in ended:
+                each.advanced.set()
     finally:
-        for entry in batch:
-            entry.advanced.set()
+        for each in going:
+            each.advanced.set()

@@ -14,18 +14,22 @@ from mdapp.service.kernels import Kernels
 from mdapp.service.lane_batcher import LaneBatcher
 from mdapp.service.settings import Settings
 
+_DRAWING_OVERTIME_SECONDS = 0.1  # A page that takes longer to draw no longer holds up the next.
+
 
 class Service:
+    """What all requests share: the cache, the queues, the jobs and the kernels."""
+
     def __init__(self, app: Flask, settings: Settings, clock: Clock = time.monotonic) -> None:
         self.settings = settings
         self.cache = ResultCache(app, settings)
         self.request_slots = threading.BoundedSemaphore(settings.max_requests)
-        # Drawing a page is Python: two threads at it would only take the GIL from each other.
-        self.drawing = FairQueue(1, overtime=0.1, clock=clock)
+        # Drawing a page is Python, so two threads at it would only take the GIL from each other.
+        self.drawing = FairQueue(1, overtime=_DRAWING_OVERTIME_SECONDS, clock=clock)
         self.cores = FairQueue(settings.solver_cores, yielding_to=self.drawing, clock=clock)
         self.jobs = Jobs(settings, self.cores, clock)
         self.kernels = Kernels()
-        self.lane_batcher = LaneBatcher(lambda name: self.kernels.ready[name].is_set())
+        self.lane_batcher = LaneBatcher(self.kernels.is_ready)
 
     @property
     def is_crowded(self) -> bool:
@@ -33,5 +37,6 @@ class Service:
         return self.drawing.demand > 1 or self.cores.short_waiting > 0
 
     def close(self) -> None:
+        """Cancels all jobs, and stops compiling."""
         self.jobs.close()
         self.kernels.close()

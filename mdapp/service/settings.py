@@ -5,22 +5,25 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
 from mdapp.dynamics.driver.batch import usable_cores
-from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number
 from mdapp.quantum.states.problem import MAX_UNKNOWNS
 from mdapp.scenario.fields import MAX_STEPS
 
 
 def _setting(default: Any, meaning: str, pattern: str = ".*") -> Any:
+    """Declares a setting. The reference shows its `meaning`, and its text must match `pattern`."""
     return field(default=default, metadata={"meaning": meaning, "pattern": pattern})
 
 
 @dataclass(frozen=True)
 class Settings:
+    """The limits and the addresses that a host may set."""
+
     max_steps: int = _setting(
         int(MAX_STEPS),
         "Most steps in one run; a step counts as 3 with three states, 15 with six, and 100 for a molecule",
@@ -39,32 +42,40 @@ class Settings:
     cores: int = _setting(0, "How many cores the solver uses; by default all")
     cache: str = _setting("", "A folder or a `redis://` address that keeps results across restarts")
     scheduler: str = _setting("", "A Dask scheduler that runs the studies")
-    prefix: str = _setting("/", "The path that the app is served under", r"[\w/~-]*")
+    prefix: str = _setting("/", "The path that the app is served under", pattern=r"[\w/~-]*")
     password: str = _setting("", "A class password, asked for with any user name")
     embed_from: str = _setting(
-        "", "Sites that may show the app in a frame, separated by spaces", r"[\w:/.*\[\] -]*"
+        "", "Sites that may show the app in a frame, separated by spaces", pattern=r"[\w:/.*\[\] -]*"
     )
     lessons: str = _setting("", "A folder of further lessons")
 
     @classmethod
     def from_environment(cls, environment: Mapping[str, str] = os.environ) -> Settings:
+        """Reads the settings. A variable that is empty or not set leaves its setting at the default."""
         values: dict[str, Any] = {}
         for setting in fields(cls):
-            name = f"MDAPP_{setting.name.upper()}"
-            if not (text := environment.get(name, "")):
-                continue
-            if isinstance(setting.default, int):
-                values[setting.name] = Number(name, "", "", limits=(1, 1e15), integer=True).parse(text)
-            elif re.fullmatch(setting.metadata["pattern"], text, re.ASCII | re.DOTALL):
-                values[setting.name] = text
-            else:
-                raise InputError(name, f"{quoted(text)} has characters that do not belong in it")
+            variable = f"MDAPP_{setting.name.upper()}"
+            if text := environment.get(variable):
+                values[setting.name] = _parsed(setting, variable, text)
         return cls(**values)
 
     @property
     def base_path(self) -> str:
-        return "".join(f"/{part}" for part in self.prefix.split("/") if part) + "/"
+        """The prefix, with exactly one slash at each end."""
+        parts = [part for part in self.prefix.split("/") if part]
+        return "/" + "".join(f"{part}/" for part in parts)
 
     @property
     def solver_cores(self) -> int:
+        """How many cores the solver uses."""
         return self.cores or usable_cores()
+
+
+def _parsed(setting: Field[Any], variable: str, text: str) -> Any:
+    """Returns a setting's value, given the text of its environment variable."""
+    if isinstance(setting.default, int):
+        return Number(variable, label="", help="", limits=(1, 1e15), integer=True).parse(text)
+    if not re.fullmatch(setting.metadata["pattern"], text, re.ASCII | re.DOTALL):
+        problem = f"{quoted(text)} has characters that do not belong in it"
+        raise InputError(variable, problem, code=Code.MALFORMED)
+    return text

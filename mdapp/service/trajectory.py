@@ -6,45 +6,68 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from mdapp.computation import TimeSlice
+from mdapp.computation import TimeSlice, finish
 from mdapp.dynamics.driver.kernels import kernel_name
+from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run
 from mdapp.scenario import Scenario
 from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import Job
 from mdapp.service.service import Service
 
-_SNAPSHOT_SECONDS = 0.1
+_SNAPSHOT_SECONDS = 0.1  # The job shows what there is so far this often.
 
 
 class Trajectory:
-    def __init__(self, service: Service, scenario: Scenario, begin: Callable[[], Run]) -> None:
-        self._service, self._scenario, self._begin = service, scenario, begin
-        self._run: Run | None = None
+    """A run that begins on its request's thread, and moves to one of its own if it turns out long."""
 
-    def begin_inline(self, job: Job, not_drawing: TimeSlice) -> bool:
-        """Advances the run for as long as it counts as short. Returns whether it ended."""
-        if not self._service.kernels.ready[kernel_name(self._scenario)].is_set():
+    def __init__(
+        self, service: Service, scenario: Scenario, make_run: Callable[[], Run], not_drawing: TimeSlice
+    ) -> None:
+        """Inside `not_drawing()`, the request lets another one draw."""
+        self._service = service
+        self._scenario = scenario
+        self._make_run = make_run
+        self._not_drawing = not_drawing
+        self._begun: Run | None = None
+
+    def begin_inline(self, job: Job) -> bool:
+        """Advances the run while it counts as short, in lanes if it can. Returns whether it ended."""
+        if not self._service.kernels.is_ready(kernel_name(self._scenario)):
             return False
-        run = self._run = self._begin()
-        with not_drawing():
+        run = self._make_run()
+        self._begun = run
+        with self._not_drawing():
             while not (run.done or job.usage.is_long):
                 self._service.lane_batcher.advance(run, job.time_slice)
         if not run.done:
-            job.value, job.progress = _stored(run), run.progress
+            _show(job, run)
         return run.done
 
-    def finish(self, context: JobContext) -> dict[str, Any]:
+    def complete(self, context: JobContext) -> dict[str, Any]:
+        """Advances the run to its end, and returns what the cache keeps of it."""
         context.await_kernels([self._scenario])
-        job, run, shown = context.job, self._run or self._begin(), time.monotonic()
-        while not run.done:
-            with job.time_slice():
-                run.advance()
-            if time.monotonic() - shown > _SNAPSHOT_SECONDS:
-                job.value, job.progress, shown = _stored(run), run.progress, time.monotonic()
-        return _stored(run)
+        run = self._begun or self._make_run()
+        last_shown = time.monotonic()
+
+        def show_now_and_then(_: float) -> None:
+            nonlocal last_shown
+            if time.monotonic() - last_shown > _SNAPSHOT_SECONDS:
+                _show(context.job, run)
+                last_shown = time.monotonic()
+
+        return _stored(finish(run, show_now_and_then, context.job.time_slice))
 
 
-def _stored(run: Run) -> dict[str, Any]:
-    result = run.result()
+def _show(job: Job, run: Run) -> None:
+    """Lets the job show the run as far as it has come."""
+    job.value = _stored(run.result())
+    job.report(run.progress)
+
+
+def _stored(result: SolvedRun) -> dict[str, Any]:
     return {"records": result.records, "density": result.density, "seconds": result.seconds}
+
+
+def restored(scenario: Scenario, stored: dict[str, Any]) -> SolvedRun:
+    return SolvedRun(scenario, **stored)

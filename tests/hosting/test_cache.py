@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from mdapp import simulate
+from mdapp.execution import keys
 from mdapp.scenario.links.state import scenario_of
-from mdapp.service import computations
 from mdapp.service.backends import DiskCache, MemoryCache
 from mdapp.service.entry import Entry
 from tests.support.programs import redis_on_loopback
@@ -98,7 +98,7 @@ def test_a_folder_outlives_the_server_but_not_the_solver(make_app, tmp_path, mon
     assert solves(make_app(cache=str(tmp_path))) == 1
     wait_until(lambda: [path for path in tmp_path.iterdir() if path.name.count(".") == 1])
     assert solves(make_app(cache=str(tmp_path))) == 0
-    monkeypatch.setattr(computations, "solver_version", lambda: "newer")
+    monkeypatch.setattr(keys, "solver_version", lambda: "newer")
     assert solves(make_app(cache=str(tmp_path))) == 1
 
 
