@@ -3,16 +3,18 @@
 The names here are the public interface; the modules below them are not.
 """
 
-from mdapp.api.packets import Packet, Swarm, swarm, wave_packet
+from mdapp.api.packets import Packet, wave_packet
 from mdapp.api.runs import Result, simulate, simulate_many
-from mdapp.api.states import exact_states
+from mdapp.api.states import ExactStates, exact_states
 from mdapp.api.studies import Sweep, cheapest, ergodic_limits, sweep
+from mdapp.api.swarms import Swarm, swarm
 from mdapp.embedding import dashboard
 from mdapp.scenario import Scenario
 from mdapp.scenario.files import load_scenario
 from mdapp.version import __version__
 
 __all__ = [
+    "ExactStates",
     "Packet",
     "Result",
     "Scenario",

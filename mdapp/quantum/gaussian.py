@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mdapp.arrays import Array
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
 
-_TULLY_WIDTH = 10.0  # over the wave number
+_TULLY_WIDTH = 10.0  # Tully's packets have a standard deviation of this over their wave number.
+_STRIDE = 1e-3  # The curvature of the lowest surface is measured over this scaled length.
+_ROUNDING = 1e-13  # A second difference below this share of the level is no curvature.
 
 
 class Gaussian(NamedTuple):
-    """exp(-(x - centre)^2 / (4 widths^2) + i wave_numbers x), in the scenario's unit of length.
+    """The wave exp(-(x - centre)^2 / (4 widths^2) + i wave_numbers x), in the scenario's unit of length.
 
-    With it the Schrodinger equation is i dpsi/dt = (-sum of d^2/dx^2 / (2 masses) + V) psi, for V in
+    With it the Schrödinger equation is i dpsi/dt = (-sum of d^2/dx^2 / (2 masses) + V) psi, for V in
     hartree and t in atomic units. V is the model's over `scenario.scales.energy`.
     """
 
@@ -24,43 +27,83 @@ class Gaussian(NamedTuple):
     widths: Array
     wave_numbers: Array
     masses: Array
-    atomic_time: float  # one atomic unit, in the scenario's time
+    atomic_time: float  # This is one atomic unit, in the scenario's time.
 
 
 def gaussian_of(scenario: Scenario) -> Gaussian:
-    """A scaled model has M as its mass. Born-Oppenheimer has none, so there the model's usual M serves."""
-    model, scales, solver = scenario.definition, scenario.scales, scenario.solver
-    if not model.has_matrix:
-        raise InputError(
-            "model", f"packets and swarms need a matrix potential, and {model.name} has orbitals"
-        )
-    if (solver.rule.follows_gap or solver.rule.by_intervals) and "mass_rule" in scenario.given:
-        raise InputError(
-            "mass_rule", "packets and swarms stand for a real system, so they need a uniform mass"
-        )
-    weights, root_mass = np.array(scales.weights), scenario.mass**0.5
-    wave_numbers, masses = (
-        root_mass * np.array(scenario.scaled_momentum) / weights,
-        scenario.mass / weights**2,
+    """Returns the scenario's Gaussian.
+
+    A scaled model has M as its mass. That holds for Born-Oppenheimer too, although its runs have no M.
+    """
+    _check_model_and_mass(scenario)
+    weights = np.array(scenario.scales.weights)
+    root_mass = scenario.mass**0.5
+    wave_numbers = root_mass * np.array(scenario.scaled_momentum) / weights
+    masses = scenario.mass / weights**2
+    widths = scenario.widths
+    if not widths:
+        widths = tuple(_natural_width(scenario, k, wave_numbers[k], masses[k]) for k in range(len(masses)))
+    return Gaussian(
+        centre=np.array(scenario.x0),
+        widths=np.array(widths),
+        wave_numbers=wave_numbers,
+        masses=masses,
+        atomic_time=scenario.scales.time / root_mass,
     )
-    widths = np.array(scenario.widths or _natural_widths(scenario, wave_numbers, masses))
-    return Gaussian(np.array(scenario.x0), widths, wave_numbers, masses, scales.time / root_mass)
 
 
-def _natural_widths(scenario: Scenario, wave_numbers: Array, masses: Array) -> list[float]:
-    """Tully's for a packet that flies freely, and else the ground state's on the lowest surface."""
-    model, x0, widths = scenario.definition, np.array(scenario.x0), []
-    for k, axis in enumerate(np.eye(len(x0))):
-        stride = 1e-3 * scenario.scales.weights[k]
-        lowest = model.levels(x0 + np.outer([-stride, 0, stride], axis), scenario.parameters)[0]
-        stiffness = float(np.diff(lowest, 2)[0]) / (stride**2 * scenario.scales.energy)
-        choices = [_TULLY_WIDTH / abs(wave_numbers[k])] if wave_numbers[k] else []
-        if not model.scattering_range and np.diff(lowest, 2)[0] > 1e-13 * np.abs(lowest).max():
-            in_well = float((4 * stiffness * masses[k]) ** -0.25)
-            choices = [in_well] if scenario.region.bounded else [*choices, in_well]
-        if not choices:
-            raise InputError(
-                "widths", f"must be given, since {model.coordinates[k]} is at rest and in no well"
-            )
-        widths.append(min(choices))
-    return widths
+def diabatic_amplitudes(scenario: Scenario) -> NDArray[Any] | None:
+    """Returns the electrons' start if it is the same at every point, and None for an adiabatic state.
+
+    The amplitudes have shape (states,), and any norm.
+    """
+    if scenario.psi0:
+        return np.asarray(np.array(scenario.psi0) @ [1, 1j])  # Each has a real and an imaginary part.
+    if scenario.basis == "diabatic":
+        return np.asarray(np.eye(scenario.definition.states)[scenario.state])
+    return None
+
+
+def _check_model_and_mass(scenario: Scenario) -> None:
+    model = scenario.definition
+    if not model.has_matrix:
+        problem = f"packets and swarms need a matrix potential, and {model.name} has orbitals"
+        raise InputError("model", problem, code=Code.CONFLICT)
+    # A rule that is only the default gives way to a uniform mass.
+    rule = scenario.solver.rule
+    if (rule.follows_gap or rule.by_intervals) and "mass_rule" in scenario.given:
+        problem = "packets and swarms stand for a real system, so they need a uniform mass"
+        raise InputError("mass_rule", problem, code=Code.CONFLICT)
+
+
+def _natural_width(scenario: Scenario, index: int, wave_number: float, mass: float) -> float:
+    """Returns a coordinate's default width: Tully's in free flight, and the ground state's in a well."""
+    in_well = _width_in_well(scenario, index, mass)
+    if in_well is not None and scenario.region.bounded:
+        return in_well
+
+    choices = []
+    if wave_number:
+        choices.append(_TULLY_WIDTH / abs(wave_number))
+    if in_well is not None:
+        choices.append(in_well)
+    if not choices:
+        problem = f"must be given, since {scenario.definition.coordinates[index]} is at rest and in no well"
+        raise InputError("widths", problem, code=Code.MISSING, part=(index,))
+    return min(choices)
+
+
+def _width_in_well(scenario: Scenario, index: int, mass: float) -> float | None:
+    """Returns the width of the harmonic ground state, if the lowest surface curves upwards at the start."""
+    model = scenario.definition
+    if model.scattering_range:
+        return None
+    stride = _STRIDE * scenario.scales.weights[index]
+    direction = np.eye(model.dimensions)[index]
+    points = np.array(scenario.x0) + np.outer([-stride, 0, stride], direction)
+    lowest = model.levels(points, scenario.parameters)[0]
+    second_difference = float(np.diff(lowest, 2)[0])
+    if second_difference > _ROUNDING * np.abs(lowest).max():
+        stiffness = second_difference / (stride**2 * scenario.scales.energy)
+        return float((4 * stiffness * mass) ** -0.25)
+    return None

@@ -2,36 +2,36 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.inputs.display import summary_html
+from mdapp.cautions import Caution
+from mdapp.computation import Summary
+from mdapp.quantities import POPULATION, TIME, Dimension, Quantity, Recorded, with_units
+from mdapp.quantum.stored import restored_cautions, stored_cautions
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
-    from mdapp.quantum.packets import SolvedPacket
-
-_SIDES = ("transmitted", "reflected")
+STANDARD_ERROR = Quantity("stderr", Dimension.NONE, "The standard error of a population")
+_SIDES = ("transmitted", "reflected")  # A swarm has these in one coordinate.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class SolvedSwarm:
-    """`x`, `energies` and `surfaces` follow the first 128 members, with a row for each time in `t`."""
+    """The means over a swarm's members at even times. `mdapp.Swarm` describes the attributes."""
 
     scenario: Scenario
-    members: int  # that ran to the end; the means are over these
+    members: int
     step: float
     steps: float
     seconds: float
-    warnings: list[str]
-    means: dict[str, Array]  # internal, as is the next
-    errors: dict[str, Array]
+    cautions: tuple[Caution, ...]
+    means: dict[str, Array]  # Each basis and each side has an array of shape (times, states).
+    errors: dict[str, Array]  # These are the standard errors of the means.
     x: Array
     energies: Array
     surfaces: Array
@@ -40,6 +40,11 @@ class SolvedSwarm:
     def t(self) -> Array:
         """Even times from 0 to `t_end`."""
         return np.linspace(0, self.scenario.t_end, len(self.x))
+
+    @property
+    def warnings(self) -> list[str]:
+        """What casts doubt on the swarm, and what to try."""
+        return [caution.text for caution in self.cautions]
 
     def populations(self, basis: str = "adiabatic") -> Array:
         """The share of the members in each state.
@@ -63,61 +68,61 @@ class SolvedSwarm:
         """
         return self.errors[BASIS.parse(basis)]
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""
-        sides = [side for side in _SIDES if side in self.means]
         return {
             "members": self.members,
             "t": self.scenario.t_end,
             "populations": {basis: self.means[basis][-1].tolist() for basis in BASIS.options},
-            **{side: self.means[side][-1].tolist() for side in sides},
-            "stderr": {name: self.errors[name][-1].tolist() for name in (*BASIS.options, *sides)},
+            **{side: self.means[side][-1].tolist() for side in self._sides},
+            "stderr": {name: self.errors[name][-1].tolist() for name in (*BASIS.options, *self._sides)},
             "step": self.step,
             "steps": int(self.steps),
-            "warnings": list(self.warnings),
+            "warnings": self.warnings,
             "seconds": self.seconds,
         }
 
     def to_dict(self) -> dict[str, Array]:
         """Returns columns for `pandas.DataFrame`, each of shape (times,)."""
-        columns = {"t": self.t}
-        for basis in BASIS.options:
-            columns |= {f"{basis}{k}": share for k, share in enumerate(self.populations(basis).T)}
-            columns |= {f"{basis}{k}_stderr": error for k, error in enumerate(self.stderr(basis).T)}
-        return columns
+        return {name: values for name, _, values in self._columns()}
 
-    def plot(self, *others: SolvedPacket | SolvedSwarm, basis: str | None = None) -> Figure:
-        """Draws the motion, and the populations against time.
+    def quantities(self) -> dict[str, Recorded]:
+        """Internal: returns the quantity and the unit of each column of `to_dict`."""
+        declared = {name: quantity for name, quantity, _ in self._columns()}
+        return with_units(declared, self.scenario.definition)
 
-        Args:
-            others: Swarms of the same model, or its exact packet, to draw beside it.
-            basis: Of the populations, `adiabatic` or `diabatic`; by default that of the start.
-
-        Returns:
-            A Plotly figure.
-
-        Raises:
-            ValueError: If the models differ, or there are two packets.
-        """
-        from mdapp.views import plots
-
-        return plots.of_packet_and_swarms([self, *others], basis)
-
-    def _repr_html_(self) -> str:
-        model, method = self.scenario.definition.title, self.scenario.solver.method.label
-        title = f"{model}: a swarm by {method} at t = {self.scenario.t_end:g}"
-        return summary_html(
-            title, self.summary(), "members", "populations", "transmitted", "reflected", "stderr"
-        )
+    def further_arrays(self) -> dict[str, Array]:
+        """Internal: returns the paths of the first members, and in 1D the populations on each side."""
+        arrays = {"x": self.x, "energies": self.energies, "surfaces": self.surfaces}
+        for side in self._sides:
+            arrays[side] = self.means[side]
+            arrays[f"{side}_{STANDARD_ERROR.name}"] = self.errors[side]
+        return arrays
 
     def stored(self) -> dict[str, Any]:
-        """Internal: JSON and float arrays, for the cache."""
-        return {name: value for name, value in vars(self).items() if name != "scenario"}
+        """Internal: returns what a cache must keep besides the scenario, as JSON and float arrays."""
+        stored = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "scenario"}
+        return stored | {"cautions": stored_cautions(self.cautions)}
 
     @classmethod
-    def from_stored(cls, scenario: Scenario, stored: dict[str, Any]) -> SolvedSwarm:
-        """Internal: the reverse of `stored`."""
-        return cls(scenario, **stored)
+    def from_stored(cls, scenario: Scenario, stored: Mapping[str, Any]) -> Self:
+        """Internal: returns the swarm that `stored` came from."""
+        values = dict(stored)
+        values["cautions"] = restored_cautions(stored["cautions"])
+        return cls(scenario, **values)
+
+    @property
+    def _sides(self) -> list[str]:
+        return [side for side in _SIDES if side in self.means]
+
+    def _columns(self) -> Iterator[tuple[str, Quantity, Array]]:
+        """Yields the name, the quantity and the values of each column of the swarm's table."""
+        yield TIME.name, TIME, self.t
+        for basis in BASIS.options:
+            for state, shares in enumerate(self.populations(basis).T):
+                yield f"{basis}{state}", POPULATION, shares
+            for state, errors in enumerate(self.stderr(basis).T):
+                yield f"{basis}{state}_{STANDARD_ERROR.name}", STANDARD_ERROR, errors
 
     def __repr__(self) -> str:
         return f"<Swarm of {self.members} from {self.scenario!r}>"

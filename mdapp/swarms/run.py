@@ -6,215 +6,165 @@ import itertools
 import math
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import cast
 
-import numpy as np
-
-from mdapp.arrays import Array
-from mdapp.dynamics.driver.batch import usable_cores
-from mdapp.dynamics.driver.cautions import short
-from mdapp.dynamics.driver.populations import populations_of
-from mdapp.dynamics.physics import layout
-from mdapp.dynamics.physics.layout import ROW
-from mdapp.execution.cluster import from_cluster
-from mdapp.execution.executors import check_version, run_key
-from mdapp.inputs.errors import InputError
+from mdapp.cautions import Caution, Doubt, short
+from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
-from mdapp.quantum.gaussian import Gaussian, gaussian_of
+from mdapp.quantum.gaussian import gaussian_of
 from mdapp.scenario import Scenario, steps
-from mdapp.scenario.solver import integrators_for
-from mdapp.swarms.members import CHUNK, DRIFT_ROWS, Integration, first_states
+from mdapp.swarms.integration import Integration, member_scenario
 from mdapp.swarms.result import SolvedSwarm
+from mdapp.swarms.starts import CHUNK, first_states
+from mdapp.swarms.sums import Sums, means_and_errors, sums_of
 
-MEMBERS = Number("members", "Members", "Trajectories in a swarm", 2000, (100, 20_000), (2, 1e6), True, True)
+MEMBERS = Number(
+    "members",
+    "Members",
+    "Trajectories in a swarm",
+    default=2000,
+    slider=(100, 20_000),
+    limits=(2, 1e6),
+    log=True,
+    integer=True,
+)
 SAMPLES = Number("samples", "Samples", "Records after the start", limits=(1, 1000), integer=True)
-MAX_STEPS = 1e11
-_DOTS = 128
-_CHUNKS_PER_TASK = 4
-_DRIFT = 0.02  # of the largest kinetic energy
-
-
-class _Sums(NamedTuple):
-    """Over the members of one chunk that ran to the end."""
-
-    members: int
-    moments: dict[str, Array]  # each quantity's sum, and the sum of its square
-    drift: float
-    seconds: float
-    dots: tuple[Array, Array, Array] | None
-
-
-def _as_run(scenario: Scenario, packet: Gaussian, samples: int) -> Scenario:
-    """What the kernel is set up with: the momentum of a fast member, and steps that end at the records."""
-    scales, given = scenario.scales, scenario.given
-    fast = packet.wave_numbers + np.copysign(1 / packet.widths, packet.wave_numbers)
-    p0 = fast * scales.weights / scenario.mass**0.5 * scales.momenta
-    allowed = integrators_for(scenario.definition, scenario.solver.method).values()
-    integrator = given.get("integrator") or max(allowed, key=lambda each: each.takes_large_steps).name
-    run = scenario.replace(
-        mass_rule="uniform", p0=p0, integrator=integrator, step=100, max_steps=1, restart_tolerance=None
-    )
-    longest = given["step"] if isinstance(given.get("step"), float) else steps.longest_step(run)
-    interval = run.scaled_duration * run.base_root_mass / samples
-    step = interval / math.ceil(interval / min(longest, 100) - 1e-9)
-    if step < steps.SMALLEST_STEP:
-        raise InputError("t_end", f"is too short for {samples} records")
-    return run.replace(step=step)
+MAX_STEPS = 1e11  # of all members together
+_DOUBTFUL_DRIFT = 0.02  # of the largest kinetic energy
 
 
 class SwarmRun:
+    """The computation of a swarm. Each piece of work is one chunk of members.
+
+    Attributes:
+        asked: The scenario that was asked for.
+        scenario: The one that the kernel is set up with, which has the swarm's integrator and step.
+        steps: The steps of all members together.
+        chunks: How many pieces of work there are.
+    """
+
     def __init__(self, scenario: Scenario, members: int, samples: int = 60) -> None:
-        self._asked, self._members, self._samples = scenario, MEMBERS.parse(members), SAMPLES.parse(samples)
+        self.asked = scenario
+        self.members: int = MEMBERS.parse(members)
+        self.samples: int = SAMPLES.parse(samples)
         self._packet = gaussian_of(scenario)
-        self.scenario = _as_run(scenario, self._packet, self._samples)
-        self.steps = self._members * self.scenario.fewest_steps
-        if self.steps > MAX_STEPS:
-            fitting = f"{self._members * MAX_STEPS / self.steps:.0f} members"
-            problem = f"this takes {self.steps:.2g} steps and the limit is {MAX_STEPS:.0e}"
-            raise InputError("members", f"{problem}; up to {fitting} would fit, or a shorter run")
-        self.chunks = math.ceil(self._members / CHUNK)
-        self.sums: dict[int, _Sums] = {}
-        self._next, self._lock = itertools.count(), threading.Lock()
+        self.scenario = member_scenario(scenario, self._packet, self.samples)
+        self.steps = self.members * self.scenario.fewest_steps
+        self._check_steps()
+        self.chunks = math.ceil(self.members / CHUNK)
+
+        self._sums: dict[int, Sums] = {}  # by the number of the chunk
+        self._chunk_numbers = itertools.count()
+        self._lock = threading.Lock()
         self._integration: Integration | None = None
 
     @property
     def done(self) -> bool:
-        return len(self.sums) == self.chunks
+        """Whether all chunks are solved."""
+        return len(self._sums) == self.chunks
 
     @property
     def progress(self) -> float:
-        return len(self.sums) / self.chunks
+        """The share of the chunks that are solved."""
+        return len(self._sums) / self.chunks
 
-    def advance(self) -> bool:
-        """Solves the next chunk, if there is one. Several threads may call it at once."""
-        if (chunk := next(self._next)) < self.chunks:
-            self.sums[chunk] = self.solved(chunk)
-        return chunk < self.chunks
+    def advance(self) -> None:
+        """Solves the next chunk that has not been begun, if any. Several threads may call it at once."""
+        chunk = next(self._chunk_numbers)
+        if chunk < self.chunks:
+            self.add(chunk, self.solve_chunk(chunk))
 
-    def solved(self, chunk: int) -> _Sums:
-        started, scenario, count = (
-            time.perf_counter(),
-            self.scenario,
-            min(CHUNK, self._members - chunk * CHUNK),
-        )
-        with self._lock:
-            integration = self._integration = self._integration or Integration(scenario, self._samples)
-        states, weights = first_states(scenario, self._packet, chunk)
-        rows = integration.records(states[:count])
-        is_whole = np.isfinite(rows[ROW["mu0"]][0])
-        if not is_whole.all():
-            rows = {row: values[:, is_whole] for row, values in rows.items()}
-        values = populations_of(scenario, rows, weights[:, :count][:, is_whole])
-        x = np.array([rows[layout.PHASE + k] for k in range(scenario.definition.dimensions)])
-        if len(x) == 1:
-            values |= {
-                "transmitted": values["adiabatic"] * (x > 0),
-                "reflected": values["adiabatic"] * (x <= 0),
-            }
-        moments = {
-            name: np.array([each.sum(axis=2).T, (each * each).sum(axis=2).T]) for name, each in values.items()
-        }
-        drift = np.abs([rows[row] for row in DRIFT_ROWS]).max(axis=(0, 1)).sum()
-        dots = None
-        if chunk == 0:
-            energies = rows[ROW["mu0"]][:, :_DOTS] * scenario.scales.energy
-            surfaces = np.abs(values["adiabatic"][..., :_DOTS]).argmax(axis=0).astype(float)
-            dots = np.moveaxis(x[..., :_DOTS], 0, -1).copy(), energies, surfaces
-        return _Sums(int(is_whole.sum()), moments, float(drift), time.perf_counter() - started, dots)
+    def solve_chunk(self, chunk: int) -> Sums:
+        """Returns the sums of one chunk. They are the same on any thread, and in any copy of this run."""
+        began = time.perf_counter()
+        count = self._members_in(chunk)
+        states, weights = first_states(self.scenario, self._packet, chunk)
+        records = self._shared_integration().records(states[:count])
+        sums = sums_of(self.scenario, records, weights[:, :count], keep_paths=chunk == 0)
+        return sums._replace(seconds=time.perf_counter() - began)
 
-    def result(self) -> SolvedSwarm | None:
-        """Of the chunks so far."""
-        finished = dict(sorted(self.sums.copy().items()))
-        parts = [each for each in finished.values() if each.members]
-        tried = sum(min(CHUNK, self._members - chunk * CHUNK) for chunk in finished)
-        count = sum(each.members for each in parts)
-        if 0 not in finished:
+    def add(self, chunk: int, sums: Sums) -> None:
+        """Counts a chunk as solved."""
+        self._sums[chunk] = sums
+
+    def result(self) -> SolvedSwarm:
+        """Returns the swarm of all members."""
+        return cast(SolvedSwarm, self.so_far())  # Leftover: the service still asks this for a swarm so far.
+
+    def so_far(self) -> SolvedSwarm | None:
+        """Returns the swarm of the chunks that are solved, or None until the first is among them."""
+        solved = self._sums.copy()  # Other threads may be adding to it.
+        if 0 not in solved:
             return None
-        if count < 2 or not finished[0].dots:
-            problem = (
-                "the members start or arrive where the matrix is not finite, or their steps are unstable"
+        in_order = [solved[chunk] for chunk in sorted(solved) if solved[chunk].members]
+        finished = sum(sums.members for sums in in_order)
+        paths = solved[0].paths
+        if finished < 2 or paths is None:
+            raise InputError(
+                "widths",
+                "the members start or arrive where the matrix is not finite, or their steps are unstable; "
+                "try a narrower packet or a smaller step",
+                code=Code.UNDEFINED,
             )
-            raise InputError("widths", f"{problem}; try a narrower packet or a smaller step")
-        means, errors = {}, {}
-        for name in parts[0].moments:
-            means[name], square = np.sum([each.moments[name] for each in parts], axis=0) / count
-            errors[name] = np.sqrt(np.maximum(square - means[name] ** 2, 0) / (count - 1))
-        drift, seconds = (math.fsum(getattr(each, name) for each in parts) for name in ("drift", "seconds"))
-        taken = float(count * round(self.scenario.fewest_steps))
-        warnings = self._warnings(tried - count, tried, drift / count)
+
+        means, errors = means_and_errors(in_order)
+        tried = sum(self._members_in(chunk) for chunk in solved)
+        mean_drift = math.fsum(sums.drift for sums in in_order) / finished
         return SolvedSwarm(
-            self._asked, count, self.scenario.step, taken, seconds, warnings, means, errors, *finished[0].dots
+            scenario=self.asked,
+            members=finished,
+            step=self.scenario.step,
+            steps=float(finished * round(self.scenario.fewest_steps)),
+            seconds=math.fsum(sums.seconds for sums in in_order),
+            cautions=_cautions(self.scenario, tried=tried, finished=finished, mean_drift=mean_drift),
+            means=means,
+            errors=errors,
+            x=paths.x,
+            energies=paths.energies,
+            surfaces=paths.surfaces,
         )
 
-    def _warnings(self, lost: int, tried: int, drift: float) -> list[str]:
-        scenario, found = self.scenario, []
-        if lost:
-            found.append(
-                f"{lost} of {tried} members went where the matrix is not finite, or became unstable. "
-                "They are left out, which may bias the means. Try a narrower packet or a smaller step."
+    def _members_in(self, chunk: int) -> int:
+        return min(CHUNK, self.members - chunk * CHUNK)
+
+    def _shared_integration(self) -> Integration:
+        """Returns the integration. It is set up on first use, since a page may only want to know the cost."""
+        with self._lock:
+            if self._integration is None:
+                self._integration = Integration(self.scenario, self.samples)
+            return self._integration
+
+    def _check_steps(self) -> None:
+        if self.steps > MAX_STEPS:
+            fitting = self.members * MAX_STEPS / self.steps
+            raise InputError(
+                "members",
+                f"this takes {self.steps:.2g} steps and the limit is {MAX_STEPS:.0e}; "
+                f"up to {fitting:.0f} members would fit, or a shorter run",
+                code=Code.TOO_LARGE,
             )
-        if drift > _DRIFT * (kinetic := steps.reach(scenario).kinetic_energy):
-            drift, kinetic = drift * scenario.scales.energy, kinetic * scenario.scales.energy
-            found.append(
-                f"A member's energy drifts by {short(drift)} on average, beside a kinetic energy of at most "
-                f"{short(kinetic)}, so the populations may be wrong. Try step = {short(scenario.step / 4)}."
-            )
-        return found
 
 
-def swarm(
-    scenario: Scenario,
-    members: int = 2000,
-    *,
-    samples: int = 60,
-    threads: int | None = None,
-    scheduler: str | None = None,
-    progress: Callable[[float], object] | None = None,
-) -> SolvedSwarm:
-    """Runs the scenario's method from many starts, drawn from the Wigner distribution of its wave packet.
+def _cautions(member: Scenario, *, tried: int, finished: int, mean_drift: float) -> tuple[Caution, ...]:
+    """Returns the doubts about a swarm, given its members' scenario. The drift is in the solver's units."""
+    cautions = []
+    if finished < tried:
+        text = (
+            f"{tried - finished} of {tried} members went where the matrix is not finite, or became unstable. "
+            "They are left out, which may bias the means. Try a narrower packet or a smaller step."
+        )
+        cautions.append(
+            Caution(code=Doubt.LOST_MEMBERS, place="widths", title="Members were lost", text=text)
+        )
 
-    Args:
-        scenario: The model, the packet and the method. Its `seed` decides all that is drawn.
-        members: How many trajectories, from 2 to a million.
-        samples: How many even times to record after the start.
-        threads: How many cores to use; by default all. The numbers do not depend on it.
-        scheduler: The address of a Dask scheduler to run on, such as `tcp://host:8786`.
-        progress: Called with the share that is done. It may raise to give up.
-
-    Returns:
-        A Swarm, with `populations(basis)` and `stderr(basis)` of shape (samples + 1, states).
-
-    Raises:
-        ValueError: If the model has no matrix, the mass is not uniform, or the swarm is too large.
-    """
-    if not isinstance(scenario, Scenario):
-        raise TypeError(f"swarm takes a Scenario, not {type(scenario).__name__}")
-    run = SwarmRun(scenario, members, samples)
-    if scheduler:
-        groups = [
-            range(first, min(first + _CHUNKS_PER_TASK, run.chunks))
-            for first in range(0, run.chunks, _CHUNKS_PER_TASK)
-        ]
-        tasks = [(scenario, run_key(scenario), members, samples, group) for group in groups]
-        for index, sums in from_cluster(scheduler, _on_worker, tasks):
-            run.sums.update(zip(groups[index], sums, strict=True))
-            _ = progress and progress(run.progress)
-    else:
-        count = Number("threads", "", "", limits=(1, 4096), integer=True).parse(threads or usable_cores())
-        pool = ThreadPoolExecutor(count, thread_name_prefix="mdapp-swarm")
-        try:
-            for chunk, sums in enumerate(pool.map(run.solved, range(run.chunks))):
-                run.sums[chunk] = sums
-                _ = progress and progress(run.progress)
-        finally:
-            pool.shutdown(cancel_futures=True)
-    result = run.result()
-    assert result
-    return result
-
-
-def _on_worker(scenario: Scenario, key: str, members: int, samples: int, chunks: range) -> list[_Sums]:
-    check_version(scenario, key)
-    return list(map(SwarmRun(scenario, members, samples).solved, chunks))
+    kinetic_energy = steps.reach(member).kinetic_energy
+    if mean_drift > _DOUBTFUL_DRIFT * kinetic_energy:
+        unit = member.scales.energy
+        finer_step = short(member.step / 4)
+        text = (
+            f"A member's energy drifts by {short(mean_drift * unit)} on average, beside a kinetic energy of "
+            f"at most {short(kinetic_energy * unit)}, so the populations may be wrong. "
+            f"Try step = {finer_step}."
+        )
+        cautions.append(Caution(code=Doubt.DRIFT, place="step", title="The energy drifts", text=text))
+    return tuple(cautions)

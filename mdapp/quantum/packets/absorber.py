@@ -5,94 +5,151 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mdapp.arrays import Array
+from mdapp.landscape.masks import Mask
 from mdapp.quantum.packets.equation import Equation
-from mdapp.quantum.packets.mesh import Mesh, Pausing, Wave, spectrum_of, squares, wave_of
+from mdapp.quantum.packets.mesh import TINY, Axis, Mesh, Pausing, Wave, spectrum_of, squares, wave_of
 
-_DECAY = 14.0  # the fastest wave crosses the layer with exp(-this) of its weight
-_RAY_ENTRIES = 2e5  # of the matrices that show what lies beyond
+_DECAY = 14.0  # The fastest wave crosses the layer with exp(-this) of its weight.
+_RAY_ENTRIES = 2e5  # The matrices that show what lies beyond the layer have at most this many entries.
+_SLIGHT_HILL = 1e-3  # A rise or a bend below this share of the kinetic energy reflects nothing.
+_DOWNHILL = 0.02  # A fall above this share of the kinetic energy changes the speed.
 
 
 class Absorbed(NamedTuple):
-    adiabatic: Array  # shape (2, states): bound for x < 0, and for x > 0
+    """The account of what the absorbers have removed."""
+
+    adiabatic: Array  # The shape is (2, states): bound for x < 0, and for x > 0.
     diabatic: Array
-    flight: Array  # sums of a, v, a^2, av and v^2, for parts that fly on as x = a + vt
-    wrongly: float = 0.0  # the weight that might have come back, or changed its state
+    flight_sums: Array  # of a, v, a^2, av and v^2, over parts that fly on as x = a + vt
+    wrongly: float = 0.0  # This weight might have come back, or changed its state.
 
     @classmethod
     def nothing(cls, states: int) -> Absorbed:
+        """Returns the account at the start."""
         return cls(np.zeros((2, states)), np.zeros(states), np.zeros(5))
 
     def moments(self, t: float) -> tuple[float, float]:
-        """Its share in the means of x and x^2, with x measured from the start."""
-        a, v, aa, av, vv = self.flight
+        """Returns its share in the means of x and x^2 at a time, with x measured from the start."""
+        a, v, aa, av, vv = self.flight_sums
         return a + v * t, aa + 2 * av * t + vv * t * t
 
 
 class Absorber(NamedTuple):
+    """The layer at one end of the box."""
+
+    equation: Equation
+    axis: Axis
     cells: slice
-    states: Wave  # the adiabatic ones there, shape (cells, n, n)
-    is_lost: NDArray[np.bool_]  # for each of them: whether it leaves for good, and stays as it is
-    is_downhill: NDArray[np.bool_]
-    rates: Array  # at which the weight decays
-    destination: int  # 1 for x > 0
+    states: Wave  # These are the adiabatic states in the layer, of shape (cells, n, n).
+    is_lost: Mask  # For each of them: whether it leaves for good, and stays as it is.
+    is_downhill: Mask  # For each of them: whether it would still gain speed.
+    rates: Array  # The weight in each cell decays at this rate.
+    destination: int  # This is 1 if what it takes is bound for x > 0, and else 0.
 
     def amplitudes(self, wave: Wave) -> Array:
-        """Adiabatic, shape (cells, n)."""
+        """Returns the adiabatic amplitudes in the layer, of shape (cells, n)."""
         return np.asarray(np.einsum("pja,jp->pa", self.states.conj(), wave[:, self.cells]))
 
-    def absorb(
-        self, equation: Equation, mesh: Mesh, wave: Wave, so_far: Absorbed, t: float, elapsed: float
-    ) -> Absorbed:
-        """Damps the wave in place."""
-        axis, loss = mesh.axes[0], -np.expm1(-self.rates * elapsed)
-        amplitudes, shares = self.amplitudes(wave), np.abs(self.states[0])
+    def absorb(self, wave: Wave, so_far: Absorbed, *, t: float, elapsed: float) -> Absorbed:
+        """Damps the wave in place for the time that has elapsed up to `t`, and returns the new account."""
+        loss = -np.expm1(-self.rates * elapsed)  # the share that each cell loses
+        amplitudes = self.amplitudes(wave)
         overlaps = np.abs(amplitudes.conj().T * loss @ amplitudes)
-        adiabatic, lost = so_far.adiabatic.copy(), overlaps.diagonal()
-        # Parts that travel together on two surfaces would go on beating between the diabatic states.
-        beats = ((shares @ (overlaps - np.diag(lost))) * shares).sum(axis=1).max()
-        wrongly = so_far.wrongly + lost @ ~self.is_lost + 2 * beats
+        lost = overlaps.diagonal()
+        adiabatic = so_far.adiabatic.copy()
         adiabatic[self.destination] += lost
-        part = wave[:, self.cells]
-        taken, density = squares(part) * loss, squares(part) + 1e-300
-        # The velocity of the flow, which damping leaves alone although it broadens the spectrum.
-        current = (part.conj() * wave_of(spectrum_of(wave) * axis.k, True)[:, self.cells]).real
-        v = current / (density * equation.masses[0])
-        a = axis.x[self.cells] - equation.gaussian.centre[0] - v * t
-        flight = np.array([np.vdot(taken, each) for each in (a, v, a * a, a * v, v * v)])
-        part *= np.sqrt(1 - loss)
+
+        # Parts that travel together on two surfaces would go on beating between the diabatic states.
+        mixing = np.abs(self.states[0])
+        coherences = overlaps - np.diag(lost)
+        beats = ((mixing @ coherences) * mixing).sum(axis=1).max()
+        wrongly = so_far.wrongly + lost @ ~self.is_lost + 2 * beats
+
+        taken = squares(wave[:, self.cells]) * loss
         diabatic = so_far.diabatic + taken.sum(axis=1)
-        return Absorbed(adiabatic, diabatic, so_far.flight + flight, wrongly)
+        flight_sums = so_far.flight_sums + self._flight_sums(wave, taken, t)
+        wave[:, self.cells] *= np.sqrt(1 - loss)
+        return Absorbed(adiabatic, diabatic, flight_sums, wrongly)
+
+    def _flight_sums(self, wave: Wave, taken: Array, t: float) -> Array:
+        """Returns the sums with which the weight that is taken flies on; see `Absorbed`."""
+        # This is the velocity of the flow, which damping leaves alone although it broadens the spectrum.
+        in_layer = wave[:, self.cells]
+        momentum_times_wave = wave_of(spectrum_of(wave) * self.axis.k, overwrite=True)
+        current = (in_layer.conj() * momentum_times_wave[:, self.cells]).real
+        density = squares(in_layer) + TINY
+        v = current / (density * self.equation.masses[0])
+        a = self.axis.x[self.cells] - self.equation.gaussian.centre[0] - v * t
+        return np.array([np.vdot(taken, each) for each in (a, v, a * a, a * v, v * v)])
 
 
 def absorber_at(
-    equation: Equation, mesh: Mesh, side: int, wave: Wave, time_left: float, aim: float
+    equation: Equation, mesh: Mesh, wave: Wave, *, side: int, time_left: float, aim: float
 ) -> Pausing[Absorber]:
-    """Looks along each surface as far as the wave could get, for a hill, a cliff or a change of state."""
-    axis, cells, way, mass = mesh.axes[0], mesh.end(0, side), 2 * side - 1, equation.masses[0]
-    x, speed = axis.x[cells], axis.top_wave_number / mass
-    inner, width = x[0] if side else x[-1], len(x) * axis.spacing
-    reach = width + speed * time_left
-    count = int(np.clip(2 * reach / axis.spacing, 64, max(256, _RAY_ENTRIES / equation.states**2)))
-    levels, states = yield from equation.eigenstates(inner + way * np.linspace(0, reach, count)[:, None])
-    _, local = yield from equation.eigenstates(x[:, None])
+    """Returns the absorber at the lower end (side 0) or at the upper end (side 1).
 
-    weights = squares(spectrum_of(wave[:, cells] * np.hanning(len(x)))).sum(axis=0)
-    k = 2 * np.pi * np.fft.fftfreq(len(x), axis.spacing)
-    kinetic = float(weights @ k**2 / (weights.sum() + 1e-300)) / (2 * mass)
-    fall = levels[0] - levels
-    local_kinetic = kinetic + np.maximum(fall, 0)
+    It looks along each surface as far as the wave could get, for a hill, a cliff or a change of state.
+    """
+    axis = mesh.axes[0]
+    mass = equation.masses[0]
+    cells = mesh.end(0, side)
+    x = axis.x[cells]
+    outwards = 2 * side - 1
+    inner_edge = x[0] if side else x[-1]
+    width = len(x) * axis.spacing
+    top_speed = axis.top_wave_number / mass
+
+    reach = width + top_speed * time_left
+    most_points = max(256, _RAY_ENTRIES / equation.states**2)
+    count = int(np.clip(2 * reach / axis.spacing, 64, most_points))
+    ray = inner_edge + outwards * np.linspace(0, reach, count)[:, None]
+    ray_levels, ray_states = yield from equation.eigenstates(ray)
+    _, layer_states = yield from equation.eigenstates(x[:, None])
+
+    kinetic = _kinetic_energy(wave[:, cells], axis.spacing, mass)
+    fall = ray_levels[0] - ray_levels
+    is_lost = _is_open(ray_levels, kinetic + np.maximum(fall, 0)) & _is_steady(ray_states, aim)
+
+    # Nothing is lost that has yet to cross the picture, or the line between reflected and transmitted.
+    picture = equation.model.scattering_range or (0.0, 0.0)
+    for mark in (picture[side], 0.0):
+        if 0 < outwards * (mark - inner_edge) < reach:
+            is_lost[:] = False
+
+    depth = np.abs(x - inner_edge) / width
+    return Absorber(
+        equation=equation,
+        axis=axis,
+        cells=cells,
+        states=layer_states,
+        is_lost=is_lost,
+        is_downhill=fall.max(axis=0) > _DOWNHILL * kinetic,
+        rates=4 * _DECAY * top_speed / width * depth**3,  # The mean of the cube is a quarter.
+        destination=int(inner_edge > 0),
+    )
+
+
+def _kinetic_energy(part: Wave, spacing: float, mass: float) -> float:
+    """Returns the mean kinetic energy of a part of a wave, which has shape (states, cells)."""
+    cells = part.shape[1]
+    weights = squares(spectrum_of(part * np.hanning(cells))).sum(axis=0)
+    k = 2 * np.pi * np.fft.fftfreq(cells, spacing)
+    return float(weights @ k**2 / (weights.sum() + TINY)) / (2 * mass)
+
+
+def _is_open(levels: Array, kinetic: Array) -> Mask:
+    """Says for each surface whether it is free of hills and cliffs. The arguments have shape (points, n)."""
     rise = levels - np.minimum.accumulate(levels)
-    is_open = (rise <= 1e-3 * local_kinetic).all(axis=0)
-    is_open &= (np.abs(np.diff(levels, 2, axis=0)) <= 1e-3 * local_kinetic[1:-1]).all(axis=0)
-    shares = squares(states)
-    is_steady = np.ptp(shares, axis=0).max(axis=0) < aim
-    is_steady &= squares(np.einsum("pja,ja->pa", states.conj(), states[0])).min(axis=0) > 1 - aim
-    is_lost = is_open & is_steady
-    shown = equation.model.scattering_range or (0.0, 0.0)
-    if 0 < way * (shown[side] - inner) < reach or 0 < -way * inner < reach:
-        is_lost[:] = False  # it has yet to cross the picture, or the line between reflected and transmitted
-    rates = 4 * _DECAY * speed / width * (np.abs(x - inner) / width) ** 3
-    return Absorber(cells, local, is_lost, fall.max(axis=0) > 0.02 * kinetic, rates, int(inner > 0))
+    bend = np.abs(np.diff(levels, 2, axis=0))
+    has_no_hill = (rise <= _SLIGHT_HILL * kinetic).all(axis=0)
+    has_no_cliff = (bend <= _SLIGHT_HILL * kinetic[1:-1]).all(axis=0)
+    return np.asarray(has_no_hill & has_no_cliff)
+
+
+def _is_steady(states: Wave, aim: float) -> Mask:
+    """Says for each adiabatic state whether it stays as it is. The states have shape (points, n, n)."""
+    keeps_its_shares = np.ptp(squares(states), axis=0).max(axis=0) < aim
+    overlaps_with_first = squares(np.einsum("pja,ja->pa", states.conj(), states[0]))
+    return np.asarray(keeps_its_shares & (overlaps_with_first.min(axis=0) > 1 - aim))

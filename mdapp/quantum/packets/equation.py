@@ -1,4 +1,4 @@
-"""A scenario's Schrodinger equation: energies in hartree, times in atomic units, lengths in its own unit."""
+"""A scenario's Schrödinger equation: energies in hartree, times in atomic units, lengths in its own unit."""
 
 from __future__ import annotations
 
@@ -8,92 +8,123 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.models.potential import Potential
 from mdapp.quantum.gaussian import gaussian_of
-from mdapp.quantum.packets.mesh import Mesh, Pausing, Wave
+from mdapp.quantum.packets.mesh import TINY, Mesh, Pausing, Wave
 from mdapp.scenario import Scenario
 
-WALL = 1e100  # stands in for a matrix that is not finite
-_TOWERING = 1e6  # times the packet's energies
-_BLOCK = 60_000  # matrix entries between pauses
+WALL = 1e100  # This stands in for a matrix that is not finite.
+_TOWERING = 1e6  # A wall that is this many times the packet's energies is cut off.
+_ENTRIES_BETWEEN_PAUSES = 60_000
 
 
 class Equation:
+    """The potential, the masses and the start of a packet.
+
+    Attributes:
+        periods: The period of each coordinate, or zero.
+        duration: The time of the whole flight.
+    """
+
     def __init__(self, scenario: Scenario) -> None:
         model = scenario.definition
         if not isinstance(model, Potential):
-            raise InputError(
-                "model", f"a wave packet needs a matrix potential, and {model.name} has orbitals"
-            )
+            problem = f"a wave packet needs a matrix potential, and {model.name} has orbitals"
+            raise InputError("model", problem, code=Code.CONFLICT)
         if model.dimensions > 2:
             raise InputError(
                 "model",
                 f"an exact packet needs one or two coordinates, and {model.name} has {model.dimensions}; "
                 "a swarm takes any number",
+                code=Code.CONFLICT,
             )
-        self.scenario, self.model, self.gaussian = scenario, model, gaussian_of(scenario)
-        self.states, self.dimensions, self.masses = model.states, model.dimensions, self.gaussian.masses
+        self.scenario = scenario
+        self.model = model
+        self.states = model.states
+        self.dimensions = model.dimensions
         self.periods = model.periods or (0.0,) * model.dimensions
+        self.gaussian = gaussian_of(scenario)
+        self.masses = self.gaussian.masses
         self.duration = scenario.t_end / self.gaussian.atomic_time
-        _, widths, wave_numbers, *_ = self.gaussian
-        self._energy = float(((np.abs(wave_numbers) + 1 / widths) ** 2 / self.masses).sum())
-        self._energy += float(np.ptp(scenario.start.levels)) / scenario.scales.energy
+
+        fast_wave_numbers = np.abs(self.gaussian.wave_numbers) + 1 / self.gaussian.widths
+        kinetic_scale = float((fast_wave_numbers**2 / self.masses).sum())
+        level_spread = float(np.ptp(scenario.start.levels)) / scenario.scales.energy
+        self._energy_scale = kinetic_scale + level_spread
 
     def matrices(self, points: Array) -> Wave:
-        """V, shape (..., n, n)."""
+        """Returns V, of shape (..., n, n), for points of shape (..., coordinates). It is always finite."""
         with np.errstate(all="ignore"):
             v = self.model.values(points, self.scenario.parameters) / self.scenario.scales.energy
-            if not np.abs(v).max(initial=0) < _TOWERING * self._energy:
-                # A towering wall on one state would drown the other levels in rounding.
-                diagonal, is_coupling = np.einsum("...ii->...i", v), ~np.eye(self.states, dtype=bool)
-                scale = np.abs(v[..., is_coupling]).max(axis=-1, initial=self._energy, keepdims=True)
-                top = diagonal.real.min(axis=-1, keepdims=True) + _TOWERING * scale
-                diagonal[...] = np.minimum(diagonal.real, top)
-                v[~(np.abs(v) < WALL).all(axis=(-2, -1))] = WALL * np.eye(self.states)
+            is_moderate = np.abs(v).max(initial=0) < _TOWERING * self._energy_scale  # NaN is not.
+            if not is_moderate:
+                self._cut_off_walls(v)
         return v
 
-    def blocks(self, count: int, each: int = 1) -> list[slice]:
-        """Cuts `count` cells, of `each` points, into pieces that take a few milliseconds."""
-        is_quick = self.states == 1 or self.model.is_two_state
-        length = max(1, _BLOCK // (each * self.states**2 * (1 if is_quick else 3)))
-        return [slice(first, first + length) for first in range(0, count, length)]
+    def _cut_off_walls(self, v: Wave) -> None:
+        """Changes V in place. A towering wall on one state would drown the other levels in rounding."""
+        diagonal = np.einsum("...ii->...i", v)  # This is a view.
+        couplings = v[..., ~np.eye(self.states, dtype=bool)]
+        scale = np.abs(couplings).max(axis=-1, initial=self._energy_scale, keepdims=True)
+        top = diagonal.real.min(axis=-1, keepdims=True) + _TOWERING * scale
+        diagonal[...] = np.minimum(diagonal.real, top)
+        is_defined = (np.abs(v) < WALL).all(axis=(-2, -1))
+        v[~is_defined] = WALL * np.eye(self.states)
+
+    def blocks(self, cells: int, points_per_cell: int = 1) -> list[slice]:
+        """Cuts a number of cells into pieces whose matrices take a few milliseconds."""
+        has_closed_form = self.states == 1 or self.model.is_two_state
+        cost_per_entry = 1 if has_closed_form else 3
+        length = max(1, _ENTRIES_BETWEEN_PAUSES // (points_per_cell * self.states**2 * cost_per_entry))
+        return [slice(first, first + length) for first in range(0, cells, length)]
 
     def eigenstates(self, points: Array) -> Pausing[tuple[Array, Wave]]:
-        """Of a list of points; see `diagonalised`."""
-        parts = []
+        """Returns the levels and states at points of shape (points, coordinates); see `diagonalised`."""
+        levels = []
+        states = []
         for block in self.blocks(len(points)):
-            parts.append(diagonalised(self.matrices(points[block])))
+            block_levels, block_states = diagonalised(self.matrices(points[block]))
+            levels.append(block_levels)
+            states.append(block_states)
             yield
-        return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+        return np.concatenate(levels), np.concatenate(states)
 
     def top_kinetic_energy(self, mesh: Mesh) -> float:
-        """The most that the mesh can hold along any one axis."""
+        """Returns the most kinetic energy that the mesh can hold along any one axis."""
         pairs = zip(mesh.axes, self.masses.tolist(), strict=True)
         return float(max(axis.top_wave_number**2 / (2 * mass) for axis, mass in pairs))
 
 
 def diagonalised(v: Wave) -> tuple[Array, Wave]:
-    """Ascending levels, shape (..., n), and the states as columns, shape (..., n, n)."""
+    """Returns the ascending levels, of shape (..., n), and the states as columns, of shape (..., n, n)."""
     if v.shape[-1] == 1:
         return v[..., 0].real, np.ones(v.shape)
     if v.shape[-1] > 2 or np.iscomplexobj(v):
         levels, states = np.linalg.eigh(v)
         return np.asarray(levels, float), states
-    first, coupling, second = v[..., 0, 0], v[..., 0, 1], v[..., 1, 1]
-    half = (second - first) / 2
+
+    first = v[..., 0, 0]
+    second = v[..., 1, 1]
+    coupling = v[..., 0, 1]
+    half_difference = (second - first) / 2
     # In this form a huge wall on one state leaves the other's level exact.
-    push = coupling**2 / (np.abs(half) + np.sqrt(half**2 + coupling**2) + 1e-300)
-    levels = np.stack([np.minimum(first, second) - push, np.maximum(first, second) + push], axis=-1)
-    angle = np.arctan2(coupling, half) / 2
-    cosine, sine = np.cos(angle), np.sin(angle)
-    return levels, np.stack([cosine, sine, -sine, cosine], axis=-1).reshape(v.shape)
+    half_gap = np.sqrt(half_difference**2 + coupling**2)
+    repulsion = coupling**2 / (np.abs(half_difference) + half_gap + TINY)
+    lower = np.minimum(first, second) - repulsion
+    upper = np.maximum(first, second) + repulsion
+
+    angle = np.arctan2(coupling, half_difference) / 2
+    cosine = np.cos(angle)
+    sine = np.sin(angle)
+    states = np.stack([cosine, sine, -sine, cosine], axis=-1).reshape(v.shape)
+    return np.stack([lower, upper], axis=-1), states
 
 
 def with_levels(levels: NDArray[Any], states: Wave) -> Wave:
-    """The matrices that have these eigenvalues and eigenvectors."""
-    if levels.shape[-1] == 2:  # matmul is slow on such small matrices
-        lower = states[..., :, None, 0] * states[..., None, :, 0].conj()
-        gap = levels[..., 0] - levels[..., 1]
-        return np.asarray(gap[..., None, None] * lower + levels[..., 1, None, None] * np.eye(2))
+    """Returns the matrices that have these eigenvalues and eigenvectors."""
+    if levels.shape[-1] == 2:  # matmul is slow on such small matrices.
+        onto_lower = states[..., :, None, 0] * states[..., None, :, 0].conj()
+        difference = levels[..., 0] - levels[..., 1]
+        return np.asarray(difference[..., None, None] * onto_lower + levels[..., 1, None, None] * np.eye(2))
     return np.asarray((states * levels[..., None, :]) @ states.conj().swapaxes(-1, -2))

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mdapp.arrays import Array
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.numbers import rounded_text
+from mdapp.landscape.masks import Indices
 from mdapp.models.base import point_text
 from mdapp.quantum.packets.absorber import Absorbed, Absorber, absorber_at
 from mdapp.quantum.packets.equation import Equation
+from mdapp.quantum.packets.extent import Extent
 from mdapp.quantum.packets.mesh import (
     TRUSTED,
     Mesh,
@@ -26,239 +26,295 @@ from mdapp.quantum.packets.mesh import (
     squares,
     wave_of,
 )
+from mdapp.quantum.packets.plan import Plan, Quality
 from mdapp.quantum.packets.readout import Frame, Readout, readout_on
-from mdapp.quantum.packets.start import abrupt_start, start_on
+from mdapp.quantum.packets.start import Start, abrupt_start, start_on
 from mdapp.quantum.packets.stepper import Stepper, stepper_on
 
-# Of the fastest wave along an axis, in one step. At 2 pi the step itself would scatter waves into it.
+# These three tables are by the number of coordinates.
+# The phase of the fastest wave along an axis in one step. At 2 pi the step itself would scatter into it.
 _TOP_PHASE = {1: 5.0, 2: 3.8}
-_FINER, _LONGER = {1: 1.4, 2: 1.25}, {1: 0.6, 2: 0.3}
-_ABSORB_FROM = 1024  # points; a smaller box is cheap enough to grow
-_ABRUPT = 30  # a start that needs this many times the points of its Gaussian has a jump
-_ROUGH_TAIL = 3e-3  # a jump in V gives the spectrum a long tail, whose effect only a finer mesh can show
-_SEGMENTS = 60  # at least; a failed check costs one
-_BETWEEN_PAUSES = 2e5  # of work
-_SHOWN = 2e-4  # the weight that may lie beyond each edge of the picture
+_FINER = {1: 1.4, 2: 1.25}  # An axis gets this many times the points when the wave nears its top wave number.
+_LONGER = {1: 0.6, 2: 0.3}  # An axis grows by this part when the wave nears its end.
 
-
-class Quality(NamedTuple):
-    aim: float  # for the error of a population
-    tolerance: float  # the most that is accepted, where the aim costs too much
-    negligible: float  # a weight at an edge
-    readout: float  # how much finer the wave is measured than it is moved
-    shorter: float  # the first flight's step over the second's
-    dtype: Any
-
-
-class Plan(NamedTuple):
-    """What a flight learns from the one before."""
-
-    mesh: Mesh
-    least_steps: int = 1  # in each segment
-    headroom: float = 3.0  # see `stepper_on`
-    screen: Mesh | None = None  # for the density
-    rough_at: Array | None = None  # a place where the wave meets a potential that is not smooth
-    busy: float = 1.0  # the part of the time in which anything is left in the box
-    resolving: Array | None = None  # the wave numbers that the potential's narrow features need
+_FINER_FOR_FEATURE = 1.25  # The same as _FINER, when the wave meets a narrow feature of the potential.
+_ABSORB_FROM = 1024  # A box with fewer points is cheap enough to grow.
+_ABRUPT = 30  # A start that needs this many times the points of its Gaussian has a jump.
+_ROUGH_TAIL = 3e-3  # A jump in V gives the spectrum a long tail, whose effect only a finer mesh can show.
+_FEWEST_SEGMENTS = 60  # A failed check costs one segment.
+_MOST_UNCHECKED_STEPS = 100.0
+_PACKET_CELLS = 12  # A packet is at least this wide.
+_WORK_BETWEEN_PAUSES = 2e5
+_STEPS_FOR_A_STEPPER = 30  # Setting one up is as much work as this many steps.
 
 
 class Flight:
-    """`afford` is called before any work on a mesh, and raises if that would be too much."""
+    """The time is cut into segments. One in which the mesh proves too small is flown again on a larger one.
+
+    Args:
+        equation: What is solved.
+        quality: How accurately.
+        plan: What is known from the flight before.
+        samples: How many frames to record after the start.
+        check_cost: This is called before any work on a mesh, and raises if that would be too much.
+
+    Attributes:
+        segment: How many of the `segments` are done.
+        work: What has been spent, in grid points times states times steps.
+        absorbers: Those that are in use, by side: 0 for the lower end, and 1 for the upper.
+        left_downhill: Whether an absorber has taken a part that would still have gained speed.
+    """
 
     def __init__(
         self,
         equation: Equation,
         quality: Quality,
-        samples: int,
         plan: Plan,
-        afford: Callable[[Flight], None],
+        samples: int,
+        check_cost: Callable[[Flight], None],
     ) -> None:
-        self.equation, self.quality, self.plan, self._afford = equation, quality, plan, afford
-        self.mesh, self.rough_at, self.busy = plan.mesh, plan.rough_at, plan.busy
-        self._per_sample = math.ceil(_SEGMENTS / samples)
-        self.segments, self.segment = samples * self._per_sample, 0
+        self.equation = equation
+        self.quality = quality
+        self.plan = plan
+        self._check_cost = check_cost
+
+        # These begin as planned, and change in flight.
+        self.mesh = plan.mesh
+        self.rough_at = plan.rough_at
+        self.busy_share = plan.busy_share
+        self.resolving_wave_numbers = np.zeros(equation.dimensions)
+        if plan.resolving_wave_numbers is not None:
+            self.resolving_wave_numbers = plan.resolving_wave_numbers.copy()
+
+        self._segments_per_sample = math.ceil(_FEWEST_SEGMENTS / samples)
+        self.segments = samples * self._segments_per_sample
+        self.segment = 0
         self.work = 0.0
         self.frames: list[Frame] = []
+        self.extent = Extent(equation.dimensions, quality.negligible)
         self.absorbed = Absorbed.nothing(equation.states)
         self.absorbers: dict[int, Absorber] = {}
         self.left_downhill = False
-        self.visited = np.full((equation.dimensions, 2), [np.inf, -np.inf])
-        self.shown = self.visited.copy()
-        self.wave_numbers = np.zeros(equation.dimensions)  # the highest that it has had
-        self.resolving = np.zeros(equation.dimensions) if plan.resolving is None else plan.resolving.copy()
         self._readout: Readout | None = None
 
     @property
     def steps(self) -> int:
-        """In each segment."""
+        """The number of steps in each segment, on the present mesh."""
         phase = self.equation.top_kinetic_energy(self.mesh) * self.equation.duration / self.segments
-        return max(self.plan.least_steps, math.ceil(min(phase / _TOP_PHASE[self.equation.dimensions], 1e30)))
+        needed = min(phase / _TOP_PHASE[self.equation.dimensions], 1e30)  # Infinity could not be rounded.
+        return max(self.plan.least_steps, math.ceil(needed))
 
     @property
     def step(self) -> float:
+        """The time step, in atomic units."""
         return self.equation.duration / (self.segments * self.steps)
 
     @property
     def step_work(self) -> float:
-        """About one for each point and state, and something for the step itself."""
-        n = self.equation.states
-        return self.mesh.size * n * (0.8 + n / 10) + 2000
+        """The work of one step: about one for each point and state, and something for the step itself."""
+        states = self.equation.states
+        return self.mesh.size * states * (0.8 + states / 10) + 2000
 
     @property
     def _allowance(self) -> float:
-        """For absorbing, in this segment, what might yet have changed the populations."""
+        """The weight that this segment may absorb although it might yet have changed the populations."""
         return max(self.quality.aim / 3 - self.absorbed.wrongly, self.quality.negligible / 2)
 
     def fly(self) -> Pausing[None]:
-        equation, quality = self.equation, self.quality
+        """Moves the packet to the end, and records its frames."""
+        start, spectrum = yield from self._start()
+        yield from self._record(spectrum)
+        while self.segment < self.segments:
+            spectrum = yield from self._fly_on_mesh(start, spectrum)
+
+    def _start(self) -> Pausing[tuple[Start, Wave]]:
+        """Grows the mesh until it holds the start. Returns the start, and its spectrum."""
         while True:
-            self._afford(self)
-            start = yield from start_on(equation, self.mesh, quality.negligible)
-            wave = start.wave.astype(quality.dtype)
+            self._check_cost(self)
+            start = yield from start_on(self.equation, self.mesh, self.quality.negligible)
+            wave = start.wave.astype(self.quality.dtype)
             spectrum = spectrum_of(wave)
-            if not (larger := (yield from self._outgrown(wave, spectrum))):
-                break
+            larger = yield from self._mesh_for_edges(wave, spectrum)
+            if larger is None:
+                return start, spectrum
             self.mesh = larger
             if self.mesh.size > _ABRUPT * self.plan.mesh.size:
                 raise abrupt_start()
-        yield from self._record(spectrum)
-        while self.segment < self.segments:
-            self._afford(self)
-            stepper = yield from stepper_on(
-                equation, self.mesh, self.step, start, self.plan.headroom, quality.dtype
-            )
-            self.work += 30 * self.step_work
-            while self.segment < self.segments:
-                outcome = yield from self._segment(stepper, spectrum)
-                if isinstance(outcome, Mesh):
-                    spectrum = carried(spectrum, self.mesh, outcome)
-                    self.mesh, self.absorbers = outcome, {}
-                    break
-                spectrum, self.segment = outcome, self.segment + 1
-                if self.segment % self._per_sample == 0:
-                    yield from self._record(spectrum)
 
-    def _segment(self, stepper: Stepper, spectrum: Wave) -> Pausing[Wave | Mesh]:
-        """The spectrum a segment later, or else the mesh on which to try again."""
-        absorbed, done, total, step = self.absorbed, 0, self.steps, self.step
+    def _fly_on_mesh(self, start: Start, spectrum: Wave) -> Pausing[Wave]:
+        """Flies to the end, or until the mesh has to change. Returns the spectrum on the mesh then in use."""
+        self._check_cost(self)
+        stepper = yield from stepper_on(
+            self.equation,
+            self.mesh,
+            start,
+            step=self.step,
+            headroom=self.plan.headroom,
+            dtype=self.quality.dtype,
+        )
+        self.work += _STEPS_FOR_A_STEPPER * self.step_work
+        while self.segment < self.segments:
+            outcome = yield from self._fly_segment(stepper, spectrum)
+            if isinstance(outcome, Mesh):
+                spectrum = carried(spectrum, self.mesh, outcome)
+                self.mesh = outcome
+                self.absorbers = {}
+                break
+            spectrum = outcome
+            self.segment += 1
+            if self.segment % self._segments_per_sample == 0:
+                yield from self._record(spectrum)
+        return spectrum
+
+    def _fly_segment(self, stepper: Stepper, spectrum: Wave) -> Pausing[Wave | Mesh]:
+        """Returns the spectrum a segment later, or else the mesh on which to try again."""
         if self.absorbers and squares(spectrum).sum() < self.quality.negligible:
-            self.busy = min(self.busy, self.segment / self.segments)
+            self.busy_share = min(self.busy_share, self.segment / self.segments)
             return spectrum
-        self.busy = max(self.busy, (self.segment + 1) / self.segments)
-        at_once = max(1, int(_BETWEEN_PAUSES / self.step_work))
-        while done < total:
-            count = math.ceil((total - done) / math.ceil((total - done) / self._steps_between_checks()))
-            for first in range(0, count, at_once):
-                last = min(first + at_once, count)
-                spectrum = stepper.advanced(spectrum, last - first, first == 0, last == count)
-                yield
-            done, wave = done + count, wave_of(spectrum)
-            self.work += (count + 1) * self.step_work
-            self._afford(self)
-            if larger := self._unresolved(stepper, wave) or (yield from self._outgrown(wave, spectrum)):
-                return larger
+        self.busy_share = max(self.busy_share, (self.segment + 1) / self.segments)
+
+        absorbed = self.absorbed  # What is added to it counts only if the whole segment succeeds.
+        steps = self.steps
+        step = self.step
+        taken = 0
+        while taken < steps:
+            checks_left = math.ceil((steps - taken) / self._steps_between_checks())
+            count = math.ceil((steps - taken) / checks_left)
+            spectrum = yield from self._take_steps(stepper, spectrum, count)
+            taken += count
+
+            wave = wave_of(spectrum)
+            better = self._mesh_for_features(stepper, wave)
+            if better is None:
+                better = yield from self._mesh_for_edges(wave, spectrum)
+            if better is not None:
+                return better
+
+            t = (self.segment * steps + taken) * step
+            for side, absorber in self.absorbers.items():
+                absorbed = absorber.absorb(wave, absorbed, t=t, elapsed=count * step)
+                if absorbed.wrongly > self.absorbed.wrongly + self._allowance:
+                    return self.mesh.longer(0, side, _LONGER[1])
             if self.absorbers:
-                t = (self.segment * total + done) * step
-                for side, absorber in self.absorbers.items():
-                    absorbed = absorber.absorb(self.equation, self.mesh, wave, absorbed, t, count * step)
-                    if absorbed.wrongly > self.absorbed.wrongly + self._allowance:
-                        return self.mesh.longer(0, side, _LONGER[1])
-                spectrum = spectrum_of(wave, True)
+                spectrum = spectrum_of(wave, overwrite=True)
         self.absorbed = absorbed
         return spectrum
 
+    def _take_steps(self, stepper: Stepper, spectrum: Wave, count: int) -> Pausing[Wave]:
+        """Returns the spectrum so many steps later, and accounts for them and for the check that follows."""
+        at_once = max(1, int(_WORK_BETWEEN_PAUSES / self.step_work))
+        for first in range(0, count, at_once):
+            last = min(first + at_once, count)
+            spectrum = stepper.advanced(spectrum, last - first, is_first=first == 0, is_last=last == count)
+            yield
+        self.work += (count + 1) * self.step_work
+        self._check_cost(self)
+        return spectrum
+
     def _steps_between_checks(self) -> int:
-        """So that no wave can cross the watched ends of the box unseen."""
-        steps = 100.0
-        for index, (axis, mass) in enumerate(zip(self.mesh.axes, self.equation.masses, strict=True)):
-            if not axis.is_periodic:
-                band = self.mesh.band(index)
-                cells = band / 4 if self.absorbers else band + 12  # a packet is some cells wide itself
-                steps = min(steps, cells * axis.spacing * mass / (axis.top_wave_number * self.step))
+        """Returns so few steps that no wave can cross the watched ends of the box unseen."""
+        steps = _MOST_UNCHECKED_STEPS
+        for index, axis in enumerate(self.mesh.axes):
+            if axis.is_periodic:
+                continue
+            band = self.mesh.band(index)
+            cells = band / 4 if self.absorbers else band + _PACKET_CELLS
+            mass = self.equation.masses[index]
+            steps_to_cross = cells * axis.spacing * mass / (axis.top_wave_number * self.step)
+            steps = min(steps, steps_to_cross)
         return max(1, int(steps))
 
-    def _unresolved(self, stepper: Stepper, wave: Wave) -> Mesh | None:
-        """A finer mesh, if the wave has met a feature of V that is too narrow for this one."""
-        flat, negligible = wave.reshape(len(wave), -1), self.quality.negligible
+    def _mesh_for_features(self, stepper: Stepper, wave: Wave) -> Mesh | None:
+        """Returns a finer mesh, if the wave has met a feature of V that is too narrow for this one.
 
-        def busiest(cells: NDArray[np.intp], least: float) -> Array | None:
-            if len(cells) and (weights := squares(flat[:, cells]).sum(axis=0)).sum() > least:
-                return np.asarray(self.mesh.points[cells[weights.argmax()]])
-            return None
-
-        if (point := busiest(stepper.undefined, self.quality.tolerance / 10)) is not None:
-            raise self._undefined_at(point)
+        No mesh resolves a jump, so that is only noted. A place where V is undefined ends the flight.
+        """
+        undefined_at = self._where_it_meets(wave, stepper.undefined, self.quality.tolerance / 10)
+        if undefined_at is not None:
+            raise self._undefined_error(undefined_at)
         if self.rough_at is None:
-            self.rough_at = busiest(stepper.rough.jumps, negligible)
+            self.rough_at = self._where_it_meets(wave, stepper.rough.jumps, self.quality.negligible)
+        if self.rough_at is not None:
+            return None
         for index, cells in enumerate(stepper.rough.narrow):
-            if self.rough_at is None and busiest(cells, 10 * negligible) is not None:
-                axis = self.mesh.axes[index].finer(_FINER[2])
-                self.resolving[index] = TRUSTED * axis.top_wave_number
+            if self._where_it_meets(wave, cells, 10 * self.quality.negligible) is not None:
+                axis = self.mesh.axes[index].finer(_FINER_FOR_FEATURE)
+                self.resolving_wave_numbers[index] = TRUSTED * axis.top_wave_number
                 return self.mesh.with_axis(index, axis)
         return None
 
-    def _undefined_at(self, point: Array) -> InputError:
-        scenario = self.equation.scenario
-        problem = self.equation.model.problem_at(point, scenario.parameters)
-        problem = problem or f"the matrix is beyond 1e100 at {point_text(point)}"
-        if not self.segment:
-            return InputError("x0", f"{problem}, which the packet touches; move it, or make it narrower")
-        reached = rounded_text(0.9 * scenario.t_end * self.segment / self.segments, 2)
-        return InputError(
-            "t_end",
-            f"{problem}, which the packet reaches; t_end up to {reached} would avoid that",
-            {f"Use T = {reached}": reached},
-        )
-
-    def _outgrown(self, wave: Wave, spectrum: Wave) -> Pausing[Mesh | None]:
-        """A larger mesh, if the wave has reached an edge in position or in momentum."""
-        mesh, negligible, dimensions = self.mesh, self.quality.negligible, self.equation.dimensions
-        in_x, in_k = marginals(squares(wave)), marginals(squares(spectrum))
-        tail = negligible if self.rough_at is None else _ROUGH_TAIL
-        for index, axis in enumerate(self.mesh.axes):
-            if in_k[index][axis.untrusted].sum() > tail:
-                mesh = mesh.with_axis(index, axis.finer(_FINER[dimensions]))
-                continue
-            for side in () if axis.is_periodic else (0, 1):
-                is_reached = in_x[index][self.mesh.end(index, side)].sum() > negligible
-                if is_reached and not (yield from self._absorbs(side, wave)):
-                    mesh = mesh.longer(index, side, _LONGER[dimensions])
-        if mesh is not self.mesh:
-            return mesh
-        self._note_extent(in_x, in_k)
+    def _where_it_meets(self, wave: Wave, cells: Indices, least_weight: float) -> Array | None:
+        """Returns the centre of the fullest of these cells, if together they hold more than that weight."""
+        if not len(cells):
+            return None
+        weights = squares(wave.reshape(len(wave), -1)[:, cells]).sum(axis=0)
+        if weights.sum() > least_weight:
+            return np.asarray(self.mesh.points[cells[weights.argmax()]])
         return None
 
-    def _absorbs(self, side: int, wave: Wave) -> Pausing[bool]:
+    def _undefined_error(self, point: Array) -> InputError:
+        scenario = self.equation.scenario
+        problem = self.equation.model.problem_at(point, scenario.parameters)
+        if not problem:
+            problem = f"the matrix is beyond 1e100 at {point_text(point)}"
+        if self.segment == 0:
+            problem += ", which the packet touches; move it, or make it narrower"
+            return InputError("x0", problem, code=Code.UNDEFINED)
+        safe_time = rounded_text(0.9 * scenario.t_end * self.segment / self.segments, 2)
+        problem += f", which the packet reaches; t_end up to {safe_time} would avoid that"
+        return InputError("t_end", problem, {f"Use T = {safe_time}": safe_time}, code=Code.UNDEFINED)
+
+    def _mesh_for_edges(self, wave: Wave, spectrum: Wave) -> Pausing[Mesh | None]:
+        """Returns a larger mesh, if the wave has reached an edge in position or in momentum.
+
+        Otherwise the wave can be trusted, and its extent is noted.
+        """
+        dimensions = self.equation.dimensions
+        negligible = self.quality.negligible
+        allowed_tail = negligible if self.rough_at is None else _ROUGH_TAIL
+        in_x = marginals(squares(wave))
+        in_k = marginals(squares(spectrum))
+
+        larger = self.mesh
+        for index, axis in enumerate(self.mesh.axes):
+            if in_k[index][axis.untrusted].sum() > allowed_tail:
+                larger = larger.with_axis(index, axis.finer(_FINER[dimensions]))
+            elif not axis.is_periodic:
+                for side in (0, 1):
+                    if in_x[index][self.mesh.end(index, side)].sum() > negligible:
+                        is_absorbed = yield from self._can_absorb(side, wave)
+                        if not is_absorbed:
+                            larger = larger.longer(index, side, _LONGER[dimensions])
+        if larger is not self.mesh:
+            return larger
+
+        for index, axis in enumerate(self.mesh.axes):
+            self.extent.include(index, axis, in_x[index], in_k[index])
+        return None
+
+    def _can_absorb(self, side: int, wave: Wave) -> Pausing[bool]:
+        """Says whether what has reached this end may be absorbed. The first call sets up the absorber."""
         if self.equation.dimensions > 1 or self.mesh.size < _ABSORB_FROM or not self.frames:
             return False
         if side not in self.absorbers:
-            left = self.equation.duration * (1 - self.segment / self.segments)
+            time_left = self.equation.duration * (1 - self.segment / self.segments)
             self.absorbers[side] = yield from absorber_at(
-                self.equation, self.mesh, side, wave, left, self.quality.aim
+                self.equation, self.mesh, wave, side=side, time_left=time_left, aim=self.quality.aim
             )
         absorber = self.absorbers[side]
         populations = squares(absorber.amplitudes(wave)).sum(axis=0)
         if populations @ ~absorber.is_lost > self._allowance:
             return False
-        self.left_downhill |= bool(populations @ absorber.is_downhill > self.quality.tolerance)
+        if populations @ absorber.is_downhill > self.quality.tolerance:
+            self.left_downhill = True
         return True
 
-    def _note_extent(self, in_x: list[Array], in_k: list[Array]) -> None:
-        slight = self.quality.negligible / 2
-        for index, axis in enumerate(self.mesh.axes):
-            below, half = in_x[index].cumsum(dtype=float), axis.size // 2
-            cells = below.searchsorted([slight, below[-1] - slight, _SHOWN, below[-1] - _SHOWN])
-            for box, (low, high) in ((self.visited, cells[:2]), (self.shown, cells[2:])):
-                if low <= high < axis.size:  # else all has been absorbed
-                    box[index] = min(box[index, 0], axis.x[low]), max(box[index, 1], axis.x[high])
-            above = (in_k[index][half - 1 :: -1] + in_k[index][half:]).cumsum(dtype=float)
-            top = (half + 1 - above.searchsorted(slight)) * 2 * np.pi / axis.length
-            self.wave_numbers[index] = max(self.wave_numbers[index], top)
-
     def _record(self, spectrum: Wave) -> Pausing[None]:
-        if not (self._readout and self._readout.mesh is self.mesh):
-            finer = self.quality.readout
-            self._readout = yield from readout_on(self.equation, self.mesh, self.plan.screen, finer, spectrum)
+        """Adds the frame of the present time."""
+        if self._readout is None or self._readout.mesh is not self.mesh:
+            self._readout = yield from readout_on(
+                self.equation, self.mesh, self.plan.screen, finer=self.quality.readout, dtype=spectrum.dtype
+            )
         t = self.equation.duration * self.segment / self.segments
         self.frames.append(self._readout.frame(spectrum, self.absorbed, t))
         yield

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import fft
 
 from mdapp.arrays import Array
+from mdapp.landscape.masks import Indices
 from mdapp.quantum.packets.absorber import Absorbed
 from mdapp.quantum.packets.equation import Equation
 from mdapp.quantum.packets.mesh import (
@@ -24,113 +25,174 @@ from mdapp.quantum.packets.mesh import (
     wave_of,
 )
 
-_PARTS = {1: 64, 2: 5}  # along each axis of a cell across which the adiabatic states turn
-_TURN = {1: 0.01, 2: 0.03}  # the loss of overlap with a neighbour that marks such a cell
+# A cell across which the adiabatic states turn is measured in parts. The tables are by the coordinates.
+_TURN = {1: 0.01, 2: 0.03}  # This loss of overlap with a neighbour marks such a cell.
+_PARTS = {1: 64, 2: 5}  # along each axis of such a cell
 _MAX_ENTRIES = 1e6  # of the eigenvectors in all those parts
 
 
 class Frame(NamedTuple):
+    """What is measured at one time."""
+
     adiabatic: Array
     diabatic: Array
-    transmitted: Array  # adiabatic, at x > 0; empty in 2D
+    transmitted: Array  # These are the adiabatic populations at x > 0. It is empty in 2D.
     mean: Array
     deviation: Array
-    density: Array  # empty without a screen
+    density: Array  # It is empty without a screen.
+
+
+def stacked(frames: Sequence[Frame], *, with_density: bool) -> Frame:
+    """Returns the frames as one, whose arrays have the time as their first axis."""
+    return Frame(
+        adiabatic=np.array([frame.adiabatic for frame in frames]),
+        diabatic=np.array([frame.diabatic for frame in frames]),
+        transmitted=np.array([frame.transmitted for frame in frames]),
+        mean=np.array([frame.mean for frame in frames]),
+        deviation=np.array([frame.deviation for frame in frames]),
+        density=np.array([frame.density for frame in frames]) if with_density else np.empty(0),
+    )
+
+
+class _Interpolation(NamedTuple):
+    """Takes running sums along an axis to the edges of the screen's cells. Both have shape (4, edges)."""
+
+    cells: Indices
+    factors: Array
 
 
 @dataclass(frozen=True, eq=False)
 class Readout:
+    """What it takes to measure waves on one mesh."""
+
     equation: Equation
     mesh: Mesh
-    fine: Mesh  # where the wave is measured, since its square has twice its wave numbers
-    to_adiabatic: Wave  # shape (n, n, points)
-    turning: NDArray[np.intp]
-    in_parts: Wave  # the same within the turning cells, shape (n, n, parts, cells)
-    beyond_zero: Array  # weights that integrate over x > 0
-    screen: list[tuple[NDArray[np.intp], Array]]  # for each axis, see `_onto`
+    fine: Mesh  # The wave is measured here, since its square has twice its wave numbers.
+    to_adiabatic: Wave  # The shape is (n, n, points).
+    turning: Indices  # The adiabatic states turn across these cells.
+    to_adiabatic_in_parts: Wave  # The shape is (n, n, parts, turning cells).
+    beyond_zero: Array  # These weights integrate over x > 0.
+    onto_screen: list[_Interpolation]  # There is one for each axis, or none without a screen.
 
     def frame(self, spectrum: Wave, absorbed: Absorbed, t: float) -> Frame:
-        equation, fine = self.equation, self.fine
-        wave = wave_of(carried(spectrum, self.mesh, fine)).reshape(equation.states, -1)
-        weights = squares(applied(self.to_adiabatic, wave)).astype(float, copy=False)
-        if len(self.turning):
-            weights[:, self.turning] = squares(applied(self.in_parts, wave[:, None, self.turning])).mean(
-                axis=1
-            )
+        """Measures a wave together with what has been absorbed of it."""
+        wave = wave_of(carried(spectrum, self.mesh, self.fine)).reshape(self.equation.states, -1)
+        weights = self._adiabatic_weights(wave)
         adiabatic = weights.sum(axis=1) + absorbed.adiabatic.sum(axis=0)
         diabatic = squares(wave).sum(axis=1, dtype=float) + absorbed.diabatic
-        transmitted = (
-            weights @ self.beyond_zero + absorbed.adiabatic[1] if len(fine.axes) == 1 else np.empty(0)
-        )
-        weights = weights.reshape(-1, *fine.shape)
+        transmitted = np.empty(0)
+        if self.equation.dimensions == 1:
+            transmitted = weights @ self.beyond_zero + absorbed.adiabatic[1]
 
-        origin = np.where(equation.periods, 0, equation.gaussian.centre)
-        moments = np.array([absorbed.moments(t)] * len(origin))
-        for index, (axis, marginal) in enumerate(zip(fine.axes, marginals(weights), strict=True)):
-            x = axis.x - origin[index]
+        on_mesh = weights.reshape(-1, *self.fine.shape)
+        mean, deviation = self._position(on_mesh, absorbed.moments(t), norm=adiabatic.sum())
+        return Frame(adiabatic, diabatic, transmitted, mean, deviation, self._density(on_mesh))
+
+    def _adiabatic_weights(self, wave: Wave) -> Array:
+        """Returns the weight on each surface in each cell, of shape (n, points)."""
+        weights = squares(applied(self.to_adiabatic, wave)).astype(float, copy=False)
+        if len(self.turning):
+            in_parts = squares(applied(self.to_adiabatic_in_parts, wave[:, None, self.turning]))
+            weights[:, self.turning] = in_parts.mean(axis=1)
+        return weights
+
+    def _position(
+        self, weights: Array, absorbed_moments: tuple[float, float], norm: float
+    ) -> tuple[Array, Array]:
+        """Returns the mean and the standard deviation of each coordinate."""
+        origin = np.where(self.equation.periods, 0, self.equation.gaussian.centre)
+        moments = np.array([absorbed_moments] * len(origin))
+        for index, marginal in enumerate(marginals(weights)):
+            x = self.fine.axes[index].x - origin[index]
             moments[index] += marginal @ x, marginal @ x**2
-        mean, square = moments.T / adiabatic.sum()
-        for index, (cells, factors) in enumerate(self.screen, 1):
-            below = weights.swapaxes(index, -1).cumsum(axis=-1)
-            weights = np.diff((below[..., cells] * factors).sum(axis=-2)).swapaxes(index, -1)
-        density = np.maximum(weights, 0) if self.screen else np.empty(0)
-        return Frame(adiabatic, diabatic, transmitted, origin + mean, np.sqrt(abs(square - mean**2)), density)
+        mean, mean_square = moments.T / norm
+        return origin + mean, np.sqrt(abs(mean_square - mean**2))
+
+    def _density(self, weights: Array) -> Array:
+        """Returns the mean density in each cell of the screen, of shape (n, *cells)."""
+        if not self.onto_screen:
+            return np.empty(0)
+        for array_axis, (cells, factors) in enumerate(self.onto_screen, start=1):
+            running_sums = weights.swapaxes(array_axis, -1).cumsum(axis=-1)
+            at_edges = (running_sums[..., cells] * factors).sum(axis=-2)
+            weights = np.diff(at_edges).swapaxes(array_axis, -1)
+        return np.asarray(np.maximum(weights, 0))
 
 
 def readout_on(
-    equation: Equation, mesh: Mesh, screen: Mesh | None, finer: float, wave: Wave
+    equation: Equation, mesh: Mesh, screen: Mesh | None, *, finer: float, dtype: Any
 ) -> Pausing[Readout]:
-    """`wave` sets the precision."""
-    n, dimensions = equation.states, equation.dimensions
-    fine = Mesh(tuple(axis.finer(finer) for axis in mesh.axes)) if finer > 1 else mesh
+    """Returns the readout for waves of this type on a mesh. It measures on one that is `finer`."""
+    n = equation.states
+    dimensions = equation.dimensions
+    fine = mesh
+    if finer > 1:
+        fine = Mesh(tuple(axis.finer(finer) for axis in mesh.axes))
     _, states = yield from equation.eigenstates(fine.points)
-    on_mesh, is_turning = states.reshape(*fine.shape, n, n), np.zeros(fine.shape, bool)
-    for index in range(dimensions):
-        along, marks = on_mesh.swapaxes(0, index), is_turning.swapaxes(0, index)
-        overlaps = squares(np.einsum("...ja,...ja->...a", along[1:].conj(), along[:-1]))
-        turns = (overlaps < 1 - _TURN[dimensions]).any(axis=-1)
-        marks[1:] |= turns
-        marks[:-1] |= turns
-        yield
-    turning = np.flatnonzero(is_turning)
-    parts = (_MAX_ENTRIES / (n * n * max(len(turning), 1))) ** (1 / dimensions)
-    offsets = fine.offsets(int(np.clip(parts, 1, _PARTS[dimensions])))
-    in_parts = np.empty((0, n, n))
+
+    turning = yield from _turning_cells(states.reshape(*fine.shape, n, n))
+    affordable_parts = (_MAX_ENTRIES / (n * n * max(len(turning), 1))) ** (1 / dimensions)
+    offsets = fine.offsets(int(np.clip(affordable_parts, 1, _PARTS[dimensions])))
+    states_in_parts = np.empty((0, n, n))
     if len(turning):
         points = offsets[:, None] + fine.points[turning]
-        _, in_parts = yield from equation.eigenstates(points.reshape(-1, dimensions))
+        _, states_in_parts = yield from equation.eigenstates(points.reshape(-1, dimensions))
 
-    def projectors(vectors: Wave) -> Wave:
-        return np.ascontiguousarray(vectors.conj().T, wave.dtype)
-
+    onto_screen = []
+    if screen:
+        onto_screen = [_interpolation(own, shown) for own, shown in zip(fine.axes, screen.axes, strict=True)]
     return Readout(
-        equation,
-        mesh,
-        fine,
-        projectors(states),
-        turning,
-        projectors(in_parts).reshape(n, n, len(offsets), len(turning)),
-        _beyond_zero(fine.axes[0]),
-        [_onto(own, shown) for own, shown in zip(fine.axes, screen.axes, strict=True)] if screen else [],
+        equation=equation,
+        mesh=mesh,
+        fine=fine,
+        to_adiabatic=_adjoints(states, dtype),
+        turning=turning,
+        to_adiabatic_in_parts=_adjoints(states_in_parts, dtype).reshape(n, n, len(offsets), len(turning)),
+        beyond_zero=_beyond_zero(fine.axes[0]),
+        onto_screen=onto_screen,
     )
 
 
+def _turning_cells(states: Wave) -> Pausing[Indices]:
+    """Returns the cells whose adiabatic states differ from a neighbour's, for shape (*sizes, n, n)."""
+    is_turning = np.zeros(states.shape[:-2], bool)
+    dimensions = is_turning.ndim
+    for index in range(dimensions):
+        along = states.swapaxes(0, index)
+        overlaps = squares(np.einsum("...ja,...ja->...a", along[1:].conj(), along[:-1]))
+        turns = (overlaps < 1 - _TURN[dimensions]).any(axis=-1)
+        marks = is_turning.swapaxes(0, index)  # This is a view.
+        marks[1:] |= turns
+        marks[:-1] |= turns
+        yield
+    return np.flatnonzero(is_turning)
+
+
+def _adjoints(states: Wave, dtype: Any) -> Wave:
+    """Returns the adjoint of each matrix of states, from shape (points, n, n) to (n, n, points)."""
+    return np.ascontiguousarray(states.conj().T, dtype)
+
+
 def _beyond_zero(axis: Axis) -> Array:
-    """Exact for a density that the axis resolves, wherever zero falls in its cell."""
-    high = axis.low + axis.length
+    """Returns weights that integrate over x > 0, exactly for a density that the axis resolves.
+
+    They integrate each term of its Fourier series, so it does not matter where zero falls in its cell.
+    """
+    high = axis.high
     if not axis.low < 0 < high:
         return np.full(axis.size, float(high > 0))
     integrals = high * np.sinc(axis.k * high / (2 * np.pi)) * np.exp(1j * axis.k * (high / 2 - axis.x[0]))
     return np.asarray(fft.fft(integrals).real / axis.length)
 
 
-def _onto(axis: Axis, shown: Axis) -> tuple[NDArray[np.intp], Array]:
-    """Cubic interpolation from running sums to the edges of the shown cells, so thinning loses no weight."""
+def _interpolation(axis: Axis, shown: Axis) -> _Interpolation:
+    """Returns the cubic interpolation of running sums, with which a coarser screen loses no weight."""
     edges = shown.low + shown.spacing * np.arange(shown.size + 1)
-    place = ((edges - axis.low) / axis.spacing).clip(0, axis.size)
-    first = (place.astype(np.intp) - 1).clip(0, axis.size - 3)
-    nodes = first + np.arange(4)[:, None]
-    factors = np.array(
-        [np.prod([(place - nodes[j]) / (i - j) for j in range(4) if j != i], axis=0) for i in range(4)]
+    places = ((edges - axis.low) / axis.spacing).clip(0, axis.size)  # in the axis's cells
+    first_node = (places.astype(np.intp) - 1).clip(0, axis.size - 3)
+    nodes = first_node + np.arange(4)[:, None]
+    lagrange = np.array(
+        [np.prod([(places - nodes[j]) / (i - j) for j in range(4) if j != i], axis=0) for i in range(4)]
     )
-    return nodes - 1, factors * (nodes > 0) / shown.spacing
+    # Node j is the upper edge of cell j - 1. Nothing lies below node 0.
+    return _Interpolation(cells=nodes - 1, factors=lagrange * (nodes > 0) / shown.spacing)

@@ -3,31 +3,29 @@
 from __future__ import annotations
 
 import copy
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
 
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.inputs.display import summary_html
-from mdapp.inputs.errors import InputError, quoted
+from mdapp.cautions import Caution
+from mdapp.computation import Summary
+from mdapp.inputs.errors import Code, InputError, quoted
+from mdapp.quantities import POPULATION, TIME, Dimension, Quantity, Recorded, with_units
+from mdapp.quantum.stored import restored_cautions, stored_cautions
 from mdapp.scenario import Scenario
 
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
-    from mdapp.swarms import SolvedSwarm
-
-_ARRAYS = ("adiabatic", "diabatic", "transmitted", "density", "mean_x", "std_x")
+MEAN_POSITION = Quantity("mean_x", Dimension.LENGTH, "The mean of the position, for each coordinate")
+POSITION_SPREAD = Quantity("std_x", Dimension.LENGTH, "Its standard deviation, for each coordinate")
 
 
 @dataclass(frozen=True, eq=False)
 class SolvedPacket:
-    """The solution of the Schrodinger equation at even times, in the scenario's units.
+    """The solution of the Schrödinger equation at even times, in the scenario's units.
 
-    `density` has shape (times, states, *axes): the probability per unit length (or area) on each
-    adiabatic surface, averaged over the cells whose centres are `axes`. `mean_x` and `std_x` have shape
-    (times, coordinates). All but the density count what an absorber has removed.
+    `mdapp.Packet` describes the attributes.
     """
 
     scenario: Scenario
@@ -37,15 +35,20 @@ class SolvedPacket:
     std_x: Array = field(repr=False)
     adiabatic: Array = field(repr=False)
     diabatic: Array = field(repr=False)
-    transmitted: Array = field(repr=False)  # adiabatic, at x > 0, shape (times, states); no columns in 2D
-    numerics: dict[str, Any]  # what was chosen, and the error that is left
-    warnings: tuple[str, ...]
+    transmitted: Array = field(repr=False)
+    numerics: dict[str, Any]
+    cautions: tuple[Caution, ...]
     seconds: float
 
     @property
     def t(self) -> Array:
         """Even times from 0 to `t_end`."""
         return np.linspace(0, self.scenario.t_end, len(self.adiabatic))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What casts doubt on the packet."""
+        return tuple(caution.text for caution in self.cautions)
 
     def populations(self, basis: str = "adiabatic") -> Array:
         """The share of the packet in each state.
@@ -56,62 +59,64 @@ class SolvedPacket:
         Returns:
             Shape (times, states).
         """
-        if basis not in ("adiabatic", "diabatic"):
-            raise InputError("basis", f"must be adiabatic or diabatic, not {quoted(basis)}")
-        return self.adiabatic if basis == "adiabatic" else self.diabatic
+        if basis == "adiabatic":
+            return self.adiabatic
+        if basis == "diabatic":
+            return self.diabatic
+        raise InputError("basis", f"must be adiabatic or diabatic, not {quoted(basis)}", code=Code.UNKNOWN)
 
-    def summary(self) -> dict[str, Any]:
+    def summary(self) -> Summary:
         """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""
-        adiabatic, transmitted = self.adiabatic[-1], self.transmitted[-1]
-        sides = {}
-        if len(self.axes) == 1:
-            sides = {"transmitted": transmitted.tolist(), "reflected": (adiabatic - transmitted).tolist()}
-        return {
-            "populations": {"adiabatic": adiabatic.tolist(), "diabatic": self.diabatic[-1].tolist()},
-            **sides,
-            "norm": float(adiabatic.sum()),
-            **copy.deepcopy(self.numerics),
-            "warnings": list(self.warnings),
-            "seconds": self.seconds,
+        adiabatic = self.adiabatic[-1]
+        summary: Summary = {
+            "populations": {"adiabatic": adiabatic.tolist(), "diabatic": self.diabatic[-1].tolist()}
         }
+        if len(self.axes) == 1:
+            summary["transmitted"] = self.transmitted[-1].tolist()
+            summary["reflected"] = (adiabatic - self.transmitted[-1]).tolist()
+        summary["norm"] = float(adiabatic.sum())
+        summary |= copy.deepcopy(self.numerics)
+        summary["warnings"] = list(self.warnings)
+        summary["seconds"] = self.seconds
+        return summary
 
     def to_dict(self) -> dict[str, Array]:
         """Returns columns for `pandas.DataFrame`, each of shape (times,)."""
-        columns = {"t": self.t}
-        for name, vectors in (("mean_x", self.mean_x), ("std_x", self.std_x)):
-            columns |= {f"{name}{k}": component for k, component in enumerate(vectors.T, 1)}
-        for basis in ("adiabatic", "diabatic"):
-            columns |= {f"{basis}{k}": share for k, share in enumerate(self.populations(basis).T)}
-        return columns
+        return {name: values for name, _, values in self._columns()}
 
-    def plot(self, *others: SolvedPacket | SolvedSwarm, basis: str | None = None) -> Figure:
-        """Draws the motion, and the populations against time.
+    def quantities(self) -> dict[str, Recorded]:
+        """Internal: returns the quantity and the unit of each column of `to_dict`."""
+        declared = {name: quantity for name, quantity, _ in self._columns()}
+        return with_units(declared, self.scenario.definition)
 
-        Args:
-            others: Swarms of the same model, or its exact packet, to draw beside it.
-            basis: Of the populations, `adiabatic` or `diabatic`; by default that of the start.
-
-        Returns:
-            A Plotly figure.
-
-        Raises:
-            ValueError: If the models differ, or there are two packets.
-        """
-        from mdapp.views import plots
-
-        return plots.of_packet_and_swarms([self, *others], basis)
-
-    def _repr_html_(self) -> str:
-        title = f"{self.scenario.definition.title}: the exact packet at t = {self.scenario.t_end:g}"
-        return summary_html(title, self.summary(), "populations", "transmitted", "reflected", "grid", "error")
+    def further_arrays(self) -> dict[str, Array]:
+        """Internal: returns the density with its axes, and in 1D the transmitted populations."""
+        arrays = {"density": self.density}
+        for number, axis in enumerate(self.axes, start=1):
+            arrays[f"axis{number}"] = axis
+        if len(self.axes) == 1:
+            arrays["transmitted"] = self.transmitted
+        return arrays
 
     def stored(self) -> dict[str, Any]:
-        """Internal: JSON and float arrays, for the cache."""
-        plain = {"numerics": self.numerics, "warnings": list(self.warnings), "seconds": self.seconds}
-        return {name: getattr(self, name) for name in _ARRAYS} | {"axes": list(self.axes)} | plain
+        """Internal: returns what a cache must keep besides the scenario, as JSON and float arrays."""
+        stored = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "scenario"}
+        return stored | {"cautions": stored_cautions(self.cautions)}
 
     @classmethod
-    def from_stored(cls, scenario: Scenario, stored: dict[str, Any]) -> SolvedPacket:
-        """Internal: the reverse of `stored`."""
-        tuples: dict[str, Any] = {name: tuple(stored[name]) for name in ("axes", "warnings")}
-        return cls(scenario, **stored | tuples)
+    def from_stored(cls, scenario: Scenario, stored: Mapping[str, Any]) -> Self:
+        """Internal: returns the packet that `stored` came from."""
+        values = dict(stored)
+        values["axes"] = tuple(stored["axes"])
+        values["cautions"] = restored_cautions(stored["cautions"])
+        return cls(scenario, **values)
+
+    def _columns(self) -> Iterator[tuple[str, Quantity, Array]]:
+        """Yields the name, the quantity and the values of each column of the packet's table."""
+        yield TIME.name, TIME, self.t
+        for quantity, vectors in ((MEAN_POSITION, self.mean_x), (POSITION_SPREAD, self.std_x)):
+            for number, component in enumerate(vectors.T, start=1):
+                yield f"{quantity.name}{number}", quantity, component
+        for basis in ("adiabatic", "diabatic"):
+            for state, shares in enumerate(self.populations(basis).T):
+                yield f"{basis}{state}", POPULATION, shares

@@ -1,0 +1,64 @@
+"""Draws the starts of a chunk of members from the packet's Wigner distribution."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mdapp.arrays import Array
+from mdapp.dynamics.driver import setup
+from mdapp.dynamics.physics import layout
+from mdapp.dynamics.physics.mass import NOISE_MODULUS
+from mdapp.dynamics.physics.surfaces import draw_surfaces
+from mdapp.quantum.gaussian import Gaussian, diabatic_amplitudes
+from mdapp.scenario import Scenario
+
+CHUNK = 256  # This many members share a random generator. Changing it changes every swarm's numbers.
+_STREAM = 2  # This sets a swarm's random numbers apart from others that follow from the same seed.
+
+
+def first_states(scenario: Scenario, packet: Gaussian, chunk: int) -> tuple[Array, Array]:
+    """Returns the state vectors of one chunk, of shape (CHUNK, rows), and their weights as in a Draw."""
+    method = scenario.solver.method
+    shape = setup.shape_of(scenario)
+    random = np.random.default_rng([scenario.seed, _STREAM, chunk])
+    x, p = _drawn_nuclei(scenario, packet, random)
+    levels, eigenstates = scenario.definition.eigenstates(x, scenario.parameters)
+    amplitudes = _adiabatic_amplitudes(scenario, eigenstates)
+
+    rows = np.tile(setup.first_state(scenario), (CHUNK, 1))
+    weights = np.ones((2, CHUNK))
+    psi_dot = np.zeros_like(amplitudes)
+    is_on_surface = scenario.electrons.surface is not None
+    if is_on_surface:
+        draw = method.draw_start or draw_surfaces
+        amplitudes, surfaces, weights = draw(amplitudes, random)
+        psi_dot = eigenstates[np.arange(CHUNK), :, surfaces]  # These rows hold the active state instead.
+        rows[:, setup.named_rows(scenario)["surface"]] = surfaces
+    if is_on_surface or method.is_random:
+        rows[:, setup.noise_row(scenario)] = random.integers(1, int(NOISE_MODULUS), CHUNK)
+
+    psi = np.einsum("mik,mk->mi", eigenstates, amplitudes)
+    rows[:, layout.PHASE : shape.end] = setup.phase_rows(scenario, x, p, psi, psi_dot)
+    if shape.tracked:
+        rows[:, shape.end : shape.own] = setup.basis_of(scenario, levels, eigenstates)
+    return rows, weights
+
+
+def _drawn_nuclei(scenario: Scenario, packet: Gaussian, random: np.random.Generator) -> tuple[Array, Array]:
+    """Returns positions and scaled momenta, each of shape (CHUNK, coordinates)."""
+    in_position, in_momentum = random.normal(size=(2, CHUNK, scenario.definition.dimensions))
+    x = packet.centre + packet.widths * in_position
+    wave_numbers = packet.wave_numbers + in_momentum / (2 * packet.widths)
+    p = wave_numbers * scenario.scales.weights / scenario.mass**0.5
+    return x, p
+
+
+def _adiabatic_amplitudes(scenario: Scenario, eigenstates: NDArray[Any]) -> NDArray[Any]:
+    """Returns the electrons' start in each member's own eigenstates, of shape (CHUNK, states)."""
+    diabatic = diabatic_amplitudes(scenario)
+    if diabatic is None:
+        return np.tile(np.eye(scenario.definition.states)[scenario.state], (CHUNK, 1))
+    return np.asarray((diabatic / np.linalg.norm(diabatic)) @ eigenstates.conj())
