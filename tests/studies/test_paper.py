@@ -6,9 +6,16 @@ from mdapp import Scenario
 from mdapp.cli import main
 from mdapp.execution.executors import on_threads
 from mdapp.studies.paper import runs
-from mdapp.studies.paper.claims import by_both_means
-from mdapp.studies.paper.judging import CHAOTIC_MARGIN, Outcome, compared, is_less, least, verdict
-from mdapp.studies.sweeps import StudyPoint, run_points
+from mdapp.studies.paper.judging import (
+    CHAOTIC_MARGIN,
+    Outcome,
+    by_both_means,
+    compared,
+    is_less,
+    least,
+    verdict,
+)
+from mdapp.studies.points import StudyPoint, run_points
 from mdapp.studies.work import BY_STEPS, BY_TIME, accuracy_at, curves, work_for, work_points
 from mdapp.views.studies import work
 from mdapp.web.pages.paper import tally
