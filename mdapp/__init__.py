@@ -8,7 +8,7 @@ from mdapp.api.runs import Result, simulate, simulate_many
 from mdapp.api.states import ExactStates, exact_states
 from mdapp.api.studies import Sweep, cheapest, ergodic_limits, sweep
 from mdapp.api.swarms import Swarm, swarm
-from mdapp.embedding import dashboard
+from mdapp.notebook import dashboard
 from mdapp.scenario import Scenario
 from mdapp.scenario.files import load_scenario
 from mdapp.version import __version__
