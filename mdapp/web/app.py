@@ -25,60 +25,83 @@ from mdapp.web.layout import INDEX, layout
 
 _PACKAGE = Path(__file__).parent.parent
 # Windows takes these from its registry, where other programs may have changed them.
-_TYPES = {".js": "text/javascript", ".mjs": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-_YEAR = 365 * 24 * 3600
-_ANNOUNCE = """function () {
+_MEDIA_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".svg": "image/svg+xml",
+}
+_YEAR_SECONDS = 365 * 24 * 3600
+# This hands the widgets' changes to assets/modules/controls.js.
+_ANNOUNCE_CHANGES = """function () {
   const detail = dash_clientside.callback_context.triggered;
   document.dispatchEvent(new CustomEvent("mdapp:widgets", { detail }));
 }"""
 
 
 def create_app(settings: Settings | None = None, *, clock: Clock = time.monotonic) -> Dash:
-    """The Dash app, ready to solve; its `server` is the WSGI application. Run it in one process."""
-    settings = settings or Settings.from_environment()
-    base = settings.base_path
-    for suffix, kind in _TYPES.items():
-        mimetypes.add_type(kind, suffix)
+    """Returns the Dash app, ready to solve. Its `server` is the WSGI application; run it in one process."""
+    if settings is None:
+        settings = Settings.from_environment()
+    for suffix, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, suffix)
+
     server = Flask("mdapp", static_folder=None)
-    service = server.extensions["mdapp"] = Service(server, settings, clock)
+    service = Service(server, settings, clock)
+    server.extensions["mdapp"] = service
     service.kernels.prepare()
+
     guards.guard_entry(server, settings)
-    plotly_path = f"{base}plotly-{plotly.__version__}.min.js"
-    installed = _PACKAGE / "assets"  # a wheel carries the folder inside the package
+    app = _dash_app(server, settings)
+    _add_callbacks(app, service)
+    _add_routes(server, service, settings.base_path)
+    guards.guard_exit(server, settings, app.csp_hashes())
+    return app
+
+
+def _dash_app(server: Flask, settings: Settings) -> Dash:
+    base_path = settings.base_path
     app = Dash(
         "mdapp",
         server=server,  # type: ignore[arg-type]
         title="mdapp",
         update_title="",
-        url_base_pathname=base,
-        assets_folder=str(installed if installed.is_dir() else _PACKAGE.parent / "assets"),
-        assets_path_ignore=["^modules$"],  # main.mjs imports them
-        external_scripts=[plotly_path],
-        index_string=INDEX.replace("BASE", base),
+        url_base_pathname=base_path,
+        assets_folder=str(_assets_folder()),
+        assets_path_ignore=["^modules$"],  # main.mjs imports them.
+        external_scripts=[_plotly_path(base_path)],
+        index_string=INDEX.replace("BASE", base_path),
         suppress_callback_exceptions=True,
         add_log_handler=False,
     )
     app.layout = lambda: layout(settings)
-    _connect(app, service)
-
-    server.register_blueprint(files.routes(service), url_prefix=base.rstrip("/"))
-    server.add_url_rule(plotly_path, view_func=_plotly_js)
-    server.add_url_rule(f"{base}status", "status", lambda: _status(service))
-    for path in {"/healthz", f"{base}healthz"}:
-        server.add_url_rule(path, "health", _health)
-    guards.guard_exit(server, settings, app.csp_hashes())
     return app
 
 
-def _connect(app: Dash, service: Service) -> None:
+def _assets_folder() -> Path:
+    """Returns the folder of scripts and styles. It is inside an installed package, and else beside it."""
+    installed = _PACKAGE / "assets"
+    if installed.is_dir():
+        return installed
+    return _PACKAGE.parent / "assets"
+
+
+def _add_callbacks(app: Dash, service: Service) -> None:
+    # The page posts to this callback by itself, which keeps the replies out of React's way.
     @app.callback(Output("reply", "data"), Input("request", "data"), prevent_initial_call=True)
     def exchange(data: Any) -> Reply | BusyReply:
         return answer(service, g.visitor, Request.parse(data))
 
-    # The page posts to that callback by itself, which keeps the replies out of React's way.
-    app.clientside_callback(
-        _ANNOUNCE, Input({"widget": ALL, "key": ALL, "section": ALL}, "value"), prevent_initial_call=True
-    )
+    every_widget = Input({"widget": ALL, "key": ALL, "section": ALL}, "value")
+    app.clientside_callback(_ANNOUNCE_CHANGES, every_widget, prevent_initial_call=True)
+
+
+def _add_routes(server: Flask, service: Service, base_path: str) -> None:
+    server.register_blueprint(files.routes(service), url_prefix=base_path.rstrip("/"))
+    server.add_url_rule(_plotly_path(base_path), view_func=_plotly_js)
+    server.add_url_rule(f"{base_path}status", "status", lambda: _status(service))
+    for path in {"/healthz", f"{base_path}healthz"}:
+        server.add_url_rule(path, "health", _health)
 
 
 def _health() -> Response:
@@ -96,12 +119,16 @@ def _status(service: Service) -> Response:
     )
 
 
+def _plotly_path(base_path: str) -> str:
+    """Returns the route of Plotly's script. It names the version, so browsers may keep the file for good."""
+    return f"{base_path}plotly-{plotly.__version__}.min.js"
+
+
 @cache
 def _plotly_source() -> bytes:
     return resources.files("plotly").joinpath("package_data/plotly.min.js").read_bytes()
 
 
 def _plotly_js() -> Response:
-    return Response(
-        _plotly_source(), mimetype="text/javascript", headers={"Cache-Control": f"max-age={_YEAR}"}
-    )
+    headers = {"Cache-Control": f"max-age={_YEAR_SECONDS}"}
+    return Response(_plotly_source(), mimetype="text/javascript", headers=headers)

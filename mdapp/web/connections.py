@@ -7,111 +7,148 @@ import select
 import socket
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
 from waitress.adjustments import Adjustments
 from waitress.server import TcpWSGIServer
 from waitress.task import ThreadedTaskDispatcher
 
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.service.settings import Settings
 
 _MOST_CONNECTIONS = 1500
-_SELECT_CONNECTIONS = 480  # without poll(), as on Windows, select() takes 512 sockets
-_OWN_FILES = 48  # libraries, the log, the cache, the compiler's pipes
-_SPARE_THREADS = 8  # for files, the health check and refusals, when the server is full
-_FIRST_REQUEST_SECONDS = 2.0
+_MOST_CONNECTIONS_WITHOUT_POLL = 480  # Windows has only select(), which takes 512 sockets.
+_FEWEST_CONNECTIONS = 8
+_FILES_PER_CONNECTION = 2  # Beside its socket, a connection may hold a file that is being sent.
+_OWN_FILES = 48  # These are libraries, the log, the cache and the compiler's pipes.
+_MODEST_FILE_LIMIT = 1024
+_CROWDED_SHARE = 0.9  # Above this share of the limit, idle connections are closed.
+_SPARE_THREADS = 8  # These serve files, the health check and refusals when the server is full.
+_FIRST_REQUEST_SECONDS = 2.0  # A new connection has this long to send a request before it counts as idle.
 _QUIET_SECONDS = 60.0
 
 
 def connection_limit() -> int:
-    """Raises the limit on open files as far as it may. Each connection may hold a file that is being sent."""
-    most = _MOST_CONNECTIONS if hasattr(select, "poll") else _SELECT_CONNECTIONS
+    """Returns how many connections may be open at once, after raising the limit on open files for them."""
+    most = _MOST_CONNECTIONS if hasattr(select, "poll") else _MOST_CONNECTIONS_WITHOUT_POLL
+    files = _allow_open_files(_FILES_PER_CONNECTION * most + _OWN_FILES)
+    allowed = (files - _OWN_FILES) // _FILES_PER_CONNECTION
+    return max(_FEWEST_CONNECTIONS, min(most, allowed))
+
+
+def _allow_open_files(needed: int) -> int:
+    """Raises the limit on open files as far towards `needed` as it may, and returns how many are allowed."""
     if sys.platform == "win32":
-        return most
+        return needed
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    needed = 2 * most + _OWN_FILES
-    for wanted in (needed, min(hard, needed), 1024):  # macOS may refuse what its hard limit promises
-        if soft != resource.RLIM_INFINITY and soft < wanted:
-            with suppress(OSError, ValueError):
-                resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
-                soft = wanted
-    return most if soft == resource.RLIM_INFINITY else max(8, min(most, (soft - _OWN_FILES) // 2))
+    if soft == resource.RLIM_INFINITY:
+        return needed
+    # The last try is for macOS, which may refuse what its hard limit promises.
+    for wanted in (needed, min(hard, needed), _MODEST_FILE_LIMIT):
+        if wanted <= soft:
+            continue
+        try:
+            resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+        except (OSError, ValueError):
+            continue
+        soft = wanted
+    return soft
 
 
 class _Listener(TcpWSGIServer):
+    """Waitress's server, which here keeps its port to itself and makes room for new visitors."""
+
     def set_reuse_addr(self) -> None:
-        """On Windows, reuse would let a second server take the same port in silence."""
+        # On Windows, reuse would let a second server take the same port in silence.
         if exclusive := getattr(socket, "SO_EXCLUSIVEADDRUSE", None):
             self.socket.setsockopt(socket.SOL_SOCKET, exclusive, 1)
         else:
             super().set_reuse_addr()
 
     def readable(self) -> bool:
-        """Browsers keep six connections open each. Near the limit, those idle longest make room."""
-        channels = self.active_channels.values()
-        if (excess := len(self._map) - 0.9 * self.adj.connection_limit) > 0:
-            excess -= sum(bool(channel.will_close) for channel in channels)
-            for channel in sorted(filter(_is_idle, channels), key=lambda each: each.last_activity)[
-                : max(0, int(excess))
-            ]:
-                channel.will_close = True
+        self._make_room()
         return bool(super().readable())
+
+    def _make_room(self) -> None:
+        """Closes the connections that were idle longest, near the limit. A browser keeps six of them open."""
+        excess = len(self._map) - _CROWDED_SHARE * self.adj.connection_limit
+        if excess <= 0:
+            return
+        channels = self.active_channels.values()
+        already_closing = sum(1 for channel in channels if channel.will_close)
+        count = max(0, int(excess - already_closing))
+        idle = [channel for channel in channels if _is_idle(channel)]
+        idle.sort(key=lambda channel: channel.last_activity)
+        for channel in idle[:count]:
+            channel.will_close = True
 
 
 def _is_idle(channel: Any) -> bool:
-    is_busy = channel.requests or channel.request or channel.total_outbufs_len or channel.will_close
+    if channel.requests or channel.request or channel.total_outbufs_len or channel.will_close:
+        return False
     # A browser sends a request again only if the connection that failed had served one before.
     has_served = channel.last_activity > channel.creation_time
-    return not is_busy and (has_served or time.time() - channel.creation_time > _FIRST_REQUEST_SECONDS)
+    age = time.time() - channel.creation_time
+    return has_served or age > _FIRST_REQUEST_SECONDS
 
 
 class OnceInAWhile(logging.Filter):
     """Lets each kind of message through once a minute, and an OSError without its traceback."""
 
-    def __init__(self, clock: Any = time.monotonic) -> None:
+    def __init__(self, clock: Callable[[], float] = time.monotonic) -> None:
         super().__init__()
-        self._clock, self._shown = clock, dict[tuple[str, int], float]()
+        self._clock = clock
+        self._last_shown: dict[tuple[str, int], float] = {}  # The key is the file and line that logged it.
 
     def filter(self, record: logging.LogRecord) -> bool:
-        now, kind = self._clock(), (record.pathname, record.lineno)
-        if now - self._shown.get(kind, -_QUIET_SECONDS) < _QUIET_SECONDS:
+        now = self._clock()
+        kind = (record.pathname, record.lineno)
+        if kind in self._last_shown and now - self._last_shown[kind] < _QUIET_SECONDS:
             return False
-        self._shown[kind] = now
-        if record.exc_info and isinstance(error := record.exc_info[1], OSError):
-            record.msg, record.args, record.exc_info = f"{record.getMessage()}: {error}", None, None
+        self._last_shown[kind] = now
+
+        error = record.exc_info[1] if record.exc_info else None
+        if isinstance(error, OSError):
+            record.msg = f"{record.getMessage()}: {error}"
+            record.args = None
+            record.exc_info = None
         return True
 
 
 def listening(application: Any, settings: Settings, host: str, port: int) -> Any:
-    """A server to `run`. It serves all addresses of the host, and has the first one's `effective_port`."""
+    """Returns a server to `run`. It serves all the host's addresses, and has the first one's port."""
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     logging.getLogger("waitress").addFilter(OnceInAWhile())
+    # The listeners share their sockets and threads, so running one runs them all.
     sockets: dict[int, Any] = {}
     dispatcher = ThreadedTaskDispatcher()
     try:
-        adjustments = Adjustments(
-            host=host,
-            port=port,
-            connection_limit=connection_limit(),
-            asyncore_use_poll=True,
-            channel_timeout=30,
-            # Twice the limit, so that a request just over it gets the app's own explanation.
-            max_request_body_size=2 * settings.max_request_bytes,
-            inbuf_overflow=2 * settings.max_request_bytes,
-            outbuf_overflow=32_000_000,
-            ident="mdapp",
-        )
+        adjustments = _adjustments(settings, host, port)
         listeners = [
-            _Listener(application, sockets, dispatcher=dispatcher, adj=adjustments, sockinfo=each)
-            for each in adjustments.listen
+            _Listener(application, sockets, dispatcher=dispatcher, adj=adjustments, sockinfo=address)
+            for address in adjustments.listen
         ]
     except (OSError, ValueError) as error:
-        raise InputError(
-            "serve", f"cannot listen on {host} port {port}: {error}; try another --port"
-        ) from None
+        problem = f"cannot listen on {host} port {port}: {error}; try another --port"
+        raise InputError("serve", problem, code=Code.UNAVAILABLE) from None
     dispatcher.set_thread_count(settings.max_requests + _SPARE_THREADS)
     return listeners[0]
+
+
+def _adjustments(settings: Settings, host: str, port: int) -> Adjustments:
+    # This is twice the limit, so that a request just over it gets the app's own explanation.
+    largest_body = 2 * settings.max_request_bytes
+    return Adjustments(
+        host=host,
+        port=port,
+        connection_limit=connection_limit(),
+        asyncore_use_poll=True,
+        channel_timeout=30,
+        max_request_body_size=largest_body,
+        inbuf_overflow=largest_body,
+        outbuf_overflow=32_000_000,
+        ident="mdapp",
+    )

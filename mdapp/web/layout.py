@@ -11,11 +11,13 @@ from dash import dcc, html
 
 from mdapp.service.settings import Settings
 from mdapp.views.explanations import GLOSSARY
+from mdapp.web.controls import aria_label, data_attributes
 from mdapp.web.exchange import SECTIONS
 from mdapp.web.lessons import lessons
 from mdapp.web.pages import PAGES, compare
 from mdapp.web.presets import PRESETS
 
+# Dash fills in the parts in braces, and app.py puts the base path in place of BASE.
 INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>{%css%}
@@ -23,87 +25,100 @@ INDEX = """<!DOCTYPE html>
 <body><noscript>mdapp needs JavaScript.</noscript>{%app_entry%}{%config%}{%scripts%}{%renderer%}</body>
 </html>"""
 _THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "respectReducedMotion": True}
-_OWN_MODELS = {compare.PAGE.path: compare.OPENING_MODEL}  # what a page opens on, where no model is chosen
+# A page opens on this model where none is chosen.
+_OPENING_MODELS = {compare.PAGE.path: compare.OPENING_MODEL}
 _DOWNLOADS = {
     "series.csv": "Series as CSV",
     "series.npz": "Series as NPZ",
     "study.csv": "Table as CSV",
     "scenario.json": "Save the scenario",
+    "script.py": "Copy as Python",
 }
 
 
-def _data(**attributes: str) -> dict[str, Any]:
-    return {f"data-{name}": value for name, value in attributes.items()}
+def layout(settings: Settings) -> Any:
+    """Returns the whole frame, with the two stores of the one callback."""
+    lesson = html.Aside(id="section-lesson", **aria_label("Lesson"))
+    body = html.Div([_side_bar(), html.Main(), lesson], id="body")
+    shell = html.Div(
+        [_header(settings), body],
+        id="shell",
+        **data_attributes(base=settings.base_path, glossary=json.dumps(GLOSSARY)),
+    )
+    stores = [dcc.Store(id="request"), dcc.Store(id="reply")]
+    return dmc.MantineProvider([shell, *stores], id="provider", theme=_THEME)
 
 
-def _button(label: str, **attributes: str) -> Any:
-    return html.Button(label, **_data(**attributes))
-
-
-def _menu(label: str, items: list[Any]) -> Any:
-    target = dmc.MenuTarget(html.Span(label), boxWrapperProps={"component": "button"})
-    parts = [target, dmc.MenuDropdown(items)]
-    return dmc.Menu(parts, position="bottom-end", shadow="md", transitionProps={"duration": 0})
+def _side_bar() -> Any:
+    sections = []
+    for name in SECTIONS:
+        section: Any = html.Div(id=f"section-{name}")
+        if name == "advanced":
+            section = html.Details([html.Summary("More settings"), section], id="advanced")
+        sections.append(section)
+    return html.Aside(sections, id="controls", **aria_label("Settings"))
 
 
 def _header(settings: Settings) -> Any:
-    links = [
-        html.A(
-            page.title, href=settings.base_path + path, **_data(page=path, model=_OWN_MODELS.get(path, ""))
-        )
-        for path, page in PAGES.items()
-    ]
-    lesson_items = [
-        dmc.MenuItem(lesson.title, **_data(open="?" + urlencode({"lesson": name})))
-        for name, lesson in lessons(settings.lessons).items()
-    ]
-    preset_items = [
-        item
-        for group, presets in PRESETS.items()
-        for item in (
-            dmc.MenuLabel(group),
-            *(dmc.MenuItem(name, **_data(open=link)) for name, link in presets.items()),
-        )
-    ]
-    file_items = [
-        *(dmc.MenuItem(label, **_data(download=name)) for name, label in _DOWNLOADS.items()),
-        dmc.MenuItem("Copy as Python", **_data(download="script.py")),
-        dmc.MenuItem("Figure as SVG", **_data(action="figure", format="svg")),
-        dmc.MenuItem("Figure as PNG", **_data(action="figure", format="png")),
-        dmc.MenuDivider(),
-        dmc.MenuItem("Load a scenario…", **_data(action="upload")),
-    ]
     tools = [
         _button("Start here", open="?lesson=start"),
-        _menu("Lessons", lesson_items),
-        _menu("Presets", preset_items),
-        _menu("Files", file_items),
+        _menu("Lessons", _lesson_items(settings)),
+        _menu("Presets", _preset_items()),
+        _menu("Files", _file_items()),
         _button("Glossary", action="glossary"),
         _button("Share", action="share"),
         _button("Reset", action="reset"),
         _button("Present", action="present"),
         _button("Theme", action="theme"),
     ]
-    pages: dict[str, Any] = {"aria-label": "Pages"}
-    return html.Header([html.H1("mdapp"), html.Nav(links, **pages), html.Div(tools, className="tools")])
+    pages = html.Nav(_page_links(settings), **aria_label("Pages"))
+    return html.Header([html.H1("mdapp"), pages, html.Div(tools, className="tools")])
 
 
-def layout(settings: Settings) -> Any:
-    def named(label: str) -> dict[str, Any]:
-        return {"aria-label": label}
+def _page_links(settings: Settings) -> list[Any]:
+    links = []
+    for path, page in PAGES.items():
+        data = data_attributes(page=path, model=_OPENING_MODELS.get(path, ""))
+        links.append(html.A(page.title, href=settings.base_path + path, **data))
+    return links
 
-    sections: dict[str, Any] = {name: html.Div(id=f"section-{name}") for name in SECTIONS}
-    sections["advanced"] = html.Details([html.Summary("More settings"), sections["advanced"]], id="advanced")
-    body = [
-        html.Aside(list(sections.values()), id="controls", **named("Settings")),
-        html.Main(),
-        html.Aside(id="section-lesson", **named("Lesson")),
+
+def _lesson_items(settings: Settings) -> list[Any]:
+    return [
+        _menu_item(lesson.title, open="?" + urlencode({"lesson": name}))
+        for name, lesson in lessons(settings.lessons).items()
     ]
-    shell = html.Div(
-        [_header(settings), html.Div(body, id="body")],
-        id="shell",
-        **_data(base=settings.base_path, glossary=json.dumps(GLOSSARY)),
-    )
-    return dmc.MantineProvider(
-        [shell, dcc.Store(id="request"), dcc.Store(id="reply")], id="provider", theme=_THEME
-    )
+
+
+def _preset_items() -> list[Any]:
+    items = []
+    for group, presets in PRESETS.items():
+        items.append(dmc.MenuLabel(group))
+        items += [_menu_item(name, open=link) for name, link in presets.items()]
+    return items
+
+
+def _file_items() -> list[Any]:
+    downloads = [_menu_item(label, download=name) for name, label in _DOWNLOADS.items()]
+    return [
+        *downloads,
+        _menu_item("Figure as SVG", action="figure", format="svg"),
+        _menu_item("Figure as PNG", action="figure", format="png"),
+        dmc.MenuDivider(),
+        _menu_item("Load a scenario…", action="upload"),
+    ]
+
+
+def _button(label: str, **data: str) -> Any:
+    """Returns a button. assets/main.mjs decides from its data what a click does, as for a menu's items."""
+    return html.Button(label, **data_attributes(**data))
+
+
+def _menu_item(label: str, **data: str) -> Any:
+    return dmc.MenuItem(label, **data_attributes(**data))
+
+
+def _menu(label: str, items: list[Any]) -> Any:
+    target = dmc.MenuTarget(html.Span(label), boxWrapperProps={"component": "button"})
+    parts = [target, dmc.MenuDropdown(items)]
+    return dmc.Menu(parts, position="bottom-end", shadow="md", transitionProps={"duration": 0})

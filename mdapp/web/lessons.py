@@ -6,7 +6,7 @@ import json
 import logging
 import re
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -15,31 +15,41 @@ from urllib.parse import urlencode
 
 from dash import html
 
-from mdapp.inputs.errors import InputError
+from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.text import as_prose, decode
-from mdapp.scenario.links.state import parse_query
-from mdapp.web.controls import prose
+from mdapp.scenario.links.query import parse_query
+from mdapp.web.controls import data_attributes, prose
 from mdapp.web.pages import PAGES
 
 log = logging.getLogger("mdapp")
 
 SHIPPED = Path(__file__).parent / "lessons"
 MAX_BYTES = 100_000
-MAX_LESSONS = 100
-_LINK = rf"(?:{'|'.join(map(re.escape, PAGES))})\?[^\s]*"
-_BUTTON = re.compile(rf"\[([^]]+)\]\(({_LINK})\)")
-_SCENE = re.compile(rf"scene:\s*({_LINK})", re.IGNORECASE)
+MAX_LESSONS = 100  # in one folder
+
+_VISIBLE_MARKDOWN = "[!.]*.[mM][dD]"
+_ORDER_PREFIX = re.compile(r"^\d+-")  # The digits of 10-mass.md only sort it; the lesson is called mass.
+_ANY_PAGE = "|".join(re.escape(path) for path in PAGES)
+_LINK = rf"(?:{_ANY_PAGE})\?[^\s]*"
+_BUTTON = re.compile(rf"\[(?P<label>[^]]+)\]\((?P<link>{_LINK})\)")
+_SCENE = re.compile(rf"scene:\s*(?P<link>{_LINK})", re.IGNORECASE)
 _ANSWER = re.compile(r"#{2,4}\s*answer:?", re.IGNORECASE)
+_KEYS_KEPT_BY_BUTTONS = ("views", "controls")
+_KEYS_OF_A_LESSON = ("lesson", "part", "views", "controls", "reveal", "play")
 
 
 class Block(NamedTuple):
-    kind: str  # text, button, answer or scene
+    """One piece of a lesson's file."""
+
+    kind: str  # This is text, button, answer or scene.
     text: str
     link: str = ""
 
 
 class Step(NamedTuple):
-    scene: str  # the link that it opens on, if any
+    """What a lesson shows at one time."""
+
+    scene: str  # This is the link that it opens on, if any.
     blocks: tuple[Block, ...]
 
 
@@ -50,109 +60,159 @@ class Lesson:
 
     @cached_property
     def steps(self) -> list[Step]:
-        """One for each scene. A lesson without scenes is one step, which opens on its first button."""
-        starts = [k for k, block in enumerate(self.blocks) if block.kind == "scene"]
-        if not starts:
-            return [Step(next((block.link for block in self.blocks if block.link), ""), self.blocks)]
-        spans = zip(starts, [0, *starts[1:]], [*starts[1:], None], strict=True)
-        return [
-            Step(
-                scene := self.blocks[at].link,
-                tuple(_staged(block, scene) for block in self.blocks[first:end] if block.kind != "scene"),
-            )
-            for at, first, end in spans
-        ]
+        """Each scene is a step. A lesson without any is one step, which opens on its first button."""
+        scenes = [block.link for block in self.blocks if block.kind == "scene"]
+        if not scenes:
+            links = [block.link for block in self.blocks if block.link]
+            return [Step(links[0] if links else "", self.blocks)]
+
+        steps = []
+        for scene, blocks in zip(scenes, _split_at_scenes(self.blocks), strict=True):
+            staged = tuple(_within_scene(block, scene) for block in blocks)
+            steps.append(Step(scene, staged))
+        return steps
 
 
-def _staged(block: Block, scene: str) -> Block:
-    """A button keeps its scene's views and controls, unless it names its own or leads to another page."""
-    (page, _, query), (scene_page, _, scene_query) = block.link.partition("?"), scene.partition("?")
-    kept = {key: value for key, value in parse_query(scene_query).items() if key in ("views", "controls")}
+def _split_at_scenes(blocks: Sequence[Block]) -> list[list[Block]]:
+    """Returns the blocks that follow each scene. Those before the first scene belong to it too."""
+    groups: list[list[Block]] = [[]]
+    for block in blocks:
+        if block.kind == "scene":
+            groups.append([])
+        else:
+            groups[-1].append(block)
+    introduction, first, *later = groups
+    return [introduction + first, *later]
+
+
+def _within_scene(block: Block, scene: str) -> Block:
+    """Gives a button its scene's views and controls, unless it names its own or leads to another page."""
+    page, _, query = block.link.partition("?")
+    scene_page, _, scene_query = scene.partition("?")
     if not block.link or page != scene_page:
         return block
-    return block._replace(link=f"{page}?{urlencode(kept | parse_query(query))}")
+    kept = {key: value for key, value in parse_query(scene_query).items() if key in _KEYS_KEPT_BY_BUTTONS}
+    state = kept | parse_query(query)
+    return block._replace(link=f"{page}?{urlencode(state)}")
 
 
 def lessons(folder: str = "") -> dict[str, Lesson]:
-    """The shipped ones, then those in a lecturer's folder, which may replace them by file name."""
-    folders = [SHIPPED, *([Path(folder)] if folder else [])]
+    """Returns the shipped lessons by name, and then those in a lecturer's folder, which may replace them."""
+    paths = _lesson_files(SHIPPED)
+    if folder:
+        paths += _lesson_files(Path(folder))
     found = {}
-    for path in [path for each in folders for path in sorted(each.glob("[!.]*.[mM][dD]"))[:MAX_LESSONS]]:
+    for path in paths:
+        name = _ORDER_PREFIX.sub("", path.stem)
         try:
-            found[re.sub(r"^\d+-", "", path.stem)] = _load(path, path.stat().st_mtime_ns)
+            found[name] = _load(path, path.stat().st_mtime_ns)
         except OSError as error:
             log.warning("Cannot read the lesson %s: %s", path.name, error.strerror)
     return found
 
 
+def _lesson_files(folder: Path) -> list[Path]:
+    return sorted(folder.glob(_VISIBLE_MARKDOWN))[:MAX_LESSONS]
+
+
 @lru_cache(maxsize=2 * MAX_LESSONS)
 def _load(path: Path, _modified: int) -> Lesson:
+    """Reads a lesson. The time of its last change is part of the cache's key, so that edits show at once."""
+    try:
+        return parse_lesson(_read_text(path), untitled=path.stem)
+    except InputError as error:
+        apology = Block("text", f"This lesson cannot be shown: its {error.field} {error.problem}.")
+        return Lesson(path.stem, (apology,))
+
+
+def _read_text(path: Path) -> str:
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
-    try:
-        if len(data) > MAX_BYTES:
-            raise InputError("file", f"is larger than the limit of {MAX_BYTES} bytes")
-        return parse_lesson(decode(data, as_prose), path.stem)
-    except InputError as error:
-        return Lesson(
-            path.stem, (Block("text", f"This lesson cannot be shown: its {error.field} {error.problem}."),)
-        )
+    if len(data) > MAX_BYTES:
+        raise InputError("file", f"is larger than the limit of {MAX_BYTES} bytes", code=Code.TOO_LARGE)
+    return decode(data, as_prose)
 
 
 def parse_lesson(text: str, untitled: str) -> Lesson:
+    """Returns the lesson in a text. `untitled` is its title unless it begins with a heading."""
     lines = text.strip().split("\n")
-    title = lines.pop(0)[2:].strip() if lines[0].startswith("# ") else untitled
-    return Lesson(title, tuple(block for block in _blocks(lines) if block.text or block.link))
+    title = untitled
+    if lines[0].startswith("# "):
+        title = lines[0].removeprefix("# ").strip()
+        lines = lines[1:]
+    blocks = [block for block in _blocks(lines) if block.text or block.link]
+    return Lesson(title, tuple(blocks))
 
 
 def _blocks(lines: list[str]) -> Iterator[Block]:
-    kind, gathered = "text", list[str]()
+    """Yields the blocks in order, empty ones too. An answer lasts until a heading, a button or a scene."""
+    kind = "text"
+    gathered: list[str] = []
     for line in lines:
-        button, is_answer = _BUTTON.fullmatch(line.strip()), _ANSWER.fullmatch(line.strip())
+        button = _BUTTON.fullmatch(line.strip())
         scene = _SCENE.fullmatch(line.strip())
-        if button or scene or is_answer or (kind == "answer" and line.startswith("#")):
+        begins_answer = _ANSWER.fullmatch(line.strip())
+        ends_answer = kind == "answer" and line.startswith("#")
+
+        if button or scene or begins_answer or ends_answer:
             yield Block(kind, "\n".join(gathered).strip())
-            kind, gathered = "answer" if is_answer else "text", []
+            kind = "answer" if begins_answer else "text"
+            gathered = []
+
         if button:
-            yield Block("button", button[1], button[2])
+            yield Block("button", button["label"], button["link"])
         elif scene:
-            yield Block("scene", "", scene[1])
-        elif not is_answer:
+            yield Block("scene", "", scene["link"])
+        elif not begins_answer:
             gathered.append(line)
     yield Block(kind, "\n".join(gathered).strip())
 
 
 def render(found: Mapping[str, Lesson], name: str, number: int) -> list[Any]:
-    """One step, counted from 1, with buttons to its neighbours. After the last comes the next lesson."""
-    lesson, later = found[name], list(found)[list(found).index(name) + 1 :]
+    """Returns the components for one step of the named lesson. Steps are counted from 1."""
+    lesson = found[name]
+    close = _button("Close", set=json.dumps(dict.fromkeys(_KEYS_OF_A_LESSON, "")))
+    head = html.Div([html.H2(lesson.title), close], className="lesson-head")
 
-    def part(block: Block) -> Any:
-        if block.kind == "button":
-            return _button(block.text, open=block.link)
-        text = prose(block.text)
-        return html.Details([html.Summary("Answer"), text]) if block.kind == "answer" else text
-
-    def link_to(name: str, number: int) -> str:
-        return "?" + urlencode({"lesson": name, "part": number})
-
-    ways = [_button("Back", open=link_to(name, number - 1), way="back") if number > 1 else html.Span()]
-    ways.append(html.Span(f"{number} of {len(lesson.steps)}" * (len(lesson.steps) > 1)))
-    if number < len(lesson.steps):
-        ways.append(_button("Next", open=link_to(name, number + 1), way="next"))
-    elif later:
-        ways.append(_button("Next lesson", open=link_to(later[0], 1), way="next"))
-    else:
-        ways.append(_button("Next: explore", open="?lesson=", way="next"))
-    closed = json.dumps(dict.fromkeys(("lesson", "part", "views", "controls", "reveal", "play"), ""))
-    head = html.Div([html.H2(lesson.title), _button("Close", set=closed)], className="lesson-head")
+    parts = [_render_block(block) for block in lesson.steps[number - 1].blocks]
     # A new id makes React start afresh; else answers opened in one step are open in the next.
-    fresh = f"lesson-{zlib.crc32(repr((lesson, number)).encode())}"
-    text = html.Div(
-        list(map(part, lesson.steps[number - 1].blocks)), id=fresh, className="lesson-text", tabIndex=0
-    )
+    checksum = zlib.crc32(repr((lesson, number)).encode())
+    text = html.Div(parts, id=f"lesson-{checksum}", className="lesson-text", tabIndex=0)
+
+    count = len(lesson.steps)
+    position = html.Span(f"{number} of {count}" if count > 1 else "")
+    ways = [_way_back(name, number), position, _way_on(found, name, number)]
     return [head, text, html.Div(ways, className="lesson-ways")]
 
 
+def _render_block(block: Block) -> Any:
+    if block.kind == "button":
+        return _button(block.text, open=block.link)
+    if block.kind == "answer":
+        return html.Details([html.Summary("Answer"), prose(block.text)])
+    return prose(block.text)
+
+
+def _way_back(name: str, number: int) -> Any:
+    if number == 1:
+        return html.Span()  # This holds the button's place in the row.
+    return _button("Back", open=_link_to(name, number - 1), way="back")
+
+
+def _way_on(found: Mapping[str, Lesson], name: str, number: int) -> Any:
+    """Returns the button to the next step, or else to the next lesson, or else to the explorer."""
+    if number < len(found[name].steps):
+        return _button("Next", open=_link_to(name, number + 1), way="next")
+    names = list(found)
+    later = names[names.index(name) + 1 :]
+    if later:
+        return _button("Next lesson", open=_link_to(later[0], 1), way="next")
+    return _button("Next: explore", open="?lesson=", way="next")
+
+
+def _link_to(name: str, number: int) -> str:
+    return "?" + urlencode({"lesson": name, "part": number})
+
+
 def _button(label: str, **data: str) -> Any:
-    attributes: dict[str, Any] = {f"data-{key}": value for key, value in data.items()}
-    return html.Button(label, **attributes)
+    return html.Button(label, **data_attributes(**data))

@@ -1,6 +1,13 @@
 # ruff: noqa: E501
 """Places worth starting from, by their plain names. Each is a link within the app."""
 
+
+def _against_momentum(model: str) -> str:
+    """Returns the link to a sweep of the final excitation over the incoming momentum."""
+    scenario = f"model={model}&mode=uniform&integrator=exponential&t_end=300"
+    return f"studies?study=sweep&{scenario}&s.vary=k&s.from=5&s.to=40&s.points=70&s.quantity=final_pe"
+
+
 PRESETS = {
     "Explorer": {
         "The paper's comparison": "?p.a1=2.1&t_end=2000&mass=1600",
@@ -24,11 +31,9 @@ PRESETS = {
     "Studies": {
         "Old and new integrators": "studies?model=crossing-1d&s.tightest=0.001&s.points=10",
         "Which γ is best?": "studies?model=crossing-1d&s.rules=adaptive&s.schemes=paper&s.gammas=2;2.67;4&s.tightest=0.0005&s.points=15",
-        **{
-            f"Tully {number}: against momentum": f"studies?study=sweep&model=tully-{name}&mode=uniform&integrator=exponential"
-            "&t_end=300&s.vary=k&s.from=5&s.to=40&s.points=70&s.quantity=final_pe"
-            for number, name in enumerate(("simple", "dual", "extended"), 1)
-        },
+        "Tully 1: against momentum": _against_momentum("tully-simple"),
+        "Tully 2: against momentum": _against_momentum("tully-dual"),
+        "Tully 3: against momentum": _against_momentum("tully-extended"),
         "Does it pay on H₄?": "studies?model=h4&s.loosest=0.016&s.tightest=0.001&s.points=7",
         "Does it pay on LiH?": "studies?model=lih&x0.1=2&t_end=10&s.tightest=0.008&s.points=5",
     },

@@ -22,25 +22,29 @@ from mdapp.service.settings import Settings
 from mdapp.web.app import create_app
 from mdapp.web.connections import listening
 
-_VIRTUAL = re.compile("docker|br-|veth|virbr|vEthernet|vmnet|vboxnet|bridge")  # no student is on these
-_M_ARENA_MAX = -8
+# No student is on one of these networks.
+_VIRTUAL_INTERFACE = re.compile("docker|br-|veth|virbr|vEthernet|vmnet|vboxnet|bridge")
+_ALL_INTERFACES = ("0.0.0.0", "::", "*")
+_M_ARENA_MAX = -8  # This is glibc's number for the option of mallopt that limits how many heaps there are.
 _TRIM_SECONDS = 20
 
 
 def serve_forever(settings: Settings, host: str, port: int, *, open_browser: bool = False) -> None:
+    """Serves the dashboard until the process is interrupted or terminated."""
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(name)s: %(message)s")
+    # Making the app may compile a kernel, and a termination meanwhile should act as Ctrl+C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     application = create_app(settings).server
-    _keep_memory_tidy()
-    threadpool_limits(1, "blas")  # its idle threads spin, on cores that other visitors need
     service = application.extensions["mdapp"]
+    _keep_memory_tidy()
+    threadpool_limits(1, "blas")  # Its idle threads spin, on cores that other visitors need.
 
     def stop(*_: object) -> None:
-        service.close()  # first, since Waitress waits for the requests in hand
+        service.close()  # This comes first, since Waitress waits for the requests in hand.
         raise KeyboardInterrupt
 
-    for each in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(each, stop)
+    signal.signal(signal.SIGTERM, stop)
+    signal.signal(signal.SIGINT, stop)
     try:
         server = listening(application, settings, host, port)
         address, line = _greeting(host, int(server.effective_port), settings.base_path)
@@ -53,14 +57,15 @@ def serve_forever(settings: Settings, host: str, port: int, *, open_browser: boo
 
 
 def _keep_memory_tidy() -> None:
-    gc.freeze()  # the libraries' million objects need not be searched again and again
-    if platform.libc_ver()[0] != "glibc":
+    gc.freeze()  # The libraries' million objects need not be searched again and again.
+    libc_name, _ = platform.libc_ver()
+    if libc_name != "glibc":
         return
     libc = ctypes.CDLL(None)
-    libc.mallopt(_M_ARENA_MAX, 1)  # or each thread hoards freed memory of its own
+    libc.mallopt(_M_ARENA_MAX, 1)  # Otherwise each thread hoards freed memory of its own.
 
     def trim() -> None:
-        """A rush leaves gaps in the heap, which glibc would keep for good."""
+        # A rush leaves gaps in the heap, which glibc would keep for good.
         while True:
             time.sleep(_TRIM_SECONDS)
             libc.malloc_trim(0)
@@ -69,40 +74,49 @@ def _keep_memory_tidy() -> None:
 
 
 def _greeting(host: str, port: int, path: str) -> tuple[str, str]:
-    """The address for this machine's own browser, and the start-up line."""
+    """Returns the address for this machine's own browser, and the line to print at the start."""
+    own_address = _address(_own_host(host), port, path)
+    line = f"mdapp is at {own_address} (Ctrl+C stops it)"
+    if host in _ALL_INTERFACES:
+        line += f". {_advice_for_students(host, port, path)}"
+    return own_address, line
 
-    def address(name: str) -> str:
-        return f"http://{f'[{name}]' if ':' in name else name}:{port}{path}"
 
-    is_open = host in ("0.0.0.0", "::", "*")
-    own = address("::1" if host == "::" else "127.0.0.1" if is_open else host)
-    line = f"mdapp is at {own} (Ctrl+C stops it)"
-    if not is_open:
-        return own, line
-    if Path("/.dockerenv").exists() or Path("/run/.containerenv").exists():
-        return (
-            own,
-            f"{line}. Students open {address('THIS-MACHINE')}, with the port that the container is given.",
-        )
-    shared = [
-        address(name) for name in _network_addresses(socket.AF_INET6 if host == "::" else socket.AF_INET)
-    ]
-    return (
-        own,
-        f"{line}. Students open {' or '.join(shared)}"
-        if shared
-        else f"{line}. This machine is on no network.",
-    )
+def _own_host(host: str) -> str:
+    if host == "::":
+        return "::1"
+    if host in _ALL_INTERFACES:
+        return "127.0.0.1"
+    return host
+
+
+def _address(host: str, port: int, path: str) -> str:
+    is_ipv6 = ":" in host
+    if is_ipv6:
+        host = f"[{host}]"
+    return f"http://{host}:{port}{path}"
+
+
+def _advice_for_students(host: str, port: int, path: str) -> str:
+    if _is_in_container():
+        address = _address("THIS-MACHINE", port, path)
+        return f"Students open {address}, with the port that the container is given."
+    family = socket.AF_INET6 if host == "::" else socket.AF_INET
+    addresses = [_address(name, port, path) for name in _network_addresses(family)]
+    if not addresses:
+        return "This machine is on no network."
+    return f"Students open {' or '.join(addresses)}"
+
+
+def _is_in_container() -> bool:
+    return Path("/.dockerenv").exists() or Path("/run/.containerenv").exists()
 
 
 def _network_addresses(family: int) -> list[str]:
-    running = {
-        name for name, state in psutil.net_if_stats().items() if state.isup and not _VIRTUAL.match(name)
-    }
-    found = [
-        ipaddress.ip_address(each.address)
-        for name, addresses in psutil.net_if_addrs().items()
-        for each in addresses
-        if name in running and each.family == family
-    ]
-    return [str(each) for each in found if not (each.is_loopback or each.is_link_local)]
+    """Returns the IP addresses of one family at which other machines may reach this one."""
+    running = {name for name, status in psutil.net_if_stats().items() if status.isup}
+    found = []
+    for name, entries in psutil.net_if_addrs().items():
+        if name in running and not _VIRTUAL_INTERFACE.match(name):
+            found += [ipaddress.ip_address(entry.address) for entry in entries if entry.family == family]
+    return [str(address) for address in found if not (address.is_loopback or address.is_link_local)]

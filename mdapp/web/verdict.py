@@ -1,223 +1,275 @@
-"""What the explorer's runs say, in a sentence and a few numbers."""
+"""What the explorer's runs say, in a sentence and a few numbers.
+
+A list of results here holds one run, or else the adaptive run and then the uniform one.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
 from mdapp.analysis.crossings import Crossing, missed_crossing
+from mdapp.cautions import Caution, Doubt
 from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.inputs.display import cell_text
-from mdapp.models.base import point_text
+from mdapp.models.base import Model, point_text
 from mdapp.quantum.states.problem import SolvedStates
-from mdapp.studies.ensembles import Row, grouped
+from mdapp.studies.ensembles import Group, Row, grouped
 from mdapp.views.averages import shown_limit
-from mdapp.views.base import pretty
 from mdapp.views.explanations import NUMBERS
 from mdapp.views.inks import ink_of
-from mdapp.views.labels import run_label
-from mdapp.views.scene import Scene
-from mdapp.web import outcomes
+from mdapp.views.labels import pretty, run_label
+from mdapp.views.scene import Drawn, Scene
+from mdapp.web import contract, outcomes
 from mdapp.web.content import offer, table
-from mdapp.web.contract import Caution, Mark, Table
+from mdapp.web.contract import Mark, Offer, Table
+from mdapp.web.winner import TIE as TIE
+from mdapp.web.winner import Score, comparison
+from mdapp.web.winner import factor_text as factor_text
 
-TIE = 1.25
-_EQUAL_WORK, _ABOUT_EQUAL_WORK = 1.02, 1.15
+_SLIGHT_PE = 0.01  # Below this, the electrons count as in the ground state.
+_LARGE_PE = 0.1
+_SAME_MASS = 1.001  # Masses within this factor count as equal.
+_DOUBTS_OF_THE_CHECK = (Doubt.FINER_STEP, Doubt.CHAOS)
+_THIN_SPACE = "\u202f"
 
 
 def ink(result: SolvedRun) -> str:
+    """Returns the ink that a run is drawn in."""
     return ink_of(result.scenario.method, result.scenario.mass_rule)
 
 
 def headline(results: list[SolvedRun], finished: bool) -> str:
-    if stopped := [result for result in results if result.status not in ("completed", "running")]:
-        return f"{run_label(stopped[0].scenario)} run. {stopped[0].message}"
+    """Returns the sentence above the plots."""
+    for result in results:
+        if result.status not in ("completed", "running"):
+            return f"{run_label(result.scenario)} run. {result.message}"
     if not finished:
         last = results[-1]
         return f"{run_label(last.scenario)} run: at t = {last.t[-1]:.4g} of {last.scenario.t_end:g}."
+
+    first = results[0]
+    scenario = first.scenario
     is_doubtful = any(caution.is_numerical for result in results for caution in result.cautions)
-    scenario = results[0].scenario
     if not scenario.regime.can_adapt or scenario.definition.states == 1:
-        return outcomes.headline(results[0], is_doubtful)
+        return outcomes.headline(first, is_doubtful)
     if scenario.solver.method.stays_in_ground_state:
         return "The reference: an eigen-solve at every step puts the electrons in the ground state."
-    summaries = [result.summary() for result in results]
-    pe = [summary["mean_pe"] for summary in summaries]
     if crossing := untested(results):
-        model = scenario.definition
-        name = model.coordinates[0] if model.system and model.dimensions == 1 else "X"
-        unit = model.units.length if model.system else ""
-        where = f"the crossing at {name} = {point_text(np.round(crossing.x, 1) + 0.0)} {unit}".strip()
-        opening = (
-            f"The nucleus has not reached {where} yet"
-            if crossing.is_allowed
-            else f"The nucleus has too little energy to reach {where}"
-        )
-        return f"{opening}, so the electrons are not put to the test: mean p_E is {cell_text(max(pe), 2)}."
+        return _untested_headline(results, crossing)
     if len(results) == 1:
-        outcome = "keep to" if pe[0] < 0.01 else "partly leave" if pe[0] < 0.1 else "leave"
-        if is_doubtful:
-            return f"Mean p_E comes out as {cell_text(pe[0], 2)}, but this run cannot be relied on."
-        if scenario.definition.scattering_range or scenario.regime.is_about_populations:
-            return outcomes.headline(results[0], False)
-        return f"The electrons {outcome} the ground state: mean p_E is {cell_text(pe[0], 2)}."
-    masses = [summary["max_mass"] for summary in summaries]
-    if max(*masses) < 1.001 * min(results[0].mass.min(), masses[1]):
-        return "The two rules tie: the gap is so wide that the adaptive mass never leaves its floor."
-    finer = [
-        result.check["finer_mean_pe"] if result.check else each
-        for result, each in zip(results, pe, strict=True)
-    ]
-    return _comparison(pe, [summary["steps"] for summary in summaries], finer, _has_warnings(results))
-
-
-def _has_warnings(results: list[SolvedRun]) -> bool:
-    """Of a wrong result, apart from the check's. That says how far p_E moves, which a lead may outlast."""
-    return any(
-        each.is_numerical
-        for result in results
-        for each in result.cautions
-        if each.text != (result.check or {}).get("message")
-    )
+        return _single_headline(first, is_doubtful)
+    return _comparing_headline(results)
 
 
 def untested(results: list[SolvedRun]) -> Crossing | None:
-    """The crossing that no run has come near, unless the electrons were excited all the same."""
+    """Returns the crossing that no run has come near, unless the electrons were excited all the same."""
     method = results[0].scenario.solver.method
-    if (
-        method.stays_in_ground_state
-        or method.hops
-        or any(result.status != "completed" or result.extremes("pe")[1].max() > 0.01 for result in results)
-    ):
+    if method.stays_in_ground_state or method.hops:
         return None
+    for result in results:
+        if result.status != "completed" or _largest_pe(result) > _SLIGHT_PE:
+            return None
     missed = [missed_crossing(result) for result in results]
     return missed[0] if all(missed) else None
 
 
-def _comparison(pe: list[float], steps: list[float], finer_pe: list[float], has_warnings: bool) -> str:
-    """Each list has the adaptive run's number, then the uniform run's."""
-
-    def ratio(pair: list[float]) -> float:
-        return max(pair[1], 1e-30) / max(pair[0], 1e-30)
-
-    both = f"mean p_E is {cell_text(pe[0], 2)} with adaptive mass and {cell_text(pe[1], 2)} with uniform"
-    work = max(*steps) / max(min(*steps), 1)
-    if work > _ABOUT_EQUAL_WORK:
-        costlier = "adaptive" if steps[0] > steps[1] else "uniform"
-        excess = f"{costlier} mass takes {factor_text(work)} times the steps"
-        return f"No winner, since the work is unequal: {excess}, and {both}."
-    setting = "At equal steps" if work < _EQUAL_WORK else "At about equal steps"
-    if max(pe) < 1e-20:
-        return f"{setting}, neither run leaves the ground state at all."
-    if has_warnings:
-        return f"No winner, since a run cannot be relied on: {both}."
-    # p_E can fall as the fourth power of the work, so a lead must be more than the extra steps explain.
-    margin, factor = TIE * work**4, max(ratio(pe), 1 / ratio(pe))
-    if factor < margin:
-        return f"{setting}, the two rules tie: their mean p_E differs by {factor - 1:.0%}."
-    if (ratio(finer_pe) if ratio(pe) > 1 else 1 / ratio(finer_pe)) < margin:
-        return f"No winner: {both}, but a finer step does not bear that lead out."
-    winner, loser = ("adaptive", "uniform") if ratio(pe) > 1 else ("uniform", "adaptive")
-    lead = f"its mean p_E is {factor_text(factor)} times lower than with {loser} mass"
-    return f"{setting}, {winner} mass wins: {lead}."
+def _largest_pe(result: SolvedRun) -> float:
+    _, highs = result.extremes("pe")
+    return highs.max()
 
 
-def factor_text(value: float) -> str:
-    return cell_text(float(f"{value:.2g}"), 6)
+def _untested_headline(results: list[SolvedRun], crossing: Crossing) -> str:
+    where = _crossing_text(results[0].scenario.definition, crossing)
+    if crossing.is_allowed:
+        reason = f"The nucleus has not reached {where} yet"
+    else:
+        reason = f"The nucleus has too little energy to reach {where}"
+    pe = max(result.summary()["mean_pe"] for result in results)
+    return f"{reason}, so the electrons are not put to the test: mean p_E is {cell_text(pe, 2)}."
 
 
-def cautions(results: list[SolvedRun]) -> list[Caution]:
-    """Those that the runs share are given once. A stop is in the headline, so only its remedy is kept."""
-    found: dict[str, Caution] = {}
+def _crossing_text(model: Model, crossing: Crossing) -> str:
+    name = model.coordinates[0] if model.system and model.dimensions == 1 else "X"
+    point = np.round(crossing.x, 1) + 0.0  # Adding zero turns -0 into 0.
+    unit = model.units.length if model.system else ""
+    return f"the crossing at {name} = {point_text(point)} {unit}".strip()
+
+
+def _single_headline(result: SolvedRun, is_doubtful: bool) -> str:
+    scenario = result.scenario
+    pe = result.summary()["mean_pe"]
+    if is_doubtful:
+        return f"Mean p_E comes out as {cell_text(pe, 2)}, but this run cannot be relied on."
+    if scenario.definition.scattering_range or scenario.regime.is_about_populations:
+        return outcomes.headline(result, is_doubtful=False)
+
+    if pe < _SLIGHT_PE:
+        outcome = "keep to"
+    elif pe < _LARGE_PE:
+        outcome = "partly leave"
+    else:
+        outcome = "leave"
+    return f"The electrons {outcome} the ground state: mean p_E is {cell_text(pe, 2)}."
+
+
+def _comparing_headline(results: list[SolvedRun]) -> str:
+    adaptive, uniform = results
+    uniform_mass = uniform.summary()["max_mass"]
+    largest_mass = max(adaptive.summary()["max_mass"], uniform_mass)
+    smallest_mass = min(adaptive.mass.min(), uniform_mass)
+    if largest_mass < _SAME_MASS * smallest_mass:
+        return "The two rules tie: the gap is so wide that the adaptive mass never leaves its floor."
+    return comparison(_score(adaptive), _score(uniform), has_warnings=_has_warnings(results))
+
+
+def _score(result: SolvedRun) -> Score:
+    summary = result.summary()
+    finer_pe = result.check["finer_mean_pe"] if result.check else summary["mean_pe"]
+    return Score(pe=summary["mean_pe"], finer_pe=finer_pe, steps=summary["steps"])
+
+
+def _has_warnings(results: list[SolvedRun]) -> bool:
+    """Whether a run may be wrong, apart from what its check found.
+
+    The check says how far p_E moves with the step, and a lead may outlast that.
+    """
+    return any(
+        caution.is_numerical and caution.text != (result.check or {}).get("message")
+        for result in results
+        for caution in result.cautions
+    )
+
+
+def cautions(results: list[SolvedRun]) -> list[contract.Caution]:
+    """Returns the warnings under the headline. One that the runs share is given once."""
+    lines: list[contract.Caution] = []
     for result in results:
-        for title, text, _, remedy, changes in result.cautions:
-            keys = {name: str(value) for name, value in changes.items()} | (
-                {"step": ""} if "integrator" in changes else {}
-            )
-            is_shared = all(text in other.warnings for other in results)
-            shown = (
-                ""
-                if text == result.message
-                else text
-                if is_shared
-                else f"{run_label(result.scenario)} run: {text}"
-            )
-            if shown or remedy:
-                found.setdefault(
-                    shown or remedy,
-                    {"title": title, "text": shown, "remedy": offer(remedy, keys) if remedy else None},
-                )
-    return list(found.values())
+        for caution in result.cautions:
+            if caution.text == result.message:  # The headline says so already, which leaves only the remedy.
+                text = ""
+            elif all(caution in other.cautions for other in results):
+                text = caution.text
+            else:
+                text = f"{run_label(result.scenario)} run: {caution.text}"
+            line: contract.Caution = {"title": caution.title, "text": text, "remedy": _remedy(caution)}
+            if (text or caution.remedy) and line not in lines:
+                lines.append(line)
+    return lines
+
+
+def _remedy(caution: Caution) -> Offer | None:
+    if not caution.remedy:
+        return None
+    changes = {name: str(value) for name, value in caution.changes.items()}
+    if "integrator" in changes:
+        changes["step"] = ""  # Each integrator has a default step of its own.
+    return offer(caution.remedy, changes)
 
 
 def mark(results: list[SolvedRun], is_checked: bool) -> Mark | None:
-    checks = [result.check for result in results if result.check]
+    """Returns what the check by a finer step has found so far. A run that stopped early has no mark."""
     if any(result.status != "completed" for result in results):
         return None
     if not is_checked:
-        return {"state": "pending", "label": "Checking", "detail": "Solving again with a finer step."}
-    if failed := [check for check in checks if not (check["passed"] or check["chaotic"])]:
-        return {"state": "failed", "label": "A finer step disagrees", "detail": failed[0]["message"]}
+        return Mark(state="pending", label="Checking", detail="Solving again with a finer step.")
+
+    checks = [result.check for result in results if result.check]
+    for check in checks:
+        if not check["passed"] and not check["chaotic"]:
+            return Mark(state="failed", label="A finer step disagrees", detail=check["message"])
     if len(checks) < len(results):
         detail = "A finer step would take too long here. From Python, use simulate(scenario, check=True)."
-        return {"state": "skipped", "label": "Not checked", "detail": detail}
+        return Mark(state="skipped", label="Not checked", detail=detail)
     if _has_warnings(results):
-        return {
-            "state": "failed",
-            "label": "In doubt",
-            "detail": "A finer step agrees, but there is a warning.",
-        }
-    first = min(checks, key=lambda check: check["trusted_until"])
-    if not first["chaotic"]:
-        return {"state": "passed", "label": "Checked", "detail": first["message"]}
+        return Mark(state="failed", label="In doubt", detail="A finer step agrees, but there is a warning.")
+
+    weakest = min(checks, key=lambda check: check["trusted_until"])
+    if not weakest["chaotic"]:
+        return Mark(state="passed", label="Checked", detail=weakest["message"])
     units = results[0].scenario.definition.units
-    until = f"{first['trusted_until'] * units.time_scale:.3g} {units.time}".strip()
-    return {"state": "chaotic", "label": f"Path checked to t = {until}", "detail": first["message"]}
+    until = f"{weakest['trusted_until'] * units.time_scale:.3g} {units.time}".strip()
+    return Mark(state="chaotic", label=f"Path checked to t = {until}", detail=weakest["message"])
 
 
 def ensemble_headline(rows: list[Row], members: int) -> str:
+    """Returns the sentences above the plots where each run has an ensemble of nearby starts around it."""
     groups = grouped(rows, ["run"])
-    stops = "".join(
-        f" {group.stopped} {group.labels[0].lower()} runs stopped early and are left out."
+    stops = [
+        f"{group.stopped} {_run_name(group)} runs stopped early and are left out."
         for group in groups
         if group.stopped
-    )
+    ]
     if not all(group.completed for group in groups):
-        return stops.strip()
-    pe, steps = ([group.median(name) for group in groups] for name in ("mean_pe", "steps"))
-    listed = ", ".join(
-        f"{group.labels[0].lower()} {cell_text(each, 2)}" for group, each in zip(groups, pe, strict=True)
-    )
-    has_warnings = any(2 * len(group.warnings) > len(group.completed) for group in groups)
-    opening = _comparison(pe, steps, pe, has_warnings) + " " if len(groups) == 2 else ""
-    return f"{opening}Median mean p_E of {members} nearby starts: {listed}.{stops}"
+        return " ".join(stops)
+
+    sentences = []
+    if len(groups) == 2:
+        adaptive, uniform = groups
+        has_warnings = _mostly_warned(adaptive) or _mostly_warned(uniform)
+        sentences.append(
+            comparison(_median_score(adaptive), _median_score(uniform), has_warnings=has_warnings)
+        )
+    medians = [f"{_run_name(group)} {cell_text(group.median('mean_pe'), 2)}" for group in groups]
+    sentences.append(f"Median mean p_E of {members} nearby starts: {', '.join(medians)}.")
+    return " ".join(sentences + stops)
+
+
+def _run_name(group: Group) -> str:
+    return group.labels[0].lower()
+
+
+def _mostly_warned(group: Group) -> bool:
+    return 2 * len(group.warnings) > len(group.completed)
+
+
+def _median_score(group: Group) -> Score:
+    pe = group.median("mean_pe")
+    return Score(pe=pe, finer_pe=pe, steps=group.median("steps"))
 
 
 def exact_headline(scene: Scene, states: SolvedStates) -> str:
-    values, name = states.observables[scene.observable], scene.observable
-    limit = shown_limit(scene)
+    """Returns the sentences that set the exact states beside the ergodic limit."""
+    values = states.observables[scene.observable]
     return (
-        f"At M = {states.mass:g} the exact mean of {pretty(name)} is "
-        f"{values.mean():.3g} ± {values.std():.1g}, and the ergodic limit is {limit:.3g}. "
+        f"At M = {states.mass:g} the exact mean of {pretty(scene.observable)} is "
+        f"{values.mean():.3g} ± {values.std():.1g}, and the ergodic limit is {shown_limit(scene):.3g}. "
         f"These states lie {states.lower_share.mean():.0%} on the lower surface."
     )
 
 
 def facts(scene: Scene) -> Table:
-    """Of each run, pinned ones too; or the medians of the ensemble around it."""
-    names, rows = ("steps", "mean_pe", "energy_drift", "seconds", "restarts"), []
-    groups = {group.labels[0]: group for group in grouped(scene.ensemble, ["run"]) if group.completed}
-    for run in scene.runs:
-        label, summary, group = run.label, run.whole.summary(), groups.get(run.label)
-        steps, pe, drift, seconds, restarts = (
-            group.median(name) if group else summary[name] for name in names
-        )
-        label += f", median of {len(group.completed)}" if group else ""
-        label += f" ({restarts:.0f} restarts)" if restarts else ""
-        time = f"{seconds:.2f} s" if seconds >= 1 else f"{1e3 * seconds:.0f} ms"
-        model = run.whole.scenario.definition
-        change = cell_text(drift, 2) + f" {model.units.energy}" * bool(model.system)
-        rows.append([label, f"{steps:,.0f}".replace(",", "\u202f"), cell_text(pe, 2), change, time])
-    return table("The runs in numbers", ["run", "steps", "mean p_E", "drift", "solve"], rows) | {
-        "inks": [run.ink for run in scene.runs],
-        "explanations": NUMBERS,
-    }
+    """Returns the table beside the headline, with a row for each run, pinned ones too."""
+    ensembles = {group.labels[0]: group for group in grouped(scene.ensemble, ["run"]) if group.completed}
+    rows = [_facts_row(run, ensembles.get(run.label)) for run in scene.runs]
+    numbers = table("The runs in numbers", ["run", "steps", "mean p_E", "drift", "solve"], rows)
+    numbers["inks"] = [run.ink for run in scene.runs]
+    numbers["explanations"] = NUMBERS
+    return numbers
+
+
+def _facts_row(run: Drawn, ensemble: Group | None) -> list[str]:
+    """Returns the cells for one run. Where it has an ensemble around it, they hold the medians."""
+    summary = run.whole.summary()
+
+    def figure(name: str) -> float:
+        return ensemble.median(name) if ensemble else summary[name]
+
+    label = run.label
+    if ensemble:
+        label += f", median of {len(ensemble.completed)}"
+    if restarts := figure("restarts"):
+        label += f" ({restarts:.0f} restarts)"
+
+    model = run.whole.scenario.definition
+    drift = cell_text(figure("energy_drift"), 2)
+    if model.system:
+        drift += f" {model.units.energy}"
+
+    steps = f"{figure('steps'):,.0f}".replace(",", _THIN_SPACE)
+    return [label, steps, cell_text(figure("mean_pe"), 2), drift, _duration_text(figure("seconds"))]
+
+
+def _duration_text(seconds: float) -> str:
+    if seconds >= 1:
+        return f"{seconds:.2f} s"
+    return f"{1e3 * seconds:.0f} ms"

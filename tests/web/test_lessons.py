@@ -12,7 +12,8 @@ from mdapp.analysis import landau_zener
 from mdapp.dynamics.driver.run import Run
 from mdapp.quantum.packets import PacketRun
 from mdapp.quantum.scattering import at_momentum
-from mdapp.scenario.links.state import parse_query, scenario_of
+from mdapp.scenario.links.query import parse_query
+from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.studies.ensembles import member
 from mdapp.studies.work import slope
 from mdapp.swarms import swarm

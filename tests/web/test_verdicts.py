@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from mdapp.scenario.links.state import parse_query, query_of
+from mdapp.scenario.links.query import parse_query, query_of
 from mdapp.service.fair_queue import FairQueue, Usage
 from tests.support.server import Visitor, wait_until
 from tests.web.test_fair_queue import queued

@@ -1,1 +1,0 @@
-"""Figures, links and the dashboard, for Python. They need Plotly or Dash, so they load on first use."""

@@ -1,0 +1,153 @@
+"""The controls in which a user types a potential, and the same potential as it is typeset."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.numbers import number_text
+from mdapp.inputs.specs import Choice, Spec
+from mdapp.scenario import Scenario
+from mdapp.scenario.fields import model_choice
+from mdapp.scenario.links import limits
+from mdapp.scenario.links.keys import MODEL_KEYS, SCALE, STATES, TEMPLATE, UNIT_CHOICES
+from mdapp.scenario.links.model import has_units, model_of, usual_masses, with_template
+from mdapp.scenario.links.query import State, read
+from mdapp.views.labels import pretty
+from mdapp.web.controls import Button, Control, Fold, Item, Matrix, Note, Prose, box, choice
+from mdapp.web.field_controls import COMPONENT_HELP
+from mdapp.web.typed import COPY, can_copy
+
+_COORDINATES = Spec("coordinates", "Coordinates", "Up to six names, such as x, y")
+_DEFINITIONS = Spec("definitions", "Definitions", "Such as r = sqrt(x^2 + y^2); f(u) = exp(-u)")
+_PERIODIC = Spec("periodic", "Periodic", "Coordinates that repeat: phi for a period of 2π, or x = 360")
+_HOW_TO_WRITE = Prose(
+    "Write as on paper: `x^2/2`, `2 sin(pi x)`. Other names become sliders. An empty entry mirrors its twin."
+)
+# These lose their meaning when a model gains or loses its units.
+_KEYS_OF_A_SCALE = (
+    "units.",
+    "masses.",
+    "p0.",
+    "energy",
+    "t_end",
+    "window",
+    "mass",
+    "mode",
+    "step",
+    "integrator",
+)
+
+
+def editor(state: State) -> list[Item]:
+    """Returns the controls of a typed model. They need no valid scenario, so they are there to mend one."""
+    if read(state, model_choice()) != "custom":
+        return []
+    values = with_template(state)
+    size = read(values, STATES)
+    return [
+        _template_control(state),
+        box(_COORDINATES, values["coordinates"], clears=("observable",)),
+        _size_control(size),
+        _matrix(values, size),
+        _HOW_TO_WRITE,
+        _extras(state),
+    ]
+
+
+def _template_control(state: State) -> Control:
+    control = choice(TEMPLATE, read(state, TEMPLATE), clears=(*MODEL_KEYS, "observable"))
+    # A copied or uploaded model owes nothing to the template that lies under it.
+    is_whole_model = all(key in state for key in ("coordinates", "states", "v.1.1"))
+    if is_whole_model and TEMPLATE.name not in state:
+        return replace(control, value="none", options={"none": "None", **control.options})
+    return control
+
+
+def _size_control(size: int) -> Control:
+    largest = int(STATES.limits[1])
+    options = {str(count): str(count) for count in range(1, largest + 1)}
+    return choice(Choice(STATES.name, STATES.label, STATES.help, options), str(size))
+
+
+def _matrix(values: State, size: int) -> Matrix:
+    numbers = range(1, size + 1)
+    rows = [tuple(_entry(values, row, column) for column in numbers) for row in numbers]
+    return Matrix(tuple(rows))
+
+
+def _entry(values: State, row: int, column: int) -> Control:
+    """Returns the box of one entry. Below the diagonal, an empty one shows the entry that it mirrors."""
+    key = f"v.{row}.{column}"
+    mirrored = values.get(f"v.{column}.{row}", "") if row > column else ""
+    return Control(
+        kind="formula",
+        key=key,
+        label=f"V({row}, {column})",
+        help="a formula",
+        value=values.get(key, ""),
+        placeholder=mirrored,
+    )
+
+
+def _extras(state: State) -> Fold:
+    """Returns the controls that are folded away until a model uses them."""
+    uses_units = has_units(state)
+    controls = [
+        box(_DEFINITIONS, state.get(_DEFINITIONS.name, "")),
+        box(_PERIODIC, state.get(_PERIODIC.name, "")),
+        choice(SCALE, "physical" if uses_units else "scaled", clears=_KEYS_OF_A_SCALE),
+    ]
+    if uses_units:
+        for spec in UNIT_CHOICES.values():
+            unit = state.get(spec.name, spec.default or "")
+            controls.append(choice(spec, unit, kind="select", is_terse=True, clears=("step",)))
+        controls += _mass_controls(state)
+    is_used = uses_units or _DEFINITIONS.name in state or _PERIODIC.name in state
+    return Fold("Definitions, angles and units", tuple(controls), is_open=is_used)
+
+
+def _mass_controls(state: State) -> list[Control]:
+    """Returns a box for the mass of each coordinate. While the model is broken, these are the state's own."""
+    try:
+        model = model_of(state)
+        names = [pretty(name) for name in model.coordinates]
+        usual = [number_text(mass) for mass in usual_masses(model)]
+    except InputError:
+        numbers = range(1, limits.MAX_COORDINATES + 1)
+        names = [str(number) for number in numbers if f"masses.{number}" in state]
+        usual = [""] * len(names)
+
+    controls = []
+    for index, name in enumerate(names[: limits.MAX_COORDINATES]):
+        key = f"masses.{index + 1}"
+        control = Control(
+            kind="box",
+            key=key,
+            label=f"m({name})",
+            help=COMPONENT_HELP["masses"],
+            value=state.get(key, usual[index]),
+            is_terse=index < len(names) - 1,
+        )
+        controls.append(control)
+    return controls
+
+
+def typeset(state: State, scenario: Scenario) -> list[Item]:
+    """Returns V(X). A built-in model shows it only on request, since the typesetter is slow to load."""
+    model = scenario.definition
+    if model.is_typed:
+        return [Prose(f"$${model.latex}$$")]
+
+    shows_formula = "formula" in state
+    items: list[Item] = []
+    if model.about:
+        items.append(Note(model.about, model.credit))
+    if (model.about or shows_formula) and can_copy(model):
+        items.append(Button("Edit a copy", {COPY: "1"}))
+    if shows_formula:
+        items.append(Button("Hide V(X)", {"formula": ""}))
+        items.append(Prose(f"$${model.latex}$$"))
+    else:
+        items.append(Button("Show V(X)", {"formula": "1"}))
+    return items

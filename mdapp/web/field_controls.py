@@ -1,0 +1,136 @@
+"""The controls of single fields of a scenario. form.py gathers them into the sections of the side bar."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from mdapp.inputs.specs import Choice, Number, Vector
+from mdapp.models.base import Model
+from mdapp.scenario import Scenario, fields
+from mdapp.scenario.links.writing import amplitudes_text
+from mdapp.studies.sweeps import variables
+from mdapp.views.labels import pretty
+from mdapp.web import ranges
+from mdapp.web.controls import Control, box, choice, number
+
+# These are about one component, where the fields' own help is about the whole list.
+COMPONENT_HELP = {
+    "p0": "Momentum at the start",
+    "widths": "Standard deviation of the packet",
+    "masses": "The mass that moves along each coordinate",
+}
+_ENERGY_SPAN = 6  # The slider of a scaled model reaches this far above the electrons' energy.
+
+
+def field_controls(scenario: Scenario, name: str) -> list[Control]:
+    """Returns a field's one control, or for a list a control for each coordinate."""
+    spec = fields.FIELDS[name].spec
+    value = getattr(scenario, name)
+    if spec is fields.MASS:
+        return [_mass_control(scenario)]
+    match spec:
+        case Choice():
+            return [choice(spec, value)]
+        case Number():
+            return [number(spec, value, span=scenario.definition.sliders.get(name))]
+        case Vector():
+            return vector_controls(scenario, name)
+    return [box(spec, value or "")]
+
+
+def _mass_control(scenario: Scenario) -> Control:
+    span = scenario.definition.sliders.get(fields.MASS.name)
+    meaning = fields.MASS.help
+    if real_mass := scenario.scales.real_mass:
+        span = (real_mass / 10, 1e3 * real_mass)
+        meaning = f"The lightest mass, really {real_mass:.5g} mₑ; the others scale with it"
+    elif scenario.regime.has_physical_mass:
+        meaning = "Physical mass of the nucleus, in electron masses"
+    return number(fields.MASS, scenario.mass, span=span, help=meaning)
+
+
+def energy_control(scenario: Scenario) -> Control:
+    """Returns the control of the total energy. A change of it replaces any momentum that was given."""
+    model = scenario.definition
+    if model.system:
+        meaning = help_with_unit("Total energy", model.units.energy) + "; sets the momentum"
+        return number(fields.ENERGY, scenario.energy, help=meaning, clears=("p0.",))
+
+    if "energy" in model.sliders and not scenario.electrons.is_excited:
+        span = model.sliders["energy"]
+    else:
+        lowest = math.floor(scenario.electrons.energy)
+        span = (lowest, lowest + _ENERGY_SPAN)
+    return number(fields.ENERGY, scenario.energy, span=span, clears=("p0.",))
+
+
+def electron_controls(scenario: Scenario) -> list[Control]:
+    """Returns the controls of how the electrons start: their amplitudes, or else a state and its basis."""
+    model = scenario.definition
+    if not model.has_matrix or model.states == 1:
+        return []
+    if scenario.psi0:
+        return [box(fields.PSI0, amplitudes_text(scenario.psi0))]
+
+    first = "first row" if scenario.basis == "diabatic" else "lowest level"
+    options = {str(index): str(index) for index in range(model.states)}
+    states = Choice("state", "State", f"Where the electrons start; 0 is the {first}", options)
+    basis_help = "Eigenvectors of V, or the basis it is written in"
+    obsolete = ("energy", "restart_tolerance")
+    return [
+        choice(states, str(scenario.state), clears=obsolete),
+        choice(fields.BASIS, scenario.basis, clears=obsolete, help=basis_help),
+    ]
+
+
+def vector_controls(scenario: Scenario, name: str) -> list[Control]:
+    """Returns a control for each coordinate, in the model's units. Only the last shows its help line."""
+    model = scenario.definition
+    specs: dict[str, Any] = variables(scenario)
+    values = ranges.components(scenario, name)
+    spans = ranges.spans(scenario, name)
+    symbol = _component_symbol(model, name)
+    unit = _component_unit(model, name)
+    obsolete = ("energy",) if name == "p0" else ()
+
+    controls = []
+    for index, value in enumerate(values):
+        spec = specs[f"{name}.{index + 1}"]
+        coordinate = pretty(model.coordinates[index])
+        control = number(
+            spec,
+            value,
+            span=spans[index],
+            label=f"{symbol}({coordinate})" if symbol else spec.label,
+            help=help_with_unit(COMPONENT_HELP.get(name, spec.help), unit),
+            log=name == "widths",
+            is_terse=index < len(values) - 1,
+            clears=obsolete,
+        )
+        controls.append(control)
+    return controls
+
+
+def _component_symbol(model: Model, name: str) -> str:
+    """Returns the letter that labels a component, as in σ(x). It is empty where the spec's label will do."""
+    if name == "widths":
+        return "σ"
+    if name == "masses":
+        return "m"
+    if name == "p0" and model.dimensions > 1:
+        return "P"
+    return ""
+
+
+def _component_unit(model: Model, name: str) -> str:
+    if name == "p0":
+        return model.units.momentum
+    if name == "masses":
+        return model.system.symbol("mass") if model.system else ""
+    return model.units.length
+
+
+def help_with_unit(meaning: str, unit: str) -> str:
+    """Returns a help line that ends with its unit, if there is one."""
+    return f"{meaning}, in {unit}" if unit else meaning
