@@ -9,9 +9,9 @@ from mdapp.inputs.specs import Choice, Number, Vector
 from mdapp.models.base import Model
 from mdapp.scenario import Scenario, fields
 from mdapp.scenario.links.writing import amplitudes_text
-from mdapp.studies.sweeps import variables
+from mdapp.studies.variables import variables
+from mdapp.views import ranges
 from mdapp.views.labels import pretty
-from mdapp.web import ranges
 from mdapp.web.controls import Control, box, choice, number
 
 # These are about one component, where the fields' own help is about the whole list.

@@ -14,6 +14,7 @@ from mdapp.scenario.links.query import State
 from mdapp.scenario.links.reading import mode_of
 from mdapp.scenario.resolved import fields_in_use
 from mdapp.scenario.solver import integrators_for
+from mdapp.views.ranges import span_around
 from mdapp.web.controls import Control, Heading, Item, choice, number
 from mdapp.web.editor import editor as editor
 from mdapp.web.editor import typeset as typeset
@@ -24,7 +25,6 @@ from mdapp.web.field_controls import (
     help_with_unit,
     vector_controls,
 )
-from mdapp.web.ranges import span_around
 
 # These keys become obsolete with a change of the model, and of the method.
 _KEYS_OF_A_MODEL = (

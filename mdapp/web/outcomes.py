@@ -13,7 +13,7 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.fields import SEED
 from mdapp.scenario.links.keys import is_scenario_key
 from mdapp.scenario.links.query import State, query_of
-from mdapp.studies.ensembles import Row
+from mdapp.studies.ensembles import Row, is_completed
 from mdapp.web.content import offer
 from mdapp.web.contract import Offer
 
@@ -128,7 +128,7 @@ def _listed(parts: Sequence[str]) -> str:
 
 def ensemble_headline(scenario: Scenario, rows: Sequence[Row]) -> str:
     """Returns how an ensemble ended on average. The median of hopping runs would be all or nothing."""
-    ends = [row["populations"]["adiabatic"] for row in rows if row["status"] == "completed"]
+    ends = [row["populations"]["adiabatic"] for row in rows if is_completed(row)]
     if not ends:
         return "Every run stopped early."
     text = f"The mean of {len(ends)} nearby starts ends {_on_surfaces(np.mean(ends, axis=0))}."

@@ -7,9 +7,9 @@ import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from mdapp.formulas.errors import FormulaError
 from mdapp.formulas.parser import mended
 from mdapp.formulas.spelling import likely_meant
-from mdapp.formulas.tokens import FormulaError
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.numbers import number_text
 from mdapp.models.base import Model

@@ -12,7 +12,7 @@ from mdapp.cautions import Caution, Doubt
 from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.inputs.display import cell_text
 from mdapp.models.base import Model, point_text
-from mdapp.quantum.states.problem import SolvedStates
+from mdapp.quantum.states.result import SolvedStates
 from mdapp.studies.ensembles import Group, Row, grouped
 from mdapp.views.averages import shown_limit
 from mdapp.views.explanations import NUMBERS
@@ -134,7 +134,7 @@ def _has_warnings(results: list[SolvedRun]) -> bool:
     The check says how far p_E moves with the step, and a lead may outlast that.
     """
     return any(
-        caution.is_numerical and caution.text != (result.check or {}).get("message")
+        caution.is_numerical and caution.code not in _DOUBTS_OF_THE_CHECK
         for result in results
         for caution in result.cautions
     )
@@ -145,7 +145,7 @@ def cautions(results: list[SolvedRun]) -> list[contract.Caution]:
     lines: list[contract.Caution] = []
     for result in results:
         for caution in result.cautions:
-            if caution.text == result.message:  # The headline says so already, which leaves only the remedy.
+            if caution.code is Doubt.STOPPED:  # The headline says so already, which leaves only the remedy.
                 text = ""
             elif all(caution in other.cautions for other in results):
                 text = caution.text
