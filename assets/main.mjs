@@ -10,8 +10,18 @@ import * as stage from "./modules/stage.js";
 import * as state from "./modules/state.js";
 import * as theme from "./modules/theme.js";
 import * as typesetting from "./modules/typesetting.js";
+import * as zoom from "./modules/zoom.js";
 
-/** @type {Record<string, (data: DOMStringMap) => unknown>} */
+/** @import { Cause } from "./modules/state.js" */
+
+const FRAME_POLL_MS = 10;
+// Anything with one of these attributes is a button.
+const BUTTONS = "[data-action], [data-set], [data-open], [data-page], [data-download]";
+
+/**
+ * What each value of `data-action` does, given all the data of its button.
+ * @type {Record<string, (data: DOMStringMap) => unknown>}
+ */
 const ACTIONS = {
   share: sharing.share,
   upload: sharing.upload,
@@ -19,65 +29,87 @@ const ACTIONS = {
   theme: theme.toggle,
   figure: ({ format }) => sharing.saveFigure(format ?? "svg"),
   present: () => state.change({ present: state.get("present") ? "" : "1" }),
-  reset: () => state.open(state.current().page),
+  reset: () => state.open(state.page()),
 };
 
-/** Anything with one of these attributes is a button. @param {MouseEvent} event */
-function clicked(event) {
-  const target =
-    event.target instanceof Element &&
-    event.target.closest("[data-action], [data-set], [data-open], [data-page], [data-download]");
-  if (!(target instanceof HTMLElement) || event.ctrlKey || event.metaKey) return;
+/**
+ * The way through a lesson that each key leads. A presenter's clicker sends the page keys.
+ * @type {Record<string, string>}
+ */
+const WAYS = { ArrowLeft: "back", PageUp: "back", ArrowRight: "next", PageDown: "next" };
+
+/** @param {MouseEvent} event */
+function onClick(event) {
+  const opensNewTab = event.ctrlKey || event.metaKey;
+  if (opensNewTab || !(event.target instanceof Element)) return;
+  const button = event.target.closest(BUTTONS);
+  if (!(button instanceof HTMLElement)) return;
+
   event.preventDefault();
-  const { action, set, open, download } = target.dataset;
-  if (action) ACTIONS[action](target.dataset);
-  else if (set) state.change(JSON.parse(set));
-  else if (open) state.open(open);
-  else if (download) sharing.download(download);
-  else state.goTo(target.dataset.page ?? "");
+  const data = button.dataset;
+  if (data.action) ACTIONS[data.action](data);
+  else if (data.set) state.change(JSON.parse(data.set));
+  else if (data.open) state.open(data.open);
+  else if (data.download) sharing.download(data.download);
+  else state.goTo(data.page ?? "");
 }
 
-/** @type {Record<string, string>} */
-const WAYS = { ArrowLeft: "back", PageUp: "back", ArrowRight: "next", PageDown: "next" }; // a clicker sends the page keys
+/** @param {KeyboardEvent} event */
+function onKey(event) {
+  const isPopUpOpen = document.querySelector("dialog, [role=menu], :popover-open") !== null;
+  if (isPopUpOpen || event.altKey || event.ctrlKey || event.metaKey) return;
+  if (event.key === "Escape" && state.get("focus")) state.change({ focus: "" });
+  if (state.get("present")) stepThroughLesson(event);
+}
 
 /** @param {KeyboardEvent} event */
-function pressed(event) {
-  if (document.querySelector("dialog, [role=menu], :popover-open") || event.altKey || event.ctrlKey || event.metaKey)
-    return;
-  if (event.key === "Escape" && state.get("focus")) state.change({ focus: "" });
-  const usesArrows =
-    document.activeElement?.matches("input, select, textarea, [role=slider]") && event.key.startsWith("Arrow");
-  const way = document.querySelector(`[data-way="${WAYS[event.key]}"]`);
-  if (way instanceof HTMLElement && state.get("present") && !usesArrows) {
+function stepThroughLesson(event) {
+  const focusUsesArrows = document.activeElement?.matches("input, select, textarea, [role=slider]");
+  if (focusUsesArrows && event.key.startsWith("Arrow")) return;
+  const button = document.querySelector(`[data-way="${WAYS[event.key]}"]`);
+  if (button instanceof HTMLElement) {
     event.preventDefault();
-    way.click();
+    button.click();
   }
 }
 
+/** @param {Cause} cause */
+function onStateChange(cause) {
+  if (cause === "look") {
+    page.showLook();
+    return;
+  }
+  if (cause === "link") {
+    document.querySelector(":popover-open")?.remove();
+    zoom.forget();
+    player.rewind();
+  }
+  exchange.ask({ arriving: cause === "link", isPreview: cause === "drag" });
+}
+
 function start() {
-  if (!document.querySelector("[data-action=present]")) return void setTimeout(start, 10);
   stage.mount();
   page.mount((intent) => exchange.ask({ intent }));
-  player.mount(page.showLook, board.paintOverlay);
+  player.mount({ onVeil: page.showLook, onFrame: board.paintOverlay });
   board.mount();
   controls.mount();
   theme.mount(page.showLook);
-  state.subscribe((cause) => {
-    if (cause === "link") {
-      document.querySelector(":popover-open")?.remove();
-      board.forgetZoom();
-      player.rewind();
-    }
-    if (cause === "look") page.showLook();
-    else exchange.ask({ arriving: cause === "link", isPreview: cause === "drag" });
-  });
-  document.addEventListener("click", clicked, true);
-  document.addEventListener("keydown", pressed);
+
+  state.subscribe(onStateChange);
+  document.addEventListener("click", onClick, { capture: true });
+  document.addEventListener("keydown", onKey);
   addEventListener("popstate", state.load);
+
   state.load();
   stage.arrange();
 }
 
-Object.assign(window, { mdapp: { state, board } }); // for tests, and for the console
+function startWhenRendered() {
+  const hasFrame = document.querySelector("[data-action=present]") !== null;
+  if (hasFrame) start();
+  else setTimeout(startWhenRendered, FRAME_POLL_MS);
+}
+
+Object.assign(window, { mdapp: { state, board } }); // Tests use these, and so can the console.
 typesetting.mount();
-start();
+startWhenRendered();

@@ -1,24 +1,33 @@
 // The board: as many cards as have room, with one Plotly figure drawn over them all.
 import { unpacked } from "./arrays.js";
 import { Pen } from "./canvas.js";
-import { fillCard, makeCard } from "./cards.js";
-import { byId, make, refill, rich } from "./dom.js";
-import { compose, suffix } from "./figure.js";
+import { cellOf, fillCard, makeCard } from "./cards.js";
+import { showChips } from "./chips.js";
+import { byId, focusOn, focusedIn, make, refill } from "./dom.js";
+import { compose } from "./figure.js";
 import { tracesAt } from "./film.js";
-import { layouts, placed as place, steadied } from "./geometry.js";
-import { drawOverlay, tellsTheFuture } from "./overlay.js";
+import { placed as placeInCell, steadied, valuesAt } from "./geometry.js";
+import { layouts } from "./layouts.js";
+import * as legend from "./legend.js";
+import { drawOverlay, givesAwayOutcome } from "./overlay.js";
 import * as player from "./player.js";
 import { listenForClicks } from "./pointer.js";
 import { sketchAxes, sketchTraces } from "./sketch.js";
 import { leastPlot } from "./stage.js";
 import * as state from "./state.js";
 import * as theme from "./theme.js";
+import * as zoom from "./zoom.js";
 
-/** @import { Reply } from "./contract.js" */
-/** @import { Layout } from "./geometry.js" */
-/** @import { Box, Look, Panel, Place, Ranges, Trace } from "./types.js" */
+/** @import { Panel as PackedPanel } from "./contract.js" */
+/** @import { Layout } from "./layouts.js" */
+/** @import { Box, Look, Panel, Place, Trace } from "./types.js" */
 
-const CONFIG = {
+/**
+ * A place on the board, with its card's cell and the traces that are kept from Plotly until playback gets there.
+ * @typedef {Place & { cell: Box, withheld: Trace[] }} BoardPlace
+ */
+
+const PLOTLY_CONFIG = {
   displayModeBar: false,
   showSendToCloud: false,
   doubleClick: false,
@@ -26,233 +35,298 @@ const CONFIG = {
   showAxisRangeEntryBoxes: false,
   scrollZoom: "gl3d",
 };
+const MOST_FITS = 3;
+const CLICK_DIGITS = 3;
+
 const cards = make("div", { id: "cards" });
-const plot = /** @type {HTMLDivElement & { on?: any, layout?: any }} */ (
-  make("div", { id: "plot", "aria-hidden": "true" })
-);
+/**
+ * Plotly adds `on` and `layout` when it first draws here.
+ * @type {HTMLDivElement & { on?: any, layout?: any }}
+ */
+const plot = make("div", { id: "plot", "aria-hidden": "true" });
 const overlay = make("canvas", { id: "overlay", "aria-hidden": "true" });
-/** Names that the user has switched off in a legend. @type {Set<string>} */
-const hidden = new Set();
-/** @type {Panel[]} */
+
+/**
+ * All the panels of the last reply, whether or not they have room.
+ * @type {Panel[]}
+ */
 let panels = [];
 let arrangement = "";
-/** @type {(Place & { cell: Box, withheld: Trace[] })[]} */
+/**
+ * The plots that are in sight.
+ * @type {BoardPlace[]}
+ */
 let places = [];
-/** @type {Record<string, Ranges>} */
-let zooms = {};
-/** @type {{ of: string, layout: Layout } | null} */
+/**
+ * The layout that was chosen last, and what it was chosen for.
+ * @type {{ circumstances: string, layout: Layout } | null}
+ */
 let lastFit = null;
 /** @type {Look} */
 let look;
 let drawnSize = "";
 
-const size = () => `${cards.clientWidth} ${cards.clientHeight}`;
-export const placed = () => places;
-export const views = () =>
-  places.map(({ panel }) => ({
-    panel: { ...panel, traces: [...panel.traces, ...moving(panel)] },
-    zoom: zooms[panel.id],
-  }));
-export const forgetZoom = () => void (zooms = {});
-
 export function mount() {
   byId("board").append(cards, plot, overlay);
-  new ResizeObserver(() => size() !== drawnSize && requestAnimationFrame(() => size() !== drawnSize && draw())).observe(
-    cards,
-  );
-  listenForClicks(plot, placeByClick, resetZoom);
+  new ResizeObserver(onResize).observe(cards);
+  listenForClicks(plot, { onClick: placeByClick, onDoubleClick: resetZoom });
   byId("reset-zoom").addEventListener("click", resetZoom);
 }
 
-function wanted() {
-  const named = (/** @type {string[]} */ ids) => ids.flatMap((id) => panels.filter((panel) => panel.id === id));
-  return [named(state.list("focus")), named(state.list("views"))].find((list) => list.length) ?? panels;
+/** Returns the plots that are in sight, with their pixels. */
+export function placed() {
+  return places;
 }
 
-/** @param {string} name */
-function toggleSeries(name) {
-  if (!hidden.delete(name)) hidden.add(name);
+/** Returns the panels as they are seen now, for printing: zoomed, and with their films held still. */
+export function views() {
+  return places.map(({ panel }) => ({
+    panel: { ...panel, traces: [...panel.traces, ...filmTraces(panel)] },
+    zoom: zoom.of(panel),
+  }));
+}
+
+/**
+ * Draws the panels of a reply.
+ * @param {PackedPanel[]} sent
+ * @param {string} wishedArrangement
+ */
+export function show(sent, wishedArrangement) {
+  const before = subjects();
+  panels = unpacked(sent);
+  arrangement = wishedArrangement;
+  if (subjects() !== before) zoom.forget();
   draw();
 }
 
-/** An empty trace only serves the legend. @param {Trace} trace */
-const isShown = (trace) =>
-  trace.x?.length !== 0 && ![trace.name, ...(trace.groups ?? [])].some((name) => hidden.has(name));
-
-/** A panel's film as it stands now. @param {Panel} panel */
-const moving = ({ film }) => (film ? tracesAt(film, player.share()).filter(isShown) : []);
-
-/** Lays the cards out, and measures where their plots would be. @param {Panel[]} shown @param {Layout} layout */
-function layOut(shown, { columns, pattern }) {
-  cards.className = pattern;
-  cards.style.setProperty("--columns", String(columns));
-  refill(
-    cards,
-    shown.map((panel) => panel.id),
-    (ids) => ids.map(makeCard),
-  );
-  shown.forEach((panel, i) => fillCard(cards.children[i], panel, shown.length > 1, hidden, toggleSeries));
-  const frame = cards.getBoundingClientRect();
-  return shown.flatMap((panel, i) => {
-    const { left, top, width, height } = cards.children[i].children[2].getBoundingClientRect();
-    const [cell, traces] = [
-      { left: left - frame.left, top: top - frame.top, width, height },
-      panel.traces.filter(isShown),
-    ];
-    const withheld = traces.filter((trace) => player.isVeiled() && tellsTheFuture(panel, trace));
-    const drawn = { ...panel, traces: traces.filter((trace) => !withheld.includes(trace)) };
-    return panel.note ? [] : [{ ...place(drawn, cell, look.fontSize, zooms[panel.id]), cell, withheld }];
-  });
+/** Returns a text that changes when the panels show other quantities. */
+function subjects() {
+  return panels.map((panel) => panel.id + panel.x.title + panel.y.title).join();
 }
 
-/** The most views that leave every plot its least size. @param {Panel[]} candidates */
-function fit(candidates) {
-  const [least, of] = [
-    leastPlot(),
-    JSON.stringify([size(), look.fontSize, arrangement, candidates.map((panel) => panel.id)]),
-  ];
-  const possible = layouts(
-    candidates.length,
-    arrangement,
-    [cards.clientWidth, cards.clientHeight],
-    least,
-    look.fontSize,
-  );
-  for (const layout of lastFit?.of === of ? [lastFit.layout, ...possible] : possible) {
-    places = layOut(candidates.slice(0, layout.count), layout);
-    lastFit = { of, layout };
-    if (places.every(({ area }) => area.width >= least[0] && area.height >= least[1])) break;
-  }
-  return candidates.slice(0, lastFit?.layout.count).map((panel) => panel.id);
-}
-
-/** A button for each view, while some are out of sight. @param {string[]} shown */
-function showChips(shown) {
-  const isChosen = Boolean(state.get("views") || state.get("focus"));
-  const isRepeated = new Set(panels.map((panel) => panel.label)).size < panels.length;
-  const choose = (/** @type {string} */ id) =>
-    state.change({ focus: "", views: (shown.includes(id) ? [id] : [...shown.slice(0, -1), id]).join(",") });
-  const chips = panels.map(({ id, label, title }) => ({ id, label: (isRepeated ? title : label) ?? title }));
-  const hadFocus = byId("chips").contains(document.activeElement) && document.activeElement?.getAttribute("data-view");
-  refill(byId("chips"), shown.length < panels.length && { chips, shown, isChosen }, () => [
-    chips.map(({ id, label }) =>
-      make(
-        "button",
-        { "data-view": id, "aria-pressed": String(shown.includes(id)), click: () => choose(id) },
-        rich(label),
-      ),
-    ),
-    isChosen && make("button", { class: "all", click: () => state.change({ focus: "", views: "" }) }, "All"),
-  ]);
-  if (hadFocus) /** @type {HTMLElement | null} */ (byId("chips").querySelector(`[data-view="${hadFocus}"]`))?.focus();
-}
-
+/** Lays the cards out and draws them all. */
 export function draw() {
   if (!cards.isConnected) return;
-  const hadFocus =
-    cards.contains(document.activeElement) && document.activeElement?.closest(".card")?.getAttribute("data-panel");
-  const candidates = wanted();
+  const focusedPanel = focusedIn(cards)?.closest(".card")?.getAttribute("data-panel");
+  const candidates = wantedPanels();
   look = theme.look(cards);
-  byId("board").hidden = !panels.length;
+  byId("board").hidden = panels.length === 0;
   byId("board").classList.remove("sketched");
-  byId("reset-zoom").hidden = !state.get("window") && !candidates.some((panel) => zooms[panel.id]);
+  byId("reset-zoom").hidden = !zoom.isZoomed(candidates);
   player.showControls();
-  for (let tries = 0; tries === 0 || (tries < 3 && size() !== drawnSize); tries++) {
-    // the chips may take room, or give it back
-    drawnSize = size();
-    showChips(fit(candidates));
+
+  // The chips may take room from the cards, or give it back, and then the cards must be fitted again.
+  for (let tries = 0; tries < MOST_FITS; tries++) {
+    drawnSize = currentSize();
+    const shown = fit(candidates);
+    showChips(panels, shown);
+    if (!isResized()) break;
   }
-  if (hadFocus && !cards.contains(document.activeElement))
-    /** @type {HTMLElement | null} */ (cards.querySelector(`[data-panel="${hadFocus}"] :is(select, button)`))?.focus();
-  plot.hidden = !places.length;
-  if (places.length) {
-    const { data, layout } = compose(places, cards.clientWidth, cards.clientHeight, look);
-    const isNew = !plot.on;
-    Plotly.react(plot, data, { ...layout, dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom" }, CONFIG); // a finger scrolls
-    if (isNew) plot.on("plotly_relayout", zoomed).on("plotly_click", openPoint);
-  }
+  if (focusedPanel && !focusedIn(cards)) focusOn(cards, `[data-panel="${focusedPanel}"] :is(select, button)`);
+
+  plot.hidden = places.length === 0;
+  if (places.length > 0) drawFigure();
   paintOverlay();
 }
 
-export function paintOverlay() {
-  const [frame, pen] = [player.frame(), new Pen(overlay, look)];
-  for (const each of places) if (each.panel.film) sketchTraces(pen, each, moving(each.panel));
-  for (const each of frame ? places : []) if (frame) drawOverlay(pen, each, frame, each.withheld);
+function currentSize() {
+  return `${cards.clientWidth} ${cards.clientHeight}`;
 }
 
-/** @param {NonNullable<Reply["panels"]>} sent @param {string} wish */
-export function show(sent, wish) {
-  const before = panels.map((panel) => panel.id + panel.x.title + panel.y.title).join();
-  [panels, arrangement] = [unpacked(sent), wish];
-  if (before !== panels.map((panel) => panel.id + panel.x.title + panel.y.title).join()) forgetZoom();
-  draw();
+function isResized() {
+  return currentSize() !== drawnSize;
 }
 
-/** The panels that a drag needs, or none if they cannot be sketched. */
-export function previewable() {
-  const canSketch = (/** @type {Place} */ { panel }) =>
-    !panel.z && panel.id !== "molecule" && panel.traces.every((trace) => !trace.links);
-  return !player.isVeiled() && places.every(canSketch) ? places.map(({ panel }) => panel.id) : [];
+function onResize() {
+  if (!isResized()) return;
+  requestAnimationFrame(() => {
+    if (isResized()) draw(); // A reply may have drawn it meanwhile.
+  });
 }
 
-/** Draws new curves in the old places, without Plotly. @param {NonNullable<Reply["panels"]>} sent */
-export function sketch(sent) {
-  /** @type {Panel[]} */
-  const fresh = unpacked(sent.filter(({ id }) => places.some(({ panel }) => panel.id === id)));
-  const pen = new Pen(overlay, look);
-  player.pause();
-  byId("board").classList.add("sketched");
-  for (const each of places) {
-    const panel = fresh.find(({ id }) => id === each.panel.id) ?? each.panel;
-    const x = { ...panel.x, range: panel.x.time ? panel.x.range : steadied(each.panel.x.range, panel.x.range) };
-    const y = { ...panel.y, range: steadied(each.panel.y.range, panel.y.range) };
-    Object.assign(each, place({ ...panel, x, y }, each.cell, look.fontSize, zooms[panel.id]));
-    sketchAxes(pen, each);
-    sketchTraces(pen, each, [...panel.traces.filter(isShown), ...moving(panel)]);
+/** Returns the enlarged panel, or else those that the user chose, or else all. */
+function wantedPanels() {
+  for (const key of ["focus", "views"]) {
+    const named = state.list(key).flatMap((id) => panels.filter((panel) => panel.id === id));
+    if (named.length > 0) return named;
+  }
+  return panels;
+}
+
+/**
+ * Lays out the most panels that leave every plot its least size, and returns their ids.
+ * @param {Panel[]} candidates
+ */
+function fit(candidates) {
+  const ids = candidates.map((panel) => panel.id);
+  const least = leastPlot();
+  const board = { width: cards.clientWidth, height: cards.clientHeight };
+  const possible = layouts({ count: ids.length, arrangement, board, least, em: look.fontSize });
+
+  // While nothing else changes, the last layout is tried first, so that the cards do not jump about.
+  const circumstances = JSON.stringify([board, look.fontSize, arrangement, ids]);
+  if (lastFit?.circumstances === circumstances) possible.unshift(lastFit.layout);
+
+  for (const layout of possible) {
+    places = layOut(candidates.slice(0, layout.count), layout);
+    lastFit = { circumstances, layout };
+    const hasRoom = places.every(({ area }) => area.width >= least.width && area.height >= least.height);
+    if (hasRoom) break;
+  }
+  return ids.slice(0, lastFit?.layout.count);
+}
+
+/**
+ * Lays the cards out, and returns where their plots would be.
+ * @param {Panel[]} shown
+ * @param {Layout} layout
+ */
+function layOut(shown, { columns, pattern }) {
+  cards.className = pattern;
+  cards.style.setProperty("--columns", String(columns));
+  const ids = shown.map((panel) => panel.id);
+  refill(cards, ids, () => ids.map(makeCard));
+  for (const [index, panel] of shown.entries()) {
+    fillCard(cards.children[index], panel, { canEnlarge: shown.length > 1, redraw: draw });
+  }
+
+  const origin = cards.getBoundingClientRect();
+  const found = [];
+  for (const [index, panel] of shown.entries()) {
+    if (panel.note) continue; // It stands in place of a plot.
+    const { left, top, width, height } = cellOf(cards.children[index]).getBoundingClientRect();
+    found.push(boardPlace(panel, { left: left - origin.left, top: top - origin.top, width, height }));
+  }
+  return found;
+}
+
+/**
+ * @param {Panel} panel
+ * @param {Box} cell
+ * @returns {BoardPlace}
+ */
+function boardPlace(panel, cell) {
+  const shown = panel.traces.filter(legend.isShown);
+  const withheld = player.isVeiled() ? shown.filter((trace) => givesAwayOutcome(panel, trace)) : [];
+  const traces = shown.filter((trace) => !withheld.includes(trace));
+  const place = placeInCell({ ...panel, traces }, cell, look.fontSize, zoom.of(panel));
+  return { ...place, cell, withheld };
+}
+
+function drawFigure() {
+  const { data, layout } = compose(places, cards.clientWidth, cards.clientHeight, look);
+  const isTouchScreen = matchMedia("(pointer: coarse)").matches;
+  const dragmode = isTouchScreen ? false : "zoom"; // A finger scrolls.
+  const isFirstDrawing = !plot.on;
+  Plotly.react(plot, data, { ...layout, dragmode }, PLOTLY_CONFIG);
+  if (isFirstDrawing) {
+    plot.on("plotly_relayout", onRelayout);
+    plot.on("plotly_click", openPoint);
   }
 }
 
-/** A zoom in time asks the server for that window in detail. Any other is kept here. @param {Record<string, unknown>} change */
-function zoomed(change) {
-  const moved = places.flatMap((each, i) => {
-    const [x, y] = ["x", "y"].map((letter) => `${letter}axis${suffix(i)}`);
-    const hasMoved = Object.keys(change).some((key) => key.startsWith(`${x}.range`) || key.startsWith(`${y}.range`));
-    return hasMoved
-      ? [{ panel: each.panel, range: { x: [...plot.layout[x].range], y: [...plot.layout[y].range] } }]
-      : [];
-  });
-  const inTime = moved.find(({ panel }) => panel.x.time);
-  if (inTime)
-    return state.change({
-      window: inTime.range.x.map((t) => Number((t / player.timeScale()).toPrecision(10))).join("; "),
-    });
-  for (const { panel, range } of moved) zooms[panel.id] = range;
-  if (moved.length) setTimeout(draw);
+/** Draws what moves during playback. */
+export function paintOverlay() {
+  const pen = new Pen(overlay, look);
+  for (const place of places) {
+    if (place.panel.film) sketchTraces(pen, place, filmTraces(place.panel));
+  }
+  const frame = player.frame();
+  if (!frame) return;
+  for (const place of places) drawOverlay(pen, place, frame, place.withheld);
+}
+
+/**
+ * Returns the traces of a panel's film as it stands now.
+ * @param {Panel} panel
+ */
+function filmTraces(panel) {
+  if (!panel.film) return [];
+  return tracesAt(panel.film, player.share()).filter(legend.isShown);
+}
+
+/** Returns the ids of the panels that a drag needs, or none if they cannot all be sketched. */
+export function previewable() {
+  const shown = places.map((place) => place.panel);
+  if (player.isVeiled() || !shown.every(canSketch)) return [];
+  return shown.map((panel) => panel.id);
+}
+
+/** @param {Panel} panel */
+function canSketch(panel) {
+  const isStudy = panel.traces.some((trace) => trace.links);
+  return !panel.z && panel.id !== "molecule" && !isStudy;
+}
+
+/**
+ * Draws new curves in the old places, without Plotly.
+ * @param {PackedPanel[]} sent
+ */
+export function sketch(sent) {
+  const pen = new Pen(overlay, look);
+  player.pause();
+  byId("board").classList.add("sketched");
+  for (const place of places) {
+    const fresh = sent.find(({ id }) => id === place.panel.id);
+    const panel = fresh ? withSteadyAxes(unpacked(fresh), place.panel) : place.panel;
+    Object.assign(place, placeInCell(panel, place.cell, look.fontSize, zoom.of(panel)));
+    sketchAxes(pen, place);
+    sketchTraces(pen, place, [...panel.traces.filter(legend.isShown), ...filmTraces(panel)]);
+  }
+}
+
+/**
+ * Returns a new panel with the ranges of the one before it, as far as they still suit. Time is never held.
+ * @param {Panel} panel
+ * @param {Panel} before
+ * @returns {Panel}
+ */
+function withSteadyAxes(panel, before) {
+  const xRange = panel.x.time ? panel.x.range : steadied(before.x.range, panel.x.range);
+  const yRange = steadied(before.y.range, panel.y.range);
+  return { ...panel, x: { ...panel.x, range: xRange }, y: { ...panel.y, range: yRange } };
+}
+
+/** @param {Record<string, unknown>} change the parts of Plotly's layout that have changed */
+function onRelayout(change) {
+  const shown = places.map((place) => place.panel);
+  const needsRedraw = zoom.follow(shown, plot.layout, Object.keys(change));
+  if (needsRedraw) setTimeout(draw);
 }
 
 function resetZoom() {
-  forgetZoom();
+  zoom.forget();
   if (state.get("window")) state.change({ window: "" });
   else draw();
 }
 
-/** @param {{ points: { curveNumber: number, pointNumber: number | number[] }[] }} event */
-function openPoint({ points: [point] }) {
-  const links = places.flatMap(({ panel }) => (panel.traces.length ? panel.traces : [null]))[point.curveNumber]?.links;
-  const link = links && [point.pointNumber].flat().reduce((/** @type {any} */ list, index) => list[index], links);
-  if (link) state.open(link);
+/**
+ * Follows the link of the point that was clicked, if it has one.
+ * @param {{ points: { curveNumber: number, pointNumber: number | number[] }[] }} event
+ */
+function openPoint(event) {
+  const { curveNumber, pointNumber } = event.points[0];
+  // The figure has a blank trace for each empty panel.
+  const traces = places.flatMap(({ panel }) => (panel.traces.length > 0 ? panel.traces : [null]));
+  const links = traces[curveNumber]?.links;
+  if (!links) return;
+  // In a heat map, a point has a row and a column.
+  const link = Array.isArray(pointNumber) ? links[pointNumber[0]][pointNumber[1]] : links[pointNumber];
+  if (typeof link === "string" && link) state.open(link);
 }
 
-/** @param {PointerEvent} event */
-function placeByClick({ clientX, clientY }) {
-  const frame = cards.getBoundingClientRect();
-  for (const { panel, area, range } of places) {
-    const shares = [
-      (clientX - frame.left - area.left) / area.width,
-      1 - (clientY - frame.top - area.top) / area.height,
-    ];
-    if (!panel.click || shares.some((share) => share < 0 || share > 1)) continue;
-    const values = [range.x, range.y].map(([low, high], k) => Number((low + shares[k] * (high - low)).toPrecision(3)));
-    state.change(Object.fromEntries(panel.click.map((key, k) => [key, values[k]])));
+/**
+ * Sets the two keys that a map names to the coordinates of a click on it.
+ * @param {PointerEvent} event
+ */
+function placeByClick(event) {
+  const origin = cards.getBoundingClientRect();
+  const pixel = [event.clientX - origin.left, event.clientY - origin.top];
+  for (const place of places) {
+    const keys = place.panel.click;
+    const values = valuesAt(place, pixel);
+    if (!keys || !values) continue;
+    const changes = keys.map((key, index) => [key, Number(values[index].toPrecision(CLICK_DIGITS))]);
+    state.change(Object.fromEntries(changes));
   }
 }

@@ -1,72 +1,137 @@
 // A pen for a canvas, which knows the inks and the page's type.
 import { colour, isHollow, outlineOf } from "./inks.js";
 
-/** @import { Box, Look } from "./types.js" */
+/** @import { Box, Look, Point } from "./types.js" */
+
+const GAP = [NaN, NaN]; // This breaks a path.
+const SQUARE_INK = /^series1\b/; // As in the plots, the second series is marked with squares.
 
 export class Pen {
-  /** Clears the canvas, and fits it to its element. @param {HTMLCanvasElement} canvas @param {Look} look */
+  /**
+   * Clears the canvas, and fits it to its element.
+   * @param {HTMLCanvasElement} canvas
+   * @param {Look} look
+   */
   constructor(canvas, look) {
-    const [width, height] = [canvas.clientWidth, canvas.clientHeight].map((size) =>
-      Math.round(size * devicePixelRatio),
-    );
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+    const width = Math.round(canvas.clientWidth * devicePixelRatio);
+    const height = Math.round(canvas.clientHeight * devicePixelRatio);
+    if (canvas.width !== width || canvas.height !== height) {
+      canvas.width = width;
+      canvas.height = height;
+    }
     this.look = look;
     this.em = look.fontSize;
     this.context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.context.resetTransform();
     this.context.clearRect(0, 0, width, height);
     this.context.scale(devicePixelRatio, devicePixelRatio);
-    Object.assign(this.context, { lineJoin: "bevel", textBaseline: "middle" });
+    this.context.lineJoin = "bevel";
+    this.context.textBaseline = "middle";
   }
 
-  /** A point that is not finite breaks the line. @param {Iterable<number[]>} points */
+  /**
+   * Returns an ink's colour in the page's theme.
+   * @param {string} ink
+   */
+  colour(ink) {
+    return colour(ink, this.look.theme);
+  }
+
+  /**
+   * Begins a path through the points. One that is not finite breaks the line.
+   * @param {Iterable<Point>} points
+   */
   path(points) {
     this.context.beginPath();
     let isDown = false;
     for (const [x, y] of points) {
-      const isPoint = Number.isFinite(x + y);
-      if (isPoint) this.context[isDown ? "lineTo" : "moveTo"](x, y);
-      isDown = isPoint;
+      if (!Number.isFinite(x + y)) {
+        isDown = false;
+      } else if (isDown) {
+        this.context.lineTo(x, y);
+      } else {
+        this.context.moveTo(x, y);
+        isDown = true;
+      }
     }
   }
 
-  /** @param {Iterable<number[]>} points @param {string} ink @param {number} width @param {number[]} dash */
-  stroke(points, ink, width, dash = []) {
+  /**
+   * Draws a line through the points.
+   * @param {Iterable<Point>} points
+   * @param {{ ink: string, width?: number, dash?: number[] }} style `dash` has the lengths of strokes and gaps
+   */
+  stroke(points, { ink, width = 1, dash = [] }) {
+    const { context } = this;
     this.path(points);
-    Object.assign(this.context, { strokeStyle: colour(ink, this.look.theme), lineWidth: width });
-    this.context.setLineDash(dash);
-    this.context.stroke();
-    this.context.setLineDash([]);
+    context.strokeStyle = this.colour(ink);
+    context.lineWidth = width;
+    context.setLineDash(dash);
+    context.stroke();
+    context.setLineDash([]);
   }
 
-  /** @param {number[]} point @param {number} radius @param {string} ink */
+  /**
+   * Draws a straight line.
+   * @param {Point} from
+   * @param {Point} to
+   * @param {{ ink: string, width?: number }} style
+   */
+  line(from, to, style) {
+    this.stroke([from, to], style);
+  }
+
+  /**
+   * Draws one large mark, with a rim that sets it off from the curves.
+   * @param {Point} point
+   * @param {number} radius
+   * @param {string} ink
+   */
   dot([x, y], radius, ink) {
-    const { context, look } = this;
+    const { context } = this;
     context.beginPath();
-    if (/^series1\b/.test(ink)) context.rect(x - radius, y - radius, 2 * radius, 2 * radius);
+    if (SQUARE_INK.test(ink)) context.rect(x - radius, y - radius, 2 * radius, 2 * radius);
     else context.arc(x, y, radius, 0, 2 * Math.PI);
-    const [inner, outer] = (isHollow(ink) ? ["paper", ink] : [ink, "paper"]).map((each) => colour(each, look.theme));
-    Object.assign(context, { fillStyle: inner, strokeStyle: outer, lineWidth: 2 });
+    context.fillStyle = this.colour(isHollow(ink) ? "paper" : ink);
+    context.strokeStyle = this.colour(isHollow(ink) ? ink : "paper");
+    context.lineWidth = 2;
     context.fill();
     context.stroke();
   }
 
-  /** Many small marks, each in the shape of its series. @param {number[][]} points @param {number} radius @param {string} ink */
+  /**
+   * Draws many small marks, each in the shape of its series.
+   * @param {Point[]} points
+   * @param {number} radius
+   * @param {string} ink
+   */
   scatter(points, radius, ink) {
-    const [{ context }, outline] = [this, outlineOf(ink, radius)];
-    this.path(points.flatMap(([x, y]) => [...outline.map(([across, down]) => [x + across, y + down]), [NaN, NaN]]));
-    Object.assign(context, {
-      fillStyle: colour(ink, this.look.theme),
-      strokeStyle: colour(ink, this.look.theme),
-      lineWidth: 1,
-    });
-    context[isHollow(ink) ? "stroke" : "fill"]();
+    const { context } = this;
+    const outline = outlineOf(ink, radius);
+    const corners = [];
+    for (const [x, y] of points) {
+      for (const [across, down] of outline) corners.push([x + across, y + down]);
+      corners.push(GAP);
+    }
+    this.path(corners);
+    context.fillStyle = this.colour(ink);
+    context.strokeStyle = this.colour(ink);
+    context.lineWidth = 1;
+    if (isHollow(ink)) context.stroke();
+    else context.fill();
   }
 
-  /** @param {string} text @param {number[]} point @param {{ ink?: string, size?: number, align?: CanvasTextAlign, isUpright?: boolean }} style */
+  /**
+   * Writes a line of text. An upright one reads from the bottom to the top.
+   * @param {string} text
+   * @param {Point} point
+   * @param {{ ink?: string, size?: number, align?: CanvasTextAlign, isUpright?: boolean }} style
+   */
   write(text, [x, y], { ink = "text", size = this.em, align = "center", isUpright = false } = {}) {
-    const { context, look } = this;
-    Object.assign(context, { fillStyle: colour(ink, look.theme), font: `${size}px ${look.family}`, textAlign: align });
+    const { context } = this;
+    context.fillStyle = this.colour(ink);
+    context.font = `${size}px ${this.look.family}`;
+    context.textAlign = align;
     context.save();
     context.translate(x, y);
     if (isUpright) context.rotate(-Math.PI / 2);
@@ -74,13 +139,18 @@ export class Pen {
     context.restore();
   }
 
-  /** @param {Box} area @param {() => void} draw */
+  /**
+   * Calls `draw`, and cuts off whatever it draws outside the area.
+   * @param {Box} area
+   * @param {() => void} draw
+   */
   within({ left, top, width, height }, draw) {
-    this.context.save();
-    this.context.beginPath();
-    this.context.rect(left, top, width, height);
-    this.context.clip();
+    const { context } = this;
+    context.save();
+    context.beginPath();
+    context.rect(left, top, width, height);
+    context.clip();
     draw();
-    this.context.restore();
+    context.restore();
   }
 }

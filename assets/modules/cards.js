@@ -1,75 +1,73 @@
 // A panel's card: its title and buttons, its legend, and the cell that the plot is drawn over.
 import { make, refill, rich, select } from "./dom.js";
 import { explained } from "./explanations.js";
-import { colour, glyph } from "./inks.js";
-import { tellsTheFuture } from "./overlay.js";
-import { isVeiled } from "./player.js";
+import { fillLegend } from "./legend.js";
 import * as state from "./state.js";
-import * as theme from "./theme.js";
 
-/** @import { Panel, Trace } from "./types.js" */
+/** @import { Panel } from "./types.js" */
 
-/** A trace's sample in a legend. @param {Trace} trace */
-export function swatch(trace) {
-  const isArea = trace.type || trace.fill === "toself";
-  const kind = isArea ? "area" : trace.mode === "markers" ? "point" : (trace.line?.dash ?? "solid");
-  return make(
-    "span",
-    { class: `swatch ${kind}`, style: `color: ${colour(trace.ink, theme.current())}`, "aria-hidden": "true" },
-    !isArea && glyph(trace),
-  );
-}
-
-/** @param {string} id */
+/**
+ * Returns an empty card for the panel with this id.
+ * @param {string} id
+ */
 export function makeCard(id) {
-  return make(
-    "section",
-    { class: "card", "data-panel": id },
-    make("div", { class: "card-head" }),
-    make("div", { class: "legend" }),
-    make("div", { class: "cell", role: "img" }),
-  );
+  const head = make("div", { class: "card-head" });
+  const legend = make("div", { class: "legend" });
+  const cell = make("div", { class: "cell", role: "img" });
+  return make("section", { class: "card", "data-panel": id }, head, legend, cell);
 }
 
-/** @param {Element} card @param {Panel} panel @param {boolean} canEnlarge @param {Set<string>} hidden names in legends @param {(name: string) => void} toggle */
-export function fillCard(card, panel, canEnlarge, hidden, toggle) {
+/**
+ * Returns the part of a card that its plot is drawn over.
+ * @param {Element} card
+ */
+export function cellOf(card) {
+  return /** @type {Element} */ (card.querySelector(".cell"));
+}
+
+/**
+ * @param {Element} card
+ * @param {Panel} panel
+ * @param {{ canEnlarge: boolean, redraw: () => void }} options `redraw` is called after a click in the legend
+ */
+export function fillCard(card, panel, { canEnlarge, redraw }) {
   const [head, legend, cell] = card.children;
-  const { id, title, picker, explanation } = panel;
-  const isEnlarged = state.get("focus") === id;
-  refill(head, { title, picker, isEnlarged, canEnlarge }, () => [
-    make("h2", {}, rich(title)),
-    picker && select(picker.label, picker.options, picker.value, (value) => state.change({ [picker.key]: value })),
-    make(
-      "span",
-      { class: "card-buttons" },
-      explanation && explained(title, explanation),
-      (canEnlarge || isEnlarged) &&
-        make(
-          "button",
-          {
-            class: "enlarge",
-            "aria-label": isEnlarged ? "Show all views" : `Enlarge: ${title}`,
-            click: () => state.change({ focus: isEnlarged ? "" : id }),
-          },
-          isEnlarged ? "Show all" : "⤢",
-        ),
-    ),
-  ]);
-  // A result in a name would give a prediction away.
-  const named = [
-    ...new Map(
-      panel.traces
-        .filter((trace) => trace.name && !(isVeiled() && tellsTheFuture(panel, trace) && /\d\.\d/.test(trace.name)))
-        .map((trace) => [trace.name, trace]),
-    ).values(),
-  ];
-  refill(legend, [theme.current(), panel.remark, named.map((trace) => [trace.name, trace.ink])], () => [
-    panel.remark,
-    named.map((trace) => make("button", { click: () => toggle(trace.name) }, swatch(trace), rich(trace.name))),
-  ]);
-  legend
-    .querySelectorAll("button")
-    .forEach((button, k) => button.setAttribute("aria-pressed", String(!hidden.has(named[k].name))));
+  fillHead(head, panel, canEnlarge);
+  fillLegend(legend, panel, redraw);
   cell.setAttribute("aria-label", panel.summary);
   refill(cell, panel.note, (note) => make("p", { class: "note" }, rich(note)));
+}
+
+/**
+ * @param {Element} head
+ * @param {Panel} panel
+ * @param {boolean} canEnlarge
+ */
+function fillHead(head, panel, canEnlarge) {
+  const { title, picker, explanation } = panel;
+  const isEnlarged = state.get("focus") === panel.id;
+  refill(head, { title, picker, isEnlarged, canEnlarge }, () => {
+    const buttons = make("span", { class: "card-buttons" });
+    if (explanation) buttons.append(explained(title, explanation));
+    if (isEnlarged) buttons.append(showAllButton());
+    else if (canEnlarge) buttons.append(enlargeButton(panel));
+    const menu = picker ? pickerMenu(picker) : null;
+    return [make("h2", {}, rich(title)), menu, buttons];
+  });
+}
+
+/** @param {NonNullable<Panel["picker"]>} picker */
+function pickerMenu({ key, label, options, value }) {
+  return select({ label, options, value, onChange: (chosen) => state.change({ [key]: chosen }) });
+}
+
+/** @param {Panel} panel */
+function enlargeButton({ id, title }) {
+  const click = () => state.change({ focus: id });
+  return make("button", { class: "enlarge", "aria-label": `Enlarge: ${title}`, click }, "⤢");
+}
+
+function showAllButton() {
+  const click = () => state.change({ focus: "" });
+  return make("button", { class: "enlarge", "aria-label": "Show all views", click }, "Show all");
 }

@@ -5,55 +5,101 @@ import { explained } from "./explanations.js";
 import * as theme from "./theme.js";
 import { short } from "./ticks.js";
 
-/** @import { Frame, Moment } from "./types.js" */
+/** @import { Frame, Moment, Point } from "./types.js" */
 
-const HANDS =
-  "The grey hand is the ground state, and the coloured hand is the electrons. While they keep up the two point the same way, and the further they part, the larger p_E is.";
-const BARS =
-  "Each bar is the share of the electrons in one fixed state: grey for the ground state, and coloured for the run. While the electrons keep up, the two are equally high.";
+const ABOUT_HANDS =
+  "The grey hand is the ground state, and the coloured hand is the electrons. " +
+  "While they keep up the two point the same way, and the further they part, the larger p_E is.";
+const ABOUT_BARS =
+  "Each bar is the share of the electrons in one fixed state: grey for the ground state, and coloured for the run. " +
+  "While the electrons keep up, the two are equally high.";
+// These are shares of the dial's size.
+const RADIUS = 0.42;
+const BAR_FOOT = 0.95;
+const FULL_BAR = 0.9;
 
-/** The Bloch circle. @param {Pen} pen @param {Moment} moment @param {number} size */
-function hands(pen, { state, ground, ink }, size) {
-  const tip = (/** @type {number[]} */ [across, up]) => [size * (0.5 + 0.42 * across), size * (0.5 - 0.42 * up)];
-  pen.stroke(
-    Array.from({ length: 41 }, (_, k) => tip([Math.sin((k * Math.PI) / 20), Math.cos((k * Math.PI) / 20)])),
-    "faint",
-    1,
-  );
-  pen.stroke([tip([0, 0]), tip(ground)], "faint", size / 8);
-  pen.stroke([tip([0, 0]), tip(state)], ink, 2);
-  pen.dot(tip(state), size / 14, ink);
+const CIRCLE_SEGMENTS = 40;
+const LEAST_BAR_SLOTS = 3; // Fewer bars than this grow no wider.
+const LEAST_PE = 1e-18; // A smaller p_E reads as 0.
+
+/**
+ * Shows a dial for each run.
+ * @param {HTMLElement} strip
+ * @param {Frame} frame
+ */
+export function showDials(strip, { moments, dial: hasHands }) {
+  const labels = moments.map((moment) => moment.label);
+  refill(strip, [hasHands, labels], () => labels.map((label) => makeDial(label, hasHands)));
+
+  for (const [index, moment] of moments.entries()) {
+    const dial = strip.children[index];
+    const canvas = /** @type {HTMLCanvasElement} */ (dial.querySelector("canvas"));
+    const pen = new Pen(canvas, theme.look(strip));
+    if (hasHands) drawHands(pen, moment, canvas.clientWidth);
+    else drawBars(pen, moment, canvas.clientWidth);
+    showReadings(dial, moment);
+  }
 }
 
-/** @param {Pen} pen @param {Moment} moment @param {number} size */
-function bars(pen, { state, ground, ink }, size) {
-  const pitch = size / Math.max(state.length, 3);
-  state.forEach((population, k) => {
-    const bar = (/** @type {number} */ height) =>
-      [0, height].map((level) => [size / 2 + (k + 0.5 - state.length / 2) * pitch, size * (0.95 - 0.9 * level)]);
-    pen.stroke(bar(ground[k]), "faint", 0.8 * pitch);
-    pen.stroke(bar(population), ink, 0.3 * pitch);
-  });
+/**
+ * @param {string} label
+ * @param {boolean} hasHands
+ */
+function makeDial(label, hasHands) {
+  const name = make("b", {}, label.split(",")[0]);
+  const pe = make("span", {}, rich("p_E "), make("data", { "data-reading": "pe" }));
+  const mass = make("span", { "data-reading": "mass" });
+  const readings = make("span", { class: "readings" }, name, pe, mass);
+  const about = hasHands ? ABOUT_HANDS : ABOUT_BARS;
+  return explained("the dial", about, { face: [make("canvas"), readings], kind: "dial" });
 }
 
-/** @param {HTMLElement} strip @param {Frame} frame */
-export function showDials(strip, { moments, dial }) {
-  refill(strip, [dial, moments.map(({ label }) => label)], () =>
-    moments.map(({ label }) => {
-      const readings = make(
-        "span",
-        { class: "readings" },
-        make("b", {}, label.split(",")[0]),
-        make("span", {}, rich("p_E "), make("data")),
-        make("span"),
-      );
-      return explained("the dial", dial ? HANDS : BARS, [make("canvas"), readings], "dial");
-    }),
-  );
-  moments.forEach((moment, k) => {
-    const [canvas, readings] = /** @type {[HTMLCanvasElement, Element]} */ ([...strip.children[k].children]);
-    (dial ? hands : bars)(new Pen(canvas, theme.look(strip)), moment, canvas.clientWidth);
-    /** @type {Element} */ (readings.children[1].lastChild).textContent = short(moment.pe < 1e-18 ? 0 : moment.pe);
-    readings.children[2].textContent = moment.mass ? `M ${short(moment.mass)}` : "";
-  });
+/**
+ * @param {Element} dial
+ * @param {Moment} moment
+ */
+function showReadings(dial, { pe, mass }) {
+  const [peReading, massReading] = dial.querySelectorAll("[data-reading]");
+  peReading.textContent = short(pe < LEAST_PE ? 0 : pe);
+  massReading.textContent = mass ? `M ${short(mass)}` : "";
+}
+
+/**
+ * Draws two states as the hands of a clock, on the Bloch circle.
+ * @param {Pen} pen
+ * @param {Moment} moment
+ * @param {number} size
+ */
+function drawHands(pen, { state, ground, ink }, size) {
+  /** @param {Point} vector */
+  const pixel = ([across, up]) => [size * (0.5 + RADIUS * across), size * (0.5 - RADIUS * up)];
+
+  const circle = [];
+  for (let k = 0; k <= CIRCLE_SEGMENTS; k++) {
+    const angle = (2 * Math.PI * k) / CIRCLE_SEGMENTS;
+    circle.push(pixel([Math.sin(angle), Math.cos(angle)]));
+  }
+  pen.stroke(circle, { ink: "faint" });
+
+  const centre = pixel([0, 0]);
+  pen.line(centre, pixel(ground), { ink: "faint", width: size / 8 });
+  pen.line(centre, pixel(state), { ink, width: 2 });
+  pen.dot(pixel(state), size / 14, ink);
+}
+
+/**
+ * Draws the populations as narrow bars, over wide ones for the ground state.
+ * @param {Pen} pen
+ * @param {Moment} moment
+ * @param {number} size
+ */
+function drawBars(pen, { state, ground, ink }, size) {
+  const pitch = size / Math.max(state.length, LEAST_BAR_SLOTS);
+  for (const [index, population] of state.entries()) {
+    const x = size / 2 + (index + 0.5 - state.length / 2) * pitch;
+    /** @param {number} share */
+    const pixel = (share) => [x, size * (BAR_FOOT - FULL_BAR * share)];
+    pen.line(pixel(0), pixel(ground[index]), { ink: "faint", width: 0.8 * pitch });
+    pen.line(pixel(0), pixel(population), { ink, width: 0.3 * pitch });
+  }
 }

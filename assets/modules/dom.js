@@ -1,92 +1,162 @@
 // Small helpers for building the page.
 
-/** @typedef {Node | string | number | false | null | undefined} Leaf */
-/** @typedef {Leaf | Array<Leaf | Array<Leaf | Leaf[]>>} Child */
+/**
+ * A node, or a text. An empty text, null and undefined are left out.
+ * @typedef {Node | string | null | undefined} Leaf
+ */
+/**
+ * A leaf, or lists of them up to three deep.
+ * @typedef {Leaf | Array<Leaf | Array<Leaf | Leaf[]>>} Child
+ */
+/**
+ * A function is a listener, true is an attribute without a value, and false, null and undefined are left out.
+ * @typedef {Record<string, string | number | boolean | null | undefined | ((event: any) => unknown)>} Attributes
+ */
 
-/** @param {string} id */
-export const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
-
-/** @param {string} path */
-export const url = (path) => byId("shell").dataset.base + path;
-
-/** @param {Child[]} children */
-const nodes = (children) =>
-  children
-    .flat(3)
-    .flatMap((child) =>
-      child instanceof Node ? [child] : child || child === 0 ? [document.createTextNode(String(child))] : [],
-    );
+const UNBROKEN = /(\bp_E\b|\d(?:\.\d+)?e-\d+)/; // This is p_E, or a number such as 1.5e-3.
 
 /**
- * An element. Strings among the children stay text, never markup.
+ * Returns an element that is known to be on the page.
+ * @param {string} id
+ */
+export function byId(id) {
+  return /** @type {HTMLElement} */ (document.getElementById(id));
+}
+
+/** Returns the page's main part, which holds all but the header and the side bars. */
+export function mainElement() {
+  return /** @type {HTMLElement} */ (document.querySelector("main"));
+}
+
+/**
+ * Returns a path within the app as a path on the server, which may serve the app under a prefix.
+ * @param {string} path
+ */
+export function url(path) {
+  return byId("shell").dataset.base + path;
+}
+
+/**
+ * Returns a new element. Strings among the children stay text, and never become markup.
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
- * @param {Record<string, string | number | boolean | null | undefined | ((event: any) => unknown)>} attributes functions are listeners
+ * @param {Attributes} attributes
  * @param {Child[]} children
  */
 export function make(tag, attributes = {}, ...children) {
   const element = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) {
+    if (value === undefined || value === null || value === false) continue;
     if (typeof value === "function") element.addEventListener(name, value);
-    else if (value !== undefined && value !== null && value !== false)
-      element.setAttribute(name, value === true ? "" : String(value));
+    else if (value === true) element.setAttribute(name, "");
+    else element.setAttribute(name, String(value));
   }
-  element.append(...nodes(children));
+  element.append(...flattened(children));
   return element;
 }
 
-/** Text in which p_E gets its subscript, and no number is broken across lines. @param {string} text */
+/** @param {Child[]} children */
+function flattened(children) {
+  const leaves = [];
+  for (const leaf of children.flat(3)) {
+    if (leaf) leaves.push(leaf);
+  }
+  return leaves;
+}
+
+/**
+ * Returns a text in which p_E has its subscript, and no number is broken across lines.
+ * @param {string} text
+ */
 export function rich(text) {
-  return text.split(/(\bp_E\b|\d(?:\.\d+)?e-\d+)/).map((part, i) => {
-    if (i % 2 === 0) return part;
-    return make("span", { class: "whole" }, part === "p_E" ? ["p", make("sub", {}, "E")] : part);
+  return text.split(UNBROKEN).map((part, index) => {
+    const isMatch = index % 2 === 1; // `split` puts each match between two plain parts.
+    if (!isMatch) return part;
+    const content = part === "p_E" ? ["p", make("sub", {}, "E")] : part;
+    return make("span", { class: "whole" }, content);
   });
 }
 
-/** @type {WeakMap<Element, string>} */
-const filledWith = new WeakMap();
+/**
+ * The data that each element was last built from, as JSON.
+ * @type {WeakMap<Element, string>}
+ */
+const builtFrom = new WeakMap();
 
 /**
- * Rebuilds an element only when its data has changed, so that focus survives a repaint.
+ * Rebuilds an element's content only when its data has changed, so that focus survives a repaint.
+ * Without data, the element is emptied.
  * @template Data
  * @param {Element} element
  * @param {Data} data
- * @param {(data: Exclude<NonNullable<Data>, false | "">) => Child} build
+ * @param {(data: NonNullable<Data>) => Child} build
  */
 export function refill(element, data, build) {
-  const signature = JSON.stringify(data ?? null);
-  if (filledWith.get(element) === signature) return;
-  filledWith.set(element, signature);
-  element.replaceChildren(...nodes([data ? build(/** @type {any} */ (data)) : null]));
+  const json = JSON.stringify(data ?? null);
+  if (builtFrom.get(element) === json) return;
+  builtFrom.set(element, json);
+  const content = data ? build(data) : null;
+  element.replaceChildren(...flattened([content]));
 }
 
-/** @param {string} label @param {Record<string, string>} options @param {string} value @param {(value: string) => unknown} change */
-export function select(label, options, value, change) {
-  const items = Object.entries(options).map(([key, text]) =>
-    make("option", { value: key, selected: key === value }, text),
-  );
-  return make("select", { "aria-label": label, change: (event) => change(event.target.value) }, items);
+/**
+ * Returns the element that has the focus, if it lies within the container.
+ * @param {Element} container
+ */
+export function focusedIn(container) {
+  return container.contains(document.activeElement) ? document.activeElement : null;
 }
 
-/** @param {import("./contract.js").Offer} offer */
-export const offerButton = ({ label, set, open }) =>
-  make("button", { "data-set": set && JSON.stringify(set), "data-open": open }, label);
+/**
+ * Gives the focus to the first match within the container, if there is one.
+ * @param {Element} container
+ * @param {string} selector
+ */
+export function focusOn(container, selector) {
+  const element = container.querySelector(selector);
+  if (element instanceof HTMLElement) element.focus();
+}
 
-/** @param {string} title @param {Child} content @param {Child} buttons */
-export function showDialog(title, content, buttons = null) {
-  const close = make("button", { click: () => dialog.close() }, "Close");
-  /** @type {HTMLDialogElement} */
-  const dialog = make(
-    "dialog",
-    { "aria-label": title, close: () => dialog.remove() },
-    make("h2", {}, title),
-    content,
-    make("div", { class: "buttons" }, buttons, close),
-  );
+/**
+ * Returns a menu. Its `options` map each value to its text.
+ * @param {{ label: string, options: Record<string, string>, value: string, onChange: (value: string) => void }} menu
+ */
+export function select({ label, options, value, onChange }) {
+  const items = Object.entries(options).map(([key, text]) => {
+    return make("option", { value: key, selected: key === value }, text);
+  });
+  return make("select", { "aria-label": label, change: (event) => onChange(event.target.value) }, items);
+}
+
+/**
+ * Returns a button that changes the state or opens a link. main.mjs handles the click.
+ * @param {import("./contract.js").Offer} offer
+ */
+export function offerButton({ label, set, open }) {
+  const changes = set ? JSON.stringify(set) : null;
+  return make("button", { "data-set": changes, "data-open": open }, label);
+}
+
+/**
+ * Opens a dialog, whose last button closes it.
+ * @param {string} title
+ * @param {Child} content
+ * @param {Child} otherButtons
+ */
+export function showDialog(title, content, otherButtons = null) {
+  const dialog = make("dialog", { "aria-label": title }, make("h2", {}, title), content);
+  const closeButton = make("button", { click: () => dialog.close() }, "Close");
+  dialog.append(make("div", { class: "buttons" }, otherButtons, closeButton));
+  dialog.addEventListener("close", () => dialog.remove());
   document.body.append(dialog);
   dialog.showModal();
 }
 
-/** Runs once the next frame is on the screen. A hidden tab draws none. @param {() => void} action */
-export const afterPaint = (action) =>
-  void (document.hidden ? action() : requestAnimationFrame(() => setTimeout(action)));
+/**
+ * Calls the action once the next frame is on the screen. A hidden tab draws no frames, so there it does not wait.
+ * @param {() => void} action
+ */
+export function afterPaint(action) {
+  if (document.hidden) action();
+  else requestAnimationFrame(() => setTimeout(action));
+}

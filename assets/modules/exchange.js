@@ -9,32 +9,94 @@ import * as page from "./page.js";
 import * as state from "./state.js";
 import { retryDelay } from "./waiting.js";
 
-/** @import { BusyReply, Reply } from "./contract.js" */
+/** @import { BusyReply, Mark, Reply, Verdict } from "./contract.js" */
 
-const POLL_MS = 100;
+/**
+ * What the next request asks for.
+ * @typedef {object} Wish
+ * @property {string} intent "auto", or "go" and "stop" for the buttons Run and Cancel
+ * @property {boolean} arriving whether the state comes from a link that has had no reply yet
+ * @property {boolean} isPreview whether a slider is being dragged
+ */
+
+const QUICK_POLLS = 10; // A run that takes longer is asked for less often.
+const QUICK_POLL_MS = 100;
 const SLOW_POLL_MS = 700;
 const GIVE_UP_MS = 20000;
-const tab = crypto.getRandomValues(new Uint32Array(4)).join("-");
-let number = 0;
-/** @type {"" | "preview" | "result"} */
-let inFlight = "";
-let isOutdated = false;
+const LOST = "Lost the connection to the server. Your settings are kept, and the page keeps trying.";
+/** @type {Mark} */
+const NOT_CHECKED = {
+  state: "skipped",
+  label: "Not checked",
+  detail: "The server had no room for a check by a finer step.",
+};
+
+const tabId = crypto.getRandomValues(new Uint32Array(4)).join("-");
+/** @type {Wish} */
 let wish = { intent: "auto", arriving: false, isPreview: false };
+let latestNumber = 0; // Requests are numbered as they are sent.
+/** @type {"preview" | "result" | null} */
+let inFlight = null;
+let isOutdated = false; // The state has changed since the request in flight was sent.
 let polls = 0;
 let failures = 0;
 
-/** @param {string} status */
-const report = (status) => void (document.body.dataset.status = status);
-
-/** @param {Partial<typeof wish>} options */
+/**
+ * Sends the state, at once or else when the reply in flight is in.
+ * @param {Partial<Wish>} options
+ */
 export function ask({ intent = "auto", arriving = false, isPreview = false } = {}) {
   wish = { intent, arriving: arriving || wish.arriving, isPreview };
   polls = 0;
-  if (inFlight === "result" || (inFlight && isPreview)) isOutdated = true;
-  else send();
+  const overtakesPreview = inFlight === "preview" && !isPreview;
+  if (inFlight === null || overtakesPreview) send();
+  else isOutdated = true;
 }
 
-/** The body of the one Dash callback. @param {object} request @returns {Promise<Reply | BusyReply | null>} */
+/** @param {"working" | "running" | "ready" | "busy" | "lost"} status */
+function report(status) {
+  document.body.dataset.status = status;
+}
+
+async function send() {
+  alarm.cancel();
+  if (failures === 0) report("working");
+  const previewPanels = wish.isPreview ? board.previewable() : [];
+  const isPreview = previewPanels.length > 0;
+  inFlight = isPreview ? "preview" : "result";
+  isOutdated = false;
+  latestNumber += 1;
+  const number = latestNumber;
+
+  const reply = await post({
+    number,
+    tab: tabId,
+    intent: wish.intent,
+    arriving: wish.arriving,
+    preview: previewPanels,
+    shapes: controls.shapes(),
+    ...state.current(),
+  });
+  if (number !== latestNumber) return; // This was a preview, and it has been overtaken.
+  inFlight = null;
+
+  if (reply === null) {
+    retry("lost", LOST);
+  } else if (!("busy" in reply)) {
+    receive(reply, isPreview);
+  } else if (isPreview) {
+    // A full server sheds previews. If the slider has been let go meanwhile, the result is asked for at once.
+    alarm.set(send, wish.isPreview ? SLOW_POLL_MS : 0);
+  } else {
+    retry("busy", `${reply.busy} Trying again in a moment.`);
+  }
+}
+
+/**
+ * Calls the one Dash callback. Returns its reply, or null if the server gave none.
+ * @param {{ number: number } & Record<string, unknown>} request
+ * @returns {Promise<Reply | BusyReply | null>}
+ */
 async function post(request) {
   const body = {
     output: "reply.data",
@@ -42,83 +104,96 @@ async function post(request) {
     inputs: [{ id: "request", property: "data", value: request }],
     changedPropIds: ["request.data"],
   };
-  const options = {
-    method: "POST",
-    headers: { "Content-Type": "application/json" },
-    body: JSON.stringify(body),
-    signal: AbortSignal.timeout(GIVE_UP_MS),
-  };
   try {
-    const response = await fetch(url(`_dash-update-component?browser_tab=${tab}`), options); // by which a proxy can pick the replica
-    if (response.status >= 400 && response.status < 500) return { number, busy: await response.text() };
-    return (await response.json()).response.reply.data;
+    // The tab's id is in the address too, so that a proxy can pick the replica by it.
+    const response = await fetch(url(`_dash-update-component?browser_tab=${tabId}`), {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(body),
+      signal: AbortSignal.timeout(GIVE_UP_MS),
+    });
+    const isRefused = response.status >= 400 && response.status < 500;
+    if (isRefused) return { number: request.number, busy: await response.text() };
+    const answer = await response.json();
+    return answer.response.reply.data;
   } catch {
     return null;
   }
 }
 
-async function send() {
-  alarm.cancel();
-  if (!failures) report("working");
-  const preview = wish.isPreview ? board.previewable() : [];
-  const sent = ++number;
-  [inFlight, isOutdated] = [preview.length ? "preview" : "result", false];
-  const reply = await post({
-    number,
-    tab,
-    intent: wish.intent,
-    arriving: wish.arriving,
-    preview,
-    shapes: controls.shapes(),
-    ...state.current(),
-  });
-  if (sent !== number) return;
-  inFlight = "";
-  if (reply && !("busy" in reply)) receive(reply, preview.length > 0);
-  else if (reply && preview.length)
-    alarm.set(send, wish.isPreview ? SLOW_POLL_MS : 0); // a full server sheds previews
-  else retry(reply?.busy);
+/**
+ * @param {"busy" | "lost"} status
+ * @param {string} message
+ */
+function retry(status, message) {
+  report(status);
+  page.showTrouble(message);
+  alarm.set(send, retryDelay(failures, Math.random()));
+  failures += 1;
 }
 
-/** @param {string | undefined} refusal */
-function retry(refusal) {
-  report(refusal ? "busy" : "lost");
-  page.showTrouble(
-    refusal
-      ? `${refusal} Trying again in a moment.`
-      : "Lost the connection to the server. Your settings are kept, and the page keeps trying.",
-  );
-  alarm.set(send, retryDelay(failures++, Math.random()));
-}
-
-/** @param {Reply} reply @param {boolean} isPreview */
+/**
+ * @param {Reply} reply
+ * @param {boolean} isPreview
+ */
 function receive(reply, isPreview) {
   const isCurrent = !isOutdated;
   failures = 0;
-  if (isCurrent && reply.state) state.adopt(reply.page, reply.state);
-  if (isCurrent) wish.arriving = false;
-  // The next request travels while this reply is painted.
-  if (isOutdated) send();
-  else if (reply.running) alarm.set(send, ++polls < 10 ? POLL_MS : SLOW_POLL_MS);
-  else if (!isPreview && reply.mark?.state === "pending") alarm.set(check, SLOW_POLL_MS);
-  if (isPreview) return page.showPreview(reply);
-  if (isCurrent || !wish.arriving) page.show(reply, isCurrent);
-  if (isCurrent) afterPaint(() => number === reply.number && report(reply.running ? "running" : "ready"));
+  if (isCurrent) {
+    if (reply.state) state.adopt(reply.page, reply.state);
+    wish.arriving = false;
+  }
+  askForMore(reply, isPreview); // The next request travels while this reply is painted.
+
+  if (isPreview) {
+    page.showPreview(reply);
+  } else if (isCurrent) {
+    page.show(reply, { isCurrent: true });
+    afterPaint(() => {
+      if (reply.number === latestNumber) report(reply.running ? "running" : "ready");
+    });
+  } else if (!wish.arriving) {
+    // An outdated reply still paints, unless the user has left it behind by following a link.
+    page.show(reply, { isCurrent: false });
+  }
 }
 
-/** Once the controls rest. A change of the state ends it, on the server too. */
+/**
+ * Sends or schedules the request that follows a reply, if one does.
+ * @param {Reply} reply
+ * @param {boolean} isPreview
+ */
+function askForMore(reply, isPreview) {
+  if (isOutdated) {
+    send();
+  } else if (reply.running) {
+    polls += 1;
+    alarm.set(send, polls < QUICK_POLLS ? QUICK_POLL_MS : SLOW_POLL_MS);
+  } else if (!isPreview && reply.mark?.state === "pending") {
+    alarm.set(check, SLOW_POLL_MS);
+  }
+}
+
+/** Asks for the check by a finer step, once the controls rest. A change of the state ends it, on the server too. */
 async function check() {
-  const watched = number;
-  const query = state.query({ page: state.current().page, browser_tab: tab });
-  /** @type {import("./contract.js").Verdict | null} */
-  const verdict = await fetch(url(`check?${query}`))
-    .then((response) => response.json())
-    .catch(() => null);
-  if (watched !== number) return;
-  if (verdict?.mark) page.showChecked(verdict);
-  else
-    page.showChecked({
-      mark: { state: "skipped", label: "Not checked", detail: "The server had no room for a check by a finer step." },
-    });
-  if (verdict?.mark?.state === "pending") alarm.set(check, SLOW_POLL_MS);
+  const number = latestNumber;
+  const verdict = await fetchVerdict();
+  if (number !== latestNumber) return;
+  if (!verdict?.mark) {
+    page.amendVerdict({ mark: NOT_CHECKED });
+    return;
+  }
+  page.amendVerdict(verdict);
+  if (verdict.mark.state === "pending") alarm.set(check, SLOW_POLL_MS);
+}
+
+/** @returns {Promise<Verdict | null>} */
+async function fetchVerdict() {
+  const query = state.query({ page: state.page(), browser_tab: tabId });
+  try {
+    const response = await fetch(url(`check?${query}`));
+    return await response.json();
+  } catch {
+    return null;
+  }
 }

@@ -3,31 +3,65 @@
 /** @import { Frames, Moment, Numbers } from "./types.js" */
 
 /**
- * Between records too far apart to join, it rests on the earlier, true one.
- * @param {Frames} run @param {number} t @param {number} trailTime how far back its trail reaches @returns {Moment}
+ * Returns a run at one time. Between records that are too far apart to join, it rests on the earlier, true one.
+ * @param {Frames} run
+ * @param {number} t
+ * @param {number} trailTime how far back its trail reaches
+ * @returns {Moment}
  */
 export function momentOf(run, t, trailTime) {
-  let [i, upper] = [0, run.t.length - 1];
-  while (i < upper) {
-    const middle = (i + upper + 1) >> 1;
-    if (run.t[middle] <= t) i = middle;
-    else upper = middle - 1;
+  const index = lastIndexUpTo(run.t, t);
+  const isSmooth = index + 1 < run.smooth;
+  const share = isSmooth ? shareOfInterval(run.t[index], run.t[index + 1], t) : 0;
+
+  /** @param {Numbers} values one for each record */
+  function now(values) {
+    if (share === 0) return values[index]; // There may be no next record.
+    return values[index] + share * (values[index + 1] - values[index]);
   }
-  const isSmooth = i + 1 < run.smooth;
-  const share = isSmooth ? Math.max(0, (t - run.t[i]) / (run.t[i + 1] - run.t[i] || 1)) : 0;
-  const at = (/** @type {Numbers} */ values) => values[i] + (share && share * (values[i + 1] - values[i]));
-  const trail = isSmooth ? [[at(run.x), at(run.y)]] : [];
-  for (let k = Math.min(i, run.smooth - 1); k >= 0 && run.t[k] > t - trailTime; k--) trail.push([run.x[k], run.y[k]]);
-  const mass = run.logMass && 10 ** at(run.logMass);
+
+  const x = now(run.x);
+  const y = now(run.y);
+  const trail = isSmooth ? [[x, y]] : [];
+  const newestInTrail = Math.min(index, run.smooth - 1);
+  for (let k = newestInTrail; k >= 0 && run.t[k] > t - trailTime; k--) trail.push([run.x[k], run.y[k]]);
+
   return {
     label: run.label,
     ink: run.ink,
-    x: at(run.x),
-    y: at(run.y),
-    pe: 10 ** at(run.logPe),
-    mass,
-    state: run.state.map(at),
-    ground: run.ground.map(at),
+    x,
+    y,
+    pe: 10 ** now(run.logPe),
+    mass: run.logMass ? 10 ** now(run.logMass) : null,
+    state: run.state.map(now),
+    ground: run.ground.map(now),
     trail,
   };
+}
+
+/**
+ * Returns the index of the last time that is not after t, by bisection. It is 0 if there is none.
+ * @param {Numbers} times in rising order
+ * @param {number} t
+ */
+function lastIndexUpTo(times, t) {
+  let low = 0;
+  let high = times.length - 1;
+  while (low < high) {
+    const middle = Math.ceil((low + high) / 2);
+    if (times[middle] <= t) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+/**
+ * Returns how much of an interval has passed at t.
+ * @param {number} start
+ * @param {number} end
+ * @param {number} t
+ */
+function shareOfInterval(start, end, t) {
+  if (t <= start || end === start) return 0;
+  return (t - start) / (end - start);
 }

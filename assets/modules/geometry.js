@@ -1,91 +1,148 @@
-// Which views fit on the board, and where in its card each one is drawn.
+// Where in its card a view is drawn, and how its values and its pixels correspond.
 import { ticksOf, widthOf } from "./ticks.js";
 
-/** @import { Box, Panel, Place, Range, Ranges } from "./types.js" */
+/** @import { Box, Panel, Place, Point, Range, Ranges } from "./types.js" */
 
-/** @typedef {{ count: number, columns: number, pattern: string }} Layout */
-
+// These are the margins around a plot.
+const TOP_EMS = 0.55;
 const BOTTOM_EMS = 3.1;
-const LEAST_MARGINS_EMS = [4.6, 6]; // across and down, with a card's head
-const BEST_ASPECT = 1.7;
+const RIGHT_EMS = 1.4;
+const COLOUR_SCALE_EMS = 4.8; // This is the right margin where there is a colour scale.
+const AXIS_TITLE_EMS = 2.1; // The left margin holds this and the ticks' labels.
+const LEAST_LABEL_EMS = 2.3;
+
+const LEAST_AREA_PIXELS = 10;
+// During a drag, an axis grows once the curves need this much more, and starts afresh once it is this much too long.
+const GROWTH_FACTOR = 1.08;
+const EXCESS_FACTOR = 4;
 
 /**
- * The layouts that might give each plot its least size, the most views first. The last shows one view.
- * @param {number} count of the views that are wanted @param {string} arrangement the page's wish
- * @param {number[]} size of the board @param {number[]} least size of a plot @param {number} em
- * @returns {Layout[]}
+ * Returns a panel's place within a cell, leaving room for ticks and titles.
+ * @param {Panel} panel
+ * @param {Box} cell
+ * @param {number} em the size of the type, in pixels
+ * @param {Ranges} [zoom]
+ * @returns {Place}
  */
-export function layouts(count, arrangement, [width, height], least, em) {
-  const found = [];
-  for (let shown = Math.min(count, 6); shown > 1; shown--) {
-    if (shown === 6 && arrangement === "overview") found.push({ count: 6, columns: 12, pattern: "overview" });
-    if (shown === 3 && arrangement === "lead") found.push({ count: 3, columns: 2, pattern: "lead" });
-    const grids = [1, 2, 3]
-      .filter((columns) => shown % columns === 0 || shown === count)
-      .map((columns) => {
-        const rows = Math.ceil(shown / columns);
-        const [across, down] = [width / columns, height / rows].map((length, k) => length - LEAST_MARGINS_EMS[k] * em);
-        return {
-          columns,
-          fits: columns <= shown && across >= least[0] && down >= least[1],
-          ugliness: Math.abs(Math.log(across / down / BEST_ASPECT)) + (rows * columns - shown),
-        };
-      });
-    const fitting = grids.filter((grid) => grid.fits).sort((a, b) => a.ugliness - b.ugliness);
-    found.push(...fitting.map(({ columns }) => ({ count: shown, columns, pattern: "even" })));
-  }
-  return [...found, { count: Math.min(count, 1), columns: 1, pattern: "even" }];
-}
-
-/** As zoomed, and for a map at one scale along both axes. @param {Panel} panel @param {Box} area @param {Ranges} [zoom] */
-function rangesOf(panel, area, zoom) {
-  if (zoom) return { x: panel.x.time ? panel.x.range : zoom.x, y: zoom.y };
-  const [x, y] = [panel.x.range, panel.y.range];
-  if (!panel.square) return { x, y };
-  const scale = Math.max((x[1] - x[0]) / area.width, (y[1] - y[0]) / area.height);
-  const around = (/** @type {Range} */ [low, high], /** @type {number} */ pixels) => [
-    (low + high - scale * pixels) / 2,
-    (low + high + scale * pixels) / 2,
-  ];
-  return { x: around(x, area.width), y: around(y, area.height) };
-}
-
-/** A panel within a cell, leaving room for ticks and titles. @param {Panel} panel @param {Box} cell @param {number} em @param {Ranges} [zoom] @returns {Place} */
 export function placed(panel, cell, em, zoom) {
-  if (panel.z) return { panel, area: cell, range: rangesOf(panel, cell), ticks: { x: [], y: [] } };
-  const right = panel.traces.some((trace) => trace.scaleTitle) ? 4.8 : 1.4;
-  const within = (/** @type {number} */ labelEms) => {
-    const [left, top] = [(labelEms + 2.1) * em, 0.55 * em];
-    return {
-      left: cell.left + left,
-      top: cell.top + top,
-      width: Math.max(cell.width - left - right * em, 10),
-      height: Math.max(cell.height - top - BOTTOM_EMS * em, 10),
-    };
+  const is3d = Boolean(panel.z); // Plotly draws the axes of such a plot within it.
+  if (is3d) return { panel, area: cell, range: rangesOf(panel, cell), ticks: { x: [], y: [] } };
+
+  // The left margin depends on the labels, and they depend on the area, so a first guess comes before the real one.
+  const guess = plotArea(panel, cell, { em, labelEms: LEAST_LABEL_EMS });
+  const guessedTicks = ticksUp(panel, rangesOf(panel, guess, zoom), guess.height / em);
+  const labelEms = Math.max(LEAST_LABEL_EMS, ...guessedTicks.map((tick) => widthOf(tick.label)));
+
+  const area = plotArea(panel, cell, { em, labelEms });
+  const range = rangesOf(panel, area, zoom);
+  const ticks = { x: ticksAcross(panel, range, area.width / em), y: ticksUp(panel, range, area.height / em) };
+  return { panel, area, range, ticks };
+}
+
+/**
+ * Returns what the margins leave of a cell.
+ * @param {Panel} panel
+ * @param {Box} cell
+ * @param {{ em: number, labelEms: number }} sizes of the type, and of the widest label on the y axis
+ * @returns {Box}
+ */
+function plotArea(panel, cell, { em, labelEms }) {
+  const hasColourScale = panel.traces.some((trace) => trace.scaleTitle);
+  const left = (labelEms + AXIS_TITLE_EMS) * em;
+  const right = (hasColourScale ? COLOUR_SCALE_EMS : RIGHT_EMS) * em;
+  const top = TOP_EMS * em;
+  const bottom = BOTTOM_EMS * em;
+  return {
+    left: cell.left + left,
+    top: cell.top + top,
+    width: Math.max(cell.width - left - right, LEAST_AREA_PIXELS),
+    height: Math.max(cell.height - top - bottom, LEAST_AREA_PIXELS),
   };
-  const along = (/** @type {"x" | "y"} */ letter, /** @type {Box} */ area) =>
-    ticksOf(
-      rangesOf(panel, area, zoom)[letter],
-      Boolean(panel[letter].log),
-      (letter === "x" ? area.width : area.height) / em,
-      letter === "x",
-    );
-  const area = within(Math.max(2.3, ...along("y", within(2.3)).map((tick) => widthOf(tick.label))));
-  return { panel, area, range: rangesOf(panel, area, zoom), ticks: { x: along("x", area), y: along("y", area) } };
 }
 
-/** @param {Place} place @returns {(x: number, y: number) => number[]} */
+/**
+ * @param {Panel} panel
+ * @param {Ranges} range
+ * @param {number} widthEms
+ */
+function ticksAcross(panel, range, widthEms) {
+  return ticksOf(range.x, Boolean(panel.x.log), widthEms, true);
+}
+
+/**
+ * @param {Panel} panel
+ * @param {Ranges} range
+ * @param {number} heightEms
+ */
+function ticksUp(panel, range, heightEms) {
+  return ticksOf(range.y, Boolean(panel.y.log), heightEms, false);
+}
+
+/**
+ * Returns the ranges to draw: as zoomed, or else the panel's own, which a map widens to one scale along both axes.
+ * @param {Panel} panel
+ * @param {Box} area
+ * @param {Ranges} [zoom]
+ * @returns {Ranges}
+ */
+function rangesOf(panel, area, zoom) {
+  const x = panel.x.range;
+  const y = panel.y.range;
+  if (zoom) return { x: panel.x.time ? x : zoom.x, y: zoom.y };
+  if (!panel.square) return { x, y };
+  const perPixel = Math.max(lengthOf(x) / area.width, lengthOf(y) / area.height);
+  return { x: withLength(x, perPixel * area.width), y: withLength(y, perPixel * area.height) };
+}
+
+/** @param {Range} range */
+function lengthOf([low, high]) {
+  return high - low;
+}
+
+/**
+ * Returns the range of this length that has the same middle.
+ * @param {Range} range
+ * @param {number} length
+ */
+function withLength([low, high], length) {
+  return [(low + high - length) / 2, (low + high + length) / 2];
+}
+
+/**
+ * Returns the function from a plot's values to the board's pixels.
+ * @param {Place} place
+ * @returns {(x: number, y: number) => Point}
+ */
 export function pixelsOf({ panel, area, range }) {
-  const [across, down] = [area.width / (range.x[1] - range.x[0]), area.height / (range.y[1] - range.y[0])];
-  return (x, y) => [
-    area.left + ((panel.x.log ? Math.log10(x) : x) - range.x[0]) * across,
-    area.top + (range.y[1] - (panel.y.log ? Math.log10(y) : y)) * down,
-  ];
+  const xScale = area.width / lengthOf(range.x);
+  const yScale = area.height / lengthOf(range.y);
+  return (x, y) => {
+    const across = panel.x.log ? Math.log10(x) : x;
+    const up = panel.y.log ? Math.log10(y) : y;
+    return [area.left + (across - range.x[0]) * xScale, area.top + (range.y[1] - up) * yScale];
+  };
 }
 
-/** During a drag an axis holds still, unless the curves would leave it or be lost in it. @param {Range} held @param {Range} wanted */
+/**
+ * Returns the values at a pixel of a plot with linear axes, or null if it lies outside the plot.
+ * @param {Place} place
+ * @param {Point} pixel
+ */
+export function valuesAt({ area, range }, [x, y]) {
+  const across = (x - area.left) / area.width;
+  const up = 1 - (y - area.top) / area.height;
+  if (across < 0 || across > 1 || up < 0 || up > 1) return null;
+  return [range.x[0] + across * lengthOf(range.x), range.y[0] + up * lengthOf(range.y)];
+}
+
+/**
+ * Returns an axis's range during a drag. It holds still, unless the curves would leave it or be lost in it.
+ * @param {Range} held
+ * @param {Range} wanted
+ */
 export function steadied(held, wanted) {
-  const [low, high] = [Math.min(held[0], wanted[0]), Math.max(held[1], wanted[1])];
-  if (high - low > 4 * (wanted[1] - wanted[0])) return wanted;
-  return high - low > 1.08 * (held[1] - held[0]) ? [low, high] : held;
+  const both = [Math.min(held[0], wanted[0]), Math.max(held[1], wanted[1])];
+  if (lengthOf(both) > EXCESS_FACTOR * lengthOf(wanted)) return wanted;
+  if (lengthOf(both) > GROWTH_FACTOR * lengthOf(held)) return both;
+  return held;
 }

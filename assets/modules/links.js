@@ -2,33 +2,50 @@
 
 /** @typedef {Record<string, string>} Values */
 
-/** Keys that only the browser reads, so changing them needs no request. */
+/** Only the browser reads these keys, so changing them needs no request. */
 export const LOOK_KEYS = ["focus", "present", "views", "controls", "reveal", "play"];
 
 /**
- * An empty value removes its key. `clears` lists further keys, or prefixes ending in ".", to remove.
- * @param {Values} values @param {Record<string, string | number>} changes @param {string[]} clears
+ * Returns the state after some changes. An empty value removes its key.
+ * @param {Values} values
+ * @param {Record<string, string | number>} changes
+ * @param {string[]} clears further keys to remove; one that ends in "." is a prefix
+ * @returns {Values}
  */
 export function changed(values, changes, clears = []) {
-  const isCleared = (/** @type {string} */ key) =>
-    clears.some((name) => (name.endsWith(".") ? key.startsWith(name) : key === name));
-  const kept = Object.entries(values).filter(([key]) => !isCleared(key));
+  const kept = Object.entries(values).filter(([key]) => !isAmong(key, clears));
   const merged = { ...Object.fromEntries(kept), ...changes };
-  return Object.fromEntries(
-    Object.entries(merged)
-      .map(([key, value]) => [key, String(value)])
-      .filter(([, value]) => value.trim()),
-  );
+  const texts = Object.entries(merged).map(([key, value]) => [key, String(value)]);
+  return Object.fromEntries(texts.filter(([, text]) => text.trim() !== ""));
 }
 
 /**
- * The state after following a link. Presenting goes on, and so does the lesson unless the link names one.
- * @param {Values} values @param {URLSearchParams} query
+ * @param {string} key
+ * @param {string[]} names keys, and prefixes that end in "."
+ */
+function isAmong(key, names) {
+  return names.some((name) => (name.endsWith(".") ? key.startsWith(name) : key === name));
+}
+
+/**
+ * Returns the state after following a link. Presenting goes on, and so does the lesson unless the link names one.
+ * @param {Values} values
+ * @param {URLSearchParams} query
  */
 export function followed(values, query) {
-  const carried = query.has("lesson") ? ["present"] : ["present", "lesson", "part"];
-  return changed(
-    Object.fromEntries(carried.filter((key) => key in values).map((key) => [key, values[key]])),
-    Object.fromEntries(query),
-  );
+  const carriedKeys = query.has("lesson") ? ["present"] : ["present", "lesson", "part"];
+  /** @type {Values} */
+  const carried = {};
+  for (const key of carriedKeys) {
+    if (key in values) carried[key] = values[key];
+  }
+  return changed(carried, Object.fromEntries(query));
+}
+
+/**
+ * Returns the link that shows a loaded file.
+ * @param {Values} loaded its state as the server read it, with the path of its page unless that is the explorer
+ */
+export function linkOfFile({ page = "", ...values }) {
+  return `${page}?${new URLSearchParams(values)}`;
 }

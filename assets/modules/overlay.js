@@ -3,64 +3,126 @@ import { pixelsOf } from "./geometry.js";
 import { sketchTraces } from "./sketch.js";
 
 /** @import { Pen } from "./canvas.js" */
-/** @import { Frame, Panel, Place, Trace } from "./types.js" */
+/** @import { Frame, Panel, Place, Point, Trace } from "./types.js" */
 
-/** Whether a trace would give the run away. @param {Panel} panel @param {Trace} trace */
-export const tellsTheFuture = (panel, trace) => Boolean(panel.x.time || panel.x.cursor || trace.isPath);
+// The radii and the width are in bohr.
+const HYDROGEN = { radius: 0.3, ink: "muted" };
+const OTHER_ATOM = { radius: 0.45, ink: "series7" };
+const BOND_WIDTH = 0.15;
 
-/** @param {Pen} pen @param {Place} place @param {Frame} frame */
-function drawAtoms(pen, place, { atoms, moments: [{ x: r }] }) {
-  const pixel = pixelsOf(place);
-  const points = (atoms ?? []).map(([, x, y, dx, dy]) => pixel(x + r * dx, y + r * dy));
-  const [bohr, distance] = [
-    pixel(1, 0)[0] - pixel(0, 0)[0],
-    (/** @type {number[]} */ a, /** @type {number[]} */ b) => Math.hypot(a[0] - b[0], a[1] - b[1]),
-  ];
-  for (const a of points)
-    pen.stroke(
-      [a, points.filter((b) => b !== a).sort((b, c) => distance(a, b) - distance(a, c))[0]],
-      "faint",
-      0.15 * bohr,
-    );
-  atoms?.forEach(([symbol], k) => {
-    const radius = Math.max((symbol === "H" ? 0.3 : 0.45) * bohr, 0.9 * pen.em);
-    pen.dot(points[k], radius, symbol === "H" ? "muted" : "series7");
-    pen.write(symbol, points[k], { ink: "paper", size: radius });
-  });
-  pen.write(`R = ${r.toFixed(2)} bohr`, [place.area.left + pen.em, place.area.top + pen.em], { align: "left" });
+const LEAST_ATOM_EMS = 0.9;
+const NUCLEUS_EMS = 0.65;
+const READING_EMS = 0.4;
+
+/**
+ * Returns whether a trace shows how the run goes on, which would spoil a prediction.
+ * @param {Panel} panel
+ * @param {Trace} trace
+ */
+export function givesAwayOutcome(panel, trace) {
+  return hasCursor(panel) || Boolean(trace.isPath);
 }
 
-/** @param {Pen} pen @param {Place} place @param {Frame} frame @param {Trace[]} withheld from Plotly, until playback has got there */
+/** @param {Panel} panel */
+function hasCursor(panel) {
+  return Boolean(panel.x.time || panel.x.cursor);
+}
+
+/**
+ * Draws what moves over one plot.
+ * @param {Pen} pen
+ * @param {Place} place
+ * @param {Frame} frame
+ * @param {Trace[]} withheld the traces that are kept from Plotly until playback has got there
+ */
 export function drawOverlay(pen, place, frame, withheld) {
-  const [{ panel, area }, pixel, moments] = [place, pixelsOf(place), [...frame.moments].reverse()];
-  if (panel.id === "molecule") drawAtoms(pen, place, frame);
-  else if (panel.id === frame.map && (frame.hasBegun || withheld.length)) {
-    pen.within(area, () => {
-      for (const { x, y, trail, ink } of moments) {
-        pen.stroke(
-          trail.map(([across, up]) => pixel(across, up)),
-          ink,
-          withheld.length ? 2.5 : 3.5,
-        );
-        pen.dot(pixel(x, y), 0.65 * pen.em, ink);
-      }
-    });
-  } else if ((panel.x.time || panel.x.cursor) && (frame.hasBegun || frame.still)) {
-    const [x] = pixel(frame.t, 1);
-    sketchTraces(pen, place, withheld, x);
-    pen.within(area, () => {
-      pen.stroke(
-        [
-          [x, area.top],
-          [x, area.top + area.height],
-        ],
-        "text",
-        1.5,
-      );
-      for (const { mass, pe, ink } of moments) {
-        if (mass && (panel.id === "mass" || panel.id === "pe"))
-          pen.dot(pixel(frame.t, panel.id === "pe" ? pe : mass), 0.4 * pen.em, ink);
-      }
-    });
+  const { panel } = place;
+  const isDrawingAsItGoes = withheld.length > 0;
+  if (panel.id === "molecule") {
+    drawMolecule(pen, place, frame);
+  } else if (panel.id === frame.map && (frame.hasBegun || isDrawingAsItGoes)) {
+    // A trail is wider where it must stand out from the whole path.
+    drawNuclei(pen, place, frame, { trailWidth: isDrawingAsItGoes ? 2.5 : 3.5 });
+  } else if (hasCursor(panel) && (frame.hasBegun || frame.still)) {
+    drawCursor(pen, place, frame, withheld);
   }
+}
+
+/**
+ * Draws each run's nucleus with its trail, the first run on top.
+ * @param {Pen} pen
+ * @param {Place} place
+ * @param {Frame} frame
+ * @param {{ trailWidth: number }} style
+ */
+function drawNuclei(pen, place, frame, { trailWidth }) {
+  const pixel = pixelsOf(place);
+  pen.within(place.area, () => {
+    for (const { x, y, trail, ink } of frame.moments.toReversed()) {
+      const points = trail.map(([across, up]) => pixel(across, up));
+      pen.stroke(points, { ink, width: trailWidth });
+      pen.dot(pixel(x, y), NUCLEUS_EMS * pen.em, ink);
+    }
+  });
+}
+
+/**
+ * Draws the withheld curves up to the present, and a line there. The plots of M and p_E get a dot for each run.
+ * @param {Pen} pen
+ * @param {Place} place
+ * @param {Frame} frame
+ * @param {Trace[]} withheld
+ */
+function drawCursor(pen, place, frame, withheld) {
+  const { panel, area } = place;
+  const pixel = pixelsOf(place);
+  const [x] = pixel(frame.t, 1);
+  sketchTraces(pen, place, withheld, { until: x });
+  pen.within(area, () => {
+    pen.line([x, area.top], [x, area.top + area.height], { ink: "text", width: 1.5 });
+    if (panel.id !== "mass" && panel.id !== "pe") return;
+    for (const { mass, pe, ink } of frame.moments.toReversed()) {
+      if (!mass) continue;
+      const value = panel.id === "pe" ? pe : mass;
+      pen.dot(pixel(frame.t, value), READING_EMS * pen.em, ink);
+    }
+  });
+}
+
+/**
+ * Draws the atoms of the first run, each with a bond to its nearest neighbour.
+ * @param {Pen} pen
+ * @param {Place} place
+ * @param {Frame} frame
+ */
+function drawMolecule(pen, place, frame) {
+  const pixel = pixelsOf(place);
+  const pixelsPerBohr = pixel(1, 0)[0] - pixel(0, 0)[0];
+  const r = frame.moments[0].x;
+  const atoms = frame.atoms ?? [];
+  const points = atoms.map(([, x, y, dx, dy]) => pixel(x + r * dx, y + r * dy));
+
+  for (const point of points) {
+    pen.line(point, nearestOther(point, points), { ink: "faint", width: BOND_WIDTH * pixelsPerBohr });
+  }
+  for (const [index, [symbol]] of atoms.entries()) {
+    const style = symbol === "H" ? HYDROGEN : OTHER_ATOM;
+    const radius = Math.max(style.radius * pixelsPerBohr, LEAST_ATOM_EMS * pen.em);
+    pen.dot(points[index], radius, style.ink);
+    pen.write(symbol, points[index], { ink: "paper", size: radius });
+  }
+  const corner = [place.area.left + pen.em, place.area.top + pen.em];
+  pen.write(`R = ${r.toFixed(2)} bohr`, corner, { align: "left" });
+}
+
+/**
+ * @param {Point} point
+ * @param {Point[]} points
+ */
+function nearestOther(point, points) {
+  /** @param {Point} other */
+  const distanceTo = (other) => Math.hypot(other[0] - point[0], other[1] - point[1]);
+  const others = points.filter((other) => other !== point);
+  others.sort((a, b) => distanceTo(a) - distanceTo(b));
+  return others[0];
 }

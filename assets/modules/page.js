@@ -1,150 +1,211 @@
 // Puts a reply on the screen.
 import * as board from "./board.js";
 import * as controls from "./controls.js";
-import { byId, make, offerButton, refill, rich } from "./dom.js";
+import { byId, focusOn, focusedIn, mainElement, make, offerButton, refill, rich } from "./dom.js";
 import * as player from "./player.js";
 import * as stage from "./stage.js";
 import * as state from "./state.js";
 import { makeTable } from "./tables.js";
 import * as verdict from "./verdict.js";
 
-/** @import { Offer, Reply, Tabs, Verdict } from "./contract.js" */
+/** @import { Offer, Reply, Table, Tabs, Verdict } from "./contract.js" */
 
-const PINS = ["pin1", "pin2", "pin3"];
+const PIN_KEYS = ["pin1", "pin2", "pin3"];
 const STALE = "The plots still show the last valid values.";
-/** The last reply without errors. @type {Reply | null} */
+const CANCELLED = "Cancelled. The plots show what was there before.";
+
+/**
+ * The last reply without errors.
+ * @type {Reply | null}
+ */
 let last = null;
-/** @type {(intent: string) => void} */
+/**
+ * Sends the state again, with an intent.
+ * @type {(intent: string) => void}
+ */
 let ask = () => {};
 
-export const downloads = () => last?.downloads ?? [];
-
-/** @param {typeof ask} asker sends the state again, with an intent */
-export function mount(asker) {
-  ask = asker;
+/** @param {typeof ask} askWithIntent */
+export function mount(askWithIntent) {
+  ask = askWithIntent;
   verdict.mount();
-  byId("toolbar").append(
-    make("button", { id: "pin", hidden: true, title: "Keep this run to compare with", click: pin }, "Pin this run"),
-  );
+  const attributes = { id: "pin", hidden: true, title: "Keep this run to compare with", click: pin };
+  byId("toolbar").append(make("button", attributes, "Pin this run"));
+}
+
+/** Returns the names of the files that the page can give now. */
+export function downloads() {
+  return last?.downloads ?? [];
 }
 
 function pin() {
-  const free = PINS.find((key) => !state.get(key));
-  if (free) state.change({ [free]: last?.pin ?? "" });
+  const freeKey = PIN_KEYS.find((key) => !state.get(key));
+  if (freeKey) state.change({ [freeKey]: last?.pin ?? "" });
   else showTrouble("Three runs are pinned, which is the limit. Unpin one first.");
 }
 
-/** @param {string[]} lines @param {Offer[]} repairs */
-function showNotices(lines, repairs = []) {
-  refill(byId("notices"), [lines, repairs], () =>
-    lines.map((line, k) => make("p", {}, rich(line), " ", k === lines.length - 1 && repairs.map(offerButton))),
-  );
+/**
+ * Shows a whole reply. One that is no longer current may paint, but must not move the controls.
+ * @param {Reply} reply
+ * @param {{ isCurrent: boolean }} options
+ */
+export function show(reply, { isCurrent }) {
+  byId("summary").style.height = ""; // A drag may have fixed it.
+  if (isCurrent) {
+    stage.arrange();
+    showMessages(reply);
+    showProgress(reply);
+  }
+  if (hasErrors(reply)) return;
+  showTabs(reply.tabs);
+  byId("headline").setAttribute("aria-busy", String(Boolean(reply.running)));
+  if (!reply.panels) {
+    keepPlots(reply);
+    return;
+  }
+
+  last = reply;
+  const isFinal = isCurrent && !reply.running;
+  refill(byId("details"), reply.table, scrollableTable);
+  byId("pin").hidden = !reply.pin;
+  player.load(reply.playback, { isFinal });
+  showVerdict();
+  board.show(reply.panels, reply.arrangement);
+  announcePaint({ isFinal });
 }
 
-/** @param {string} line */
-export const showTrouble = (line) => showNotices([line]);
-
-function showVerdict() {
-  if (last) verdict.show(last, last.facts, player.isVeiled());
+/**
+ * Takes note of a reply that has nothing to draw yet, and leaves the plots and their verdict as they are.
+ * @param {Reply} reply
+ */
+function keepPlots(reply) {
+  if (last?.panels) {
+    const { number, running, notices, downloads } = reply;
+    last = { ...last, number, running, notices, downloads };
+  } else {
+    last = reply;
+  }
+  if (reply.withheld) amendVerdict({ headline: CANCELLED });
 }
 
-/** After a change that needs nothing from the server. */
+/**
+ * Shows a reply during a drag: the new curves and numbers, and nothing that would move the page.
+ * @param {Reply} reply
+ */
+export function showPreview(reply) {
+  if (!reply.panels || !last || hasErrors(reply)) return;
+  const summary = byId("summary");
+  if (!summary.style.height) summary.style.height = `${summary.offsetHeight}px`;
+  verdict.show({ ...last, headline: reply.headline, mark: null }, reply.facts);
+  board.sketch(reply.panels);
+  announcePaint({ isFinal: false });
+}
+
+/** Shows a change that needs nothing from the server. */
 export function showLook() {
   stage.arrange();
   showVerdict();
   board.draw();
 }
 
-/** @param {Partial<Verdict>} checked */
-export function showChecked(checked) {
-  last &&= { ...last, ...checked };
+/**
+ * Replaces parts of the verdict on the screen.
+ * @param {Partial<Verdict>} parts
+ */
+export function amendVerdict(parts) {
+  if (last) last = { ...last, ...parts };
   showVerdict();
+}
+
+/**
+ * Shows one line in place of all notices.
+ * @param {string} line
+ */
+export function showTrouble(line) {
+  showNotices([line], []);
+}
+
+/** @param {Reply} reply */
+function hasErrors(reply) {
+  return Object.keys(reply.errors).length > 0;
+}
+
+/** @param {{ isFinal: boolean }} detail */
+function announcePaint(detail) {
+  document.dispatchEvent(new CustomEvent("mdapp:painted", { detail }));
+}
+
+function showVerdict() {
+  if (!last) return;
+  if (player.isVeiled()) verdict.showVeiled();
+  else verdict.show(last, last.facts);
+}
+
+/** @param {Table} table */
+function scrollableTable(table) {
+  return make("div", { tabindex: 0, role: "region", "aria-label": table.caption }, makeTable(table));
+}
+
+/**
+ * Shows the controls with their errors, and the notices.
+ * @param {Reply} reply
+ */
+function showMessages(reply) {
+  const unplacedErrors = controls.show(reply);
+  // What a link left out stays in sight until the next change, so a poll keeps the notices of the reply before it.
+  const isPoll = last?.running && reply.number === last.number + 1;
+  const earlier = last && isPoll ? last.notices : [];
+  reply.notices = [...new Set([...earlier, ...reply.notices])];
+
+  const lines = [...reply.notices];
+  for (const [key, problem] of unplacedErrors) lines.push(`${key}: ${problem}.`);
+  if (hasErrors(reply) && last) lines.push(STALE);
+  mainElement().classList.toggle("stale", hasErrors(reply));
+  showNotices(lines, reply.repairs);
+}
+
+/**
+ * @param {string[]} lines
+ * @param {Offer[]} repairs their buttons follow the last line
+ */
+function showNotices(lines, repairs) {
+  refill(byId("notices"), [lines, repairs], () => {
+    const paragraphs = lines.map((line) => make("p", {}, rich(line), " "));
+    paragraphs.at(-1)?.append(...repairs.map(offerButton));
+    return paragraphs;
+  });
 }
 
 /** @param {Tabs | null} tabs */
 function showTabs(tabs) {
-  const hadFocus = byId("tabs").contains(document.activeElement);
-  refill(byId("tabs"), tabs, ({ key, value, options, clears = [] }) =>
-    Object.entries(options).map(([name, label]) =>
-      make(
-        "button",
-        {
-          "data-tab": name,
-          "aria-pressed": String(name === value),
-          click: () => state.change({ [key]: name }, ["focus", "views", ...clears]),
-        },
-        label,
-      ),
-    ),
-  );
-  if (hadFocus) /** @type {HTMLElement | null} */ (byId("tabs").querySelector("[aria-pressed=true]"))?.focus();
+  const row = byId("tabs");
+  const hadFocus = focusedIn(row) !== null;
+  refill(row, tabs, tabButtons);
+  if (hadFocus) focusOn(row, "[aria-pressed=true]");
 }
 
-/** @param {Reply} reply */
+/** @param {Tabs} tabs */
+function tabButtons({ key, value, options, clears = [] }) {
+  return Object.entries(options).map(([name, label]) => {
+    const click = () => state.change({ [key]: name }, { clears: ["focus", "views", ...clears] });
+    return make("button", { "data-tab": name, "aria-pressed": String(name === value), click }, label);
+  });
+}
+
+/**
+ * Shows how far a computation has come, or else the button that starts one that is withheld.
+ * @param {Reply} reply
+ */
 function showProgress({ running, withheld }) {
-  refill(
-    byId("progress"),
-    (running || withheld) && { isRunning: Boolean(running), note: running?.note },
-    ({ isRunning, note }) =>
-      isRunning
-        ? [
-            make("span", {}, note),
-            make("progress", { max: 1, "aria-label": "Progress" }),
-            make("button", { id: "cancel", click: () => ask("stop") }, "Cancel"),
-          ]
-        : make("button", { id: "run", class: "primary", click: () => ask("go") }, "Run"),
-  );
-  byId("progress").querySelector("progress")?.setAttribute("value", String(running?.progress));
-}
-
-/** @param {Reply} reply */
-function showMessages(reply) {
-  const unplaced = controls.show(reply).map(([key, problem]) => `${key}: ${problem}.`);
-  // What a link left out stays in sight until the next change.
-  const isPoll = last?.running && reply.number === last.number + 1;
-  reply.notices = [...new Set([...(isPoll ? (last?.notices ?? []) : []), ...reply.notices])];
-  const isStale = Object.keys(reply.errors).length > 0;
-  document.querySelector("main")?.classList.toggle("stale", isStale);
-  showNotices([...reply.notices, ...unplaced, ...(isStale && last ? [STALE] : [])], reply.repairs);
-  showProgress(reply);
-}
-
-/** @param {boolean} isFinal */
-const announcePaint = (isFinal) => document.dispatchEvent(new CustomEvent("mdapp:painted", { detail: { isFinal } }));
-
-/** A reply that is no longer current may paint, but must not move the controls. @param {Reply} reply @param {boolean} isCurrent */
-export function show(reply, isCurrent) {
-  byId("summary").style.height = "";
-  if (isCurrent) {
-    stage.arrange();
-    showMessages(reply);
+  const place = byId("progress");
+  if (!running) {
+    refill(place, withheld, () => make("button", { id: "run", class: "primary", click: () => ask("go") }, "Run"));
+    return;
   }
-  if (Object.keys(reply.errors).length) return;
-  showTabs(reply.tabs);
-  byId("headline").setAttribute("aria-busy", String(Boolean(reply.running)));
-  if (!reply.panels) {
-    last = last?.panels
-      ? { ...last, number: reply.number, running: reply.running, notices: reply.notices, downloads: [] }
-      : reply;
-    return reply.withheld ? showChecked({ headline: "Cancelled. The plots show what was there before." }) : undefined;
-  }
-  last = reply;
-  refill(byId("details"), reply.table, (table) =>
-    make("div", { tabindex: 0, role: "region", "aria-label": table.caption }, makeTable(table)),
-  );
-  byId("pin").hidden = !reply.pin;
-  player.load(reply.playback, isCurrent && !reply.running);
-  showVerdict();
-  board.show(reply.panels, reply.arrangement);
-  announcePaint(isCurrent && !reply.running);
-}
-
-/** During a drag: the new curves and numbers, and nothing that would move the page. @param {Reply} reply */
-export function showPreview(reply) {
-  if (!reply.panels || !last || Object.keys(reply.errors).length) return;
-  const summary = byId("summary");
-  summary.style.height ||= `${summary.offsetHeight}px`;
-  verdict.show({ ...last, headline: reply.headline, mark: null }, reply.facts, false);
-  board.sketch(reply.panels);
-  announcePaint(false);
+  refill(place, { note: running.note }, ({ note }) => [
+    make("span", {}, note),
+    make("progress", { max: 1, "aria-label": "Progress" }),
+    make("button", { id: "cancel", click: () => ask("stop") }, "Cancel"),
+  ]);
+  place.querySelector("progress")?.setAttribute("value", String(running.progress));
 }

@@ -9,99 +9,171 @@ import { short } from "./ticks.js";
 /** @import { Playback } from "./contract.js" */
 /** @import { Frame, Frames } from "./types.js" */
 
-const SPEEDS = Object.fromEntries([0.02, 0.1, 0.25, 0.5, 1, 2, 5, 20].map((speed) => [`${speed}×`, `${speed}×`]));
-const CALM_FRAME_MS = 500; // with reduced motion, the picture steps rather than glides
-const calm = matchMedia("(prefers-reduced-motion: reduce)");
-const button = make("button", { id: "play", class: "primary", click: toggle }, "Play");
+const SPEEDS = ["0.02×", "0.1×", "0.25×", "0.5×", "1×", "2×", "5×", "20×"];
+const SCRUBBER_STEPS = 1000;
+const TRAIL_SECONDS = 2;
+const REDUCED_MOTION_FRAME_MS = 500; // With reduced motion, the picture steps rather than glides.
+const LONGEST_FRAME_MS = 1000; // After a longer wait, as in a hidden tab, playback does not leap ahead.
+const CLOCK_DIGITS = 4;
+const MOST_DECIMALS = 12;
+
+const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
+const playButton = make("button", { id: "play", class: "primary", click: togglePlaying }, "Play");
 const scrubber = make("input", {
   id: "scrubber",
   type: "range",
   min: 0,
-  max: 1000,
+  max: SCRUBBER_STEPS,
   step: 1,
   value: 0,
   "aria-label": "Time",
   input: scrub,
 });
-const readout = make("span", { id: "clock" });
-const reveal = make("input", { id: "reveal", type: "checkbox", change: toggleReveal });
-const strip = make("div", { id: "strip" });
+const clock = make("span", { id: "clock" });
+const revealBox = make("input", { id: "reveal", type: "checkbox", change: toggleReveal });
+const dials = make("div", { id: "strip" });
+
 /** @type {Playback | null} */
-let film = null;
+let playback = null;
 /** @type {Frames[]} */
 let runs = [];
-/** Since the film's start; null until the user begins. @type {number | null} */
+/**
+ * The time since the playback's start. It is null until the user begins.
+ * @type {number | null}
+ */
 let time = null;
 let hasEnded = false;
 let speed = 1;
-let lastTick = 0;
-let frameRequest = 0;
-let onVeil = () => {};
-let onFrame = () => {};
+/**
+ * The browser's number for the animation frame that is awaited, while playing.
+ * @type {number | null}
+ */
+let frameRequest = null;
+/** @type {number | null} */
+let lastTickMs = null;
+let listeners = { onVeil: () => {}, onFrame: () => {} };
 
-const duration = () => (film ? film.stop - film.start : 0);
-export const timeScale = () => film?.scale ?? 1;
-
-/** Whether the outcome is still kept back, so that it can be predicted. */
-export const isVeiled = () => Boolean(film && state.get("reveal") && !hasEnded);
-
-const shownTime = () => time ?? (isVeiled() ? 0 : (film?.still ?? 0));
-
-/** How far a panel's own film has come, from 0 to 1; null while it shows its still. */
-export const share = () => (film && (time !== null || isVeiled()) ? shownTime() / duration() : null);
-
-/** @param {() => void} veilChanged @param {() => void} frameChanged */
-export function mount(veilChanged, frameChanged) {
-  [onVeil, onFrame] = [veilChanged, frameChanged];
-  const speeds = select("Playback speed", SPEEDS, "1×", (value) => (speed = parseFloat(value)));
-  byId("player").append(
-    button,
-    scrubber,
-    readout,
-    speeds,
-    make("label", { id: "drawing" }, reveal, "Draw as it goes"),
-    strip,
-  );
-  load(null, false);
+/** @param {typeof listeners} given these hear when `isVeiled` changes, and when the time does */
+export function mount(given) {
+  listeners = given;
+  const options = Object.fromEntries(SPEEDS.map((label) => [label, label]));
+  const speedMenu = select({ label: "Playback speed", options, value: "1×", onChange: setSpeed });
+  const revealLabel = make("label", { id: "drawing" }, revealBox, "Draw as it goes");
+  byId("player").append(playButton, scrubber, clock, speedMenu, revealLabel, dials);
+  load(null, { isFinal: false });
 }
 
-export function rewind() {
-  pause();
-  [time, hasEnded] = [null, false];
-}
-
-/** @param {Playback | null} next @param {boolean} isFinal */
-export function load(next, isFinal) {
+/**
+ * Takes the playback of a new reply. It keeps its place, unless the new one spans other times.
+ * @param {Playback | null} next
+ * @param {{ isFinal: boolean }} options only a final reply plays by itself, where the state asks for that
+ */
+export function load(next, { isFinal }) {
+  const spansSameTimes = next?.start === playback?.start && next?.stop === playback?.stop;
   if (!next) rewind();
-  else if (time !== null && (next.start !== film?.start || next.stop !== film?.stop)) time = 0;
-  film = next;
-  runs = unpacked(film?.runs ?? []);
-  byId("player").hidden = !film;
-  if (film && isFinal && state.get("play") && !calm.matches) play(0);
+  else if (time !== null && !spansSameTimes) time = 0;
+  playback = next;
+  runs = unpacked(playback?.runs ?? []);
+  byId("player").hidden = !playback;
+  if (playback && isFinal && state.get("play") && !reducedMotion.matches) play(0);
 }
 
-/** @returns {Frame | null} */
+/** Returns what one unit of the scenario's time is on the plots' axes. */
+export function timeScale() {
+  return playback?.scale ?? 1;
+}
+
+/** Returns whether the outcome is still kept back, so that it can be predicted. */
+export function isVeiled() {
+  return playback !== null && Boolean(state.get("reveal")) && !hasEnded;
+}
+
+/** Returns how far a panel's own film has come, from 0 to 1, or null while it shows its still. */
+export function share() {
+  const showsStill = time === null && !isVeiled();
+  if (!playback || showsStill) return null;
+  return shownTime() / duration();
+}
+
+/**
+ * Returns all runs at the present time, or null if there is nothing to play.
+ * @returns {Frame | null}
+ */
 export function frame() {
-  if (!film) return null;
-  const trailTime = isVeiled() ? Infinity : 2 * film.pace;
+  if (!playback) return null;
+  const trailTime = isVeiled() ? Infinity : TRAIL_SECONDS * playback.pace;
   return {
-    ...film,
-    t: film.start + shownTime(),
+    ...playback,
+    t: playback.start + shownTime(),
     hasBegun: time !== null,
     moments: runs.map((run) => momentOf(run, time ?? 0, trailTime)),
   };
 }
 
+function duration() {
+  return playback ? playback.stop - playback.start : 0;
+}
+
+/** Returns the time on the screen, since the start. Until the user begins, that is the time of the still. */
+function shownTime() {
+  if (time !== null) return time;
+  if (isVeiled()) return 0;
+  return playback?.still ?? 0;
+}
+
+/** Brings the clock, the scrubber and the dials up to date. */
 export function showControls() {
   const now = frame();
   if (!now) return;
-  const digits = Math.min(12, Math.max(0, 3 - Math.floor(Math.log10(duration()))));
-  const { pe = 0, mass = null } = now.moments[0] ?? {};
-  readout.textContent = `t = ${now.t.toFixed(digits)} ${now.unit}`.trim();
-  scrubber.value = String(Math.round((1000 * shownTime()) / duration()));
-  scrubber.setAttribute("aria-valuetext", readout.textContent + (mass ? `, p_E ${short(pe)}, M ${short(mass)}` : ""));
-  reveal.checked = Boolean(state.get("reveal"));
-  showDials(strip, now);
+  const timeText = `t = ${now.t.toFixed(clockDecimals())} ${now.unit}`.trim();
+  clock.textContent = timeText;
+
+  const first = now.moments.at(0);
+  const readings = first?.mass ? `, p_E ${short(first.pe)}, M ${short(first.mass)}` : "";
+  scrubber.value = String(Math.round((SCRUBBER_STEPS * shownTime()) / duration()));
+  scrubber.setAttribute("aria-valuetext", timeText + readings);
+
+  revealBox.checked = Boolean(state.get("reveal"));
+  showDials(dials, now);
+}
+
+function clockDecimals() {
+  const wholeDigits = Math.floor(Math.log10(duration())) + 1;
+  return Math.min(MOST_DECIMALS, Math.max(0, CLOCK_DIGITS - wholeDigits));
+}
+
+export function pause() {
+  if (frameRequest !== null) cancelAnimationFrame(frameRequest);
+  frameRequest = null;
+  lastTickMs = null;
+  playButton.textContent = "Play";
+}
+
+/** Goes back to how things are before the user begins. */
+export function rewind() {
+  pause();
+  time = null;
+  hasEnded = false;
+}
+
+/** @param {number} from */
+function play(from) {
+  pause();
+  time = from;
+  playButton.textContent = "Pause";
+  frameRequest = requestAnimationFrame(tick);
+}
+
+/** @param {number} nowMs */
+function tick(nowMs) {
+  frameRequest = requestAnimationFrame(tick);
+  if (lastTickMs === null) lastTickMs = nowMs;
+  const elapsedMs = nowMs - lastTickMs;
+  if (reducedMotion.matches && elapsedMs < REDUCED_MOTION_FRAME_MS) return;
+  lastTickMs = nowMs;
+  const seconds = Math.min(elapsedMs, LONGEST_FRAME_MS) / 1000;
+  const pace = playback?.pace ?? 0;
+  seek((time ?? 0) + seconds * speed * pace);
 }
 
 /** @param {number} to */
@@ -112,50 +184,35 @@ function seek(to) {
     hasEnded = true;
     pause();
   }
-  if (wasVeiled !== isVeiled()) onVeil();
+  if (isVeiled() !== wasVeiled) listeners.onVeil();
   showControls();
-  onFrame();
+  listeners.onFrame();
 }
 
-/** @param {number} now */
-function tick(now) {
-  frameRequest = requestAnimationFrame(tick);
-  lastTick ||= now;
-  if (calm.matches && now - lastTick < CALM_FRAME_MS) return;
-  const seconds = Math.min(now - lastTick, 2 * CALM_FRAME_MS) / 1000;
-  lastTick = now;
-  seek((time ?? 0) + seconds * speed * (film?.pace ?? 0));
-}
-
-export function pause() {
-  cancelAnimationFrame(frameRequest);
-  frameRequest = lastTick = 0;
-  button.textContent = "Play";
-}
-
-/** @param {number} from */
-function play(from) {
-  pause();
-  time = from;
-  button.textContent = "Pause";
-  frameRequest = requestAnimationFrame(tick);
-}
-
-function toggle() {
-  if (frameRequest) return pause();
+function togglePlaying() {
+  if (frameRequest !== null) {
+    pause();
+    return;
+  }
   const from = time === null || time >= duration() ? 0 : time;
   play(from);
-  if (from === 0 && hasEnded && state.get("reveal")) {
+  const drawsAgain = from === 0 && hasEnded && state.get("reveal");
+  if (drawsAgain) {
     hasEnded = false;
-    onVeil();
+    listeners.onVeil();
   }
 }
 
 function scrub() {
-  seek((Number(scrubber.value) / 1000) * duration());
+  seek((Number(scrubber.value) / SCRUBBER_STEPS) * duration());
+}
+
+/** @param {string} label such as "2×" */
+function setSpeed(label) {
+  speed = parseFloat(label);
 }
 
 function toggleReveal() {
   rewind();
-  state.change({ reveal: reveal.checked ? "1" : "" });
+  state.change({ reveal: revealBox.checked ? "1" : "" });
 }

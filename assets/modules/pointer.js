@@ -1,28 +1,47 @@
 // Clicks on the plots. Plotly reports those on points only, and covers the page while the mouse is down.
 
 const DOUBLE_CLICK_MS = 220;
+const DRAG_PIXELS = 4; // A pointer that moves this far while it is down makes no click.
+const MAIN_BUTTON = 0;
 
-/** @param {HTMLElement} plot @param {(event: PointerEvent) => void} clicked @param {() => void} doubleClicked */
-export function listenForClicks(plot, clicked, doubleClicked) {
+/**
+ * Reports clicks and double clicks on the plot. A click is reported late, once it is clear that no second one follows.
+ * @param {HTMLElement} plot
+ * @param {{ onClick: (event: PointerEvent) => void, onDoubleClick: () => void }} listeners
+ */
+export function listenForClicks(plot, { onClick, onDoubleClick }) {
   /** @type {PointerEvent | null} */
-  let down = null;
-  let pending = 0;
-  plot.addEventListener("pointerdown", (event) => (down = event.button === 0 ? event : null));
-  document.addEventListener(
-    "pointerup",
-    (event) => {
-      const isClick = down && Math.hypot(event.clientX - down.clientX, event.clientY - down.clientY) < 4;
-      down = null;
-      if (!isClick) return;
-      clearTimeout(pending);
-      if (pending) setTimeout(doubleClicked);
-      pending = pending
-        ? 0
-        : setTimeout(() => {
-            pending = 0;
-            clicked(event);
-          }, DOUBLE_CLICK_MS);
-    },
-    true,
-  );
+  let press = null;
+  /**
+   * The timer of a click that may yet become a double one.
+   * @type {number | null}
+   */
+  let firstClick = null;
+
+  /** @param {PointerEvent} event */
+  function onDown(event) {
+    press = event.button === MAIN_BUTTON ? event : null;
+  }
+
+  /** @param {PointerEvent} event */
+  function onUp(event) {
+    if (!press) return;
+    const distance = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
+    press = null;
+    if (distance >= DRAG_PIXELS) return;
+
+    if (firstClick === null) {
+      firstClick = setTimeout(() => {
+        firstClick = null;
+        onClick(event);
+      }, DOUBLE_CLICK_MS);
+    } else {
+      clearTimeout(firstClick);
+      firstClick = null;
+      setTimeout(onDoubleClick);
+    }
+  }
+
+  plot.addEventListener("pointerdown", onDown);
+  document.addEventListener("pointerup", onUp, { capture: true });
 }

@@ -2,102 +2,156 @@
 import * as board from "./board.js";
 import { make, showDialog, url } from "./dom.js";
 import { forPrint } from "./figure.js";
+import { linkOfFile } from "./links.js";
 import * as page from "./page.js";
 import * as state from "./state.js";
 
+/** @import { Leaf } from "./dom.js" */
+
 const MAX_QR_LENGTH = 1500;
+const LOCAL_HOSTS = ["localhost", "127.0.0.1", "[::1]"];
+const PNG_SCALE = 2;
+const SAVING_MS = 60000; // The browser has this long to save a file before its memory is freed.
 
-/** @param {string} name @param {string} href */
-const save = (name, href) => make("a", { href, download: name }).click();
+/** Shows the link to the page as it is now, with a QR code. */
+export function share() {
+  state.flush();
+  const link = state.link();
+  /** @type {Leaf[]} */
+  const above = [qrCode(link)];
+  if (LOCAL_HOSTS.includes(location.hostname)) {
+    above.push(make("p", {}, "This address works on this computer only. For a class, serve with --host 0.0.0.0."));
+  }
+  offerText("Link to this page", link, { rows: 3, above });
+}
 
-/** The response, or null after telling the user why there is none. @param {string} path @param {RequestInit} [options] */
+/** @param {string} link */
+function qrCode(link) {
+  if (link.length > MAX_QR_LENGTH) {
+    return make("p", {}, "This link is too long for a QR code; unpinning runs shortens it.");
+  }
+  const query = new URLSearchParams({ link });
+  return make("img", { src: url(`files/qr.svg?${query}`), alt: "QR code of the link" });
+}
+
+/**
+ * Saves one of the page's files. A script is shown to be copied instead.
+ * @param {string} name
+ */
+export async function download(name) {
+  if (!page.downloads().includes(name)) {
+    page.showTrouble(whyNoFile(name));
+    return;
+  }
+  const query = state.query({ page: state.page() });
+  const response = await request(`files/${name}?${query}`);
+  if (!response) return;
+
+  if (name === "script.py") {
+    offerText("This run in Python", await response.text(), { rows: 18 });
+    return;
+  }
+  const href = URL.createObjectURL(await response.blob());
+  save(`mdapp-${name}`, href);
+  setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
+}
+
+/** @param {string} name */
+function whyNoFile(name) {
+  if (name === "study.csv") return "A table comes from a finished study or comparison.";
+  return "This page has no such file. The Explorer has, and here Table as CSV gives the numbers.";
+}
+
+/**
+ * Saves the plots that are in sight as one picture.
+ * @param {string} format "svg" or "png"
+ */
+export async function saveFigure(format) {
+  const views = board.views();
+  if (views.length === 0) {
+    page.showTrouble("There is no figure on this page.");
+    return;
+  }
+  const figure = forPrint(views);
+  const { width, height } = figure.layout;
+  const scale = format === "png" ? PNG_SCALE : 1;
+  const href = await Plotly.toImage(figure, { format, width, height, scale });
+  save(`mdapp-figure.${format}`, href);
+}
+
+/** Asks the user for a scenario file, and loads it. */
+export function upload() {
+  const input = make("input", { type: "file", accept: ".json,.toml,.txt" });
+  input.addEventListener("change", () => {
+    const file = input.files?.[0];
+    if (file) load(file);
+  });
+  input.click();
+}
+
+/**
+ * Goes to the page that a file describes, with the file's state. Back returns to where the user was.
+ * @param {File} file
+ */
+async function load(file) {
+  const response = await request("files/scenario", { method: "POST", body: file });
+  if (!response) return;
+  state.open(linkOfFile(await response.json()));
+}
+
+/**
+ * Returns the server's response, or null after telling the user why there is none.
+ * @param {string} path
+ * @param {RequestInit} [options]
+ */
 async function request(path, options) {
-  const response = await fetch(url(path), options).catch(() => null);
-  if (response?.ok) return response;
-  page.showTrouble(response ? await response.text() : "The server cannot be reached.");
+  let response;
+  try {
+    response = await fetch(url(path), options);
+  } catch {
+    page.showTrouble("The server cannot be reached.");
+    return null;
+  }
+  if (response.ok) return response;
+  page.showTrouble(await response.text());
   return null;
 }
 
 /**
- * Shows text to copy. The clipboard is closed to pages served without HTTPS, hence the fallback.
- * @param {string} title @param {string} text @param {number} rows @param {import("./dom.js").Leaf[]} extras
+ * @param {string} name of the file
+ * @param {string} href its content, as a blob's address or a data URL
  */
-function offerText(title, text, rows, ...extras) {
-  const field = make("textarea", { readonly: true, rows, "aria-label": title }, text);
-  const copy = make(
-    "button",
-    {
-      class: "primary",
-      autofocus: true,
-      click: async () => {
-        field.select();
-        const isCopied = await (navigator.clipboard?.writeText(text) ?? Promise.reject()).then(
-          () => true,
-          () => document.execCommand("copy"),
-        );
-        copy.textContent = isCopied ? "Copied" : "Press Ctrl+C";
-      },
-    },
-    "Copy",
-  );
-  showDialog(title, [extras, field], copy);
-  copy.click();
+function save(name, href) {
+  make("a", { href, download: name }).click();
 }
 
-export function share() {
-  state.flush();
-  const link = state.link();
-  const code =
-    link.length <= MAX_QR_LENGTH
-      ? make("img", { src: url(`files/qr.svg?${new URLSearchParams({ link })}`), alt: "QR code of the link" })
-      : make("p", {}, "This link is too long for a QR code; unpinning runs shortens it.");
-  const isLocal = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname);
-  offerText(
-    "Link to this page",
-    link,
-    3,
-    code,
-    isLocal && make("p", {}, "This address works on this computer only. For a class, serve with --host 0.0.0.0."),
-  );
-}
-
-/** @param {string} name */
-export async function download(name) {
-  if (!page.downloads().includes(name)) {
-    return page.showTrouble(
-      name === "study.csv"
-        ? "A table comes from a finished study or comparison."
-        : "This page has no such file. The Explorer has, and here Table as CSV gives the numbers.",
-    );
-  }
-  const response = await request(`files/${name}?${state.query({ page: state.current().page })}`);
-  if (!response) return;
-  if (name === "script.py") return offerText("This run in Python", await response.text(), 18);
-  const href = URL.createObjectURL(await response.blob());
-  save(`mdapp-${name}`, href);
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
-}
-
-/** @param {string} format */
-export async function saveFigure(format) {
-  const views = board.views();
-  if (!views.length) return page.showTrouble("There is no figure on this page.");
-  const figure = forPrint(views);
-  const { width, height } = figure.layout;
-  save(
-    `mdapp-figure.${format}`,
-    await Plotly.toImage(figure, { format, width, height, scale: format === "png" ? 2 : 1 }),
-  );
-}
-
-export function upload() {
-  const input = make("input", {
-    type: "file",
-    accept: ".json,.toml,.txt",
-    change: async () => {
-      const response = await request("files/scenario", { method: "POST", body: input.files?.[0] });
-      if (response) state.open(`?${new URLSearchParams(await response.json())}`);
-    },
+/**
+ * Shows a text in a dialog, and copies it.
+ * @param {string} title
+ * @param {string} text
+ * @param {{ rows: number, above?: Leaf[] }} options the height of the text's box, and what stands above it
+ */
+function offerText(title, text, { rows, above = [] }) {
+  const box = make("textarea", { readonly: true, rows, "aria-label": title }, text);
+  const copyButton = make("button", { class: "primary", autofocus: true }, "Copy");
+  copyButton.addEventListener("click", async () => {
+    const isCopied = await copy(box);
+    copyButton.textContent = isCopied ? "Copied" : "Press Ctrl+C";
   });
-  input.click();
+  showDialog(title, [above, box], copyButton);
+  copyButton.click();
+}
+
+/**
+ * Copies a box's text, and returns whether that worked.
+ * @param {HTMLTextAreaElement} box
+ */
+async function copy(box) {
+  box.select();
+  try {
+    await navigator.clipboard.writeText(box.value);
+    return true;
+  } catch {
+    return document.execCommand("copy"); // The clipboard is closed to pages that are served without HTTPS.
+  }
 }

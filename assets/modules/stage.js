@@ -1,82 +1,119 @@
 // Shares the window out: the plots get their room first, and the controls fold away.
-import { byId, make } from "./dom.js";
+import { byId, mainElement, make } from "./dom.js";
 import * as state from "./state.js";
 
-const narrow = matchMedia("(max-width: 900px)");
+/** @import { Size } from "./types.js" */
+
+// Below either of these, the table of numbers and long warnings give way.
+const ROOMY_WIDTH_REMS = 52;
+const ROOMY_HEIGHT_REMS = 34;
+
+const smallScreen = matchMedia("(max-width: 900px)");
 const dockRule = make("style");
-const ROOMY_REMS = [52, 34]; // below either, the table of numbers and long warnings give way
-
-/** The least drawing area of a plot, in pixels. */
-export const leastPlot = () => (narrow.matches ? [240, 130] : state.get("present") ? [320, 180] : [200, 110]);
-
-/** "all", "none", or the keys of the few that are docked under the plots. */
-function shownControls() {
-  const asked = state.list("controls");
-  if (asked.length) return asked;
-  if (!narrow.matches) return [state.get("present") ? "none" : "all"];
-  return [document.querySelector("#section-numbers .control.slider")?.getAttribute("data-control") ?? "none"];
-}
-
-let beforeUnfolding = "";
+let controlsBeforeUnfolding = "";
 let wasDocked = false;
 
-function toggleControls() {
-  const isOpen = shownControls()[0] === "all";
-  const folded = beforeUnfolding || (narrow.matches || state.get("present") ? "" : "none");
-  beforeUnfolding = isOpen ? "" : (state.get("controls") ?? "").replace("none", "");
-  state.change({ controls: isOpen ? folded : "all" });
-}
-
+/** Makes the empty parts of the page, which other modules fill. */
 export function mount() {
-  const part = (/** @type {string} */ id, attributes = {}) => make("div", { id, ...attributes });
   document.head.append(dockRule);
-  document
-    .querySelector("main")
-    ?.append(
-      part("summary"),
-      part("notices", { role: "alert" }),
-      part("cautions", { role: "status" }),
-      make(
-        "div",
-        { id: "toolbar" },
-        make("button", { id: "fold", "aria-controls": "controls", click: toggleControls }, "Controls"),
-        part("tabs", { role: "group", "aria-label": "Sets of views" }),
-        part("chips", { role: "group", "aria-label": "Views" }),
-        part("progress"),
-        make("button", { id: "reset-zoom", hidden: true }, "Reset zoom"),
-      ),
-      make("div", { id: "sheet" }, part("board"), part("details")),
-      part("player", { role: "group", "aria-label": "Playback" }),
-    );
-  new ResizeObserver(measure).observe(/** @type {Element} */ (document.querySelector("main")));
+  const toolbar = make(
+    "div",
+    { id: "toolbar" },
+    make("button", { id: "fold", "aria-controls": "controls", click: toggleControls }, "Controls"),
+    make("div", { id: "tabs", role: "group", "aria-label": "Sets of views" }),
+    make("div", { id: "chips", role: "group", "aria-label": "Views" }),
+    make("div", { id: "progress" }),
+    make("button", { id: "reset-zoom", hidden: true }, "Reset zoom"),
+  );
+  mainElement().append(
+    make("div", { id: "summary" }),
+    make("div", { id: "notices", role: "alert" }),
+    make("div", { id: "cautions", role: "status" }),
+    toolbar,
+    make("div", { id: "sheet" }, make("div", { id: "board" }), make("div", { id: "details" })),
+    make("div", { id: "player", role: "group", "aria-label": "Playback" }),
+  );
+  new ResizeObserver(markTightness).observe(mainElement());
   new MutationObserver(arrange).observe(byId("section-numbers"), { childList: true });
-  narrow.addEventListener("change", arrange);
+  smallScreen.addEventListener("change", arrange);
 }
 
-function measure() {
-  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
-  const main = /** @type {HTMLElement} */ (document.querySelector("main"));
-  main.classList.toggle("narrow", main.clientWidth < ROOMY_REMS[0] * rem);
-  main.classList.toggle("low", byId("body").clientHeight < ROOMY_REMS[1] * rem || narrow.matches);
+/**
+ * Returns the least drawing area of a plot, in pixels.
+ * @returns {Size}
+ */
+export function leastPlot() {
+  if (smallScreen.matches) return { width: 240, height: 130 };
+  if (state.get("present")) return { width: 320, height: 180 };
+  return { width: 200, height: 110 };
 }
 
+/** Arranges the window as the state asks. */
 export function arrange() {
-  const [isPresenting, shown, { page }] = [Boolean(state.get("present")), shownControls(), state.current()];
+  const isPresenting = Boolean(state.get("present"));
   document.documentElement.classList.toggle("presenting", isPresenting);
   document.querySelector("[data-action=present]")?.setAttribute("aria-pressed", String(isPresenting));
-  byId("body").dataset.controls = ["all", "none"].includes(shown[0]) ? shown[0] : "docked";
   byId("shell").classList.toggle("with-lesson", Boolean(state.get("lesson")));
+  arrangeControls();
+  markCurrentPage();
+  markTightness();
+}
+
+/** Returns ["all"], ["none"], or the keys of the few controls that are docked under the plots. */
+function shownControls() {
+  const asked = state.list("controls");
+  if (asked.length > 0) return asked;
+  if (smallScreen.matches) {
+    const firstSlider = document.querySelector("#section-numbers .control.slider");
+    return [firstSlider?.getAttribute("data-control") ?? "none"];
+  }
+  return state.get("present") ? ["none"] : ["all"];
+}
+
+function arrangeControls() {
+  const shown = shownControls();
+  const isDocked = shown[0] !== "all" && shown[0] !== "none";
+  byId("body").dataset.controls = isDocked ? "docked" : shown[0];
   byId("fold").setAttribute("aria-expanded", String(shown[0] === "all"));
-  // A rule and not a class, since React owns the controls and renders them anew.
-  const wanted = shown.map((key) => `[data-control="${CSS.escape(key)}"]`).join();
-  const rule = `[data-controls=docked] :is(.control:not(${wanted}), #advanced:not(:has(${wanted}))) { display: none; }`;
-  const isDocked = byId("body").dataset.controls === "docked";
-  if (isDocked !== wasDocked) byId("advanced").toggleAttribute("open", (wasDocked = isDocked));
+
+  // A docked control may be among the advanced ones, which must then be open.
+  if (isDocked !== wasDocked) byId("advanced").toggleAttribute("open", isDocked);
+  wasDocked = isDocked;
+
+  // A rule hides the others, and not a class, since React owns the controls and renders them anew.
+  const docked = shown.map((key) => `[data-control="${CSS.escape(key)}"]`).join();
+  const others = `:is(.control:not(${docked}), #advanced:not(:has(${docked})))`;
+  const rule = `[data-controls=docked] ${others} { display: none; }`;
   if (dockRule.textContent !== rule) dockRule.textContent = rule;
+}
+
+/** Shows all controls, or goes back to as few as there were before. */
+function toggleControls() {
+  if (shownControls()[0] !== "all") {
+    const asked = state.get("controls") ?? "";
+    controlsBeforeUnfolding = asked === "none" ? "" : asked;
+    state.change({ controls: "all" });
+    return;
+  }
+  const isFoldedByDefault = smallScreen.matches || Boolean(state.get("present"));
+  const usual = isFoldedByDefault ? "" : "none";
+  const controls = controlsBeforeUnfolding || usual;
+  controlsBeforeUnfolding = "";
+  state.change({ controls });
+}
+
+function markCurrentPage() {
   for (const link of document.querySelectorAll("[data-page]")) {
-    const isCurrent = link.getAttribute("data-page") === page;
+    const isCurrent = link.getAttribute("data-page") === state.page();
     link.setAttribute("aria-current", isCurrent ? "page" : "false");
     if (isCurrent) document.title = `${link.textContent} · mdapp`;
   }
-  measure();
+}
+
+/** Tells the style sheets whether the main part is short of width or of height. */
+function markTightness() {
+  const rem = parseFloat(getComputedStyle(document.documentElement).fontSize);
+  const main = mainElement();
+  main.classList.toggle("narrow", main.clientWidth < ROOMY_WIDTH_REMS * rem);
+  main.classList.toggle("low", byId("body").clientHeight < ROOMY_HEIGHT_REMS * rem || smallScreen.matches);
 }

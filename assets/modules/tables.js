@@ -1,39 +1,50 @@
 // Tables of numbers.
-import { swatch } from "./cards.js";
 import { make, rich, url } from "./dom.js";
 import { explained } from "./explanations.js";
+import { swatch } from "./legend.js";
 
-/** @param {import("./contract.js").Table} table */
-export function makeTable({ caption, headers, rows, links, inks, explanations }) {
-  const header = (/** @type {string} */ text) =>
-    make(
-      "th",
-      { scope: "col" },
-      explanations?.[text] ? explained(text, explanations[text], rich(text), "term") : rich(text),
-    );
-  const cell = (/** @type {string} */ text, /** @type {number} */ i, /** @type {number} */ k) =>
-    make(
-      k ? "td" : "th",
-      { scope: k ? null : "row", "data-verdict": headers[k] === "verdict" && text },
-      !k && inks && swatch({ ink: inks[i], name: text }),
-      rich(text),
-    );
-  return make(
-    "table",
-    {},
-    make("caption", {}, make("span", {}, caption)),
-    make("thead", {}, make("tr", {}, [...headers, ...(links ? ["run"] : [])].map(header))),
-    make(
-      "tbody",
-      {},
-      rows.map((row, i) =>
-        make(
-          "tr",
-          {},
-          row.map((text, k) => cell(text, i, k)),
-          links && make("td", {}, make("a", { href: url(links[i]), "data-open": links[i] }, "open")),
-        ),
-      ),
-    ),
-  );
+/** @import { Table } from "./contract.js" */
+
+/**
+ * Returns the element for a table. Where its rows have links, they get a last column.
+ * @param {Table} table
+ */
+export function makeTable(table) {
+  const headers = table.links ? [...table.headers, "run"] : table.headers;
+  const headCells = headers.map((text) => headCell(text, table.explanations?.[text]));
+  const rows = table.rows.map((_, index) => makeRow(table, index));
+
+  const caption = make("caption", {}, make("span", {}, table.caption));
+  const head = make("thead", {}, make("tr", {}, headCells));
+  return make("table", {}, caption, head, make("tbody", {}, rows));
+}
+
+/**
+ * @param {string} text
+ * @param {string | undefined} explanation
+ */
+function headCell(text, explanation) {
+  const content = explanation ? explained(text, explanation, { face: rich(text), kind: "term" }) : rich(text);
+  return make("th", { scope: "col" }, content);
+}
+
+/**
+ * @param {Table} table
+ * @param {number} index
+ */
+function makeRow({ headers, rows, links, inks }, index) {
+  const row = make("tr");
+  for (const [column, text] of rows[index].entries()) {
+    const isName = column === 0;
+    const cell = isName ? make("th", { scope: "row" }) : make("td");
+    if (isName && inks) cell.append(swatch({ ink: inks[index], name: text }));
+    if (headers[column] === "verdict") cell.dataset.verdict = text; // The style sheet colours it by this.
+    cell.append(...rich(text));
+    row.append(cell);
+  }
+  if (links) {
+    const link = make("a", { href: url(links[index]), "data-open": links[index] }, "open");
+    row.append(make("td", {}, link));
+  }
+  return row;
 }

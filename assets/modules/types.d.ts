@@ -2,7 +2,10 @@
 import type * as sent from "./contract.js";
 
 export type Numbers = ArrayLike<number>;
+/** The low end and the high end. On a logarithmic axis they are powers of ten. */
 export type Range = number[];
+/** An x and a y. */
+export type Point = number[];
 export type Theme = "light" | "dark";
 
 export interface Trace extends Omit<sent.Trace, "x" | "y" | "z"> {
@@ -22,6 +25,7 @@ export interface Panel extends Omit<sent.Panel, "traces" | "film"> {
   film?: Film;
 }
 
+/** One run at all its records. */
 export interface Frames extends Pick<sent.Frames, "label" | "ink" | "smooth"> {
   t: Numbers;
   x: Numbers;
@@ -32,11 +36,15 @@ export interface Frames extends Pick<sent.Frames, "label" | "ink" | "smooth"> {
   ground: Numbers[];
 }
 
-export interface Box {
-  left: number;
-  top: number;
+export interface Size {
   width: number;
   height: number;
+}
+
+/** A rectangle of pixels, measured from the board's top left corner. */
+export interface Box extends Size {
+  left: number;
+  top: number;
 }
 
 export interface Ranges {
@@ -57,6 +65,7 @@ export interface Place {
   ticks: { x: Tick[]; y: Tick[] };
 }
 
+/** The theme and the type that the page has now. */
 export interface Look {
   theme: Theme;
   fontSize: number;
@@ -73,9 +82,10 @@ export interface Moment {
   mass: number | null;
   state: number[];
   ground: number[];
-  trail: number[][];
+  trail: Point[];
 }
 
+/** All runs at one time of the playback. */
 export interface Frame extends Omit<sent.Playback, "runs"> {
   t: number;
   hasBegun: boolean;

@@ -6,9 +6,10 @@ import { unpacked } from "../../assets/modules/arrays.js";
 import { compose, styled } from "../../assets/modules/figure.js";
 import { tracesAt } from "../../assets/modules/film.js";
 import { momentOf } from "../../assets/modules/frames.js";
-import { layouts, pixelsOf, placed, steadied } from "../../assets/modules/geometry.js";
+import { pixelsOf, placed, steadied, valuesAt } from "../../assets/modules/geometry.js";
 import { colour, symbol } from "../../assets/modules/inks.js";
-import { changed, followed } from "../../assets/modules/links.js";
+import { layouts } from "../../assets/modules/layouts.js";
+import { changed, followed, linkOfFile } from "../../assets/modules/links.js";
 import { plain, ticksOf, widthOf } from "../../assets/modules/ticks.js";
 import { retryDelay } from "../../assets/modules/waiting.js";
 
@@ -53,12 +54,14 @@ test("ticks lie within any range, differ, and keep apart", () => {
 });
 
 test("less room means fewer views, down to one", () => {
-  const most = (size, least) => layouts(6, "even", size, least, 12)[0];
+  const size = ([width, height]) => ({ width, height });
+  const most = (board, least, wish = {}) =>
+    layouts({ count: 6, arrangement: "even", board: size(board), least: size(least), em: 12, ...wish })[0];
   assert.deepEqual(most([950, 480], [200, 110]), { count: 6, columns: 3, pattern: "even" });
   assert.equal(most([950, 400], [320, 180]).count, 2);
   assert.equal(most([360, 300], [240, 130]).count, 1);
   assert.equal(most([50, 50], [240, 130]).count, 1);
-  assert.equal(layouts(7, "overview", [1100, 700], [200, 110], 12)[0].pattern, "overview");
+  assert.equal(most([1100, 700], [200, 110], { count: 7, arrangement: "overview" }).pattern, "overview");
 });
 
 test("a place maps its ranges onto its area, and a map keeps one scale", () => {
@@ -68,6 +71,18 @@ test("a place maps its ranges onto its area, and a map keeps one scale", () => {
   assert.ok(Math.hypot(...pixelsOf(place)(10, 1e-6).map((pixel, k) => pixel - [left + width, top + height][k])) < 1e-9);
   const { area, range } = placed(panel({ square: true, y: { title: "y", range: [0, 1] } }), CELL, 12);
   assert.ok(Math.abs((range.x[1] - range.x[0]) / area.width - (range.y[1] - range.y[0]) / area.height) < 1e-12);
+});
+
+test("a pixel gives back the values that are drawn at it, and none outside the plot", () => {
+  const place = placed(panel({ y: { title: "y", range: [-2, 3] } }), CELL, 12);
+  const [x, y] = valuesAt(place, pixelsOf(place)(7, -1));
+  assert.ok(Math.hypot(x - 7, y + 1) < 1e-12);
+  assert.equal(valuesAt(place, pixelsOf(place)(7, 3.1)), null);
+});
+
+test("a loaded file leads to its page, and else to the explorer", () => {
+  assert.equal(linkOfFile({ model: "heh+", page: "studies" }), "studies?model=heh%2B");
+  assert.equal(linkOfFile({ model: "h2" }), "?model=h2");
 });
 
 test("an axis holds still in a drag until the curves leave it", () => {
