@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 
 import mdapp
-from mdapp import simulate
+from mdapp import simulate, swarm
 from mdapp.analysis import landau_zener
+from mdapp.computation import finish
 from mdapp.dynamics.driver.run import Run
-from mdapp.quantum.packets import PacketRun
+from mdapp.quantum.packets.run import PacketRun
 from mdapp.quantum.scattering import at_momentum
 from mdapp.scenario.links.query import parse_query
 from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.studies.ensembles import member
 from mdapp.studies.work import slope
-from mdapp.swarms import swarm
 from mdapp.web.lessons import lessons
 from mdapp.web.pages.compare.setting import setting_of
 from mdapp.web.pages.explorer import matched_mass
@@ -98,7 +98,7 @@ def nudge(state):
     results = [run(each) for each in (state, parse_query(state["pin1"]))]
     times = np.linspace(0, 100, 101)
     apart = np.abs(np.subtract(*(np.interp(times, result.t, result.x[:, 0]) for result in results)))
-    at_ten = [Run.window(result, 9, 10).finish().x[-1] for result in results]
+    at_ten = [finish(Run.window(result, 9, 10)).x[-1] for result in results]
     return [times[10], Below(np.linalg.norm(np.subtract(*at_ten))), Above(apart.max())]
 
 
@@ -128,10 +128,7 @@ def overestimate(state):
 
 
 def packet(scenario):
-    run = PacketRun(scenario, quick=True)
-    while not run.done:
-        run.advance()
-    return run.result()
+    return finish(PacketRun(scenario, quick=True))
 
 
 def swarm_of(state, method):
@@ -271,8 +268,9 @@ def test_each_step_sets_its_scene_with_the_views_and_controls_that_it_names(visi
             page, _, query = link.partition("?")
             state = parse_query(query)
             reply = visitor.settle(state, page=page)
+            drawn = {panel["id"] for panel in reply["panels"] if not panel.get("note")}
             assert 1 <= len(state["views"].split(",")) <= 2
-            assert set(state["views"].split(",")) <= {panel["id"] for panel in reply["panels"]}
+            assert set(state["views"].split(",")) <= drawn, link
             assert set(state["controls"].split(",")) <= {"all", "none", *reply["values"]}
             assert (reply["notices"], reply["withheld"], reply["cautions"]) == ([], False, []), link
 

@@ -6,6 +6,7 @@ import pytest
 
 from mdapp.scenario.links.query import parse_query, query_of
 from mdapp.service.fair_queue import FairQueue, Usage
+from mdapp.web.winner import Score, comparison
 from tests.support.server import Visitor, wait_until
 from tests.web.test_fair_queue import queued
 
@@ -49,8 +50,9 @@ def test_running_longer_reaches_the_crossing(visitor):
 def test_an_ensembles_table_holds_its_medians(visitor):
     reply = visitor.settle({"p.a1": "2.1", "t_end": "200", "members": "4"})
     assert "1 times" not in reply["headline"]
-    for label, _, pe, *_ in reply["facts"]["rows"]:
-        assert f"{label.removesuffix(', median of 4').lower()} {pe}" in reply["headline"]
+    adaptive, uniform = reply["facts"]["rows"]
+    assert (adaptive[0], uniform[0]) == ("Adaptive, median of 4", "Uniform, median of 4")
+    assert f"nearby starts: adaptive {adaptive[2]}, uniform {uniform[2]}." in reply["headline"]
 
 
 def test_a_warning_comes_with_a_button_and_reaches_the_exports(visitor):
@@ -65,6 +67,48 @@ def test_a_warning_comes_with_a_button_and_reaches_the_exports(visitor):
     head = visitor.client.get("/files/series.csv?" + query_of(state)).text.splitlines()[0]
     assert json.loads(head[1:])["warnings"] == {"uniform": [caution["text"]]}
     assert visitor.settle(state | caution["remedy"]["set"])["cautions"] == []
+
+
+def test_a_warning_that_both_runs_share_is_given_once(visitor):
+    at_the_cone = {"p.a1": "2", "x0.1": "2", "x0.2": "0", "energy": "9", "t_end": "0.1"}
+    cautions = visitor.settle(at_the_cone)["cautions"]
+    (text,) = (each["text"] for each in cautions if each["title"] == "The start is degenerate")
+    assert text.startswith("Two levels are degenerate")  # and not with the name of one run
+
+
+def test_a_stop_is_in_the_headline_and_leaves_only_its_remedy(visitor):
+    state = {"model": "crossing-1d", "mode": "uniform", "mass": "100", "step": "3", "t_end": "50"}
+    reply = visitor.settle(state)
+    (stop,) = reply["cautions"]
+    assert reply["headline"].startswith("Uniform run. ")
+    assert (stop["text"], reply["mark"]) == ("", None)
+    assert float(stop["remedy"]["set"]["step"]) < 3
+
+
+@pytest.mark.parametrize(
+    ("adaptive", "uniform", "words"),
+    [
+        (
+            (1e-4, 1e-4, 1000),
+            (1e-3, 1e-3, 1000),
+            "At equal steps, adaptive mass wins: its mean p_E is 10 times",
+        ),
+        (
+            (1e-3, 1e-3, 1000),
+            (1e-4, 1e-4, 1000),
+            "At equal steps, uniform mass wins: its mean p_E is 10 times",
+        ),
+        ((1e-4, 1e-4, 1000), (1.2e-4, 1.2e-4, 1000), "the two rules tie: their mean p_E differs by 20%"),
+        # A tenth more steps would explain a factor of 1.46.
+        ((1e-4, 1e-4, 1100), (1.5e-4, 1.5e-4, 1000), "At about equal steps, the two rules tie"),
+        ((1e-4, 1e-2, 1000), (1e-3, 1e-3, 1000), "a finer step does not bear that lead out"),
+        ((1e-3, 1e-3, 1000), (1e-4, 1e-2, 1000), "a finer step does not bear that lead out"),
+        ((1e-4, 1e-4, 2000), (1e-3, 1e-3, 1000), "adaptive mass takes 2 times the steps"),
+        ((0, 0, 1000), (0, 0, 1000), "neither run leaves the ground state at all"),
+    ],
+)
+def test_who_wins(adaptive, uniform, words):
+    assert words in comparison(Score(*adaptive), Score(*uniform), has_warnings=False)
 
 
 def test_a_studys_points_carry_their_warnings(visitor):
