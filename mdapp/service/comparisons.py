@@ -22,8 +22,8 @@ from mdapp.service.settings import Settings
 from mdapp.studies.ensembles import Row
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.run import SwarmRun
+from mdapp.views.labels import EXACT
 
-EXACT = "exact"
 _UNASKED_STEPS = 2e8  # These take a few seconds. More wait for the Run button.
 _SCAN_SAMPLES = 1  # A scan shows only the outcome at the end.
 
@@ -99,16 +99,17 @@ def _solve_packet(scenario: Scenario, samples: int, context: JobContext) -> dict
 
 
 def _solve_swarm(run: SwarmRun, context: JobContext) -> dict[str, Any]:
+    """Returns what the cache keeps of the swarm. Its chunks are independent, so they use all the cores."""
     job = context.job
     context.await_kernels([run.scenario], in_lanes=True)
     job.value = run
 
-    def one_chunk() -> None:
+    def solve_next_chunk() -> None:
         with job.time_slice():
             run.advance()
-        job.progress = run.progress
+        job.report(run.progress)
 
-    context.spread([one_chunk] * run.chunks)
+    context.spread([solve_next_chunk] * run.chunks)
     return run.result().stored()
 
 
@@ -117,7 +118,7 @@ def _swarm_so_far(scenario: Scenario, answer: Answer) -> SolvedSwarm | None:
     if answer.value is None:
         return None
     if isinstance(answer.value, SwarmRun):
-        return answer.value.result()
+        return answer.value.so_far()
     return SolvedSwarm.from_stored(scenario, answer.value)
 
 

@@ -13,14 +13,18 @@ from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run
 from mdapp.execution import cost
 from mdapp.execution.keys import computation_key, run_key
+from mdapp.quantum.states.result import SolvedStates
+from mdapp.quantum.states.run import StatesRun
 from mdapp.scenario import Scenario
-from mdapp.service import checks, limits, quantum, trajectory
+from mdapp.service import checks, limits
 from mdapp.service.fair_queue import Usage
 from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import FULL, BeginInline, BrowserTab, Job
+from mdapp.service.quantum import solve_states, states_scenario
 from mdapp.service.service import Service
+from mdapp.service.trajectory import Trajectory
 from mdapp.studies.ensembles import Row
-from mdapp.studies.sweeps import StudyPoint
+from mdapp.studies.points import StudyPoint
 
 # A request starts what is cheap, starts everything, starts nothing, or starts only the checks of runs.
 Intent = Literal["auto", "go", "stop", "check"]
@@ -231,11 +235,11 @@ class Computations:
         return self._trajectory(name, result.scenario, partial(Run.window, result, start, stop))
 
     def _trajectory(self, name: str, scenario: Scenario, make_run: Callable[[], Run]) -> Answer:
-        work = trajectory.Trajectory(self._service, scenario, make_run, self._not_drawing)
+        work = Trajectory(self._service, scenario, make_run, self._not_drawing)
         answer = self.compute(name, work.complete, begin_inline=work.begin_inline)
         if answer.value is None:
             return answer
-        return Answer(trajectory.restored(scenario, answer.value), answer.done)
+        return Answer(SolvedRun.from_stored(scenario, answer.value), answer.done)
 
     def study(self, points: Sequence[StudyPoint], members: int, *, asked: bool = False) -> Answer:
         """Answers with the rows that have finished. Unless `asked`, a long study waits to be started."""
@@ -257,11 +261,11 @@ class Computations:
     def exact_states(self, scenario: Scenario, mass: float) -> Answer:
         """Answers with the SolvedStates on each grid so far, the finest last."""
         max_unknowns = self.settings.max_unknowns
-        plain = quantum.states_scenario(scenario)
-        work = quantum.states_work(plain, mass, max_unknowns)
+        plain = states_scenario(scenario)
+        run = StatesRun(plain, mass, coarse_first=True, max_unknowns=max_unknowns)
         name = computation_key("exact states", scenario=plain, mass=mass, max_unknowns=max_unknowns)
-        answer = self.compute(name, work)
-        grids = [quantum.restored_states(scenario, stored) for stored in answer.value or []]
+        answer = self.compute(name, partial(solve_states, run))
+        grids = [SolvedStates.from_stored(scenario, stored) for stored in answer.value or []]
         return Answer(grids, answer.done)
 
 

@@ -19,7 +19,7 @@ from mdapp.service.cache import ResultCache
 from mdapp.service.jobs import Job
 from mdapp.service.service import Service
 from mdapp.studies.ensembles import Row
-from mdapp.studies.sweeps import StudyPoint, run_points
+from mdapp.studies.points import StudyPoint, run_points
 
 _POLL_SECONDS = 0.1  # A job that waits for a kernel looks this often whether it is still wanted.
 _OVERRUN = 2  # A study is let in on an estimate, and stopped only at this many times the limit.

@@ -8,8 +8,7 @@ one can cost a needless solve, but can never bring back the wrong result.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import asdict
+from collections.abc import Iterable
 from typing import Any
 
 from mdapp.computation import Progress, finish
@@ -18,7 +17,7 @@ from mdapp.inputs.errors import InputError
 from mdapp.quantum.packets.limits import MAX_WORK
 from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.packets.run import PacketRun
-from mdapp.quantum.states.problem import Problem, SolvedStates
+from mdapp.quantum.states.run import StatesRun, finish_states
 from mdapp.scenario import Scenario
 from mdapp.service.job_context import JobContext
 
@@ -85,21 +84,18 @@ def solved_packet(
     return finish(run, progress, context.job.time_slice)
 
 
-def states_work(scenario: Scenario, mass: float, max_unknowns: int) -> Callable[[JobContext], Any]:
-    problem = Problem(scenario, mass, max_unknowns)
-    problem.check_size(problem.resolutions[-1])
+def solve_states(run: StatesRun, context: JobContext) -> list[dict[str, Any]]:
+    """Returns what the cache keeps of the states on each grid. Meanwhile the job shows the grids so far."""
+    job = context.job
+    job.value = []
 
-    def work(context: JobContext) -> list[dict[str, Any]]:
-        job, costs = context.job, [resolution**3 for resolution in problem.resolutions]
-        job.value = []
-        for k, resolution in enumerate(problem.resolutions):
-            job.note = f"Solving on grid {k + 1} of {len(costs)}"
-            job.progress = (sum(costs[:k]) + costs[k] / 4) / sum(costs)
-            job.value = [*job.value, asdict(problem.solve(resolution, job.time_slice))]
-        return job.value
+    def show(progress: float) -> None:
+        if len(run.grids) > len(job.value):
+            job.value = [states.stored() for states in run.grids]
+        if not run.done:
+            job.note = f"Solving on grid {len(run.grids) + 1} of {len(run.resolutions)}"
+        job.report(progress)
 
-    return work
-
-
-def restored_states(scenario: Scenario, stored: dict[str, Any]) -> SolvedStates:
-    return SolvedStates(**stored)
+    show(run.progress)
+    finish_states(run, show, job.time_slice)
+    return [states.stored() for states in run.grids]

@@ -11,7 +11,7 @@ from typing import Any
 from mdapp.dynamics.driver.batch import usable_cores
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number
-from mdapp.quantum.states.problem import MAX_UNKNOWNS
+from mdapp.quantum.states.limits import MAX_UNKNOWNS
 from mdapp.scenario.fields import MAX_STEPS
 
 

@@ -8,7 +8,6 @@ from typing import Any
 
 from mdapp.computation import TimeSlice, finish
 from mdapp.dynamics.driver.kernels import kernel_name
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.run import Run
 from mdapp.scenario import Scenario
 from mdapp.service.job_context import JobContext
@@ -56,18 +55,10 @@ class Trajectory:
                 _show(context.job, run)
                 last_shown = time.monotonic()
 
-        return _stored(finish(run, show_now_and_then, context.job.time_slice))
+        return finish(run, show_now_and_then, context.job.time_slice).stored()
 
 
 def _show(job: Job, run: Run) -> None:
     """Lets the job show the run as far as it has come."""
-    job.value = _stored(run.result())
+    job.value = run.result().stored()
     job.report(run.progress)
-
-
-def _stored(result: SolvedRun) -> dict[str, Any]:
-    return {"records": result.records, "density": result.density, "seconds": result.seconds}
-
-
-def restored(scenario: Scenario, stored: dict[str, Any]) -> SolvedRun:
-    return SolvedRun(scenario, **stored)

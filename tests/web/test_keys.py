@@ -7,7 +7,7 @@ from mdapp import Scenario, exact_states, swarm
 from mdapp.service.comparisons import compare, scan
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab
-from mdapp.studies.sweeps import StudyPoint
+from mdapp.studies.points import StudyPoint
 
 PACKET = Scenario(model="crossing-1d", method="born-oppenheimer", widths=[0.3], t_end=0.3, mass=100)
 WELL = Scenario(model="crossing-1d")
