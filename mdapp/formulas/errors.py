@@ -32,12 +32,7 @@ class FormulaError(ValueError):
     """
 
     def __init__(
-        self,
-        problem: str,
-        position: int,
-        readings: Mapping[str, str] | None = None,
-        *,
-        code: Code = Code.MALFORMED,
+        self, problem: str, position: int, readings: Mapping[str, str] | None = None, *, code: Code
     ) -> None:
         super().__init__(f"position {position}: {problem}")
         self.readings = readings or {}

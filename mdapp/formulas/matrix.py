@@ -129,7 +129,7 @@ class FormulaMatrix:
 
     @cached_property
     def two_state_tape(self) -> Tape:
-        """The tape of the observables, then (s, a, b) of V = s + [[a, b], [b, -a]] and its two derivatives."""
+        """The tape of the observables, then (s, a, b) of V = s + [[a, b], [b, -a]] and their gradient."""
         lowered = self._lowered()
         v11, v12, _, v22 = lowered.real_parts
         s = lowered.graph.weighted_sum((0.5, v11), (0.5, v22))

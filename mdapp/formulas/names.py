@@ -9,11 +9,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mdapp.formulas import spelling
-from mdapp.formulas.tokens import FormulaError, Token, tokens
-from mdapp.inputs.errors import quoted
+from mdapp.formulas.errors import FormulaError
+from mdapp.formulas.tokens import Token
+from mdapp.inputs.errors import Code, quoted
 
-_LOWERED = re.compile("(?<!_)([\u2090-\u209c\u1d62\u2c7c]+)")
-_INDEX = re.compile(r"([^\W_]+)([-+][0-9]+)?")
+_NAME = re.compile(spelling.NAME)
+_LOWERED_INDEX = re.compile(f"(?<!_)([{spelling.LOWERED_LETTERS}]+)")  # as in cⱼ
+_INDEX_AND_OFFSET = re.compile(r"([^\W_]+)([-+][0-9]+)?")  # as in j+1
 
 
 class Vocabulary(NamedTuple):
@@ -25,6 +27,88 @@ class Vocabulary(NamedTuple):
     arguments: tuple[str, ...] = ()  # of the function that is being defined
 
 
+class Scope:
+    """The names that one formula can see.
+
+    Attributes:
+        functions: The number of arguments of each of the user's own functions.
+        counts: The value of each name that is defined as a whole number.
+        indices: The value that the index of each sum has, in the term that is being read.
+    """
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.functions = _as_table(vocabulary.functions)
+        self.counts = _as_table(vocabulary.counts)
+        self.indices: dict[str, int] = {}
+        self._names = vocabulary.names
+        self._arguments = frozenset(vocabulary.arguments)
+        self._function_names = frozenset(self.functions)
+        self._first_spellings: dict[str, str] = {}
+
+    def __contains__(self, name: str) -> bool:
+        """Returns whether a value has just this name, letter for letter."""
+        return name in self._names or name in self._arguments
+
+    def knows(self, typed: str) -> bool:
+        """Returns whether this is an index, or any spelling of a value's name."""
+        return typed in self.indices or self.resolved(typed) in self
+
+    def own_function(self, typed: str) -> str | None:
+        """Returns the name of the user's function that this spells, if it spells one."""
+        if not self.functions or typed in self:
+            return None
+        return _spelling_among(self._with_indices(typed), self._function_names)
+
+    def resolved(self, typed: str) -> str:
+        """Returns a name as the model spells it, or else in plain characters."""
+        name = self._with_indices(typed)
+        if name in self:
+            return name
+        known = _spelling_among(name, self._arguments) or _spelling_among(name, self._names)
+        return known or unicodedata.normalize("NFKC", name)
+
+    def checked(self, token: Token) -> str:
+        """Returns the resolved name, and refuses one that is malformed or may stand for two symbols."""
+        typed = token.text
+        name = self.resolved(typed)
+        if not _NAME.fullmatch(name):
+            problem = f"{quoted(typed)} cannot be a name; an index such as j+1 needs a sum over j"
+            raise FormulaError(problem, token.position, code=Code.MALFORMED)
+        first = self._first_spellings.setdefault(name, typed)
+        if first != typed and spelling.is_variant(first) != spelling.is_variant(typed):
+            problem = (
+                f"it is ambiguous whether {first} and {typed} are one symbol or two; "
+                "write them alike, or rename one"
+            )
+            raise FormulaError(problem, token.position, code=Code.AMBIGUOUS)
+        return name
+
+    def _with_indices(self, typed: str) -> str:
+        """Returns a name with the value of each index put in, such as c_3 for c_j+1 where j is 2."""
+        if not self.indices:
+            return typed
+        stem, *subscripts = _LOWERED_INDEX.sub(r"_\1", typed).split("_")
+        for k, subscript in enumerate(subscripts):
+            match = _INDEX_AND_OFFSET.fullmatch(unicodedata.normalize("NFKC", subscript))
+            if match and match[1] in self.indices:
+                index, offset = match.groups(default="0")
+                subscripts[k] = str(self.indices[index] + int(offset))
+        return "_".join([stem, *subscripts])
+
+
+def _spelling_among(name: str, known: frozenset[str]) -> str | None:
+    """Returns the known name that is this one, or else is the same symbol in another spelling."""
+    if not known:
+        return None
+    if name in known:
+        return name
+    normalised = unicodedata.normalize("NFKC", name)
+    if normalised in known:
+        return normalised
+    return _by_symbol(known).get(spelling.symbol_of(name))
+
+
+# All formulas of a model share its vocabulary, so these tables are worth remembering.
 @lru_cache(maxsize=16)
 def _by_symbol(known: frozenset[str]) -> Mapping[str, str]:
     return {spelling.symbol_of(name): name for name in sorted(known)}
@@ -33,78 +117,3 @@ def _by_symbol(known: frozenset[str]) -> Mapping[str, str]:
 @lru_cache(maxsize=16)
 def _as_table(pairs: tuple[tuple[str, int], ...]) -> Mapping[str, int]:
     return dict(pairs)
-
-
-class Scope:
-    """The names that one formula can see."""
-
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        self._names, self._arguments = vocabulary.names, frozenset(vocabulary.arguments)
-        self.functions, self.counts = _as_table(vocabulary.functions), _as_table(vocabulary.counts)
-        self._function_names = frozenset(self.functions)
-        self.indices: dict[str, int] = {}  # of the sums that are being written out
-        self._shapes: dict[str, str] = {}
-
-    def __contains__(self, name: str) -> bool:
-        return name in self._names or name in self._arguments
-
-    def knows(self, typed: str) -> bool:
-        return typed in self.indices or self.resolved(typed) in self
-
-    def own_function(self, typed: str) -> str | None:
-        if not self.functions or typed in self:
-            return None
-        return self._among(self._with_indices(typed), self._function_names)
-
-    def resolved(self, typed: str) -> str:
-        """As the model spells it, or else in plain characters."""
-        name = self._with_indices(typed)
-        found = name if name in self else self._among(name, self._arguments) or self._among(name, self._names)
-        return found or unicodedata.normalize("NFKC", name)
-
-    def checked(self, token: Token) -> str:
-        """The resolved name, unless it is malformed, or stands for two symbols."""
-        name = self.resolved(token.text)
-        if not re.fullmatch(spelling.NAME, name):
-            problem = f"{quoted(token.text)} cannot be a name; an index such as j+1 needs a sum over j"
-            raise FormulaError(problem, token.start + 1)
-        first = self._shapes.setdefault(name, token.text)
-        if spelling.is_variant(first) != spelling.is_variant(token.text):
-            problem = f"it is ambiguous whether {first} and {token.text} are one symbol or two"
-            raise FormulaError(f"{problem}; write them alike, or rename one", token.start + 1)
-        return name
-
-    def _with_indices(self, typed: str) -> str:
-        if not self.indices:
-            return typed
-        stem, *parts = _LOWERED.sub(r"_\1", typed).split("_")
-        for k, part in enumerate(parts):
-            match = _INDEX.fullmatch(unicodedata.normalize("NFKC", part))
-            if match and match[1] in self.indices:
-                parts[k] = str(self.indices[match[1]] + int(match[2] or 0))
-        return "_".join([stem, *parts])
-
-    @staticmethod
-    def _among(name: str, known: frozenset[str]) -> str | None:
-        for each in (name, unicodedata.normalize("NFKC", name)):
-            if each in known:
-                return each
-        return _by_symbol(known).get(spelling.symbol_of(name)) if known else None
-
-
-def mended(text: str, name: str, meant: str) -> str:
-    """The formula with what was meant in place of a name."""
-    found, pieces, done = list(tokens(text)), [], 0
-    for k, token in enumerate(found):
-        if token.kind == "name" and unicodedata.normalize("NFKC", token.text) == name:
-            before = [each.kind for each in found[max(k - 2, 0) : k]]
-            is_bound = before[-1:] in (["/"], ["^"], ["function"]) or before in (["/", "-"], ["^", "-"])
-            is_product = " " in meant and not meant.endswith(")")
-            head, _, last = meant.rpartition(" ")
-            if is_product and is_bound and found[k + 1].kind == "^":  # 1/kx^2 is 1/(k x^2)
-                power = re.match(r"\s*(?:(?:\^|\*\*)\s*[0-9.]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)", text[token.end :])
-                token = token._replace(end=token.end + (power.end() if power else 0))
-                last += power.group() if power else ""
-            pieces += [text[done : token.start], f"({head} {last})" if is_product and is_bound else meant]
-            done = token.end
-    return "".join(pieces) + text[done:]

@@ -1,6 +1,7 @@
 """A recursive-descent parser for formulas as they are written on paper. It never guesses.
 
-This module has the operators and brackets, calls.py what follows a name, and constructs.py LaTeX's own.
+This module has the operators and the numbers. named.py has what begins with a name, calls.py the calls of
+functions, and constructs.py LaTeX's own constructs. They come back to the rules here through `Reader`.
 """
 
 from __future__ import annotations
@@ -8,206 +9,261 @@ from __future__ import annotations
 import math
 import re
 
-from mdapp.formulas import calls, constructs
-from mdapp.formulas.cursor import Budget, Cursor, node
-from mdapp.formulas.names import Scope, Vocabulary
-from mdapp.formulas.names import mended as mended
+from mdapp.formulas.constructs import CONSTRUCTS
+from mdapp.formulas.cursor import Budget
+from mdapp.formulas.errors import FormulaError
+from mdapp.formulas.named import call_or_name
+from mdapp.formulas.names import Vocabulary
+from mdapp.formulas.patterns import END_OF_CASES, LEFT_BAR
+from mdapp.formulas.reader import BRACKETS, Reader, node
+from mdapp.formulas.slips import mended as mended
 from mdapp.formulas.spelling import function_named
-from mdapp.formulas.tokens import CASES, END_OF_CASES, LEFT_BAR, RIGHT_BAR, FormulaError, Token, plain
+from mdapp.formulas.tokens import Token, plain
 from mdapp.formulas.tree import CONDITIONS, Node
+from mdapp.inputs.errors import Code
 
 MAX_LENGTH = 50_000
 
-_CLOSING = {"(": ")", "[": "]", "{": "}", "|": "|", LEFT_BAR: RIGHT_BAR}
-_NUMBERS = ("number", "imaginary", "raised")
-_FACTORS = ("name", "constant", "function", "(", "[", "{", LEFT_BAR, r"\frac", r"\sum", CASES)
+_SIGNS = ("+", "-")
 _COMPARISONS = ("<", "<=", ">", ">=")
 _KEYWORDS = ("if", "else", "and", "or", "not", "for", "otherwise", "elsewhere")
+_NEGATIVE_NUMBER = re.compile(r"-[0-9.]+")
 
 
 def parse(text: str, vocabulary: Vocabulary | None = None, budget: Budget | None = None) -> Node:
+    """Returns the tree of a formula, or raises a FormulaError."""
     if len(text) > MAX_LENGTH:
-        raise FormulaError(f"a formula may have at most {MAX_LENGTH} characters", MAX_LENGTH + 1)
+        problem = f"a formula may have at most {MAX_LENGTH} characters"
+        raise FormulaError(problem, MAX_LENGTH + 1, code=Code.TOO_LARGE)
     parser = Parser(text, vocabulary or Vocabulary(), budget or Budget())
     tree = parser.expression()
     parser.expect("end")
     return tree
 
 
-class Parser(Cursor):
+class Parser(Reader):
+    """The rules of the grammar, which `Reader` describes."""
+
     def __init__(self, text: str, vocabulary: Vocabulary, budget: Budget) -> None:
-        super().__init__(text, budget)
-        self.scope, self.is_latex = Scope(vocabulary), "\\" in text or "^{" in text or "_{" in text
-        for k, token in enumerate(self.tokens):
-            if token.kind == "name" and token.text in _KEYWORDS and token.text not in self.scope:
-                self.tokens[k] = token._replace(kind=token.text)
+        super().__init__(text, vocabulary, budget)
+        self._mark_keywords()
         self._mark_numpy_or()
-        self._bars = sum(token.kind == "|" for token in self.tokens)
+        self._bar_count = sum(token.kind == "|" for token in self.tokens)
+
+    def _mark_keywords(self) -> None:
+        """Makes each keyword a kind of its own, unless the model has a name that is spelt like it."""
+        for index, token in enumerate(self.tokens):
+            if token.kind == "name" and token.text in _KEYWORDS and token.text not in self.scope:
+                self.tokens[index] = token._replace(kind=token.text)
 
     def _mark_numpy_or(self) -> None:
-        """The bar of `(x < 0) | (y < 0)` opens no absolute value."""
-        opened, tests = list[int](), set[int]()  # the brackets around a comparison
-        for k, token in enumerate(self.tokens):
+        """Turns the bar of `(x < 0) | (y < 0)` into `or`, since it opens no absolute value."""
+        still_open: list[int] = []  # the indices of opening brackets
+        around_comparison: set[int] = set()  # those of both brackets of each pair that holds a comparison
+        for index, token in enumerate(self.tokens):
             if token.kind == "(":
-                opened.append(k)
-            elif opened and token.kind in _COMPARISONS:
-                tests.add(opened[-1])
-            elif opened and token.kind == ")" and (first := opened.pop()) in tests:
-                tests |= {k, *opened[-1:]}
-                if first > 1 and self.tokens[first - 1].kind == "|" and first - 2 in tests:
-                    self.tokens[first - 1] = self.tokens[first - 1]._replace(kind="or")
+                still_open.append(index)
+            elif still_open and token.kind in _COMPARISONS:
+                around_comparison.add(still_open[-1])
+            elif still_open and token.kind == ")":
+                opening = still_open.pop()
+                if opening not in around_comparison:
+                    continue
+                around_comparison.add(index)
+                if still_open:
+                    around_comparison.add(still_open[-1])
+                bar = opening - 1
+                if bar - 1 in around_comparison and self.tokens[bar].kind == "|":
+                    self.tokens[bar] = self.tokens[bar]._replace(kind="or")
 
     def expression(self) -> Node:
-        tree, token = self.condition(), self.next
-        if not self.skip("if"):
-            return tree
+        value = self.condition()
+        if self.next.kind != "if":
+            return value
+        keyword = self.take()
         condition = self.condition()
         self.expect("else")
-        return node("call", token, condition, tree, self.nested(self.expression), text="where")
+        otherwise = self.nested(self.expression)
+        return node("call", keyword, condition, value, otherwise, text="where")
 
     def condition(self) -> Node:
         tree = self._conjunction()
         while self.next.kind == "or":
-            tree = self._joined("or", self.take(), tree, self._conjunction())
+            operator = self.take()
+            tree = _joined_conditions("or", operator, tree, self._conjunction())
         return tree
 
     def _conjunction(self) -> Node:
         tree = self._comparison()
+        # Within LaTeX's cases, an ampersand parts the columns.
         while self.next.kind == "and" or (self.next.kind == "&" and self.closing != END_OF_CASES):
-            tree = self._joined("and", self.take(), tree, self._comparison())
+            operator = self.take()
+            tree = _joined_conditions("and", operator, tree, self._comparison())
         return tree
 
-    @staticmethod
-    def _joined(kind: str, token: Token, *sides: Node) -> Node:
-        if any(side.kind not in CONDITIONS for side in sides):
-            raise FormulaError(f"'{token.text}' needs a comparison on each side", token.start + 1)
-        return node(kind, token, *sides)
-
     def _comparison(self) -> Node:
-        left, tree = self.sum(), None
-        for _ in range(2):  # as in -1 < x < 1
-            if self.next.kind in _COMPARISONS:
-                token, right = self.take(), self.sum()
-                sides = (right, left) if ">" in token.kind else (left, right)
-                test = node(token.kind.replace(">", "<"), token, *sides)
-                left, tree = right, node("and", token, tree, test) if tree else test
-        return tree or left
+        """Reads a sum, or a comparison of two, or of three as in `-1 < x < 1`."""
+        first = self.sum()
+        if self.next.kind not in _COMPARISONS:
+            return first
+        operator = self.take()
+        second = self.sum()
+        comparison = _compared(operator, first, second)
+        if self.next.kind not in _COMPARISONS:
+            return comparison
+        operator = self.take()
+        third = self.sum()
+        return node("and", operator, comparison, _compared(operator, second, third))
 
     def sum(self) -> Node:
         tree = self.product()
-        while self.next.kind in ("+", "-"):
-            tree = node(self.next.kind, self.take(), tree, self.product())
+        while self.next.kind in _SIGNS:
+            operator = self.take()
+            tree = node(operator.kind, operator, tree, self.product())
         return tree
 
-    def at_factor(self) -> bool:
-        """Whether a product without a sign goes on here."""
-        return self.next.kind in _FACTORS or (self.next.kind == "|" and self.closing != "|")
-
-    def rest_of_product(self) -> str:
-        """Reads on over factors that have no sign between them, or else over one sign and those."""
-        start = self.last_end
-        if self.skip("*", "/"):
-            self.signed()
-        while self.at_factor():
-            self.signed()
-        return self.since(start)
-
     def product(self) -> Node:
-        first, tree, divisor = self.next.start, self.signed(), None
+        start = self.next.start
+        tree = self.factor()
+        slash = None  # the one before the last factor, if that is a divisor
         while True:
             token = self.next
             if token.kind in ("*", "/"):
                 self.take()
-                divisor = token.end if token.kind == "/" else None
-                tree = node(token.kind, token, tree, self.signed())
+                slash = token if token.kind == "/" else None
+                tree = node(token.kind, token, tree, self.factor())
             elif not self.at_factor():
                 return tree
-            elif divisor is not None:
-                above, below, rest = self.text[first:divisor], self.since(divisor), self.rest_of_product()
-                readings = f"({above}{below}) {rest.strip()}", f"{above}({below.strip()} {rest.strip()})"
-                raise self.refusal(
-                    "a/b c is ambiguous", first, self.last_end, *readings, position=token.start + 1
-                )
-            elif token.kind == "|" and self._bars > 2 and self.tokens[self.at + 1].kind in ("+", "-"):
+            elif slash:
+                raise self._ambiguous_divisor(start, slash)
+            elif token.kind == "|" and self._bar_count > 2 and self.after_next.kind in _SIGNS:
                 problem = "it is ambiguous whether this bar opens or closes; write abs( ) for bars in bars"
-                raise FormulaError(problem, token.start + 1)
+                raise FormulaError(problem, token.position, code=Code.AMBIGUOUS)
             else:
-                tree = node("*", token, tree, self.signed())
+                tree = node("*", token, tree, self.factor())
 
-    def signed(self) -> Node:
+    def _ambiguous_divisor(self, start: int, slash: Token) -> FormulaError:
+        """Reads the c of `a/b c`, and returns the error that offers (a/b) c and a/(b c)."""
+        position = self.next.position
+        up_to_slash = self.text[start : slash.end]
+        divisor = self.since(slash.end)
+        rest = self.rest_of_product().strip()
+        readings = [f"({up_to_slash}{divisor}) {rest}", f"{up_to_slash}({divisor.strip()} {rest})"]
+        return self.refusal(
+            "a/b c is ambiguous",
+            readings,
+            start=start,
+            end=self.last_end,
+            code=Code.AMBIGUOUS,
+            position=position,
+        )
+
+    def factor(self) -> Node:
         return self.nested(self._signed_power)
 
     def _signed_power(self) -> Node:
         first = self.next
-        if self.skip("+", "-"):
-            return node("negate", first, self.signed()) if first.kind == "-" else self.signed()
-        base, token = self.atom(), self.next
-        if not self.skip("^"):
+        if first.kind in _SIGNS:
+            self.take()
+            operand = self.factor()
+            return node("negate", first, operand) if first.kind == "-" else operand
+        base = self.atom()
+        if self.next.kind != "^":
             return base
-        opening, exponent = self.next, self.signed()
-        if opening.kind in ("+", "-", "number", "name") and self._may_go_on(base, token, opening):
-            head, short = self.text[first.start : opening.start], self.since(opening.start)
-            rest = self.rest_of_product()
-            sign = "" if rest.lstrip()[0] in "*/" else "*"
-            raise self.ambiguous(
-                first.start, f"{head}({short}{rest})", f"{head}({short}){sign}{rest.strip()}"
-            )
-        return node("^", token, base, exponent)
+        caret = self.take()
+        exponent_start = self.next
+        exponent = self.factor()
+        is_bare = exponent_start.kind in (*_SIGNS, "number", "name")
+        if is_bare and self._exponent_may_go_on(base, caret, exponent_start):
+            raise self._ambiguous_exponent(first.start, exponent_start)
+        return node("^", caret, base, exponent)
 
-    def _may_go_on(self, base: Node, caret: Token, opening: Token) -> bool:
-        """Whether the exponent may be meant to be longer: `x^2 y` is plain, but `e^-2x` is not."""
-        is_e = base.kind == "name" and base.text == "e" and "e" not in self.scope
-        is_signed, following = opening.kind in ("+", "-"), self.next
-        if self.at_factor() and self.touches:
-            return is_e or is_signed or (base.kind == "number" and following.kind == "name")
+    def _exponent_may_go_on(self, base: Node, caret: Token, exponent_start: Token) -> bool:
+        """Returns whether a longer exponent may be meant: `x^2 y` is plain, but `e^-2x` is not."""
+        base_is_e = base.kind == "name" and base.text == "e" and "e" not in self.scope
+        is_signed = exponent_start.kind in _SIGNS
+        following = self.next
         if self.at_factor():
-            is_name = following.kind == "name" and not function_named(following.text)
-            return is_e and is_name and opening.kind != "name"
+            if self.touches:  # This finds e^2x, y^-2x and 10^2x.
+                return base_is_e or is_signed or (base.kind == "number" and following.kind == "name")
+            name_follows = following.kind == "name" and not function_named(following.text)
+            return base_is_e and name_follows and exponent_start.kind != "name"  # This finds e^-2 x.
+
+        # Whoever writes ** for a power knows how far its exponent reaches.
         if caret.text != "^" or not self.touches or following.kind not in ("*", "/"):
             return False
-        exponent, operand = plain(self.since(opening.start)), self.tokens[self.at + 1]
-        if following.kind == "*":
-            return is_e and following.text == "*" and bool(re.fullmatch(r"-[0-9.]+", exponent))
-        return (is_e and is_signed) or (exponent in ("1", "-1") and operand.text == "2")
+        exponent = plain(self.since(exponent_start.start))
+        if following.kind == "*":  # This finds e^-2*x.
+            return base_is_e and following.text == "*" and bool(_NEGATIVE_NUMBER.fullmatch(exponent))
+        may_be_root = exponent in ("1", "-1") and self.after_next.text == "2"
+        return may_be_root or (base_is_e and is_signed)  # This finds x^1/2 and e^-x/2.
+
+    def _ambiguous_exponent(self, start: int, exponent_start: Token) -> FormulaError:
+        """Reads the x of `e^-2x`, and returns the error that offers e^(-2x) and e^(-2)*x."""
+        up_to_caret = self.text[start : exponent_start.start]
+        exponent = self.since(exponent_start.start)
+        rest = self.rest_of_product()
+        sign = "" if rest.lstrip().startswith(("*", "/")) else "*"
+        longer = f"{up_to_caret}({exponent}{rest})"
+        shorter = f"{up_to_caret}({exponent}){sign}{rest.strip()}"
+        return self.ambiguous(start, longer, shorter)
 
     def atom(self) -> Node:
-        if self.next.kind not in (*_NUMBERS, *_FACTORS, "|"):
-            raise self.unexpected("a number, a name or '('")
-        if self.next.kind in _CLOSING:
-            token, (inner,) = self.next, self.bracketed()
-            return node("call", token, inner, text="abs") if "|" in token.kind else inner
-        if self.next.kind in _NUMBERS:
+        token = self.next
+        if token.kind in ("name", "function"):
+            return call_or_name(self)
+        if token.kind in ("number", "imaginary", "raised"):
             return self._number()
-        if self.next.kind in ("name", "function"):
-            return calls.call_or_name(self)
+        if token.kind in BRACKETS:
+            return self.bracketed()
+        if token.kind in ("|", LEFT_BAR):
+            return node("call", token, self.bracketed(), text="abs")
+        if token.kind == "constant":
+            return self._constant()
+        if token.kind in CONSTRUCTS:
+            read_construct = CONSTRUCTS[token.kind]
+            return read_construct(self, self.take())
+        raise self.unexpected("a number, a name or '('")
+
+    def _constant(self) -> Node:
+        """Reads np.pi or np.e. That is Euler's number even where the model has an e of its own."""
         token = self.take()
-        if token.kind == "constant":  # np.e, whatever else e may be
-            is_hidden = token.text == "e" and "e" in self.scope
-            return (
-                node("number", token, text=repr(math.e))
-                if is_hidden
-                else node("name", token, text=token.text)
-            )
-        return constructs.RULES[token.kind](self, token)
+        if token.text == "e" and "e" in self.scope:
+            return node("number", token, text=repr(math.e))
+        return node("name", token, text=token.text)
 
     def _number(self) -> Node:
-        if self.next.kind == "imaginary" and "j" in self.scope.indices:
+        if self.next.kind == "imaginary" and "j" in self.scope.indices:  # In a sum over j, 2j is a product.
             self.split_next(("number", self.next.text), ("name", "j"))
         token = self.take()
-        if "e" in token.text.lower() and token.kind == "number":
-            mantissa, letter, exponent = re.split("([dDeE])", plain(self.since(token.start)), maxsplit=1)
-            # Whatever e may be, 1e-3 is a number; but 2d-1 is seldom one where there is a d.
-            name = letter if exponent[0] in "+-" else letter + exponent
-            if name in self.scope and name not in ("e", "E"):
-                number = f"{mantissa}e{exponent if name == letter else '+' + exponent}"
-                raise self.ambiguous(token.start, number, f"{mantissa}*{letter}{exponent}")
-        return node("imaginary" if token.kind == "imaginary" else "number", token, text=token.text)
+        if token.kind == "imaginary":
+            return node("imaginary", token, text=token.text)
+        if token.kind == "number" and "e" in token.text.lower():
+            self._check_power_of_ten(token)
+        return node("number", token, text=token.text)
 
-    def bracketed(self, *, is_list: bool = False) -> list[Node]:
-        def items() -> list[Node]:
-            found = [self.expression()]
-            while is_list and self.skip(","):
-                found.append(self.expression())
-            return found
+    def _check_power_of_ten(self, number: Token) -> None:
+        """Refuses a number such as 2d-1 where there is a name d, and 2e3 where there is a name e3."""
+        mantissa, letter, exponent = re.split("([dDeE])", plain(self.since(number.start)), maxsplit=1)
+        if exponent[0] in _SIGNS:
+            name = letter
+            as_number = f"{mantissa}e{exponent}"
+        else:
+            name = letter + exponent
+            as_number = f"{mantissa}e+{exponent}"
+        if name in self.scope and name not in ("e", "E"):  # Whatever e may be, 1e-3 is a number.
+            raise self.ambiguous(number.start, as_number, f"{mantissa}*{letter}{exponent}")
 
-        return self.within(_CLOSING[self.take().kind], items)
+
+def _compared(operator: Token, left: Node, right: Node) -> Node:
+    """Returns a comparison as < or <=, with its sides exchanged if need be."""
+    if ">" in operator.kind:
+        return node(operator.kind.replace(">", "<"), operator, right, left)
+    return node(operator.kind, operator, left, right)
+
+
+def _joined_conditions(kind: str, operator: Token, left: Node, right: Node) -> Node:
+    if left.kind not in CONDITIONS or right.kind not in CONDITIONS:
+        problem = f"'{operator.text}' needs a comparison on each side"
+        raise FormulaError(problem, operator.position, code=Code.MALFORMED)
+    return node(kind, operator, left, right)

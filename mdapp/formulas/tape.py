@@ -7,73 +7,105 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mdapp.arrays import Array
 from mdapp.formulas.graph import NUMPY_OPS, Expr, Op
 
-# Shape (..., d), or an array for each coordinate. Those broadcast, which spares most of a grid's work.
-Positions = NDArray[np.float64] | tuple[NDArray[np.float64], ...]
+# Points are an array of shape (..., d), or an array for each coordinate. Those broadcast, which spares
+# most of the work on a grid.
+Positions = Array | tuple[Array, ...]
 
 
-def coordinates_of(x: Positions) -> tuple[NDArray[np.float64], ...]:
-    return x if isinstance(x, tuple) else tuple(x[..., k] for k in range(x.shape[-1]))
+def coordinates_of(x: Positions) -> tuple[Array, ...]:
+    """Returns an array for each coordinate."""
+    if isinstance(x, tuple):
+        return x
+    return tuple(x[..., k] for k in range(x.shape[-1]))
 
 
 class Tape:
-    """Registers hold the coordinates, then the constants, then one result per row of `code`.
+    """The instructions that work out some nodes of a graph.
 
-    A constant is whatever does not depend on a coordinate. A row of `code` is an operation and
-    the registers of its two operands; `outputs` lists the registers of the results.
+    The registers hold the coordinates, then the constants, then one result for each instruction.
+    A constant is whatever does not depend on a coordinate.
+
+    Attributes:
+        code: For each instruction, its operation and the registers of its two operands, shape (steps, 3).
+        inputs: The number of registers that hold coordinates and constants.
+        outputs: The register of each output.
     """
 
     def __init__(self, outputs: list[Expr], coordinates: int) -> None:
         nodes = outputs[0].graph.needed_for(outputs)
         steps = [node for node in nodes if node.varies and node.operands]
-        used = {*outputs, *(operand for node in steps for operand in node.operands)}
-        self._fixed = [node for node in nodes if not node.varies]
-        self._constants = [node for node in self._fixed if node in used]
+
+        # Only a constant node that a step or an output reads gets a register.
+        read = set(outputs)
+        for step in steps:
+            read.update(step.operands)
+        self._all_constants = [node for node in nodes if not node.varies]
+        self._read_constants = [node for node in self._all_constants if node in read]
+        self._remembered_constants = lru_cache(maxsize=32)(self._constants_for)
+
         register = {node: int(node.value) for node in nodes if node.op == Op.COORDINATE}
-        register |= {node: coordinates + i for i, node in enumerate(self._constants + steps)}
-        rows = [(node.op, *(register[operand] for operand in node.operands)) for node in steps]
-        self._steps = [(NUMPY_OPS[Op(op)], a, b) for op, a, b in rows]
-        self.code = np.array(rows, dtype=np.int64).reshape(-1, 3)
+        register |= {node: k for k, node in enumerate(self._read_constants + steps, start=coordinates)}
+        instructions = [(step.op, register[step.operands[0]], register[step.operands[1]]) for step in steps]
+        self.code = np.array(instructions, dtype=np.int64).reshape(-1, 3)
+        self.inputs = coordinates + len(self._read_constants)
         self.outputs = np.array([register[node] for node in outputs], dtype=np.int64)
-        self._remembered = lru_cache(maxsize=32)(self._work_out)
-        self.inputs = coordinates + len(self._constants)
-        last_use = {register: k for k, (_, *operands) in enumerate(rows) for register in operands}
-        self._spent: list[list[int]] = [[] for _ in rows]  # the registers that no later step needs
-        for spent in last_use.keys() - set(self.outputs.tolist()):
-            self._spent[last_use[spent]].append(spent)
 
-    def constants(self, parameters: Sequence[float]) -> NDArray[np.float64]:
-        return self._remembered(tuple(parameters))
+        self._numpy_steps = [(NUMPY_OPS[op], a, b) for op, a, b in instructions]
+        self._last_read_by_step = _last_reads(instructions, kept=set(self.outputs.tolist()))
 
-    def _work_out(self, parameters: tuple[float, ...]) -> NDArray[np.float64]:
+    def constants(self, parameters: Sequence[float]) -> Array:
+        """Returns the values of the registers that hold constants."""
+        return self._remembered_constants(tuple(parameters))
+
+    def _constants_for(self, parameters: tuple[float, ...]) -> Array:
         values: dict[Expr, float] = {}
         with np.errstate(all="ignore"):
-            for node in self._fixed:
+            for node in self._all_constants:
                 if node.operands:
-                    values[node] = NUMPY_OPS[node.op](*(values[each] for each in node.operands))
+                    a, b = node.operands
+                    values[node] = NUMPY_OPS[node.op](values[a], values[b])
+                elif node.op == Op.PARAMETER:
+                    values[node] = parameters[int(node.value)]
                 else:
-                    is_parameter = node.op == Op.PARAMETER
-                    values[node] = parameters[int(node.value)] if is_parameter else node.value
-        return np.array([values[node] for node in self._constants], dtype=float)
+                    values[node] = node.value
+        return np.array([values[node] for node in self._read_constants], dtype=float)
 
     def registers(self, x: Positions, parameters: Sequence[float], *, keep: bool = True) -> list[Any]:
-        """Without `keep` only the outputs remain, or a long formula on a grid would fill the memory."""
+        """Runs the tape, and returns its registers.
+
+        Without `keep` only the outputs remain, since a long formula on a grid would fill the memory.
+        """
         registers: list[Any] = [*coordinates_of(x), *self.constants(parameters)]
         with np.errstate(all="ignore"):
-            for (function, a, b), spent in zip(self._steps, self._spent, strict=True):
+            for (function, a, b), last_read in zip(self._numpy_steps, self._last_read_by_step, strict=True):
                 registers.append(function(registers[a], registers[b]))
-                for k in () if keep else spent:
-                    registers[k] = None
+                if not keep:
+                    for register in last_read:
+                        registers[register] = None
         return registers
 
-    def evaluate(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.float64]:
-        """The outputs, shape (outputs, ...)."""
+    def evaluate(self, x: Positions, parameters: Sequence[float]) -> Array:
+        """Returns the outputs, shape (outputs, ...)."""
         registers = self.registers(x, parameters, keep=False)
-        shape = np.broadcast_shapes(*(each.shape for each in x)) if isinstance(x, tuple) else x.shape[:-1]
+        shape = np.broadcast_shapes(*(axis.shape for axis in x)) if isinstance(x, tuple) else x.shape[:-1]
         values = np.empty((len(self.outputs), *shape))
-        for i, output in enumerate(self.outputs):
-            values[i] = registers[output]
+        for k, register in enumerate(self.outputs):
+            values[k] = registers[register]
         return values
+
+
+def _last_reads(instructions: list[tuple[Op, int, int]], kept: set[int]) -> list[list[int]]:
+    """Returns, for each instruction, the registers that no later one reads, except those that are kept."""
+    last_reader = {}
+    for step, (_, a, b) in enumerate(instructions):
+        last_reader[a] = step
+        last_reader[b] = step
+    last_reads: list[list[int]] = [[] for _ in instructions]
+    for register, step in last_reader.items():
+        if register not in kept:
+            last_reads[step].append(register)
+    return last_reads

@@ -5,23 +5,26 @@ from __future__ import annotations
 from typing import NamedTuple
 
 CONDITIONS = ("<", "<=", "and", "or")
+_CHAINED = ("+", "-", "*", "/", "and", "or")
 
 
 class Node(NamedTuple):
-    """`kind` is number, imaginary, name, call, negate, cases, one of + - * / ^, or one of CONDITIONS.
+    """A formula, or a part of one.
 
+    `kind` is number, imaginary, name, call, negate, cases, one of + - * / ^, or one of CONDITIONS.
     The children of cases are a condition and a value for each line, and then any value for elsewhere.
     """
 
     kind: str
-    position: int
-    text: str = ""
+    position: int  # in the text, counted from 1
+    text: str = ""  # the digits of a number, a name, or the function that is called
     children: tuple[Node, ...] = ()
 
 
 def names(tree: Node) -> list[str]:
-    """The names in a formula, from left to right, without the functions."""
-    found, stack = [], [tree]
+    """Returns the names in a formula, from left to right, without the functions."""
+    found = []
+    stack = [tree]
     while stack:
         node = stack.pop()
         if node.kind == "name":
@@ -31,12 +34,12 @@ def names(tree: Node) -> list[str]:
 
 
 def left_spine(tree: Node) -> tuple[Node, list[Node]]:
-    """The first operand of a chain such as a + b c - d, and the operations on it, innermost first.
+    """Returns the first operand of a chain such as a + b c - d, and the operations on it, innermost first.
 
-    Recursion would overflow the stack on a sum of many terms.
+    Callers loop over the chain, since recursion would overflow the stack on a sum of many terms.
     """
     chain = []
-    while tree.kind in ("+", "-", "*", "/", "and", "or"):
+    while tree.kind in _CHAINED:
         chain.append(tree)
         tree = tree.children[0]
     return tree, chain[::-1]

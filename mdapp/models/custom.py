@@ -15,10 +15,9 @@ from mdapp.formulas.definitions import ParsedMatrix
 from mdapp.formulas.errors import PERIODIC, entry_name, entry_part
 from mdapp.formulas.lowering import CONSTANTS
 from mdapp.formulas.matrix import FormulaMatrix
-from mdapp.formulas.names import mended
+from mdapp.formulas.slips import likely_meant, mended
 from mdapp.formulas.spec import Formulas as Formulas
 from mdapp.formulas.spec import Matrix
-from mdapp.formulas.spelling import likely_meant
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.inputs.numbers import number_text
 from mdapp.inputs.specs import Number
@@ -56,7 +55,7 @@ class Custom(Potential):
         points = x0 + np.array(_CHECK_DISTANCES)[:, None, None] * scatter
         v = self.values(points, parameters)
         self._check_hermitian(v)
-        for axis in np.flatnonzero(self.periods):
+        for axis in np.flatnonzero(self.periods).tolist():
             one_period = self.periods[axis] * np.eye(self.dimensions)[axis]
             self._check_periodic(axis, v, self.values(points + one_period, parameters))
 
