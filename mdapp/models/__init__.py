@@ -1,4 +1,4 @@
-"""The models, found by looking: each module here may list some in MODELS, and each table is one."""
+"""The catalogue of models. A module here may list some in MODELS, and each molecule's table is one too."""
 
 from __future__ import annotations
 
@@ -24,12 +24,13 @@ POTENTIALS: list[Potential] = sorted(
 
 
 def user_tables() -> Path:
+    """Returns the folder for the tables of the user's own molecules. It need not exist."""
     chosen = os.environ.get("MDAPP_MOLECULE_DIR")
     return Path(chosen) if chosen else _USER_TABLES
 
 
 def catalogue() -> dict[str, Model]:
-    """Every model but `custom`, by name. A table added while the program runs is found too."""
+    """Returns every model but `custom`, by name. A table added while the program runs is found too."""
     folder = user_tables()
     try:
         return _catalogue(folder, folder.stat().st_mtime_ns)
@@ -38,9 +39,13 @@ def catalogue() -> dict[str, Model]:
 
 
 @lru_cache(maxsize=1)
-def _catalogue(folder: Path | None, _modified: int) -> dict[str, Model]:
+def _catalogue(user_folder: Path | None, _time_modified: int) -> dict[str, Model]:
+    """Returns the models by name. The time is only there to make the cache miss when the folder changes."""
+    paths = sorted(SHIPPED_TABLES.glob("*.npz"))
+    if user_folder:
+        paths += sorted(user_folder.glob("*.npz"))
     models: dict[str, Model] = {model.name: model for model in POTENTIALS}
-    for path in [*sorted(SHIPPED_TABLES.glob("*.npz")), *sorted(folder.glob("*.npz") if folder else ())]:
+    for path in paths:
         try:
             molecule = Molecule.from_file(path)
         except ValueError as error:

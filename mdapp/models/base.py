@@ -13,79 +13,74 @@ from numpy.typing import NDArray
 
 from mdapp.arrays import Array
 from mdapp.formulas.tape import Positions, Tape
-from mdapp.inputs.errors import InputError, Part
+from mdapp.inputs.errors import Code, InputError, Part
 from mdapp.inputs.specs import Number
-from mdapp.models.units import UnitSystem
+from mdapp.models.units import NO_UNITS, Units, UnitSystem
 from mdapp.molecules.atoms import Atom
+from mdapp.molecules.kernel_tables import KernelTables
 
 Parameters = Mapping[str, float]
 _FEW_STATES = 16
-
-
-@dataclass(frozen=True)
-class Units:
-    """What a model's numbers are shown in. An empty name means that the quantity has no unit."""
-
-    energy: str = ""
-    length: str = ""
-    time: str = ""
-    time_scale: float = 1.0  # one unit of t, in `time`
-    momentum: str = ""
-
-    @classmethod
-    def of(cls, system: UnitSystem) -> Units:
-        return cls(
-            system.symbol("energy"),
-            system.symbol("length"),
-            system.symbol("time"),
-            1.0,
-            system.momentum_symbol,
-        )
+_STRIDES_AHEAD = (1, 2, 4, 16)  # where `problem_ahead` looks
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Model(ABC):
+    """The electrons' energies as a function of the nuclear coordinates X, with a start that suits them."""
+
+    # What it is.
     name: str
-    title: str
     coordinates: tuple[str, ...]
-    observables: tuple[str, str, str, str]
+    observables: tuple[str, str, str, str]  # formulas in the coordinates
     parameters: tuple[Number, ...] = ()
+    periods: tuple[float, ...] = ()  # of each coordinate, and 0 for one that is not periodic
+    units: Units = NO_UNITS
+    system: UnitSystem | None = None  # of a model with physical masses; None in the paper's scaled form
+    is_from_paper: bool = False  # If it is, the paper's scheme keeps the paper's step.
+    is_typed: bool = False  # whether it comes from a user, and not from the catalogue
+
+    # Its defaults for the fields of a scenario.
     x0: tuple[float, ...]
     t_end: float
-    energy: float | None = None  # without one, `kinetic_energy` sets the start
+    energy: float | None = None  # Without one, `kinetic_energy` sets the start.
     mass: float = 1600.0
-    epsilon: float = 0.032
-    sliders: Mapping[str, tuple[float, float]]  # ranges that suit this model, by field
-    scattering_range: tuple[float, float] | None = None  # what to show where the motion is unbounded
-    momentum_parameter: str | None = None  # the one that sets the incoming momentum, if one does
-    units: Units = Units()
-    system: UnitSystem | None = None  # of a model with physical masses; None in the paper's scaled form
     masses: tuple[float, ...] | None = None
-    state: int = 0  # the electrons' usual start
+    epsilon: float = 0.032
+    state: int = 0
     basis: str = "adiabatic"
-    widths: tuple[float, ...] | None = None  # of the usual wave packet
-    off_centre: tuple[float, ...] | None = (
-        None  # a start for one path, where x0 is too symmetric to show anything
-    )
-    periods: tuple[float, ...] = ()  # of each coordinate, and 0 for one that is not periodic
-    group: str = "Other models"  # in menus
-    position: int = 100
+    widths: tuple[float, ...] | None = None
+    momentum_parameter: str | None = None  # the one that sets the incoming momentum, if one does
+    off_centre: tuple[float, ...] | None = None  # a start for one path, if x0 is too symmetric to show much
+
+    # How it is shown.
+    title: str
     about: str = ""  # one sentence on what it shows
     credit: str = ""
+    group: str = "Other models"  # in menus
+    position: int = 100  # in menus, where the lowest comes first
+    sliders: Mapping[str, tuple[float, float]]  # ranges that suit this model, by field
+    scattering_range: tuple[float, float] | None = None  # what to show where the motion is unbounded
     level_names: tuple[str, str, str] = ("λ₀", "λ₁", "λ₁ − λ₀")  # the two lowest, and their gap
     atoms: tuple[Atom, ...] = ()  # for a picture
-    is_from_paper: bool = False  # the paper's scheme then keeps the paper's step
-    is_typed: bool = False  # it comes from a user, not from the catalogue
     cautions: tuple[str, ...] = ()  # why its results may be wrong and what to try, in whole sentences
+
+    # What kind of model it is.
 
     @property
     def dimensions(self) -> int:
+        """The number of nuclear coordinates."""
         return len(self.coordinates)
 
     @property
     def states(self) -> int:
         """The number of electronic states, or for a molecule of basis functions."""
-        return self.psi_shape[1]
+        _, basis_size = self.psi_shape
+        return basis_size
+
+    @property
+    @abstractmethod
+    def psi_shape(self) -> tuple[int, int]:
+        """The number of occupied orbitals, and the size of the basis."""
 
     @property
     def has_own_mass(self) -> bool:
@@ -94,7 +89,7 @@ class Model(ABC):
 
     @property
     def has_any_scale(self) -> bool:
-        """The scaled models of the catalogue have lengths of order one; others may have any."""
+        """Whether its lengths may be far from one, as those of the catalogue's scaled models are not."""
         return self.is_typed or bool(self.system and not self.scattering_range)
 
     @property
@@ -123,13 +118,8 @@ class Model(ABC):
         return False
 
     @property
-    def intersection_parameters(self) -> tuple[str, ...]:
-        """Those that place the intersection, one for each coordinate; empty if it cannot be moved."""
-        return ()
-
-    @property
     def fingerprint(self) -> str:
-        """Whatever decides the results beyond the scenario and the source code."""
+        """A text for whatever decides the results beyond the scenario and the source code."""
         return ""
 
     @property
@@ -137,10 +127,7 @@ class Model(ABC):
     def latex(self) -> str:
         """V(X), typeset."""
 
-    @property
-    @abstractmethod
-    def psi_shape(self) -> tuple[int, int]:
-        """The number of occupied orbitals, and the size of the basis."""
+    # What the kernels read.
 
     @property
     @abstractmethod
@@ -148,97 +135,117 @@ class Model(ABC):
         """The formulas that a kernel evaluates at every step."""
 
     @property
-    def kernel_tables(self) -> Any:
-        """With a mean field, the series that a kernel sums at every step; see tables.py."""
+    def kernel_tables(self) -> KernelTables | None:
+        """The series that a kernel sums at every step, if the model has a mean field."""
         return None
 
     @property
     def kernel_slopes(self) -> NDArray[np.int64]:
-        """With few real states, where the kernel's tape has the gradient; see `symmetric_tape`."""
+        """Where the kernel's tape has the gradient, if the model has few real states; see `SymmetricTape`."""
         return np.empty((0, 4), np.int64)
 
+    # Setting up a run.
+
     def in_order(self, parameters: Parameters) -> list[float]:
+        """Returns the parameters' values in the order of their declaration, which is how tapes take them."""
         return [parameters[parameter.name] for parameter in self.parameters]
+
+    def in_units(self, system: UnitSystem) -> Model:
+        """Returns the same model, to be run with physical masses in these units."""
+        problem = f"{self.name} has its own mass and units, so it takes neither masses nor units"
+        raise InputError("masses", problem, code=Code.CONFLICT)
 
     def check(self, x0: Array, parameters: Parameters) -> None:  # noqa: B027
         """Raises an InputError if these values do not make a valid model."""
 
     def kinetic_energy(self, parameters: Parameters) -> float:
-        """At the start, when neither the scenario nor the model gives an energy."""
+        """Returns the kinetic energy to start with, when neither the scenario nor the model has an energy."""
         return 1.0
 
-    def in_units(self, system: UnitSystem) -> Model:
-        """The same model, to be run with physical masses in these units."""
-        raise InputError(
-            "masses", f"{self.name} has its own mass and units, so it takes neither masses nor units"
-        )
-
-    def wrapped(self, x: Array) -> Array:
-        """Each periodic coordinate within half a period of zero."""
-        if not any(self.periods):
-            return x
-        periods = np.array(self.periods)
-        return x - periods * np.round(x / np.where(periods, periods, np.inf))
-
-    def intersection(self, parameters: Parameters) -> tuple[float, ...] | None:
-        """Where the two lowest surfaces meet or come closest, if the model knows."""
-        return None
-
     def momentum(self, kinetic_energy: float) -> tuple[float, ...]:
-        """The paper's start: P1 = 1 where the energy allows, and the rest in the other components."""
-        square, others = 2 * kinetic_energy, self.dimensions - 1
-        if not others or square < 1:
-            return (math.sqrt(square), *[0.0] * others)
-        return (1.0, *[math.sqrt((square - 1) / others)] * others)
+        """Returns the paper's start: P₁ = 1 where the energy allows, and the rest in the other components."""
+        p_squared = 2 * kinetic_energy
+        other_axes = self.dimensions - 1
+        if other_axes == 0 or p_squared < 1:
+            return (math.sqrt(p_squared),) + (0.0,) * other_axes
+        return (1.0,) + (math.sqrt((p_squared - 1) / other_axes),) * other_axes
+
+    # Its values at given points.
 
     @abstractmethod
     def levels(self, x: Positions, parameters: Parameters) -> Array:
-        """Ascending energies, shape (states, ...), with a single surface given twice. NaN where undefined."""
+        """Returns the energies in ascending order, shape (states, ...), and NaN where they are undefined.
 
-    @abstractmethod
-    def observe(self, x: Positions, parameters: Parameters) -> Array:
-        """The observables, shape (4, ...)."""
+        A single surface is given twice.
+        """
+
+    def spectrum_ends(self, x: Array, parameters: Parameters) -> Array:
+        """Returns the lowest and the highest energy of one electron, shape (2, ...)."""
+        return self.levels(x, parameters)[[0, -1]]
+
+    def eigenstates(self, x: Array, parameters: Parameters) -> tuple[Array, NDArray[Any]]:
+        """Returns a matrix's levels, shape (..., n), and its states as columns, shape (..., n, n)."""
+        problem = f"{self.name} starts in its ground state; only a matrix has others to choose"
+        raise InputError("state", problem, code=Code.CONFLICT)
 
     @abstractmethod
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:
-        """The occupied orbitals at one point, shape (orbitals, basis size)."""
-
-    def eigenstates(self, x: Array, parameters: Parameters) -> tuple[Array, NDArray[Any]]:
-        """Of a matrix: the levels, shape (..., n), and the states as columns, shape (..., n, n)."""
-        raise InputError(
-            "state", f"{self.name} starts in its ground state; only a matrix has others to choose"
-        )
+        """Returns the occupied orbitals at one point, shape (orbitals, basis size)."""
 
     @abstractmethod
     def ground_populations(self, x: Array, parameters: Parameters) -> Array:
-        """How the ground state fills each basis state along a path, shape (basis size, points)."""
-
-    def problem_ahead(self, x: Array, stride: Array, parameters: Parameters) -> str:
-        """Why the model could not be evaluated about one stride past x."""
-        problems = (self.problem_at(x + steps * stride, parameters) for steps in (1, 2, 4, 16))
-        return next(filter(None, problems), f"the matrix is not finite just past {point_text(x)}")
+        """Returns how the ground state fills each basis state along a path, shape (basis size, points)."""
 
     @abstractmethod
-    def problem_at(self, x: Array, parameters: Parameters) -> str | None:
-        """Why the model cannot be evaluated at this point, if it cannot."""
-
-    def undefined_part(self, x: Array, parameters: Parameters) -> Part:
-        """Returns the entry of the matrix that `problem_at` blames, as an error's part; () if it blames none."""
-        return ()
-
-    def spectrum_ends(self, x: Array, parameters: Parameters) -> Array:
-        """The lowest and the highest energy of one electron, shape (2, ...)."""
-        return self.levels(x, parameters)[[0, -1]]
+    def observe(self, x: Positions, parameters: Parameters) -> Array:
+        """Returns the observables, shape (4, ...)."""
 
     def entries(self, x: Array, parameters: Parameters) -> NDArray[Any]:
-        """The energies that a step must resolve, along the last axis."""
+        """Returns the energies that a step must resolve, along the last axis."""
         return np.moveaxis(self.levels(x, parameters), 0, -1)
 
     def subexpressions(self, x: Array, parameters: Parameters) -> Array:
-        """Every part of the formulas and their derivatives, shape (parts, points)."""
+        """Returns every part of the formulas and of their derivatives, shape (parts, points)."""
         return np.empty((0, len(x)))
+
+    def wrapped(self, x: Array) -> Array:
+        """Returns the points with each periodic coordinate moved to within half a period of zero."""
+        if not any(self.periods):
+            return x
+        periods = np.array(self.periods)
+        turns = np.round(x / np.where(periods > 0, periods, np.inf))
+        return x - periods * turns
+
+    # Where its surfaces meet.
+
+    def intersection(self, parameters: Parameters) -> tuple[float, ...] | None:
+        """Returns where the two lowest surfaces meet or come closest, if the model knows."""
+        return None
+
+    @property
+    def intersection_parameters(self) -> tuple[str, ...]:
+        """The parameters that place the intersection, one for each coordinate; none if it cannot be moved."""
+        return ()
+
+    # Where it is undefined.
+
+    @abstractmethod
+    def problem_at(self, x: Array, parameters: Parameters) -> str | None:
+        """Returns why the model cannot be evaluated at this point, or None if it can."""
+
+    def undefined_part(self, x: Array, parameters: Parameters) -> Part:
+        """Returns the entry that `problem_at` blames, as the part of an error, or () if it blames none."""
+        return ()
+
+    def problem_ahead(self, x: Array, stride: Array, parameters: Parameters) -> str:
+        """Returns why the model could not be evaluated about one stride past x."""
+        for strides in _STRIDES_AHEAD:
+            if problem := self.problem_at(x + strides * stride, parameters):
+                return problem
+        return f"the matrix is not finite just past {point_text(x)}"
 
 
 def point_text(x: Array) -> str:
+    """Returns a point as it appears in a message."""
     text = ", ".join(f"{value:.4g}" for value in x)
     return text if len(x) == 1 else f"({text})"

@@ -13,7 +13,9 @@ MODELS = [
         title="Avoided crossing (1D)",
         coordinates=("X",),
         matrix=((f"{_WALL} + {_A}", _B), (_B, f"{_WALL} - {_A}")),
-        parameters=(Number("delta", "δ", "Half the gap at the crossing", 0.1, (0, 1), (0, 100)),),
+        parameters=(
+            Number("delta", "δ", "Half the gap at the crossing", default=0.1, slider=(0, 1), limits=(0, 100)),
+        ),
         observables=("X^2", "X", "abs(X)", "cos(2*X)"),
         intersection_at=(0.0,),
         printed=(

@@ -6,37 +6,41 @@ Each of his comes twice: scaled as the paper's models are, and in atomic units.
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any
 
+from mdapp.formulas.spec import Matrix
 from mdapp.inputs.specs import Number
 from mdapp.models.base import Parameters
-from mdapp.models.potential import Potential
+from mdapp.models.potential import Potential, three_states, two_states
 from mdapp.models.units import UnitSystem
 
 NUCLEAR_MASS = 2000.0
-_MOMENTUM = Number("k", "k", "Incoming momentum, atomic units", 20.0, (2, 40), (0, 1000))
+_TULLY = "Tully, J. Chem. Phys. 93, 1061 (1990)"
+_MOMENTUM = Number(
+    "k", "k", "Incoming momentum, atomic units", default=20.0, slider=(2, 40), limits=(0, 1000)
+)
+_OBSERVABLES = ("x", "x^2", "abs(x)", "exp(-x^2)")
 
 
 class Scattering(Potential):
+    """A model in which the nucleus comes in from the left, with the momentum k."""
+
     def kinetic_energy(self, parameters: Parameters) -> float:
         return parameters["k"] ** 2 / (2 * NUCLEAR_MASS)
 
 
-def _constants(**constants: tuple[float, str]) -> tuple[Number, ...]:
-    return tuple(
-        Number(name, name, meaning, value, (0, 3 * value), (0, 100))
-        for name, (value, meaning) in constants.items()
-    )
+def _constant(name: str, value: float, meaning: str) -> Number:
+    return Number(name, label=name, help=meaning, default=value, slider=(0, 3 * value), limits=(0, 100))
 
 
-def _model(name: str, title: str, v11: str, v12: str, v22: str, **constants: tuple[float, str]) -> Potential:
+def _scaled(*, name: str, title: str, matrix: Matrix, constants: tuple[Number, ...]) -> Potential:
+    """Returns one of Tully's models in the paper's scaled form."""
     return Scattering(
         name=name,
         title=title,
         coordinates=("x",),
-        matrix=((v11, v12), (v12, v22)),
-        parameters=(_MOMENTUM, *_constants(**constants)),
-        observables=("x", "x^2", "abs(x)", "exp(-x^2)"),
+        matrix=matrix,
+        parameters=(_MOMENTUM, *constants),
+        observables=_OBSERVABLES,
         x0=(-10.0,),
         t_end=50.0,
         mass=NUCLEAR_MASS,
@@ -45,94 +49,148 @@ def _model(name: str, title: str, v11: str, v12: str, v22: str, **constants: tup
         momentum_parameter=_MOMENTUM.name,
         group="Scaled",
         position=11,
-        credit="Tully, J. Chem. Phys. 93, 1061 (1990)",
+        credit=_TULLY,
+    )
+
+
+def _in_atomic_units(
+    *,
+    name: str,
+    title: str,
+    about: str,
+    matrix: Matrix,
+    constants: tuple[Number, ...],
+    definitions: tuple[str, ...] = (),
+    start: float = -10,
+    k: float = 20,
+    t_end: float | None = None,
+    credit: str = _TULLY,
+) -> Potential:
+    """Returns a model with a physical mass. By default it runs until a free nucleus would be well past."""
+    if t_end is None:
+        t_end = 2.5 * abs(start) * NUCLEAR_MASS / k
+    return Scattering(
+        name=name,
+        title=title,
+        about=about,
+        coordinates=("x",),
+        matrix=matrix,
+        definitions=definitions,
+        parameters=(replace(_MOMENTUM, default=k), *constants),
+        observables=_OBSERVABLES,
+        system=UnitSystem(),
+        x0=(float(start),),
+        t_end=t_end,
+        mass=NUCLEAR_MASS,
+        masses=(NUCLEAR_MASS,),
+        sliders={"t_end": (200, 50_000), "x0": (2 * start, -2 * start)},
+        scattering_range=(1.2 * start, -1.2 * start),
+        momentum_parameter=_MOMENTUM.name,
+        group="Scattering",
+        position=20,
+        credit=credit,
     )
 
 
 _RISE = "sign(x)*A*(1 - exp(-B*abs(x)))"
+_SIMPLE = two_states(v11=_RISE, v12="C*exp(-D*x^2)", v22=f"-{_RISE}")
+_SIMPLE_CONSTANTS = (
+    _constant("A", 0.01, "Half the gap far away"),
+    _constant("B", 1.6, "Steepness of the crossing"),
+    _constant("C", 0.005, "Coupling at the crossing"),
+    _constant("D", 1.0, "Decay of the coupling"),
+)
 
-_SCALED = [
-    _model(
-        "tully-simple", "Tully 1: simple crossing",
-        _RISE, "C*exp(-D*x^2)", f"-{_RISE}",
-        A=(0.01, "Half the gap far away"),
-        B=(1.6, "Steepness of the crossing"),
-        C=(0.005, "Coupling at the crossing"),
-        D=(1.0, "Decay of the coupling"),
-    ),
-    _model(
-        "tully-dual", "Tully 2: two crossings",
-        "0", "C*exp(-D*x^2)", "E0 - A*exp(-B*x^2)",
-        A=(0.1, "Depth of the upper state's well"),
-        B=(0.28, "Decay of that well"),
-        C=(0.015, "Coupling at the centre"),
-        D=(0.06, "Decay of the coupling"),
-        E0=(0.05, "The gap far away"),
-    ),
-    _model(
-        "tully-extended", "Tully 3: extended coupling",
-        "A", "B*(1 + sign(x)*(1 - exp(-C*abs(x))))", "-A",
-        A=(6e-4, "Half the gap on the left"),
-        B=(0.1, "Coupling at the centre"),
-        C=(0.9, "Steepness of the coupling"),
-    ),
-]  # fmt: skip
+_DUAL = two_states(v11="0", v12="C*exp(-D*x^2)", v22="E0 - A*exp(-B*x^2)")
+_DUAL_CONSTANTS = (
+    _constant("A", 0.1, "Depth of the upper state's well"),
+    _constant("B", 0.28, "Decay of that well"),
+    _constant("C", 0.015, "Coupling at the centre"),
+    _constant("D", 0.06, "Decay of the coupling"),
+    _constant("E0", 0.05, "The gap far away"),
+)
 
-
-def _physical(
-    model: Potential, name: str, title: str, about: str, start: float = -10, k: float = 20, **changes: Any
-) -> Potential:
-    fields: dict[str, Any] = {
-        "system": UnitSystem(),
-        "masses": (NUCLEAR_MASS,),
-        "parameters": (replace(_MOMENTUM, default=k), *model.parameters[1:]),
-        "x0": (float(start),),
-        "t_end": 2.5 * abs(start) * NUCLEAR_MASS / k,
-        "sliders": {"t_end": (200, 50_000), "x0": (2 * start, -2 * start)},
-        "scattering_range": (1.2 * start, -1.2 * start),
-        "group": "Scattering",
-        "position": 20,
-    }
-    return replace(model, name=name, title=title, about=about, **fields | changes)
-
+_EXTENDED = two_states(v11="A", v12="B*(1 + sign(x)*(1 - exp(-C*abs(x))))", v22="-A")
+_EXTENDED_CONSTANTS = (
+    _constant("A", 6e-4, "Half the gap on the left"),
+    _constant("B", 0.1, "Coupling at the centre"),
+    _constant("C", 0.9, "Steepness of the coupling"),
+)
 
 MODELS = [
-    *_SCALED,
-    _physical(
-        _SCALED[0], "tully-1", "Tully 1 (atomic units)",
-        "One avoided crossing: the faster the nucleus, the more of it ends on the upper surface.",
+    _scaled(
+        name="tully-simple", title="Tully 1: simple crossing", matrix=_SIMPLE, constants=_SIMPLE_CONSTANTS
     ),
-    _physical(
-        _SCALED[1], "tully-2", "Tully 2 (atomic units)",
-        "Two crossings in a row, whose paths interfere, so the outcome swings with the momentum.", k=30,
+    _scaled(name="tully-dual", title="Tully 2: two crossings", matrix=_DUAL, constants=_DUAL_CONSTANTS),
+    _scaled(
+        name="tully-extended",
+        title="Tully 3: extended coupling",
+        matrix=_EXTENDED,
+        constants=_EXTENDED_CONSTANTS,
     ),
-    _physical(
-        _SCALED[2], "tully-3", "Tully 3 (atomic units)",
-        "The surfaces part for good: a slow packet splits into one part that passes and one that turns back.",
-        start=-15, k=10, t_end=6000.0,
+    _in_atomic_units(
+        name="tully-1",
+        title="Tully 1 (atomic units)",
+        about="One avoided crossing: the faster the nucleus, the more of it ends on the upper surface.",
+        matrix=_SIMPLE,
+        constants=_SIMPLE_CONSTANTS,
     ),
-    _physical(
-        _SCALED[2], "double-arch", "Double arch",
-        "The parts of a packet travel at different speeds, and no longer overlap when the surfaces meet.",
-        start=-20, t_end=3520.0,
-        matrix=(("A", "B*(f(x + Z) - f(x - Z))"), ("B*(f(x + Z) - f(x - Z))", "-A")),
+    _in_atomic_units(
+        name="tully-2",
+        title="Tully 2 (atomic units)",
+        about="Two crossings in a row, whose paths interfere, so the outcome swings with the momentum.",
+        matrix=_DUAL,
+        constants=_DUAL_CONSTANTS,
+        k=30,
+    ),
+    _in_atomic_units(
+        name="tully-3",
+        title="Tully 3 (atomic units)",
+        about=(
+            "The surfaces part for good: "
+            "a slow packet splits into one part that passes and one that turns back."
+        ),
+        matrix=_EXTENDED,
+        constants=_EXTENDED_CONSTANTS,
+        start=-15,
+        k=10,
+        t_end=6000.0,
+    ),
+    _in_atomic_units(
+        name="double-arch",
+        title="Double arch",
+        about=(
+            "The parts of a packet travel at different speeds, and no longer overlap when the surfaces meet."
+        ),
+        matrix=two_states(v11="A", v12="B*(f(x + Z) - f(x - Z))", v22="-A"),
         definitions=("f(u) = sign(u)*(1 - exp(-C*abs(u)))",),
-        parameters=(_MOMENTUM, *_constants(
-            A=(6e-4, "Half the gap far away"), B=(0.1, "Half the coupling between the arches' feet"),
-            C=(0.9, "Steepness of the coupling"), Z=(4.0, "Half the width of the arches"),
-        )),
+        constants=(
+            _constant("A", 6e-4, "Half the gap far away"),
+            _constant("B", 0.1, "Half the coupling between the arches' feet"),
+            _constant("C", 0.9, "Steepness of the coupling"),
+            _constant("Z", 4.0, "Half the width of the arches"),
+        ),
+        start=-20,
+        k=20.0,
+        t_end=3520.0,
         credit="Subotnik and Shenvi, J. Chem. Phys. 134, 024105 (2011)",
     ),
-    _physical(
-        _SCALED[0], "super-exchange", "Super-exchange",
-        "Two states are coupled only through a third, which a slow nucleus has too little energy to enter.",
-        matrix=(("0", "A*g", "0"), ("A*g", "E1", "B*g"), ("0", "B*g", "E2")),
+    _in_atomic_units(
+        name="super-exchange",
+        title="Super-exchange",
+        about=(
+            "Two states are coupled only through a third, "
+            "which a slow nucleus has too little energy to enter."
+        ),
+        matrix=three_states(v11="0", v22="E1", v33="E2", v12="A*g", v23="B*g"),
         definitions=("g = exp(-x^2/2)",),
-        parameters=(replace(_MOMENTUM, default=10.0), *_constants(
-            A=(0.001, "Coupling into the bridge"), B=(0.01, "Coupling out of the bridge"),
-            E1=(0.01, "Energy of the bridge"), E2=(0.005, "Energy of the last state"),
-        )),
-        k=10,
+        constants=(
+            _constant("A", 0.001, "Coupling into the bridge"),
+            _constant("B", 0.01, "Coupling out of the bridge"),
+            _constant("E1", 0.01, "Energy of the bridge"),
+            _constant("E2", 0.005, "Energy of the last state"),
+        ),
+        k=10.0,
         credit="Wang, Trivedi and Prezhdo, J. Chem. Theory Comput. 10, 3598 (2014)",
     ),
-]  # fmt: skip
+]

@@ -7,25 +7,26 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mdapp.inputs.errors import InputError, quoted, suggestion
+from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.inputs.specs import Spec
 
-_EV, _WAVENUMBER = 1 / 27.211386245988, 1 / 219474.6313632
+_HARTREES_PER_EV = 1 / 27.211386245988
+_HARTREES_PER_WAVENUMBER = 1 / 219474.6313632
 
 
 class Unit(NamedTuple):
     size: float  # in atomic units
     symbol: str
-    aliases: tuple[str, ...] = ()
+    aliases: tuple[str, ...] = ()  # in lower case
 
 
 _ATOMIC = ("au", "a.u.", "atomic", "atomic units")
-# The first of each kind is the atomic unit.
+# The units of each kind of quantity, by name. The first of each kind is the atomic unit.
 UNITS = {
     "energy": {
         "hartree": Unit(1.0, "hartree", ("eh", "ha", *_ATOMIC)),
-        "eV": Unit(_EV, "eV", ("electronvolt",)),
-        "cm-1": Unit(_WAVENUMBER, "cm⁻¹", ("cm^-1", "1/cm", "cm−1", "wavenumber")),
+        "eV": Unit(_HARTREES_PER_EV, "eV", ("electronvolt",)),
+        "cm-1": Unit(_HARTREES_PER_WAVENUMBER, "cm⁻¹", ("cm^-1", "1/cm", "cm−1", "wavenumber")),
     },
     "length": {
         "bohr": Unit(1.0, "bohr", ("a0", *_ATOMIC)),
@@ -35,8 +36,9 @@ UNITS = {
     "mass": {
         "electron": Unit(1.0, "mₑ", ("me", "m_e", "electron mass", "electron masses", *_ATOMIC)),
         "amu": Unit(1822.888486209, "u", ("u", "da", "dalton")),
-        "1/eV": Unit(1 / _EV, "ħ²/eV"),  # for coordinates without a unit, where the mass is 1/omega
-        "1/cm-1": Unit(1 / _WAVENUMBER, "ħ²/cm⁻¹"),
+        # These two are for coordinates without a unit, where the mass is 1/omega.
+        "1/eV": Unit(1 / _HARTREES_PER_EV, "ħ²/eV"),
+        "1/cm-1": Unit(1 / _HARTREES_PER_WAVENUMBER, "ħ²/cm⁻¹"),
     },
     "time": {
         "au": Unit(1.0, "a.u.", _ATOMIC),
@@ -46,22 +48,51 @@ UNITS = {
 
 
 class UnitSystem(NamedTuple):
+    """The name of a unit for each kind of quantity. By default they are the atomic units."""
+
     energy: str = "hartree"
     length: str = "bohr"
     mass: str = "electron"
     time: str = "au"
 
     def size(self, kind: str) -> float:
+        """Returns the unit of this kind of quantity, in atomic units."""
         return UNITS[kind][getattr(self, kind)].size
 
     def symbol(self, kind: str) -> str:
+        """Returns what is written after a quantity of this kind."""
         return UNITS[kind][getattr(self, kind)].symbol
 
     @property
     def momentum_symbol(self) -> str:
         if all(self.size(kind) == 1 for kind in ("mass", "length", "time")):
             return "a.u."
-        return f"{self.symbol('mass')} {self.symbol('length')}".strip() + f"/{self.symbol('time')}"
+        numerator = f"{self.symbol('mass')} {self.symbol('length')}".strip()
+        return f"{numerator}/{self.symbol('time')}"
+
+
+@dataclass(frozen=True)
+class Units:
+    """What a model's numbers are shown in. An empty symbol means that the quantity has no unit."""
+
+    energy: str = ""
+    length: str = ""
+    time: str = ""
+    time_scale: float = 1.0  # one unit of t, in `time`
+    momentum: str = ""
+
+    @classmethod
+    def of(cls, system: UnitSystem) -> Units:
+        """Returns the symbols of a system of units."""
+        return cls(
+            energy=system.symbol("energy"),
+            length=system.symbol("length"),
+            time=system.symbol("time"),
+            momentum=system.momentum_symbol,
+        )
+
+
+NO_UNITS = Units()
 
 
 @dataclass(frozen=True)
@@ -70,30 +101,44 @@ class UnitChoices(Spec):
 
     def parse(self, value: object) -> dict[str, str]:
         if isinstance(value, str):
-            pairs = [
-                part.replace(":", "=").partition("=")
-                for part in value.strip("{} ").replace(";", ",").split(",")
-            ]
-            value = {kind.strip("'\" "): name.strip("'\" ") for kind, _, name in pairs if kind.strip()}
+            value = _table_in(value)
         if not isinstance(value, Mapping):
-            raise InputError(self.name, f'must be a table such as {{"energy": "eV"}}, not {quoted(value)}')
+            problem = f'must be a table such as {{"energy": "eV"}}, not {quoted(value)}'
+            raise InputError(self.name, problem, code=Code.MALFORMED)
         chosen = UnitSystem()._asdict()
         for key, name in value.items():
-            if (kind := str(key).strip().lower()) not in UNITS:
-                raise InputError(self.name, f"unknown key {quoted(key)}; {suggestion(key, UNITS)}")
-            chosen[kind] = _named(kind, name)
-        if chosen["mass"].startswith("1/") and chosen["length"] != "none":
-            raise InputError(
-                self.name, f"a mass in {chosen['mass']} is for coordinates whose length is 'none'"
-            )
-        if chosen["mass"] == "amu" and chosen["length"] == "none":
-            raise InputError(self.name, "a mass in amu needs a length, or it could mean u Å² or u bohr²")
+            kind = str(key).strip().lower()
+            if kind not in UNITS:
+                problem = f"unknown key {quoted(key)}; {suggestion(key, UNITS)}"
+                raise InputError(self.name, problem, code=Code.UNKNOWN)
+            chosen[kind] = self._usual_name(kind, name)
+        self._check_mass_suits_length(chosen["mass"], chosen["length"])
         return chosen
 
+    def _usual_name(self, kind: str, name: object) -> str:
+        """Returns the name that UNITS has for a unit, given any alias of it, in the singular or plural."""
+        word = unicodedata.normalize("NFKC", str(name)).strip().lower()
+        for usual_name, unit in UNITS[kind].items():
+            spellings = (usual_name.lower(), *unit.aliases)
+            if word in spellings or word.removesuffix("s") in spellings:
+                return usual_name
+        problem = f"the {kind} must be one of {', '.join(UNITS[kind])}, not {quoted(name)}"
+        raise InputError(self.name, problem, code=Code.UNKNOWN, part=(kind,))
 
-def _named(kind: str, name: object) -> str:
-    word = unicodedata.normalize("NFKC", str(name)).strip().lower()
-    for key, unit in UNITS[kind].items():
-        if {word, word.removesuffix("s")} & {key.lower(), *unit.aliases}:
-            return key
-    raise InputError("units", f"the {kind} must be one of {', '.join(UNITS[kind])}, not {quoted(name)}")
+    def _check_mass_suits_length(self, mass: str, length: str) -> None:
+        if mass.startswith("1/") and length != "none":
+            problem = f"a mass in {mass} is for coordinates whose length is 'none'"
+            raise InputError(self.name, problem, code=Code.CONFLICT, part=("mass",))
+        if mass == "amu" and length == "none":
+            problem = "a mass in amu needs a length, or it could mean u Å² or u bohr²"
+            raise InputError(self.name, problem, code=Code.AMBIGUOUS, part=("mass",))
+
+
+def _table_in(text: str) -> dict[str, str]:
+    """Returns the pairs in a text such as `energy=eV, time=fs` or `{"energy": "eV"}`."""
+    table = {}
+    for pair in text.strip("{} ").replace(";", ",").split(","):
+        kind, _, name = pair.replace(":", "=").partition("=")
+        if kind.strip():
+            table[kind.strip("'\" ")] = name.strip("'\" ")
+    return table

@@ -1,4 +1,8 @@
-"""Restricted Hartree-Fock at one R in an orthonormal basis: solutions and their stability."""
+"""Restricted Hartree-Fock at one R in an orthonormal basis: solutions and their stability.
+
+A turn mixes empty orbitals into the occupied ones. It is a vector with one number for each pair of an empty
+orbital (a, b) and an occupied one (i, j).
+"""
 
 from __future__ import annotations
 
@@ -10,15 +14,31 @@ import numpy as np
 from mdapp.arrays import Array
 
 SMALLEST_EXCITATION = 1e-3  # in hartree; below it, a gap counts as closed
-SAME_ENERGY = 1e-8
-_FLAT = 1e-5  # a curvature that counts as none
+SAME_ENERGY = 1e-8  # in hartree
+
+_NEWTON_STEPS = 50
+_NEWTON_TOLERANCE = 1e-11  # for the gradient, relative to h
+_LARGEST_NEWTON_TURN = 0.25
+
+_DOWNHILL_STEPS = 100
+_LARGEST_DOWNHILL_TURN = 0.5
+_HALVINGS = 12  # of a turn that does not lower the energy
+_NO_SLOPE = 1e-6
+_NO_CURVATURE = 1e-5
+_LEAST_CURVATURE = 1e-4  # that a slope is divided by
+
+# So many of the highest occupied orbitals are swapped for so many of the lowest empty ones.
+_HOLES = 3
+_PARTICLES = 2
 
 
 @dataclass(frozen=True, eq=False)
 class Hamiltonian:
-    repulsion: Array
-    core: Array
-    eri: Array
+    """A molecule's operators at one R."""
+
+    repulsion: Array  # of the nuclei, a single number
+    core: Array  # the one-electron part h, shape (n, n)
+    eri: Array  # the electron repulsion integrals (ij|kl), shape (n, n, n, n)
 
     @cached_property
     def mean_field(self) -> Array:
@@ -27,11 +47,22 @@ class Hamiltonian:
 
 
 class State:
-    """The closed shell that fills the span of these columns."""
+    """The closed shell that fills the span of some columns.
+
+    Attributes:
+        occupied: Orthonormal columns with that span, shape (n, occupied).
+        empty: Orthonormal columns for the rest of the space, shape (n, n - occupied).
+        density: The density matrix of one spin, shape (n, n).
+        fock: The Fock matrix, shape (n, n).
+        energy: The total energy, with the repulsion of the nuclei.
+        gradient: The Fock matrix between empty and occupied orbitals, flattened. It vanishes at a solution.
+    """
 
     def __init__(self, hamiltonian: Hamiltonian, columns: Array) -> None:
-        self.hamiltonian, core = hamiltonian, hamiltonian.core
-        self.occupied, self.empty = np.hsplit(np.linalg.svd(columns)[0], [columns.shape[1]])
+        self.hamiltonian = hamiltonian
+        core = hamiltonian.core
+        orbitals, _, _ = np.linalg.svd(columns)
+        self.occupied, self.empty = np.hsplit(orbitals, [columns.shape[1]])
         self.density = self.occupied @ self.occupied.T
         self.fock = core + (hamiltonian.mean_field @ self.density.ravel()).reshape(core.shape)
         self.energy = float(np.sum((core + self.fock) * self.density) + hamiltonian.repulsion)
@@ -40,15 +71,17 @@ class State:
     @cached_property
     def curvatures(self) -> tuple[Array, Array]:
         """A + B and A - B: the energy's Hessians for real and for imaginary turns of the orbitals."""
-        o, v, size = self.occupied, self.empty, len(self.gradient)
-        half = np.tensordot(o, self.hamiltonian.eri, (0, 0))
-        direct = np.tensordot(v, v.T @ half @ o, (0, 1))  # (ai|bj)
-        exchange = np.tensordot(v.T @ half @ v, o, (1, 0)).transpose(1, 0, 2, 3)  # (ab|ij)
-        a = np.kron(v.T @ self.fock @ v, np.eye(o.shape[1])) - np.kron(
-            np.eye(v.shape[1]), o.T @ self.fock @ o
-        )
-        a += (2 * direct - exchange).reshape(size, size)
-        b = (2 * direct - direct.transpose(0, 3, 2, 1)).reshape(size, size)
+        occupied, empty = self.occupied, self.empty
+        pairs = len(self.gradient)
+        first_occupied = np.tensordot(occupied, self.hamiltonian.eri, (0, 0))  # (iq|rs)
+        direct = np.tensordot(empty, empty.T @ first_occupied @ occupied, (0, 1))  # (ai|bj)
+        exchange = np.tensordot(empty.T @ first_occupied @ empty, occupied, (1, 0))
+        exchange = exchange.transpose(1, 0, 2, 3)  # (ab|ij)
+
+        fock_of_empty = np.kron(empty.T @ self.fock @ empty, np.eye(occupied.shape[1]))
+        fock_of_occupied = np.kron(np.eye(empty.shape[1]), occupied.T @ self.fock @ occupied)
+        a = fock_of_empty - fock_of_occupied + (2 * direct - exchange).reshape(pairs, pairs)
+        b = (2 * direct - direct.transpose(0, 3, 2, 1)).reshape(pairs, pairs)
         return a + b, a - b
 
     @cached_property
@@ -59,55 +92,79 @@ class State:
             root = np.linalg.cholesky(imaginary)
         except np.linalg.LinAlgError:
             return 0.0
-        return float(np.sqrt(max(np.linalg.eigvalsh(root.T @ real @ root)[0], 0)))
+        lowest_square = np.linalg.eigvalsh(root.T @ real @ root)[0]
+        return float(np.sqrt(max(lowest_square, 0)))
 
     @property
     def is_stable(self) -> bool:
+        """Whether this is a minimum whose gap is open."""
         return self.excitation > SMALLEST_EXCITATION
 
     def turned(self, turn: Array) -> State:
+        """Returns the state after a real turn of its orbitals."""
         return State(self.hamiltonian, self.occupied + self.empty @ turn.reshape(self.empty.shape[1], -1))
 
 
 def nearest_solution(state: State) -> State | None:
-    """By Newton's method, which keeps to a branch of solutions even where they are saddles."""
-    tolerance = 1e-11 * max(1, np.abs(state.hamiltonian.core).max())
-    for _ in range(50):
-        is_close = np.abs(state.gradient).max() < tolerance  # then one more step reaches round-off
-        turn = np.linalg.lstsq(state.curvatures[0], -state.gradient, rcond=1e-12)[0]
-        state = state.turned(turn / max(1, 4 * np.abs(turn).max()))
+    """Returns the solution that Newton's method finds, if any. That keeps to a branch, even of saddles."""
+    tolerance = _NEWTON_TOLERANCE * max(1, np.abs(state.hamiltonian.core).max())
+    for _ in range(_NEWTON_STEPS):
+        is_close = np.abs(state.gradient).max() < tolerance  # Then one more step reaches round-off.
+        hessian, _ = state.curvatures
+        turn = np.linalg.lstsq(hessian, -state.gradient, rcond=1e-12)[0]
+        excess = np.abs(turn).max() / _LARGEST_NEWTON_TURN
+        state = state.turned(turn / max(1, excess))
         if is_close:
             return state
     return None
 
 
 def minimum_below(state: State) -> State:
-    """Only ever goes downhill, and leaves a saddle along its steepest way down."""
-    for _ in range(100):
-        curvatures, ways = np.linalg.eigh(state.curvatures[0])
-        slopes = ways.T @ state.gradient
-        if np.abs(slopes).max() < 1e-6 and curvatures[0] > -_FLAT:
+    """Returns the minimum that is reached by only going downhill. A saddle is left by its steepest way."""
+    for _ in range(_DOWNHILL_STEPS):
+        hessian, _ = state.curvatures
+        curvatures, directions = np.linalg.eigh(hessian)
+        slopes = directions.T @ state.gradient
+        if np.abs(slopes).max() < _NO_SLOPE and curvatures[0] > -_NO_CURVATURE:
             break
-        turn = np.clip(-slopes / np.maximum(np.abs(curvatures), 1e-4), -0.5, 0.5)
-        if curvatures[0] < -_FLAT:
-            turn[0] = np.copysign(0.5, turn[0])
-        trials = (state.turned(ways @ turn / 2**halvings) for halvings in range(12))
-        lower = next((trial for trial in trials if trial.energy < state.energy), None)
+        amounts = -slopes / np.maximum(np.abs(curvatures), _LEAST_CURVATURE)
+        amounts = np.clip(amounts, -_LARGEST_DOWNHILL_TURN, _LARGEST_DOWNHILL_TURN)
+        if curvatures[0] < -_NO_CURVATURE:
+            amounts[0] = np.copysign(_LARGEST_DOWNHILL_TURN, amounts[0])
+        lower = _lower_along(state, directions @ amounts)
         if lower is None:
             break
         state = lower
     return state
 
 
+def _lower_along(state: State, turn: Array) -> State | None:
+    """Returns the state after this turn, halved until the energy falls, or None if it never does."""
+    for halvings in range(_HALVINGS):
+        trial = state.turned(turn / 2**halvings)
+        if trial.energy < state.energy:
+            return trial
+    return None
+
+
 def lowest_solution(hamiltonian: Hamiltonian, occupied: int, random_guesses: int) -> State:
-    """The lowest minimum reached from h's own orbitals, from random ones, and from swaps at the gap."""
+    """Returns the lowest minimum reached from h's own orbitals, from random ones, and by swaps at the gap."""
     random = np.random.default_rng(0)
-    bare = np.linalg.eigh(hamiltonian.core)[1][:, :occupied]
-    guesses = [bare, *(bare + random.normal(size=bare.shape) for _ in range(random_guesses))]
-    found = [minimum_below(State(hamiltonian, guess)) for guess in guesses]
-    orbitals = np.linalg.eigh(min(found, key=lambda state: state.energy).fock)[1]
-    for hole in range(occupied)[-3:]:
-        for particle in range(occupied, len(orbitals))[:2]:
-            filled = [particle if index == hole else index for index in range(occupied)]
-            found.append(minimum_below(State(hamiltonian, orbitals[:, filled])))
-    return min(found, key=lambda state: state.energy)
+    _, core_orbitals = np.linalg.eigh(hamiltonian.core)
+    core_guess = core_orbitals[:, :occupied]
+    guesses = [core_guess]
+    for _ in range(random_guesses):
+        guesses.append(core_guess + random.normal(size=core_guess.shape))
+    minima = [minimum_below(State(hamiltonian, guess)) for guess in guesses]
+
+    _, orbitals = np.linalg.eigh(_lowest(minima).fock)
+    for hole in range(occupied)[-_HOLES:]:
+        for particle in range(occupied, len(orbitals))[:_PARTICLES]:
+            filled = list(range(occupied))
+            filled[hole] = particle
+            minima.append(minimum_below(State(hamiltonian, orbitals[:, filled])))
+    return _lowest(minima)
+
+
+def _lowest(states: list[State]) -> State:
+    return min(states, key=lambda state: state.energy)

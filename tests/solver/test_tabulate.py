@@ -13,10 +13,14 @@ from mdapp.cli import main
 from mdapp.cli.molecule import default_name
 from mdapp.models import catalogue
 from mdapp.models.molecule import Molecule
-from mdapp.molecules import core_potentials, tabulate
+from mdapp.molecules import core_potentials
+from mdapp.molecules.atoms import diatomic
 from mdapp.molecules.hartree_fock import State, lowest_solution, nearest_solution
 from mdapp.molecules.integrals import Integrals
-from mdapp.molecules.tables import Table
+from mdapp.molecules.recipes import SHIPPED
+from mdapp.molecules.series import nodes, series_through
+from mdapp.molecules.tables import Table, integrals_row
+from mdapp.molecules.tabulate import tabulate
 
 pytestmark = [
     pytest.mark.slow,
@@ -103,7 +107,7 @@ def test_a_basis_gets_its_core_potential(command, atoms, basis, ecp, masses):
     ],
 )
 def test_other_families_of_core_potentials(heavy, basis, ecp):
-    integrals = Integrals(tabulate.diatomic(heavy, "H"), basis, 0)
+    integrals = Integrals(diatomic(heavy, "H"), basis, 0)
     state = lowest_solution(integrals.at(3), integrals.occupied, 0)
     assert state.energy == pytest.approx(solved(f"{heavy} H", 3, basis, ecp=ecp).e_tot, abs=1e-7)
 
@@ -132,7 +136,7 @@ def test_an_unstable_range_is_refused_and_the_one_named_is_right(command, atoms,
 
 
 def test_stretched_nitrogen_has_a_lower_solution_than_the_symmetric_one():
-    integrals = Integrals(tabulate.diatomic("N", "N"), "sto-3g", 0)
+    integrals = Integrals(diatomic("N", "N"), "sto-3g", 0)
     assert lowest_solution(integrals.at(3.5), 7, 3).energy == pytest.approx(-107.118601, abs=1e-6)
 
 
@@ -156,26 +160,26 @@ def test_any_basis_gives_a_default_name(command):
 
 def unchecked(path, atoms, limits, basis="sto-3g"):
     """A table that follows one solution from the shortest bond, stable or not, with no record of checks."""
-    integrals = Integrals(tabulate.diatomic(*atoms.split()), basis, 0)
+    integrals = Integrals(diatomic(*atoms.split()), basis, 0)
     everything, rows, ground, state = list(range(integrals.size)), [], [], None
-    for r in tabulate._nodes(*np.log(limits), 12):
+    for r in nodes(*np.log(limits), 12):
         at = integrals.at(r)
         state = nearest_solution(
             State(at, state.occupied) if state else lowest_solution(at, integrals.occupied, 2)
         )
         real, imaginary = state.curvatures
         excitation = max(np.linalg.eigvals(imaginary @ real).real.min(), 0) ** 0.5
-        rows.append(tabulate._packed(at, everything))
+        rows.append(integrals_row(at, everything))
         ground.append([state.energy, excitation, *state.density[np.tril_indices(integrals.size)]])
     about = Table.load(RELEASED).about | {
-        "atoms": tabulate.diatomic(*atoms.split()),
+        "atoms": diatomic(*atoms.split()),
         "basis": basis,
         "limits": limits,
         "x0": np.mean(limits),
         "orbitals": integrals.size,
         "occupied": integrals.occupied,
     }
-    Table(about, tabulate._series(rows), tabulate._series(ground)[None], np.log(limits)).save(path)
+    Table(about, series_through(rows), series_through(ground)[None], np.log(limits)).save(path)
     return Molecule.from_file(path)
 
 
@@ -191,7 +195,7 @@ def test_an_unchecked_table_says_what_is_wrong_with_it(tmp_path):
 
 
 def test_released_tables_are_labelled_and_need_no_caution():
-    models = [Molecule.from_file(RELEASED), *(catalogue()[name] for name in tabulate.SHIPPED)]
+    models = [Molecule.from_file(RELEASED), *(catalogue()[name] for name in SHIPPED)]
     assert not any(model.cautions for model in models)
     assert [model.name for model in models if "π left out" in model.level_names[2]] == ["lih"]
 
@@ -200,9 +204,9 @@ def test_released_tables_are_labelled_and_need_no_caution():
 @pytest.mark.parametrize("name", ["h2", "heh+", "lih"])
 def test_a_shipped_table_can_be_rebuilt(name):
     rebuilt, shipped, r = (
-        tabulate.tabulate(tabulate.SHIPPED[name]),
+        tabulate(SHIPPED[name]),
         catalogue()[name].table,
-        np.linspace(*tabulate.SHIPPED[name].limits, 30),
+        np.linspace(*SHIPPED[name].limits, 30),
     )
     assert rebuilt.integrals == pytest.approx(shipped.integrals, abs=1e-11)
     assert rebuilt.ground_at(r) == pytest.approx(shipped.ground_at(r), abs=1e-9)
@@ -211,8 +215,8 @@ def test_a_shipped_table_can_be_rebuilt(name):
 def test_the_excitation_of_h4_is_resolved_where_two_states_cross():
     from pyscf import gto, scf
 
-    recipe, shipped = tabulate.SHIPPED["h4"], catalogue()["h4"].table
-    rebuilt, places = tabulate.tabulate(recipe), np.linspace(3, 3.8, 5)
+    recipe, shipped = SHIPPED["h4"], catalogue()["h4"].table
+    rebuilt, places = tabulate(recipe), np.linspace(3, 3.8, 5)
     assert rebuilt.integrals == pytest.approx(shipped.integrals, abs=1e-11)
     assert rebuilt.density(places) == pytest.approx(shipped.density(places), abs=1e-9)
     for r in places:
@@ -258,4 +262,4 @@ def test_a_users_own_molecule(tmp_path, monkeypatch, visitor):
 )
 def test_molecules_that_cannot_be_tabulated(changes, message):
     with pytest.raises(ValueError, match=message):
-        tabulate.tabulate(dataclasses.replace(tabulate.SHIPPED["lih"], **changes))
+        tabulate(dataclasses.replace(SHIPPED["lih"], **changes))
