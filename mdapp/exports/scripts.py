@@ -1,43 +1,231 @@
-"""What a page shows, as Python that solves it again."""
+"""What a page shows, as Python that solves it again through the public interface."""
 
 from __future__ import annotations
 
 import pprint
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from mdapp.scenario import Scenario
+from mdapp.description.comparison import Motion, Scan
+from mdapp.description.explorer import Explorer
+from mdapp.description.given import arguments_as_given
+from mdapp.description.landau_zener import LandauZener
+from mdapp.description.paper import PaperFigure
+from mdapp.description.studies.grids import Grid, Sweep, with_its_rule_fixed
+from mdapp.description.studies.library import LibraryStudy
+from mdapp.description.studies.search import Search
+from mdapp.description.studies.work import WorkStudy
+from mdapp.quantum.scattering import at_momentum
+from mdapp.scenario.core import Scenario
+from mdapp.scenario.fields import MASS
+from mdapp.studies.paper.figures import RunFigure, StudyFigure
+from mdapp.studies.points import StudyPoint
+
+Lines = list[str]
+
+_MOST_PACKET_COORDINATES = 2
+_UNBROKEN = 10_000  # At this width, pprint keeps a value on one line.
+_PRINT_ROWS = ("for row in rows:", "    print(row)")
 
 
-def _definition(scenario: Scenario, *left_out: str) -> list[str]:
-    arguments = [
-        f"    {name}={pprint.pformat(value, sort_dicts=False, width=10_000)},"
-        for name, value in scenario.to_dict().items()
-        if name not in left_out
-    ]
-    return ["", "scenario = mdapp.Scenario(", *arguments, ")"]
+def of_explorer(explorer: Explorer, runs: Sequence[Scenario]) -> str:
+    """Returns the explorer's script. `runs` are its one or two scenarios, with the mass and step they had."""
+    lines = ["results = []"]
+    if explorer.members > 1:
+        lines.append("ensembles = []")
+    for scenario in runs:
+        lines += _simulation(scenario)
+        if explorer.members > 1:
+            lines.append(f"ensembles.append(mdapp.sweep(scenario, {{}}, members={explorer.members}))")
+            lines.append('print([row["mean_pe"] for row in ensembles[-1]])')
+    if explorer.shown_tab() == "exact":
+        mass = explorer.mass_of_exact_states()
+        lines += [
+            "",
+            f"states = mdapp.exact_states(results[0].scenario, {mass!r})",
+            "print(states.observables)",
+        ]
+
+    if explorer.pins:
+        lines += ["", "pinned = {}"]
+    for pin in explorer.pins:
+        lines += _definition("pin", pin.scenario)
+        lines.append(f'pinned["{pin.letter}"] = mdapp.simulate(pin)')
+        lines.append(f'print(pinned["{pin.letter}"].summary())')
+    return _script(lines)
 
 
 def of_runs(scenarios: Sequence[Scenario]) -> str:
-    lines = ["import mdapp"]
+    """Returns a script that makes each of these runs."""
+    lines = ["results = []"]
     for scenario in scenarios:
-        lines += [*_definition(scenario), "result = mdapp.simulate(scenario)", "print(result.summary())"]
-    return "\n".join(lines) + "\n"
+        lines += _simulation(scenario)
+    return _script(lines)
 
 
-def of_comparison(scenario: Scenario, methods: Sequence[Scenario], members: int, samples: int) -> str:
-    """A swarm chooses its own integrator and step, so those of a single run are left out."""
-    shared = scenario.to_dict()
-    lines = ["import mdapp", *_definition(scenario, "integrator", "step"), "results = []"]
-    if scenario.definition.dimensions <= 2:
-        lines.append(f"results.append(mdapp.wave_packet(scenario, samples={samples}))")
-    for each in methods:
-        own = {"method": each.method} | {
-            spec.name: getattr(each, spec.name)
-            for spec in each.solver.method.fields
-            if spec.name not in shared
-        }
-        changes = ", ".join(f"{name}={value!r}" for name, value in own.items() if value is not None)
-        lines.append(
-            f"results.append(mdapp.swarm(scenario.replace({changes}), {members}, samples={samples}))"
-        )
-    return "\n".join([*lines, "for result in results:", "    print(result.summary())"]) + "\n"
+def of_motion(motion: Motion) -> str:
+    """Returns a script for the packet, where there can be one, and for each swarm."""
+    lines = [*_definition("scenario", motion.scenario), "results = []"]
+    if motion.scenario.definition.dimensions <= _MOST_PACKET_COORDINATES:
+        lines.append(f"results.append(mdapp.wave_packet(scenario, samples={motion.samples}))")
+    for swarm in motion.swarms():
+        scenario = f"scenario.replace(method={swarm.method!r})"
+        lines.append(f"results.append(mdapp.swarm({scenario}, {motion.members}, samples={motion.samples}))")
+    return _script([*lines, "for result in results:", "    print(result.summary())"])
+
+
+def of_scan(scan: Scan) -> str:
+    """Returns a script for the packet and the swarms at each momentum."""
+    cases = {k: _changes(scan.scenario, at_momentum(scan.scenario, k)) for k in scan.momenta()}
+    methods = [swarm.method for swarm in scan.swarms()]
+    return _script(
+        [
+            *_definition("scenario", scan.scenario),
+            "changes_by_momentum = {",
+            *(f"    {k!r}: {_literal(changes)}," for k, changes in cases.items()),
+            "}",
+            "results = {}",
+            "for k, changes in changes_by_momentum.items():",
+            "    moving = scenario.replace(**changes)",
+            '    results[k, "exact"] = mdapp.wave_packet(moving, samples=1)',
+            f"    for method in {methods!r}:",
+            "        case = moving.replace(method=method)",
+            f"        results[k, method] = mdapp.swarm(case, {scan.members}, samples=1)",
+            "for (k, method), result in results.items():",
+            "    print(k, method, result.summary())",
+        ]
+    )
+
+
+def of_grid(study: Grid) -> str:
+    """Returns the script of a sweep or a heat map."""
+    if isinstance(study, Sweep) and len(study.curves()) > 1:
+        return _of_points(study.scenario, study.plan(), study.member_count())
+    return _script(
+        [
+            *_definition("scenario", with_its_rule_fixed(study.scenario)),
+            "vary = {",
+            *(f"    {name!r}: {list(values)!r}," for name, values in study.varied_values().items()),
+            "}",
+            f"rows = mdapp.sweep(scenario, vary, members={study.member_count()})",
+            *_PRINT_ROWS,
+        ]
+    )
+
+
+def of_work(study: WorkStudy) -> str:
+    return _of_points(study.scenario, study.plan(), study.member_count())
+
+
+def of_search(study: Search) -> str:
+    return _script(
+        [
+            *_definition("scenario", study.scenario),
+            f"found = mdapp.cheapest(scenario, {study.target!r}, members={study.member_count()})",
+            "print(found)",
+        ]
+    )
+
+
+def of_library(study: LibraryStudy) -> str:
+    """Returns a script that runs each model with adaptive mass, and with uniform mass at equal steps."""
+    lines = ["scenarios = {}"]
+    for labels, scenario in study.plan():
+        lines += _definition(f"scenarios[{labels['name']!r}]", scenario)
+    return _script(
+        [
+            *lines,
+            "",
+            "rows = []",
+            "for name, scenario in scenarios.items():",
+            "    adaptive = mdapp.simulate(scenario).summary()",
+            '    rows.append({"name": name, "series": "Adaptive"} | adaptive)',
+            '    if adaptive["status"] != "completed":',
+            "        continue",
+            '    root_mass = scenario.base_root_mass * adaptive["steps"] / scenario.fewest_steps',
+            "    uniform = scenario.replace(",
+            '        mass_rule="uniform",',
+            f"        mass=min(root_mass**2, {MASS.limits[1]!r}),",
+            "        step=scenario.step,",
+            "        max_steps=2 * scenario.max_steps,",
+            "    )",
+            '    rows.append({"name": name, "series": "Uniform"} | mdapp.simulate(uniform).summary())',
+            *_PRINT_ROWS,
+        ]
+    )
+
+
+def of_figure(page: PaperFigure) -> str:
+    figure = page.figure
+    base = page.saved_scenario
+    if isinstance(figure, StudyFigure):
+        return _of_points(base, figure.plan(base), figure.members)
+    assert isinstance(figure, RunFigure)
+    return of_runs(list(figure.runs(base).values()))
+
+
+def of_passage(page: LandauZener) -> str:
+    return _script(
+        [
+            "# The nucleus is so fast, and the slope so gentle, that its speed is constant.",
+            *_definition("scenario", page.saved_scenario),
+            "result = mdapp.simulate(scenario)",
+            'print(result.summary()["final_pe"])',
+        ]
+    )
+
+
+def _of_points(base: Scenario, points: Sequence[StudyPoint], members: int) -> str:
+    """Returns a script for points that form no grid. Each is written as its changes to the base."""
+    return _script(
+        [
+            *_definition("scenario", base),
+            "points = [",
+            *(f"    ({_literal(labels)}, {_literal(_changes(base, point))})," for labels, point in points),
+            "]",
+            "rows = []",
+            "for labels, changes in points:",
+            f"    for row in mdapp.sweep(scenario.replace(**changes), {{}}, members={members}):",
+            "        rows.append(labels | row)",
+            *_PRINT_ROWS,
+        ]
+    )
+
+
+def _script(lines: Lines) -> str:
+    body = "\n".join(lines).strip("\n")
+    return f"import mdapp\n\n{body}\n"
+
+
+def _simulation(scenario: Scenario) -> Lines:
+    return [
+        *_definition("scenario", scenario),
+        "result = mdapp.simulate(scenario)",
+        "results.append(result)",
+        "print(result.summary())",
+    ]
+
+
+def _definition(variable: str, scenario: Scenario) -> Lines:
+    """Returns an empty line, and the lines that make the scenario as it was given."""
+    arguments = [f"    {name}={_literal(value)}," for name, value in arguments_as_given(scenario).items()]
+    return ["", f"{variable} = mdapp.Scenario(", *arguments, ")"]
+
+
+def _changes(base: Scenario, scenario: Scenario) -> dict[str, Any]:
+    """Returns the arguments for `replace` that turn the base, as a script defines it, into the scenario."""
+    before = arguments_as_given(base)
+    after = arguments_as_given(scenario)
+    changes: dict[str, Any] = {name: None for name in before if name not in after}
+    changes |= _differing(before, after)
+    if "parameters" in changes:
+        changes["parameters"] = _differing(before["parameters"], after["parameters"])
+    return changes
+
+
+def _differing(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in after.items() if value != before.get(name)}
+
+
+def _literal(value: object) -> str:
+    return pprint.pformat(value, sort_dicts=False, width=_UNBROKEN)

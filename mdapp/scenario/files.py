@@ -1,4 +1,7 @@
-"""Scenario files, in JSON or TOML, as people save and type them."""
+"""Scenario files, in JSON or TOML, as people save and type them.
+
+A file holds `version` and Scenario's arguments. One that a page of the dashboard saved also has `page`.
+"""
 
 from __future__ import annotations
 
@@ -8,20 +11,44 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.text import decode
 from mdapp.models import catalogue
 from mdapp.scenario.core import Scenario
-from mdapp.scenario.fields import model_choice
+from mdapp.scenario.fields import DEFAULT_MODEL, model_choice
 from mdapp.scenario.format import FORMAT_VERSION, check_version
 
 MAX_FILE_BYTES = 256_000
+PAGE_KEY = "page"
+
+# JSON opens with a brace, with a list that is no TOML table, or by mistake with a comment.
+_START_OF_JSON = re.compile(r"\s*(\{|/[/*]|\[\s*[\d{\[\]])")
+# Each is a pattern in a text that cannot be parsed, and the advice for it. The first that matches is given.
+_LIKELY_SLIPS = (
+    (r"^\s*```", "remove the lines of backticks around it"),
+    (r"[“”‘’]", 'use straight quotes, "like this"'),
+    (r"[:=]\s*-?\d+,\d", 'a decimal comma needs quotes, "0,5", or write 0.5'),
+    (r",\s*\}", "remove the comma before the closing brace"),
+    (r"(?m)^\s*\w*[^\W\x00-\x7f]\w*\s*=", 'a name with letters beyond a to z needs quotes, "ω" = 1'),
+    (
+        r'"[^"\n]*(?<!\\)\\[acdegh-mo-qsv-zA-TV-Z]',
+        "a backslash needs single quotes in TOML, and doubling in JSON",
+    ),
+    (r"//|/\*", "JSON has no comments; TOML has, after #"),
+)
+
+
+class ParsedFile(NamedTuple):
+    """What a file holds. Neither part is validated yet."""
+
+    fields: dict[str, Any]  # These are the arguments for Scenario.
+    page: Mapping[str, Any] | None
 
 
 def load_scenario(path: str | os.PathLike[str]) -> Scenario:
-    """Reads a scenario file, such as the dashboard saves.
+    """Reads a scenario file, such as any page of the dashboard saves.
 
     Args:
         path: A JSON or TOML file of up to 256 kB, with Scenario's arguments as its keys.
@@ -36,89 +63,110 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
 
 
 def scenario_text(scenario: Scenario) -> str:
-    return json.dumps({"version": FORMAT_VERSION, **scenario.to_dict()}, indent=2, ensure_ascii=False) + "\n"
+    """Returns the text of a file that holds a scenario alone."""
+    return file_text(scenario.to_dict())
+
+
+def file_text(table: Mapping[str, Any]) -> str:
+    """Returns the text of a file with these keys, after the version of the format."""
+    return json.dumps({"version": FORMAT_VERSION, **table}, indent=2, ensure_ascii=False) + "\n"
 
 
 def read_fields(path: Path) -> dict[str, Any]:
+    """Returns the arguments for Scenario in a file, not yet validated."""
     try:
         with path.open("rb") as file:
-            return parse_fields(file.read(MAX_FILE_BYTES + 1))
+            data = file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError("file", f"cannot read {str(path)!r}: {error.strerror}") from None
+        problem = f"cannot read {str(path)!r}: {error.strerror}"
+        raise InputError("file", problem, code=Code.UNAVAILABLE) from None
+    return parse_fields(data)
 
 
 def parse_fields(data: bytes) -> dict[str, Any]:
-    """The arguments for Scenario in a file's content, not yet validated."""
+    """Returns the arguments for Scenario in a file's content, not yet validated."""
+    return parse_file(data).fields
+
+
+def parse_file(data: bytes) -> ParsedFile:
     if len(data) > MAX_FILE_BYTES:
-        raise InputError("file", f"is larger than the limit of {MAX_FILE_BYTES} bytes")
-    return _fields_in(decode(data, _meaning))
+        raise InputError("file", f"is larger than the limit of {MAX_FILE_BYTES} bytes", code=Code.TOO_LARGE)
+    return _parsed_text(decode(data, _meaning))
 
 
-def _meaning(text: str) -> dict[str, Any]:
-    """Where letters beyond ASCII reach the values, a reading must give a valid scenario."""
-    fields = _fields_in(text)
-    if not repr(fields).isascii():
-        Scenario(**fields)
-    return fields
+def _meaning(text: str) -> ParsedFile:
+    """Returns what one reading of a file in an unknown encoding says.
+
+    Where letters beyond ASCII reach the fields, the reading must give a valid scenario.
+    """
+    parsed = _parsed_text(text)
+    if not repr(parsed.fields).isascii():
+        Scenario(**parsed.fields)
+    return parsed
 
 
-def _fields_in(text: str) -> dict[str, Any]:
-    table = _parse(text)
-    fields = _without_repeats(
-        (re.sub(r"[\s-]+", "_", key.strip().lower()), value) for key, value in table.items()
-    )
+def _parsed_text(text: str) -> ParsedFile:
+    fields = _without_repeats((_usual_key(key), value) for key, value in _table_in(text).items())
     check_version(fields.pop("version", FORMAT_VERSION))
+
+    page = fields.pop(PAGE_KEY, None)
+    if page is not None and not isinstance(page, Mapping):
+        problem = f"must be a table with 'path' and 'settings', not {quoted(page)}"
+        raise InputError(PAGE_KEY, problem, code=Code.MALFORMED)
+
+    # In a typed matrix, names that differ in their case are different names.
     if isinstance(fields.get("parameters"), Mapping) and not fields.get("potential"):
-        model = catalogue().get(model_choice().parse(fields.get("model") or "conical-2d"))
-        spelling = {spec.name.lower(): spec.name for spec in (model.parameters if model else ())}
-        pairs = fields["parameters"].items()
-        fields["parameters"] = _without_repeats(
-            (spelling.get(key.strip().lower(), key), value) for key, value in pairs
-        )
-    return fields
+        fields["parameters"] = _in_models_spelling(fields["parameters"], fields.get("model") or DEFAULT_MODEL)
+    return ParsedFile(fields, page)
 
 
-def _parse(text: str) -> dict[str, Any]:
+def _usual_key(key: str) -> str:
+    """Returns a key such as "T end" as the field's name, `t_end`."""
+    return re.sub(r"[\s-]+", "_", key.strip().lower())
+
+
+def _in_models_spelling(parameters: Mapping[str, Any], model_name: object) -> dict[str, Any]:
+    """Returns the parameters under the model's own names for them, whatever case they were typed in."""
+    model = catalogue().get(model_choice().parse(model_name))
+    spelling = {spec.name.lower(): spec.name for spec in model.parameters} if model else {}
+    return _without_repeats(
+        (spelling.get(name.strip().lower(), name), value) for name, value in parameters.items()
+    )
+
+
+def _table_in(text: str) -> dict[str, Any]:
     if not text.strip():
-        raise InputError("file", "is empty")
-    is_json = re.match(r"\s*(\{|/[/*]|\[\s*[\d{\[\]])", text)
+        raise InputError("file", "is empty", code=Code.MISSING)
+    is_json = _START_OF_JSON.match(text) is not None
     try:
         table = json.loads(text, object_pairs_hook=_without_repeats) if is_json else tomllib.loads(text)
     except InputError:
         raise
     except RecursionError:
-        raise InputError("file", "is nested too deeply") from None
+        raise InputError("file", "is nested too deeply", code=Code.TOO_LARGE) from None
     except ValueError as error:
-        raise InputError(
-            "file", f"is not valid {'JSON' if is_json else 'TOML'}: {error}{_hint(text)}"
-        ) from None
+        language = "JSON" if is_json else "TOML"
+        problem = f"is not valid {language}: {error}{_advice(text)}"
+        raise InputError("file", problem, code=Code.MALFORMED) from None
     if not isinstance(table, dict):
-        raise InputError("file", "must hold one scenario, as an object with named fields")
+        problem = "must hold one scenario, as an object with named fields"
+        raise InputError("file", problem, code=Code.MALFORMED)
     return table
 
 
-def _hint(text: str) -> str:
-    for pattern, advice in [
-        (r"^\s*```", "remove the lines of backticks around it"),
-        (r"[“”‘’]", 'use straight quotes, "like this"'),
-        (r"[:=]\s*-?\d+,\d", 'a decimal comma needs quotes, "0,5", or write 0.5'),
-        (r",\s*\}", "remove the comma before the closing brace"),
-        (r"(?m)^\s*\w*[^\W\x00-\x7f]\w*\s*=", 'a name with letters beyond a to z needs quotes, "ω" = 1'),
-        (
-            r'"[^"\n]*(?<!\\)\\[acdegh-mo-qsv-zA-TV-Z]',
-            "a backslash needs single quotes in TOML, and doubling in JSON",
-        ),
-        (r"//|/\*", "JSON has no comments; TOML has, after #"),
-    ]:
+def _advice(text: str) -> str:
+    """Returns the end of the message about a text that cannot be parsed. It may be empty."""
+    for pattern, advice in _LIKELY_SLIPS:
         if re.search(pattern, text):
             return f"; {advice}"
     return ""
 
 
 def _without_repeats(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """Returns the pairs as a table, and refuses a key that comes twice."""
     table: dict[str, Any] = {}
     for key, value in pairs:
         if key in table:
-            raise InputError("file", f"gives {quoted(key)} twice")
+            raise InputError("file", f"gives {quoted(key)} twice", code=Code.AMBIGUOUS)
         table[key] = value
     return table

@@ -31,7 +31,9 @@ def starting_point(model: Model, parameters: Mapping[str, float], x0: Numbers) -
     start = model_at(model, parameters, x0)
     model.check(start.x, parameters)
     if start.problem:
-        raise InputError("x0", start.problem, code=Code.UNDEFINED)
+        # Only a typed matrix has entries that a user can mend.
+        part = model.undefined_part(start.x, parameters) if model.is_typed else ()
+        raise InputError("x0", start.problem, code=Code.UNDEFINED, part=part)
     if not abs(start.levels[0]) < 1e12:  # Written this way, it refuses NaN too.
         raise InputError("x0", f"the potential is beyond 1e12 at {point_text(start.x)}", code=Code.UNDEFINED)
     return start

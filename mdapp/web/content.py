@@ -1,20 +1,29 @@
-"""What a page shows."""
+"""What a page puts on the screen."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 from typing import Any
 
-from mdapp.web.contract import Caution, Mark, Offer, Panel, Playback, Table, Tabs, Verdict
+from mdapp.views.motion import Playback
+from mdapp.views.panels import Panel
+from mdapp.views.tables import Table
+from mdapp.web.contract import Caution, Mark, Offer, Tabs, Verdict
 from mdapp.web.controls import Item
+
+Sections = dict[str, list[Item]]  # These are the parts of the side bar, by name.
+
+
+class Unfinished(Exception):
+    """A download needs a computation that has not finished. The message says which."""
 
 
 @dataclass
 class Content:
     """A page fills this in as it goes, and may stop at a bad value. contract.Reply explains the parts."""
 
-    preview: tuple[str, ...] = ()  # during a drag: the only panels that are needed
-    sections: dict[str, list[Item]] | None = None  # of the side bar
+    preview: tuple[str, ...] = ()  # During a drag, only these panels are needed.
+    sections: Sections = field(default_factory=dict)
     panels: list[Panel] | None = None
     arrangement: str = "even"
     headline: str = ""
@@ -29,7 +38,12 @@ class Content:
     playback: Playback | None = None
     pin: str = ""
     downloads: list[str] = field(default_factory=list)
-    rows: list[dict[str, Any]] = field(default_factory=list)  # behind study.csv; they stay on the server
+    rows: list[dict[str, Any]] = field(default_factory=list)  # They stay on the server, for study.csv.
+
+    def offer_rows(self, rows: list[dict[str, Any]]) -> None:
+        """Offers the rows of a finished study as a download."""
+        self.rows = rows
+        self.downloads.append("study.csv")
 
     def verdict(self) -> Verdict:
         return Verdict(
@@ -42,7 +56,13 @@ class Content:
 
 
 def offer(label: str, changes: dict[str, str]) -> Offer:
+    """Returns a button that changes some keys of the state. An empty text removes its key."""
     return {"label": label, "set": changes}
+
+
+def offer_longer_run(t_end: float) -> Offer:
+    """Returns the button that makes a run three times as long."""
+    return offer("Run for longer", {"t_end": f"{3 * t_end:.3g}"})
 
 
 def table(caption: str, headers: list[str], rows: list[list[str]], links: list[str] | None = None) -> Table:

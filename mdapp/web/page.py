@@ -2,22 +2,68 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic
 
-from mdapp.scenario.links.state import State
+from mdapp.description.base import DescriptionT, Reader
+from mdapp.inputs.errors import InputError
+from mdapp.scenario.links.query import State, without
 from mdapp.service.computations import Computations
-from mdapp.web.content import Content
+from mdapp.web.content import Content, Sections
+from mdapp.web.editor import editor
 
 
 @dataclass(frozen=True, kw_only=True)
-class Page:
-    path: str
+class Page(Generic[DescriptionT]):
+    """One page. Each of its functions works from the description that `reader` makes of the state.
+
+    Attributes:
+        title: Its name in the header.
+        reader: What reads its description, and knows its path and its keys.
+        controls: Returns the sections of the side bar.
+        show: Fills in the rest of the content.
+        judge: Fills in the verdict alone. It is asked for once the controls rest, and may start checks.
+        script: Returns the Python that gives the page's numbers.
+        position: Its place in the header.
+    """
+
     title: str
-    show: Callable[[State, Computations, Content], None]
-    # Fills in the verdict alone. It is asked for once the controls rest, and may start checks.
-    judge: Callable[[State, Computations, Content], object] | None = None
-    # Downloads, by name, that differ from the explorer's.
-    exports: Mapping[str, Callable[[State], str]] = field(default_factory=dict)
-    keys: tuple[str, ...] = ()  # beyond those of a scenario; one that ends in "." is a prefix
-    position: int = 100  # in the header
+    reader: Reader[DescriptionT]
+    controls: Callable[[DescriptionT], Sections]
+    show: Callable[[DescriptionT, Computations, Content], None]
+    judge: Callable[[DescriptionT, Computations, Content], object] | None = None
+    script: Callable[[DescriptionT, Computations], str] | None = None
+    position: int = 100
+
+    @property
+    def path(self) -> str:
+        return self.reader.path
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """Its keys, beyond those of a scenario."""
+        return self.reader.keys
+
+    def fill(self, state: State, computations: Computations, content: Content) -> None:
+        """Fills in the content for a state. A bad value raises, and leaves the controls that can mend it."""
+        if self.reader.takes_scenario:
+            content.sections["editor"] = editor(state)
+        try:
+            description = self.reader.read(state)
+        except InputError as error:
+            content.sections |= self._controls_despite(error, state)
+            raise
+        content.sections |= self.controls(description)
+        content.downloads.append("scenario.json")
+        self.show(description, computations, content)
+
+    def _controls_despite(self, error: InputError, state: State) -> Sections:
+        """Returns the controls as they are without the setting at fault. A bad scenario has none."""
+        if error.field not in self.keys or error.field not in state:
+            return {}
+        rest = without(state, (error.field,))
+        try:
+            return self.controls(self.reader.read(rest))
+        except InputError as next_error:
+            return self._controls_despite(next_error, rest)

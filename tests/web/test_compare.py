@@ -9,7 +9,7 @@ import pytest
 from mdapp import Scenario
 from mdapp.scenario.files import parse_fields
 from mdapp.scenario.links.state import parse_query, query_of
-from mdapp.swarms import swarm
+from mdapp import swarm
 from mdapp.web.pages.compare.closest import Miss, miss, sentence
 from tests.support.server import Visitor, wait_until
 from tests.web.test_pages import array, assert_drawn, panel

@@ -29,7 +29,7 @@ def model_of(state: State) -> Model:
 
 
 def with_template(state: State) -> State:
-    """For the custom model, adds the template's values and an entry for every place, under the user's."""
+    """Returns the state over its template's values and an entry for every place, if its model is typed."""
     if read(state, model_choice()) != "custom":
         return state
     template = TEMPLATES[read(state, TEMPLATE)]

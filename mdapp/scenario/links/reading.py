@@ -127,6 +127,6 @@ def _with_mass_rule(
     adaptive_fields = fields | {"mass_rule": rule}
     if mode == "both" and method.has_fictitious_mass:
         adaptive_fields.pop("mass", None)  # It belongs to the uniform run.
-        if rule == RULE.default:  # Nobody chose it for this run, so it counts as given only if it must.
+        if RULE.name not in state:  # Nobody chose the rule, so it counts as given only if it must.
             adaptive_fields[DEFAULTS.name] = [*fields.get(DEFAULTS.name, []), "mass_rule"]
     return resolve(adaptive_fields)

@@ -54,9 +54,16 @@ def state_of(fields: Mapping[str, Any]) -> dict[str, str]:
             state["energy"] = value_text(resolve(fields).energy)
             written_defaults.append("energy")
 
-    state |= _rule_keys(fields.get("mass_rule", "uniform"))
-    if "mass_rule" in not_given:
+    rule = fields.get("mass_rule", "uniform")
+    if rule == "uniform":
+        state[MODE.name] = "uniform"
+    elif "mass_rule" in not_given:
+        state[MODE.name] = "adaptive"
         written_defaults.append("mass_rule")
+    else:
+        state[MODE.name] = "adaptive"
+        state[RULE.name] = rule
+
     if written_defaults:
         state[DEFAULTS.name] = ",".join(written_defaults)
     return state
@@ -89,11 +96,3 @@ def _potential_keys(potential: Mapping[str, Any]) -> dict[str, str]:
             if i <= j or entry != matrix[j][i]:
                 state[f"v.{i + 1}.{j + 1}"] = entry
     return state
-
-
-def _rule_keys(rule: str) -> dict[str, str]:
-    if rule == "uniform":
-        return {MODE.name: "uniform"}
-    if rule == RULE.default:
-        return {MODE.name: "adaptive"}
-    return {MODE.name: "adaptive", RULE.name: rule}

@@ -3,288 +3,276 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import NamedTuple
 
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.inputs.errors import InputError
-from mdapp.inputs.numbers import parse_number, split_list
-from mdapp.inputs.specs import Choice, Spec
-from mdapp.quantum.states import problem as quantum
-from mdapp.scenario import Scenario
-from mdapp.scenario.fields import AUTO, MASS
-from mdapp.scenario.links.state import (
-    MODE,
-    State,
-    mode_of,
-    parse_query,
-    query_of,
-    read,
-    scenario_of,
-    state_of,
+from mdapp.analysis.chaos import is_chaotic
+from mdapp.description.explorer import (
+    EXPLORER,
+    TAB,
+    WINDOW,
+    Explorer,
+    Window,
+    damaged_pin,
+    matched_mass,
 )
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.exports import scripts
+from mdapp.inputs.errors import InputError
+from mdapp.quantum.states.limits import QUANTUM_MASS
+from mdapp.scenario.fields import MASS
+from mdapp.scenario.links.keys import MODE
 from mdapp.service.computations import Computations
-from mdapp.studies.ensembles import MEMBERS, Row, is_chaotic
-from mdapp.studies.sweeps import StudyPoint
-from mdapp.views import maps, playback
+from mdapp.studies.ensembles import MEMBERS, Row
+from mdapp.studies.points import StudyPoint
+from mdapp.views import explanations
 from mdapp.views import quantum as quantum_panels
+from mdapp.views.catalogue import TABS, VIEWS, views_in, why_no_exact_states
 from mdapp.views.differences import differences
-from mdapp.views.explanations import OUTCOME, VERDICT
-from mdapp.views.explanations import VIEWS as EXPLAINED
 from mdapp.views.inks import OTHERS
 from mdapp.views.labels import run_label
-from mdapp.views.populations import SHOWN_BASIS, usual_basis
+from mdapp.views.playback import playback
 from mdapp.views.scene import Drawn, Scene
-from mdapp.views.views import TABS, VIEWS, views_in, why_no_exact_states
 from mdapp.web import form, outcomes, verdict
-from mdapp.web.content import Content, offer
+from mdapp.web.content import Content, Sections, Unfinished, offer, offer_longer_run
 from mdapp.web.controls import Heading, Item, box, number
+from mdapp.web.editor import typeset
 from mdapp.web.page import Page
 
-TAB = Choice("tab", "Views", "", {name: tab.label for name, tab in TABS.items()}, "main")
-PLACE = Choice("place", "", "", {"start": "", "intersection": ""}, "start")
-WINDOW = Spec("window", "Window", "The start and end time to zoom in on; or drag over a plot")
-PINS = ("pin1", "pin2", "pin3")
+_OFFERED_MEMBERS = 16
+_QUANTUM_MASSES_IN_1D = (100, 1e6)
+_QUANTUM_MASSES_IN_2D = (10, 400)
 
 
-def show(state: State, computations: Computations, content: Content) -> None:
-    content.sections = {"editor": form.editor(state)}
-    scenario = scenario_of(state)
-    tabs = [name for name, tab in TABS.items() if tab.applies(scenario)]
-    tab = read(state, TAB) if read(state, TAB) in tabs else "main"
-    content.sections |= _sections(state, scenario, tab)
-    content.tabs = {"key": TAB.name, "value": tab, "options": {name: TAB.options[name] for name in tabs}}
-    observable = read(
-        state,
-        Choice("observable", "", "", dict.fromkeys(scenario.definition.observables, "")),
-        scenario.definition.observables[0],
-    )
-    window = _window(state, scenario)
+class Runs(NamedTuple):
+    """The scenario's own runs so far. The adaptive one comes first."""
 
-    results, ensemble = judge(state, computations, content)
-    if not results:
-        return None
-    if len(results) == 2:
-        content.sections["numbers"] = _numbers(state, scenario, tab, results[1].scenario.mass)
-    runs = [
-        _drawn(computations, run_label(result.scenario), verdict.ink(result), result, window)
-        for result in results
-    ]
-    start, stop = window or (0, scenario.t_end)
-    scene = Scene(
-        scenario,
-        runs + _pinned_runs(state, computations, scenario, window),
-        start,
-        stop,
-        observable,
-        read(state, PLACE),
-        ensemble,
-        read(state, SHOWN_BASIS, usual_basis(scenario)),
-        _pair(state, scenario),
-    )
-    if read(state, TAB) == "exact" != tab and (scenario.definition.system or not scenario.regime.can_adapt):
-        content.notices.append(f"There are no exact states to show: {why_no_exact_states(scenario)}.")
-
-    content.notices += scenario.notes
-    content.facts = verdict.facts(scene)
-    content.pin = query_of(state_of(scenario.to_dict()))
-    content.playback = None if content.preview else playback.playback(scene)
-    content.downloads = ["series.csv", "series.npz", "scenario.json", "script.py"]
-    if tab == "exact":
-        try:
-            return _show_exact(state, computations, content, scene)
-        except InputError as error:
-            if quantum.MASS.name in state:
-                raise
-            content.notices.append(f"There are no exact states to show: {error.problem}.")
-            tab = content.tabs["value"] = "main"
-    names = views_in(tab, scene, state.get("views", "").split(","))
-    content.panels = [VIEWS[name].draw(scene) for name in names if name in (content.preview or names)]
-    content.arrangement = TABS[tab].arrangement
-    return None
+    results: list[SolvedRun]
+    are_finished: bool
 
 
-def judge(state: State, computations: Computations, content: Content) -> tuple[list[SolvedRun], list[Row]]:
-    """Fills in the verdict. Returns the runs so far, and those of the ensemble around them."""
-    members = read(state, MEMBERS)
-    results, finished = solve(state, computations)
-    if not results:
-        return results, []
-    if finished:
-        answers = [computations.check(result) for result in results]
-        if is_checked := all(answer.done for answer in answers):
-            results = [answer.value for answer in answers]
-        content.mark, content.cautions = verdict.mark(results, is_checked), verdict.cautions(results)
-    content.headline = verdict.headline(results, finished)
-    is_outcome = len(results) == 1 and results[0].scenario.regime.is_about_populations
-    content.explanation = OUTCOME if is_outcome else VERDICT
-    content.offers += outcomes.offers(state, results[0].scenario)
-    ensemble = _ensemble(computations, content, results, members) if finished and not content.preview else []
-    if finished and (crossing := verdict.untested(results)) and crossing.is_allowed:
-        content.offers.append(offer("Run for longer", {"t_end": f"{3 * results[0].scenario.t_end:.3g}"}))
-    if len(results) == 2 and "mass" in state:
-        content.offers.append(offer("Match the steps again", {"mass": ""}))
-    content.offers += [offer(f"Unpin {'ABC'[k]}", {key: ""}) for k, key in enumerate(PINS) if key in state]
-    return results, ensemble
-
-
-def solve(state: State, computations: Computations) -> tuple[list[SolvedRun], bool]:
-    """The runs so far, the adaptive one first, and whether they are all finished."""
-    scenario = scenario_of(state)
-    compares = _compares(state, scenario)
-    by_hand = read(state, MASS) if compares else None
-    first = computations.run(scenario)
-    answers = [first]
-    if compares and (by_hand or first.done):
-        mass = by_hand or matched_mass(first.value)
-        step = AUTO if scenario.refines_step else scenario.step
-        answers.append(computations.run(scenario.replace(mass_rule="uniform", mass=mass, step=step)))
-        if scenario.refines_step and all(answer.done for answer in answers):  # one step for both
-            finest = min(answer.value.scenario.step for answer in answers)
-            return solve({**state, "step": repr(finest)}, computations)
-    results = [answer.value for answer in answers if answer.value] if first.value else []
-    return results, all(answer.done for answer in answers)
-
-
-def matched_mass(adaptive: SolvedRun) -> float:
-    """The uniform mass that takes as many steps. A run that stopped early still sets the floor."""
-    scenario = adaptive.scenario
-    ratio = adaptive.summary()["steps"] / scenario.fewest_steps
-    mass = (scenario.base_root_mass * (ratio if adaptive.status == "completed" else max(ratio, 1))) ** 2
-    return float(min(max(mass, MASS.limits[0]), MASS.limits[1]))
-
-
-def _compares(state: State, scenario: Scenario) -> bool:
-    return mode_of(state, scenario) == "both" and len(scenario.solver.method.mass_rules) > 1
-
-
-def _sections(state: State, scenario: Scenario, tab: str) -> dict[str, list[Item]]:
+def controls(explorer: Explorer) -> Sections:
+    scenario = explorer.scenario
     return {
         "model": [form.model_control(scenario)],
-        "typeset": form.typeset(state, scenario),
-        "method": form.method_controls(state, scenario, tuple(MODE.options)),
-        "numbers": _numbers(state, scenario, tab, None),
+        "typeset": typeset(explorer.state, scenario),
+        "method": form.method_controls(explorer.state, scenario, tuple(MODE.options)),
+        "numbers": _numbers(explorer, uniform_mass=None),
         "parameters": form.model_controls(scenario),
-        "advanced": [*form.advanced_controls(scenario), box(WINDOW, state.get("window", ""))],
+        "advanced": [*form.advanced_controls(scenario), box(WINDOW, explorer.state.get(WINDOW.name, ""))],
     }
 
 
-def _numbers(state: State, scenario: Scenario, tab: str, uniform_mass: float | None) -> list[Item]:
+def _numbers(explorer: Explorer, uniform_mass: float | None) -> list[Item]:
+    """Returns the main sliders. The mass of the second run is known only once that run has begun."""
+    scenario = explorer.scenario
     masses = form.section_controls(scenario, "mass")
-    if _compares(state, scenario):
-        matched = number(
-            MASS, uniform_mass, help="Until you set it, M is chosen so that both runs take as many steps"
-        )
-        masses = [control for control in masses if control.key != MASS.name] + [matched]
+    if explorer.both_rules:
+        masses = [control for control in masses if control.key != MASS.name]
+        meaning = "Until you set it, M is chosen so that both runs take as many steps"
+        masses.append(number(MASS, uniform_mass, help=meaning))
     duration = form.duration_controls(scenario)
-    # A phone shows the first slider only, and a real mass is seldom the one to change.
-    is_real = scenario.definition.system and not scenario.is_adaptive
-    items: list[Item] = [*duration, *masses] if is_real else [*masses, *duration]
-    if tab == "exact":
-        span = (100, 1e6) if scenario.definition.dimensions == 1 else (10, 400)
-        items += [Heading("Exact states"), number(quantum.MASS, _exact_mass(state, scenario), span=span)]
+
+    items: list[Item]
+    if scenario.definition.system and not scenario.is_adaptive:
+        # A phone shows the first slider only, and a mass with a unit is seldom the one to change.
+        items = [*duration, *masses]
+    else:
+        items = [*masses, *duration]
+    if explorer.shown_tab() == "exact":
+        span = _QUANTUM_MASSES_IN_1D if scenario.definition.dimensions == 1 else _QUANTUM_MASSES_IN_2D
+        items += [Heading("Exact states"), number(QUANTUM_MASS, explorer.mass_of_exact_states(), span=span)]
     return items
 
 
-def _pair(state: State, scenario: Scenario) -> tuple[int, int]:
-    """One that an edit of the coordinates has made obsolete gives way to the first."""
-    pairs = maps.pair_choice(scenario.definition).options
-    across, up = (state[maps.PAIR] if state.get(maps.PAIR) in pairs else "1,2").split(",")
-    return int(across) - 1, int(up) - 1
+def show(explorer: Explorer, computations: Computations, content: Content) -> None:
+    scenario = explorer.scenario
+    tab = explorer.shown_tab()
+    tabs = {name: each.label for name, each in TABS.items() if each.applies(scenario)}
+    content.tabs = {"key": TAB.name, "value": tab, "options": tabs}
+    explorer.check()
 
+    results, ensemble = judge(explorer, computations, content)
+    if not results:
+        return
+    if len(results) == 2:
+        content.sections["numbers"] = _numbers(explorer, uniform_mass=results[1].scenario.mass)
+    scene = _scene(explorer, results, ensemble, computations)
 
-def _window(state: State, scenario: Scenario) -> tuple[float, float] | None:
-    if "window" not in state:
-        return None
-    ends = [parse_number("window", end) for end in split_list("window", state["window"])]
-    if len(ends) != 2 or not ends[0] + 1e-9 * (1 + abs(ends[0])) < ends[1]:
-        raise InputError("window", "must be two times, the earlier first, such as 10; 20")
-    start, stop = max(ends[0], 0.0), min(ends[1], scenario.t_end)
-    return (start, stop) if start < stop else None
+    lacks_exact_tab = explorer.tab == "exact" and tab != "exact"
+    if lacks_exact_tab and (scenario.definition.system or not scenario.regime.can_adapt):
+        content.notices.append(f"There are no exact states to show: {why_no_exact_states(scenario)}.")
+    content.notices += scenario.notes
+    content.facts = verdict.facts(scene)
+    content.pin = explorer.pin
+    content.downloads += ["series.csv", "series.npz", "script.py"]
+    if not content.preview:
+        content.playback = playback(scene)
 
-
-def _drawn(
-    computations: Computations, label: str, ink: str, result: SolvedRun, window: tuple[float, float] | None
-) -> Drawn:
-    wants_detail = window and result.status != "running" and window[0] < result.t[-1]
-    detail = computations.window(result, *window) if window and wants_detail else None
-    return Drawn(label, ink, result, detail.value if detail and detail.done else result)
-
-
-def _pinned_runs(
-    state: State,
-    computations: Computations,
-    scenario: Scenario,
-    window: tuple[float, float] | None,
-) -> list[Drawn]:
-    pinned_runs = []
-    for k, key in enumerate(PINS):
-        if key not in state:
-            continue
+    if tab == "exact":
         try:
-            pinned = scenario_of(parse_query(state[key]))
-            answer = computations.run(pinned)
+            _show_exact_states(explorer, scene, computations, content)
+            return
         except InputError as error:
-            raise InputError(key, f"this pinned run is damaged: {error}") from None
-        label = f"{'ABC'[k]}: {differences(pinned, scenario) or 'this run'}"
-        if answer.value:
-            pinned_runs.append(
-                replace(_drawn(computations, label, OTHERS[k], answer.value, window), is_pinned=True)
-            )
-    return pinned_runs
+            if explorer.quantum_mass is not None:  # The mass was the user's choice, so it can be mended.
+                raise
+            content.notices.append(f"There are no exact states to show: {error.problem}.")
+            tab = "main"
+            content.tabs["value"] = tab
+
+    names = views_in(tab, scene, explorer.views)
+    if content.preview:
+        names = [name for name in names if name in content.preview]
+    content.panels = [VIEWS[name].draw(scene) for name in names]
+    content.arrangement = TABS[tab].arrangement
 
 
-def _ensemble(
-    computations: Computations, content: Content, results: list[SolvedRun], members: int
+def judge(
+    explorer: Explorer, computations: Computations, content: Content
+) -> tuple[list[SolvedRun], list[Row]]:
+    """Fills in the verdict. Returns the runs so far, and the rows of the ensemble around them."""
+    results, are_finished = solve(explorer, computations)
+    if not results:
+        return [], []
+    if are_finished:
+        checks = [computations.check(result) for result in results]
+        is_checked = all(check.done for check in checks)
+        if is_checked:
+            results = [check.value for check in checks]
+        content.mark = verdict.mark(results, is_checked)
+        content.cautions = verdict.cautions(results)
+
+    scenario = results[0].scenario
+    is_outcome = len(results) == 1 and scenario.regime.is_about_populations
+    content.headline = verdict.headline(results, are_finished)
+    content.explanation = explanations.OUTCOME if is_outcome else explanations.VERDICT
+    content.offers += outcomes.offers(explorer.state, scenario)
+
+    ensemble = []
+    if are_finished:
+        if not content.preview:
+            ensemble = _judge_ensemble(results, explorer.members, computations, content)
+        crossing = verdict.untested(results)
+        if crossing and crossing.is_allowed:
+            content.offers.append(offer_longer_run(scenario.t_end))
+    if len(results) == 2 and explorer.both_rules and explorer.both_rules.uniform_mass:
+        content.offers.append(offer("Match the steps again", {MASS.name: ""}))
+    content.offers += [offer(f"Unpin {pin.letter}", {pin.key: ""}) for pin in explorer.pins]
+    return results, ensemble
+
+
+def solve(explorer: Explorer, computations: Computations) -> Runs:
+    """Asks for the scenario's run, and for the uniform one beside it as soon as its mass is known."""
+    scenario = explorer.scenario
+    first = computations.run(scenario)
+    answers = [first]
+    if explorer.both_rules and (explorer.both_rules.uniform_mass or first.done):
+        mass = explorer.both_rules.uniform_mass or matched_mass(first.value)
+        answers.append(computations.run(explorer.uniform_run(mass)))
+    are_finished = all(answer.done for answer in answers)
+
+    if len(answers) == 2 and are_finished and scenario.refines_step:  # Both must have the same step.
+        finest = min(answer.value.scenario.step for answer in answers)
+        return solve(replace(explorer, scenario=scenario.replace(step=finest)), computations)
+    if not first.value:
+        return Runs([], are_finished)
+    return Runs([answer.value for answer in answers if answer.value], are_finished)
+
+
+def finished_runs(explorer: Explorer, computations: Computations) -> list[SolvedRun]:
+    """Returns the runs for a download, each with its check if that has been made."""
+    results, are_finished = solve(explorer, computations)
+    if not are_finished:
+        raise Unfinished("This run has not finished.")
+    return [computations.check(result).value for result in results]
+
+
+def script(explorer: Explorer, computations: Computations) -> str:
+    results = finished_runs(explorer, computations)
+    return scripts.of_explorer(explorer, [result.scenario for result in results])
+
+
+def _scene(
+    explorer: Explorer, results: list[SolvedRun], ensemble: list[Row], computations: Computations
+) -> Scene:
+    window = explorer.shown_window()
+    runs = [
+        Drawn(run_label(result.scenario), verdict.ink(result), result, _zoomed(result, window, computations))
+        for result in results
+    ]
+    start, stop = window or (0, explorer.scenario.t_end)
+    return Scene(
+        explorer.scenario,
+        runs + _pinned_runs(explorer, computations),
+        start=start,
+        stop=stop,
+        observable=explorer.shown_observable(),
+        placing=explorer.place,
+        ensemble=ensemble,
+        basis=explorer.shown_basis(),
+        pair=explorer.shown_pair(),
+    )
+
+
+def _pinned_runs(explorer: Explorer, computations: Computations) -> list[Drawn]:
+    runs = []
+    for pin in explorer.pins:
+        try:
+            result = computations.run(pin.scenario).value
+        except InputError as error:
+            raise damaged_pin(pin.key, error) from None
+        if result:
+            label = f"{pin.letter}: {differences(pin.scenario, explorer.scenario) or 'this run'}"
+            zoomed = _zoomed(result, explorer.shown_window(), computations)
+            runs.append(Drawn(label, OTHERS[pin.place], result, zoomed, is_pinned=True))
+    return runs
+
+
+def _zoomed(result: SolvedRun, window: Window | None, computations: Computations) -> SolvedRun:
+    """Returns the run with all its records inside the window. Until that is solved, the whole run serves."""
+    if not window or result.status == "running" or window[0] >= result.t[-1]:
+        return result
+    detail = computations.window(result, *window)
+    return detail.value if detail.done else result
+
+
+def _judge_ensemble(
+    results: list[SolvedRun], members: int, computations: Computations, content: Content
 ) -> list[Row]:
+    """Lets the verdict speak of the nearby starts, or offers them. Returns their rows so far."""
+    scenario = results[0].scenario
     if members == 1:
-        if results[0].scenario.regime.can_adapt and is_chaotic(results[0].scenario):
+        if scenario.regime.can_adapt and is_chaotic(scenario):
             content.headline += " This is one chaotic run."
-            content.offers.append(offer("Check with 16 nearby starts", {"members": "16"}))
+            label = f"Check with {_OFFERED_MEMBERS} nearby starts"
+            content.offers.append(offer(label, {MEMBERS.name: str(_OFFERED_MEMBERS)}))
         return []
-    content.offers.append(offer("Back to one run", {"members": ""}))
+
+    content.offers.append(offer("Back to one run", {MEMBERS.name: ""}))
     points = [StudyPoint({"run": run_label(result.scenario)}, result.scenario) for result in results]
     answer = computations.study(points, members, asked=True)
     if answer.done:
-        scenario, content.mark = results[0].scenario, None
-        has_states = scenario.definition.states > 1
-        if len(results) == 1 and has_states and scenario.regime.is_about_populations:
+        content.mark = None
+        if len(results) == 1 and scenario.definition.states > 1 and scenario.regime.is_about_populations:
             content.headline = outcomes.ensemble_headline(scenario, answer.value)
         else:
             content.headline = verdict.ensemble_headline(answer.value, members)
     return list(answer.value)
 
 
-def _exact_mass(state: State, scenario: Scenario) -> float:
-    usual = scenario.scales.real_mass or (1600 if scenario.definition.dimensions == 1 else 50)
-    return float(read(state, quantum.MASS, usual))
-
-
-def _show_exact(state: State, computations: Computations, content: Content, scene: Scene) -> None:
-    grids = computations.exact_states(scene.scenario, _exact_mass(state, scene.scenario)).value
-    if grids:
-        content.panels, content.headline = (
-            quantum_panels.panels(scene, grids),
-            verdict.exact_headline(scene, grids[-1]),
-        )
-        content.explanation = EXPLAINED["exact"].text
-        content.mark = None  # it would speak of the path, and the headline does not
-        content.offers = [each for each in content.offers if "members" not in each.get("set", {})]
+def _show_exact_states(
+    explorer: Explorer, scene: Scene, computations: Computations, content: Content
+) -> None:
+    grids = computations.exact_states(explorer.scenario, explorer.mass_of_exact_states()).value
+    if not grids:
+        return
+    content.panels = quantum_panels.panels(scene, grids)
+    content.headline = verdict.exact_headline(scene, grids[-1])
+    content.explanation = explanations.VIEWS["exact"].text
+    # These would speak of the path, and the headline does not.
+    content.mark = None
+    content.offers = [each for each in content.offers if MEMBERS.name not in each.get("set", {})]
 
 
 PAGE = Page(
-    path="",
-    title="Explorer",
-    show=show,
-    judge=judge,
-    position=0,
-    keys=(
-        TAB.name,
-        PLACE.name,
-        WINDOW.name,
-        MEMBERS.name,
-        quantum.MASS.name,
-        "observable",
-        SHOWN_BASIS.name,
-        maps.PAIR,
-        *PINS,
-    ),
+    title="Explorer", reader=EXPLORER, controls=controls, show=show, judge=judge, script=script, position=0
 )

@@ -4,30 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from mdapp.analysis import landau_zener
-from mdapp.inputs.specs import Number
-from mdapp.scenario.links.state import State, read
+from mdapp.analysis.landau_zener import Passage, matching_epsilon, probability
+from mdapp.arrays import Array
+from mdapp.description.landau_zener import DELTA, LANDAU_ZENER, MASS, SPEED, LandauZener
+from mdapp.exports import scripts
 from mdapp.service.computations import Computations
-from mdapp.views.base import axis, fitted_axis, line, log_axis, marks, packed, panel, quantised
+from mdapp.views.axes import axis, fitted_axis, log_axis
 from mdapp.views.inks import OTHERS
-from mdapp.web.content import Content
-from mdapp.web.contract import Frames, Playback
+from mdapp.views.motion import Frames, Playback
+from mdapp.views.panels import Panel, panel
+from mdapp.views.traces import guide, line, marks
+from mdapp.web.content import Content, Sections
 from mdapp.web.controls import Heading, Prose, number
 from mdapp.web.page import Page
 
-INPUTS = (
-    Number("lz.delta", "δ", "Half the gap at the crossing", 0.1, (0.01, 0.5), (1e-4, 1)),
-    Number("lz.speed", "P", "Speed through the crossing", 1.0, (0.2, 4), (0.1, 100)),
-    Number(
-        "lz.mass",
-        "M",
-        "Mass ratio: a larger one gives the electrons more time to follow",
-        1600.0,
-        (10, 1e6),
-        (1, 1e6),
-        log=True,
-    ),
-)
 _EXPLANATION = r"""
 A nucleus passes the crossing at constant speed:
 
@@ -48,28 +38,117 @@ _ABOUT_THE_NUMBERS = (
     "Zener's formula. The last is the tolerance at which the adaptive rule would choose this mass here."
 )
 
+_PLAY_SECONDS = 8
+_LEAST_EXCITATION = 1e-20  # This keeps its logarithm finite.
+_USUAL_TOLERANCES = (0.02, 30)
+_LEAST_PROBABILITY = 1e-5  # The axis reaches down to this at least.
+_CURVE_POINTS = 200
 
-def _playback(passage: landau_zener.Passage, delta: float, speed: float) -> Playback:
-    t, first, excited, coherence = passage
-    upper, duration = np.hypot(speed * t, delta), float(t[-1] - t[0])
-    frames: Frames = {
-        "label": "Electrons",
-        "ink": OTHERS[0],
-        "smooth": len(t),
-        "t": packed(t - t[0]),
-        "x": quantised(t),
-        "y": quantised((2 * excited - 1) * upper),
-        "logPe": quantised(np.log10(np.maximum(excited, 1e-20))),
-        "logMass": None,
-        "state": [quantised(part, "u1") for part in (coherence, 2 * first - 1)],
-        "ground": [quantised(-part / upper, "u1") for part in (np.full(len(t), delta), speed * t)],
+
+def controls(page: LandauZener) -> Sections:
+    return {
+        "numbers": [number(DELTA, page.delta), number(SPEED, page.speed), number(MASS, page.mass)],
+        "about": [Heading("From the formula to ε"), Prose(_EXPLANATION)],
     }
+
+
+def show(page: LandauZener, _: Computations, content: Content) -> None:
+    passage = page.passage()
+    formula = probability(page.delta, page.speed, page.mass)
+    epsilon = matching_epsilon(page.delta, page.speed, page.mass)
+    content.headline = (
+        f"The run ends with {passage.excited[-1]:.4f} in the upper state, "
+        f"and the formula gives {formula:.4f}. "
+        f"The adaptive rule would pick this mass at ε = {epsilon:.3g}."
+    )
+    content.explanation = _ABOUT_THE_NUMBERS
+    content.playback = _playback(page, passage)
+    content.arrangement = "lead"
+    content.panels = [
+        _populations(passage, formula, summary=content.headline),
+        _crossing(page, passage.t),
+        _promise(epsilon, formula),
+    ]
+    content.downloads.append("script.py")
+
+
+def script(page: LandauZener, _: Computations) -> str:
+    return scripts.of_passage(page)
+
+
+def _upper_level(page: LandauZener, t: Array) -> Array:
+    """Returns the upper level at these times. The lower one is its negative."""
+    return np.hypot(page.speed * t, page.delta)
+
+
+def _populations(passage: Passage, formula: float, summary: str) -> Panel:
+    t = passage.t
+    time = axis("time t", t[0], t[-1], cursor=True)
+    traces = [
+        line(t, passage.first, OTHERS[1], "in φ₁, where it starts"),
+        line(t, 1 - passage.first, OTHERS[2], "in φ₂"),
+        line(t, passage.excited, OTHERS[0], "on the upper level", width=2.5),
+        guide(time["range"], [formula, formula], "the formula"),
+    ]
+    population = axis("population", -0.03, 1.03)
+    return panel("populations", "Populations", summary, x=time, y=population, traces=traces)
+
+
+def _crossing(page: LandauZener, t: Array) -> Panel:
+    upper = _upper_level(page, t)
+    return panel(
+        "crossing",
+        "The avoided crossing",
+        f"The two levels come within {2 * page.delta:g} of each other at t = 0.",
+        x=axis("time t", t[0], t[-1]),
+        y=fitted_axis("energy", [upper, -upper]),
+        traces=[
+            line(t, -upper, "faint", "lower level λ₀", width=5),
+            line(t, upper, "muted", "upper level λ₁", width=2),
+            line(t, page.speed * t, OTHERS[1], "φ₁ uncoupled", dash="dot"),
+            line(t, -page.speed * t, OTHERS[2], "φ₂ uncoupled", dash="dot"),
+        ],
+    )
+
+
+def _promise(epsilon: float, formula: float) -> Panel:
+    """Returns the jump probability against the tolerance, with this passage marked."""
+    least, most = _USUAL_TOLERANCES
+    tolerances = np.geomspace(min(least, epsilon), max(most, epsilon), _CURVE_POINTS)
+    return panel(
+        "tolerance",
+        "What ε promises",
+        f"The jump probability against ε. At ε = {epsilon:.3g} it is {formula:.3g}.",
+        x=log_axis("ε", [tolerances]),
+        y=log_axis("jump probability", [[_LEAST_PROBABILITY, 1, formula]]),
+        traces=[
+            line(tolerances, np.exp(-np.pi / (4 * tolerances)), "text", "exp(−π/4ε)", marked=False),
+            marks([epsilon], [formula], "alert", "this passage", symbol="diamond", size=12),
+        ],
+    )
+
+
+def _playback(page: LandauZener, passage: Passage) -> Playback:
+    t = passage.t
+    upper = _upper_level(page, t)
+    frames = Frames(
+        label="Electrons",
+        ink=OTHERS[0],
+        smooth=len(t),
+        t=t - t[0],
+        x=t,
+        y=(2 * passage.excited - 1) * upper,  # This is the electrons' mean energy.
+        logPe=np.log10(np.maximum(passage.excited, _LEAST_EXCITATION)),
+        logMass=None,
+        state=[passage.coherence, 2 * passage.first - 1],
+        ground=[-page.delta / upper, -page.speed * t / upper],
+    )
     return Playback(
         start=t[0],
         stop=t[-1],
         scale=1.0,
         unit="",
-        pace=duration / 8,
+        pace=float(t[-1] - t[0]) / _PLAY_SECONDS,
         map="crossing",
         dial=True,
         atoms=None,
@@ -78,61 +157,6 @@ def _playback(passage: landau_zener.Passage, delta: float, speed: float) -> Play
     )
 
 
-def show(state: State, computations: Computations, content: Content) -> None:
-    delta, speed, _ = values = [read(state, spec) for spec in INPUTS]
-    content.sections = {
-        "numbers": [number(spec, value) for spec, value in zip(INPUTS, values, strict=True)],
-        "about": [Heading("From the formula to ε"), Prose(_EXPLANATION)],
-    }
-    t, first, excited, _ = passage = landau_zener.passage(*values)
-    formula, epsilon = landau_zener.probability(*values), landau_zener.matching_epsilon(*values)
-    content.headline = (
-        f"The run ends with {excited[-1]:.4f} in the upper state, and the formula gives {formula:.4f}. "
-        f"The adaptive rule would pick this mass at ε = {epsilon:.3g}."
-    )
-    time = axis("time t", t[0], t[-1], cursor=True)
-    populations = [
-        line(t, first, OTHERS[1], "in φ₁, where it starts"),
-        line(t, 1 - first, OTHERS[2], "in φ₂"),
-        line(t, excited, OTHERS[0], "on the upper level", width=2.5),
-        line(time["range"], [formula] * 2, "text", "the formula", width=1, dash="dash"),
-    ]
-    upper = np.hypot(speed * t, delta)
-    levels = [
-        line(t, -upper, "faint", "lower level λ₀", width=5),
-        line(t, upper, "muted", "upper level λ₁", width=2),
-        line(t, speed * t, OTHERS[1], "φ₁ uncoupled", dash="dot"),
-        line(t, -speed * t, OTHERS[2], "φ₂ uncoupled", dash="dot"),
-    ]
-    tolerances = np.geomspace(min(0.02, epsilon), max(30, epsilon), 200)
-    law = [
-        line(tolerances, np.exp(-np.pi / (4 * tolerances)), "text", "exp(−π/4ε)", marked=False),
-        marks([epsilon], [formula], "alert", "this passage", "diamond", 12),
-    ]
-    content.explanation = _ABOUT_THE_NUMBERS
-    content.playback = _playback(passage, delta, speed)
-    content.arrangement = "lead"
-    content.panels = [
-        panel(
-            "populations", "Populations", content.headline, time, axis("population", -0.03, 1.03), populations
-        ),
-        panel(
-            "crossing",
-            "The avoided crossing",
-            f"The two levels come within {2 * delta:g} of each other at t = 0.",
-            axis("time t", t[0], t[-1]),
-            fitted_axis("energy", [upper, -upper]),
-            levels,
-        ),
-        panel(
-            "tolerance",
-            "What ε promises",
-            f"The jump probability against ε. At ε = {epsilon:.3g} it is {formula:.3g}.",
-            log_axis("ε", [tolerances]),
-            log_axis("jump probability", [[1e-5, 1, formula]]),
-            law,
-        ),
-    ]
-
-
-PAGE = Page(path="landau-zener", title="Landau-Zener", show=show, keys=("lz.",), position=2)
+PAGE = Page(
+    title="Landau-Zener", reader=LANDAU_ZENER, controls=controls, show=show, script=script, position=2
+)

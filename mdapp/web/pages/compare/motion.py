@@ -3,45 +3,43 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from mdapp.quantum.packets import SolvedPacket
+from mdapp.arrays import Array
+from mdapp.description.comparison import MEMBERS, SHOWN_BASIS, Motion
+from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.scattering import scattering_range
-from mdapp.scenario import Scenario
+from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import BASIS
-from mdapp.scenario.links.state import read
-from mdapp.service.comparisons import EXACT, Comparison, compare
+from mdapp.service.comparisons import Comparison as Solutions
+from mdapp.service.comparisons import compare
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
-from mdapp.swarms import SolvedSwarm
+from mdapp.swarms.result import SolvedSwarm
 from mdapp.views import film, shares
 from mdapp.views.explanations import CLOSEST
-from mdapp.web.content import Content, offer, table
-from mdapp.web.contract import Caution, Playback, Table
+from mdapp.views.labels import EXACT, label_of, state_name
+from mdapp.views.motion import Playback
+from mdapp.views.tables import Table
+from mdapp.web.content import Content, offer, offer_longer_run, table
+from mdapp.web.contract import Caution
 from mdapp.web.pages.compare import closest
-from mdapp.web.pages.compare.setting import MEMBERS, Setting
 
-SHOWN_BASIS = replace(BASIS, name="c.basis")
-_SAMPLES = 60
-_SAMPLES_IN_A_WELL = 120  # in one coordinate, where frames are cheap: the packet swings to and fro
-_LEAST_CHANGE = 0.002
+_LEAST_CHANGE = 0.002  # Populations that change by less put no method to the test.
+_FAR_OFF = 0.1  # A reflected share is far off if it misses by this, beyond its sampling error.
 _PLAY_SECONDS = 8
+_MORE_MEMBERS = 4  # So many times the members halve the errors.
 _MOST_OFFERED = 32_000
 
 
-def samples_for(scenario: Scenario) -> int:
-    model = scenario.definition
-    return _SAMPLES_IN_A_WELL if model.dimensions == 1 and not model.scattering_range else _SAMPLES
-
-
-def show(setting: Setting, members: int, computations: Computations, content: Content) -> None:
-    scenario = setting.scenario
-    basis = read(setting.state, SHOWN_BASIS, scenario.basis)
-    found = compare(computations, scenario, setting.chosen, members, samples_for(scenario))
-    if found.refusal and not setting.chosen:
-        content.headline = f"There is no exact packet: {found.refusal.rstrip('.')}. Tick a method."
+def show_motion(motion: Motion, computations: Computations, content: Content) -> None:
+    scenario = motion.scenario
+    swarms = motion.swarms()
+    found = compare(computations, scenario, swarms, motion.members, motion.samples)
+    refusal = found.refusal.rstrip(".")
+    if refusal and not swarms:
+        content.headline = f"There is no exact packet: {refusal}. Tick a method."
         content.panels = [shares.waiting("Nothing to show yet.")]
         return
     if not (found.packet or found.swarms):
@@ -49,23 +47,35 @@ def show(setting: Setting, members: int, computations: Computations, content: Co
         if computations.withheld:
             content.panels = [shares.waiting(content.headline)]
         return
-    moving = film.packet_panel(scenario, found.packet, found.swarms, only_still=bool(content.preview))
-    content.panels = [moving, shares.populations(scenario, found.packet, found.swarms, basis, SHOWN_BASIS)]
+
+    basis = motion.shown_basis()
+    content.panels = [
+        film.packet_panel(scenario, found.packet, found.swarms, only_still=bool(content.preview)),
+        shares.populations(scenario, found.packet, found.swarms, basis, SHOWN_BASIS),
+    ]
     content.playback = _playback(scenario, film.telling_share(found.packet, found.swarms))
     content.facts = _facts(scenario, found, basis)
     content.explanation = CLOSEST
-    if found.refusal:
-        content.notices.append(f"There is no exact packet to compare with: {found.refusal.rstrip('.')}.")
+    if refusal:
+        content.notices.append(f"There is no exact packet to compare with: {refusal}.")
     if found.done:
-        _judge(found, basis, members, content)
-        content.rows, content.downloads = ([] if content.preview else _rows(found)), ["study.csv"]
+        content.cautions = _cautions(found)
+        _judge(motion, found, content)
+        content.offer_rows([] if content.preview else _rows(found))
     else:
-        count = sum(swarm.members for swarm in found.swarms)
-        exact = "" if found.packet or found.refusal else ", and the exact packet is still to come"
-        content.headline = f"{count} of {members * len(setting.chosen)} trajectories have run{exact}."
+        content.headline = _progress(found, trajectories=motion.members * len(swarms))
 
 
-def _playback(scenario: Scenario, still: float) -> Playback:
+def _progress(found: Solutions, trajectories: int) -> str:
+    finished = sum(swarm.members for swarm in found.swarms)
+    text = f"{finished} of {trajectories} trajectories have run"
+    if found.packet or found.refusal:
+        return f"{text}."
+    return f"{text}, and the exact packet is still to come."
+
+
+def _playback(scenario: Scenario, still_share: float) -> Playback:
+    """Returns the playback of the film. Until it begins, the picture is at this share of the time."""
     return Playback(
         start=0.0,
         stop=scenario.t_end,
@@ -77,87 +87,102 @@ def _playback(scenario: Scenario, still: float) -> Playback:
         atoms=None,
         reach=[],
         runs=[],
-        still=still * scenario.t_end,
+        still=still_share * scenario.t_end,
     )
 
 
-def _judge(found: Comparison, basis: str, members: int, content: Content) -> None:
-    packet, swarms = found.packet, found.swarms
-    sources = [("The exact packet", list(packet.warnings))] if packet else []
-    sources += [(shares.label_of(swarm.scenario.method), swarm.warnings) for swarm in swarms]
-    content.cautions = [
-        Caution(title=f"{label} is in doubt", text=f"{label}: {' '.join(warnings)}", remedy=None)
-        for label, warnings in sources
-        if warnings
+def _cautions(found: Solutions) -> list[Caution]:
+    warnings = {"The exact packet": list(found.packet.warnings)} if found.packet else {}
+    warnings |= {_label(swarm): list(swarm.warnings) for swarm in found.swarms}
+    return [
+        Caution(title=f"{label} is in doubt", text=f"{label}: {' '.join(texts)}", remedy=None)
+        for label, texts in warnings.items()
+        if texts
     ]
+
+
+def _judge(motion: Motion, found: Solutions, content: Content) -> None:
+    """Says which method comes closest, and offers what would tell more."""
+    packet = found.packet
     if not packet:
         content.headline = "Without the exact packet, the methods can only be compared with each other."
         return
-    if not swarms:
+    if not found.swarms:
         content.headline = closest.ALONE
         return
-    scenario, exact = packet.scenario, packet.populations(basis)
-    dimensions = scenario.definition.dimensions
+
+    basis = motion.shown_basis()
+    exact = packet.populations(basis)
     misses = [
-        closest.miss(
-            shares.label_of(each.scenario.method), each.populations(basis), each.stderr(basis), exact, members
-        )
-        for each in swarms
+        closest.miss(_label(swarm), swarm.populations(basis), swarm.stderr(basis), exact, motion.members)
+        for swarm in found.swarms
     ]
-    if max(np.ptp(exact, axis=0).max(), *(each.size for each in misses)) < _LEAST_CHANGE:
-        content.headline = (
-            "The populations hardly change in this run, so they do not put the methods to the test."
-        )
-        content.headline += _wrong_way(packet, swarms)
-        content.offers.append(offer("Run for longer", {"t_end": f"{3 * scenario.t_end:.3g}"}))
-        return
-    content.headline = closest.sentence(misses, dimensions, "the exact populations") + _wrong_way(
-        packet, swarms
-    )
-    if len(closest.leaders(misses, dimensions)) > 1 and 4 * members <= _MOST_OFFERED:
-        content.offers.append(offer(f"Try {4 * members} members", {MEMBERS.name: str(4 * members)}))
+    dimensions = motion.scenario.definition.dimensions
+    largest_change = max(np.ptp(exact, axis=0).max(), *(miss.size for miss in misses))
+    if largest_change < _LEAST_CHANGE:
+        verdict = "The populations hardly change in this run, so they do not put the methods to the test."
+        content.offers.append(offer_longer_run(motion.scenario.t_end))
+    else:
+        verdict = closest.sentence(misses, dimensions, "the exact populations")
+        more = _MORE_MEMBERS * motion.members
+        if len(closest.leaders(misses, dimensions)) > 1 and more <= _MOST_OFFERED:
+            content.offers.append(offer(f"Try {more} members", {MEMBERS.name: str(more)}))
+    content.headline = verdict + _wrong_way(packet, found.swarms)
 
 
 def _wrong_way(packet: SolvedPacket, swarms: Sequence[SolvedSwarm]) -> str:
-    """Right populations can hide a swarm that has gone to the wrong side."""
+    """Returns a remark on a swarm that has gone to the wrong side, which right populations can hide."""
     if not scattering_range(packet.scenario):
         return ""
-    exact = sum(packet.summary()["reflected"])
-    own, label = max(
-        ((sum(each.summary()["reflected"]), shares.label_of(each.scenario.method)) for each in swarms),
-        key=lambda each: abs(each[0] - exact),
-    )
-    is_far = abs(own - exact) > 0.1 + 1 / swarms[0].members ** 0.5
-    return f" But {label.replace('Surface', 'surface')} reflects {own:.0%}, not {exact:.0%}." * is_far
+    exact = _reflected(packet)
+    worst = max(swarms, key=lambda swarm: abs(_reflected(swarm) - exact))
+    sampling_error = 1 / swarms[0].members ** 0.5
+    if abs(_reflected(worst) - exact) > _FAR_OFF + sampling_error:
+        label = closest.within_a_sentence(_label(worst))
+        return f" But {label} reflects {_reflected(worst):.0%}, not {exact:.0%}."
+    return ""
 
 
-def _facts(scenario: Scenario, found: Comparison, basis: str) -> Table:
-    """The final populations, with a column for each method so that the table stays low."""
-    columns = {"Exact": found.packet.populations(basis)[-1]} if found.packet else {}
+def _reflected(solved: SolvedPacket | SolvedSwarm) -> float:
+    return sum(solved.summary()["reflected"])
+
+
+def _label(swarm: SolvedSwarm) -> str:
+    return label_of(swarm.scenario.method)
+
+
+def _facts(scenario: Scenario, found: Solutions, basis: str) -> Table:
+    """Returns the final populations, with a column for each method so that the table stays low."""
+    finals = {"Exact": found.packet.populations(basis)[-1]} if found.packet else {}
     for swarm in found.swarms:
-        columns[shares.label_of(swarm.scenario.method).replace("Surface h", "H")] = swarm.populations(basis)[
-            -1
-        ]
+        header = _label(swarm).replace("Surface hopping", "Hopping")
+        finals[header] = swarm.populations(basis)[-1]
     rows = [
-        [shares.state_name(scenario, basis, k), *(f"{final[k]:.3f}" for final in columns.values())]
+        [state_name(scenario, basis, k), *(f"{final[k]:.3f}" for final in finals.values())]
         for k in range(scenario.definition.states)
     ]
-    return table("The populations at the end", ["at the end", *columns], rows)
+    return table("The populations at the end", ["at the end", *finals], rows)
 
 
-def _rows(found: Comparison) -> list[Row]:
+def _rows(found: Solutions) -> list[Row]:
+    """Returns the rows of study.csv: one for each method and time."""
     rows = []
-    for each in filter(None, (found.packet, *found.swarms)):
-        columns = {basis: each.populations(basis) for basis in BASIS.options}
-        name = EXACT
-        if swarm := next((swarm for swarm in found.swarms if swarm is each), None):
-            name = swarm.scenario.method
-            columns |= {f"{basis} stderr": swarm.stderr(basis) for basis in BASIS.options}
-        series = {
-            f"{key} {k}": part.tolist() for key, whole in columns.items() for k, part in enumerate(whole.T)
-        }
-        rows += [
-            {"method": name, "t": t, **{key: values[i] for key, values in series.items()}}
-            for i, t in enumerate(each.t.tolist())
-        ]
+    if found.packet:
+        populations = {basis: found.packet.populations(basis) for basis in BASIS.options}
+        rows += _rows_of(EXACT, found.packet.t, populations)
+    for swarm in found.swarms:
+        populations = {basis: swarm.populations(basis) for basis in BASIS.options}
+        errors = {f"{basis} stderr": swarm.stderr(basis) for basis in BASIS.options}
+        rows += _rows_of(swarm.scenario.method, swarm.t, populations | errors)
     return rows
+
+
+def _rows_of(method: str, times: Array, arrays: dict[str, Array]) -> list[Row]:
+    """Returns a row for each time. Each array has the shape (times, states), and gives a column a state."""
+    columns = {"t": times.tolist()}
+    for name, array in arrays.items():
+        for state, column in enumerate(array.T):
+            columns[f"{name} {state}"] = column.tolist()
+    return [
+        {"method": method} | {name: column[k] for name, column in columns.items()} for k in range(len(times))
+    ]

@@ -1,104 +1,138 @@
-"""The page's tabs and controls."""
+"""The Compare page's tabs and controls."""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
+from mdapp.description.comparison import (
+    COMPARISON,
+    FASTEST,
+    MEMBERS,
+    POINTS,
+    SHOWN_BASIS,
+    SLOWEST,
+    VIEW,
+    Comparison,
+    Motion,
+    Scan,
+)
 from mdapp.exports import scripts
 from mdapp.inputs.errors import InputError
 from mdapp.inputs.specs import Choice
 from mdapp.quantum.scattering import scattering_range
-from mdapp.scenario import fields
-from mdapp.scenario.files import scenario_text
-from mdapp.scenario.links.state import State, read
+from mdapp.scenario.core import Scenario
+from mdapp.scenario.fields import ENERGY, MASS, SEED
+from mdapp.scenario.links.address import COMPARED_METHODS
 from mdapp.service.computations import Computations
 from mdapp.web import form
-from mdapp.web.content import Content
-from mdapp.web.controls import Heading, Item, choice, controls_in, number
+from mdapp.web.content import Content, Sections
+from mdapp.web.controls import Control, Heading, Item, choice, controls_in, number
+from mdapp.web.editor import typeset
 from mdapp.web.page import Page
-from mdapp.web.pages.compare import motion, scattering
-from mdapp.web.pages.compare.setting import MEMBERS, METHODS, Setting, setting_of
+from mdapp.web.pages.compare.motion import show_motion
+from mdapp.web.pages.compare.scattering import show_scan
 
-VIEW = Choice("c.view", "View", "", {"motion": "Motion", "momentum": "Against momentum"}, "motion")
+_CANNOT_SCAN = "Against momentum needs one coordinate, a start left of zero, and flat surfaces far away."
+# A change of the model makes these obsolete.
+_OF_ONE_MODEL = tuple(spec.name for spec in (COMPARED_METHODS, SHOWN_BASIS, SLOWEST, FASTEST, POINTS))
 
 
-def show(state: State, computations: Computations, content: Content) -> None:
-    content.sections = {"editor": form.editor(state)}
-    setting = setting_of(state)
-    can_scan = bool(scattering_range(setting.scenario))
-    is_scan = read(state, VIEW) == "momentum" and can_scan
-    members = read(state, MEMBERS, scattering.USUAL_MEMBERS if is_scan else None)
-    content.sections |= _sections(setting, members, is_scan)
-    content.notices += setting.notices
-    if read(state, VIEW) == "momentum" and not can_scan:
-        content.notices.append(
-            "Against momentum needs one coordinate, a start left of zero, and flat surfaces far away."
-        )
-    if can_scan:
-        value = "momentum" if is_scan else "motion"
-        content.tabs = {"key": VIEW.name, "value": value, "options": dict(VIEW.options)}
+def show(comparison: Comparison, computations: Computations, content: Content) -> None:
+    for name, problem in comparison.by_method().refusals.items():
+        if name in (comparison.methods or ()):
+            content.notices.append(f"{COMPARED_METHODS.options[name]} is left out: {problem}.")
+    if scattering_range(comparison.scenario):
+        content.tabs = {"key": VIEW.name, "value": comparison.view, "options": dict(VIEW.options)}
+    elif comparison.view == "momentum":
+        content.notices.append(_CANNOT_SCAN)
+
     try:
-        (scattering if is_scan else motion).show(setting, members, computations, content)
+        match comparison:
+            case Motion():
+                show_motion(comparison, computations, content)
+            case Scan():
+                show_scan(comparison, computations, content)
     except InputError as error:
         if error.field == "members":
-            raise InputError(MEMBERS.name, error.problem) from None
+            raise InputError(MEMBERS.name, error.problem, code=error.code) from None
         raise
-    content.downloads += ["scenario.json", *["script.py"] * (not is_scan)]
+    content.downloads.append("script.py")
 
 
-def _scenario_file(state: State) -> str:
-    return scenario_text(setting_of(state).scenario)
+def script(comparison: Comparison, _: Computations) -> str:
+    if isinstance(comparison, Scan):
+        return scripts.of_scan(comparison)
+    assert isinstance(comparison, Motion)
+    return scripts.of_motion(comparison)
 
 
-def _script(state: State) -> str:
-    setting = setting_of(state)
-    samples = motion.samples_for(setting.scenario)
-    return scripts.of_comparison(setting.scenario, setting.chosen, read(state, MEMBERS), samples)
+def controls(comparison: Comparison) -> Sections:
+    scenario = comparison.scenario
+    model_menu = form.model_control(scenario)
+    chosen = ",".join(swarm.method for swarm in comparison.swarms())
+    suitable = list(comparison.by_method().suitable)
 
+    # The incoming momentum is one of the parameters, but it belongs among the main sliders.
+    momentum_key = f"p.{scenario.definition.momentum_parameter}"
+    parameters = controls_in(form.parameter_controls(scenario))
+    momentum = [control for control in parameters if control.key == momentum_key]
+    potential: list[Item] = [control for control in parameters if control.key != momentum_key]
+    if potential:
+        potential.insert(0, Heading("Potential"))
 
-def _sections(setting: Setting, members: int, is_scan: bool) -> dict[str, list[Item]]:
-    state, scenario, model = setting.state, setting.scenario, setting.scenario.definition
-    momentum = f"p.{model.momentum_parameter}"
-    own = controls_in(form.parameter_controls(scenario))
-    potential: list[Item] = [each for each in own if each.key != momentum]
-    start = form.start_controls(scenario, widths=True)
-    if is_scan:
-        numbers = scattering.controls(state)
-        start = [each for each in start if not each.key.startswith("p0.")]
-    else:
-        numbers = [*(each for each in own if each.key == momentum), *form.duration_controls(scenario)]
-    if not model.system or "mass" in state:
-        numbers.append(number(fields.MASS, scenario.mass, help="Mass of the nuclei, in electron masses"))
-    if "energy" in state or not (model.system or model.momentum_parameter):
-        start.append(number(fields.ENERGY, scenario.energy, clears=("p0.",)))
-    potential = [Heading("Potential"), *potential] if potential else []
-    masses = [
-        each for each in controls_in(form.advanced_controls(scenario)) if each.key.startswith("masses.")
-    ]
-    chooser = form.model_control(scenario)
-    obsolete = (*chooser.clears, METHODS.name, motion.SHOWN_BASIS.name, *scattering.KEYS)
-    chosen = ",".join(each.method for each in setting.chosen)
-    hopping = [
-        choice(spec, getattr(each, spec.name))
-        for each in setting.chosen
-        for spec in each.solver.method.fields
-        if each.solver.method.hops and isinstance(spec, Choice)
-    ]
     return {
-        "model": [replace(chooser, clears=obsolete)],
-        "typeset": form.typeset(state, scenario),
-        "method": [choice(METHODS, chosen, list(setting.suitable), kind="chips")],
-        "numbers": [*numbers, number(MEMBERS, members)],
-        "parameters": [*potential, Heading("Start"), *start],
-        "advanced": [*hopping, *masses, number(fields.SEED, scenario.seed)],
+        "model": [replace(model_menu, clears=(*model_menu.clears, *_OF_ONE_MODEL))],
+        "typeset": typeset(comparison.state, scenario),
+        "method": [choice(COMPARED_METHODS, chosen, only=suitable, kind="chips")],
+        "numbers": _numbers(comparison, momentum),
+        "parameters": [*potential, Heading("Start"), *_start_controls(comparison)],
+        "advanced": [*_hopping_controls(comparison), *_mass_controls(scenario), number(SEED, scenario.seed)],
     }
 
 
-PAGE = Page(
-    path="compare",
-    title="Compare",
-    show=show,
-    exports={"scenario.json": _scenario_file, "script.py": _script},
-    keys=("c.",),
-    position=1,
-)
+def _numbers(comparison: Comparison, momentum: list[Control]) -> list[Item]:
+    scenario = comparison.scenario
+    items: list[Item]
+    if isinstance(comparison, Scan):
+        items = [
+            number(SLOWEST, comparison.slowest),
+            number(FASTEST, comparison.fastest),
+            number(POINTS, comparison.points),
+        ]
+    else:
+        items = [*momentum, *form.duration_controls(scenario)]
+    if not scenario.definition.system or MASS.name in scenario.given:
+        items.append(number(MASS, scenario.mass, help="Mass of the nuclei, in electron masses"))
+    return [*items, number(MEMBERS, comparison.members)]
+
+
+def _start_controls(comparison: Comparison) -> list[Control]:
+    scenario = comparison.scenario
+    model = scenario.definition
+    start = form.start_controls(scenario, widths=True)
+    if isinstance(comparison, Scan):  # It sets the momentum itself.
+        start = [control for control in start if not control.key.startswith("p0.")]
+    starts_from_a_momentum = model.system or model.momentum_parameter
+    if ENERGY.name in scenario.given or not starts_from_a_momentum:
+        start.append(number(ENERGY, scenario.energy, clears=("p0.",)))
+    return start
+
+
+def _hopping_controls(comparison: Comparison) -> list[Control]:
+    """Returns a menu for each choice that a chosen hopping method has."""
+    menus = []
+    for swarm in comparison.swarms():
+        method = swarm.solver.method
+        if method.hops:
+            menus += [
+                choice(spec, getattr(swarm, spec.name)) for spec in method.fields if isinstance(spec, Choice)
+            ]
+    return menus
+
+
+def _mass_controls(scenario: Scenario) -> list[Control]:
+    advanced = controls_in(form.advanced_controls(scenario))
+    return [control for control in advanced if control.key.startswith("masses.")]
+
+
+PAGE = Page(title="Compare", reader=COMPARISON, controls=controls, show=show, script=script, position=1)

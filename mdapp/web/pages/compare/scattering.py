@@ -2,99 +2,98 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
-from mdapp.inputs.errors import InputError
-from mdapp.inputs.specs import Number
-from mdapp.quantum.scattering import at_momentum
-from mdapp.scenario.links.state import State, query_of, read
-from mdapp.service.comparisons import EXACT, scan
+from mdapp.arrays import Array
+from mdapp.description.comparison import Scan
+from mdapp.service import comparisons
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
 from mdapp.views import shares
 from mdapp.views.explanations import CLOSEST
+from mdapp.views.labels import EXACT, label_of
 from mdapp.web.content import Content
-from mdapp.web.contract import Caution, Link
-from mdapp.web.controls import Item, number
+from mdapp.web.contract import Caution
 from mdapp.web.pages.compare import closest
-from mdapp.web.pages.compare.setting import Setting
 
-USUAL_MEMBERS = 500
-_SPECS = (
-    Number("c.from", "k from", "The slowest packet's momentum", 6.0, (3, 30), (1, 1000)),
-    Number("c.to", "k to", "The fastest packet's momentum", 36.0, (10, 60), (1, 1000)),
-    Number("c.points", "Points", "How many momenta", 21, (3, 60), (2, 200), integer=True),
-)
-KEYS = tuple(spec.name for spec in _SPECS)
-_NOT_LINKED = ("c.view", "p0.1", "energy", "views", "focus", "controls", "v")
+Curves = dict[str, list[Row]]  # Each method that has rows has them here, from the slowest packet up.
 
 
-def controls(state: State) -> list[Item]:
-    return [number(spec, read(state, spec)) for spec in _SPECS]
-
-
-def show(setting: Setting, members: int, computations: Computations, content: Content) -> None:
-    low, high, count = (read(setting.state, spec) for spec in _SPECS)
-    if low >= high:
-        raise InputError(
-            "c.to" if "c.to" in setting.state else "c.from", "the momenta must rise from first to last"
-        )
-    momenta = list(dict.fromkeys(float(f"{k:.6g}") for k in np.linspace(low, high, count)))
-    answer = scan(computations, setting.scenario, setting.chosen, members, momenta)
+def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
+    momenta = scan.momenta()
+    swarms = scan.swarms()
+    answer = comparisons.scan(computations, scan.scenario, swarms, scan.members, momenta)
+    refused = [row for row in answer.value if "refusal" in row]
     rows = sorted((row for row in answer.value if "refusal" not in row), key=lambda row: row["k"])
-    names = (EXACT, *(each.method for each in setting.chosen))
-    curves = {name: own for name in names if (own := [row for row in rows if row["method"] == name])}
-    content.panels = shares.outcomes(setting.scenario, curves, (low, high), lambda row: _link(setting, row))
+    methods = [EXACT, *(swarm.method for swarm in swarms)]
+    curves = _curves(rows, methods)
+
+    link_to = cache(scan.link_to)  # Every curve of every panel has a point at each momentum.
+    span = (scan.slowest, scan.fastest)
+    content.panels = shares.outcomes(scan.scenario, curves, span, lambda row: link_to(row["k"], row["t_end"]))
     content.explanation = CLOSEST
-    if refused := [row for row in answer.value if "refusal" in row]:
+    if refused:
         content.notices.append(
             f"There is no exact packet at {len(refused)} of the momenta. "
             f"At k = {refused[0]['k']:g}: {refused[0]['refusal'].rstrip('.')}."
         )
-    if not answer.done:
-        content.headline = f"{len(answer.value)} of {len(momenta) * len(names)} packets and swarms have run."
-        return
-    content.headline = _verdict(curves, members)
-    content.rows, content.downloads = list(map(_flat, rows)), ["study.csv"]
-    for name, own in curves.items():
-        if doubted := [row for row in own if row["warnings"]]:
-            label, first = shares.label_of(name), doubted[0]
-            text = f"{label} is in doubt at {len(doubted)} of the momenta. At k = {first['k']:g}: "
-            content.cautions.append(
-                Caution(title=f"{label} is in doubt", text=text + first["warnings"][0], remedy=None)
-            )
+    if answer.done:
+        content.headline = _verdict(curves, scan.members)
+        content.cautions = _cautions(curves)
+        content.offer_rows([_flattened(row) for row in rows])
+    else:
+        total = len(momenta) * len(methods)
+        content.headline = f"{len(answer.value)} of {total} packets and swarms have run."
 
 
-def _link(setting: Setting, row: Row) -> Link:
-    kept = {key: value for key, value in setting.state.items() if key not in _NOT_LINKED}
-    own = setting.scenario.definition.momentum_parameter
-    momentum = (
-        {f"p.{own}": f"{row['k']:g}"}
-        if own
-        else {"p0.1": f"{at_momentum(setting.scenario, row['k']).p0[0]:.6g}"}
-    )
-    members = {"c.members": str(USUAL_MEMBERS)}
-    return "compare?" + query_of(members | kept | momentum | {"t_end": f"{row['t_end']:g}"})
+def _curves(rows: list[Row], methods: list[str]) -> Curves:
+    curves = {method: [row for row in rows if row["method"] == method] for method in methods}
+    return {method: curve for method, curve in curves.items() if curve}
 
 
-def _verdict(curves: dict[str, list[Row]], members: int) -> str:
-    def sides(rows: list[Row]) -> np.ndarray:
-        return np.array([[share for side in shares.SIDES for share in row[side]] for row in rows])
-
-    if not (exact := curves.get(EXACT)):
+def _verdict(curves: Curves, members: int) -> str:
+    if EXACT not in curves:
         return "Without the exact packets, the methods can only be compared with each other."
     if len(curves) == 1:
         return closest.ALONE
-    known, misses = {row["k"] for row in exact}, []
-    for name in (name for name in curves if name != EXACT):
-        rows = [row for row in curves[name] if row["k"] in known]
-        errors = sides([row["stderr"] for row in rows])
-        misses.append(closest.miss(shares.label_of(name), sides(rows), errors, sides(exact), members))
-    return closest.sentence(misses, 1, "the exact outcomes")
+    exact = _outcomes(curves[EXACT])
+    exact_momenta = {row["k"] for row in curves[EXACT]}
+    misses = []
+    for method, curve in curves.items():
+        if method == EXACT:
+            continue
+        rows = [row for row in curve if row["k"] in exact_momenta]
+        errors = _outcomes([row["stderr"] for row in rows])
+        misses.append(closest.miss(label_of(method), _outcomes(rows), errors, exact, members))
+    return closest.sentence(misses, dimensions=1, what="the exact outcomes")
 
 
-def _flat(row: Row) -> Row:
-    columns = {side: row[side] for side in shares.SIDES}
-    columns |= {f"{side} stderr": row["stderr"][side] for side in shares.SIDES if "stderr" in row}
-    values = {f"{name} {k}": value for name, each in columns.items() for k, value in enumerate(each)}
-    return {name: row[name] for name in ("method", "k", "t_end")} | values
+def _outcomes(rows: list[Row]) -> Array:
+    """Returns the share that ends on each side in each state, of shape (rows, 2 × states)."""
+    return np.array([[share for side in shares.SIDES for share in row[side]] for row in rows])
+
+
+def _cautions(curves: Curves) -> list[Caution]:
+    cautions = []
+    for method, curve in curves.items():
+        doubted = [row for row in curve if row["warnings"]]
+        if not doubted:
+            continue
+        title = f"{label_of(method)} is in doubt"
+        first = doubted[0]
+        text = f"{title} at {len(doubted)} of the momenta. At k = {first['k']:g}: {first['warnings'][0]}"
+        cautions.append(Caution(title=title, text=text, remedy=None))
+    return cautions
+
+
+def _flattened(row: Row) -> Row:
+    """Returns a row of study.csv, which has a column for each side and state."""
+    lists = {side: row[side] for side in shares.SIDES}
+    if "stderr" in row:
+        lists |= {f"{side} stderr": row["stderr"][side] for side in shares.SIDES}
+    flat = {name: row[name] for name in ("method", "k", "t_end")}
+    for name, values in lists.items():
+        flat |= {f"{name} {state}": value for state, value in enumerate(values)}
+    return flat

@@ -2,235 +2,150 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import lru_cache
-from typing import Any
-
-import numpy as np
-
-from mdapp.dynamics.physics.declarations import UNIFORM
-from mdapp.inputs.errors import InputError
-from mdapp.inputs.specs import Choice, Number
-from mdapp.scenario import Scenario, fields
-from mdapp.scenario.links.state import read
-from mdapp.scenario.resolved import fields_in_use
+from mdapp.description.studies.base import POINTS
+from mdapp.description.studies.grids import OVERLAY, Grid, HeatMap, Sweep
+from mdapp.scenario.core import Scenario
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
-from mdapp.studies.ensembles import QUANTITIES
-from mdapp.studies.sweeps import StudyPoint, grid, variables, varied
-from mdapp.studies.work import at_tolerance
+from mdapp.studies.ensembles import Row
+from mdapp.studies.variables import variables
 from mdapp.views import populations
 from mdapp.views import studies as panels
-from mdapp.views.base import fitted_axis, log_axis, pretty, with_unit
-from mdapp.views.labels import rule_label, run_label
+from mdapp.views.axes import Axis, fitted_axis, log_axis
+from mdapp.views.labels import pretty, run_label, with_unit
+from mdapp.views.panels import Panel
 from mdapp.web.content import Content
-from mdapp.web.contract import Axis
+from mdapp.web.controls import Item, choice, number
 from mdapp.web.pages.studies import conclusions
-from mdapp.web.pages.studies.inputs import POINTS, Inputs
-from mdapp.web.ranges import spans as slider_spans
-
-_OVERLAY = Choice(
-    "s.overlay",
-    "Rules",
-    "Both: uniform and adaptive mass on one plot",
-    {"one": "This one", "both": "Both"},
-    "one",
-)
 
 
-def _axis(inputs: Inputs, scenario: Scenario, suffix: str, taken: str = "") -> tuple[str, float, float, bool]:
-    """The name, the two ends, and whether the steps are logarithmic."""
-    in_use = fields_in_use(scenario)
-    specs = {
-        name: spec
-        for name, spec in variables(scenario).items()
-        if isinstance(spec, Number)
-        and not spec.integer
-        and name != taken
-        and (name in in_use or name not in fields.FIELDS)
-        and not name.startswith(("widths.",) if scenario.masses else ("widths.", "masses."))
-    }
-    keys = [f"s.{key}{suffix}" for key in ("vary", "from", "to", "scale")]
-    label = "And over" if suffix else "Vary"
-    picker = Choice(
-        keys[0], label, "The quantity along this axis", {name: spec.label for name, spec in specs.items()}
-    )
-    usual = next((name for name in ("epsilon", "mass") if taken and name in specs), next(iter(specs)))
-    if inputs.state.get(keys[0]) in variables(scenario).keys() - specs.keys():  # it no longer applies
-        inputs.state = {key: value for key, value in inputs.state.items() if key not in keys}
-    name = inputs.one(picker, usual, kind="select", clears=tuple(keys[1:]))
-    spec, spans = specs[name], scenario.definition.sliders
-    usual_spans = {
-        "epsilon": (0.008, 0.128),
-        "mass": (100, 1e4),
-        "a1": (2.1, 3),
-        "delta": (0.025, 0.4),
-        "restart_tolerance": (1e-4, 0.1),
-    }
-    around = {
-        "energy": (scenario.energy, scenario.energy + 1),
-        "t_end": (scenario.t_end / 10, scenario.t_end),
-    }
-    around |= _physical_spans(scenario) if scenario.definition.system else {}
-    span: Any = (usual_spans | around).get(name) or spans.get(name.partition(".")[0]) or spec.slider
-    span = span or (scenario.parameters.get(name.removeprefix("parameters.")) or 0.5) * np.array([1.0, 2.0])
-    low, high = (
-        inputs.number(
-            replace(
-                spec, name=key, label=word, help=f"The {word.lower()} value of {spec.label}", slider=None
-            ),
-            end,
-        )
-        for key, word, end in zip(keys[1:], ("First", "Last"), span, strict=False)
-    )
-    spacing = Choice(
-        keys[3], "Spacing", "Even steps, or even ratios", {"linear": "Linear", "log": "Logarithmic"}
-    )
-    is_log = inputs.one(spacing, "log" if spec.log else "linear") == "log"
-    if low == high or (is_log and min(low, high) <= 0):
-        raise InputError(
-            keys[1], "must differ from the last value, and both be positive for logarithmic spacing"
-        )
-    return name, low, high, is_log
-
-
-def _physical_spans(scenario: Scenario) -> dict[str, tuple[float, float]]:
-    real, room = scenario.scales.real_mass or 1.0, 0.05 * scenario.scales.energy
-    spans = {"energy": (scenario.energy, scenario.energy + room), "mass": (real, 16 * real)}
-    if (name := scenario.definition.momentum_parameter) and (k := scenario.parameters[name]):
-        spans[name] = (k / 2, 2 * k)  # a slower nucleus would not arrive within the usual T
-    for k, (mass, momenta) in enumerate(
-        zip(scenario.masses or (), slider_spans(scenario, "p0"), strict=True), 1
-    ):
-        spans |= {f"masses.{k}": (mass / 2, 2 * mass), f"p0.{k}": (0, momenta[1] if momenta else 1)}
-    return spans
-
-
-def _title(scenario: Scenario, name: str) -> str:
-    model, units = scenario.definition, scenario.definition.units
-    by_field = {"t_end": units.time, "energy": units.energy, "x0": units.length, "p0": units.momentum}
-    unit = (
-        (by_field | {"masses": model.system.symbol("mass")}).get(name.partition(".")[0])
-        if model.system
-        else ""
-    )
-    return with_unit(pretty(variables(scenario)[name].label), unit or "")
-
-
-def _grid_study(
-    inputs: Inputs, scenario: Scenario, members: int, computations: Computations, count: int
-) -> tuple[Answer, dict[str, tuple[Axis, Sequence[float]]], str, dict[str, Scenario]]:
-    ranges = [_axis(inputs, scenario, "")]
-    ranges += [_axis(inputs, scenario, "2", ranges[0][0])] if count == 2 else []
-    model, points = scenario.definition, inputs.number(POINTS, 12 if count == 1 else 6)
-    ends = {
-        f"{vector}.{k}": f"final {vector.upper()}{k}"
-        for vector in "xp"
-        for k in range(1, model.dimensions + 1)
-    }
-    offered = QUANTITIES | ends | {name: f"average of {pretty(name)}" for name in model.observables}
-    finals = populations.final_names(scenario)
-    offered |= {name: name for name in finals}
-    usual = "mean_pe" if model.states > 1 else "energy_drift"
-    if finals and scenario.regime.is_about_populations:
-        usual = populations.final_name(scenario.basis, scenario.state)
-    quantity = inputs.one(
-        Choice("s.quantity", "Show", "What to plot, from each run's summary", offered, usual)
-    )
-    series = {run_label(scenario): scenario}
-    has_rules = scenario.solver.method.has_fictitious_mass and scenario.regime.can_adapt
-    if count == 1 and has_rules and inputs.one(_OVERLAY) == "both":
-        series |= _other_rule(inputs, scenario, ranges[0][0])
-    inputs.complete = True
-    limits.check_study_size(points**count * members * len(series), computations.settings)
-    axes: dict[str, tuple[Axis, Sequence[float]]] = {}
-    for name, low, high, is_log in ranges:
-        values = sorted(
-            {float(f"{value:.5g}") for value in (np.geomspace if is_log else np.linspace)(low, high, points)}
-        )
-        axes[name] = (
-            (log_axis if is_log else fitted_axis)(_title(scenario, name), [values]),
-            values,
-        )
-    try:
-        plan = _planned(
-            scenario, tuple((name, tuple(values)) for name, (_, values) in axes.items()), repr(scenario)
-        )
-    except InputError as error:
-        raise InputError("s.from", f"one of the points cannot run; {error}") from None
-    if count == 1:
-        (name, _), *others = series.items()
-        plan = [StudyPoint(labels | {"series": name}, each) for labels, each in plan] + [
-            StudyPoint(labels | {"series": name}, _matching(other, labels))
-            for name, other in others
-            for labels, _ in plan
+def grid_controls(study: Grid) -> list[Item]:
+    items: list[Item] = []
+    for axis in study.axes:
+        of_one_variable = (axis.first_spec.name, axis.last_spec.name, axis.spacing_spec.name)
+        items += [
+            choice(axis.choice, axis.variable, kind="select", clears=of_one_variable),
+            number(axis.first_spec, axis.first),
+            number(axis.last_spec, axis.last),
+            choice(axis.spacing_spec, axis.spacing),
         ]
-    return computations.study(plan, members), axes, quantity, series
+    return [*items, number(POINTS, study.points), choice(study.quantity_choice(), study.shown_quantity())]
 
 
-def _other_rule(inputs: Inputs, scenario: Scenario, varied_name: str) -> dict[str, Scenario]:
-    spec = fields.EPSILON if scenario.solver.rule is UNIFORM else fields.MASS
-    other = scenario.replace(mass_rule="adaptive" if spec is fields.EPSILON else "uniform")
-    if varied_name not in ("epsilon", "mass"):
-        own = replace(spec, name=f"s.{spec.name}", help=f"For the {other.mass_rule} runs")
-        other = other.replace(**{spec.name: inputs.number(own, getattr(other, spec.name))})
-    return {rule_label(other): other}
+def sweep_controls(study: Sweep) -> list[Item]:
+    items = grid_controls(study)
+    if study.can_overlay:
+        items.append(choice(OVERLAY, study.overlay))
+    if tolerance := study.other_tolerance():
+        spec, value = tolerance
+        items.append(number(spec, value))
+    return items
 
 
-def _matching(other: Scenario, labels: dict[str, Any]) -> Scenario:
-    """Along a tolerance, the other rule has the same least mass."""
-    ((name, value),) = labels.items()
-    if name in ("epsilon", "mass"):
-        return at_tolerance(other, value if name == "epsilon" else value**-0.5)
-    return varied(other, labels)
-
-
-@lru_cache(maxsize=8)
-def _planned(
-    scenario: Scenario, vary: tuple[tuple[str, tuple[float, ...]], ...], _as_given: str
-) -> list[StudyPoint]:
-    """Kept, since the page asks again with every poll."""
-    return grid(scenario, dict(vary))
-
-
-def show_sweep(
-    inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
-) -> Answer:
-    answer, axes, quantity, series = _grid_study(inputs, scenario, members, computations, 1)
-    ((name, (x, _)),), scale = axes.items(), read(inputs.state, panels.SCALE)
+def show_sweep(study: Sweep, computations: Computations, content: Content) -> Answer:
+    answer = _solve(study, computations)
     rows = populations.with_finals(answer.value)
-    own = [row for row in rows if row["series"] == run_label(scenario)]
-    if scenario.definition.scattering_range:
-        left = [row for row in own if row["x"][0] * row["p"][0] >= 0]
-        second, conclusion = panels.scattering(left, name, x), conclusions.scattering(left, name, x["title"])
-        if scenario.solver.method.hops:  # its members have different fates
-            conclusion = conclusions.sweep(rows, name, x["title"], quantity)
-        if len(left) < len(own):
-            early = f"{len(own) - len(left)} of the runs end while the nucleus is on its way in; raise T."
-            conclusion = f"{conclusion} {early}" if left else early
-    elif quantity in populations.final_names(scenario):
-        basis = "diabatic" if " diabatic" in quantity else "adiabatic"
-        second = populations.along_a_sweep(own, scenario, name, x, basis)
-        conclusion = conclusions.sweep(rows, name, x["title"], quantity)
-    else:
-        second = panels.along(
-            rows, series, name, x, "mean_pe" if quantity == "steps" else "steps", "cost", scale
-        )
-        conclusion = conclusions.sweep(rows, name, x["title"], quantity)
-    content.panels = [panels.along(rows, series, name, x, quantity, scale=scale), second]
-    content.table = panels.points_table(rows, ["series"] * (len(series) > 1) + [name], quantity)
-    content.headline = conclusion if answer.done else ""
+    curves = study.curves()
+    variable = study.axes[0].variable
+    x = _plot_axes(study)[variable]
+    quantity = study.shown_quantity()
+
+    content.panels = [
+        panels.along(rows, curves, variable, x, quantity, scale=study.scale),
+        _second_panel(study, rows, x),
+    ]
+    labels = ["series", variable] if len(curves) > 1 else [variable]
+    content.table = panels.points_table(rows, labels, quantity)
+    if answer.done:
+        content.headline = _conclusion(study, rows, x["title"])
     return answer
 
 
-def show_heat(
-    inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
-) -> Answer:
-    answer, axes, quantity, _ = _grid_study(inputs, scenario, members, computations, 2)
+def show_heat_map(study: HeatMap, computations: Computations, content: Content) -> Answer:
+    answer = _solve(study, computations)
     rows = populations.with_finals(answer.value)
-    content.panels = [panels.heat(rows, axes, quantity, read(inputs.state, panels.SCALE))]
-    symbols = {name: each["title"] for name, (each, _) in axes.items()}
-    content.headline = conclusions.heat(rows, symbols, quantity) if answer.done else ""
+    axes = _plot_axes(study)
+    quantity = study.shown_quantity()
+
+    axes_with_values = {name: (axes[name], values) for name, values in study.varied_values().items()}
+    content.panels = [panels.heat(rows, axes_with_values, quantity, study.scale)]
     content.table = panels.points_table(rows, list(axes), quantity)
+    if answer.done:
+        symbols = {name: axis["title"] for name, axis in axes.items()}
+        content.headline = conclusions.heat(rows, symbols, quantity)
     return answer
+
+
+def _solve(study: Grid, computations: Computations) -> Answer:
+    limits.check_study_size(study.run_count, computations.settings)
+    return computations.study(study.plan(), study.member_count())
+
+
+def _plot_axes(study: Grid) -> dict[str, Axis]:
+    """Returns the axis of a plot for each variable."""
+    axes = {}
+    for axis in study.axes:
+        covering = log_axis if axis.is_log else fitted_axis
+        axes[axis.variable] = covering(_title(study.scenario, axis.variable), [axis.values(study.points)])
+    return axes
+
+
+def _title(scenario: Scenario, variable: str) -> str:
+    model = scenario.definition
+    label = pretty(variables(scenario)[variable].label)
+    if not model.system:
+        return label
+    unit_by_field = {
+        "t_end": model.units.time,
+        "energy": model.units.energy,
+        "x0": model.units.length,
+        "p0": model.units.momentum,
+        "masses": model.system.symbol("mass"),
+    }
+    field_name = variable.partition(".")[0]
+    return with_unit(label, unit_by_field.get(field_name, ""))
+
+
+def _second_panel(study: Sweep, rows: list[Row], x: Axis) -> Panel:
+    """Returns what stands beside the chosen quantity: where the runs end, or what they cost."""
+    scenario = study.scenario
+    variable = study.axes[0].variable
+    quantity = study.shown_quantity()
+    own_rows = _own_rows(study, rows)
+    if scenario.definition.scattering_range:
+        return panels.scattering(_on_their_way_out(own_rows), variable, x)
+    if quantity in populations.final_names(scenario):
+        diabatic_finals = [populations.final_name("diabatic", k) for k in range(scenario.definition.states)]
+        basis = "diabatic" if quantity in diabatic_finals else "adiabatic"
+        return populations.along_a_sweep(own_rows, scenario, variable, x, basis)
+    other_quantity = "mean_pe" if quantity == "steps" else "steps"
+    return panels.along(rows, study.curves(), variable, x, other_quantity, "cost", scale=study.scale)
+
+
+def _conclusion(study: Sweep, rows: list[Row], symbol: str) -> str:
+    scenario = study.scenario
+    variable = study.axes[0].variable
+    if not scenario.definition.scattering_range:
+        return conclusions.sweep(rows, variable, symbol, study.shown_quantity())
+
+    own_rows = _own_rows(study, rows)
+    leaving = _on_their_way_out(own_rows)
+    sentences = []
+    if leaving and scenario.solver.method.hops:  # Its members have different fates.
+        sentences.append(conclusions.sweep(rows, variable, symbol, study.shown_quantity()))
+    elif leaving:
+        sentences.append(conclusions.scattering(leaving, variable, symbol))
+    if too_short := len(own_rows) - len(leaving):
+        sentences.append(f"{too_short} of the runs end while the nucleus is on its way in; raise T.")
+    return " ".join(sentences)
+
+
+def _own_rows(study: Sweep, rows: list[Row]) -> list[Row]:
+    """Returns the rows of the scenario's own rule."""
+    own_curve = run_label(study.scenario)
+    return [row for row in rows if row["series"] == own_curve]
+
+
+def _on_their_way_out(rows: list[Row]) -> list[Row]:
+    """Returns the runs that end with the nucleus moving away from zero."""
+    return [row for row in rows if row["x"][0] * row["p"][0] >= 0]

@@ -2,94 +2,114 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import lru_cache
-
+from mdapp.description.studies.library import EPSILON, GAMMA, LibraryStudy
 from mdapp.inputs.display import cell_text
-from mdapp.scenario import Scenario, fields
-from mdapp.scenario.links.state import query_of, state_of
+from mdapp.scenario.links.keys import MODE
+from mdapp.scenario.links.query import query_of
+from mdapp.scenario.links.writing import state_of
 from mdapp.service.computations import Answer, Computations
 from mdapp.studies import library
+from mdapp.studies.ensembles import is_completed
 from mdapp.studies.library import Outcome
-from mdapp.views.base import line, log_axis, marks, panel
+from mdapp.views.axes import log_axis
 from mdapp.views.inks import OTHERS
+from mdapp.views.panels import Panel, panel
+from mdapp.views.traces import guide, marks
 from mdapp.web.content import Content, table
-from mdapp.web.contract import Panel
-from mdapp.web.controls import Prose
-from mdapp.web.pages.studies.inputs import Inputs
-from mdapp.web.verdict import TIE, factor_text
+from mdapp.web.controls import Item, Prose, number
+from mdapp.web.winner import TIE, factor_text
 
-_EPSILON = replace(fields.EPSILON, name="s.epsilon", default=0.128, slider=(0.016, 0.512))
-_GAMMA = replace(fields.GAMMA, name="s.gamma", default=2, slider=(1, 4))
 _ABOUT = (
     "Each published model starts in its ground state, with the energy of its usual start. It runs once with "
     "adaptive mass, and once with the uniform mass that takes as many steps."
 )
+_SUMMARY = "For each model, how many times lower mean p_E is with adaptive mass. The table has the numbers."
 _SYMBOLS = ("diamond", "triangle-down", "x")
-_adaptive_points = lru_cache(maxsize=8)(library.adaptive_points)  # the page asks again with every poll
+_GAINS_IN_VIEW = (0.5, 2)  # The axis covers these at least.
 
 
-def show(
-    inputs: Inputs, scenario: Scenario, members: int, computations: Computations, content: Content
-) -> Answer:
-    points = _adaptive_points(inputs.number(_EPSILON), inputs.number(_GAMMA))
-    content.sections = {"editor": [], "method": [*inputs.items[1:], Prose(_ABOUT)]}
-    first = answer = computations.study(points, 1, asked=True)
-    if first.done and (matched := library.uniform_points(points, first.value)):
-        second = computations.study(matched, 1, asked=True)
-        answer = Answer(first.value + second.value, second.done)
-    found = library.outcomes(first.value, answer.value[len(first.value) :])
-    content.panels = [_panel([each for each in found if each.gain])]
+def controls(study: LibraryStudy) -> list[Item]:
+    return [number(EPSILON, study.epsilon), number(GAMMA, study.gamma), Prose(_ABOUT)]
+
+
+def show(study: LibraryStudy, computations: Computations, content: Content) -> Answer:
+    adaptive_points = study.plan()
+    adaptive = computations.study(adaptive_points, members=1, asked=True)
+    uniform = Answer([], adaptive.done)
+    uniform_points = library.uniform_points(adaptive_points, adaptive.value) if adaptive.done else []
+    if uniform_points:
+        uniform = computations.study(uniform_points, members=1, asked=True)
+
+    outcomes = library.outcomes(adaptive.value, uniform.value)
+    content.panels = [_panel(outcomes)]
     content.table = table(
         "Mean p_E at equal steps",
-        ["model", "steps", "adaptive", "uniform", "uniform over adaptive"],
-        [_row(each) for each in found],
-        [_link(each) for each in found],
+        headers=["model", "steps", "adaptive", "uniform", "uniform over adaptive"],
+        rows=[_row(outcome) for outcome in outcomes],
+        links=[_link(outcome) for outcome in outcomes],
     )
-    content.headline = _conclusion(found) if answer.done else ""
-    return answer
+    if uniform.done:
+        content.headline = _conclusion(outcomes)
+    return Answer(adaptive.value + uniform.value, uniform.done)
 
 
 def _link(outcome: Outcome) -> str:
-    return "?" + query_of(state_of(outcome.adaptive["scenario"]) | {"mode": "both"})
+    """Returns the link that opens both of a model's runs in the explorer."""
+    return "?" + query_of(state_of(outcome.adaptive["scenario"]) | {MODE.name: "both"})
 
 
 def _row(outcome: Outcome) -> list[str]:
-    title, adaptive, uniform = outcome
-    doubt = "in doubt" if uniform else "–" if adaptive["status"] == "completed" else adaptive["status"]
-    numbers = float(adaptive["steps"]), adaptive["mean_pe"], uniform and uniform["mean_pe"]
+    uniform_pe = outcome.uniform["mean_pe"] if outcome.uniform else None
     return [
-        title,
-        *(cell_text(each, 2) for each in numbers),
-        factor_text(outcome.gain) if outcome.gain else doubt,
+        outcome.title,
+        cell_text(float(outcome.adaptive["steps"]), 2),
+        cell_text(outcome.adaptive["mean_pe"], 2),
+        cell_text(uniform_pe, 2),
+        _gain_text(outcome),
     ]
 
 
-def _panel(judged: list[Outcome]) -> Panel:
-    adaptive = [each.adaptive["mean_pe"] for each in judged]
-    gains = [each.gain or 1 for each in judged]
-    x, y = (
-        log_axis("mean p<sub>E</sub> with adaptive mass", [adaptive]),
-        log_axis("uniform over adaptive", [gains, 0.5, 2]),
-    )
-    traces = [line([10**end for end in x["range"]], [1, 1], "text", "a tie", width=1, dash="dash")]
-    for k, each in enumerate(judged):
-        ink = OTHERS[k % len(OTHERS)]
-        symbol = _SYMBOLS[k // len(OTHERS) % len(_SYMBOLS)]
-        traces.append(marks([adaptive[k]], [gains[k]], ink, each.title, symbol, 12, links=[_link(each)]))
-    summary = (
-        "For each model, how many times lower mean p_E is with adaptive mass. The table has the numbers."
-    )
-    return panel("gain", "The gain of adaptive mass", summary, x, y, traces)
+def _gain_text(outcome: Outcome) -> str:
+    """Returns the gain, or why there is none."""
+    if outcome.gain:
+        return factor_text(outcome.gain)
+    if outcome.uniform:
+        return "in doubt"
+    if is_completed(outcome.adaptive):  # The uniform run is still to come.
+        return "–"
+    return outcome.adaptive["status"]
 
 
-def _conclusion(found: list[Outcome]) -> str:
-    judged = sorted((each.gain, each.title) for each in found if each.gain)
-    if not judged:
+def _panel(outcomes: list[Outcome]) -> Panel:
+    judged = [(outcome, outcome.gain) for outcome in outcomes if outcome.gain]
+    excitations = [outcome.adaptive["mean_pe"] for outcome, _ in judged]
+    gains = [gain for _, gain in judged]
+    x = log_axis("mean p<sub>E</sub> with adaptive mass", [excitations])
+    y = log_axis("uniform over adaptive", [gains, _GAINS_IN_VIEW])
+
+    traces = [guide([10**end for end in x["range"]], [1, 1], "a tie")]
+    for k, (outcome, gain) in enumerate(judged):
+        # There are more models than inks, so each round of the inks has its own symbol.
+        round_of_inks, ink = divmod(k, len(OTHERS))
+        symbol = _SYMBOLS[round_of_inks % len(_SYMBOLS)]
+        links = [_link(outcome)]
+        traces.append(
+            marks([excitations[k]], [gain], OTHERS[ink], outcome.title, symbol=symbol, size=12, links=links)
+        )
+    return panel("gain", "The gain of adaptive mass", _SUMMARY, x=x, y=y, traces=traces)
+
+
+def _conclusion(outcomes: list[Outcome]) -> str:
+    by_gain = sorted((outcome.gain, outcome.title) for outcome in outcomes if outcome.gain)
+    if not by_gain:
         return "No pair of runs can be relied on; try a larger ε or a smaller γ."
-    wins, losses = sum(gain > TIE for gain, _ in judged), [title for gain, title in judged if gain < 1 / TIE]
-    text = f"At equal steps adaptive mass pays on {wins} of {len(judged)} models"
-    text += (
-        f", most on {judged[-1][1]}: mean p_E is {factor_text(judged[-1][0])} times lower." if wins else "."
-    )
-    return text + (f" It loses on {len(losses)}, most on {losses[0]}." if losses else " It loses on none.")
+    wins = [title for gain, title in by_gain if gain > TIE]
+    losses = [title for gain, title in by_gain if gain < 1 / TIE]
+
+    text = f"At equal steps adaptive mass pays on {len(wins)} of {len(by_gain)} models"
+    if wins:
+        best_gain, best_title = by_gain[-1]
+        text += f", most on {best_title}: mean p_E is {factor_text(best_gain)} times lower"
+    if losses:
+        return f"{text}. It loses on {len(losses)}, most on {losses[0]}."
+    return f"{text}. It loses on none."

@@ -2,108 +2,91 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from mdapp.inputs.display import cell_text
-from mdapp.inputs.specs import Choice
-from mdapp.scenario.links.state import State, read, scenario_of
+from mdapp.description.studies.base import MEMBERS, POINTS, STUDY, Study, suitable_studies
+from mdapp.description.studies.grids import HeatMap, Sweep
+from mdapp.description.studies.kinds import STUDIES
+from mdapp.description.studies.library import LibraryStudy
+from mdapp.description.studies.search import Search
+from mdapp.description.studies.work import WorkStudy
+from mdapp.exports import scripts
 from mdapp.service.computations import Answer, Computations
-from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS, is_chaotic
 from mdapp.web import form
-from mdapp.web.content import Content
-from mdapp.web.controls import Heading
+from mdapp.web.content import Content, Sections
+from mdapp.web.controls import Control, Heading, Item, number
+from mdapp.web.editor import typeset
 from mdapp.web.page import Page
 from mdapp.web.pages.studies import grids, library, search, work
-from mdapp.web.pages.studies.inputs import Inputs
+from mdapp.web.pages.studies.progress import progress_sentence
 
-STUDY = Choice(
-    "study",
-    "Study",
-    "",
-    {
-        "work": "Work and accuracy",
-        "sweep": "Sweep",
-        "heat": "Heat map",
-        "cheapest": "Cheapest",
-        "library": "Real models",
-    },
-    "work",
-)
-_STUDIES = {
-    "work": work.show,
-    "sweep": grids.show_sweep,
-    "heat": grids.show_heat,
-    "cheapest": search.show,
-    "library": library.show,
+
+class _Kind(NamedTuple):
+    """What the page does for one kind of study. Each function takes a description of that kind."""
+
+    controls: Callable[[Any], list[Item]]
+    show: Callable[[Any, Computations, Content], Answer]
+    script: Callable[[Any], str]
+
+
+_KINDS: dict[type[Study], _Kind] = {
+    WorkStudy: _Kind(work.controls, work.show, scripts.of_work),
+    Sweep: _Kind(grids.sweep_controls, grids.show_sweep, scripts.of_grid),
+    HeatMap: _Kind(grids.grid_controls, grids.show_heat_map, scripts.of_grid),
+    Search: _Kind(search.controls, search.show, scripts.of_search),
+    LibraryStudy: _Kind(library.controls, library.show, scripts.of_library),
 }
-_MEMBERS = replace(
-    MEMBERS, name="s.members", help="Runs from nearby starts for each point; 8 by default if chaotic"
-)
-_DRAWS = replace(_MEMBERS, help="Trajectories averaged for each point, each with its own seed", default=16)
-_GRIDS = ("sweep", "heat")
 
 
-def show(state: State, computations: Computations, content: Content) -> None:
-    content.sections = {"editor": form.editor(state)}
-    scenario, inputs = scenario_of(state), Inputs(state)
-    keeps_to_ground = scenario.regime.can_adapt and scenario.definition.states > 1
-    options = {name: label for name, label in STUDY.options.items() if keeps_to_ground or name in _GRIDS}
-    asked = read(state, STUDY, _GRIDS[0] if scenario.regime.is_about_populations else None)
-    study = asked if asked in options else _GRIDS[0]
-    if state.get(STUDY.name, study) != study:
+def controls(study: Study) -> Sections:
+    own = _KINDS[type(study)].controls(study)
+    if isinstance(study, LibraryStudy):  # It has scenarios of its own.
+        return {"editor": [], "method": own}
+
+    scenario = study.scenario
+    runs: list[Item] = [Heading("The runs")]
+    if not isinstance(study, WorkStudy):  # That one chooses methods, rules and tolerances itself.
+        runs += form.method_controls(study.state, scenario, ("uniform", "adaptive"))
+        runs += form.section_controls(scenario, "mass")
+    runs += form.duration_controls(scenario)
+    return {
+        "model": [form.model_control(scenario)],
+        "typeset": typeset(study.state, scenario),
+        "method": [*own, _members_control(study)],
+        "numbers": runs,
+        "parameters": form.model_controls(scenario),
+        "advanced": form.advanced_controls(scenario),
+    }
+
+
+def _members_control(study: Study) -> Control:
+    if study.scenario.solver.method.hops:
+        meaning = "Trajectories averaged for each point, each with its own seed"
+        return number(MEMBERS, study.member_count(), help=meaning)
+    return number(MEMBERS, study.member_count())
+
+
+def show(study: Study, computations: Computations, content: Content) -> None:
+    if study.asked and study.asked != study.name:
         content.notices.append(
-            f"“{STUDY.options[read(state, STUDY)]}” asks what it costs to keep the electrons in the ground "
+            f"“{STUDY.options[study.asked]}” asks what it costs to keep the electrons in the ground "
             "state, which this run does not try to do. Here is a sweep instead."
         )
-    content.tabs = {"key": STUDY.name, "value": study, "options": options, "clears": ["s.points"]}
-    if scenario.solver.method.hops:
-        members = inputs.number(_DRAWS)
-    else:
-        members = inputs.number(_MEMBERS, CHAOTIC_MEMBERS if keeps_to_ground and is_chaotic(scenario) else 1)
-    own = (
-        []
-        if study == "work"
-        else [
-            *form.method_controls(state, scenario, ("uniform", "adaptive")),
-            *form.section_controls(scenario, "mass"),
-        ]
-    )
-    try:
-        answer = _STUDIES[study](inputs, scenario, members, computations, content)
-    finally:
-        if inputs.complete:
-            content.sections |= {
-                "model": [form.model_control(scenario)],
-                "typeset": form.typeset(state, scenario),
-                "method": [*inputs.items[1:], inputs.items[0]],
-                "numbers": [Heading("The runs"), *own, *form.duration_controls(scenario)],
-                "parameters": form.model_controls(scenario),
-                "advanced": form.advanced_controls(scenario),
-            }
-    is_told = content.headline and not answer.done  # a search says for itself what it takes
-    content.headline = (
-        f"{content.headline} {'' if is_told else progress_sentence(computations, answer)}".strip()
-    )
-    content.downloads = ["study.csv"] * answer.done
-    content.rows = answer.value
+    tabs = {name: STUDY.options[name] for name in suitable_studies(study.scenario)}
+    content.tabs = {"key": STUDY.name, "value": study.name, "options": tabs, "clears": [POINTS.name]}
+
+    answer = _KINDS[type(study)].show(study, computations, content)
+    # A search says for itself what it takes.
+    if answer.done or not content.headline:
+        content.headline = f"{content.headline} {progress_sentence(computations, answer)}".strip()
+    if answer.done:
+        content.offer_rows(answer.value)
+    content.downloads.append("script.py")
 
 
-def progress_sentence(computations: Computations, answer: Answer) -> str:
-    """How far a study has come; once it is done, how many runs had trouble."""
-    runs, steps, seconds = computations.estimate or (0, 0, 0)
-    if not answer.done:
-        size = f"{runs} runs, about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
-        return (
-            f"{len(answer.value)} finished of {size}."
-            if answer.value or computations.going
-            else f"This takes {size}."
-        )
-    stopped = sum(row["status"] != "completed" for row in answer.value)
-    warned = sum(row["status"] == "completed" and bool(row["warnings"]) for row in answer.value)
-    notes = [f"Stopped early (×): {stopped}."] * bool(stopped) + [f"With a warning (○): {warned}."] * bool(
-        warned
-    )
-    return " ".join(notes)
+def script(study: Study, _: Computations) -> str:
+    return _KINDS[type(study)].script(study)
 
 
-PAGE = Page(path="studies", title="Studies", show=show, keys=(STUDY.name, "s."), position=1)
+PAGE = Page(title="Studies", reader=STUDIES, controls=controls, show=show, script=script, position=1)

@@ -1,0 +1,1 @@
+"""What a page shows, as one typed and frozen value. Its link, its file and its script are derived from it."""

@@ -1,0 +1,209 @@
+"""The explorer: one scenario, with the runs that stand beside it and the part of it that is in view."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple
+
+from mdapp.description.base import Reader, ScenarioDescription
+from mdapp.description.settings import Setting
+from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.inputs.errors import Code, InputError
+from mdapp.inputs.numbers import number_text, parse_number, split_list
+from mdapp.inputs.specs import Choice, Spec
+from mdapp.quantum.states.limits import QUANTUM_MASS
+from mdapp.scenario.core import Scenario
+from mdapp.scenario.fields import AUTO, MASS
+from mdapp.scenario.links.keys import MODE
+from mdapp.scenario.links.query import State, parse_query, read
+from mdapp.scenario.links.reading import mode_of
+from mdapp.scenario.links.scenarios import scenario_of
+from mdapp.scenario.links.writing import scenario_query
+from mdapp.studies.ensembles import MEMBERS
+from mdapp.views.catalogue import TABS
+from mdapp.views.maps import PAIR, pair_choice
+from mdapp.views.populations import SHOWN_BASIS, usual_basis
+
+TAB = Choice("tab", "Views", "", options={name: tab.label for name, tab in TABS.items()}, default="main")
+WINDOW = Spec("window", "Window", "The start and end time to zoom in on; or drag over a plot")
+_PLACE = Choice("place", "", "", options={"start": "", "intersection": ""}, default="start")
+_OBSERVABLE = Spec("observable", "Observable", "What is averaged over time")
+_PAIR = Spec(PAIR, "Coordinates", "The two coordinates of the map")
+_PIN_LETTERS = {"pin1": "A", "pin2": "B", "pin3": "C"}
+
+_SHORTEST_WINDOW = 1e-9  # as a share of its start, or in time near zero
+_USUAL_QUANTUM_MASS_IN_1D = 1600
+_USUAL_QUANTUM_MASS_IN_2D = 50
+
+Window = tuple[float, float]
+
+
+class BothRules(NamedTuple):
+    """A run with uniform mass stands beside the adaptive one."""
+
+    uniform_mass: float | None  # Without one, both runs take as many steps.
+
+
+class Pin(NamedTuple):
+    """A run that stays on the screen while the scenario changes."""
+
+    key: str
+    scenario: Scenario
+
+    @property
+    def letter(self) -> str:
+        return _PIN_LETTERS[self.key]
+
+    @property
+    def place(self) -> int:
+        """Its place among the pins, counted from 0."""
+        return list(_PIN_LETTERS).index(self.key)
+
+
+class BothRulesSetting(Setting[BothRules | None]):
+    """The mode `both`. In any other mode the keys `mode` and `mass` belong to the scenario."""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return (MODE.name, MASS.name)
+
+    def read(self, state: State) -> BothRules | None:
+        scenario = scenario_of(state)
+        if mode_of(state, scenario) == "both" and scenario.solver.method.has_fictitious_mass:
+            return BothRules(read(state, MASS))
+        return None
+
+    def write(self, value: BothRules | None) -> dict[str, str]:
+        if value is None:
+            return {}
+        state = {MODE.name: "both"}
+        if value.uniform_mass is not None:
+            state[MASS.name] = number_text(value.uniform_mass)
+        return state
+
+
+class PinsSetting(Setting[tuple[Pin, ...]]):
+    """The pinned runs. Each is the query of a link, as the value of one key."""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return tuple(_PIN_LETTERS)
+
+    def read(self, state: State) -> tuple[Pin, ...]:
+        pins = []
+        for key in self.keys:
+            if key not in state:
+                continue
+            try:
+                pins.append(Pin(key, scenario_of(parse_query(state[key]))))
+            except InputError as error:
+                raise damaged_pin(key, error) from None
+        return tuple(pins)
+
+    def write(self, value: tuple[Pin, ...]) -> dict[str, str]:
+        return {pin.key: scenario_query(pin.scenario) for pin in value}
+
+
+class WindowSetting(Setting[Window | None]):
+    """The two times to zoom in on."""
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        return (WINDOW.name,)
+
+    def read(self, state: State) -> Window | None:
+        if WINDOW.name not in state:
+            return None
+        match [parse_number(WINDOW.name, end) for end in split_list(WINDOW.name, state[WINDOW.name])]:
+            case [start, stop] if start + _SHORTEST_WINDOW * (1 + abs(start)) < stop:
+                return start, stop
+        problem = "must be two times, the earlier first, such as 10; 20"
+        raise InputError(WINDOW.name, problem, code=Code.MALFORMED)
+
+    def write(self, value: Window | None) -> dict[str, str]:
+        return {WINDOW.name: "; ".join(map(number_text, value))} if value else {}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Explorer(ScenarioDescription):
+    """What the explorer shows. If it shows both rules, `scenario` is the adaptive run."""
+
+    path = ""
+
+    both_rules: Annotated[BothRules | None, BothRulesSetting()]
+    pins: Annotated[tuple[Pin, ...], PinsSetting()]
+    members: Annotated[int, MEMBERS]
+    window: Annotated[Window | None, WindowSetting()]
+    tab: Annotated[str, TAB]
+    quantum_mass: Annotated[float | None, QUANTUM_MASS]
+    observable: Annotated[str | None, _OBSERVABLE]
+    basis: Annotated[str | None, SHOWN_BASIS]
+    pair: Annotated[str | None, _PAIR]
+    place: Annotated[str, _PLACE]  # This is what a click on the map moves.
+
+    def check(self) -> None:
+        self.shown_observable()
+
+    @property
+    def pin(self) -> str:
+        """The text that pins the scenario's own run."""
+        return scenario_query(self.scenario)
+
+    def uniform_run(self, mass: float) -> Scenario:
+        """Returns the run that stands beside the adaptive one. It has the same step."""
+        step = AUTO if self.scenario.refines_step else self.scenario.step
+        return self.scenario.replace(mass_rule="uniform", mass=mass, step=step)
+
+    def shown_tab(self) -> str:
+        """Returns the tab that was asked for if this scenario has it, and else the first."""
+        return self.tab if TABS[self.tab].applies(self.scenario) else "main"
+
+    def shown_window(self) -> Window | None:
+        """Returns the part of the window that lies within the run, if any does."""
+        if not self.window:
+            return None
+        start = max(self.window[0], 0.0)
+        stop = min(self.window[1], self.scenario.t_end)
+        return (start, stop) if start < stop else None
+
+    def shown_observable(self) -> str:
+        observables = self.scenario.definition.observables
+        if self.observable is None:
+            return observables[0]
+        return Choice(_OBSERVABLE.name, "", "", options=dict.fromkeys(observables, "")).parse(self.observable)
+
+    def shown_basis(self) -> str:
+        return self.basis or usual_basis(self.scenario)
+
+    def shown_pair(self) -> tuple[int, int]:
+        """Returns the map's coordinates, from 0. A pair that an edit has made obsolete gives way."""
+        if self.pair is None or self.pair not in pair_choice(self.scenario.definition).options:
+            return 0, 1
+        across, up = self.pair.split(",")
+        return int(across) - 1, int(up) - 1
+
+    def mass_of_exact_states(self) -> float:
+        if mass := self.quantum_mass or self.scenario.scales.real_mass:
+            return float(mass)
+        if self.scenario.definition.dimensions == 1:
+            return float(_USUAL_QUANTUM_MASS_IN_1D)
+        return float(_USUAL_QUANTUM_MASS_IN_2D)
+
+
+EXPLORER = Reader(Explorer)
+
+
+def matched_mass(adaptive: SolvedRun) -> float:
+    """Returns the uniform mass that takes as many steps. A run that stopped early still sets the floor."""
+    scenario = adaptive.scenario
+    ratio = adaptive.summary()["steps"] / scenario.fewest_steps
+    if adaptive.status != "completed":
+        ratio = max(ratio, 1)
+    mass = (scenario.base_root_mass * ratio) ** 2
+    least, most = MASS.limits
+    return float(min(max(mass, least), most))
+
+
+def damaged_pin(key: str, cause: InputError) -> InputError:
+    """Returns the error for a pinned run that cannot be read, or cannot be run."""
+    return InputError(key, f"this pinned run is damaged: {cause}", code=cause.code)

@@ -1,0 +1,1 @@
+"""The descriptions of the Studies page, one for each kind of study."""

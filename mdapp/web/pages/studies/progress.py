@@ -1,0 +1,29 @@
+"""The sentence on how a study is getting on."""
+
+from __future__ import annotations
+
+from mdapp.inputs.display import cell_text
+from mdapp.service.computations import Answer, Computations
+from mdapp.studies.ensembles import Row, is_completed
+
+
+def progress_sentence(computations: Computations, answer: Answer) -> str:
+    """Says how far a study has come, and once it is done how many runs had trouble."""
+    if answer.done:
+        return _trouble(answer.value)
+    runs, steps, seconds = computations.estimate or (0, 0, 0)
+    size = f"{runs} runs, about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
+    if answer.value or computations.going:
+        return f"{len(answer.value)} finished of {size}."
+    return f"This takes {size}."
+
+
+def _trouble(rows: list[Row]) -> str:
+    stopped = [row for row in rows if not is_completed(row)]
+    warned = [row for row in rows if is_completed(row) and row["warnings"]]
+    notes = []
+    if stopped:
+        notes.append(f"Stopped early (×): {len(stopped)}.")
+    if warned:
+        notes.append(f"With a warning (○): {len(warned)}.")
+    return " ".join(notes)

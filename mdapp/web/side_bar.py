@@ -1,0 +1,56 @@
+"""The side bar in a reply. A section is rendered only if its shape has changed; the rest is values."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from mdapp.scenario.links.query import State
+from mdapp.web import controls, lessons
+from mdapp.web.contract import Section, WidgetProps
+from mdapp.web.controls import Control, Item
+from mdapp.web.open_lesson import OpenLesson
+
+SECTIONS = ("model", "editor", "typeset", "method", "numbers", "parameters", "advanced", "about")
+_LESSON = "lesson"
+_DIGEST_LENGTH = 12
+
+
+@dataclass
+class SideBar:
+    """What the browser needs to bring its side bar up to date."""
+
+    known_shapes: Mapping[str, str]  # These are the shapes of the sections that it has now.
+    sections: dict[str, Section] = field(default_factory=dict)
+    values: dict[str, dict[str, WidgetProps]] = field(default_factory=dict)  # The keys are the controls'.
+
+    def add_section(self, name: str, items: list[Item], state: State) -> None:
+        items = [_as_typed(item, state) for item in items]
+        for control in controls.controls_in(items):
+            self.values[control.key] = controls.live_props(control)
+        shape = _digest(controls.shape(items))
+        if shape != self.known_shapes.get(name):
+            self.sections[name] = {
+                "shape": shape,
+                "children": [controls.render(item, name) for item in items],
+            }
+
+    def add_lesson(self, lesson: OpenLesson | None, folder: str) -> None:
+        found = lessons.lessons(folder) if lesson else {}
+        shown = (lesson, found[lesson.name], list(found)) if lesson else None
+        shape = _digest(repr(shown))
+        if shape != self.known_shapes.get(_LESSON):
+            children = lessons.render(found, lesson.name, lesson.step) if lesson else []
+            self.sections[_LESSON] = {"shape": shape, "children": children}
+
+
+def _as_typed(item: Item, state: State) -> Item:
+    """Gives a box the very text that was typed, even if that is wrong."""
+    if isinstance(item, Control) and not item.options and item.key in state:
+        return replace(item, value=state[item.key])
+    return item
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:_DIGEST_LENGTH]
