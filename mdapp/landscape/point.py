@@ -16,42 +16,52 @@ from mdapp.models.base import Model, Parameters
 
 @dataclass(frozen=True, eq=False)
 class ModelAtPoint:
+    """A model with its parameters at the point `x`. Each answer is worked out when it is first asked for."""
+
     model: Model
     parameters: Parameters
     x: Array
 
     @cached_property
     def levels(self) -> Array:
+        """The energies of the levels, from the lowest up."""
         return self.model.levels(self.x, self.parameters)
 
     @cached_property
     def level_gap(self) -> float:
-        """From the lowest level to the next; 0 if there is no other."""
-        above = self.levels - self.levels[0]
-        return float(min(above[above > SAME_LEVEL * np.abs(self.levels).max()], default=0))
+        """The gap from the lowest level to the next that differs from it, or 0 if there is none."""
+        above_lowest = self.levels - self.levels[0]
+        differs = above_lowest > SAME_LEVEL * np.abs(self.levels).max()
+        return float(min(above_lowest[differs], default=0))
 
     @cached_property
     def spread(self) -> float:
+        """The distance between the two ends of the spectrum."""
         return float(np.ptp(self.model.spectrum_ends(self.x, self.parameters)))
 
     @cached_property
     def ground_state(self) -> NDArray[Any]:
+        """The electrons' ground state, with a row for each occupied orbital."""
         return self.model.ground_state(self.x, self.parameters)
 
     @cached_property
     def eigenstates(self) -> tuple[Array, NDArray[Any]]:
+        """The levels, and the matrix that has their states as its columns."""
         return self.model.eigenstates(self.x, self.parameters)
 
     @cached_property
     def observables(self) -> Array:
+        """The value of each of the model's observables."""
         return self.model.observe(self.x, self.parameters)
 
     @cached_property
     def problem(self) -> str | None:
+        """Why the model cannot be used here, or None if it can."""
         return self.model.problem_at(self.x, self.parameters)
 
 
 def model_at(model: Model, parameters: Parameters, x: tuple[float, ...]) -> ModelAtPoint:
+    """Returns the model at a point. Equal arguments give the same object."""
     return _model_at(model, tuple(parameters.items()), x)
 
 
