@@ -6,10 +6,11 @@ import math
 import numpy as np
 import pytest
 
-from mdapp import Scenario
+from mdapp import Scenario, exact_states, wave_packet
+from mdapp.computation import finish
 from mdapp.inputs.errors import InputError
-from mdapp.quantum.packets import Packet, PacketRun, wave_packet
-from mdapp.quantum.states.problem import exact_states
+from mdapp.quantum.packets.result import SolvedPacket
+from mdapp.quantum.packets.run import PacketRun
 from mdapp.service.entry import Entry
 from tests.conftest import reference
 
@@ -26,10 +27,7 @@ def typed(matrix, coordinates="x", periodic=(), **fields):
 
 
 def quickly(scenario, **options):
-    run = PacketRun(scenario, quick=True, **options)
-    while not run.done:
-        run.advance()
-    return run.result()
+    return finish(PacketRun(scenario, quick=True, **options))
 
 
 def reference_scenario(case, from_library):
@@ -229,7 +227,7 @@ def test_the_picture_holds_the_populations():
 def test_a_packet_survives_the_cache():
     packet = quickly(Scenario(model="pyrazine-2", t_end=10), samples=3)
     stored = Entry.from_bytes("key", Entry.of(packet.stored()).to_bytes("key")).value()
-    again = Packet.from_stored(packet.scenario, stored)
+    again = SolvedPacket.from_stored(packet.scenario, stored)
     assert again.summary() == json.loads(json.dumps(packet.summary()))
     assert np.array_equal(again.density, packet.density)
     assert np.array_equal(again.axes[1], packet.axes[1])
