@@ -39,7 +39,7 @@ class Grid:
 
     @cached_property
     def reached(self) -> list[Mask]:
-        """For each axis, which of its values a point inside has, or a cell with a neck."""
+        """Which values of each axis belong to a point inside, or to a cell with a neck."""
         if len(self.axes) == 1:
             reached = [self.inside.copy()]
         else:

@@ -123,7 +123,7 @@ class Terrain:
         for _ in range(9):  # Each round narrows the bracket 64 times.
             trial = np.linspace(inner, outer, 65)
             is_allowed = self.excess(start + trial[1:-1, None] * direction) <= 0
-            steps = leading_count(is_allowed)
+            steps = int(leading_count(is_allowed))
             inner, outer = trial[steps], trial[steps + 1]
         return float(inner)
 

@@ -58,7 +58,7 @@ class Surveyor:
             if is_open.any():
                 if widths.max() >= size_limit:
                     break
-                box = box + is_open * widths[:, None] * [-1, 1]
+                box = np.where(is_open, box + widths[:, None] * [-1, 1], box)
             elif goes_round.any():
                 return self._unbounded(tight, periods, goes_round)
             elif widths.min() > smallest and (np.ptp(tight, axis=1) < widths / 3).any():
@@ -155,7 +155,7 @@ def box_showing(extent: Array, view: Array) -> Array:
     box = np.where(is_closed, extent, view)
     least_margin = 1e-9 * np.maximum(1, np.abs(box).max(axis=1))
     margin = np.maximum(_MARGIN * np.ptp(box, axis=1), least_margin)
-    return np.asarray(box + is_closed * margin[:, None] * [-1, 1])
+    return np.where(is_closed, box + margin[:, None] * [-1, 1], box)
 
 
 def _rays(dimensions: int) -> Array:

@@ -74,9 +74,9 @@ def smooth_out(
     if equation.dimensions == 1:
         with_surroundings = (cells[:_MAX_REWEIGHTED, None] + np.arange(-2, 3)) % mesh.size
         for cell in np.unique(with_surroundings):
-            v = _weighted_mean(equation, mesh, cell, bounds)
-            if v is not None:
-                levels[cell], states[cell] = diagonalised(v)
+            mean = _weighted_mean(equation, mesh, cell, bounds)
+            if mean is not None:
+                levels[cell], states[cell] = diagonalised(mean)
             yield
 
     jumps = cells[is_jump]

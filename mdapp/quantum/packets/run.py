@@ -82,7 +82,7 @@ class PacketRun:
                 if elapsed > _PIECE_SECONDS:
                     break
         except InputError as error:
-            self._refusal = error.at(error.field)  # This copy has no traceback through the flights' arrays.
+            self._refusal = error.at(error.field)  # Callers get a plain InputError, and no TooCostly.
             raise self._refusal from None
 
     def result(self) -> SolvedPacket:

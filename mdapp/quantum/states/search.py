@@ -119,7 +119,8 @@ class StateSearch:
 
     def _raise_top(self, found: FoundStates) -> bool:
         """Widens the domain if the states need a higher energy than it was made for. Says whether it did."""
-        grid, energies, _ = found
+        grid = found.grid
+        energies = found.energies
         top = self._domain.top
         depth = top - self._around.bottom
         can_rise = top < self._ceiling
