@@ -1,104 +1,109 @@
-"""The running average of an observable, and its distance from the ergodic limit."""
+"""The running average of an observable, and its distance from the ergodic limit.
 
-from __future__ import annotations
+Where there is no such limit, the position and the momentum take the places of these two views.
+"""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mdapp.analysis.ergodic import ergodic_limits, why_no_limit
+from mdapp.arrays import Array
 from mdapp.inputs.display import cell_text
-from mdapp.views.base import axis, fitted_axis, line, log_axis, panel, percentile, pretty, with_unit
-from mdapp.views.hops import hops_in_time
-from mdapp.views.landscapes import coordinate_title
-from mdapp.views.scene import Scene
-from mdapp.views.series import run_line
-from mdapp.views.wrapping import Circle, broken_at_seams, circle_of
-from mdapp.web.contract import Panel, Picker
+from mdapp.views.axes import axis, fitted_axis, log_axis, percentile
+from mdapp.views.labels import pretty, time_title
+from mdapp.views.nuclei import momentum, position
+from mdapp.views.panels import Panel, Picker, panel
+from mdapp.views.scene import Drawn, Scene
+from mdapp.views.traces import guide
 
-_ERROR_DECADES = 2.5
+_ROUND_OFF = 1e-9
+_AVERAGE_POINTS = 400
+_FIRST_SWINGS = 0.03  # This share of the time is left out when the axis is fitted.
+_ERROR_DECADES = 2.5  # The error is shown over so many decades of time.
 _ERROR_POINTS = 150
+_LEAST_ERROR = 1e-17  # It stands for no error on a logarithmic axis.
 
 
 def shown_limit(scene: Scene) -> float:
-    """The ergodic limit, or 0 where it is no more than round-off beside the averages."""
-    limit = (ergodic_limits(scene.scenario) or {})[scene.observable]
+    """Returns the ergodic limit, or 0 where it is no more than round-off beside the averages."""
+    limits = ergodic_limits(scene.scenario)
+    assert limits is not None
+    limit = limits[scene.observable]
     size = max(np.abs(run.whole.averages()[scene.observable]).max() for run in scene.live)
-    return limit if abs(limit) > 1e-9 * size else 0.0
+    return limit if abs(limit) > _ROUND_OFF * size else 0.0
 
 
 def average(scene: Scene) -> Panel:
-    limits, name = ergodic_limits(scene.scenario), scene.observable
-    if limits is None:
-        return position(scene, "average") | {
-            "remark": f"{why_no_limit(scene.scenario)}, so no ergodic limit."
-        }
-    limit, x = shown_limit(scene), scene.time_axis()
-    curves = [(run, *scene.curve(run.result, run.result.averages()[name], 400)) for run in scene.same_model]
-    traces = [line(x["range"], [limit] * 2, "text", f"limit {limit:.4g}", width=1, dash="dash")]
-    traces += [run_line(run, t, mean, "", label=run.label, marked=True) for run, t, mean in reversed(curves)]
-    # The first swings would flatten the rest.
-    settled = [mean[t >= min(0.03 * x["range"][1], t[-1])] for _, t, mean in curves]
-    finals = "; ".join(f"{run.label} {mean[-1]:.4g}" for run, _, mean in curves)
-    summary = (
-        f"The running average of {pretty(name)}, whose ergodic limit is {limit:.4g}. At the end: {finals}."
+    """Returns the running average of the scene's observable, beside its limit."""
+    if ergodic_limits(scene.scenario) is None:
+        remark = f"{why_no_limit(scene.scenario)}, so no ergodic limit."
+        return position(scene) | {"id": "average", "remark": remark}
+
+    name = scene.observable
+    limit = shown_limit(scene)
+    x = scene.time_axis()
+    lines = []
+    finals = []
+    covered: list[ArrayLike] = [limit]
+    for run in scene.same_model:
+        t, mean = scene.curve(run.result, run.result.averages()[name], _AVERAGE_POINTS)
+        lines.append(run.unlisted_line(t, mean))
+        finals.append(f"{run.label} {mean[-1]:.4g}")
+        # The first swings would flatten the rest.
+        settled_from = min(_FIRST_SWINGS * x["range"][1], t[-1])
+        covered.append(mean[t >= settled_from])
+
+    subject = f"The running average of {pretty(name)}, whose ergodic limit is {limit:.4g}."
+    options = {each: pretty(each) for each in scene.scenario.definition.observables}
+    return panel(
+        "average",
+        "Average of",
+        summary=f"{subject} At the end: {'; '.join(finals)}.",
+        x=x,
+        y=fitted_axis("mean", covered, pad=0.15),
+        traces=[guide(x["range"], [limit] * 2, f"limit {limit:.4g}"), *reversed(lines)],
+        picker=Picker(key="observable", label="Observable", value=name, options=options),
     )
-    choices = {each: pretty(each) for each in scene.scenario.definition.observables}
-    picker: Picker = {"key": "observable", "label": "Observable", "value": name, "options": choices}
-    y = fitted_axis("mean", [*settled, limit], 0.15)
-    return panel("average", "Average of", summary, x, y, traces, picker=picker)
 
 
 def error(scene: Scene) -> Panel:
-    limits, name = ergodic_limits(scene.scenario), scene.observable
+    """Returns the average's distance from its limit on logarithmic axes, beside the slope of 1/√t."""
+    limits = ergodic_limits(scene.scenario)
     if limits is None:
-        return momentum(scene, "error")
-    end = np.log10(scene.scenario.t_end * scene.time_scale)
-    traces, sizes, scaled = [], [], np.empty(0)
-    for run in reversed(scene.same_model):
-        t = run.whole.t * scene.time_scale
-        distance = np.abs(run.whole.averages()[name] - limits[name])
-        firsts = np.unique(
-            np.searchsorted(t, np.logspace(end - _ERROR_DECADES, end, _ERROR_POINTS)).clip(0, len(t) - 1)
-        )
-        t, distance = t[firsts], np.maximum(np.maximum.reduceat(distance, firsts), 1e-17)
-        traces.append(run_line(run, t, distance, "", label=run.label, marked=True))
-        sizes.append([percentile(distance, 3), distance.max()])
-        scaled = distance * np.sqrt(t)
-    ends = 10 ** np.array([end - _ERROR_DECADES, end])
-    guide = (percentile(scaled, 75) if len(scaled) else 1) / np.sqrt(ends)
-    traces.insert(0, line(ends, guide, "text", "slope −½", width=1, dash="dash"))
-    finals = "; ".join(
-        f"{run.label} {cell_text(abs(run.whole.averages()[name][-1] - limits[name]))}" for run in scene.live
-    )
-    summary = (
-        f"The average's distance from its limit, beside a line that falls as 1/√t. At the end: {finals}."
-    )
-    x = axis(with_unit("time t", scene.units.time), end - _ERROR_DECADES, end, log=True, cursor=True)
+        return momentum(scene) | {"id": "error"}
+
+    def distance_of(run: Drawn) -> Array:
+        return np.abs(run.whole.averages()[scene.observable] - limits[scene.observable])
+
+    log_end = np.log10(scene.scenario.t_end * scene.time_scale)
+    log_start = log_end - _ERROR_DECADES
+    edges = np.logspace(log_start, log_end, _ERROR_POINTS)
+    runs = scene.same_model
+    curves = [_greatest_between(edges, run.whole.t * scene.time_scale, distance_of(run)) for run in runs]
+    lines = [run.unlisted_line(t, distance) for run, (t, distance) in zip(runs, curves, strict=True)]
+
+    # The guide runs along the upper part of the first run's curve.
+    height = 1.0
+    if curves:
+        t, distance = curves[0]
+        height = percentile(distance * np.sqrt(t), 75)
+    guide_t = 10 ** np.array([log_start, log_end])
+    guide_y = height / np.sqrt(guide_t)
+
+    covered = [[percentile(distance, 3), distance.max()] for _, distance in curves]
+    finals = "; ".join(f"{run.label} {cell_text(distance_of(run)[-1])}" for run in scene.live)
+    subject = "The average's distance from its limit, beside a line that falls as 1/√t."
     return panel(
-        "error", "Error of the average", summary, x, log_axis("|average − limit|", [*sizes, guide], 6), traces
+        "error",
+        "Error of the average",
+        summary=f"{subject} At the end: {finals}.",
+        x=axis(time_title(scene.scenario), log_start, log_end, log=True, cursor=True),
+        y=log_axis("|average − limit|", [*covered, guide_y], decades=6),
+        traces=[guide(guide_t, guide_y, "slope −½"), *reversed(lines)],
     )
 
 
-def position(scene: Scene, place: str = "position") -> Panel:
-    """With the momentum, it stands in for the averages where there is no ergodic limit."""
-    k = scene.pair[0]
-    return _passage(scene, place, "x", coordinate_title(scene.scenario, k), circle_of(scene.scenario, k))
-
-
-def momentum(scene: Scene, place: str = "momentum") -> Panel:
-    model = scene.scenario.definition
-    name = "P" if model.dimensions == 1 else f"P along {pretty(model.coordinates[scene.pair[0]])}"
-    return _passage(scene, place, "p", with_unit(name, scene.units.momentum), Circle())
-
-
-def _passage(scene: Scene, place: str, vector: str, name: str, circle: Circle) -> Panel:
-    traces, shown, finals = [], [], []
-    for run in reversed(scene.same_model):
-        values = getattr(run.result, vector)[:, scene.pair[0]]
-        t, curve = broken_at_seams(scene.curve(run.result, values), [Circle(), circle])[0]
-        traces.append(run_line(run, t, curve, "", label=run.label, marked=True))
-        traces += [] if run.is_pinned else hops_in_time(scene, run, circle.wrapped(values))
-        shown.append(curve)
-        finals.append(f"{run.label} {curve[-1]:.4g}")
-    title = "Position" if vector == "x" else "Momentum"
-    summary = f"{title} against time. At the end: {'; '.join(reversed(finals))}."
-    return panel(place, title, summary, scene.time_axis(), fitted_axis(name, shown), traces, title.lower())
+def _greatest_between(edges: Array, t: Array, values: Array) -> tuple[Array, Array]:
+    """Returns the first time after each edge, and the greatest value from there to the next edge."""
+    firsts = np.unique(np.searchsorted(t, edges).clip(0, len(t) - 1))
+    return t[firsts], np.maximum(np.maximum.reduceat(values, firsts), _LEAST_ERROR)

@@ -1,5 +1,137 @@
-"""The views of a run, and the tabs that they stand in."""
+"""The views of a run, and the tabs that they stand in. Each says when it applies."""
 
-from mdapp.views.views import TABS, VIEWS, views_in, why_no_exact_states
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
-__all__ = ["TABS", "VIEWS", "views_in", "why_no_exact_states"]
+from mdapp.analysis.ergodic import why_no_limit
+from mdapp.scenario import Scenario
+from mdapp.views import averages, levels, maps, molecules, neighbours, nuclei, populations, series, surfaces
+from mdapp.views.panels import Panel
+from mdapp.views.scene import Scene
+
+
+@dataclass(frozen=True)
+class Tab:
+    """A set of views that the explorer shows together."""
+
+    label: str
+    applies: Callable[[Scenario], bool] = lambda scenario: True
+    arrangement: str = "even"
+    filler: str = ""  # This view is added where it makes the number of views even.
+
+
+@dataclass(frozen=True)
+class View:
+    """One way to draw a scene."""
+
+    draw: Callable[[Scene], Panel]
+    tabs: tuple[str, ...]
+    applies: Callable[[Scene], bool] = lambda scene: True
+    is_stand_in: bool = False  # It shows only in another's place, or when it is asked for.
+
+
+def why_no_exact_states(scenario: Scenario) -> str:
+    """Returns why there are no exact states to show. It is empty if there are some."""
+    if not scenario.definition.has_matrix:
+        return "they need a matrix potential"
+    if any(scenario.definition.periods):
+        return "they are for models without periodic coordinates; the Compare page has the exact packet"
+    if reason := why_no_limit(scenario):
+        return f"they are compared with the ergodic limit, and this run is {reason.lower()}"
+    return ""
+
+
+def _has_several_states(scenario: Scenario) -> bool:
+    return scenario.definition.states > 1
+
+
+def _has_two_surfaces_over_a_plane(scenario: Scenario) -> bool:
+    return scenario.definition.dimensions == 2 and _has_several_states(scenario)
+
+
+TABS = {
+    "main": Tab("Overview", arrangement="overview"),
+    "electrons": Tab("Electrons", applies=_has_several_states, filler="pe"),
+    "surfaces": Tab("Surfaces", applies=_has_two_surfaces_over_a_plane),
+    "exact": Tab("Exact quantum", applies=lambda scenario: not why_no_exact_states(scenario)),
+}
+VIEWS: dict[str, View] = {
+    "map": View(maps.path, tabs=("main", "electrons", "surfaces")),
+    "mass": View(series.mass, tabs=("main",)),
+    "pe": View(series.excitation, tabs=("main",)),
+    "energy": View(series.energy, tabs=("main",)),
+    "average": View(averages.average, tabs=("main",)),
+    "error": View(averages.error, tabs=("main",)),
+    "populations": View(
+        populations.against_time,
+        tabs=("electrons",),
+        applies=lambda scene: scene.scenario.definition.has_matrix,
+    ),
+    "levels": View(levels.levels, tabs=("electrons",)),
+    "gap": View(levels.gap, tabs=("electrons",)),
+    "fictitious": View(
+        series.fictitious,
+        tabs=("electrons",),
+        applies=lambda scene: scene.scenario.solver.method.has_fictitious_energy,
+    ),
+    "orbitals": View(
+        molecules.orbitals,
+        tabs=("electrons",),
+        applies=lambda scene: scene.scenario.definition.has_mean_field,
+    ),
+    "surfaces": View(
+        surfaces.surfaces,
+        tabs=("surfaces",),
+        applies=lambda scene: _has_two_surfaces_over_a_plane(scene.scenario),
+    ),
+    "molecule": View(
+        molecules.atoms,
+        tabs=("main",),
+        applies=lambda scene: bool(scene.scenario.definition.atoms),
+    ),
+    "position": View(nuclei.position, tabs=("main",), is_stand_in=True),
+    "momentum": View(nuclei.momentum, tabs=("main",), is_stand_in=True),
+    "distance": View(
+        neighbours.distance,
+        tabs=("main",),
+        applies=lambda scene: len(scene.same_model) > len(scene.live),
+    ),
+    "members": View(neighbours.members, tabs=("main",), applies=lambda scene: bool(scene.ensemble)),
+}
+
+
+def views_in(tab: str, scene: Scene, asked_for: Sequence[str] = ()) -> list[str]:
+    """Returns the names of a tab's views, and then of any others that are asked for and apply."""
+    names = [
+        name for name, view in VIEWS.items() if tab in view.tabs and not view.is_stand_in and view.applies(scene)
+    ]
+    if tab == "main":
+        names = _with_stand_ins(names, scene.scenario)
+    if TABS[tab].filler and len(names) % 2:
+        names.append(TABS[tab].filler)
+    names += [name for name in asked_for if name in VIEWS and VIEWS[name].applies(scene)]
+    return list(dict.fromkeys(names))
+
+
+def _with_stand_ins(names: list[str], scenario: Scenario) -> list[str]:
+    """Returns the Overview's views, without those that would be flat or say the same again."""
+    stand_ins = _stand_ins(scenario)
+    replaced = [stand_ins.get(name, name) for name in names]
+    shown = [name for name in replaced if name is not None]
+    model = scenario.definition
+    if stand_ins and model.scattering_range and not model.system:
+        shown.append("mass")  # A released link keeps all its views.
+    return shown
+
+
+def _stand_ins(scenario: Scenario) -> dict[str, str | None]:
+    """Returns which view takes the place of which. With None, the place is dropped."""
+    if not _has_several_states(scenario):
+        if why_no_limit(scenario):  # The position and the momentum already stand in for the averages.
+            return {"mass": None, "pe": None}
+        return {"mass": "position", "pe": "momentum"}
+    if not scenario.regime.can_adapt:
+        return {"mass": "populations", "pe": "levels"}
+    if scenario.regime.has_physical_mass:
+        return {"mass": "populations"}
+    return {}

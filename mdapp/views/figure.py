@@ -1,171 +1,201 @@
-"""Turns the dashboard's panels into one Plotly figure, as assets/modules/figure.js does in the browser."""
+"""Lays panels out as one Plotly figure, with the titles and legends that the dashboard has in its cards."""
 
 from __future__ import annotations
 
-import base64
-import html
-import itertools
 import re
 import textwrap
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
-import numpy as np
-import plotly.graph_objects as go
+from mdapp.views import style
+from mdapp.views.panels import Panel
+from mdapp.views.styling import Plotly, colour, escaped, styled, styled_axis, styled_scene
+from mdapp.views.traces import Trace, legend_entry
 
-from mdapp.web.contract import Axis, Panel, Trace
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
-# The light theme of assets/modules/inks.js; a test keeps the two equal.
-ROLES = {"text": "#1a1b1e", "muted": "#666e76", "faint": "#c4cad1", "grid": "#eceff2"}
-ROLES |= {"paper": "#ffffff", "region": "#8fa3b5", "alert": "#b3001b", "density": "#34495e"}
-SERIES = (
-    ("#0072b2", "circle"), ("#d55e00", "square"), ("#008a65", "diamond"), ("#b0548a", "triangle-up"),
-    ("#a87400", "star"), ("#00838f", "cross"), ("#5c5c5c", "triangle-left"), ("#6f4bb0", "hexagon"),
-    ("#c2185b", "triangle-right"), ("#5c8001", "pentagon"), ("#7a4b2a", "hourglass"),
-)  # fmt: skip
-_OURS = ("ink", "label", "marked", "links", "scaleTitle", "groups", "isPath")
-# In pixels. Plotly wraps a legend only at the figure's edge, so each of its lines is a legend of its own.
-_PLOT, _TITLE, _LEGEND_LINE, _FOOT, _LEGEND_WIDTH = 240, 30, 19, 52, 330
-
-
-def _unpacked(value: Any) -> Any:
-    if not (isinstance(value, dict) and "bdata" in value):
-        return value
-    numbers = np.frombuffer(base64.urlsafe_b64decode(value["bdata"]), f"<{value['dtype']}").astype(float)
-    numbers = value.get("low", 0) + value.get("step", 1) * numbers
-    return numbers.reshape(-1, value["columns"]) if "columns" in value else numbers
+_MOST_COLUMNS = 2
+_NOTE_LETTERS = 50  # A line of a note has so many.
+# These are in pixels.
+_TITLE_HEIGHT = 30
+_LEGEND_LINE_HEIGHT = 19
+_PLOT_HEIGHT = 240
+_FOOT_HEIGHT = 52
+_LEGEND_WIDTH = 660  # The legends of a row share this.
+_SWATCH_WIDTH = 45
+_LETTER_WIDTH = 5.5
+# These are shares of the figure's width, to either side of a plot.
+_LEFT_MARGIN = 0.08
+_RIGHT_MARGIN = 0.01
 
 
-def _text(words: str) -> str:
-    """Plotly reads markup and templates in names, and these may come from users."""
-    return html.escape(words, quote=False).replace("%", "&#37;").replace("p_E", "p<sub>E</sub>")
+def figure_of(panels: Sequence[Panel]) -> Figure:
+    """Returns the panels as one figure, in rows of two."""
+    from plotly.graph_objects import Figure  # Importing mdapp should not load Plotly.
+
+    columns = min(len(panels), _MOST_COLUMNS)
+    cards = [_Card(panel, legend_width=_LEGEND_WIDTH / columns) for panel in panels]
+    rows = [cards[first : first + columns] for first in range(0, len(cards), columns)]
+    head_heights = [max(card.head_height for card in row) for row in rows]
+    body_height = _PLOT_HEIGHT + _FOOT_HEIGHT
+
+    sheet = _Sheet(height=sum(head_heights) + len(rows) * body_height)
+    top = 0
+    for row, head_height in zip(rows, head_heights, strict=True):
+        for column, card in enumerate(row):
+            left = column / columns + _LEFT_MARGIN
+            right = (column + 1) / columns - _RIGHT_MARGIN
+            sheet.add(card, left=left, right=right, top=top, head_height=head_height)
+        top += head_height + body_height
+    return Figure(sheet.data, sheet.layout)
 
 
-def _see_through(colour: str, opacity: float) -> str:
-    return f"rgba({', '.join(str(part) for part in bytes.fromhex(colour[1:]))}, {opacity})"
+class _Card:
+    """A panel with its traces as Plotly takes them, and with its legend broken into lines.
 
+    Plotly wraps a legend only at the figure's edge, so each line becomes a legend of its own.
+    """
 
-def _styled(trace: Trace) -> dict[str, Any]:
-    ink, _, is_hollow = trace["ink"].partition("-")
-    colour, symbol = SERIES[int(ink[6:])] if ink.startswith("series") else (ROLES.get(ink, ROLES["text"]), "")
-    styled = {key: _unpacked(value) for key, value in trace.items() if key not in _OURS}
-    styled |= {"name": _text(trace["name"] or trace.get("label", "")), "showlegend": bool(trace["name"])}
-    if trace.get("type") == "surface":
-        return styled | {"showscale": False, "colorscale": [[0, colour], [1, colour]]}
-    if ink == "scale":
-        return styled | {
-            "colorscale": "Viridis",
-            "colorbar": {"title": trace.get("scaleTitle"), "thickness": 12},
-        }
-    if trace.get("type") == "heatmap":
-        shades = [[0, _see_through(colour, 0)], [1, _see_through(colour, 0.8)]]
-        return styled | {"showscale": False, "showlegend": False, "zsmooth": "fast", "colorscale": shades}
-    if not len(styled["x"]):  # it only serves the legend, where Plotly would leave it out
-        styled |= {"x": [None], "y": [None]}
-    marker = {"color": colour, "size": 6, "symbol": (symbol or "circle") + "-open" * bool(is_hollow)}
-    styled |= {"marker": marker | styled.get("marker", {}), "line": {**styled["line"], "color": colour}}
-    if trace.get("fill") == "toself":
-        styled["fillcolor"] = _see_through(colour, 0.13 if ink == "region" else 0.19)
-    elif symbol and styled["mode"] == "lines" and trace.get("marked", bool(trace["name"])):
-        styled |= {"mode": "lines+markers", "marker": marker | {"maxdisplayed": 5}}
-    return styled | {"type": "scatter"}
-
-
-def _axis(axis: Axis, domain: list[float], anchor: str) -> dict[str, Any]:
-    decades = axis["range"][1] - axis["range"][0] if axis.get("log") else 0
-    return {
-        "title": {"text": axis["title"], "standoff": 4},
-        "range": axis["range"],
-        "type": "log" if axis.get("log") else "linear",
-        "dtick": 1 if 2 < decades < 8 else None,
-        "exponentformat": "power",
-        "zeroline": False,
-        "domain": domain,
-        "anchor": anchor,
-    }
-
-
-def _legend_lines(traces: Sequence[dict[str, Any]], width: float) -> list[int]:
-    """The line, from 0, on which each trace is named."""
-    lines, line, used = [], 0, 0.0
-    for trace in traces:
-        entry = (45 + 5.5 * len(re.sub("<.*?>", "", trace["name"]))) * trace["showlegend"]
-        line, used = (line + 1, entry) if used and entry and used + entry > width else (line, used + entry)
-        lines.append(line)
-    return lines
+    def __init__(self, panel: Panel, legend_width: float) -> None:
+        self.panel = panel
+        self.traces = [_for_figure(trace, panel) for trace in _with_swatches(panel["traces"])]
+        self.legend_lines = _legend_lines(self.traces, legend_width)
+        self.head_height = _TITLE_HEIGHT + _LEGEND_LINE_HEIGHT * len(self.legend_lines)
 
 
 class _Sheet:
-    """A figure that takes its panels one by one. Places are in pixels from the top."""
+    """A figure that takes its cards one by one.
+
+    `left` and `right` are shares of its width, and `top` is in pixels from its top.
+    """
 
     def __init__(self, height: int) -> None:
-        self.height, self.legends, self.first_in_time = height, 0, ""
-        self.data: list[dict[str, Any]] = []
-        self.layout: dict[str, Any] = {"height": height, "template": "plotly_white", "annotations": []}
-        self.layout |= {"showlegend": True, "margin": {"l": 0, "r": 10, "t": 0, "b": 0}, "font": {"size": 12}}
+        self.data: list[Plotly] = []
+        self.layout: Plotly = {
+            "height": height,
+            "template": "none",
+            "font": {"family": style.PRINT_FONT, "size": 12, "color": colour("text")},
+            "paper_bgcolor": colour("paper"),
+            "plot_bgcolor": colour("paper"),
+            "margin": {"l": 0, "r": 10, "t": 0, "b": 0},
+            "hovermode": "closest",
+            "showlegend": True,
+            "annotations": [],
+        }
+        self._card_count = 0
+        self._legend_count = 1  # Plotly's first legend stays empty.
+        self._first_time_axis = ""
 
-    def share(self, pixels: float) -> float:
-        return 1 - pixels / self.height
+    def add(self, card: _Card, *, left: float, right: float, top: float, head_height: float) -> None:
+        """Adds a card's title, and then its note or else its legend and its plot."""
+        self._card_count += 1
+        self._write(_title(card.panel), left, top + 6)
+        if note := card.panel.get("note"):
+            lines = [escaped(line) for line in textwrap.wrap(note, _NOTE_LETTERS)]
+            self._write("<br>".join(lines), left, top + _TITLE_HEIGHT)
+            return
+        for k, line in enumerate(card.legend_lines):
+            self._add_legend(line, left, top + _TITLE_HEIGHT - 2 + k * _LEGEND_LINE_HEIGHT)
+        plot_top = top + head_height
+        domain = {"x": [left, right], "y": [self._up(plot_top + _PLOT_HEIGHT), self._up(plot_top)]}
+        self._add_plot(card, domain)
 
-    def write(self, text: str, left: float, top: float) -> None:
-        place = {"xref": "paper", "yref": "paper", "x": left, "y": self.share(top)}
+    def _up(self, top: float) -> float:
+        """Returns a place as Plotly counts it: as a share of the height, from the bottom."""
+        return 1 - top / self.layout["height"]
+
+    def _write(self, text: str, left: float, top: float) -> None:
+        place = {"xref": "paper", "yref": "paper", "x": left, "y": self._up(top)}
         anchors = {"xanchor": "left", "yanchor": "top", "align": "left", "showarrow": False}
         self.layout["annotations"].append({"text": text, **place, **anchors})
 
-    def name(self, traces: list[dict[str, Any]], lines: list[int], left: float, top: float) -> None:
-        for trace, line in zip(traces, lines, strict=True):
-            trace["legend"] = f"legend{self.legends + line + 2}"
-            place = {"x": left, "y": self.share(top + (line + 0.5) * _LEGEND_LINE), "yanchor": "middle"}
-            look = {"orientation": "h", "font": {"size": 10}, "bgcolor": "rgba(0,0,0,0)"}
-            self.layout[trace["legend"]] = place | look
-        self.legends += max(lines, default=0) + 1
+    def _add_legend(self, traces: list[Plotly], left: float, top: float) -> None:
+        self._legend_count += 1
+        name = f"legend{self._legend_count}"
+        self.layout[name] = {
+            "x": left,
+            "y": self._up(top + _LEGEND_LINE_HEIGHT / 2),
+            "yanchor": "middle",
+            "orientation": "h",
+            "font": {"size": 10},
+            "bgcolor": "rgba(0,0,0,0)",
+        }
+        for trace in traces:
+            trace["legend"] = name
 
-    def draw(
-        self, panel: Panel, traces: list[dict[str, Any]], number: int, across: list[float], top: float
-    ) -> None:
-        up, suffix = [self.share(top + _PLOT), self.share(top)], str(number + 1) if number else ""
-        if depth := panel.get("z"):
-            axes = {"xaxis": panel["x"], "yaxis": panel["y"], "zaxis": depth}
-            titles = {key: {"title": each["title"]} for key, each in axes.items()}
-            self.layout[f"scene{suffix}"] = {"domain": {"x": across, "y": up}, **titles}
-            self.data += [trace | {"scene": f"scene{suffix}"} for trace in traces]
+    def _add_plot(self, card: _Card, domain: Plotly) -> None:
+        panel = card.panel
+        suffix = "" if self._card_count == 1 else str(self._card_count)
+        if "z" in panel:
+            self.layout[f"scene{suffix}"] = styled_scene(panel) | {"domain": domain}
+            self.data += [trace | {"scene": f"scene{suffix}"} for trace in card.traces]
             return
+
         x, y = f"x{suffix}", f"y{suffix}"
-        horizontal, vertical = _axis(panel["x"], across, y), _axis(panel["y"], up, x)
+        horizontal = styled_axis(panel["x"]) | {"domain": domain["x"], "anchor": y}
+        vertical = styled_axis(panel["y"]) | {"domain": domain["y"], "anchor": x}
         if panel.get("square"):
             vertical["scaleanchor"] = x
         if panel["x"].get("time"):
-            horizontal["matches"], self.first_in_time = self.first_in_time or None, self.first_in_time or x
-        self.layout |= {f"xaxis{suffix}": horizontal, f"yaxis{suffix}": vertical}
-        self.data += [trace | {"xaxis": x, "yaxis": y} for trace in traces]
+            if self._first_time_axis:
+                horizontal["matches"] = self._first_time_axis
+            else:
+                self._first_time_axis = x
+        self.layout[f"xaxis{suffix}"] = horizontal
+        self.layout[f"yaxis{suffix}"] = vertical
+        self.data += [trace | {"xaxis": x, "yaxis": y} for trace in card.traces]
+
+
+def _with_swatches(traces: Sequence[Trace]) -> list[Trace]:
+    """Returns the traces, with an area in the legend for each shading. Plotly has no swatch for those."""
+    listed = []
+    for trace in traces:
+        listed.append(trace)
+        if trace.get("type") == "heatmap" and trace["name"]:
+            listed.append(legend_entry(trace["ink"], trace["name"], fill="toself", width=0))
+    return listed
+
+
+def _for_figure(trace: Trace, panel: Panel) -> Plotly:
+    """Returns a trace as the dashboard styles it, with what Plotly's own legend and colour bar need."""
+    plotly = {"type": "scatter"} | styled(trace, panel)
+    if trace["name"]:
+        plotly["name"] = escaped(trace["name"])
+    if "scaleTitle" in trace:
+        plotly["colorbar"] = style.COLOUR_BAR | {"title": trace["scaleTitle"]}
+    if plotly["type"] == "heatmap":
+        plotly["showlegend"] = False
+    elif not len(trace["x"]):  # It only serves the legend, where Plotly would leave it out.
+        plotly |= {"x": [None], "y": [None]}
+    return plotly
+
+
+def _legend_lines(traces: Sequence[Plotly], width: float) -> list[list[Plotly]]:
+    """Returns the traces that each line of the legend names. A repeated name is taken out of the legend."""
+    lines: list[list[Plotly]] = [[]]
+    names = set()
+    used = 0.0
+    for trace in traces:
+        if trace["name"] in names:
+            trace["showlegend"] = False
+        if not trace["showlegend"]:
+            continue
+        names.add(trace["name"])
+        letters = re.sub("<.*?>", "", trace["name"])
+        needed = _SWATCH_WIDTH + _LETTER_WIDTH * len(letters)
+        if lines[-1] and used + needed > width:
+            lines.append([])
+            used = 0.0
+        lines[-1].append(trace)
+        used += needed
+    return lines
 
 
 def _title(panel: Panel) -> str:
+    """Returns a panel's title. Where the dashboard ends it with a menu of observables, it names the one."""
+    title = panel["title"]
     picker = panel.get("picker")
-    picked = f" {picker['options'][picker['value']]}" if picker and picker["key"] == "observable" else ""
-    return f"<b>{_text(panel['title'] + picked)}</b>"
-
-
-def figure_of(panels: Sequence[Panel]) -> go.Figure:
-    columns = min(len(panels), 2)
-    traces = [[_styled(trace) for trace in panel["traces"]] for panel in panels]
-    for each in traces:  # several traces may share a name
-        for k, trace in enumerate(each):
-            trace["showlegend"] &= not any(o["showlegend"] and o["name"] == trace["name"] for o in each[:k])
-    lines = [_legend_lines(each, _LEGEND_WIDTH * 2 / columns) for each in traces]
-    heads = [  # of each row of panels: its titles and legends
-        _TITLE + _LEGEND_LINE * (1 + max(max(each, default=0) for each in lines[first : first + columns]))
-        for first in range(0, len(panels), columns)
-    ]
-    tops = [0, *itertools.accumulate(head + _PLOT + _FOOT for head in heads)]
-    sheet = _Sheet(tops[-1])
-    for number, panel in enumerate(panels):
-        row, column = divmod(number, columns)
-        left, top = column / columns + 0.08, tops[row]
-        sheet.write(_title(panel), left, top + 6)
-        if note := panel.get("note"):
-            sheet.write("<br>".join(map(_text, textwrap.wrap(note, 50))), left, top + _TITLE)
-            continue
-        sheet.name(traces[number], lines[number], left, top + _TITLE - 2)
-        sheet.draw(panel, traces[number], number, [left, (column + 1) / columns - 0.01], top + heads[row])
-    return go.Figure(sheet.data, sheet.layout)
+    if picker and picker["key"] == "observable":
+        title += f" {picker['options'][picker['value']]}"
+    return f"<b>{escaped(title)}</b>"

@@ -4,230 +4,260 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass, field
 
-import contourpy
 import numpy as np
+from numpy.typing import NDArray
 
 from mdapp.arrays import Array
-from mdapp.quantum.packets import SolvedPacket
+from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.scenario import Scenario
-from mdapp.swarms import SolvedSwarm
-from mdapp.views.base import axis, line, marks, packed, panel, pretty, quantised, with_unit
-from mdapp.views.shares import ink_for, label_of, state_name
-from mdapp.web.contract import Axis, Cloud, Dots, Film, Panel, Trace, Wave
+from mdapp.swarms.result import SolvedSwarm
+from mdapp.views import densities
+from mdapp.views.axes import Axis, axis
+from mdapp.views.contours import contours
+from mdapp.views.inks import SURFACE_INKS, method_ink
+from mdapp.views.labels import energy_title, label_of, state_name
+from mdapp.views.motion import Cloud, Dots, Film, Wave
+from mdapp.views.panels import Panel, panel
+from mdapp.views.style import THIN_WIDTH
+from mdapp.views.traces import Trace, legend_entry, line, marks
 
-SURFACE_INKS = ("series0", "series7", "series4", "series9", "series10", "series3")  # none is a method's
-_DOTS = (48, 64)  # of each swarm, in one and two coordinates
-_POINTS = (500, 80)  # along an axis, at most
-_LEFT_OUT = 1e-3  # of the packet over all times, beyond either end of an axis
-_WAVE_HEIGHT = 0.45  # of the curves' range
-_ROW_SPACING = 0.03  # of the same, between the dots of two swarms
-_STEADYING = 3  # frames to either side that share a scale
+# At most so many members of each swarm are drawn, and so many points along an axis.
+_DOTS_ON_CURVES = 48
+_DOTS_ON_PLANE = 64
+_POINTS_ON_CURVES = 500
+_POINTS_ON_PLANE = 80
+_CONTOUR_POINTS = 60
+_CONTOUR_LEVELS = 6
+# These are shares of the curves' range.
+_WAVE_HEIGHT = 0.45
+_ROW_SPACING = 0.03  # The dots of two swarms lie so far apart.
+_MARGIN = 0.05
+
+_VISIBLE_DENSITY = 0.1  # This is a share of the peak.
+_LEAST_CHANGE = 0.02  # Populations that change less have no telling moment.
+_NOTICEABLY_GONE = 0.05
+
+
+@dataclass
+class _Drawing:
+    """The vertical axis, what stands still and what moves."""
+
+    y: Axis
+    traces: list[Trace]
+    dots: list[Dots]
+    waves: list[Wave] = field(default_factory=list)
+    clouds: list[Cloud] = field(default_factory=list)
 
 
 def telling_share(packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm]) -> float:
-    """How far into the run to pause: a little after most of the first large change in the populations."""
+    """Returns how far into the run to pause: a little after most of the populations' first large change."""
     populations = (packet or swarms[0]).populations("adiabatic")
     change = np.abs(populations - populations[0]).sum(axis=1)
     last = len(change) - 1
-    if change.max() < 0.02:
+    if change.max() < _LEAST_CHANGE:
         return (last // 2) / last
-    return min(int(np.argmax(change >= 0.7 * change.max())) + last // 8, last) / last
+    mostly_changed = int(np.argmax(change >= 0.7 * change.max()))
+    return min(mostly_changed + last // 8, last) / last
+
+
+def title_of(packet: SolvedPacket | None) -> str:
+    """Returns the title of a panel of swarms, with or without a packet."""
+    return "Packet and swarms" if packet else "Swarms"
+
+
+def summary_of(packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm]) -> str:
+    """Says what moves in such a panel."""
+    parts = []
+    if packet:
+        parts.append("the exact packet")
+    if swarms:
+        methods = ", ".join(label_of(swarm.scenario.method) for swarm in swarms)
+        parts.append(f"trajectories of {methods}")
+    return f"The motion of {', and of '.join(parts)}."
 
 
 def packet_panel(
     scenario: Scenario, packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm], only_still: bool
 ) -> Panel:
-    model, count = scenario.definition, len((packet or swarms[0]).t)
-    still = round(telling_share(packet, swarms) * (count - 1))
-    shown = slice(still, still + 1) if only_still else slice(None)
-    film = Film(
-        frames=1 if only_still else count, still=0 if only_still else still, waves=[], clouds=[], dots=[]
-    )
-    axes = [
-        axis(with_unit(pretty(name), model.units.length), *_extent(scenario, packet, swarms, k))
-        for k, name in enumerate(model.coordinates[:2])
-    ]
-    if model.dimensions == 1:
-        y, traces = _on_curves(scenario, packet, swarms, axes[0], film, shown)
-    else:
-        y, traces = axes[1], _on_plane(scenario, packet, swarms, axes, film, shown)
-    for each in (*film["waves"], *film["clouds"]):
-        traces.append(line([], [], each["ink"], each["name"], fill="toself", width=0))
-    traces += [line([], [], each["ink"], each["name"], mode="markers") for each in film["dots"]]
-    title = "Packet and swarms" if packet else "Swarms"
-    names = ", ".join(each["name"] for each in film["dots"])
-    parts = ["the exact packet"] * bool(packet) + [f"trajectories of {names}"] * bool(names)
-    summary = f"The motion of {', and of '.join(parts)}."
-    about = "packet" if model.dimensions == 1 else "cloud"
-    return panel(
+    """Returns the panel with the film. With `only_still`, that has just the frame at the telling moment."""
+    frame_count = len((packet or swarms[0]).t)
+    still = round(telling_share(packet, swarms) * (frame_count - 1))
+    frames = slice(still, still + 1) if only_still else slice(None)
+    x = densities.visited_axis(scenario, packet, swarms, 0)
+    is_line = scenario.definition.dimensions == 1
+    draw = _on_curves if is_line else _on_plane
+    drawing = draw(scenario, packet, swarms, x=x, frames=frames)
+
+    legend = [legend_entry(wave["ink"], wave["name"], fill="toself", width=0) for wave in drawing.waves]
+    legend += [legend_entry(cloud["ink"], cloud["name"], fill="toself", width=0) for cloud in drawing.clouds]
+    legend += [legend_entry(dots["ink"], dots["name"], mode="markers") for dots in drawing.dots]
+    plot = panel(
         "packet",
-        title,
-        summary,
-        axes[0],
-        y,
-        traces,
-        about,
-        film=film,
-        label="Packet",
-        remark=_gone(packet, axes[0]),
+        title_of(packet),
+        summary=summary_of(packet, swarms),
+        x=x,
+        y=drawing.y,
+        traces=drawing.traces + legend,
+        about="packet" if is_line else "cloud",
+        remark=_how_much_has_gone(packet, x) if packet and is_line else "",
     )
+    plot["film"] = Film(
+        frames=1 if only_still else frame_count,
+        still=0 if only_still else still,
+        waves=drawing.waves,
+        clouds=drawing.clouds,
+        dots=drawing.dots,
+    )
+    return plot
 
 
-def _gone(packet: SolvedPacket | None, x: Axis) -> str:
-    if not packet or len(packet.axes) > 1:
-        return ""
-    points = packet.axes[0]
-    is_shown = (x["range"][0] <= points) & (points <= x["range"][1])
+def _how_much_has_gone(packet: SolvedPacket, x: Axis) -> str:
+    """Says how much of a packet in one coordinate ends outside the axis. It is empty if that is little."""
+    (points,) = packet.axes
+    low, high = x["range"]
+    is_shown = (low <= points) & (points <= high)
     gone = 1 - packet.density[-1][:, is_shown].sum() * (points[1] - points[0])
-    return f"By the end {gone:.0%} has left the picture." if gone > 0.05 else ""
-
-
-def _extent(
-    scenario: Scenario, packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm], k: int
-) -> tuple[float, float]:
-    """The part of a coordinate that is visited."""
-    model = scenario.definition
-    if packet:
-        others = tuple(each for each in range(packet.density.ndim) if each != 2 + k)
-        below = np.cumsum(packet.density.sum(axis=others))
-        first, last = np.searchsorted(below, below[-1] * np.array([_LEFT_OUT, 1 - _LEFT_OUT]))
-        low, high = packet.axes[k][[max(first - 1, 0), min(last + 1, len(below) - 1)]]
-    else:
-        visited = np.concatenate([model.wrapped(swarm.x)[..., k].ravel() for swarm in swarms])
-        low, high = np.quantile(visited, [_LEFT_OUT, 1 - _LEFT_OUT])
-    margin = 0.04 * (high - low) or 1.0
-    half = model.periods[k] / 2 if model.periods and model.periods[k] else np.inf
-    return (-half, half) if high - low > half else (low - margin, high + margin)
-
-
-def _cropped(
-    points: Array, density: Array, dimension: int, ends: list[float], most: int
-) -> tuple[Array, Array]:
-    """The points within an axis, averaged in groups where there are too many."""
-    kept = np.flatnonzero((ends[0] <= points) & (points <= ends[1]))
-    group = -(-len(kept) // most)
-    kept = kept[: len(kept) // group * group]
-    parts = [density.take(kept[k::group], axis=dimension) for k in range(group)]
-    return points[kept].reshape(-1, group).mean(axis=1), sum(parts[1:], parts[0]) / group
-
-
-def _scaled(density: Array) -> Array:
-    """To a peak of at most 1 in each frame, since a packet that spreads would else fade from sight."""
-    peaks = density.reshape(len(density), -1).max(axis=1)
-    peaks = np.maximum(peaks, 0.01 * peaks.max() + 1e-300)  # what has left the plot is not made to look large
-    padded = np.pad(peaks, _STEADYING, "edge")
-    steady = np.lib.stride_tricks.sliding_window_view(padded, 2 * _STEADYING + 1).mean(axis=1)
-    return np.asarray(density / np.maximum(peaks, steady).reshape(-1, *[1] * (density.ndim - 1)))
+    return f"By the end {gone:.0%} has left the picture." if gone > _NOTICEABLY_GONE else ""
 
 
 def _on_curves(
-    scenario: Scenario,
-    packet: SolvedPacket | None,
-    swarms: Sequence[SolvedSwarm],
-    x: Axis,
-    film: Film,
-    shown: slice,
-) -> tuple[Axis, list[Trace]]:
-    model, count = scenario.definition, scenario.definition.states
-    positions = np.linspace(x["range"][0], x["range"][1], _POINTS[0])
-    levels = model.levels(positions[:, None], scenario.parameters)[:count]
-    reached = [np.nanmin(levels, axis=1), *(np.quantile(swarm.energies, [0.995]) for swarm in swarms)]
+    scenario: Scenario, packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm], *, x: Axis, frames: slice
+) -> _Drawing:
+    """Draws one coordinate: waves that stand on the energy curves, and dots at their electrons' energy."""
+    positions = np.linspace(x["range"][0], x["range"][1], _POINTS_ON_CURVES)
+    levels = _levels_along(scenario, positions)
+
+    # The axis covers the bottom of each curve, and the energies that the packet and the swarms reach.
+    covered = [np.nanmin(levels, axis=1), *(np.quantile(swarm.energies, [0.995]) for swarm in swarms)]
+    if scenario.definition.scattering_range:
+        covered.append(levels.ravel())
     if packet:
-        points, density = _cropped(packet.axes[0], packet.density, 2, x["range"], _POINTS[0])
-        bases, density = model.levels(points[:, None], scenario.parameters)[:count], _scaled(density)
-        reached.append(bases[density.max(axis=0) > 0.1])
-    energies = np.concatenate([*reached, *(levels if model.scattering_range else [])])
+        (points,), density = densities.cropped(packet, [x], most=_POINTS_ON_CURVES)
+        density = densities.scaled(density)
+        bases = _levels_along(scenario, points)
+        covered.append(bases[density.max(axis=0) > _VISIBLE_DENSITY])
+    energies = np.concatenate(covered)
     low, high = np.nanmin(energies), np.nanmax(energies)
     span = high - low or abs(high) or 1.0
+
+    waves = []
+    room_above = _MARGIN
     if packet:
-        for k in range(count):
-            heights = quantised(density[shown, k] * _WAVE_HEIGHT * span, "u1")
-            name = f"packet, {state_name(scenario, 'adiabatic', k)}"
-            film["waves"].append(
-                Wave(ink=SURFACE_INKS[k], name=name, x=packed(points), base=packed(bases[k]), heights=heights)
-            )
-    rows = Counter[bool]()  # the dots of methods that keep to a surface would hide each other
-    for swarm in swarms:
-        row = rows[is_on_surface := swarm.scenario.electrons.surface is not None]
-        rows[is_on_surface] += 1
-        drawn = _typical(swarm, _DOTS[0])
-        across = model.wrapped(swarm.x[shown, drawn])[..., 0]
-        up = swarm.energies[shown, drawn] - row * _ROW_SPACING * span
-        film["dots"].append(_dots(swarm, across, up, None))
-    bottom, top = (
-        low - (0.05 + len(swarms) * _ROW_SPACING) * span,
-        high + (0.05 + _WAVE_HEIGHT * bool(packet)) * span,
-    )
+        room_above += _WAVE_HEIGHT
+        for k, base in enumerate(bases):
+            heights = density[frames, k] * _WAVE_HEIGHT * span
+            name = _part_name(scenario, k)
+            waves.append(Wave(ink=SURFACE_INKS[k], name=name, x=points, base=base, heights=heights))
+    room_below = _MARGIN + len(swarms) * _ROW_SPACING
     curves = [
-        line(positions, level, "muted", width=1, label=state_name(scenario, "adiabatic", k))
+        line(positions, level, "muted", width=THIN_WIDTH, label=state_name(scenario, "adiabatic", k))
         for k, level in enumerate(levels)
     ]
-    return axis(with_unit("energy", model.units.energy), bottom, top), curves
+    return _Drawing(
+        y=axis(energy_title(scenario), low - room_below * span, high + room_above * span),
+        traces=curves,
+        dots=_dots_in_rows(swarms, frames, span),
+        waves=waves,
+    )
+
+
+def _levels_along(scenario: Scenario, positions: Array) -> Array:
+    """Returns the levels of a model in one coordinate, with the shape (states, points)."""
+    model = scenario.definition
+    return model.levels(positions[:, None], scenario.parameters)[: model.states]
+
+
+def _dots_in_rows(swarms: Sequence[SolvedSwarm], frames: slice, span: float) -> list[Dots]:
+    """Returns the swarms' dots at their energies. `span` is the range of the curves.
+
+    Swarms that keep to a surface would hide each other, as would those between the surfaces. So each is
+    drawn a little lower than the last of its kind.
+    """
+    all_dots = []
+    drawn_so_far = Counter[bool]()
+    for swarm in swarms:
+        is_on_surface = swarm.scenario.electrons.surface is not None
+        row = drawn_so_far[is_on_surface]
+        drawn_so_far[is_on_surface] += 1
+        members = _typical_members(swarm, _DOTS_ON_CURVES)
+        across = swarm.scenario.definition.wrapped(swarm.x[frames, members])[..., 0]
+        up = swarm.energies[frames, members] - row * _ROW_SPACING * span
+        all_dots.append(_dots(swarm, across, up, hollow=None))
+    return all_dots
 
 
 def _on_plane(
-    scenario: Scenario,
-    packet: SolvedPacket | None,
-    swarms: Sequence[SolvedSwarm],
-    axes: list[Axis],
-    film: Film,
-    shown: slice,
-) -> list[Trace]:
-    """With more coordinates, the dots are seen along them, over a cut through the start."""
+    scenario: Scenario, packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm], *, x: Axis, frames: slice
+) -> _Drawing:
+    """Draws two coordinates from above. With more, the dots are seen along them, over a cut at the start."""
     model = scenario.definition
-    if packet:
-        x, density = _cropped(packet.axes[0], packet.density, 2, axes[0]["range"], _POINTS[1])
-        y, density = _cropped(packet.axes[1], density, 3, axes[1]["range"], _POINTS[1])
-        shades = np.rint(
-            255 * np.sqrt(np.maximum(_scaled(density)[shown], 0))
-        )  # the root brings out the fringes
-        grid = {"x0": x[0], "dx": x[1] - x[0], "y0": y[0], "dy": y[1] - y[0]}
-        for k in range(model.states):
-            z = packed(shades[:, k].swapaxes(1, 2).reshape(-1, len(x)), "u1")
-            name = f"packet, {state_name(scenario, 'adiabatic', k)}"
-            film["clouds"].append(Cloud(ink=SURFACE_INKS[k], name=name, z=z, **grid))  # type: ignore[typeddict-item]
+    y = densities.visited_axis(scenario, packet, swarms, 1)
+    traces = [_lowest_contours(scenario, x, y)]
+    tip = model.intersection(scenario.parameters)
+    if tip is not None:
+        traces.append(marks(tip[:1], tip[1:2], "text", "intersection", "x", size=10))
+
+    all_dots = []
     for swarm in swarms:
-        drawn = _typical(swarm, _DOTS[1])
-        places = model.wrapped(swarm.x[shown, drawn])
-        film["dots"].append(_dots(swarm, places[..., 0], places[..., 1], swarm.surfaces[shown, drawn] > 0))
-    traces = [_contours(scenario, axes)]
-    if (tip := model.intersection(scenario.parameters)) is not None:
-        traces.append(marks(tip[:1], tip[1:2], "text", "intersection", "x", 10))
-    return traces
+        members = _typical_members(swarm, _DOTS_ON_PLANE)
+        places = model.wrapped(swarm.x[frames, members])
+        is_excited = swarm.surfaces[frames, members] > 0
+        all_dots.append(_dots(swarm, places[..., 0], places[..., 1], hollow=is_excited))
+    clouds = _clouds(scenario, packet, [x, y], frames) if packet else []
+    return _Drawing(y=y, traces=traces, dots=all_dots, clouds=clouds)
 
 
-def _contours(scenario: Scenario, axes: list[Axis]) -> Trace:
-    x, y = (np.linspace(each["range"][0], each["range"][1], 60) for each in axes)
-    plane = np.stack(np.broadcast_arrays(*np.meshgrid(x, y), *scenario.x0[2:]), axis=-1)
+def _clouds(scenario: Scenario, packet: SolvedPacket, axes: list[Axis], frames: slice) -> list[Cloud]:
+    """Returns the packet on each surface as a shading."""
+    (x, y), density = densities.cropped(packet, axes, most=_POINTS_ON_PLANE)
+    shades = np.sqrt(np.maximum(densities.scaled(density)[frames], 0))  # The root brings out the fringes.
+    return [
+        Cloud(
+            ink=SURFACE_INKS[k],
+            name=_part_name(scenario, k),
+            x0=x[0],
+            dx=x[1] - x[0],
+            y0=y[0],
+            dy=y[1] - y[0],
+            z=shades[:, k].swapaxes(1, 2),
+        )
+        for k in range(scenario.definition.states)
+    ]
+
+
+def _lowest_contours(scenario: Scenario, x: Axis, y: Axis) -> Trace:
+    """Returns level curves of the lowest surface, with any further coordinates as at the start."""
+    across, up = (np.linspace(each["range"][0], each["range"][1], _CONTOUR_POINTS) for each in (x, y))
+    plane = np.stack(np.broadcast_arrays(*np.meshgrid(across, up), *scenario.x0[2:]), axis=-1)
     lowest = scenario.definition.levels(plane, scenario.parameters)[0]
-    tracer = contourpy.contour_generator(x, y, lowest, line_type="ChunkCombinedNan")
-    heights = np.linspace(np.nanmin(lowest), np.nanquantile(lowest, 0.9), 7)[1:]
-    found: list[Any] = [tracer.lines(float(each))[0][0] for each in heights]
-    points = np.vstack(
-        [np.empty((0, 2)), *(np.vstack([each, [np.nan] * 2]) for each in found if each is not None)]
-    )
-    return line(
-        points[:, 0], points[:, 1], "faint", width=1, label="contours of the lowest surface", hoverinfo="skip"
-    )
+    heights = np.linspace(np.nanmin(lowest), np.nanquantile(lowest, 0.9), 1 + _CONTOUR_LEVELS)[1:]
+    curves = contours(across, up, lowest, heights)
+    return line(*curves, "faint", width=THIN_WIDTH, label="contours of the lowest surface", hoverinfo="skip")
 
 
-def _typical(swarm: SolvedSwarm, count: int) -> list[int]:
-    """Members in the proportions of the start. MASH also starts some that count for next to nothing."""
-    first = swarm.surfaces[0]
+def _part_name(scenario: Scenario, k: int) -> str:
+    """Returns the name of the packet's part on the surface `k`."""
+    return f"packet, {state_name(scenario, 'adiabatic', k)}"
+
+
+def _typical_members(swarm: SolvedSwarm, count: int) -> list[int]:
+    """Returns about `count` members, from each surface in the proportions of the start.
+
+    The first ones would not do, since MASH also starts some that count for next to nothing.
+    """
+    first_surfaces = swarm.surfaces[0]
     if not swarm.scenario.solver.method.hops:
-        return list(range(min(count, len(first))))
+        return list(range(min(count, len(first_surfaces))))
     wanted = np.rint(count * swarm.populations("adiabatic")[0].clip(0, 1)).astype(int)
-    return [member for k, most in enumerate(wanted) for member in np.flatnonzero(first == k)[:most]] or [0]
+    members = []
+    for surface, most in enumerate(wanted):
+        members += np.flatnonzero(first_surfaces == surface)[:most].tolist()
+    return members or [0]
 
 
-def _dots(swarm: SolvedSwarm, x: Array, y: Array, hollow: Any) -> Dots:
+def _dots(swarm: SolvedSwarm, x: Array, y: Array, hollow: NDArray[np.bool_] | None) -> Dots:
+    """Returns dots with the name and the ink of a swarm's method."""
     method = swarm.scenario.method
-    return Dots(
-        ink=ink_for(method),
-        name=label_of(method),
-        x=quantised(x),
-        y=quantised(y),
-        hollow=None if hollow is None else packed(hollow, "u1"),
-    )
+    return Dots(ink=method_ink(method), name=label_of(method), x=x, y=y, hollow=hollow)

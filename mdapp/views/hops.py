@@ -1,29 +1,43 @@
 """Marks where a trajectory changed its surface, or tried to."""
 
-from __future__ import annotations
+from typing import NamedTuple
 
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.views.base import marks
 from mdapp.views.scene import Drawn, Scene
-from mdapp.web.contract import Trace
+from mdapp.views.traces import Ink, Trace, marks
 
-_KINDS = {"hops": ("text", "hop", "diamond"), "frustrated_hops": ("alert", "frustrated hop", "triangle-down")}
 _MAX_MARKS = 200
 
 
+class _Kind(NamedTuple):
+    series: str  # This series of a run counts them.
+    name: str
+    ink: Ink
+    symbol: str
+
+
+_KINDS = (
+    _Kind("hops", "hop", "text", "diamond"),
+    _Kind("frustrated_hops", "frustrated hop", "alert", "triangle-down"),
+)
+
+
 def hop_marks(run: Drawn, x: Array, y: Array) -> list[Trace]:
-    """At the first record after each. `x` and `y` have a value for each record."""
+    """Returns marks at the first record after each hop. `x` and `y` have the shape (records,)."""
     if not run.result.scenario.solver.method.hops:
         return []
     traces = []
-    for series, (ink, name, symbol) in _KINDS.items():
-        after = 1 + np.flatnonzero(np.diff(run.result.series(series)))
-        if len(after := after[:: 1 + len(after) // _MAX_MARKS]):
-            traces.append(marks(x[after], y[after], ink, name, symbol, 8, isPath=True, groups=[run.label]))
+    for kind in _KINDS:
+        after = 1 + np.flatnonzero(np.diff(run.result.series(kind.series)))
+        shown = after[:: 1 + len(after) // _MAX_MARKS]
+        if len(shown):
+            trace = marks(x[shown], y[shown], kind.ink, kind.name, kind.symbol, size=8)
+            traces.append(trace | {"isPath": True, "groups": [run.label]})
     return traces
 
 
 def hops_in_time(scene: Scene, run: Drawn, y: Array) -> list[Trace]:
+    """Returns the marks of the hops on a series against time. `y` has the shape (records,)."""
     return hop_marks(run, run.result.t * scene.time_scale, y)

@@ -5,6 +5,7 @@ from mdapp.scenario.fields import METHOD
 
 EXACT = "exact"  # This stands for the exact packet, where the name of a method is expected.
 PE_TITLE = "p<sub>E</sub>"
+MEAN_PE_TITLE = f"mean {PE_TITLE}"
 _TYPESET = {"^2": "²", "X1": "X₁", "X2": "X₂", "*": " "}
 
 

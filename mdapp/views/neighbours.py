@@ -1,64 +1,79 @@
 """Views of runs that start close together: how they part, and how their results scatter."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
+from mdapp.arrays import Array
+from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.inputs.display import cell_text
 from mdapp.studies.ensembles import grouped
-from mdapp.views.base import axis, line, log_axis, marks, panel, with_unit
+from mdapp.views.axes import axis, log_axis
 from mdapp.views.inks import ink_of
+from mdapp.views.labels import MEAN_PE_TITLE, with_unit
+from mdapp.views.panels import Panel, panel
 from mdapp.views.scene import Scene
-from mdapp.views.series import run_line
-from mdapp.web.contract import Panel
+from mdapp.views.traces import line, marks
+
+_LEAST_DISTANCE = 1e-16  # It stands for no distance on a logarithmic axis.
 
 
 def distance(scene: Scene) -> Panel:
-    """As far as both runs are recorded closely enough to be read at the same times."""
-    lead, traces, sizes, ends = scene.live[0].result, [], [], []
-    for run in (run for run in scene.same_model if run.is_pinned):
-        count = run.result.smooth_records
-        other = (
-            CubicHermiteSpline(
-                run.result.t[:count], run.result.x[:count], run.result.velocity[:count], extrapolate=False
-            )
-            if count > 1
-            else None
-        )
-        offsets = lead.x - other(lead.t) if other else np.full(lead.x.shape, np.nan)
-        apart = np.linalg.norm(scene.scenario.definition.wrapped(offsets), axis=1)
-        t, values = scene.curve(lead, np.maximum(apart, 1e-16))
-        traces.append(run_line(run, t, values))
-        sizes.append(values)
-        ends.append(f"{run.label} {cell_text(float(np.nanmax(values, initial=0)))}")
-    y = log_axis(with_unit("distance", scene.units.length), sizes, 10)
-    summary = f"The distance from each pinned run against time. Largest: {'; '.join(ends)}."
-    return panel("distance", "Distance between the paths", summary, scene.time_axis(), y, traces)
+    """Returns the distance of the first run from each pinned run, against time."""
+    lead = scene.live[0].result
+    pinned_runs = [run for run in scene.same_model if run.is_pinned]
+    traces = []
+    largest = []
+    for run in pinned_runs:
+        offsets = scene.scenario.definition.wrapped(_offsets(lead, run.result))
+        t, apart = scene.curve(lead, np.maximum(np.linalg.norm(offsets, axis=1), _LEAST_DISTANCE))
+        traces.append(run.line(t, apart))
+        largest.append(f"{run.label} {cell_text(float(np.nanmax(apart, initial=0)))}")
+    return panel(
+        "distance",
+        "Distance between the paths",
+        summary=f"The distance from each pinned run against time. Largest: {'; '.join(largest)}.",
+        x=scene.time_axis(),
+        y=log_axis(with_unit("distance", scene.units.length), [trace["y"] for trace in traces], decades=10),
+        traces=traces,
+    )
 
 
 def members(scene: Scene) -> Panel:
-    traces, values, spans = [], [], []
+    """Returns mean p_E of each member of the ensemble, and the median for each run."""
     count = 1 + max(row["member"] for row in scene.ensemble)
-    for group in (group for group in grouped(scene.ensemble, ["run"]) if group.completed):
-        (label,), fields = group.labels, group.rows[0]["scenario"]
-        ink, pe = (
-            ink_of(fields["method"], fields.get("mass_rule", "")),
-            [row["mean_pe"] for row in group.completed],
-        )
-        traces += [
-            marks([row["member"] + 1 for row in group.completed], pe, ink, label, ""),
-            line(
-                [0, count + 1],
-                [group.median("mean_pe")] * 2,
-                ink,
-                dash="dash",
-                label="median",
-                groups=[label],
-            ),
-        ]
-        values.append(pe)
-        spans.append(f"{label} {cell_text(min(pe))} to {cell_text(max(pe))}")
-    summary = f"Mean p_E of each nearby start: {'; '.join(spans)}."
-    x, y = axis("nearby start", 0, count + 1), log_axis("mean p<sub>E</sub>", values)
-    return panel("members", "The ensemble's members", summary, x, y, traces)
+    groups = [group for group in grouped(scene.ensemble, ["run"]) if group.completed]
+    x = axis("nearby start", 0, count + 1)
+    traces = []
+    covered = []
+    spans = []
+    for group in groups:
+        (label,) = group.labels
+        fields = group.rows[0]["scenario"]
+        ink = ink_of(fields["method"], fields.get("mass_rule", ""))
+        numbers = [row["member"] + 1 for row in group.completed]
+        mean_pe = [row["mean_pe"] for row in group.completed]
+        median = group.median("mean_pe")
+        traces.append(marks(numbers, mean_pe, ink, label, symbol=""))
+        traces.append(line(x["range"], [median] * 2, ink, dash="dash", label="median", groups=[label]))
+        covered.append(mean_pe)
+        spans.append(f"{label} {cell_text(min(mean_pe))} to {cell_text(max(mean_pe))}")
+    return panel(
+        "members",
+        "The ensemble's members",
+        summary=f"Mean p_E of each nearby start: {'; '.join(spans)}.",
+        x=x,
+        y=log_axis(MEAN_PE_TITLE, covered),
+        traces=traces,
+    )
+
+
+def _offsets(lead: SolvedRun, other: SolvedRun) -> Array:
+    """Returns the position of `lead` less that of `other`, with the shape of `lead.x`.
+
+    It is NaN from where `other` is no longer recorded closely enough to be read at the same times.
+    """
+    count = other.smooth_records
+    if count < 2:
+        return np.full(lead.x.shape, np.nan)
+    path = CubicHermiteSpline(other.t[:count], other.x[:count], other.velocity[:count], extrapolate=False)
+    return lead.x - path(lead.t)

@@ -1,6 +1,4 @@
-"""The frames that the browser plays by itself."""
-
-from __future__ import annotations
+"""The frames of the runs, which the browser plays by itself."""
 
 import numpy as np
 
@@ -8,68 +6,88 @@ from mdapp.arrays import Array
 from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.dynamics.driver.setup import top_speeds
 from mdapp.models.potential import Potential
-from mdapp.views.base import packed, quantised
+from mdapp.scenario import Scenario
 from mdapp.views.maps import places
+from mdapp.views.motion import Frames, Playback
 from mdapp.views.scene import Drawn, Scene
 from mdapp.views.wrapping import broken_at_seams
-from mdapp.web.contract import Frames, Playback
 
-
-def _electrons(result: SolvedRun) -> tuple[Array, Array]:
-    """The state and the ground state, each (numbers, records).
-
-    Two states give the Bloch vector in the plane of V; more give the population of each basis state.
-    """
-    model, parameters, psi = result.scenario.definition, result.scenario.parameters, result.psi
-    populations = (psi.real**2 + psi.imag**2).sum(axis=1).T
-    if not model.is_two_state:
-        return populations, model.ground_populations(result.x, parameters)
-    assert isinstance(model, Potential)
-    v = model.values(result.x, parameters)
-    field = np.array([v[:, 0, 1], (v[:, 0, 0] - v[:, 1, 1]) / 2])
-    state = np.array([2 * (psi[:, 0, 0].conj() * psi[:, 0, 1]).real, populations[0] - populations[1]])
-    return state, -field / np.maximum(np.sqrt(field[0] ** 2 + field[1] ** 2), 1e-300)
-
-
-def _frames(run: Drawn, scene: Scene) -> Frames:
-    result, scenario = run.result, run.result.scenario
-    state, ground = _electrons(result)
-    (x, y), rows = broken_at_seams(*places(scene, run))
-    has_seams = len(rows) > len(result.t)
-    pack = packed if has_seams else quantised  # whole numbers cannot hold a gap
-
-    def at_rows(values: Array) -> Array:
-        return np.interp(rows, np.arange(len(values)), values) if has_seams else values
-
-    # In units of its own, a real system's M would only confuse.
-    is_real = scenario.definition.system and scenario.regime.has_physical_mass
-    has_mass = scenario.solver.method.has_mass and not is_real
-    return {
-        "label": run.label,
-        "ink": run.ink,
-        "smooth": int(np.searchsorted(rows, result.smooth_records - 1, "right")),
-        "t": packed((at_rows(result.t) - scene.start) * scene.time_scale),
-        "x": pack(x),
-        "y": pack(y),
-        "logPe": quantised(at_rows(np.log10(np.maximum(result.pe, 1e-20)))),
-        "logMass": quantised(at_rows(np.log10(result.mass))) if has_mass else None,
-        "state": [quantised(at_rows(part), "u1") for part in state],
-        "ground": [quantised(at_rows(part), "u1") for part in ground],
-    }
+_LEAST_PE = 1e-20  # It stands for no excitation, whose logarithm is not finite.
+_LEAST_SECONDS_TO_CROSS = 2  # The nuclei take so long to cross the allowed region at top speed.
+_LEAST_SECONDS = 6  # The whole playback takes so long.
 
 
 def playback(scene: Scene) -> Playback:
-    model, region = scene.scenario.definition, scene.scenario.region
-    crossing_time = np.ptp(region.box[0]) / top_speeds(scene.scenario)[0]
+    """Returns the playback of the runs that are not pinned."""
+    model = scene.scenario.definition
+    reach = scene.scenario.region.box[0]
+    crossing_time = np.ptp(reach) / top_speeds(scene.scenario)[0]
+    pace = min(crossing_time / _LEAST_SECONDS_TO_CROSS, (scene.stop - scene.start) / _LEAST_SECONDS)
     return {
         "start": scene.start * scene.time_scale,
         "stop": scene.stop * scene.time_scale,
         "scale": scene.time_scale,
         "unit": model.units.time,
-        "pace": min(crossing_time / 2, (scene.stop - scene.start) / 6) * scene.time_scale,  # per second
+        "pace": pace * scene.time_scale,
         "map": "map",
         "dial": model.is_two_state,
         "atoms": list(model.atoms) or None,
-        "reach": region.box[0].tolist(),
-        "runs": [_frames(run, scene) for run in scene.live],
+        "reach": reach.tolist(),
+        "runs": [_frames(scene, run) for run in scene.live],
     }
+
+
+def _frames(scene: Scene, run: Drawn) -> Frames:
+    """Returns a frame for each record of a run, and three more wherever its path crosses a seam."""
+    result = run.result
+    (x, y), record_numbers = broken_at_seams(*places(scene, run))
+    has_seams = len(record_numbers) > len(result.t)
+
+    def at_frames(values: Array) -> Array:
+        if not has_seams:
+            return values
+        return np.interp(record_numbers, np.arange(len(values)), values)
+
+    state, ground = _electrons(result)
+    return {
+        "label": run.label,
+        "ink": run.ink,
+        "smooth": int(np.searchsorted(record_numbers, result.smooth_records - 1, "right")),
+        "t": (at_frames(result.t) - scene.start) * scene.time_scale,
+        "x": x,
+        "y": y,
+        "logPe": at_frames(np.log10(np.maximum(result.pe, _LEAST_PE))),
+        "logMass": at_frames(np.log10(result.mass)) if _shows_mass(result.scenario) else None,
+        "state": [at_frames(part) for part in state],
+        "ground": [at_frames(part) for part in ground],
+    }
+
+
+def _shows_mass(scenario: Scenario) -> bool:
+    """Whether playback shows M. Beside a model's physical masses and units, M would only confuse."""
+    if scenario.definition.system and scenario.regime.has_physical_mass:
+        return False
+    return scenario.solver.method.has_mass
+
+
+def _electrons(result: SolvedRun) -> tuple[Array, Array]:
+    """Returns the electrons' state and the ground state, each of shape (numbers, records).
+
+    Two states give the Bloch vector in the plane of V, and more give the population of each basis state.
+    """
+    model = result.scenario.definition
+    parameters = result.scenario.parameters
+    psi = result.psi
+    populations = (psi.real**2 + psi.imag**2).sum(axis=1).T
+    if not model.is_two_state:
+        return populations, model.ground_populations(result.x, parameters)
+
+    coherence = 2 * (psi[:, 0, 0].conj() * psi[:, 0, 1]).real
+    state = np.array([coherence, populations[0] - populations[1]])
+
+    # The ground state points against the field that V acts like.
+    assert isinstance(model, Potential)
+    v = model.values(result.x, parameters)
+    field = np.array([v[:, 0, 1], (v[:, 0, 0] - v[:, 1, 1]) / 2])
+    strength = np.sqrt(field[0] ** 2 + field[1] ** 2)
+    return state, -field / np.maximum(strength, 1e-300)

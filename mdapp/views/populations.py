@@ -1,119 +1,125 @@
 """The populations of all electronic states: along a run, and at the end of each run of a sweep."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mdapp.inputs.specs import Choice
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
-from mdapp.studies.ensembles import Row, grouped
-from mdapp.views.base import axis, fitted_axis, line, panel
+from mdapp.studies.ensembles import Row
+from mdapp.views.axes import Axis, fitted_axis, share_axis
 from mdapp.views.hops import hops_in_time
-from mdapp.views.inks import OTHERS
-from mdapp.views.scene import Scene
-from mdapp.views.studies import link
-from mdapp.web.contract import Axis, Panel, Picker, Trace
+from mdapp.views.inks import other_ink
+from mdapp.views.panels import Panel, panel, picker_of
+from mdapp.views.scene import Drawn, Scene
+from mdapp.views.study_points import link, sorted_groups
+from mdapp.views.style import THIN_WIDTH
+from mdapp.views.traces import Trace, legend_entry, line
 
 SHOWN_BASIS = Choice("populations", "The basis of the populations", BASIS.help, BASIS.options)
-_DASHES = ("dash", "dashdot", "longdash", "longdashdot")  # dots are for |ψ|²
+_DASHES = ("dash", "dashdot", "longdash", "longdashdot")  # Dots are kept for |ψ|².
 
 
 def usual_basis(scenario: Scenario) -> str:
-    """That of the start, unless the run hops between adiabatic states."""
+    """Returns the basis of the start, unless the run hops between adiabatic states."""
     return "adiabatic" if scenario.solver.method.hops else scenario.basis
 
 
-def _ink(state: int) -> str:
-    return OTHERS[state % len(OTHERS)]
-
-
 def against_time(scene: Scene) -> Panel:
-    """The first run in full lines, and any others of the same model dashed."""
-    basis, traces, shown = scene.basis, list[Trace](), [np.array([0.0, 1.0])]
+    """Returns the populations of the first run in full lines, and of any others on its model dashed."""
+    basis = scene.basis
     lead, *others = scene.same_model
-    dashes = {run.label: _DASHES[k % len(_DASHES)] for k, run in enumerate(others)}
-    for run in (*others, lead):
-        shown.append(shares := run.result.populations(basis))
-        for k, share in enumerate(shares.T):
-            name, curve = f"state {k}", scene.curve(run.result, share)
-            if run is lead:
-                traces.append(line(*curve, _ink(k), name))
-            else:
-                words = {"label": f"{run.label}: {name}", "groups": [name, run.label]}
-                traces.append(line(*curve, _ink(k), width=1, dash=dashes[run.label], **words))  # type: ignore[arg-type]
-    traces += [line([], [], "text", run.label, width=1, dash=dashes[run.label]) for run in others]
-    result = lead.result
-    if result.scenario.solver.method.hops:
-        states = result.scenario.definition.eigenstates(result.x, result.scenario.parameters)[1]
-        psi = result.psi[:, 0] if basis == "diabatic" else np.einsum("rik,ri->rk", states, result.psi[:, 0])
-        for k, share in enumerate(np.abs(psi.T) ** 2):
-            words = {"label": f"|ψ|² in state {k}", "groups": [f"state {k}", "|ψ|²"]}
-            traces.append(line(*scene.curve(result, share), _ink(k), dash="dot", **words))  # type: ignore[arg-type]
-        traces += [
-            line([], [], "text", "|ψ|²", dash="dot"),
-            *hops_in_time(scene, lead, np.full(len(psi), 0.5)),
-        ]
-    ends = ", ".join(f"{share:.0%} in state {k}" for k, share in enumerate(shown[-1][-1]))
-    picker: Picker = {
-        "key": SHOWN_BASIS.name,
-        "label": SHOWN_BASIS.label,
-        "value": basis,
-        "options": dict(BASIS.options),
-    }
+    traces = []
+    legend = []
+    for number, run in enumerate(others):
+        dash = _DASHES[number % len(_DASHES)]
+        traces += _dashed_lines(scene, run, dash)
+        legend.append(legend_entry("text", run.label, width=THIN_WIDTH, dash=dash))
+    populations = lead.result.populations(basis)
+    for k, share in enumerate(populations.T):
+        traces.append(line(*scene.curve(lead.result, share), other_ink(k), f"state {k}"))
+    traces += legend
+    if lead.result.scenario.solver.method.hops:
+        traces += _wave_and_hops(scene, lead)
+
+    covered: list[ArrayLike] = [0.0, 1.0, *(run.result.populations(basis) for run in scene.same_model)]
+    ends = ", ".join(f"{share:.0%} in state {k}" for k, share in enumerate(populations[-1]))
     return panel(
         "populations",
         f"{BASIS.options[basis]} populations",
-        f"The population of each {basis} state against time. At the end: {ends}.",
-        scene.time_axis(),
-        fitted_axis("population", shown, 0.05),
-        traces,
-        "states",
-        picker=picker,
+        summary=f"The population of each {basis} state against time. At the end: {ends}.",
+        x=scene.time_axis(),
+        y=fitted_axis("population", covered, pad=0.05),
+        traces=traces,
+        about="states",
+        picker=picker_of(SHOWN_BASIS, basis),
     )
 
 
+def _dashed_lines(scene: Scene, run: Drawn, dash: str) -> list[Trace]:
+    """Returns the populations of a run other than the first."""
+    traces = []
+    for k, share in enumerate(run.result.populations(scene.basis).T):
+        state = f"state {k}"
+        trace = line(*scene.curve(run.result, share), other_ink(k), width=THIN_WIDTH, dash=dash)
+        traces.append(trace | {"label": f"{run.label}: {state}", "groups": [state, run.label]})
+    return traces
+
+
+def _wave_and_hops(scene: Scene, run: Drawn) -> list[Trace]:
+    """Returns |ψ|² in each state, which decides the hops of a run, and the marks of those hops."""
+    result = run.result
+    psi = result.psi[:, 0]
+    if scene.basis == "adiabatic":
+        _, states = result.scenario.definition.eigenstates(result.x, result.scenario.parameters)
+        psi = np.einsum("rik,ri->rk", states, psi)
+    traces = []
+    for k, share in enumerate(np.abs(psi.T) ** 2):
+        trace = line(*scene.curve(result, share), other_ink(k), dash="dot")
+        traces.append(trace | {"label": f"|ψ|² in state {k}", "groups": [f"state {k}", "|ψ|²"]})
+    traces.append(legend_entry("text", "|ψ|²", dash="dot"))
+    half_way_up = np.full(len(psi), 0.5)
+    return traces + hops_in_time(scene, run, half_way_up)
+
+
 def final_name(basis: str, state: int) -> str:
-    """As a quantity of a study."""
+    """Returns the name of a final population as a quantity of a study."""
     return f"final population of {basis} state {state}"
 
 
 def final_names(scenario: Scenario) -> list[str]:
+    """Returns the names of all the final populations that a study of the scenario can show."""
     model = scenario.definition
-    count = model.states if model.has_matrix and model.states > 1 else 0
-    return [final_name(basis, k) for basis in BASIS.options for k in range(count)]
+    if not model.has_matrix or model.states == 1:
+        return []
+    return [final_name(basis, k) for basis in BASIS.options for k in range(model.states)]
 
 
 def with_finals(rows: Sequence[Row]) -> list[Row]:
-    """Each row gains its final populations as quantities."""
-    return [
-        row
-        | {
-            final_name(basis, k): share
-            for basis in BASIS.options
-            for k, share in enumerate(row["populations"][basis])
-        }
-        for row in rows
-    ]
+    """Returns the rows, each with its final populations added as quantities."""
+    return [row | _finals(row) for row in rows]
+
+
+def _finals(row: Row) -> dict[str, float]:
+    """Returns a run's final populations by name."""
+    return {
+        final_name(basis, k): share
+        for basis in BASIS.options
+        for k, share in enumerate(row["populations"][basis])
+    }
 
 
 def along_a_sweep(rows: Sequence[Row], scenario: Scenario, label: str, x: Axis, basis: str) -> Panel:
-    """For rows `with_finals`."""
-    groups = sorted((each for each in grouped(rows, [label]) if each.completed), key=lambda each: each.labels)
-    positions, links = [group.labels[0] for group in groups], [link(group) for group in groups]
-    traces = [
-        line(
-            positions,
-            [group.median(final_name(basis, k)) for group in groups],
-            _ink(k),
-            f"state {k}",
-            mode="lines+markers",
-            links=links,
-        )
-        for k in range(scenario.definition.states)
-    ]
+    """Returns the final populations against the number `label`. The rows come from `with_finals`."""
+    groups = [group for group in sorted_groups(rows, [label]) if group.completed]
+    positions = [group.labels[0] for group in groups]
+    links = [link(group) for group in groups]
+    traces = []
+    for k in range(scenario.definition.states):
+        shares = [group.median(final_name(basis, k)) for group in groups]
+        traces.append(line(positions, shares, other_ink(k), f"state {k}", mode="lines+markers", links=links))
     title = f"Final {basis} populations"
     summary = f"{title} of all states against {x['title']}."
-    return panel("finals", title, summary, x, axis("population", -0.05, 1.05), traces)
+    return panel("finals", title, summary, x=x, y=share_axis("population"), traces=traces)

@@ -1,123 +1,187 @@
-"""The exact states beside the path: densities, the observable, and convergence in the grid."""
-
-from __future__ import annotations
+"""Exact states, alone and beside a path: their density, their energies, and an observable."""
 
 import numpy as np
 from scipy import ndimage
 
-from mdapp.quantum.states.problem import SolvedStates
+from mdapp.analysis.ergodic import ergodic_limits
+from mdapp.arrays import Array
+from mdapp.quantum.states.result import SolvedStates
+from mdapp.scenario import Scenario
 from mdapp.views import averages
-from mdapp.views.base import axis, band, fitted_axis, line, panel, pretty
+from mdapp.views.axes import axis, fitted_axis
 from mdapp.views.inks import OTHERS
+from mdapp.views.labels import energy_title, pretty
 from mdapp.views.landscapes import coordinate_axes, level_curves
-from mdapp.views.maps import shading, visits
-from mdapp.views.scene import Scene
-from mdapp.web.contract import Panel, Trace
+from mdapp.views.maps import visits
+from mdapp.views.panels import Panel, panel
+from mdapp.views.scene import Drawn, Scene
+from mdapp.views.style import THIN_WIDTH
+from mdapp.views.traces import Trace, band, guide, line, marks, shading
 
-_PROFILE_POINTS = 256
+_INK = OTHERS[0]
+_MOST_POINTS = 4000
+_SMOOTHED_POINTS = 256
+_SMOOTHED_CELLS = 1.5  # The time spent is smoothed over so many of its cells.
+_HEADROOM = 1.05
+_ENOUGH_POINTS_PER_WAVE = 5  # The axis of the grids reaches this far at least.
 
 
 def panels(scene: Scene, grids: list[SolvedStates]) -> list[Panel]:
-    densities = _planes if scene.scenario.definition.dimensions == 2 else _profiles
-    return [*densities(scene, grids[-1]), _observable(scene, grids[-1]), _convergence(scene, grids)]
+    """Returns the Exact tab's panels, for the states on ever finer grids."""
+    finest = grids[-1]
+    if scene.scenario.definition.dimensions == 2:
+        visited = _visited_plane(scene)
+    else:
+        visited = _visited_profile(scene, finest)
+    return [density(scene.scenario, finest), visited, _average(scene, finest), _convergence(scene, grids)]
 
 
-def _about(states: SolvedStates) -> str:
+def density(scenario: Scenario, states: SolvedStates) -> Panel:
+    """Returns |Φ|², as a mean over the states."""
+    title = f"|Φ|² at M = {states.mass:g}"
     count = len(states.energies)
     which = f"the mean of {count} states near E" if count > 1 else "the one state near E"
-    return f"|Φ|² at M = {states.mass:g}, {which}"
+    if scenario.definition.dimensions == 2:
+        x, y = coordinate_axes(scenario)
+        traces = [shading(states.axes[0], states.axes[1], states.density.T, "|Φ|²"), _rim(scenario)]
+        summary = f"{title}, {which}, over the plane."
+        return panel("exact", title, summary, x=x, y=y, traces=traces, square=True)
+
+    (x,) = coordinate_axes(scenario)
+    (positions,) = states.axes
+    kept = slice(None, None, 1 + len(positions) // _MOST_POINTS)
+    return panel(
+        "exact",
+        title,
+        summary=f"{title}, {which}. It peaks at {positions[states.density.argmax()]:.3g}.",
+        x=x,
+        y=axis("density", 0, _HEADROOM * states.density.max()),
+        traces=[line(positions[kept], states.density[kept], _INK, width=THIN_WIDTH, marked=False)],
+    )
 
 
-def _planes(scene: Scene, states: SolvedStates) -> list[Panel]:
+def energies(scenario: Scenario, states: SolvedStates) -> Panel:
+    """Returns the energy of each state, beside the scenario's."""
+    numbers = np.arange(1, len(states.energies) + 1)
+    energy = scenario.energy
+    x = axis("state", 0, len(numbers) + 1)
+    lowest, highest = states.energies.min(), states.energies.max()
+    return panel(
+        "energies",
+        "Energies",
+        summary=f"The energies of the states near E = {energy:.4g}, from {lowest:.4g} to {highest:.4g}.",
+        x=x,
+        y=fitted_axis(energy_title(scenario), [states.energies, energy], pad=0.15),
+        traces=[
+            guide(x["range"], [energy] * 2, f"E = {energy:.4g}"),
+            marks(numbers, states.energies, _INK, "exact states", symbol=""),
+        ],
+    )
+
+
+def observable(scenario: Scenario, states: SolvedStates, name: str) -> Panel:
+    """Returns the mean of an observable in each state against its energy, beside any ergodic limit."""
+    values = states.observables[name]
+    x = fitted_axis(energy_title(scenario), [states.energies], pad=0.15)
+    traces = [marks(states.energies, values, _INK, "∫g|Φ|²", symbol="")]
+    if limits := ergodic_limits(scenario):
+        traces.insert(0, guide(x["range"], [limits[name]] * 2, "ergodic limit"))
+    return panel(
+        "observable",
+        f"Mean of {pretty(name)}",
+        summary=f"The mean of {pretty(name)} in each state: {values.mean():.3g} ± {values.std():.1g}.",
+        x=x,
+        y=fitted_axis(pretty(name), [trace["y"] for trace in traces], pad=0.15),
+        traces=traces,
+    )
+
+
+def _rim(scenario: Scenario) -> Trace:
+    """Returns the outline of the allowed region in a plane."""
+    allowed = level_curves(scenario.region)[0]
+    return {**allowed, "fill": "none", "ink": "text", "name": "λ₀ = E"}
+
+
+def _visited_plane(scene: Scene) -> Panel:
+    """Returns where the first run spends its time, in two coordinates."""
     x, y = coordinate_axes(scene.scenario)
-    rim: Trace = {**level_curves(scene.scenario.region)[0], "fill": "none", "ink": "text", "name": "λ₀ = E"}
-    exact = shading(states.axes[0], states.axes[1], states.density.T, "|Φ|²")
-    visited = [visits(run, y) for run in scene.live[:1]]
-    return [
-        panel(
-            "exact",
-            f"|Φ|² at M = {states.mass:g}",
-            f"{_about(states)}, over the plane.",
-            x,
-            y,
-            [exact, rim],
-            square=True,
-        ),
-        panel(
-            "visited",
-            "Where the path spends its time",
-            "The time spent in each place.",
-            x,
-            y,
-            [*visited, rim],
-            square=True,
-        ),
-    ]
+    return panel(
+        "visited",
+        "Where the path spends its time",
+        summary="The time spent in each place.",
+        x=x,
+        y=y,
+        traces=[visits(scene.live[0], y), _rim(scene.scenario)],
+        square=True,
+    )
 
 
-def _profiles(scene: Scene, states: SolvedStates) -> list[Panel]:
-    (x,), positions = coordinate_axes(scene.scenario), states.axes[0]
-    cells = max(1, len(positions) // _PROFILE_POINTS)
-    smooth = ndimage.gaussian_filter1d(states.density, cells)[::cells]
-    fine = slice(None, None, 1 + len(positions) // 4000)
-    exact = line(positions[fine], states.density[fine], OTHERS[0], width=1, marked=False)
-    traces, heights = [line(positions[::cells], smooth, OTHERS[0], "|Φ|², smoothed")], [smooth]
-    for run in scene.live[:1]:
-        counts, (left, right) = run.whole.density[0], run.whole.box[0]
-        edges = np.linspace(left, right, len(counts) + 1)
-        spent = ndimage.gaussian_filter1d(counts, 1.5) / (max(counts.sum(), 1e-300) * (edges[1] - edges[0]))
-        traces.append(line((edges[1:] + edges[:-1]) / 2, spent, run.ink, f"time spent ({run.label.lower()})"))
-        heights.append(spent)
-    peak = f"It peaks at {positions[states.density.argmax()]:.3g}."
-    return [
-        panel(
-            "exact",
-            f"|Φ|² at M = {states.mass:g}",
-            f"{_about(states)}. {peak}",
-            x,
-            axis("density", 0, 1.05 * states.density.max()),
-            [exact],
-        ),
-        panel(
-            "visited",
-            "Beside the density that the path visits",
-            "The two densities, each of total weight one.",
-            x,
-            axis("density", 0, 1.05 * max(each.max() for each in heights)),
-            traces,
-        ),
-    ]
+def _visited_profile(scene: Scene, states: SolvedStates) -> Panel:
+    """Returns where the first run spends its time in one coordinate, beside |Φ|² without its ripples."""
+    (x,) = coordinate_axes(scene.scenario)
+    (positions,) = states.axes
+    stride = max(1, len(positions) // _SMOOTHED_POINTS)
+    smoothed = ndimage.gaussian_filter1d(states.density, stride)[::stride]
+    run = scene.live[0]
+    centres, spent = _time_spent(run)
+    return panel(
+        "visited",
+        "Beside the density that the path visits",
+        summary="The two densities, each of total weight one.",
+        x=x,
+        y=axis("density", 0, _HEADROOM * max(smoothed.max(), spent.max())),
+        traces=[
+            line(positions[::stride], smoothed, _INK, "|Φ|², smoothed"),
+            line(centres, spent, run.ink, f"time spent ({run.label.lower()})"),
+        ],
+    )
 
 
-def _observable(scene: Scene, states: SolvedStates) -> Panel:
-    view, values = averages.average(scene), states.observables[scene.observable]
-    mean, spread, ends = values.mean(), values.std(), view["x"]["range"]
+def _time_spent(run: Drawn) -> tuple[Array, Array]:
+    """Returns the centres of the cells along one coordinate, and the time in each as a density."""
+    counts = run.whole.density[0]
+    left, right = run.whole.box[0]
+    edges = np.linspace(left, right, len(counts) + 1)
+    weight = max(counts.sum(), 1e-300) * (edges[1] - edges[0])
+    return (edges[1:] + edges[:-1]) / 2, ndimage.gaussian_filter1d(counts, _SMOOTHED_CELLS) / weight
+
+
+def _average(scene: Scene, states: SolvedStates) -> Panel:
+    """Returns the view of the running average, with the exact value added."""
+    view = averages.average(scene)
+    values = states.observables[scene.observable]
+    mean, spread = values.mean(), values.std()
+    low, high = mean - spread, mean + spread
     name = f"∫g|Φ|² = {mean:.3g} ± {spread:.1g}"
-    exact = [
-        band(ends, [mean - spread] * 2, [mean + spread] * 2, OTHERS[0]),
-        line(ends, [mean] * 2, OTHERS[0], name),
-    ]
-    y = fitted_axis(view["y"]["title"], [view["y"]["range"], mean - spread, mean + spread], 0.03)
-    return view | {"y": y, "traces": exact + view["traces"], "summary": f"{view['summary']} Exactly, {name}."}
+    ends = view["x"]["range"]
+    exact = [band(ends, [low] * 2, [high] * 2, _INK), line(ends, [mean] * 2, _INK, name)]
+    return view | {
+        "y": fitted_axis(view["y"]["title"], [view["y"]["range"], low, high], pad=0.03),
+        "traces": exact + view["traces"],
+        "summary": f"{view['summary']} Exactly, {name}.",
+    }
 
 
 def _convergence(scene: Scene, grids: list[SolvedStates]) -> Panel:
+    """Returns the exact value of the observable on each grid."""
     name = scene.observable
     limit = averages.shown_limit(scene)
-    resolution = np.array([states.points_per_wave for states in grids])
-    mean, spread = np.array(
-        [(states.observables[name].mean(), states.observables[name].std()) for states in grids]
-    ).T
-    x = axis("grid points per shortest wave", resolution[0] - 0.5, max(resolution[-1], 5) + 0.5)
-    traces = [
-        line(x["range"], [limit] * 2, "text", "ergodic limit", width=1, dash="dash"),
-        band(resolution, mean - spread, mean + spread, OTHERS[0], "spread over the states"),
-        line(resolution, mean, OTHERS[0], "∫g|Φ|²", mode="lines+markers"),
-    ]
-    listed = ", ".join(
-        f"{value:.4g} with {states.unknowns} unknowns" for value, states in zip(mean, grids, strict=True)
-    )
-    y = fitted_axis(pretty(name), [mean - spread, mean + spread, limit], 0.15)
+    resolutions = np.array([states.points_per_wave for states in grids])
+    means = np.array([states.observables[name].mean() for states in grids])
+    spreads = np.array([states.observables[name].std() for states in grids])
+    low, high = means - spreads, means + spreads
+    finest = max(resolutions[-1], _ENOUGH_POINTS_PER_WAVE)
+    x = axis("grid points per shortest wave", resolutions[0] - 0.5, finest + 0.5)
+    listed = [f"{mean:.4g} with {states.unknowns} unknowns" for mean, states in zip(means, grids, strict=True)]
     return panel(
-        "convergence", "Convergence in the grid", f"The exact value on each grid: {listed}.", x, y, traces
+        "convergence",
+        "Convergence in the grid",
+        summary=f"The exact value on each grid: {', '.join(listed)}.",
+        x=x,
+        y=fitted_axis(pretty(name), [low, high, limit], pad=0.15),
+        traces=[
+            guide(x["range"], [limit] * 2, "ergodic limit"),
+            band(resolutions, low, high, _INK, "spread over the states"),
+            line(resolutions, means, _INK, "∫g|Φ|²", mode="lines+markers"),
+        ],
     )

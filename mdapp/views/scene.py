@@ -4,96 +4,149 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Unpack
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from mdapp.arrays import Array
 from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.models.base import Units
 from mdapp.scenario import Scenario
 from mdapp.studies.ensembles import Row
-from mdapp.views.base import axis, with_unit
-from mdapp.web.contract import Axis
+from mdapp.views.axes import Axis, axis
+from mdapp.views.labels import time_title
+from mdapp.views.style import LINE_WIDTH, PINNED_OPACITY, THIN_WIDTH
+from mdapp.views.traces import Ink, Trace, TraceOptions, line
 
-_COLUMNS = 300
-
-
-def _firsts(groups: Array) -> NDArray[np.intp]:
-    """Where each stretch of equal values begins."""
-    begins = np.ones(len(groups), bool)
-    begins[1:] = groups[1:] != groups[:-1]
-    return begins.nonzero()[0]
+_COLUMNS = 300  # A plot against time tells so many moments apart.
 
 
 @dataclass(frozen=True)
 class Drawn:
+    """A run with its label and its ink."""
+
     label: str
-    ink: str
+    ink: Ink
     whole: SolvedRun
-    result: SolvedRun  # the whole run, or a closer record of the window that is shown
+    result: SolvedRun  # This is the whole run, or a closer record of the window that is shown.
     is_pinned: bool = False
+
+    def line(
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        /,
+        *,
+        in_legend: bool = True,
+        width: float | None = None,
+        dash: str = "solid",
+        **options: Unpack[TraceOptions],
+    ) -> Trace:
+        """Returns a line in this run's ink, which its entry in a legend hides. A pinned run's is fainter."""
+        if width is None:
+            width = THIN_WIDTH if self.is_pinned else LINE_WIDTH
+        trace = line(x, y, self.ink, self.label if in_legend else "", width=width, dash=dash, **options)
+        trace["groups"] = [self.label, *options.get("groups", [])]
+        if self.is_pinned:
+            trace["opacity"] = PINNED_OPACITY
+        return trace
+
+    def unlisted_line(self, x: ArrayLike, y: ArrayLike) -> Trace:
+        """Returns a line that is known by its symbol, and takes no room in its panel's legend."""
+        return self.line(x, y, in_legend=False, label=self.label, marked=True)
 
 
 @dataclass(frozen=True)
 class Scene:
+    """What the views of a run draw from: the runs, the window in time, and the viewer's choices."""
+
     scenario: Scenario
     runs: list[Drawn]
     start: float
     stop: float
     observable: str
-    placing: str = "start"  # what a click on the map places
-    ensemble: Sequence[Row] = ()  # runs from nearby starts
-    basis: str = "adiabatic"  # of the populations
-    pair: tuple[int, int] = (0, 1)  # the coordinates of the map, where there are two or more
+    placing: str = "start"  # A click on the map places this.
+    ensemble: Sequence[Row] = ()  # These are the runs from nearby starts.
+    basis: str = "adiabatic"  # The populations are shown in this basis.
+    pair: tuple[int, int] = (0, 1)  # The map shows these coordinates, if there are two or more.
 
     @property
     def live(self) -> list[Drawn]:
+        """The runs that are not pinned."""
         return [run for run in self.runs if not run.is_pinned]
 
     @property
     def same_model(self) -> list[Drawn]:
+        """The runs on the scenario's own model, pinned or not."""
         return [run for run in self.runs if run.result.scenario.definition is self.scenario.definition]
 
     @property
     def units(self) -> Units:
+        """The units of the scenario's model."""
         return self.scenario.definition.units
 
     @property
     def time_scale(self) -> float:
+        """The factor from a run's times to those that are shown."""
         return self.units.time_scale
 
     def time_axis(self) -> Axis:
-        return axis(
-            with_unit("time t", self.units.time),
-            self.start * self.time_scale,
-            self.stop * self.time_scale,
-            time=True,
-        )
-
-    def _visible(self, t: Array) -> slice:
-        return slice(max(int(np.searchsorted(t, self.start)) - 1, 0), int(np.searchsorted(t, self.stop)) + 1)
+        """Returns the axis of the window in time."""
+        start, stop = self.start * self.time_scale, self.stop * self.time_scale
+        return axis(time_title(self.scenario), start, stop, time=True)
 
     def envelope(self, result: SolvedRun, name: str) -> tuple[Array, Array, Array]:
-        """Times, and the least and greatest value in each column of the plot: no spike is lost."""
-        part = self._visible(result.t)
-        t, (low, high) = result.t[part], (extreme[part] for extreme in result.extremes(name))
-        column = np.ceil((t - self.start) * (_COLUMNS / (self.stop - self.start)))
-        firsts = _firsts(column)
+        """Returns times, and a series' least and greatest value in each column of the plot.
+
+        They are taken over every step, so no spike is lost.
+        """
+        visible = self._visible(result.t)
+        t = result.t[visible]
+        low, high = result.extremes(name)
+        columns = np.ceil((t - self.start) * (_COLUMNS / (self.stop - self.start)))
+        firsts = _firsts(columns)
         lasts = np.append(firsts[1:], len(t)) - 1
-        return t[lasts] * self.time_scale, np.minimum.reduceat(low, firsts), np.maximum.reduceat(high, firsts)
+        least = np.minimum.reduceat(low[visible], firsts)
+        greatest = np.maximum.reduceat(high[visible], firsts)
+        return t[lasts] * self.time_scale, least, greatest
 
     def curve(self, result: SolvedRun, values: Array, points: int = 2 * _COLUMNS) -> tuple[Array, Array]:
-        """Times and values of a series, thinned to the least and the greatest in each stretch."""
-        part = self._visible(result.t)
-        t, values = result.t[part], values[part]
+        """Returns the times and values within the window, thinned to about so many points.
+
+        `values` has the shape (records,).
+        """
+        visible = self._visible(result.t)
+        t, values = result.t[visible], values[visible]
         if len(t) > points:
-            stretch = np.floor((t - t[0]) * (points / 2 / (t[-1] - t[0])))
-            firsts = _firsts(stretch)
-            sizes, kept = np.diff(firsts, append=len(t)), np.zeros(len(t), bool)
-            for extreme in (np.minimum, np.maximum):
-                places = np.flatnonzero(values == extreme.reduceat(values, firsts).repeat(sizes))
-                kept[places[_firsts(stretch[places])]] = True
-            kept[[0, -1]] = True
-            t, values = t[kept], values[kept]
+            is_kept = _is_extreme(t, values, stretch_count=points / 2)
+            t, values = t[is_kept], values[is_kept]
         return t * self.time_scale, values
+
+    def _visible(self, t: Array) -> slice:
+        """Returns the records within the window, and one more to either side."""
+        first = int(np.searchsorted(t, self.start))
+        last = int(np.searchsorted(t, self.stop))
+        return slice(max(first - 1, 0), last + 1)
+
+
+def _is_extreme(t: Array, values: Array, stretch_count: float) -> NDArray[np.bool_]:
+    """Marks the two ends, and the least and the greatest value in each of so many equal stretches of time."""
+    stretches = np.floor((t - t[0]) * (stretch_count / (t[-1] - t[0])))
+    firsts = _firsts(stretches)
+    sizes = np.diff(firsts, append=len(t))
+    is_extreme = np.zeros(len(t), bool)
+    for extreme in (np.minimum, np.maximum):
+        extreme_of_stretch = extreme.reduceat(values, firsts).repeat(sizes)
+        places = np.flatnonzero(values == extreme_of_stretch)
+        # Of several equal values in a stretch, the first is enough.
+        is_extreme[places[_firsts(stretches[places])]] = True
+    is_extreme[[0, -1]] = True
+    return is_extreme
+
+
+def _firsts(values: Array) -> NDArray[np.intp]:
+    """Returns where each stretch of equal values begins."""
+    begins = np.ones(len(values), bool)
+    begins[1:] = values[1:] != values[:-1]
+    return begins.nonzero()[0]

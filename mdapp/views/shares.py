@@ -1,48 +1,37 @@
 """Where the packet and the swarms are: their populations in time, and their outcomes against momentum."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.inputs.specs import Choice
-from mdapp.quantum.packets import SolvedPacket
+from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.scenario import Scenario
-from mdapp.scenario.fields import METHOD
-from mdapp.service.comparisons import EXACT
 from mdapp.studies.ensembles import Row
-from mdapp.swarms import SolvedSwarm
-from mdapp.views.base import axis, band, line, panel, with_unit
-from mdapp.views.inks import ink_of
-from mdapp.web.contract import Ink, Link, Panel, Picker, Trace, TraceOptions
+from mdapp.swarms.result import SolvedSwarm
+from mdapp.views.axes import Axis, axis
+from mdapp.views.differences import Naming
+from mdapp.views.inks import method_ink
+from mdapp.views.labels import EXACT, label_of, state_name, time_title
+from mdapp.views.panels import Panel, panel, picker_of
+from mdapp.views.style import EXACT_WIDTH, LINE_WIDTH
+from mdapp.views.traces import Ink, Link, Trace, band, legend_entry, line
 
 SIDES = ("transmitted", "reflected")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
-_STANDARD_ERRORS = 2  # to either side of a mean
+_STANDARD_ERRORS = 2  # A band reaches so far to either side of a mean.
+_NOTICEABLE = 0.01  # A population that is off by less needs no remark.
 
 
-def label_of(method: str) -> str:
-    return "Exact" if method == EXACT else METHOD.options[method]
-
-
-def ink_for(method: str) -> Ink:
-    return "text" if method == EXACT else ink_of(method, "uniform")
-
-
-def state_name(scenario: Scenario, basis: str, k: int) -> str:
-    if basis == "diabatic":
-        return f"state {k}"
-    return ("lower surface", "upper surface")[k] if scenario.definition.states == 2 else f"surface {k}"
+def naming_of(method: str) -> Naming:
+    """Returns the usual label and ink of a method, or of `EXACT`."""
+    return Naming(label_of(method), method_ink(method))
 
 
 def waiting(note: str) -> Panel:
-    return panel("packet", "Packet and swarms", note, axis("", 0, 1), axis("", 0, 1), [], note=note)
-
-
-def _error_band(x: np.ndarray, mean: np.ndarray, error: np.ndarray, ink: Ink, *groups: str) -> Trace:
-    reach = _STANDARD_ERRORS * error
-    return band(x, mean - reach, mean + reach, ink, groups=list(groups))
+    """Returns a panel that shows a note in place of the packet."""
+    return panel("packet", "Packet and swarms", note, x=axis("", 0, 1), y=axis("", 0, 1), traces=[], note=note)
 
 
 def populations(
@@ -51,56 +40,44 @@ def populations(
     swarms: Sequence[SolvedSwarm],
     basis: str,
     chooser: Choice,
-    names: Sequence[tuple[str, Ink]] = (),
+    namings: Sequence[Naming] = (),
 ) -> Panel:
-    """Of two states only the second is drawn, since the first has the rest. `names` are the swarms'."""
-    names = names or [(label_of(each.scenario.method), ink_for(each.scenario.method)) for each in swarms]
+    """Returns the populations against time. Of two states only the second is drawn: the first has the rest.
+
+    `chooser` is the menu for the basis. `namings` are the swarms', and by default those of their methods.
+    """
+    namings = namings or [naming_of(swarm.scenario.method) for swarm in swarms]
     count = scenario.definition.states
     states = [1] if count == 2 else list(range(count))
-    bands, curves, key = [], [], []
-    for dash, k in zip(_DASHES, states, strict=False):
-        name = state_name(scenario, basis, k)
-        key.append(line([], [], "muted", name, dash=dash))
-        means = (
-            [((label_of(EXACT), ink_for(EXACT)), 3.0, packet.t, packet.populations(basis))] if packet else []
-        )
-        for swarm, (label, ink) in zip(swarms, names, strict=True):
-            mean = swarm.populations(basis)
-            bands.append(_error_band(swarm.t, mean[:, k], swarm.stderr(basis)[:, k], ink, label, name))
-            means.append(((label, ink), 1.5, swarm.t, mean))
-        for (label, ink), width, t, mean in means:
-            in_legend = label if dash == "solid" else ""
-            more: TraceOptions = {"groups": [name, label], "label": f"{label}, {name}"}
-            curves.append(line(t, mean[:, k], ink, in_legend, width=width, dash=dash, **more))
-    finals = {"Exact": packet.populations(basis)[-1]} if packet else {}
-    finals |= {label_of(each.scenario.method): each.populations(basis)[-1] for each in swarms}
-    ends = "; ".join(f"{label} {', '.join(f'{x:.3f}' for x in final)}" for label, final in finals.items())
-    highest = max(each.populations(basis)[:, states].max() for each in filter(None, (packet, *swarms)))
-    top = 1.0 if highest > 0.35 else max(1.3 * highest, 0.05)
-    picker = Picker(
-        key=chooser.name, label="Basis of the populations", value=basis, options=dict(chooser.options)
-    )
+
+    bands = []
+    lines = []
+    legend = []
+    for k, dash in zip(states, _DASHES, strict=False):
+        state = state_name(scenario, basis, k)
+        if packet:
+            exact = packet.populations(basis)[:, k]
+            lines.append(_population_line(packet.t, exact, naming_of(EXACT), state, dash, width=EXACT_WIDTH))
+        for swarm, naming in zip(swarms, namings, strict=True):
+            mean, error = swarm.populations(basis)[:, k], swarm.stderr(basis)[:, k]
+            bands.append(_error_band(swarm.t, mean, error, naming.ink, groups=[naming.label, state]))
+            lines.append(_population_line(swarm.t, mean, naming, state, dash, width=LINE_WIDTH))
+        if count > 2:
+            legend.append(legend_entry("muted", state, dash=dash))
+
+    results: list[SolvedPacket | SolvedSwarm] = [packet, *swarms] if packet else [*swarms]
+    highest = max(result.populations(basis)[:, states].max() for result in results)
+    title = f"population, {state_name(scenario, basis, 1)}" if count == 2 else "population"
     return panel(
         "shares",
         "Populations",
-        f"The {basis} populations at the end: {ends}.",
-        axis(with_unit("time t", scenario.definition.units.time), 0, scenario.t_end, cursor=True),
-        axis(
-            f"population, {state_name(scenario, basis, 1)}" if count == 2 else "population",
-            -0.03 * top,
-            1.03 * top,
-        ),
-        [*bands, *curves, *(key if count > 2 else [])],
-        picker=picker,
+        summary=f"The {basis} populations at the end: {_finals(packet, swarms, basis)}.",
+        x=axis(time_title(scenario), 0, scenario.t_end, cursor=True),
+        y=_population_axis(title, highest),
+        traces=[*bands, *lines, *legend],
+        picker=picker_of(chooser, basis) | {"label": "Basis of the populations"},
         remark=_remark(swarms, basis),
     )
-
-
-def _remark(swarms: Sequence[SolvedSwarm], basis: str) -> str:
-    every = [swarm.populations(basis) for swarm in swarms]
-    if any(np.abs(each.sum(axis=1) - 1).max() > 0.01 for each in every):
-        return "Sampled, so the sum is only near 1."
-    return "Estimates, so they can dip below 0." if any(each.min() < -0.01 for each in every) else ""
 
 
 def outcomes(
@@ -109,38 +86,96 @@ def outcomes(
     span: tuple[float, float],
     link: Callable[[Row], Link],
 ) -> list[Panel]:
-    """A panel for each side and surface, with a curve for each method."""
-    links = {method: list(map(link, rows)) for method, rows in curves.items()}
-    margin = 0.03 * (span[1] - span[0])
-    panels = []
-    for side in SIDES:
-        for state in range(scenario.definition.states):
-            bands, lines, highest, reach = [], [], 0.0, 0.1
-            for method, rows in curves.items():
-                k, share = np.array([[row["k"], row[side][state]] for row in rows]).T
-                highest = max(highest, share.max())
-                if method != EXACT:
-                    errors = np.array([row["stderr"][side][state] for row in rows])
-                    bands.append(_error_band(k, share, errors, ink_for(method), label_of(method)))
-                    reach = max(reach, (share + _STANDARD_ERRORS * errors).max())
-                trace = line(k, share, ink_for(method), label_of(method), width=3 if method == EXACT else 1.5)
-                trace["links"] = links[method]
-                if method != EXACT:
-                    trace["mode"], trace["marker"] = "lines+markers", {"symbol": "", "size": 5}
-                lines.append(trace)
-            title, top = (
-                f"{side.capitalize()}, {state_name(scenario, 'adiabatic', state)}",
-                max(highest, reach),
-            )
-            panels.append(
-                panel(
-                    f"{side}-{state}",
-                    title,
-                    f"{title}, against the momentum: at most {highest:.3f}.",
-                    axis("momentum k", span[0] - margin, span[1] + margin),
-                    axis("probability", -0.05 * top, 1.05 * top),
-                    [*bands, *lines],
-                    about="outcome",
-                )
-            )
-    return panels
+    """Returns a panel for each side and surface, against the momenta in `span`.
+
+    `curves` has the rows of each method, and `link` says what a click on a row's point opens.
+    """
+    links = {method: [link(row) for row in rows] for method, rows in curves.items()}
+    low, high = span
+    margin = 0.03 * (high - low)
+    x = axis("momentum k", low - margin, high + margin)
+    return [
+        _outcome(scenario, curves, links, x=x, side=side, state=state)
+        for side in SIDES
+        for state in range(scenario.definition.states)
+    ]
+
+
+def _outcome(
+    scenario: Scenario,
+    curves: Mapping[str, Sequence[Row]],
+    links: Mapping[str, list[Link]],
+    *,
+    x: Axis,
+    side: str,
+    state: int,
+) -> Panel:
+    """Returns the chance to end on one side and surface, with a curve for each method."""
+    bands = []
+    lines = []
+    highest = 0.0
+    top = 0.1
+    for method, rows in curves.items():
+        label, ink = naming_of(method)
+        momenta = np.array([row["k"] for row in rows])
+        shares = np.array([row[side][state] for row in rows])
+        highest = max(highest, shares.max())
+        if method == EXACT:
+            trace = line(momenta, shares, ink, label, width=EXACT_WIDTH)
+        else:
+            trace = line(momenta, shares, ink, label, mode="lines+markers", marker={"symbol": "", "size": 5})
+            errors = np.array([row["stderr"][side][state] for row in rows])
+            bands.append(_error_band(momenta, shares, errors, ink, groups=[label]))
+            top = max(top, bands[-1]["y"].max())
+        lines.append(trace | {"links": links[method]})
+    top = max(highest, top)
+    title = f"{side.capitalize()}, {state_name(scenario, 'adiabatic', state)}"
+    return panel(
+        f"{side}-{state}",
+        title,
+        summary=f"{title}, against the momentum: at most {highest:.3f}.",
+        x=x,
+        y=axis("probability", -0.05 * top, 1.05 * top),
+        traces=[*bands, *lines],
+        about="outcome",
+    )
+
+
+def _population_line(t: Array, shares: Array, naming: Naming, state: str, dash: str, width: float) -> Trace:
+    """Returns one result's population of one state. Only the first state's solid line is in the legend."""
+    label, ink = naming
+    name = label if dash == "solid" else ""
+    return line(t, shares, ink, name, width=width, dash=dash, label=f"{label}, {state}", groups=[state, label])
+
+
+def _error_band(x: Array, mean: Array, error: Array, ink: Ink, groups: list[str]) -> Trace:
+    """Returns the band around a mean with the standard error `error`."""
+    reach = _STANDARD_ERRORS * error
+    return band(x, mean - reach, mean + reach, ink, groups=groups)
+
+
+def _population_axis(title: str, highest: float) -> Axis:
+    """Returns an axis from 0 to 1, or a shorter one if the populations stay small."""
+    top = 1.0 if highest > 0.35 else max(1.3 * highest, 0.05)
+    return axis(title, -0.03 * top, 1.03 * top)
+
+
+def _finals(packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm], basis: str) -> str:
+    """Lists the final populations of each method."""
+    finals = {EXACT: packet.populations(basis)[-1]} if packet else {}
+    finals |= {swarm.scenario.method: swarm.populations(basis)[-1] for swarm in swarms}
+    parts = []
+    for method, shares in finals.items():
+        numbers = ", ".join(f"{share:.3f}" for share in shares)
+        parts.append(f"{label_of(method)} {numbers}")
+    return "; ".join(parts)
+
+
+def _remark(swarms: Sequence[SolvedSwarm], basis: str) -> str:
+    """Explains populations that would otherwise look wrong. It is empty if none do."""
+    every = [swarm.populations(basis) for swarm in swarms]
+    if any(np.abs(each.sum(axis=1) - 1).max() > _NOTICEABLE for each in every):
+        return "Sampled, so the sum is only near 1."
+    if any(each.min() < -_NOTICEABLE for each in every):
+        return "Estimates, so they can dip below 0."
+    return ""

@@ -1,7 +1,7 @@
 """What traces and axes look like, in the dashboard, in notebooks and in files.
 
 After a change, `python -m scripts.contract` gives the browser these values as assets/modules/style.js.
-Sizes are in pixels. An opacity is two hexadecimal digits, as they follow a colour in CSS.
+Sizes are in pixels.
 """
 
 from typing import NamedTuple
@@ -57,7 +57,9 @@ ROLES = {
 
 LINE_WIDTH = 1.5
 THIN_WIDTH = 1
+EXACT_WIDTH = 3
 WIDE_WIDTH = 5
+PINNED_OPACITY = 0.75
 # The lengths of the strokes and gaps on a canvas, as Plotly draws these dashes.
 DASHES = {"dot": (3, 3), "dash": (9, 9), "dashdot": (9, 3, 3, 3)}
 
@@ -66,16 +68,17 @@ PLAIN_SYMBOL = "circle"  # An ink that is named by its role has this symbol.
 GLYPHS = {"x": "✖", "circle-open": "○", "triangle-down": "▼", "diamond": "◆"}
 MARKER_SIZE = 7
 OPEN_MARKER_WIDTH = 1.5
-LINE_MARKERS = {"maxdisplayed": 5, "size": 6}  # A line carries its symbol a few times only.
+LINE_MARKERS: dict[str, object] = {"maxdisplayed": 5, "size": 6}  # A line carries its symbol a few times only.
 
-FILL_OPACITY = "30"
-REGION_OPACITY = "22"
-SHADE_OPACITY = "b0"  # A density has this where it is greatest.
+# An alpha is two hexadecimal digits, as they follow a colour in CSS.
+FILL_ALPHA = "30"
+REGION_ALPHA = "22"
+SHADE_ALPHA = "b0"  # A density has this where it is greatest.
 
 # These are in Plotly's own terms.
 SHADING = {"showscale": False, "zsmooth": "fast"}
 COLOUR_SCALE = "Viridis"  # The ink "scale" colours the cells of a heat map by their values.
-COLOUR_BAR = {"thickness": 10, "xpad": 4, "outlinewidth": 0, "exponentformat": "e"}
+COLOUR_BAR: dict[str, object] = {"thickness": 10, "xpad": 4, "outlinewidth": 0, "exponentformat": "e"}
 SURFACE = {"showscale": False, "lighting": {"ambient": 0.65, "diffuse": 0.6}}
 AXIS = {"showline": True, "zeroline": False, "tickangle": 0, "ticklabelstandoff": 3}
 READING_FORMAT = ".4~g"  # The hover shows numbers like this.

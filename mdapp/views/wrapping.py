@@ -12,24 +12,30 @@ from mdapp.scenario import Scenario
 
 
 class Circle(NamedTuple):
+    """The period of a coordinate that is shown. Its two ends are the seam."""
+
     centre: float = 0.0
-    period: float = 0.0  # none, for a coordinate that is not periodic
+    period: float = 0.0  # It is 0 for a coordinate that is not periodic.
 
     def turns(self, x: Array) -> Array:
+        """Returns how many periods each value lies from the one that is shown."""
         return np.round((x - self.centre) / (self.period or np.inf))
 
     def wrapped(self, x: Array) -> Array:
+        """Returns the values moved into the period that is shown."""
         return x - self.period * self.turns(x)
 
     @property
     def ends(self) -> tuple[float, float]:
+        """The least and the greatest value that is shown."""
         return self.centre - self.period / 2, self.centre + self.period / 2
 
 
 def circle_of(scenario: Scenario, k: int) -> Circle:
-    """The period that is shown holds the start, and in a well the whole well."""
-    model = scenario.definition
-    if not (period := model.periods[k] if model.periods else 0.0):
+    """Returns the period to show of the coordinate `k`. It holds the start, and in a well the whole well."""
+    periods = scenario.definition.periods
+    period = periods[k] if periods else 0.0
+    if not period:
         return Circle()
     if scenario.region.bounded:
         return Circle(float(scenario.region.box[k].mean()), period)
@@ -37,23 +43,34 @@ def circle_of(scenario: Scenario, k: int) -> Circle:
 
 
 def broken_at_seams(columns: Sequence[Array], circles: Sequence[Circle]) -> tuple[Array, Array]:
-    """The columns wrapped, and for each new row its place among the old rows.
+    """Wraps a line, which has a column of values and a circle for each axis.
 
     Where the line leaves by one edge, it gains a point on that edge, a gap, and a point on the other edge.
+
+    Returns:
+        The new line of shape (axes, points), and each point's place among the old ones, such as 3.4.
     """
-    values, rows = np.array(columns, float), np.arange(len(columns[0]), dtype=float)
+    values = np.array(columns, float)
     turns = np.array([circle.turns(x) for circle, x in zip(circles, values, strict=True)])
-    periods, centres = (
-        np.array([[getattr(each, name)] for each in circles]) for name in ("period", "centre")
-    )
+    periods = np.array([[circle.period] for circle in circles])
+    centres = np.array([[circle.centre] for circle in circles])
+
+    # The steps that cross a seam begin at these points.
     before = np.flatnonzero(np.diff(turns).any(axis=0))
-    left, right, change = turns[:, before], turns[:, before + 1], np.diff(values)[:, before]
-    seams = centres + periods * (left + np.sign(right - left) / 2)
-    shares = np.where(left != right, (seams - values[:, before]) / np.where(change, change, 1), 1).min(axis=0)
-    met = values[:, before] + shares * change
-    added = np.stack([met - periods * left, np.full(met.shape, np.nan), met - periods * right], axis=-1)
-    places = (before + 1).repeat(3)
-    return (
-        np.insert(values - periods * turns, places, added.reshape(len(values), -1), axis=1),
-        np.insert(rows, places, (before + shares).repeat(3)),
-    )
+    turns_before, turns_after = turns[:, before], turns[:, before + 1]
+    steps = np.diff(values)[:, before]
+    seams = centres + periods * (turns_before + np.sign(turns_after - turns_before) / 2)
+
+    # Each step is cut at the first seam that it meets.
+    share_to_seam = (seams - values[:, before]) / np.where(steps, steps, 1)
+    share_to_cut = np.where(turns_before != turns_after, share_to_seam, 1).min(axis=0)
+    cuts = values[:, before] + share_to_cut * steps
+    leaving = cuts - periods * turns_before
+    entering = cuts - periods * turns_after
+    added = np.stack([leaving, np.full(cuts.shape, np.nan), entering], axis=-1)
+
+    insert_at = (before + 1).repeat(3)
+    wrapped = np.insert(values - periods * turns, insert_at, added.reshape(len(values), -1), axis=1)
+    old_places = np.arange(values.shape[1], dtype=float)
+    places = np.insert(old_places, insert_at, (before + share_to_cut).repeat(3))
+    return wrapped, places

@@ -60,22 +60,14 @@ def quantised(values: Array, kind: Literal["u2", "u1"] = "u2") -> Packed:
 
 def _packed_panel(panel: Panel) -> contract.Panel:
     sent: dict[str, Any] = {**panel, "traces": [_packed_trace(trace) for trace in panel["traces"]]}
-    if "film" in panel and not _is_packed(panel["film"]):
+    if "film" in panel:
         sent["film"] = _packed_film(panel["film"])
     return cast(contract.Panel, sent)
 
 
-def _is_packed(item: Any) -> bool:
-    if isinstance(item, dict):
-        return "bdata" in item or any(map(_is_packed, item.values()))
-    return isinstance(item, list) and any(map(_is_packed, item))
-
-
 def _packed_trace(trace: Trace) -> contract.Trace:
     sent: dict[str, Any] = dict(trace)
-    if _is_packed(trace):
-        pass
-    elif sent.pop("isDense", False):
+    if sent.pop("isDense", False):
         sent.update(x=quantised(trace["x"]), y=quantised(trace["y"]))
     elif "z" not in trace:
         sent.update(x=packed(trace["x"], "f8" if _is_narrow(trace) else "f4"), y=packed(trace["y"]))
@@ -137,8 +129,6 @@ def _packed_dots(dots: Dots) -> contract.Dots:
 
 
 def _packed_frames(frames: Frames) -> contract.Frames:
-    if _is_packed(frames):
-        return cast(contract.Frames, frames)
     has_gaps = np.isnan(frames["x"]).any()
     pack_place = packed if has_gaps else quantised  # Whole numbers cannot hold a gap.
     log_mass = frames["logMass"]

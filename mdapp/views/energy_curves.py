@@ -1,0 +1,112 @@
+"""What a path in one coordinate is drawn over: the energy curves."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mdapp.analysis.ergodic import fine_grid
+from mdapp.arrays import Array
+from mdapp.dynamics.driver.density import density_box
+from mdapp.scenario import Scenario
+from mdapp.views.axes import Axis, axis, fitted_axis
+from mdapp.views.labels import coordinate_title, energy_title
+from mdapp.views.landscapes import Landscape, visited_range
+from mdapp.views.scene import Scene
+from mdapp.views.style import THIN_WIDTH
+from mdapp.views.traces import area, backdrop, guide, line, marks
+
+_CURVE_POINTS = 401
+
+
+def energy_curves(scene: Scene) -> Landscape:
+    """Returns the landscape of a model in one coordinate."""
+    scenario = scene.scenario
+    model = scenario.definition
+    low, high = _shown_range(scene)
+    positions = np.linspace(low, high, _CURVE_POINTS)
+    levels = model.levels(positions[:, None], scenario.parameters)
+    left, right = _allowed_range(scenario, low, high)
+    x = axis(coordinate_title(scenario, 0), low, high)
+    y = _energy_axis(scenario, levels, allowed_levels=levels[:, (left <= positions) & (positions <= right)])
+
+    traces = [
+        area([left, right, right, left], np.repeat(y["range"], 2), "region", "allowed"),
+        backdrop(positions, levels[0], model.level_names[0]),
+    ]
+    if model.states > 1:
+        traces.append(line(positions, levels[1], "muted", model.level_names[1], dash="dot"))
+    for level in levels[2:]:
+        traces.append(line(positions, level, "muted", width=THIN_WIDTH, dash="dot", label="a higher level"))
+    traces.append(guide(x["range"], [scenario.energy] * 2, f"E = {scenario.energy:.4g}"))
+
+    tip = model.intersection(scenario.parameters)
+    if tip is not None:
+        height = model.levels(np.array(tip), scenario.parameters)[:2].mean()
+        traces.append(marks(tip, [height], "alert", "crossing", "x", size=9))
+    return Landscape(x, y, traces)
+
+
+def _shown_range(scene: Scene) -> tuple[float, float]:
+    """Returns the range of the coordinate to show: the path's, and a crossing that is near enough."""
+    low, high = _path_range(scene)
+    width = high - low
+    tip = scene.scenario.definition.intersection(scene.scenario.parameters)
+    if tip is not None and low - 2 * width < tip[0] < high + 2 * width:
+        # The crossing may be what holds the path in.
+        low, high = min(low, tip[0] - width / 4), max(high, tip[0] + width / 4)
+    return float(low), float(high)
+
+
+def _path_range(scene: Scene) -> tuple[float, float]:
+    """Returns the range of the coordinate in which the path moves."""
+    scenario = scene.scenario
+    model = scenario.definition
+    region = scenario.region
+    is_periodic = any(model.periods)
+    if model.scattering_range:
+        low, high = region.box[0]
+        return low, high
+    if region.bounded or not (model.system or is_periodic):
+        low, high = density_box(scenario)[0]
+        return low, high
+
+    # At top speed a bond would break many times over, so an open side ends soon after the path.
+    low, high = visited_range(scene, 0, pad=0.2)
+    if not is_periodic:
+        is_open = fine_grid(region).open_sides()[0]
+        low, high = np.where(is_open, (low, high), region.box[0])
+    if not model.is_typed:
+        # Nothing happens far out, and the well would shrink to a line.
+        high = min(high, low + 3 * np.ptp(region.box[0]))
+    return low, high
+
+
+def _allowed_range(scenario: Scenario, low: float, high: float) -> tuple[float, float]:
+    """Returns the ends of the allowed region. On an open side it reaches to `low` or `high`."""
+    grid = fine_grid(scenario.region)
+    allowed = grid.axes[0][grid.inside] if grid.inside.any() else np.array(scenario.x0)
+    left, right = np.where(grid.open_sides()[0], (low, high), allowed[[0, -1]])
+    return left, right
+
+
+def _energy_axis(scenario: Scenario, levels: Array, allowed_levels: Array) -> Axis:
+    """Returns an axis that shows the well, the energy and as much of the upper levels as matters.
+
+    Both arrays have the shape (levels, points): over the whole plot, and within the allowed region.
+    """
+    model = scenario.definition
+    energy = scenario.energy
+    near = allowed_levels if allowed_levels.size else levels
+    lower, upper = near[:2]
+    depth = max(energy - np.nanmin(lower), 1e-9)
+
+    needs_all_levels = model.system or scenario.electrons.is_excited
+    highest = np.nanmax(near[-1] if needs_all_levels else upper)
+    ceiling = min(highest, max(energy, np.nanmin(upper)) + depth / 2)
+    if model.has_mean_field and np.nanmin(upper) > energy + 2 * depth:
+        ceiling = energy + depth / 2  # The upper level would flatten the well.
+
+    shown: list[ArrayLike] = [lower, ceiling]
+    is_far_above = (model.scattering_range or model.system) and energy > 3 * np.nanmax(np.abs(levels))
+    if not is_far_above:
+        shown.append(energy)
+    return fitted_axis(energy_title(scenario), shown, pad=0.1)
