@@ -1,5 +1,6 @@
 """mdapp from Python: its help, figures, tables and links, and the tutorial."""
 
+import base64
 import inspect
 import json
 import pickle
@@ -15,21 +16,21 @@ import pytest
 import requests
 
 import mdapp
-from mdapp import Packet, Scenario, Swarm, Sweep
+from mdapp import ExactStates, Packet, Scenario, Swarm, Sweep
 from mdapp.cli import main
 from mdapp.scenario.fields import FIELDS
-from mdapp.scenario.links.state import parse_query, scenario_of
-from mdapp.views import figure
-from mdapp.views.views import VIEWS
+from mdapp.scenario.links.query import parse_query
+from mdapp.scenario.links.scenarios import scenario_of
+from mdapp.views.catalogue import VIEWS
 from scripts import keywords
 from tests.support.server import ROOT
 
 LINE = Scenario(model="crossing-1d", t_end=3)
 CALLABLES = {name: each for name in mdapp.__all__ if inspect.isfunction(each := getattr(mdapp, name))} | {
     f"{kind.__name__}.{name}": each
-    for kind in (Scenario, mdapp.Result, Packet, Swarm, Sweep)
-    for name, each in vars(kind).items()
-    if inspect.isfunction(each) and not name.startswith("_") and name != "stored"
+    for kind in (Scenario, mdapp.Result, Packet, Swarm, ExactStates, Sweep)
+    for name, each in inspect.getmembers(kind, inspect.isfunction)
+    if not name.startswith("_") and not (inspect.getdoc(each) or "").startswith("Internal:")
 }
 
 
@@ -64,43 +65,61 @@ def test_a_type_checker_finds_a_misspelt_field_and_a_wrong_type(tmp_path):
 def test_a_figure_has_the_dashboards_curves(visitor):
     result = mdapp.simulate(LINE)
     drawn, panels = result.plot(), visitor.settle(parse_query(urlsplit(LINE.link()).query))["panels"]
-    assert [len(each.x) > 1 for each in drawn.data].count(True) > 8
-    assert len(drawn.data) == sum(len(panel["traces"]) for panel in panels)
+    sent = [trace["y"] for panel in panels for trace in panel["traces"]]
+    for ours, packed in zip(drawn.data, sent, strict=True):
+        stored = np.frombuffer(base64.urlsafe_b64decode(packed["bdata"]), packed["dtype"])
+        theirs = packed.get("low", 0) + packed.get("step", 1) * stored
+        heights = [y for y in ours.y if y is not None]
+        assert heights == pytest.approx(theirs, rel=1e-6, abs=packed.get("step", 0))
     mass = next(each for each in drawn.data if (each.name, each.xaxis) == ("Adaptive", "x2"))
     assert (mass.y.max(), drawn.layout.yaxis2.type) == (pytest.approx(result.summary()["max_mass"]), "log")
 
 
+EVERY_RUNS_VIEWS = {
+    "map",
+    "mass",
+    "pe",
+    "energy",
+    "average",
+    "error",
+    "levels",
+    "gap",
+    "position",
+    "momentum",
+}
+SEVEN = {"coordinates": list("abcdefg"), "matrix": [["a^2 + b^2 + c^2 + d^2 + f^2 + g^2"]]}
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "fields",
+    ("fields", "further_views"),
     [
-        {"t_end": 5, "method": "car-parrinello"},
-        {"model": "h2", "t_end": 0.2},
-        {"model": "nai", "method": "surface-hopping"},
-        {"model": "retinal", "method": "born-oppenheimer", "state": 0, "basis": "adiabatic"},
-        {"potential": {"matrix": [["x^2", "0.1 i"], ["-0.1 i", "x^2 + x"]]}, "t_end": 1},
-        {
-            "potential": {"coordinates": list("abcdefg"), "matrix": [["a^2 + b^2 + c^2 + d^2 + f^2 + g^2"]]},
-            "t_end": 1,
-        },
-        {"model": "crossing-1d", "step": 9},
+        ({"t_end": 5, "method": "car-parrinello"}, {"populations", "fictitious", "surfaces"}),
+        ({"model": "h2", "t_end": 0.2}, {"orbitals"}),
+        ({"model": "nai", "method": "surface-hopping"}, {"populations"}),
+        (
+            {"model": "retinal", "method": "born-oppenheimer", "state": 0, "basis": "adiabatic"},
+            {"populations", "surfaces"},
+        ),
+        ({"potential": {"matrix": [["x^2", "0.1 i"], ["-0.1 i", "x^2 + x"]]}, "t_end": 1}, {"populations"}),
+        ({"potential": SEVEN, "t_end": 1}, {"populations"}),
+        ({"model": "crossing-1d", "step": 9}, {"populations"}),
     ],
-    ids=lambda fields: str(fields)[:40],
+    ids=["car-parrinello", "molecule", "hopping", "periodic", "complex", "seven coordinates", "stopped"],
 )
-def test_any_run_draws_every_view_that_it_has(fields):
+def test_a_run_draws_the_views_of_its_kind_and_refuses_the_others(fields, further_views):
     result = mdapp.simulate(Scenario(**fields))
     assert result.plot(result).to_json()
-    for name in VIEWS:
-        try:
-            assert result.plot(views=[name]).layout.annotations
-        except ValueError as error:
-            assert f"this run has no view '{name}'" in str(error)  # noqa: PT017
-
-
-def test_the_colours_are_the_browsers():
-    source = (ROOT / "assets" / "modules" / "inks.js").read_text("utf-8")
-    assert dict(re.findall(r'(\w+): "(#\w+)"', re.search("light: {.*", source)[0])) == figure.ROLES
-    assert tuple(re.findall(r'\["(#\w+)", "#\w+", "([\w-]+)"', source)) == figure.SERIES
+    has_no_mass = fields.get("method") == "born-oppenheimer"
+    for name in EVERY_RUNS_VIEWS | further_views:
+        figure = result.plot(views=[name])
+        if has_no_mass and name in ("mass", "pe"):
+            assert "solves for the ground state" in figure.layout.annotations[1].text
+        else:
+            assert any(np.isfinite(np.array(trace.y, float)).any() for trace in figure.data), name
+    for name in VIEWS.keys() - EVERY_RUNS_VIEWS - further_views:
+        with pytest.raises(ValueError, match=f"this run has no view '{name}'"):
+            result.plot(views=[name])
 
 
 @pytest.mark.slow
@@ -111,9 +130,11 @@ def test_packets_and_swarms_draw_and_tabulate(model):
     curves = {each.name: each for each in packet.plot(swarm).data if each.xaxis == "x2"}
     for name, source in (("Exact", packet), ("MASH", swarm)):
         table = pd.DataFrame(source.to_dict())
-        assert curves[name].y == pytest.approx(table[f"{scenario.basis}1"], abs=1e-6)
+        assert np.array_equal(curves[name].y, table[f"{scenario.basis}1"])
         assert "populations" in source._repr_html_()
-    assert swarm.plot().data
+    alone = {each.name: each for each in swarm.plot().data if each.xaxis == "x2"}
+    assert "Exact" not in alone
+    assert np.array_equal(alone["MASH"].y, curves["MASH"].y)
     with pytest.raises(ValueError, match="at most one packet"):
         packet.plot(packet)
 

@@ -1,10 +1,10 @@
-// Reads the numbers that the server packs: see `packed` and `quantised` in mdapp/web/panels/base.py.
+// Reads the arrays that mdapp/web/packing.py packs.
 
 const KINDS = { f8: Float64Array, f4: Float32Array, u2: Uint16Array, u1: Uint8Array };
 
-/** @param {string} text @returns {Uint8Array<ArrayBuffer>} */
+/** Returns the bytes of a text in base 64. @param {string} text @returns {Uint8Array<ArrayBuffer>} */
 function bytesOf(text) {
-  const { fromBase64 } = /** @type {any} */ (Uint8Array); // only in recent browsers
+  const { fromBase64 } = /** @type {any} */ (Uint8Array); // Only recent browsers have it.
   if (fromBase64) return fromBase64(text, { alphabet: "base64url" });
   const letters = atob(text.replaceAll("-", "+").replaceAll("_", "/"));
   const bytes = new Uint8Array(letters.length);
@@ -12,7 +12,7 @@ function bytesOf(text) {
   return bytes;
 }
 
-/** @param {import("./contract.js").Packed} packed */
+/** Returns a typed array, or for two dimensions a list of them. @param {import("./contract.js").Packed} packed */
 function numbers({ dtype, bdata, columns, low = 0, step }) {
   const stored = new KINDS[dtype](bytesOf(bdata).buffer);
   const values = step === undefined ? stored : new Float64Array(stored).map((count) => low + count * step);
@@ -22,11 +22,10 @@ function numbers({ dtype, bdata, columns, low = 0, step }) {
   );
 }
 
-/** A copy of some JSON, with typed arrays in place of the packed ones. @param {any} item @returns {any} */
+/** Returns a copy of some JSON, with typed arrays in place of the packed ones. @param {any} item @returns {any} */
 export function unpacked(item) {
   if (item === null || typeof item !== "object") return item;
   if (Array.isArray(item)) return item.map(unpacked);
-  return "bdata" in item
-    ? numbers(item)
-    : Object.fromEntries(Object.entries(item).map(([name, part]) => [name, unpacked(part)]));
+  if ("bdata" in item) return numbers(item);
+  return Object.fromEntries(Object.entries(item).map(([name, part]) => [name, unpacked(part)]));
 }

@@ -18,33 +18,6 @@ export interface MarkerStyle {
   size: number;
 }
 
-export interface TraceOptions {
-  label?: string;
-  groups?: Array<string>;
-  isPath?: boolean;
-  marked?: boolean;
-  links?: Array<string> | Array<Array<string>>;
-  scaleTitle?: string;
-  type?: "heatmap" | "surface";
-  x?: Packed | Array<number>;
-  y?: Packed | Array<number>;
-  z?: Packed;
-  x0?: number;
-  dx?: number;
-  y0?: number;
-  dy?: number;
-  zmin?: number;
-  zmax?: number;
-  mode?: "lines" | "markers" | "lines+markers";
-  line?: LineStyle;
-  marker?: MarkerStyle;
-  fill?: "toself" | "none";
-  opacity?: number;
-  hoverinfo?: "skip";
-  hovertext?: Array<string>;
-  hoverongaps?: boolean;
-}
-
 export interface Trace {
   label?: string;
   groups?: Array<string>;
@@ -53,9 +26,6 @@ export interface Trace {
   links?: Array<string> | Array<Array<string>>;
   scaleTitle?: string;
   type?: "heatmap" | "surface";
-  x?: Packed | Array<number>;
-  y?: Packed | Array<number>;
-  z?: Packed;
   x0?: number;
   dx?: number;
   y0?: number;
@@ -72,31 +42,9 @@ export interface Trace {
   hoverongaps?: boolean;
   ink: string;
   name: string;
-}
-
-export interface AxisOptions {
-  log?: boolean;
-  time?: boolean;
-  cursor?: boolean;
-}
-
-export interface Axis {
-  log?: boolean;
-  time?: boolean;
-  cursor?: boolean;
-  title: string;
-  range: Array<number>;
-}
-
-export interface Picker {
-  key: string;
-  label: string;
-  value: string;
-  options: Record<string, string>;
-}
-
-export interface Depth {
-  title: string;
+  x?: Packed | Array<number>;
+  y?: Packed | Array<number>;
+  z?: Packed;
 }
 
 export interface Wave {
@@ -133,20 +81,26 @@ export interface Film {
   dots: Array<Dots>;
 }
 
-export interface PanelOptions {
-  film?: Film;
-  note?: string;
-  label?: string;
-  explanation?: string;
-  remark?: string;
-  square?: boolean;
-  picker?: Picker | null;
-  click?: Array<string> | null;
-  z?: Depth;
+export interface Picker {
+  key: string;
+  label: string;
+  value: string;
+  options: Record<string, string>;
+}
+
+export interface Depth {
+  title: string;
+}
+
+export interface Axis {
+  log?: boolean;
+  time?: boolean;
+  cursor?: boolean;
+  title: string;
+  range: Array<number>;
 }
 
 export interface Panel {
-  film?: Film;
   note?: string;
   label?: string;
   explanation?: string;
@@ -161,6 +115,34 @@ export interface Panel {
   x: Axis;
   y: Axis;
   traces: Array<Trace>;
+  film?: Film;
+}
+
+export interface Frames {
+  label: string;
+  ink: string;
+  smooth: number;
+  t: Packed;
+  x: Packed;
+  y: Packed;
+  logPe: Packed;
+  logMass: Packed | null;
+  state: Array<Packed>;
+  ground: Array<Packed>;
+}
+
+export interface Playback {
+  start: number;
+  stop: number;
+  scale: number;
+  unit: string;
+  pace: number;
+  map: string;
+  dial: boolean;
+  atoms: Array<[string, number, number, number, number]> | null;
+  reach: Array<number>;
+  still?: number;
+  runs: Array<Frames>;
 }
 
 export interface Offer {
@@ -189,47 +171,11 @@ export interface Verdict {
   mark: Mark | null;
 }
 
-export interface Table {
-  caption: string;
-  headers: Array<string>;
-  rows: Array<Array<string>>;
-  links: Array<string> | null;
-  inks?: Array<string>;
-  explanations?: Record<string, string>;
-}
-
 export interface Tabs {
   key: string;
   value: string;
   options: Record<string, string>;
   clears?: Array<string>;
-}
-
-export interface Frames {
-  label: string;
-  ink: string;
-  smooth: number;
-  t: Packed;
-  x: Packed;
-  y: Packed;
-  logPe: Packed;
-  logMass: Packed | null;
-  state: Array<Packed>;
-  ground: Array<Packed>;
-}
-
-export interface Playback {
-  start: number;
-  stop: number;
-  scale: number;
-  unit: string;
-  pace: number;
-  map: string;
-  dial: boolean;
-  atoms: Array<[string, number, number, number, number]> | null;
-  reach: Array<number>;
-  runs: Array<Frames>;
-  still?: number;
 }
 
 export interface Section {
@@ -248,6 +194,15 @@ export interface WidgetProps {
 export interface Progress {
   progress: number;
   note: string;
+}
+
+export interface Table {
+  caption: string;
+  headers: Array<string>;
+  rows: Array<Array<string>>;
+  links: Array<string> | null;
+  inks?: Array<string>;
+  explanations?: Record<string, string>;
 }
 
 export interface Reply {

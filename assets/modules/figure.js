@@ -1,227 +1,254 @@
-// Turns placed panels into one Plotly figure: far quicker to repaint than a figure for each.
+// Turns placed panels into one Plotly figure, which is far quicker to repaint than a figure for each.
+// mdapp/views/styling.py styles traces in the same way, and a test holds the two to the same outcome.
 import { placed } from "./geometry.js";
 import { colour, fillColour, isMarked, symbol } from "./inks.js";
+import * as style from "./style.js";
 import { widthOf } from "./ticks.js";
 
-/** @import { Look, Panel, Place, Ranges, Theme, Trace } from "./types.js" */
+/** @import { Box, Look, Panel, Place, Ranges, Theme, Trace } from "./types.js" */
+/** @typedef {Record<string, any>} ForPlotly A trace or a part of a layout, as Plotly takes it. */
+/** @typedef {{ x: number[], y: number[] }} Domain A plot's place, in shares of the figure from its bottom left. */
 
-/** @param {number} i */
+const TRANSPARENT = "rgba(0,0,0,0)";
+// Plotly draws no axes that have no trace.
+const PLACEHOLDER = { x: [1], y: [1], mode: "none", hoverinfo: "skip" };
+// These are in pixels.
+const PRINT = { fontSize: 14, cellWidth: 560, cellHeight: 380, legendWidth: 250, titleHeight: 40, margin: 10 };
+
+/** Returns how Plotly numbers the axes of a panel: "", "2", "3" and so on. @param {number} i from 0 */
 export const suffix = (i) => (i ? String(i + 1) : "");
-/** Plotly reads markup and templates in names, and these may come from users. @param {string} text */
-const escaped = (text) =>
-  text.replace(/[<&%]/g, (letter) => `&#${letter.charCodeAt(0)};`).replaceAll("p_E", "p<sub>E</sub>");
 
-/** A trace from the server as Plotly takes it. @param {Trace} trace @param {Panel} panel @param {Theme} theme @returns {object} */
-export function styled(trace, panel, theme) {
-  const { ink, label, marked, links, scaleTitle, groups, isPath, ...own } = trace;
-  const [paint, name] = [colour(ink, theme), escaped(label ?? trace.name)];
-  const readings = [
-    `${panel.x.title}: %{x:.4~g}`,
-    `${panel.y.title}: %{y:.4~g}`,
-    scaleTitle && `${scaleTitle}: %{z:.4~g}`,
-    trace.hovertext && "%{hovertext}",
-  ];
-  const hover =
-    trace.hoverinfo || panel.z
-      ? {}
-      : { hovertemplate: `${[name && `<b>${name}</b>`, ...readings].filter(Boolean).join("<br>")}<extra></extra>` };
-  const base = { ...own, ...hover, name, showlegend: Boolean(trace.name) };
-  if (trace.type === "surface")
-    return {
-      ...base,
-      showscale: false,
-      colorscale: [
-        [0, paint],
-        [1, paint],
-      ],
-      lighting: { ambient: 0.65, diffuse: 0.6 },
-      contours: { z: { show: true, color: colour("paper", theme), width: 1 } },
-    };
-  if (ink === "scale") return { ...base, colorscale: "Viridis" };
-  if (trace.type === "heatmap")
-    return {
-      ...base,
-      showscale: false,
-      zsmooth: "fast",
-      colorscale: [
-        [0, `${paint}00`],
-        [1, `${paint}b0`],
-      ],
-    };
-  const marker = {
-    color: paint,
-    size: 7,
-    ...trace.marker,
-    symbol: symbol(trace),
-    line: { width: symbol(trace).endsWith("-open") ? 1.5 : 0 },
-  };
-  const sparse =
-    trace.mode === "lines" && isMarked(trace)
-      ? { mode: "lines+markers", marker: { ...marker, maxdisplayed: 5, size: 6 } }
-      : { marker };
-  return {
-    ...base,
-    ...sparse,
-    line: { ...trace.line, color: paint },
-    ...(trace.fill === "toself" ? { fillcolor: fillColour(trace, theme) } : {}),
-  };
+/**
+ * Returns a text for Plotly to show as it is. It reads markup and templates, and names may come from users.
+ * @param {string} text
+ */
+function escaped(text) {
+  return text.replace(/[<&%]/g, (letter) => `&#${letter.charCodeAt(0)};`).replaceAll("p_E", "p<sub>E</sub>");
 }
 
-/** A title that is longer than its axis gets smaller type. @param {string} title @param {number} pixels @param {number} fontSize */
-export const titleSize = (title, pixels, fontSize) =>
-  Math.min(fontSize, (pixels + 2 * fontSize) / (0.95 * widthOf(title)));
+/**
+ * Returns a trace from the server as Plotly takes it.
+ * @param {Trace} trace @param {Panel} panel @param {Theme} theme @returns {ForPlotly}
+ */
+export function styled(trace, panel, theme) {
+  const { ink, label, marked, links, scaleTitle, groups, isPath, ...plotlysOwn } = trace;
+  const name = escaped(label ?? trace.name);
+  /** @type {ForPlotly} */
+  const plotly = { ...plotlysOwn, name, showlegend: Boolean(trace.name) };
+  if (!trace.hoverinfo && !panel.z) plotly.hovertemplate = hover(trace, panel, name);
+  return Object.assign(plotly, lookOf(trace, theme));
+}
 
-/** @param {Place} place @param {"x" | "y"} letter @param {Look} look */
-function axis({ panel, area, range, ticks }, letter, { theme, fontSize }) {
+/**
+ * Returns the template of what the pointer reads at a point.
+ * @param {Trace} trace @param {Panel} panel @param {string} name
+ */
+function hover(trace, panel, name) {
+  const lines = name ? [`<b>${name}</b>`] : [];
+  lines.push(`${panel.x.title}: %{x:${style.READING_FORMAT}}`, `${panel.y.title}: %{y:${style.READING_FORMAT}}`);
+  if (trace.scaleTitle) lines.push(`${trace.scaleTitle}: %{z:${style.READING_FORMAT}}`);
+  if (trace.hovertext) lines.push("%{hovertext}");
+  return `${lines.join("<br>")}<extra></extra>`;
+}
+
+/** Returns a trace's colours and symbols. @param {Trace} trace @param {Theme} theme @returns {ForPlotly} */
+function lookOf(trace, theme) {
+  const paint = colour(trace.ink, theme);
+  if (trace.type === "surface") {
+    const levels = { z: { show: true, color: colour("paper", theme), width: style.THIN_WIDTH } };
+    return { ...style.SURFACE, colorscale: gradient(paint, paint), contours: levels };
+  }
+  if (trace.ink === "scale") return { colorscale: style.COLOUR_SCALE };
+  if (trace.type === "heatmap") {
+    return { ...style.SHADING, colorscale: gradient(`${paint}00`, paint + style.SHADE_ALPHA) };
+  }
+  return lineLook(trace, theme);
+}
+
+/** Returns a colour scale between two colours. @param {string} from @param {string} to */
+const gradient = (from, to) => [
+  [0, from],
+  [1, to],
+];
+
+/** Returns the look of a line, an area or marks. @param {Trace} trace @param {Theme} theme */
+function lineLook(trace, theme) {
+  const paint = colour(trace.ink, theme);
+  const shape = symbol(trace);
+  const marker = {
+    color: paint,
+    size: trace.marker?.size ?? style.MARKER_SIZE,
+    symbol: shape,
+    line: { width: shape.endsWith("-open") ? style.OPEN_MARKER_WIDTH : 0 },
+  };
+  /** @type {ForPlotly} */
+  const look = { marker, line: { ...trace.line, color: paint } };
+  if (trace.mode === "lines" && isMarked(trace)) {
+    look.mode = "lines+markers";
+    look.marker = { ...marker, ...style.LINE_MARKERS };
+  }
+  if (trace.fill === "toself") look.fillcolor = fillColour(trace, theme);
+  return look;
+}
+
+/**
+ * Returns the size of type for an axis's title. One that is longer than its axis gets smaller type.
+ * @param {string} title @param {number} pixels the axis's length @param {number} fontSize
+ */
+export function titleSize(title, pixels, fontSize) {
+  const room = pixels + 2 * fontSize;
+  return Math.min(fontSize, room / (0.95 * widthOf(title)));
+}
+
+/** @param {Place} place @param {"x" | "y"} letter @param {Look} look @returns {ForPlotly} */
+function styledAxis({ panel, area, range, ticks }, letter, { theme, fontSize }) {
   const { title, log } = panel[letter];
+  const length = letter === "x" ? area.width : area.height;
   return {
-    title: {
-      text: title,
-      standoff: 3,
-      font: { size: titleSize(title, letter === "x" ? area.width : area.height, fontSize) },
-    },
+    ...style.AXIS,
+    title: { text: title, standoff: style.TITLE_STANDOFF, font: { size: titleSize(title, length, fontSize) } },
     range: [...range[letter]],
     type: log ? "log" : "linear",
     tickvals: ticks[letter].map((tick) => tick.value),
     ticktext: ticks[letter].map((tick) => tick.label),
-    tickangle: 0,
-    ticklabeloverflow: "allow", // else Plotly measures every label, which is a fifth of a repaint
-    ticklabelstandoff: 3,
-    tickfont: { color: colour("muted", theme), size: fontSize - 1 },
-    gridcolor: colour("grid", theme),
-    linecolor: colour("faint", theme),
-    showline: true,
-    zeroline: false,
+    ticklabeloverflow: "allow", // Plotly would otherwise measure every label, which takes a fifth of a repaint.
+    tickfont: { color: colour(style.AXIS_INKS.ticks, theme), size: fontSize - 1 },
+    gridcolor: colour(style.AXIS_INKS.grid, theme),
+    linecolor: colour(style.AXIS_INKS.line, theme),
   };
 }
 
-/** @param {Place} place @param {object} domain @param {Theme} theme */
-function scene({ panel, area }, domain, theme) {
-  const named = (/** @type {{ title: string } | undefined} */ spec) => ({
-    title: { text: spec?.title },
-    gridcolor: colour("faint", theme),
-    nticks: 4,
+/** Returns the axes and the camera of a 3D panel. @param {Place} place @param {Domain} domain @param {Theme} theme */
+function styledScene({ panel, area }, domain, theme) {
+  const titled = (/** @type {string | undefined} */ text) => ({
+    title: { text },
+    gridcolor: colour(style.AXIS_INKS.line, theme),
+    nticks: style.SCENE_TICKS,
   });
-  const back = Math.max(1.05, (1.25 * area.height) / area.width); // a tall card would crop the titles at the sides
-  const camera = { eye: { x: 1.1 * back, y: -2 * back, z: 0.45 * back }, center: { z: -0.12 } };
+  // A tall card would crop the titles at the sides, so the camera steps back.
+  const back = Math.max(1.05, (1.25 * area.height) / area.width);
+  const { eye, center } = style.CAMERA;
   return {
     domain,
-    camera,
+    camera: { eye: { x: eye.x * back, y: eye.y * back, z: eye.z * back }, center: { ...center } },
     uirevision: "kept",
     aspectmode: "cube",
-    xaxis: named(panel.x),
-    yaxis: named(panel.y),
-    zaxis: named(panel.z),
+    xaxis: titled(panel.x.title),
+    yaxis: titled(panel.y.title),
+    zaxis: titled(panel.z?.title),
   };
 }
 
-/** @param {Place[]} places @param {number} width @param {number} height @param {Look} look */
+/** @param {Box} area @param {number} width of the figure @param {number} height @returns {Domain} */
+function domainOf(area, width, height) {
+  const right = (area.left + area.width) / width;
+  const bottom = 1 - (area.top + area.height) / height;
+  const top = 1 - area.top / height;
+  return { x: [area.left / width, Math.min(right, 1)], y: [Math.max(bottom, 0), Math.min(top, 1)] };
+}
+
+/** Returns the traces of a flat panel, at least one. @param {Panel} panel @param {Domain} domain @param {Theme} theme */
+function flatTraces(panel, domain, theme) {
+  if (!panel.traces.length) return [PLACEHOLDER];
+  return panel.traces.map((trace) => {
+    const plotly = styled(trace, panel, theme);
+    if (trace.scaleTitle) {
+      const [bottom, top] = domain.y;
+      plotly.colorbar = { ...style.COLOUR_BAR, x: domain.x[1], y: bottom, yanchor: "bottom", len: top - bottom };
+    }
+    return plotly;
+  });
+}
+
+/**
+ * Returns the figure with each panel in its place. All the time axes zoom together.
+ * @param {Place[]} places @param {number} width @param {number} height @param {Look} look
+ */
 export function compose(places, width, height, look) {
-  /** @type {Record<string, any>} */
+  /** @type {ForPlotly} */
   const layout = {
     width,
     height,
     margin: { l: 0, r: 0, t: 0, b: 0, autoexpand: false },
     font: { family: look.family, size: look.fontSize, color: colour("text", look.theme) },
-    paper_bgcolor: "rgba(0,0,0,0)",
-    plot_bgcolor: "rgba(0,0,0,0)",
+    paper_bgcolor: TRANSPARENT,
+    plot_bgcolor: TRANSPARENT,
     showlegend: false,
     hovermode: "closest",
   };
-  const firstTimeAxis = `x${suffix(places.findIndex(({ panel }) => panel.x.time))}`;
-  const data = places.flatMap((place, i) => {
-    const { panel, area } = place;
-    const domain = {
-      x: [area.left / width, Math.min((area.left + area.width) / width, 1)],
-      y: [Math.max(1 - (area.top + area.height) / height, 0), Math.min(1 - area.top / height, 1)],
-    };
-    const traces = panel.traces.map((trace) => styled(trace, panel, look.theme));
+  /** @type {ForPlotly[]} */
+  const data = [];
+  const firstInTime = places.findIndex(({ panel }) => panel.x.time);
+  for (const [i, place] of places.entries()) {
+    const { panel } = place;
+    const domain = domainOf(place.area, width, height);
     if (panel.z) {
-      layout.scene = scene(place, domain, look.theme);
-      return traces;
+      layout.scene = styledScene(place, domain, look.theme);
+      data.push(...panel.traces.map((trace) => styled(trace, panel, look.theme)));
+      continue;
     }
-    const [x, y] = [`x${suffix(i)}`, `y${suffix(i)}`];
-    const link = panel.x.time && x !== firstTimeAxis ? { matches: firstTimeAxis } : {};
-    layout[`xaxis${suffix(i)}`] = { ...axis(place, "x", look), domain: domain.x, anchor: y, ...link };
-    layout[`yaxis${suffix(i)}`] = {
-      ...axis(place, "y", look),
-      domain: domain.y,
-      anchor: x,
-      fixedrange: Boolean(panel.x.time),
-    };
-    // Plotly draws no axes that have no trace.
-    return (traces.length ? traces : [{ x: [1], y: [1], mode: "none", hoverinfo: "skip" }]).map((trace, k) => {
-      const text = panel.traces[k]?.scaleTitle;
-      const colorbar = {
-        thickness: 10,
-        xpad: 4,
-        outlinewidth: 0,
-        exponentformat: "e",
-        x: domain.x[1],
-        y: domain.y[0],
-        yanchor: "bottom",
-        len: domain.y[1] - domain.y[0],
-      };
-      return { ...trace, xaxis: x, yaxis: y, ...(text ? { colorbar } : {}) };
-    });
-  });
+    const [xaxis, yaxis] = [`x${suffix(i)}`, `y${suffix(i)}`];
+    const across = Object.assign(styledAxis(place, "x", look), { domain: domain.x, anchor: yaxis });
+    const up = Object.assign(styledAxis(place, "y", look), { domain: domain.y, anchor: xaxis });
+    if (panel.x.time && i !== firstInTime) across.matches = `x${suffix(firstInTime)}`;
+    up.fixedrange = Boolean(panel.x.time);
+    layout[`xaxis${suffix(i)}`] = across;
+    layout[`yaxis${suffix(i)}`] = up;
+    data.push(...flatTraces(panel, domain, look.theme).map((trace) => ({ ...trace, xaxis, yaxis })));
+  }
   return { data, layout };
 }
 
-/** For a report: on white, each panel with its title above it and its legend beside it. @param {{ panel: Panel, zoom?: Ranges }[]} views */
+/**
+ * Returns a figure for a report: on white, each panel with its title above it and its legend beside it.
+ * @param {{ panel: Panel, zoom?: Ranges }[]} views
+ */
 export function forPrint(views) {
-  const [fontSize, cellWidth, cellHeight, legendWidth, titleHeight] = [14, 560, 380, 250, 40];
+  const { fontSize, cellWidth, cellHeight, legendWidth, titleHeight, margin } = PRINT;
   const columns = views.length > 1 ? 2 : 1;
-  const [width, height] = [
-    columns * (cellWidth + legendWidth),
-    Math.ceil(views.length / columns) * (cellHeight + titleHeight) + 10,
-  ];
+  const rows = Math.ceil(views.length / columns);
+  const width = columns * (cellWidth + legendWidth);
+  const height = rows * (cellHeight + titleHeight) + margin;
   const cells = views.map((_, i) => ({
-    left: (i % columns) * (cellWidth + legendWidth) + 10,
+    left: (i % columns) * (cellWidth + legendWidth) + margin,
     top: Math.floor(i / columns) * (cellHeight + titleHeight) + titleHeight,
     width: cellWidth,
     height: cellHeight,
   }));
   const places = views.map(({ panel, zoom }, i) => placed(panel, cells[i], fontSize, zoom));
-  const { data, layout } = compose(places, width, height, {
-    theme: "light",
-    family: "Helvetica, Arial, sans-serif",
-    fontSize,
-  });
+  const { data, layout } = compose(places, width, height, { theme: "light", family: style.PRINT_FONT, fontSize });
   Object.assign(layout, { paper_bgcolor: "white", showlegend: true, annotations: [] });
-  let next = 0;
-  places.forEach(({ panel, area }, i) => {
-    const [top, legend] = [1 - area.top / height, `legend${suffix(i)}`];
-    const picked =
-      panel.picker?.key === "observable"
-        ? ` ${panel.picker.options[panel.picker.value]}`
-        : panel.remark
-          ? `. ${panel.remark}`
-          : "";
-    layout.annotations.push({
-      text: `<b>${escaped(panel.title + picked)}</b>`,
-      xref: "paper",
-      yref: "paper",
-      x: area.left / width,
-      y: top,
-      xanchor: "left",
-      yanchor: "bottom",
-      yshift: 4,
-      showarrow: false,
-    });
-    layout[legend] = {
-      x: (cells[i].left + cellWidth) / width,
-      y: top,
-      xanchor: "left",
-      yanchor: "top",
-      font: { size: 12 },
-    };
-    for (const source of panel.traces.length ? panel.traces : [null]) {
-      Object.assign(data[next++], {
-        legend,
-        showlegend: Boolean(source?.label ?? source?.name) && source?.x?.length !== 0,
-      });
+
+  let firstTrace = 0;
+  for (const [i, { panel, area }] of places.entries()) {
+    const top = 1 - area.top / height;
+    layout.annotations.push(printedTitle(panel, area.left / width, top));
+    const legend = `legend${suffix(i)}`;
+    const right = (cells[i].left + cellWidth) / width;
+    layout[legend] = { x: right, y: top, xanchor: "left", yanchor: "top", font: { size: 12 } };
+    const traceCount = Math.max(panel.traces.length, 1); // An empty panel has the placeholder.
+    for (let k = 0; k < traceCount; k++) {
+      Object.assign(data[firstTrace + k], { legend, showlegend: isListedInPrint(panel.traces[k]) });
     }
-  });
+    firstTrace += traceCount;
+  }
   return { data, layout };
+}
+
+/** Whether a trace has points, and a name or a label. @param {Trace | undefined} trace */
+function isListedInPrint(trace) {
+  if (!trace || trace.x?.length === 0) return false;
+  return Boolean(trace.label ?? trace.name);
+}
+
+/**
+ * Returns a panel's title as an annotation, with the observable that its menu shows or else with its remark.
+ * @param {Panel} panel @param {number} x the left of its plot @param {number} y the top of its plot
+ */
+function printedTitle({ title, picker, remark }, x, y) {
+  let text = title;
+  if (picker?.key === "observable") text += ` ${picker.options[picker.value]}`;
+  else if (remark) text += `. ${remark}`;
+  const place = { xref: "paper", yref: "paper", x, y, xanchor: "left", yanchor: "bottom", yshift: 4 };
+  return { text: `<b>${escaped(text)}</b>`, ...place, showarrow: false };
 }

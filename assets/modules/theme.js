@@ -1,28 +1,40 @@
-// Light or dark: as the system has it, until the user chooses.
+// The theme is light or dark as the system has it, until the user chooses.
 
 /** @import { Look, Theme } from "./types.js" */
 
+const STORAGE_KEY = "mdapp-theme";
 const system = matchMedia("(prefers-color-scheme: dark)");
 /** @type {string | null} */
 let chosen = null;
 let onChange = () => {};
 
 /** @returns {Theme} */
-export const current = () => (chosen === "dark" || (chosen !== "light" && system.matches) ? "dark" : "light");
+export function current() {
+  if (chosen === "dark" || chosen === "light") return chosen;
+  return system.matches ? "dark" : "light";
+}
 
-/** @param {Element} element whose type the plots take @returns {Look} */
+/** Returns the theme and the type for plots within an element. @param {Element} element @returns {Look} */
 export function look(element) {
   const { fontSize, fontFamily } = getComputedStyle(element);
   return { theme: current(), fontSize: parseFloat(fontSize), family: fontFamily };
 }
 
-/** @param {string} [value] */
-function remembered(value) {
+/** Returns the theme that the user chose on an earlier visit, if any. */
+function recalled() {
   try {
-    if (value) localStorage.setItem("mdapp-theme", value);
-    return localStorage.getItem("mdapp-theme");
+    return localStorage.getItem(STORAGE_KEY);
   } catch {
-    return value ?? null; // a frame in another site may have no storage
+    return null; // A frame in another site may have no storage.
+  }
+}
+
+/** @param {Theme} theme */
+function remember(theme) {
+  try {
+    localStorage.setItem(STORAGE_KEY, theme);
+  } catch {
+    // Without storage, the choice lasts until the page is closed.
   }
 }
 
@@ -32,13 +44,16 @@ function apply() {
 }
 
 export function toggle() {
-  chosen = remembered(current() === "dark" ? "light" : "dark");
+  const other = current() === "dark" ? "light" : "dark";
+  chosen = other;
+  remember(other);
   apply();
 }
 
-/** @param {() => void} listener */
+/** Applies the theme. @param {() => void} listener It is called now, and at each change. */
 export function mount(listener) {
-  [chosen, onChange] = [remembered(), listener];
+  chosen = recalled();
+  onChange = listener;
   system.addEventListener("change", apply);
   apply();
 }

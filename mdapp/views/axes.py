@@ -38,9 +38,8 @@ def fitted_axis(
     """Returns a linear axis that covers the finite values, and the share `pad` more at either end."""
     numbers = _finite(values)
     low, high = (numbers.min(), numbers.max()) if len(numbers) else (0.0, 1.0)
-    if high - low > _ROUND_OFF * abs(high):
-        margin = pad * (high - low)
-    else:
+    margin = pad * (high - low)
+    if high - low <= _ROUND_OFF * abs(high):
         margin = 0.1 * abs(high) or 1
     return axis(title, low - margin, high + margin, **options)
 

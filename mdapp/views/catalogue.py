@@ -103,7 +103,9 @@ VIEWS: dict[str, View] = {
 def views_in(tab: str, scene: Scene, asked_for: Sequence[str] = ()) -> list[str]:
     """Returns the names of a tab's views, and then of any others that are asked for and apply."""
     names = [
-        name for name, view in VIEWS.items() if tab in view.tabs and not view.is_stand_in and view.applies(scene)
+        name
+        for name, view in VIEWS.items()
+        if tab in view.tabs and not view.is_stand_in and view.applies(scene)
     ]
     if tab == "main":
         names = _with_stand_ins(names, scene.scenario)

@@ -52,7 +52,9 @@ def of_packet_and_swarms(items: Sequence[SolvedPacket | SolvedSwarm], basis: str
     packets = [item for item in items if isinstance(item, SolvedPacket)]
     swarms = [item for item in items if isinstance(item, SolvedSwarm)]
     if len(packets) > 1 or any(item.scenario.definition is not scenario.definition for item in items):
-        raise InputError("plot", "draws at most one packet, with swarms of the same model", code=Code.CONFLICT)
+        raise InputError(
+            "plot", "draws at most one packet, with swarms of the same model", code=Code.CONFLICT
+        )
 
     packet = packets[0] if packets else None
     scenarios = [swarm.scenario for swarm in swarms]
@@ -63,7 +65,7 @@ def of_packet_and_swarms(items: Sequence[SolvedPacket | SolvedSwarm], basis: str
 
 
 def of_states(states: SolvedStates, observable: str | None = None) -> Figure:
-    """Returns the density of exact states, their energies, and an observable: by default the model's first."""
+    """Returns the density of exact states, their energies, and an observable: by default the first."""
     scenario = states.scenario
     name = _chosen_observable(scenario, observable)
     panels = [

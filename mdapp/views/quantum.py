@@ -172,7 +172,9 @@ def _convergence(scene: Scene, grids: list[SolvedStates]) -> Panel:
     low, high = means - spreads, means + spreads
     finest = max(resolutions[-1], _ENOUGH_POINTS_PER_WAVE)
     x = axis("grid points per shortest wave", resolutions[0] - 0.5, finest + 0.5)
-    listed = [f"{mean:.4g} with {states.unknowns} unknowns" for mean, states in zip(means, grids, strict=True)]
+    listed = [
+        f"{mean:.4g} with {states.unknowns} unknowns" for mean, states in zip(means, grids, strict=True)
+    ]
     return panel(
         "convergence",
         "Convergence in the grid",

@@ -31,7 +31,9 @@ def naming_of(method: str) -> Naming:
 
 def waiting(note: str) -> Panel:
     """Returns a panel that shows a note in place of the packet."""
-    return panel("packet", "Packet and swarms", note, x=axis("", 0, 1), y=axis("", 0, 1), traces=[], note=note)
+    return panel(
+        "packet", "Packet and swarms", note, x=axis("", 0, 1), y=axis("", 0, 1), traces=[], note=note
+    )
 
 
 def populations(
@@ -145,7 +147,9 @@ def _population_line(t: Array, shares: Array, naming: Naming, state: str, dash: 
     """Returns one result's population of one state. Only the first state's solid line is in the legend."""
     label, ink = naming
     name = label if dash == "solid" else ""
-    return line(t, shares, ink, name, width=width, dash=dash, label=f"{label}, {state}", groups=[state, label])
+    return line(
+        t, shares, ink, name, width=width, dash=dash, label=f"{label}, {state}", groups=[state, label]
+    )
 
 
 def _error_band(x: Array, mean: Array, error: Array, ink: Ink, groups: list[str]) -> Trace:

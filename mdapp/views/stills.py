@@ -23,7 +23,7 @@ _PATHS = 12  # So many members of each swarm are drawn against time.
 def still_panel(
     scenario: Scenario, packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm], namings: Sequence[Naming]
 ) -> Panel:
-    """Returns one coordinate against time, or the first two at a telling moment. `namings` are the swarms'."""
+    """Returns one coordinate against time, or two at a telling moment. `namings` are the swarms'."""
     draw = _against_time if scenario.definition.dimensions == 1 else _at_one_moment
     return draw(scenario, packet, swarms, namings)
 
@@ -72,7 +72,7 @@ def _at_one_moment(
 
 
 def _shadings(scenario: Scenario, x: Array, y: Array, shades: Array) -> list[Trace]:
-    """Returns a shading for each surface. `shades` has the shape (states, along x, along y), and 1 is full."""
+    """Returns a shading for each surface. `shades` has the shape (states, along x, along y); 1 is full."""
     traces = []
     for k, (shade, ink) in enumerate(zip(shades, SURFACE_INKS, strict=False)):
         name = state_name(scenario, "adiabatic", k)

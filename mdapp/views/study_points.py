@@ -125,7 +125,9 @@ def stop_marks(groups: Sequence[Group], position: Position, y: Axis) -> list[Tra
     x = [position(group) for group in stopped]
     crosses = marks(x, [height] * len(x), "alert", "stopped early", "x", size=8)
     crosses["hovertext"] = [f"{group.stopped} of {len(group.rows)} runs stopped early" for group in stopped]
-    crosses["links"] = [_link_to_first([row for row in each.rows if not is_completed(row)]) for each in stopped]
+    crosses["links"] = [
+        _link_to_first([row for row in each.rows if not is_completed(row)]) for each in stopped
+    ]
     return [crosses]
 
 

@@ -37,7 +37,9 @@ def work(
     over = " over steps" if mean == BY_STEPS else ""
     steps = [_steps(group) for group in groups if group.completed]
     x = log_axis("steps", [steps or _USUAL_STEPS])
-    y = log_axis(MEAN_PE_TITLE + over, [group.quartiles(each) for group in groups for each in {mean, BY_TIME}])
+    y = log_axis(
+        MEAN_PE_TITLE + over, [group.quartiles(each) for group in groups for each in {mean, BY_TIME}]
+    )
 
     traces = []
     over_time = []

@@ -13,8 +13,8 @@ class Series(NamedTuple):
     light: str
     dark: str
     symbol: str  # This is Plotly's name for it.
-    glyph: str
-    hollow_glyph: str
+    glyph: str  # This is the symbol as a character.
+    hollow: str  # This is the character for a hollow symbol.
 
 
 # The inks "series0", "series1" and so on. The palette is after Okabe and Ito.
@@ -68,7 +68,10 @@ PLAIN_SYMBOL = "circle"  # An ink that is named by its role has this symbol.
 GLYPHS = {"x": "✖", "circle-open": "○", "triangle-down": "▼", "diamond": "◆"}
 MARKER_SIZE = 7
 OPEN_MARKER_WIDTH = 1.5
-LINE_MARKERS: dict[str, object] = {"maxdisplayed": 5, "size": 6}  # A line carries its symbol a few times only.
+LINE_MARKERS: dict[str, object] = {
+    "maxdisplayed": 5,
+    "size": 6,
+}  # A line carries its symbol a few times only.
 
 # An alpha is two hexadecimal digits, as they follow a colour in CSS.
 FILL_ALPHA = "30"

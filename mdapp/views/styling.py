@@ -26,7 +26,7 @@ def colour(ink: Ink) -> str:
 
 
 def escaped(text: str) -> str:
-    """Returns a text for Plotly to show as it is. It reads markup and templates, and names come from users."""
+    """Returns a text for Plotly to show as it is. Names may come from users, and it reads markup."""
     return text.translate(_ESCAPES).replace("p_E", PE_TITLE)
 
 

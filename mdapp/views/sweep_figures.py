@@ -56,7 +56,9 @@ def sweep_panel(rows: SweepRows, quantity: str) -> Panel:
         labelled.append(row | {"series": choices or run_label(scenario)})
     fields = {row["series"]: row["scenario"] for row in labelled}
     series = {name: Scenario(**each) for name, each in fields.items()}
-    return along(labelled, series, label=across, x=_axis_for(scenario, across, values[across]), quantity=quantity)
+    return along(
+        labelled, series, label=across, x=_axis_for(scenario, across, values[across]), quantity=quantity
+    )
 
 
 def _axis_for(scenario: Scenario, name: str, values: Sequence[float]) -> Axis:
