@@ -13,15 +13,16 @@ import plotly
 from dash import ALL, Dash, Input, Output
 from flask import Flask, Response, g, jsonify
 
-from mdapp.execution.executors import solver_version
+from mdapp.execution.keys import solver_version
 from mdapp.service.fair_queue import Clock
 from mdapp.service.service import Service
 from mdapp.service.settings import Settings
 from mdapp.version import __version__
 from mdapp.web import files, guards
 from mdapp.web.contract import BusyReply, Reply
-from mdapp.web.exchange import Request, answer
+from mdapp.web.exchange import answer
 from mdapp.web.layout import INDEX, layout
+from mdapp.web.request import Request
 
 _PACKAGE = Path(__file__).parent.parent
 # Windows takes these from its registry, where other programs may have changed them.

@@ -16,8 +16,6 @@ from mdapp.scenario.resolved import fields_in_use
 from mdapp.scenario.solver import integrators_for
 from mdapp.views.ranges import span_around
 from mdapp.web.controls import Control, Heading, Item, choice, number
-from mdapp.web.editor import editor as editor
-from mdapp.web.editor import typeset as typeset
 from mdapp.web.field_controls import (
     electron_controls,
     energy_control,

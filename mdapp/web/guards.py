@@ -18,7 +18,7 @@ from werkzeug.exceptions import HTTPException
 
 from mdapp.service.backends import MemoryCache
 from mdapp.service.settings import Settings
-from mdapp.web.exchange import Request
+from mdapp.web.request import Request
 
 log = logging.getLogger("mdapp.http")
 

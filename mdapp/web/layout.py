@@ -9,13 +9,14 @@ from urllib.parse import urlencode
 import dash_mantine_components as dmc
 from dash import dcc, html
 
+from mdapp.description.comparison import COMPARISON, OPENING_MODEL
 from mdapp.service.settings import Settings
 from mdapp.views.explanations import GLOSSARY
 from mdapp.web.controls import aria_label, data_attributes
-from mdapp.web.exchange import SECTIONS
 from mdapp.web.lessons import lessons
-from mdapp.web.pages import PAGES, compare
+from mdapp.web.pages import PAGES
 from mdapp.web.presets import PRESETS
+from mdapp.web.side_bar import SECTIONS
 
 # Dash fills in the parts in braces, and app.py puts the base path in place of BASE.
 INDEX = """<!DOCTYPE html>
@@ -26,7 +27,7 @@ INDEX = """<!DOCTYPE html>
 </html>"""
 _THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "respectReducedMotion": True}
 # A page opens on this model where none is chosen.
-_OPENING_MODELS = {compare.PAGE.path: compare.OPENING_MODEL}
+_OPENING_MODELS = {COMPARISON.path: OPENING_MODEL}
 _DOWNLOADS = {
     "series.csv": "Series as CSV",
     "series.npz": "Series as NPZ",

@@ -22,9 +22,7 @@ from mdapp.views.scene import Drawn, Scene
 from mdapp.web import contract, outcomes
 from mdapp.web.content import offer, table
 from mdapp.web.contract import Mark, Offer, Table
-from mdapp.web.winner import TIE as TIE
 from mdapp.web.winner import Score, comparison
-from mdapp.web.winner import factor_text as factor_text
 
 _SLIGHT_PE = 0.01  # Below this, the electrons count as in the ground state.
 _LARGE_PE = 0.1

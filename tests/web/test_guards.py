@@ -70,9 +70,12 @@ def rendered_controls(component):
 
 
 def scene_at(client, page, state):
-    """The keys are those that the page declares, and those of its controls, its tabs and its menus."""
+    """A scene, and the changes that lead to the page's other tabs or figures.
+
+    Its keys are those that the page declares, and those of its controls, its tabs and its menus.
+    """
     reply = Visitor(client=client).ask(state, page=page, intent="stop")
-    offered = {key: [] for key in PAGES[page].keys if not key.endswith(".")}
+    offered = {key: [] for key in PAGES[page].keys}
     sections = [section["children"] for section in reply["sections"].values()]
     offered |= {key: options_in(control) for key, control in rendered_controls(sections).items()}
     for menu in [reply["tabs"], *(panel.get("picker") for panel in reply["panels"] or [])]:
@@ -106,25 +109,20 @@ def upset(draw, scenes):
     """A page, and the state of one of its scenes with other values for some of the keys that matter there."""
     page = draw(st.sampled_from(list(PAGES)))
     scene = draw(st.sampled_from([scene for scene in scenes if scene.page == page]))
-    # Where a page refuses the model, it offers only the keys that could mend that.
-    own_keys = [key for key in scene.offered if not is_scenario_key(key)] or ["model"]
+    own_keys = [key for key in scene.offered if not is_scenario_key(key)]
     keys = draw(st.lists(st.sampled_from(own_keys), min_size=1, max_size=2))
-    keys += draw(st.lists(st.sampled_from([*scene.offered, "t_end"]), max_size=2))
+    keys += draw(st.lists(st.sampled_from(list(scene.offered)), max_size=2))
     state = dict(scene.state)
     for key in keys:
-        state[key] = draw(st.sampled_from(scene.offered.get(key) or ["1"]) | ANY_VALUE)
+        state[key] = draw(st.sampled_from(scene.offered[key] or ["1"]) | ANY_VALUE)
     return page, state | draw(st.just({}) | ANY_STATE)
 
 
 @pytest.mark.slow
-def test_the_scenes_reach_the_pages_own_keys(scenes):
-    for path, page in PAGES.items():
-        reached = {key for scene in scenes if scene.page == path for key in scene.offered}
-        for declared in page.keys:
-            assert any(key.startswith(declared) and key[-1] != "." for key in reached), declared
+def test_the_scenes_offer_the_values_of_the_pages_own_keys(scenes):
     offered = {(key, value) for scene in scenes for key, values in scene.offered.items() for value in values}
     assert {("c.methods", "mash"), ("s.vary2", "t_end"), ("s.rules", "uniform"), ("tab", "exact")} <= offered
-    assert {"c.from", "s.target", "f.t_end", "lz.speed"} <= {key for key, _ in offered}
+    assert {"c.from", "s.target", "f.t_end", "lz.speed"} <= {key for key, _ in offered}  # these are in boxes
 
 
 @pytest.mark.slow

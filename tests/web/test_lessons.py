@@ -10,6 +10,8 @@ import mdapp
 from mdapp import simulate, swarm
 from mdapp.analysis import landau_zener
 from mdapp.computation import finish
+from mdapp.description.comparison import COMPARISON
+from mdapp.description.explorer import matched_mass
 from mdapp.dynamics.driver.run import Run
 from mdapp.quantum.packets.run import PacketRun
 from mdapp.quantum.scattering import at_momentum
@@ -18,8 +20,6 @@ from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.studies.ensembles import member
 from mdapp.studies.work import slope
 from mdapp.web.lessons import lessons
-from mdapp.web.pages.compare.setting import setting_of
-from mdapp.web.pages.explorer import matched_mass
 
 
 class Below(NamedTuple):
@@ -132,18 +132,20 @@ def packet(scenario):
 
 
 def swarm_of(state, method):
-    return swarm(setting_of(state).suitable[method], int(state.get("c.members", 2000)))
+    return swarm(COMPARISON.read(state).by_method().suitable[method], int(state.get("c.members", 2000)))
 
 
 def upper(state, method=None):
     """The final population of the upper surface, by a method or else exactly."""
-    return (swarm_of(state, method) if method else packet(setting_of(state).scenario)).populations()[-1, 1]
+    return (swarm_of(state, method) if method else packet(COMPARISON.read(state).scenario)).populations()[
+        -1, 1
+    ]
 
 
 def reflection(state, _):
-    setting, k = setting_of(state), float(state["c.from"])
+    setting, k = COMPARISON.read(state), float(state["c.from"])
     ehrenfest, hopping = (
-        sum(swarm(at_momentum(each, k), 500).summary()["reflected"]) for each in setting.chosen
+        sum(swarm(at_momentum(each, k), 500).summary()["reflected"]) for each in setting.swarms()
     )
     return [*packet(at_momentum(setting.scenario, k)).summary()["reflected"][::-1], Above(hopping), ehrenfest]
 
