@@ -6,24 +6,32 @@ import io
 import sys
 from collections.abc import Sequence
 
-from mdapp.cli import commands
 from mdapp.cli.arguments import parse_arguments
+from mdapp.cli.commands import COMMANDS
 from mdapp.inputs.errors import InputError
+
+# These are the exit statuses.
+_SUCCESS = 0
+_BROKEN_PIPE = 1
+_BAD_INPUT = 2
+_INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Carries out a command line, by default the program's own, and returns the exit status."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # not every terminal has Greek
+            stream.reconfigure(errors="backslashreplace")  # Not every terminal has Greek.
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
-        getattr(commands, arguments.command)(arguments)
+        COMMANDS[arguments.command].run(arguments)
     except InputError as error:
-        print("mdapp:", *str(error).split(), file=sys.stderr)
-        return 2
+        one_line = " ".join(str(error).split())
+        print(f"mdapp: {one_line}", file=sys.stderr)
+        return _BAD_INPUT
     except KeyboardInterrupt:
         print("mdapp: interrupted", file=sys.stderr)
-        return 130
+        return _INTERRUPTED
     except BrokenPipeError:
-        return 1
-    return 0
+        return _BROKEN_PIPE
+    return _SUCCESS

@@ -2,51 +2,35 @@
 
 from __future__ import annotations
 
-import os
 from argparse import Namespace
 from pathlib import Path
-from typing import Any
 
+from mdapp.api.public import PublicResult
+from mdapp.api.studies import Sweep
+from mdapp.exports.files import FIGURE_SUFFIXES, SERIES_SUFFIXES, check_destination
 from mdapp.inputs.errors import InputError
-from mdapp.studies import tables
 
-_SUFFIXES = {"series": (".csv", ".npz"), "figure": (".html", ".htm")}
-
-
-def check(arguments: Namespace) -> None:
-    for name, suffixes in _SUFFIXES.items():
-        if not (path := getattr(arguments, name, None)):
-            continue
-        if path.suffix.lower() not in suffixes:
-            raise InputError(f"--{name}", f"the file's name must end in {' or '.join(suffixes)}")
-        if (
-            path.is_dir()
-            or not path.parent.is_dir()
-            or not os.access(path if path.exists() else path.parent, os.W_OK)
-        ):
-            raise InputError(f"--{name}", f"cannot write {str(path)!r}; its folder must exist and allow it")
+_SUFFIXES = {"--series": SERIES_SUFFIXES, "--figure": FIGURE_SUFFIXES}
 
 
-def write(arguments: Namespace, result: Any) -> None:
-    if path := getattr(arguments, "series", None):
-        runs = {
-            result.scenario.mass_rule
-            if result.scenario.solver.method.has_fictitious_mass
-            else result.scenario.method: result
-        }
-        _save(
-            "--series",
-            path,
-            tables.series_as_csv(runs).encode()
-            if path.suffix.lower() == ".csv"
-            else tables.series_as_npz(runs),
-        )
-    if arguments.figure:  # with Plotly inside, so that it opens without a network
-        _save("--figure", arguments.figure, result.plot().to_html(include_plotlyjs=True).encode())
+def check_outputs(arguments: Namespace) -> None:
+    """Raises an InputError for a file that has the wrong suffix for its flag, or cannot be written."""
+    for flag, path in _asked_for(arguments).items():
+        check_destination(flag, path, _SUFFIXES[flag])
 
 
-def _save(flag: str, path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError(flag, f"cannot write {str(path)!r}: {error.strerror}") from None
+def write_outputs(arguments: Namespace, result: PublicResult | Sweep) -> None:
+    """Saves the result in each file that was asked for."""
+    for flag, path in _asked_for(arguments).items():
+        try:
+            result.save(path)
+        except InputError as error:
+            if error.field == "path":
+                raise error.at(flag) from None
+            raise
+
+
+def _asked_for(arguments: Namespace) -> dict[str, Path]:
+    """Returns the path of each file, by its flag. Not every command has every flag."""
+    paths = {flag: getattr(arguments, flag.removeprefix("--"), None) for flag in _SUFFIXES}
+    return {flag: path for flag, path in paths.items() if path}

@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from mdapp.scenario.files import FORMAT_VERSION
+from mdapp.scenario.format import FORMAT_VERSION
 from mdapp.version import __version__
 
 _STARTS_OF_A_FORMULA = ("=", "+", "-", "@")

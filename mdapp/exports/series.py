@@ -15,8 +15,16 @@ import numpy as np
 
 from mdapp.computation import Solved
 from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.scenario.files import FORMAT_VERSION
+from mdapp.quantities import Dimension, unit_text
+from mdapp.scenario.format import FORMAT_VERSION
 from mdapp.version import __version__
+
+_BASIC_UNITS = {
+    "t": Dimension.TIME,
+    "x": Dimension.LENGTH,
+    "p": Dimension.MOMENTUM,
+    "energy": Dimension.ENERGY,
+}
 
 
 def series_as_csv(results: Mapping[str, Solved]) -> str:
@@ -52,28 +60,26 @@ def series_as_npz(results: Mapping[str, Solved]) -> bytes:
 
 def _about(results: Mapping[str, Solved]) -> dict[str, Any]:
     """Returns what a reader needs besides the numbers. Each table in it goes by the results' names."""
-    about: dict[str, Any] = {
-        "version": FORMAT_VERSION,
-        "mdapp": __version__,
-        "scenarios": {},
-        "warnings": {},
-        "units": {},
-    }
+    about: dict[str, Any] = {"version": FORMAT_VERSION, "mdapp": __version__}
     for name, result in results.items():
-        about["scenarios"][name] = {"version": FORMAT_VERSION, **result.scenario.to_dict()}
-        about["warnings"][name] = list(result.warnings)
-        about["units"][name] = _units(result)
-        # Its scenario decides a run. The others have more, such as a swarm's members or a packet's grid.
-        if not isinstance(result, SolvedRun):
-            about.setdefault("summaries", {})[name] = result.summary()
+        for topic, facts in _about_one(result).items():
+            about.setdefault(topic, {})[name] = facts
     return about
 
 
-def _units(result: Solved) -> dict[str, str]:
-    """Returns the units of the columns. An empty text means no unit, and `mass` is in electron masses."""
-    units = result.scenario.definition.units
-    time = units.time if units.time_scale == 1 else f"{units.time_scale:.12g} {units.time}"
-    return {"t": time, "x": units.length, "p": units.momentum, "energy": units.energy}
+def _about_one(result: Solved) -> dict[str, Any]:
+    """Returns a result's entry for each table. Among the units, an empty text means none, or none stated."""
+    model = result.scenario.definition
+    about = {
+        "scenarios": {"version": FORMAT_VERSION, **result.scenario.to_dict()},
+        "warnings": list(result.warnings),
+        "units": {name: unit_text(dimension, model) for name, dimension in _BASIC_UNITS.items()},
+        "column_units": {column: recorded.unit for column, recorded in result.quantities().items()},
+    }
+    # Its scenario decides a run. The others depend on more, such as a swarm's members or a packet's grid.
+    if not isinstance(result, SolvedRun):
+        about["summaries"] = result.summary()
+    return about
 
 
 def _json_for_a_csv_file(value: object) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mdapp.computation import Summary
 from mdapp.dynamics.driver.cautions import is_beyond_doubt
-from mdapp.execution.executors import run_key
+from mdapp.execution.keys import run_key
 from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
 

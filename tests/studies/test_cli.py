@@ -4,11 +4,14 @@ import json
 import re
 from types import SimpleNamespace
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from mdapp import Scenario, simulate, sweep
+from mdapp import Scenario, exact_states, simulate, swarm, sweep, wave_packet
 from mdapp.cli import main
-from mdapp.cli.arguments import parse_arguments, scenario_from
+from mdapp.cli.arguments import parse_arguments
+from mdapp.cli.scenario_flags import scenario_from
 
 
 def output(capsys, *arguments):
@@ -84,6 +87,14 @@ def test_sweep_formats(capsys):
         ("sweep --vary mass_rule=uniform,adaptive --figure a.html", "needs a number that varies"),
         ("swarm --members 1", "members"),
         ("packet --model h2", "model"),
+        ("packet --samples 0", "samples: must be"),
+        ("swarm --model tully-1 --series swarm.txt", "--series: the file's name must end in .csv or .npz"),
+        ("states --model tully-1", "confines the nuclei"),
+        ("states --model crossing-1d --points-per-wave 1", "points_per_wave: must be"),
+        ("states --model crossing-1d --mass 0.5", "mdapp: mass: must be"),
+        ("states --mass 1e6", "mdapp: mass: "),
+        ("run --defaults stpe", "defaults: must be one of"),
+        ("compile everything", "kernel: must be one of"),
         ("serve --port 99999", "--port"),
         ("molecule H", "two atoms"),
         ("fly", "invalid choice"),
@@ -129,7 +140,7 @@ def test_a_sweep_reaches_a_parameter_of_any_name():
 def test_a_built_in_parameter_may_have_the_name_of_a_flag(monkeypatch, capsys):
     names = ("gamma", "json", "help", "members", "t_end")
     odd = SimpleNamespace(name="odd", parameters=[SimpleNamespace(name=name) for name in names])
-    monkeypatch.setattr("mdapp.cli.arguments.POTENTIALS", [odd])
+    monkeypatch.setattr("mdapp.cli.scenario_flags.POTENTIALS", [odd])
     printed = output(capsys, "run", "--gamma", "3", "--t-end", "1", "--json")
     assert json.loads(printed)["x"] == simulate(Scenario(gamma=3, t_end=1)).summary()["x"]
 
@@ -187,3 +198,69 @@ def test_a_swarm_comes_near_the_packet(capsys):
     assert mean["members"] == 64
     assert mean["transmitted"] == pytest.approx(exact["transmitted"], abs=0.03)
     assert f"{mean['transmitted'][1]:.4f} ±" in output(capsys, "swarm", *flags, "--members", "64")
+
+
+WELL = Scenario(model="crossing-1d", mass=100, widths=[0.3], t_end=1)
+WELL_FLAGS = ["--model", "crossing-1d", "--mass", "100", "--widths", "0.3", "--t-end", "1"]
+SOLVING_COMMANDS = {
+    "run --samples 7 --even-times": lambda: simulate(WELL, samples=7, even_times=True),
+    "packet --samples 3": lambda: wave_packet(WELL, samples=3),
+    "swarm --members 16 --samples 3": lambda: swarm(WELL, 16, samples=3),
+    "states --points-per-wave 5": lambda: exact_states(WELL, 100, points_per_wave=5),
+}
+
+
+@pytest.mark.parametrize("command", SOLVING_COMMANDS)
+def test_each_solver_prints_its_summary_and_writes_its_series_and_figure(command, tmp_path, capsys):
+    files = ["--series", tmp_path / "series.csv", "--figure", tmp_path / "figure.html"]
+    printed = json.loads(output(capsys, *command.split(), *WELL_FLAGS, *files, "--json"))
+    expected = SOLVING_COMMANDS[command]()
+    assert printed | {"seconds": 0} == expected.summary() | {"seconds": 0}
+    table = pd.read_csv(tmp_path / "series.csv", skiprows=1).drop(columns="run")
+    pd.testing.assert_frame_equal(table, pd.DataFrame(expected.to_dict()))
+    assert "Plotly.newPlot" in (tmp_path / "figure.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("command", [*SOLVING_COMMANDS, "sweep --vary delta=0.1,0.2"])
+def test_a_terminal_shows_a_bar_that_fills_and_stdout_stays_clean(command, monkeypatch, capsys):
+    monkeypatch.setenv("FORCE_COLOR", "1")  # Rich then takes stderr for a terminal.
+    monkeypatch.setenv("TERM", "xterm")
+    assert main([*command.split(), *WELL_FLAGS, "--json"]) == 0
+    printed = capsys.readouterr()
+    assert "100%" in printed.err
+    assert json.loads(printed.out)
+
+
+def test_a_run_is_recorded_at_even_times_on_request(tmp_path, capsys):
+    output(capsys, "run", *WELL_FLAGS, "--samples", "4", "--even-times", "--series", tmp_path / "run.npz")
+    with np.load(tmp_path / "run.npz") as arrays:
+        assert arrays["uniform/t"] == pytest.approx([0, 0.25, 0.5, 0.75, 1])
+
+
+def test_the_states_of_a_harmonic_well_lie_on_its_ladder_at_the_scenarios_own_mass(capsys):
+    well = ["--potential", '{"matrix": [["x^2/2"]]}', "--masses", "400", "--x0", "0", "--energy", "0.3"]
+    summary = json.loads(output(capsys, "states", *well, "--json"))
+    quanta = np.array(summary["energies"]) * 400**0.5 - 0.5
+    assert summary["mass"] == pytest.approx(400)
+    assert quanta == pytest.approx(np.arange(2, 10), abs=1e-3)
+
+    last_line = output(capsys, "states", *well).splitlines()[-2]
+    state, energy, *_ = re.findall(r"[\d.e-]+", last_line)
+    assert (int(state), float(energy)) == (7, pytest.approx(9.5 / 20, rel=1e-4))
+
+
+def test_a_step_that_is_named_among_the_defaults_leaves_a_swarm_its_own(tmp_path, capsys):
+    scenario = Scenario(model="tully-1", method="mash", t_end=100)
+    own_step = swarm(scenario, 8).step
+    assert own_step > 2 * scenario.step
+    given_step = pytest.approx(scenario.step, rel=0.01)  # A swarm fits whole steps between its samples.
+    (path := tmp_path / "saved.json").write_text(json.dumps(scenario.to_dict()))
+    flags = ["--model", "tully-1", "--method", "mash", "--t-end", "100", "--step", scenario.step]
+
+    def step_of(*arguments):
+        return json.loads(output(capsys, "swarm", *arguments, "--members", "8", "--json"))["step"]
+
+    assert step_of(*flags) == given_step
+    assert step_of(*flags, "--defaults", "step") == own_step
+    assert step_of(path) == own_step
+    assert step_of(path, "--step", scenario.step) == given_step

@@ -1,5 +1,4 @@
-import csv
-import io
+import json
 import threading
 
 import numpy as np
@@ -7,9 +6,11 @@ import pytest
 
 import mdapp
 from mdapp import Scenario, simulate
+from mdapp.analysis.chaos import is_chaotic
 from mdapp.execution import cost, executors
-from mdapp.studies import tables
-from mdapp.studies.ensembles import grouped, is_chaotic, member
+from mdapp.inputs.errors import Code, InputError
+from mdapp.studies.ensembles import grouped, member
+from mdapp.studies.overview import overview
 from tests.support.server import free_port, wait_until
 
 LINE = Scenario(model="crossing-1d")
@@ -42,6 +43,9 @@ def test_a_sweep_gives_each_run_as_it_would_be_alone():
         (LINE.replace(mass=100), {"epsilon": [0.1]}, "epsilon has no effect"),
         (LINE, {"energy": [1, 2], "p0.1": [1, 2]}, "energy has no effect beside p0.1"),
         (LINE, {"seed": [1, 2]}, "seed has no effect"),
+        # The scenario keeps these two for packets and swarms, but no single run reads them.
+        (LINE.replace(method="born-oppenheimer"), {"mass": [10, 100]}, "mass has no effect on born-opp"),
+        (LINE.replace(mass_rule="adaptive"), {"mass": [10, 100]}, "with the adaptive mass rule"),
         (Scenario(model="tully-simple", energy=0.1), {"k": [5, 9]}, "k has no effect"),
         (Scenario(model="h2"), {"integrator": ["verlet", "exponential"]}, "verlet has no effect"),
         (LINE, {"delta": range(100), "gamma": [4] * 100, "energy": range(100)}, "1000000 runs"),
@@ -52,11 +56,48 @@ def test_sweeps_that_make_no_sense_are_refused(scenario, vary, message):
         mdapp.sweep(scenario, vary)
 
 
+def test_a_refusal_has_a_code_and_names_the_variable():
+    with pytest.raises(InputError) as caught:
+        mdapp.sweep(LINE, {"delta": [0.1], "seed": [1]})
+    assert (caught.value.field, caught.value.code, caught.value.part) == ("vary", Code.CONFLICT, ("seed",))
+
+
+def test_the_seed_places_the_members_and_their_rows_keep_it():
+    rows = mdapp.sweep(LINE, {"seed": [5, 9]}, members=2)
+    assert [row["scenario"]["seed"] for row in rows] == [5, 6, 9, 10]
+    assert rows[0]["x"] == rows[2]["x"]
+    assert rows[1]["x"] != rows[3]["x"]
+
+
+def test_a_rows_scenario_is_its_point_for_a_swarm_too():
+    scenario = Scenario(model="tully-1", method="mash", t_end=100, seed=3)
+    (row,) = mdapp.sweep(scenario, {"k": [15]})
+    from_row = Scenario(**json.loads(json.dumps(row["scenario"])))
+    point = scenario.replace(parameters={"k": 15})
+    assert from_row == point
+    assert mdapp.swarm(from_row, 8).step == mdapp.swarm(point, 8).step
+
+
+def test_a_row_has_the_step_that_the_check_chose():
+    (row,) = mdapp.sweep(LINE.replace(step="auto", t_end=2), {"delta": [0.1]})
+    assert row["scenario"]["step"] == row["check"]["step"]
+    assert simulate(Scenario(**row["scenario"])).summary()["x"] == row["x"]
+
+
+def test_a_scenario_from_a_file_is_swept_as_the_one_that_wrote_it():
+    """Its default step follows the mass, although the file has a number for it."""
+    scenario = LINE.replace(integrator="exponential", mass=10, t_end=2)
+    vary = {"mass": [10, 1e6]}
+    rows = mdapp.sweep(Scenario(**scenario.to_dict()), vary)
+    assert timeless(rows) == timeless(mdapp.sweep(scenario, vary))
+    assert rows[0]["scenario"]["step"] != rows[1]["scenario"]["step"]
+
+
 def test_stopped_runs_are_counted_and_never_averaged_in():
     rows = mdapp.sweep(LINE, {"delta": [0, 0.1]})
     (group,) = grouped(rows, [])
     assert (group.stopped, group.median("mean_pe")) == (1, rows[1]["mean_pe"])
-    assert tables.overview(rows, ["delta"])[1][0][-1] == "0 completed, 1 stopped early (runaway)"
+    assert overview(rows, ["delta"])[1][0][-1] == "0 completed, 1 stopped early (runaway)"
 
 
 def test_members_keep_the_energy_even_from_a_turning_point():
@@ -98,6 +139,22 @@ def test_the_cheapest_run_passes_the_check():
     )
 
 
+def test_the_cheapest_run_keeps_what_only_other_solvers_read_and_is_the_same_from_a_file():
+    scenario = LINE.replace(integrator="exponential", mass_rule="adaptive", mass=77, seed=4, widths=[0.3])
+    found = mdapp.cheapest(scenario, 0.01)
+    assert (found.is_adaptive, found.mass, found.seed, found.widths) == (True, 77, 4, (0.3,))
+    assert mdapp.cheapest(Scenario(**scenario.to_dict()), 0.01) == found
+
+
+def test_a_sweep_file_serves_scenarios_that_give_the_same_runs(tmp_path):
+    path = tmp_path / "sweep.jsonl"
+    mdapp.sweep(LINE, {"delta": [0.1, 0.2]}, output=path)
+    before = path.read_text()
+    rows = mdapp.sweep(LINE.replace(seed=4, step=LINE.step), {"delta": [0.1, 0.2]}, output=path)
+    assert path.read_text() == before
+    assert rows[0]["scenario"]["seed"] == 4
+
+
 def test_an_interrupted_sweep_resumes_without_redoing_anything(tmp_path, monkeypatch):
     path, vary = tmp_path / "sweep.jsonl", {"delta": [0.1, 0.2, 0.3, 0.4]}
     whole = mdapp.sweep(LINE, vary, output=path)
@@ -119,11 +176,6 @@ def test_another_file_is_never_overwritten(tmp_path):
     with pytest.raises(ValueError, match="not a sweep file"):
         mdapp.sweep(LINE, {"delta": [0.1]}, output=path)
     assert path.read_text() == "years of work"
-
-
-def test_text_stays_text_in_a_spreadsheet():
-    (row,) = csv.DictReader(io.StringIO(tables.rows_as_csv([{"label": "=1+1", "value": -2.5}])))
-    assert (row["label"], row["value"]) == ("'=1+1", "-2.5")
 
 
 @pytest.mark.slow

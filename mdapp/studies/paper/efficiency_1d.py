@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mdapp.studies.paper.figures import METHODS, RULES
-from mdapp.studies.paper.judging import TIES, Outcome, by_both_means, claim, is_less, least, ratio_text
+from mdapp.studies.paper.judging import TIES, Outcome, Part, by_both_means, claim, is_less, least, ratio_text
 from mdapp.studies.paper.runs import Panel, extended, figure_rows, only_panel, panels_of
 from mdapp.studies.points import Runner
 from mdapp.studies.work import accuracy_at, work_for
@@ -105,7 +105,7 @@ def gamma_1_for_car_parrinello(run: Runner, mean: str) -> Outcome:
 def _is_best(claimed: str, panel: Panel, mean: str) -> Outcome:
     """Returns an outcome with a part for each of three works: whether the claimed series is lowest."""
     texts = []
-    parts = []
+    parts: list[Part] = []
     for steps in (1e4, 1e5, 1e6):
         accuracies = {series: accuracy_at(curve, steps, mean) for series, curve in panel.items()}
         outcome = least(accuracies, claimed)

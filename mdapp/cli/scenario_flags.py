@@ -1,0 +1,125 @@
+"""A scenario on the command line: a file, and flags that follow from the declared fields and models."""
+
+from __future__ import annotations
+
+from argparse import ArgumentError, ArgumentParser, Namespace
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from mdapp.inputs.errors import Code, InputError, quoted
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
+from mdapp.models import POTENTIALS
+from mdapp.scenario import Scenario
+from mdapp.scenario.fields import DEFAULTS, FIELDS, spec_of
+from mdapp.scenario.files import parse_fields, read_fields
+from mdapp.scenario.given import merged
+from mdapp.studies.variables import namesakes, which_is_meant
+
+_PLACEHOLDERS = {"potential": "JSON", "units": "KIND=UNIT,...", "psi0": "Z,Z", "defaults": "NAME,NAME"}
+_PARAMETER = "parameters."  # The arguments have a parameter's flag under its name with this in front.
+
+
+def flag_of(field: str) -> str:
+    """Returns a field's flag, such as `--t-end`."""
+    return "--" + field.replace("_", "-")
+
+
+def add_scenario_flags(parser: ArgumentParser) -> None:
+    """Adds the file, and a way to give each key of `Scenario.to_dict`."""
+    parser.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a scenario in JSON or TOML")
+    group = parser.add_argument_group("scenario", "These override the file.")
+    for spec in [*map(spec_of, FIELDS), DEFAULTS]:
+        group.add_argument(
+            flag_of(spec.name),
+            action="append" if spec.name == "units" else "store",
+            metavar=_placeholder(spec),
+            help=_help(spec),
+        )
+    _add_parameter_flags(parser)
+
+
+def _placeholder(spec: Spec) -> str:
+    """Returns what stands for the flag's value in the help."""
+    if spec.name in _PLACEHOLDERS:
+        return _PLACEHOLDERS[spec.name]
+    if isinstance(spec, Number):
+        return "N"
+    if isinstance(spec, Vector):
+        return "N,N"
+    return "NAME"
+
+
+def _help(spec: Spec) -> str:
+    text = spec.help
+    if isinstance(spec, Choice):
+        text += f": {', '.join(spec.options)}"
+    return text.replace("%", "%%")  # argparse uses the text as a format.
+
+
+def _add_parameter_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("model parameters")
+    group.add_argument(
+        "-p", "--param", action="append", default=[], metavar="NAME=N", help="any model's parameter"
+    )
+    models_by_parameter: dict[str, list[str]] = {}
+    for model in POTENTIALS:
+        for spec in model.parameters:
+            models_by_parameter.setdefault(spec.name, []).append(model.name)
+    for name, models in models_by_parameter.items():
+        if name in FIELDS:
+            continue
+        with suppress(ArgumentError):  # If the flag is taken, -p still reaches the parameter.
+            group.add_argument(f"--{name}", dest=_PARAMETER + name, metavar="N", help=", ".join(models))
+
+
+def scenario_from(arguments: Namespace) -> Scenario:
+    """Returns the scenario of the file, if there is one, with the flags laid over it."""
+    changes = _given_fields(arguments)
+    changes["parameters"] = _given_parameters(arguments)
+    in_file = read_fields(arguments.file) if arguments.file else {}
+    if "potential" in changes:
+        changes["potential"] = parse_fields(changes["potential"].encode(errors="replace"))
+    if "units" in changes:
+        changes["units"] = _units_text(in_file.get("units"), changes["units"])
+    return Scenario(**merged(in_file, changes))
+
+
+def _given_fields(arguments: Namespace) -> dict[str, Any]:
+    values = {name: getattr(arguments, name) for name in (*FIELDS, DEFAULTS.name)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _given_parameters(arguments: Namespace) -> dict[str, str]:
+    parameters = {}
+    for name, value in vars(arguments).items():
+        if name.startswith(_PARAMETER) and value is not None:
+            parameters[name.removeprefix(_PARAMETER)] = value
+    for text in arguments.param:
+        name, value = assignment("--param", text)
+        parameters[name] = value
+    return parameters
+
+
+def _units_text(in_file: object, flags: Sequence[str]) -> str:
+    """Returns all units as one text. The file's come first, so they stay unless a flag names their kind."""
+    parts = []
+    if isinstance(in_file, Mapping):
+        parts += [f"{kind}={unit}" for kind, unit in in_file.items()]
+    parts += [text.strip("{} ") for text in flags]
+    return ",".join(parts)
+
+
+def assignment(flag: str, text: str) -> tuple[str, str]:
+    """Returns the two sides of a flag's NAME=VALUE."""
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise InputError(flag, f"{quoted(text)} must look like NAME=VALUE", code=Code.MALFORMED)
+    return name.strip(), value
+
+
+def flag_warnings(arguments: Namespace, scenario: Scenario) -> list[str]:
+    """Returns a warning for each field's flag that looks as if it set a parameter of the model."""
+    names = namesakes(scenario, _given_fields(arguments))
+    return [f"--{which_is_meant(name)}; to set that, write -p {name}=N" for name in names]
