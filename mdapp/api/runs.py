@@ -67,6 +67,7 @@ def simulate(
     samples: int = 1000,
     progress: Callable[[float], object] | None = None,
     check: bool = False,
+    even_times: bool = False,
 ) -> Result:
     """Runs a scenario to its end, or until it goes wrong.
 
@@ -76,6 +77,9 @@ def simulate(
             times as many, however many steps there are.
         progress: Called every few milliseconds with the time reached. It may raise to give up.
         check: Whether to solve with finer steps too. `summary()["check"]` then tells how far that moves it.
+        even_times: Whether to record at exactly `numpy.linspace(0, t_end, samples + 1)`. The trajectory and
+            its summary stay the same. A run that stops early has the times that it reached, and then a last
+            record where it stopped.
 
     Returns:
         A Result. A run that goes wrong is one too: see its `status` and `warnings`.
@@ -91,7 +95,8 @@ def simulate(
             return finish(run)
         return finish(run, lambda _share: progress(run.t * scenario.scales.time))
 
-    return Result._of(solve(scenario, samples=samples, check=check, finish=finish_run))
+    solved = solve(scenario, samples=samples, even_times=even_times, check=check, finish=finish_run)
+    return Result._of(solved)
 
 
 def simulate_many(

@@ -81,7 +81,7 @@ class _Comparison:
         budget = min(1.5 * setup.step_budget(scenario) * scenario.step / step + 1, STEP_BUDGET.limits[1])
         run = Run(scenario.replace(step=step, max_steps=int(budget)), 1)
         run.state[layout.PHASE] += nudge
-        run.record_at(self.times)
+        run.record_after(self.times)
         return self._finish(run)
 
     def _path(self, result: SolvedRun) -> tuple[Array, Array]:

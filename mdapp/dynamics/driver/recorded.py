@@ -30,19 +30,10 @@ COMMON_SERIES = (
 COMMON_QUANTITIES = (TIME, POSITION, MOMENTUM, *COMMON_SERIES, AVERAGE, POPULATION)
 
 
-def method_series(scenario: Scenario) -> tuple[Quantity, ...]:
-    if not scenario.solver.method.hops:
-        return ()
-    return (
-        Quantity("surface", Dimension.NONE, "The active surface"),
-        Quantity("hops", Dimension.NONE, "The hops so far", is_count=True),
-        Quantity("frustrated_hops", Dimension.NONE, "The frustrated hops so far", is_count=True),
-    )
-
-
 def series_of(scenario: Scenario) -> dict[str, Quantity]:
     """Returns by name the quantities of a run that are one number at each record."""
-    return {quantity.name: quantity for quantity in (*COMMON_SERIES, *method_series(scenario))}
+    declared = (*COMMON_SERIES, *scenario.solver.method.quantities)
+    return {quantity.name: quantity for quantity in declared}
 
 
 def in_scenario_units(scaled: Array, quantity: Quantity, scenario: Scenario) -> Array:

@@ -90,6 +90,12 @@ class Recording:
         return stops.STATUS_WORDS[int(self.records[-1, ROW["status"]])]
 
     @property
+    def has_checkpoints(self) -> bool:
+        """Internal: whether a run can go on from any of the records, and take the very same steps."""
+        # The kinetic-energy rule's choices of M are not in the records, and even times lie between steps.
+        return self._even_times is None and not self.scenario.solver.rule.by_intervals
+
+    @property
     def restart_times(self) -> Array:
         """The time of the first record after each restart."""
         has_restarted = np.diff(self.records[:, ROW["restarts"]]) > 0
@@ -173,7 +179,7 @@ class Recording:
             ValueError: For an unknown name.
         """
         values = self.series(name)
-        if name not in layout.Sample._fields[: layout.WATCHED]:
+        if name not in layout.WATCHED_NAMES:
             return values, values.copy()
         # A record at an even time is not one of the steps, so it may lie beyond their extremes.
         low, high = self.extremes_of_steps(name)

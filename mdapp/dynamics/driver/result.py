@@ -16,7 +16,7 @@ from mdapp.cautions import Caution
 from mdapp.computation import Summary
 from mdapp.dynamics.driver import stops
 from mdapp.dynamics.driver.cautions import cautions_of
-from mdapp.dynamics.driver.recorded import AVERAGE, COMMON_SERIES, method_series
+from mdapp.dynamics.driver.recorded import AVERAGE, COMMON_SERIES
 from mdapp.dynamics.driver.recording import Recording
 from mdapp.dynamics.driver.summary import numbers_of
 from mdapp.dynamics.physics import layout
@@ -105,7 +105,7 @@ class SolvedRun(Recording):
         for quantity in COMMON_SERIES:
             yield quantity.name, quantity, self.series(quantity.name)
         for quantity in COMMON_SERIES:
-            if quantity.name in layout.Sample._fields[: layout.WATCHED]:
+            if quantity.name in layout.WATCHED_NAMES:
                 low, high = self.extremes(quantity.name)
                 yield f"{quantity.name}_min", quantity, low
                 yield f"{quantity.name}_max", quantity, high
@@ -114,7 +114,7 @@ class SolvedRun(Recording):
         for basis in BASIS.options:
             for state, shares in enumerate(self.populations(basis).T):
                 yield f"{basis}{state}", POPULATION, shares
-        for quantity in method_series(self.scenario):
+        for quantity in self.scenario.solver.method.quantities:
             yield quantity.name, quantity, self.series(quantity.name)
 
     def __repr__(self) -> str:

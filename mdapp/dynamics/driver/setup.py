@@ -110,7 +110,7 @@ def own_rows(scenario: Scenario) -> Any:
     """Returns the method's own rows as they are at the start: a NamedTuple of floats."""
     if scenario.electrons.surface is None:
         return scenario.solver.method.own_rows(scenario.field_values)
-    return Hops(float(scenario.electrons.surface), noise=_first_noise(scenario))
+    return Hops(float(scenario.electrons.surface))
 
 
 def weights_of(scenario: Scenario) -> list[float]:

@@ -17,6 +17,7 @@ def solve(
     scenario: Scenario,
     *,
     samples: int = 1000,
+    even_times: bool = False,
     check: bool = False,
     finish: Finish = finish_computation,
 ) -> SolvedRun:
@@ -27,12 +28,13 @@ def solve(
     elif check:
         result = checked(finish(Run(scenario, CHECKED_SAMPLES)), finish)
     else:
-        return finish(Run(scenario, samples))
+        return finish(Run(scenario, samples, even_times=even_times))
 
-    if samples == CHECKED_SAMPLES:
+    if samples == CHECKED_SAMPLES and not even_times:
         return result
     # A check always reads the same records, so the run is done once more for those that were asked for.
-    return replace(finish(Run(result.scenario, samples)), check=result.check)
+    again = finish(Run(result.scenario, samples, even_times=even_times))
+    return replace(again, check=result.check)
 
 
 def simulate(scenario: Scenario, **options: Any) -> Any:

@@ -12,17 +12,21 @@ from mdapp.arrays import Array
 from mdapp.dynamics.physics.step import Scheme
 from mdapp.dynamics.physics.surfaces import Draw
 from mdapp.inputs.specs import Spec
+from mdapp.quantities import Quantity
 
-Values = Mapping[str, Any]  # a scenario's fields by name, and for a scheme also `starts_excited`
+# A scenario's fields by name. An integrator's `scheme` also gets `starts_excited`.
+Values = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class MassRule:
+    """A way to choose the mass M."""
+
     name: str
     label: str
-    follows_gap: bool = False  # M is chosen at every step, from the estimated gap
-    is_random: bool = False
-    by_intervals: bool = False  # M is chosen for a whole interval, which may be done again
+    follows_gap: bool = False  # M is chosen at every step, from the estimated gap.
+    is_random: bool = False  # The choice depends on the seed.
+    by_intervals: bool = False  # M is chosen for a whole interval, which may be done again.
 
 
 UNIFORM = MassRule("uniform", "Uniform")
@@ -30,63 +34,85 @@ ADAPTIVE = MassRule("adaptive", "Adaptive", follows_gap=True)
 ADAPTIVE_RANDOM = MassRule("adaptive-random", "Adaptive, random", follows_gap=True, is_random=True)
 KINETIC_ENERGY = MassRule("kinetic-energy", "Kinetic energy", by_intervals=True)
 MASS_RULES = {rule.name: rule for rule in (UNIFORM, ADAPTIVE, ADAPTIVE_RANDOM, KINETIC_ENERGY)}
-NO_MASS = MassRule("none", "None")  # in force for a method that lists no rules
+NO_MASS = MassRule("none", "None")  # This is in force for a method that lists no rules.
 
 
 @dataclass(frozen=True)
 class Oscillation:
     """How an integrator copes with the electrons' fastest motion. An angle is `step` times its frequency."""
 
-    # In units of sqrt(M), from a scenario's fields and the lowest and highest electronic energy.
+    # This gives the frequency in units of sqrt(M), from the fields and the lowest and highest level.
     frequency: Callable[[Values, Array, Array], Array]
-    safe_angle: float  # the default step keeps below it
-    troubled_angle: float  # beyond it lies resonance or instability
-    phase_error: float = 0.0  # times the squared angle, the relative error of the frequency
+    safe_angle: float  # The default step keeps below this.
+    troubled_angle: float  # Beyond this lies resonance or instability.
+    phase_error: float = 0.0  # The relative error of the frequency is this times the squared angle.
 
 
-EXACT_TURNS = Oscillation(lambda _, lowest, highest: highest - lowest, 2.3, 5.5)  # resonance is at 2 pi
+def _spread_of_levels(values: Values, lowest: Array, highest: Array) -> Array:
+    return highest - lowest
+
+
+# This is for an integrator that turns the electrons exactly. Its resonance lies at an angle of 2 pi.
+EXACT_TURNS = Oscillation(_spread_of_levels, safe_angle=2.3, troubled_angle=5.5)
 
 
 @dataclass(frozen=True)
 class Integrator:
+    """A way to take a method's steps."""
+
     name: str
     label: str
     scheme: Callable[[Values], Scheme]
-    order: int = 2  # at uniform mass
+    order: int = 2  # This is the order of accuracy at a uniform mass.
     oscillation: Oscillation | None = None
-    takes_large_steps: bool = False  # else its default step is at most the paper's
-    uses_eigenstates: bool = False  # to take a step, and not only to measure it
-    suits_orbitals: bool = True  # it keeps several of them orthonormal
-    heats_as_mass_changes: bool = False
+    takes_large_steps: bool = False  # If it does not, its default step is at most the paper's.
+    uses_eigenstates: bool = False  # It needs them to take a step, and not only to measure one.
+    suits_orbitals: bool = True  # It keeps several orbitals orthonormal.
+    heats_as_mass_changes: bool = False  # The electrons gain energy whenever M changes.
 
 
 class _NoRows(NamedTuple):
-    pass
+    """The own rows of a method that has none."""
 
 
 class Energy(NamedTuple):
-    series: str  # of a result
+    """An energy that is worth plotting."""
+
+    series: str  # This is its name in a result.
     label: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class Method:
+    """A kind of dynamics, such as Ehrenfest's."""
+
     name: str
     label: str
-    position: int = 100  # in menus
-    integrators: tuple[Integrator, ...]  # the default first
-    energies: tuple[Energy, ...]  # those worth plotting; the last is the conserved one, `drift`
+    position: int = 100  # Menus list the methods in this order.
+    integrators: tuple[Integrator, ...]  # The first is the default.
+    energies: tuple[Energy, ...]  # The last is the conserved one, `drift`.
     mass_rules: tuple[MassRule, ...] = ()
-    gamma: float = 4.0  # the adaptive rule's default exponent
-    fields: tuple[Spec, ...] = ()  # of a scenario; they apply to the methods that list them
-    # The state rows that the method owns, as they are at the start: a NamedTuple of floats.
+    gamma: float = 4.0  # This is the adaptive rule's default exponent.
+    fields: tuple[Spec, ...] = ()  # These fields of a scenario apply only to the methods that list them.
+    states: int | None = None  # If this is set, the method takes only models with this many states.
+
+    # This gives the rows of the state that the method owns, as they start: a NamedTuple of floats.
     own_rows: Callable[[Values], Any] = lambda _: _NoRows()
+    # Each of these names one of the own rows, which results then report. The row is in the kernel's units.
+    quantities: tuple[Quantity, ...] = ()
+
+    # This says whether the electrons start out moving with the ground state, and not at rest.
     starts_comoving: Callable[[Values], bool] = lambda _: False
     has_fictitious_energy: bool = False
-    stays_in_ground_state: bool = False  # or on whichever surface it starts
-    # For a method that hops: from the adiabatic amplitudes of several starts, theirs and their surfaces.
+    stays_in_ground_state: bool = False  # After an excited start, it stays on that surface instead.
+    # A run depends on its seed, because the start is drawn or because `Scheme.interact` draws numbers.
+    is_random: bool = False
+    # A method that hops has this. From the adiabatic amplitudes of several starts, it draws their surfaces.
     draw_start: Callable[[Any, np.random.Generator], Draw] | None = None
-    states: int | None = None  # the only number of states that it takes
+
+    def __post_init__(self) -> None:
+        if self.hops and not self.is_random:
+            raise TypeError(f"{self.name} draws its start, so it must declare is_random=True")
 
     @property
     def hops(self) -> bool:
@@ -94,12 +120,8 @@ class Method:
         return self.draw_start is not None
 
     @property
-    def is_random(self) -> bool:
-        """Whether a run depends on its seed."""
-        return self.hops
-
-    @property
     def has_mass(self) -> bool:
+        """Whether M enters the equations."""
         return bool(self.mass_rules)
 
     @property

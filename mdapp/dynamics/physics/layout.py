@@ -1,8 +1,16 @@
 """The named parts of a run, as the kernel and Python both see them.
 
-A state vector is a Tally, the observables' integrals, a Crossing, the latest Sample, its extremes since the
-last record, and the Phase. Energies are in hartree, and time and momentum are scaled: see
-scenario/scales.py. A record is a copy of it, so every record is also an exact checkpoint.
+A state vector has these blocks of rows, in this order:
+
+1. A Tally.
+2. The time integrals of the four observables.
+3. A Crossing.
+4. The latest Sample.
+5. The least values of the Sample's watched fields since the last record, and then their greatest values.
+6. The Phase.
+
+Energies are in hartree, and time and momentum are scaled: see scenario/scales.py. A record is a copy of the
+state vector, so a record that is taken after a step is also an exact checkpoint.
 """
 
 from __future__ import annotations
@@ -12,65 +20,94 @@ from typing import Any, NamedTuple
 from mdapp.dynamics.compiler.lanes import Real
 from mdapp.dynamics.compiler.vectors import Vec
 
-RUNNING, PAUSED, COMPLETED, STEP_LIMIT, RUNAWAY, UNSTABLE, UNDEFINED, SCF_FAILED = range(8)
-DENSITY_CELLS = 64 * 64 + 8  # the spare ones keep the lanes out of each other's cache sets
+# The values of `Tally.status`. The kernel goes on only while it is RUNNING.
+RUNNING = 0
+PAUSED = 1  # The run has reached `t_pause`.
+COMPLETED = 2
+STEP_LIMIT = 3
+RUNAWAY = 4  # The adaptive mass has grown beyond its limit.
+UNSTABLE = 5
+UNDEFINED = 6  # The model has no finite value where the next step leads.
+SCF_FAILED = 7
+
+# The 8 spare cells keep the lanes' densities out of each other's cache sets.
+DENSITY_CELLS = 64 * 64 + 8
+OBSERVABLES = 4
 
 
 class Options(NamedTuple):
     """How the mass is chosen. Trajectories must share these, and their Scheme, to run side by side."""
 
-    adaptive: bool
-    perturbed: bool
-    smooth: bool
-    restarts: bool
+    adaptive: bool  # M follows the estimated gap.
+    perturbed: bool  # The gap is estimated along a direction with a random part.
+    smooth: bool  # M levels off at its least value without a kink.
+    restarts: bool  # The electrons go back to the ground state when they pass a tolerance.
 
 
 class Constants(NamedTuple):
-    """The numbers of one trajectory."""
+    """The numbers of one trajectory. In the kernel's array, the weights of a Step follow them."""
 
-    base_root_mass: Real  # sqrt(M): the uniform one, or the least, 1/epsilon
+    base_root_mass: Real  # This is sqrt(M) for a uniform mass, and else its least value, 1/epsilon.
     gamma: Real
-    step: Real
+    step: Real  # The time step is this over sqrt(M).
     energy: Real
     restart_tolerance: Real
-    t_end: Real
-    t_pause: Real
+    t_end: Real  # The last step is fitted to end exactly here.
+    t_pause: Real  # The run pauses after the first step that reaches this time.
     max_steps: Real
-    max_drift: Real
-    fine_until: Real  # records lie close together up to this time, and wide apart after it
+    max_drift: Real  # A run whose energy drifts this far is unstable.
+
+    # Records lie close together up to the time `fine_until`, and wide apart after it.
+    fine_until: Real
     fine_spacing: Real
     coarse_spacing: Real
-    left: Real  # the grid that counts the time spent in each place
+
+    # These lay out the grid that counts the time spent in each place.
+    left: Real
     bottom: Real
-    column_scale: Real
+    column_scale: Real  # The scales are cells per unit of length.
     row_scale: Real
     columns: Real
     rows: Real
-    column_wrap: Real  # as `columns` where the grid covers one period, and else 0
+    column_wrap: Real  # This equals `columns` where the grid covers one period, and else it is 0.
     row_wrap: Real
 
 
 class Tally(NamedTuple):
+    """What the loop carries from step to step, besides the Phase."""
+
     t: Real
     steps: Real
     status: Real
-    next_record: Real
-    last_visit: Real  # when the density was last added to
-    next_visit: Real  # and at which step it will be again
-    root_mass: Real  # sqrt(M) for the next step
-    control: Real  # these two choose it reversibly: see mass.midpoint_control
+    next_record: Real  # The first step that reaches this time is recorded.
+    last_visit: Real  # The density was last added to at this time.
+    next_visit: Real  # It will be added to again at this count of steps.
+    root_mass: Real  # This is sqrt(M) for the next step.
+    control: Real  # This and the next choose M reversibly: see `mass.midpoint_control`.
     midpoint_control: Real
-    noise: Real  # state of the random number generator
-    invariant: Real  # the conserved energy, as it was at the start
+    noise: Real  # This and the next are the Surroundings.
+    work: Real
+    invariant: Real  # This is the conserved energy as it was at the start.
     restarts: Real
-    pe_integral: Real
-    pe_sum: Real
-    rejected_steps: Real  # these two serve the kinetic-energy rule
+    pe_integral: Real  # This sums p_E over time.
+    pe_sum: Real  # This sums p_E over the steps.
+    rejected_steps: Real  # This and the next serve the kinetic-energy rule.
     peak_fictitious: Real
 
 
+class Surroundings(NamedTuple):
+    """What reaches the system from outside. A method may change both: see `Scheme.interact`."""
+
+    noise: Real  # This is the state of the run's one stream of random numbers, which its seed starts.
+    work: Real  # This is all the energy that has been put into the system, less what has been taken out.
+
+
 class Sample(NamedTuple):
-    """What is measured after every step. The three energies are differences from their start."""
+    """What is measured after every step. driver/recorded.py declares each field's unit and meaning.
+
+    The fields before `mu0` are watched: their extremes between records are kept too. The three total
+    energies are less the work from outside, and less their value at the start.
+    """
 
     mass: Real
     pe: Real
@@ -86,7 +123,7 @@ class Sample(NamedTuple):
 
 
 class Crossing(NamedTuple):
-    """Where the two lowest levels first met, as far as the steps could tell. Until then, t = 0."""
+    """When and where the two lowest levels first met, as far as the steps could tell. Until then, t = 0."""
 
     t: Real
     x1: Real
@@ -94,20 +131,30 @@ class Crossing(NamedTuple):
 
 
 class Phase(NamedTuple):
+    """The nuclei and the electrons, which are what a step moves."""
+
     x: Vec
     p: Vec
     psi: Vec
-    psi_dot: Vec  # Car-Parrinello's velocity; for a method that moves on one surface, that surface's state
-    own: Any  # a NamedTuple of Reals that belongs to the method: the last rows of a state vector
+    psi_dot: Vec  # This is Car-Parrinello's velocity, or the state of the surface that a method moves on.
+    own: Any  # The method's own NamedTuple of Reals, which has the last rows of a state vector.
 
 
-WEIGHTS = len(Constants._fields)  # those of a Step follow the Constants
-INTEGRALS = len(Tally._fields)  # of the four observables
-CROSSING = INTEGRALS + 4
+# The row of the kernel's constants at which the weights begin.
+WEIGHTS = len(Constants._fields)
+
+# How many of a Sample's fields are watched, and their names.
+WATCHED = Sample._fields.index("mu0")
+WATCHED_NAMES = Sample._fields[:WATCHED]
+
+# The row of a state vector at which each block begins.
+INTEGRALS = len(Tally._fields)
+CROSSING = INTEGRALS + OBSERVABLES
 NOW = CROSSING + len(Crossing._fields)
 LOW = NOW + len(Sample._fields)
-WATCHED = Sample._fields.index("mu0")  # the fields before it have their extremes kept
 HIGH = LOW + WATCHED
 PHASE = HIGH + WATCHED
+
+# The row of each field of the Tally and of the latest Sample.
 ROW = {name: row for row, name in enumerate(Tally._fields)}
-ROW |= {name: NOW + row for row, name in enumerate(Sample._fields)}
+ROW |= {name: row for row, name in enumerate(Sample._fields, NOW)}

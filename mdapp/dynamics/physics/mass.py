@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from mdapp.dynamics.compiler.elementary import exp, log
 from mdapp.dynamics.compiler.jit import inlined
-from mdapp.dynamics.compiler.lanes import Mask, Real, floor, in_all, in_any, maximum, minimum, sqrt, where
+from mdapp.dynamics.compiler.lanes import Mask, Real, in_all, in_any, maximum, minimum, sqrt, where
 from mdapp.dynamics.compiler.vectors import axpy, chosen, scaled, square
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
-from mdapp.dynamics.physics.layout import Constants, Options, Phase, Tally
+from mdapp.dynamics.physics.layout import Options, Phase
+from mdapp.dynamics.physics.noise import NOISE_MODULUS  # noqa: F401
 from mdapp.dynamics.physics.step import Scheme
 
 MAX_BOOST = 1e6  # of sqrt(M) over 1/epsilon
@@ -16,14 +17,6 @@ HOPELESS_PE, HOPELESS_BOOST = 0.4, 1e3
 _MAX_SWING = 1.3**4
 _MAX_URGENCY = 1e75  # so that its fourth power is finite
 ROUND_OFF = 1e-18  # a squared direction below this says nothing about the gap
-NOISE_MODULUS = 2.0**31 - 1
-
-
-@inlined
-def next_noise(noise: Real) -> Real:
-    """Park and Miller's generator, whose products are exact in a double."""
-    product = 48271.0 * noise
-    return product - NOISE_MODULUS * floor(product / NOISE_MODULUS)
 
 
 @inlined
@@ -33,11 +26,11 @@ def estimated_gap(
     options: Options,
     hamiltonian: Hamiltonian,
     phase: Phase,
-    tally: Tally,
+    root_mass: Real,
+    noise: Real,
     last_gap: Real,
 ) -> tuple[Real, Real]:
     """mu1 - mu0 without an eigen-solve, and the next state of the noise."""
-    root_mass, noise = tally.root_mass, tally.noise
     direction = scheme.electron_velocity(system, hamiltonian, phase, root_mass)
     if options.perturbed:
         direction, noise = system.perturbed(direction, 1.0 / (root_mass * root_mass * root_mass), noise)
@@ -81,15 +74,15 @@ def midpoint_control(now: Real, before: Real, last_midpoint: Real, is_fresh: Mas
 
 @inlined
 def restarted(
-    scheme: Scheme, constants: Constants, hamiltonian: Hamiltonian, phase: Phase, last_gap: Real
+    scheme: Scheme, hamiltonian: Hamiltonian, phase: Phase, energy: Real, tolerance: Real, last_gap: Real
 ) -> tuple[Phase, Mask]:
-    """Where the tolerance is passed: the ground state, with P rescaled to the run's energy."""
+    """Where the tolerance is passed: the ground state, with P rescaled to this energy."""
     x, p, psi, psi_dot, own = phase
     kinetic = 0.5 * square(p)
-    due = scheme.restart_measure(hamiltonian, phase, constants.energy, last_gap) > constants.restart_tolerance
+    due = scheme.restart_measure(hamiltonian, phase, energy, last_gap) > tolerance
     if in_any(due):
         ground, _ = hamiltonian.ground_state(psi)
-        factor = sqrt(maximum(constants.energy - hamiltonian.lambda0, 0.0) / maximum(kinetic, 1e-300))
+        factor = sqrt(maximum(energy - hamiltonian.lambda0, 0.0) / maximum(kinetic, 1e-300))
         p, psi = chosen(due, scaled(factor, p), p), chosen(due, ground, psi)
         psi_dot = chosen(due, axpy(-1.0, psi_dot, psi_dot), psi_dot)
     return Phase(x, p, psi, psi_dot, own), due

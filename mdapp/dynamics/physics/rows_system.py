@@ -12,7 +12,7 @@ from mdapp.dynamics.compiler.tapes import Program, interpret
 from mdapp.dynamics.compiler.vectors import copy_into, scaled
 from mdapp.dynamics.physics import orbitals
 from mdapp.dynamics.physics.layout import PHASE, Phase
-from mdapp.dynamics.physics.mass import NOISE_MODULUS, next_noise
+from mdapp.dynamics.physics.noise import NOISE_MODULUS, next_noise
 
 
 @inlined

@@ -11,7 +11,7 @@ from mdapp.dynamics.compiler.jit import inlined, with_methods
 from mdapp.dynamics.compiler.lanes import Real, filled, fma
 from mdapp.dynamics.compiler.vectors import Vec, square, weighted_axpy
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
-from mdapp.dynamics.physics.layout import Phase
+from mdapp.dynamics.physics.layout import Phase, Surroundings
 
 # Yoshida's triple jump, Phys. Lett. A 150, 262 (1990).
 _OUTER_JUMP = 1 / (2 - 2 ** (1 / 3))
@@ -24,6 +24,7 @@ class Step(NamedTuple):
     root_mass: Real
     mu0: Real  # as the step begins
     weights: Vec  # dx/dt over P, for each coordinate: they carry unequal masses and the unit of length
+    is_trial: bool  # The step is only looked at and then undone, so no hop or like event should happen in it.
 
 
 class HalfStep(NamedTuple):
@@ -62,6 +63,15 @@ class Scheme:
     def after_step(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> Phase:
         """May change anything but x, before the step is measured. A run begins with dt = 0."""
         return phase
+
+    def interact(
+        self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step, surroundings: Surroundings
+    ) -> tuple[Phase, Surroundings]:
+        """Follows `after_step`, for a method that draws random numbers or exchanges energy with the outside.
+
+        It draws with `noise.draw_uniform`, and adds to the work whatever energy it gives the system.
+        """
+        return phase, surroundings
 
     def stages(self) -> int:
         """1, or 3 for the triple jump, which raises the order from two to four."""
@@ -103,7 +113,9 @@ def take_step(
     converged = True
     for stage in range(scheme.stages()):
         share = 1.0 if scheme.stages() == 1 else _INNER_JUMP if stage == 1 else _OUTER_JUMP
-        part = Step(share * step.dt, share * step.angle, step.root_mass, step.mu0, step.weights)
+        part = Step(
+            share * step.dt, share * step.angle, step.root_mass, step.mu0, step.weights, step.is_trial
+        )
 
         psi, psi_dot, force, _ = scheme.before_drift(system, hamiltonian, phase, part)
         p = weighted_axpy(0.5 * part.dt, step.weights, force, phase.p)

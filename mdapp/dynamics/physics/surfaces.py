@@ -18,6 +18,7 @@ from mdapp.dynamics.compiler.vectors import Vec, axpy, chosen, dot, scaled, squa
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
 from mdapp.dynamics.physics.step import HalfStep, Scheme, Step
+from mdapp.quantities import Dimension, Quantity
 
 
 class Hops(NamedTuple):
@@ -26,8 +27,14 @@ class Hops(NamedTuple):
     surface: Real = 0.0  # counted from the lowest
     hops: Real = 0.0
     frustrated_hops: Real = 0.0
-    noise: Real = 1.0  # state of the random number generator
     margin: Real = 1.0  # the next hop comes when this has run out
+
+
+HOP_QUANTITIES = (
+    Quantity("surface", Dimension.NONE, "The active surface, counted from the lowest, which is 0"),
+    Quantity("hops", Dimension.NONE, "The hops so far", is_count=True),
+    Quantity("frustrated_hops", Dimension.NONE, "The hops so far that lacked the energy", is_count=True),
+)
 
 
 class Draw(NamedTuple):
@@ -117,13 +124,13 @@ def hopped(
 
 
 @inlined
-def counted(own: Hops, surface: Real, is_due: Mask, succeeds: Mask, noise: Real, margin: Real) -> Hops:
+def counted(own: Hops, surface: Real, is_due: Mask, succeeds: Mask, margin: Real) -> Hops:
     made = where(succeeds, 1.0, 0.0)
-    return Hops(surface, own.hops + made, own.frustrated_hops + where(is_due, 1.0 - made, 0.0), noise, margin)
+    return Hops(surface, own.hops + made, own.frustrated_hops + where(is_due, 1.0 - made, 0.0), margin)
 
 
 class OnSurface(Scheme):
-    """`after_step` finds psi in the middle of the step and the old surface, and must update both."""
+    """After the drift, psi is at mid-step and the surface is the old one. A subclass must update both."""
 
     __slots__ = ()
 

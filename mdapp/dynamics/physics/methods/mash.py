@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from mdapp.dynamics.compiler.lanes import fma, in_any, sqrt, where
+from mdapp.dynamics.compiler.lanes import filled, fma, in_any, sqrt, where
 from mdapp.dynamics.compiler.vectors import chosen, square
 from mdapp.dynamics.physics import surfaces
 from mdapp.dynamics.physics.declarations import EXACT_TURNS, UNIFORM, Energy, Integrator, Method
@@ -28,7 +28,8 @@ class Mash(NoChoices, OnSurface):
         lead = fma(2.0 / square(psi), square(surfaces.amplitude(system, active.state, psi)), -1.0)
         # The hop goes to the nearer end of the step in which the lead is lost. Always taking the later
         # end would make an error of first order.
-        is_due = succeeds = (step.dt > 0.0) & (fma(0.5, lead - own.margin, lead) < 0.0)
+        lead_ahead = filled(lead, 0.0) if step.is_trial else fma(0.5, lead - own.margin, lead)
+        is_due = succeeds = (step.dt > 0.0) & (lead_ahead < 0.0)
         if in_any(is_due):
             (low, first), (high, second) = hamiltonian.eigenstate(0), hamiltonian.eigenstate(1)
             is_first = surfaces.is_same(first, active.state)
@@ -41,9 +42,7 @@ class Mash(NoChoices, OnSurface):
             psi = with_amplitude_times(system, 1.0 / factor, other.state, psi)
             lead = where(succeeds | is_reflected, -lead, lead)
         surface = surfaces.rank(hamiltonian, active.level)
-        return Phase(
-            x, p, psi, active.state, surfaces.counted(own, surface, is_due, succeeds, own.noise, lead)
-        )
+        return Phase(x, p, psi, active.state, surfaces.counted(own, surface, is_due, succeeds, lead))
 
 
 def _draw(amplitudes: NDArray[Any], chance: np.random.Generator) -> Draw:
@@ -79,6 +78,8 @@ METHOD = Method(
     ),
     energies=(Energy("drift", "P²/2 + active surface"),),
     mass_rules=(UNIFORM,),
+    quantities=surfaces.HOP_QUANTITIES,
+    is_random=True,
     draw_start=_draw,
     states=2,
 )

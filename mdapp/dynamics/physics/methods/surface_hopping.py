@@ -11,8 +11,8 @@ from mdapp.dynamics.compiler.vectors import Vec, chosen, dot, square
 from mdapp.dynamics.physics import surfaces
 from mdapp.dynamics.physics.declarations import EXACT_TURNS, UNIFORM, Energy, Integrator, Method, Values
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
-from mdapp.dynamics.physics.layout import Phase
-from mdapp.dynamics.physics.mass import NOISE_MODULUS, next_noise
+from mdapp.dynamics.physics.layout import Phase, Surroundings
+from mdapp.dynamics.physics.noise import NOISE_MODULUS, next_noise
 from mdapp.dynamics.physics.step import Step
 from mdapp.dynamics.physics.surfaces import OnSurface, Surface, amplitude, is_same
 from mdapp.inputs.specs import Choice
@@ -78,12 +78,14 @@ class _Choices(NamedTuple):
 
 
 class FewestSwitches(_Choices, OnSurface):
-    def after_step(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> Phase:
+    def interact(
+        self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step, surroundings: Surroundings
+    ) -> tuple[Phase, Surroundings]:
         """One number is drawn for each hop, and used up step by step. So a finer step gives the same hops."""
         x, p, psi, old, own = phase
-        active, noise = surfaces.followed(hamiltonian, old), own.noise
+        active, noise = surfaces.followed(hamiltonian, old), surroundings.noise
         share = filled(noise, 0.0)
-        if self.may_hop:
+        if self.may_hop and not step.is_trial:
             share, _ = _outflow(system, hamiltonian, psi, old, active, filled(noise, -1.0))
         is_due = succeeds = own.margin < share
         margin = (own.margin - share) / (1.0 - share)  # uniform again, given that there was no hop
@@ -102,7 +104,8 @@ class FewestSwitches(_Choices, OnSurface):
                 system, hamiltonian, psi, active, step.angle * kinetic / (kinetic + _DECOHERENCE_ENERGY)
             )
         surface = surfaces.rank(hamiltonian, active.level)
-        return Phase(x, p, psi, active.state, surfaces.counted(own, surface, is_due, succeeds, noise, margin))
+        own = surfaces.counted(own, surface, is_due, succeeds, margin)
+        return Phase(x, p, psi, active.state, own), Surroundings(noise, surroundings.work)
 
 
 def _scheme(values: Values) -> FewestSwitches:
@@ -127,5 +130,7 @@ METHOD = Method(
     energies=(Energy("drift", "P²/2 + active surface"),),
     mass_rules=(UNIFORM,),
     fields=(DECOHERENCE, FRUSTRATED),
+    quantities=surfaces.HOP_QUANTITIES,
+    is_random=True,
     draw_start=surfaces.draw_surfaces,
 )
