@@ -37,14 +37,16 @@ CALLABLES = {name: each for name in mdapp.__all__ if inspect.isfunction(each := 
 @pytest.mark.parametrize("name", CALLABLES)
 def test_a_docstring_has_just_the_arguments_and_the_result(name):
     text = inspect.getdoc(CALLABLES[name])
-    described = re.findall(r"(?m)^    (\w+): ", text.partition("Args:")[2].partition("Returns")[0])
-    assert described == [each for each in inspect.signature(CALLABLES[name]).parameters if each != "self"]
-    assert "Returns" in text
+    signature = inspect.signature(CALLABLES[name])
+    arguments = re.split("Returns|Raises", text.partition("Args:")[2])[0]
+    described = re.findall(r"(?m)^    (\w+): ", arguments)
+    assert described == [each for each in signature.parameters if each != "self"]
+    assert ("Returns" in text) == (signature.return_annotation not in (None, "None"))
 
 
 def test_scenarios_help_and_signature_follow_the_declarations():
     names, text = list(inspect.signature(Scenario).parameters), pydoc.plain(pydoc.render_doc(Scenario))
-    assert set(names) == {*FIELDS, "parameters"}
+    assert set(names) == {*FIELDS, "parameters", "defaults"}
     assert all(f"    {name}: " in text for name in names)
     assert "**fields" not in text
     assert all(each.__doc__ for name, each in vars(Scenario).items() if isinstance(each, property))

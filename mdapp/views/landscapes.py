@@ -105,7 +105,9 @@ def level_curves(region: Region) -> tuple[Trace, ...]:
 
     # Other wells do not count, and a wall along the grid's edge closes a region that is open.
     walled = np.where(grid.inside | (lowest > energy), lowest, energy + 1e-9)
-    walled[[0, -1]] = walled[:, [0, -1]] = energy + 1e6
+    wall = energy + 1e6
+    walled[[0, -1], :] = wall
+    walled[:, [0, -1]] = wall
     allowed = _level_line(grid.axes, walled, [energy], ink="region", name="allowed")
     allowed["fill"] = "toself"
 

@@ -50,7 +50,8 @@ def path(scene: Scene) -> Panel:
     """Returns the map. Of a long run it shows the beginning, over the time spent in each place."""
     scenario = scene.scenario
     model = scenario.definition
-    (x, y, ground), about = _landscape(scene)
+    landscape, about = _landscape(scene)
+    x, y, ground = landscape
     title = "Path on the energy curves" if model.dimensions == 1 else "Path"
 
     traces = ground[:1]
@@ -90,7 +91,8 @@ def visits(run: Drawn, y: Axis) -> Trace:
         return shading(centres[0], centres[1], density, _TIME_SPENT)
 
     # The cells at the two ends also count all the time that is spent beyond them.
-    positions, counts = centres[0][1:-1], density[0, 1:-1]
+    positions = centres[0][1:-1]
+    counts = density[0, 1:-1]
     shares = counts / max(counts.max(), 1e-300)
     bottom, top = y["range"]
     outline_x = np.pad(positions, 1, "edge")

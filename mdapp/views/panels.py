@@ -68,7 +68,7 @@ def panel(
     """
     topic = about or name.partition("-")[0]
     label, explanation = VIEWS.get(topic, (title, ""))
-    return {
+    plot: Panel = {
         "id": name,
         "title": title,
         "summary": summary,
@@ -77,8 +77,8 @@ def panel(
         "traces": traces,
         "label": label,
         "explanation": explanation,
-        **options,
     }
+    return {**plot, **options}
 
 
 def picker_of(choice: Choice, value: str) -> Picker:

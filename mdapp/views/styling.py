@@ -42,14 +42,13 @@ def styled(trace: Trace, panel: Panel) -> Plotly:
 
 def styled_axis(axis: Axis) -> Plotly:
     """Returns an axis as Plotly takes it. Plotly chooses its ticks."""
-    low, high = axis["range"]
-    has_few_decades = axis.get("log") and 2 < high - low < 8
     return {
         **style.AXIS,
         "title": {"text": axis["title"], "standoff": style.TITLE_STANDOFF},
         "range": axis["range"],
         "type": "log" if axis.get("log") else "linear",
-        "dtick": 1 if has_few_decades else None,
+        "dtick": _tick_step(axis),
+        "minorloglabels": "complete",
         "exponentformat": "power",
         "tickfont": {"color": colour(style.AXIS_INKS["ticks"])},
         "gridcolor": colour(style.AXIS_INKS["grid"]),
@@ -63,6 +62,19 @@ def styled_scene(panel: Panel) -> Plotly:
     look = {"gridcolor": colour(style.AXIS_INKS["line"]), "nticks": style.SCENE_TICKS}
     axes = {key: {"title": {"text": title}, **look} for key, title in titles.items()}
     return {"camera": style.CAMERA, "aspectmode": "cube", **axes}
+
+
+def _tick_step(axis: Axis) -> str | int | None:
+    """Returns the step that puts the ticks about where the dashboard has them. None leaves it to Plotly."""
+    if not axis.get("log"):
+        return None
+    low, high = axis["range"]
+    decades = high - low
+    if 1 < decades <= 2:
+        return "D2"  # The ticks are then at 1, 2 and 5 times each power of ten.
+    if 2 < decades < 8:
+        return 1
+    return None
 
 
 def _hover(trace: Trace, panel: Panel, name: str) -> str:

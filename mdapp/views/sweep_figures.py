@@ -50,7 +50,7 @@ def sweep_panel(rows: SweepRows, quantity: str) -> Panel:
 
     across = numbers[0]
     others = [name for name in rows.varied if name != across]
-    labelled = []
+    labelled: list[Row] = []
     for row in rows:
         choices = ", ".join(f"{name} = {cell_text(row[name], 6)}" for name in others)
         labelled.append(row | {"series": choices or run_label(scenario)})

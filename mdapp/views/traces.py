@@ -80,15 +80,15 @@ def line(
     **options: Unpack[TraceOptions],
 ) -> Trace:
     """Returns a line through the points."""
-    return {
+    trace: Trace = {
         "x": np.asarray(x, dtype=float),
         "y": np.asarray(y, dtype=float),
         "ink": ink,
         "name": name,
         "mode": "lines",
         "line": {"width": width, "dash": dash},
-        **options,
     }
+    return {**trace, **options}
 
 
 def guide(x: ArrayLike, y: ArrayLike, /, name: str, **options: Unpack[TraceOptions]) -> Trace:

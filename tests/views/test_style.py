@@ -19,7 +19,8 @@ IN_THE_BROWSERS_MODULE = """
 import { readFileSync } from "node:fs";
 import { styled } from "./assets/modules/figure.js";
 const panels = JSON.parse(readFileSync(0, "utf-8"));
-console.log(JSON.stringify(panels.map((panel) => panel.traces.map((trace) => styled(trace, panel, "light")))));
+const traces = panels.map((panel) => panel.traces.map((trace) => styled(trace, panel, "light")));
+console.log(JSON.stringify(traces));
 """
 X = np.array([0.0, 1.0])
 Z = np.eye(2)
