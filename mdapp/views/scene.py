@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from mdapp.arrays import Array
 from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.models.base import Units
+from mdapp.models.units import Units
 from mdapp.scenario import Scenario
 from mdapp.studies.ensembles import Row
 from mdapp.views.axes import Axis, axis
