@@ -1,4 +1,4 @@
-"""Names that look like slips, such as `kx` for `k x`, and formulas with them mended."""
+"""Mends a formula in which a name is a slip, such as `kx` for `k x`."""
 
 from __future__ import annotations
 

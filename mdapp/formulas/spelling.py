@@ -1,4 +1,4 @@
-"""The names in a formula: the functions, and the spellings of one symbol."""
+"""The names in a formula: functions, the spellings of one symbol, and names that look like slips."""
 
 from __future__ import annotations
 
