@@ -18,13 +18,18 @@ from mdapp.dynamics.physics.layout import ROW, Constants
 from mdapp.dynamics.physics.mass import MAX_BOOST
 from mdapp.scenario import Scenario
 
-_AIM = 0.5  # of the tolerance, so that the next interval is likely to pass
-_AFTER_PASSING = (0.5, 0.9)  # M always falls a little, or a leftover oscillation would hold it up
+_AIM = 0.5  # M aims at this share of the tolerance, so that the next interval is likely to pass.
+# After an interval passes, M is multiplied by a factor in this range. It always falls a little, or a
+# leftover oscillation would hold it up.
+_AFTER_PASSING = (0.5, 0.9)
 _MOST_RISE = 16.0
-_MAX_NUCLEAR_STEP = 0.01  # M does not fall so far that the time step exceeds this
+_HELPED = 0.75  # A larger M has helped if it brought K down to this share.
+_MAX_NUCLEAR_STEP = 0.01  # M does not fall so far that the time step exceeds this.
 
 
 class Resumable(Protocol):
+    """The parts of a Run that the rule reads and changes."""
+
     scenario: Scenario
     constants: Constants
     state: Array
@@ -34,6 +39,8 @@ class Resumable(Protocol):
 
 
 class IntervalControl:
+    """Pauses a run after each interval, and does the interval again with a larger M if K grew too large."""
+
     def __init__(self, run: Resumable) -> None:
         self._run = run
         self.begin()
@@ -43,50 +50,46 @@ class IntervalControl:
         run = self._run
         run.state[ROW["peak_fictitious"]] = 0.0
         run.constants = run.constants._replace(t_pause=run.state[ROW["t"]] + run.scenario.interval)
-        self._saved = run.state.copy(), run.density.copy(), len(run.records)
+        self._first_state = run.state.copy()
+        self._first_density = run.density.copy()
+        self._earlier_records = len(run.records)
         self._last_excess = math.inf
 
     def review(self) -> None:
-        """Once an interval has ended: moves on to the next, or goes back to do it again."""
+        """Moves on to the next interval or goes back to do this one again, if it has ended."""
         run = self._run
         status = run.state[ROW["status"]]
         if status not in (layout.PAUSED, layout.COMPLETED, layout.UNSTABLE):
             return
         excess = run.state[ROW["peak_fictitious"]] / run.scenario.kinetic_tolerance
         if excess > 1:
-            self._redo(excess, min(excess / _AIM, _MOST_RISE))
+            self._redo(excess)
         elif status == layout.PAUSED and run.state[ROW["t"]] < run.until:
             run.state[ROW["status"]] = layout.RUNNING
             self._scale_mass(float(np.clip(excess / _AIM, *_AFTER_PASSING)))
             self.begin()
 
-    def _redo(self, excess: float, factor: float) -> None:
+    def _redo(self, excess: float) -> None:
+        """Goes back to the start of the interval, in which K peaked at `excess` times the tolerance."""
         run = self._run
-        start, density, records = self._saved
+        start = self._first_state
         start[ROW["rejected_steps"]] += run.state[ROW["steps"]] - start[ROW["steps"]]
         start[ROW["steps"]] = run.state[ROW["steps"]]
-        if excess > 0.75 * self._last_excess:
+        if excess > _HELPED * self._last_excess:
             # A larger M did not help: K is an oscillation left from earlier, which only a restart ends.
-            self._restart(start)
-            factor, excess = 1.0, math.inf
-        self._last_excess = excess
-        run.state, run.density = start.copy(), density.copy()
-        del run.records[records:]
+            _restart(run.scenario, start)
+            factor = 1.0
+            self._last_excess = math.inf
+        else:
+            factor = min(excess / _AIM, _MOST_RISE)
+            self._last_excess = excess
+        run.state = start.copy()
+        run.density = self._first_density.copy()
+        del run.records[self._earlier_records :]
         self._scale_mass(factor)
 
-    def _restart(self, state: Array) -> None:
-        scenario = self._run.scenario
-        shape, d = setup.shape_of(scenario), scenario.definition.dimensions
-        x, p = state[layout.PHASE :][:d], state[shape.p :][:d]
-        kinetic = max(scenario.energy / scenario.scales.energy - state[ROW["lambda0"]], 0.0)
-        p = p * math.sqrt(2 * kinetic / max(float(p @ p), 1e-300))
-        psi = scenario.definition.ground_state(x, scenario.parameters)
-        psi_dot = setup.comoving_velocity(scenario, x, p, psi)
-        state[layout.PHASE : shape.end] = setup.phase_rows(scenario, x, p, psi, psi_dot)
-        state[ROW["invariant"]] = scenario.energy / scenario.scales.energy
-        state[ROW["restarts"]] += 1
-
     def _scale_mass(self, factor: float) -> None:
+        """Multiplies M by a factor, and stops the run if M has run away."""
         run = self._run
         least = min(run.scenario.base_root_mass, run.scenario.step / _MAX_NUCLEAR_STEP)
         root_mass = max(run.constants.base_root_mass * math.sqrt(factor), least)
@@ -94,3 +97,16 @@ class IntervalControl:
         run.state[ROW["root_mass"]] = root_mass
         if root_mass > MAX_BOOST * run.scenario.base_root_mass:
             run.state[ROW["status"]] = layout.RUNAWAY
+
+
+def _restart(scenario: Scenario, state: Array) -> None:
+    """Puts the electrons of a state vector in the ground state, and rescales P to the run's energy."""
+    x, p = setup.positions_in(state, scenario), setup.momenta_in(state, scenario)
+    first_energy = scenario.energy / scenario.scales.energy
+    kinetic = max(first_energy + state[ROW["work"]] - state[ROW["lambda0"]], 0.0)
+    p = p * math.sqrt(2 * kinetic / max(float(p @ p), 1e-300))
+    psi = scenario.definition.ground_state(x, scenario.parameters)
+    psi_dot = setup.comoving_velocity(scenario, x, p, psi)
+    state[layout.PHASE : setup.shape_of(scenario).end] = setup.phase_rows(scenario, x, p, psi, psi_dot)
+    state[ROW["invariant"]] = first_energy
+    state[ROW["restarts"]] += 1

@@ -14,16 +14,23 @@ _KERNELS: dict[str, Any] = {}
 
 
 def kernel_name(scenario: Scenario, width: int = 1) -> str:
-    """Such as `single-leapfrog`, or `matrix-real3-lanes-rattle`. It begins with its family."""
-    model, scheme = scenario.definition, type(scenario.solver.scheme).__name__.lower()
-    lanes = "lanes" if width > 1 and model.has_few_real_states else "single"
-    return f"{lanes}-{scheme}" if model.is_two_state else f"matrix-{system_name(model)}-{lanes}-{scheme}"
+    """Returns a name such as `single-leapfrog` or `matrix-real3-lanes-rattle`. It begins with its family."""
+    model = scenario.definition
+    scheme = type(scenario.solver.scheme).__name__.lower()
+    single_or_lanes = "lanes" if width > 1 and model.has_few_real_states else "single"
+    if model.is_two_state:
+        return f"{single_or_lanes}-{scheme}"
+    return f"matrix-{system_name(model)}-{single_or_lanes}-{scheme}"
 
 
 def family_of(name: str) -> str:
+    """Returns the family of the kernel with this name."""
     return name.partition("-")[0]
 
 
 def kernel(name: str) -> Any:
-    # Threads that ask at the same time must get the same one, or each would compile it.
-    return _KERNELS.get(name) or _KERNELS.setdefault(name, entry_point(loop.advance, name.replace("-", "_")))
+    """Returns the kernel with this name. Its first call compiles it, or loads it from the disk."""
+    if name not in _KERNELS:
+        # Threads that ask at the same time must get the same one, or each would compile it.
+        _KERNELS.setdefault(name, entry_point(loop.advance, name.replace("-", "_")))
+    return _KERNELS[name]
