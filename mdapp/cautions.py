@@ -40,9 +40,6 @@ class Caution:
     remedy: str = ""  # A few words for a button that follows the advice.
     changes: Mapping[str, Any] = field(default_factory=dict)  # The fields that this button sets.
 
-    def __iter__(self) -> Any:
-        return iter((self.title, self.text, self.is_numerical, self.remedy, self.changes))
-
 
 def short(value: float) -> str:
     """Returns a number with the two digits that a caution gives."""

@@ -13,6 +13,7 @@ from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.driver.simulate import solve
 from mdapp.inputs.display import summary_html
 from mdapp.scenario import Scenario
+from mdapp.views import plots
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -48,8 +49,6 @@ class Result(Public, SolvedRun):
         Raises:
             ValueError: For a name that this run does not have.
         """
-        from mdapp.views import plots  # It loads Plotly, which `import mdapp` should not.
-
         return plots.of_runs([self, *others], views, observable, basis)
 
     def _repr_html_(self) -> str:

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mdapp import Scenario, simulate, simulate_many
+from mdapp.computation import finish
 from mdapp.dynamics.driver import setup
 from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics import layout
@@ -91,7 +92,7 @@ def there_and_back(scenario, steps=400):
     def take(count):
         run.constants = run.constants._replace(max_steps=run.state[layout.ROW["steps"]] + count)
         run.state[layout.ROW["status"]] = layout.RUNNING
-        run.finish()
+        finish(run)
 
     take(steps - (3 if scenario.integrator == "exponential4" else 1))
     last_root_mass, last_midpoint = (

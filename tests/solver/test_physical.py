@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mdapp import Scenario, cheapest, simulate, simulate_many
+from mdapp.computation import finish
 from mdapp.dynamics.driver.run import Run
 from mdapp.execution.executors import on_threads
 from mdapp.models import POTENTIALS
@@ -155,7 +156,7 @@ def test_a_torsion_turns_on_and_its_visits_wrap_round():
 def test_windows_checks_lanes_and_progress_speak_the_models_units():
     scenario, reached = Scenario(model="nai", t_end=300), []
     whole = simulate(scenario, check=True, progress=reached.append)
-    window = Run.window(whole, 100, 120).finish()
+    window = finish(Run.window(whole, 100, 120))
     assert (whole.check["passed"], whole.check["trusted_until"], max(reached)) == (
         True,
         300,

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario, simulate, simulate_many
+from mdapp.computation import finish
 from mdapp.dynamics.compiler import elementary
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.compiler.memory import load, store
@@ -55,7 +56,7 @@ def test_a_long_run_keeps_few_records_a_smooth_stretch_and_its_density():
 )
 def test_a_window_is_the_very_same_chaotic_trajectory(fields):
     whole = simulate(Scenario(t_end=300, **fields), samples=100)
-    window = Run.window(whole, 290, 300).finish()
+    window = finish(Run.window(whole, 290, 300))
     assert 290 <= window.t[0] < 290.1
     assert len(window.t) > 20 * np.count_nonzero(whole.t > 290)
     assert np.array_equal(window.x[-1], whole.x[-1])

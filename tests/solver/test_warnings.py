@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 import mdapp
 from mdapp import Scenario, simulate, simulate_many, swarm
+from mdapp.cautions import Doubt
 from mdapp.cli import main
 from tests.support import oracle, random_problems
 
@@ -187,6 +188,24 @@ def test_a_start_on_an_intersection_is_warned_of(third):
 def test_the_densitys_box_holds_a_path_that_escapes(scenario):
     result = simulate(scenario)
     assert ((result.box[:, 0] < result.x) & (result.x < result.box[:, 1])).all()
+
+
+@pytest.mark.parametrize(
+    ("scenario", "code", "place"),
+    [
+        (LINE.replace(max_steps=50), Doubt.STOPPED, "max_steps"),
+        (LINE.replace(mass=400, step=3), Doubt.STOPPED, "step"),
+        (typed([["sqrt(x)", 0], [0, 9]], x0=[1], p0=[-2], t_end=5), Doubt.STOPPED, "energy"),
+        (LINE.replace(method="born-oppenheimer", step=12), Doubt.DRIFT, "step"),
+        (LINE.replace(parameters={"delta": 0}, mass=400), Doubt.CROSSING, "parameters"),
+        (LINE.replace(parameters={"delta": 0}, mass=400, x0=[0]), Doubt.DEGENERATE_START, "x0"),
+        (Scenario(model="nai", mass=19.5, t_end=0.01), Doubt.MASS_FOR_MASSES, "mass"),
+    ],
+)
+def test_a_caution_has_a_code_and_the_field_to_change(scenario, code, place):
+    (caution,) = (each for each in simulate(scenario).cautions if each.code is code)
+    assert caution.place == place
+    assert set(caution.changes) <= {place}
 
 
 def test_no_maximum_is_minus_zero():

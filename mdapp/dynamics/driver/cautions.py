@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from mdapp.cautions import Caution, Doubt, short  # noqa: F401
+from mdapp.cautions import Caution, Doubt
 from mdapp.computation import Summary
 from mdapp.dynamics.driver.doubts import energy, path, start, stop
 from mdapp.dynamics.driver.doubts.remedies import step_remedy

@@ -121,8 +121,9 @@ class _Checker:
         return replace(report, passed=True, chaotic=True)
 
     def _judged(self, is_sensitive: bool) -> Check:
-        """Returns the verdict from the finest run. A run is sensitive if a nudge grows as it does in chaos."""
-        result, finest = self._result, self._finest
+        """Returns the verdict from the finest run. A run is sensitive if a nudge grows chaotically."""
+        result = self._result
+        finest = self._finest
         step = finest.scenario.step
         whole_change = self._comparison.difference(result, finest)
         has_converged = self._last_change.worst <= 2 * SETTLED

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import importlib
 from dataclasses import replace
-from typing import Any
 
 from mdapp.computation import finish as finish_computation
 from mdapp.dynamics.driver.check import CHECKED_SAMPLES, checked, refined
@@ -35,8 +33,3 @@ def solve(
     # A check always reads the same records, so the run is done once more for those that were asked for.
     again = finish(Run(result.scenario, samples, even_times=even_times))
     return replace(again, check=result.check)
-
-
-def simulate(scenario: Scenario, **options: Any) -> Any:
-    """The old name of `mdapp.api.runs.simulate`, until its last user has moved."""
-    return importlib.import_module("mdapp.api.runs").simulate(scenario, **options)
