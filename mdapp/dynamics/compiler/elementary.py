@@ -32,13 +32,20 @@ from mdapp.dynamics.compiler.lanes import (
 
 
 def _polynomial(coefficients: Sequence[float]) -> Any:
-    """Estrin's scheme: a single trajectory waits on the depth of the sum, not on its length."""
+    """Returns the function c₀ + c₁x + c₂x² + ..., for kernels.
+
+    It sums by Estrin's scheme, since a single trajectory waits on the depth of the sum, not on its length.
+    """
 
     def emit(builder: Any, x: Any) -> Any:
+        multiply_add = llvm("fmuladd")
         terms = [constant(x, float(coefficient)) for coefficient in coefficients]
         while len(terms) > 1:
-            pairs = [terms[i : i + 2] for i in range(0, len(terms), 2)]
-            terms = [llvm("fmuladd")(builder, p[1], x, p[0]) if len(p) == 2 else p[0] for p in pairs]
+            # Neighbours a and b merge into a + b x, which leaves a polynomial in x².
+            merged = [multiply_add(builder, terms[i + 1], x, terms[i]) for i in range(0, len(terms) - 1, 2)]
+            if len(terms) % 2:
+                merged.append(terms[-1])
+            terms = merged
             x = builder.fmul(x, x)
         return terms[0]
 
@@ -46,81 +53,117 @@ def _polynomial(coefficients: Sequence[float]) -> Any:
 
 
 def _economised(taylor: Sequence[float], upper: float, terms: int) -> list[float]:
-    """Fewer coefficients that do as well on [0, upper]."""
+    """Returns fewer coefficients that do as well on [0, upper], by Chebyshev economisation."""
     series = Polynomial(taylor).convert(kind=Chebyshev, domain=[0, upper])
     return list(series.truncate(terms).convert(kind=Polynomial).coef)
 
 
-def _split(head: float, tail: float) -> tuple[float, float]:
-    """head + tail as a number of 30 bits, whose multiples are exact, and a remainder."""
-    short = round(head * 2**29) / 2**29
-    return short, head - short + tail
+def _split(rounded: float, rounding_error: float) -> tuple[float, float]:
+    """Returns a constant as a number of 30 bits, whose multiples are exact, and a remainder."""
+    short = round(rounded * 2**29) / 2**29
+    return short, rounded - short + rounding_error
+
+
+def _erfcx_coefficients() -> list[float]:
+    """Returns exp(x²) erfc(x) as a polynomial in u = (3 - x)/(3 + x), in which it is smooth.
+
+    As x goes from 0 to 6, u runs from 1 to -1/3.
+    """
+    series = Chebyshev.interpolate(lambda u: erfcx(3 * (1 - u) / (1 + u)), deg=19, domain=[-1 / 3, 1])
+    return series.convert(kind=Polynomial).coef.astype(float).tolist()
 
 
 _TAN_PI_8 = math.sqrt(2) - 1
-_HALF_PI, _HALF_PI_REST = _split(math.pi / 2, 6.123233995736766e-17)
-_LN2, _LN2_REST = _split(math.log(2), 2.3190468138462996e-17)
-_sin_series = _polynomial(_economised([(-1) ** k / math.factorial(2 * k + 1) for k in range(1, 12)], 0.62, 6))
-_cos_series = _polynomial(_economised([(-1) ** k / math.factorial(2 * k) for k in range(1, 12)], 0.62, 7))
-_atan_series = _polynomial(_economised([(-1) ** k / (2 * k + 1) for k in range(1, 26)], 0.172, 11))
+_HALF_PI, _HALF_PI_REST = _split(math.pi / 2, rounding_error=6.123233995736766e-17)
+_LN2, _LN2_REST = _split(math.log(2), rounding_error=2.3190468138462996e-17)
+_EXP_RANGE = 750.0  # Beyond plus or minus this, exp is infinite or zero in doubles.
+_ERF_RANGE = 6.0  # Beyond this, erf is 1 in doubles.
+
+# These are series in r², for (sin r - r)/r³, (cos r - 1)/r² and (atan r - r)/r³.
+_SIN_TAYLOR = [(-1) ** k / math.factorial(2 * k + 1) for k in range(1, 12)]
+_COS_TAYLOR = [(-1) ** k / math.factorial(2 * k) for k in range(1, 12)]
+_ATAN_TAYLOR = [(-1) ** k / (2 * k + 1) for k in range(1, 26)]
+# The upper ends are (π/4)² and tan²(π/8), rounded up.
+_sin_series = _polynomial(_economised(_SIN_TAYLOR, upper=0.62, terms=6))
+_cos_series = _polynomial(_economised(_COS_TAYLOR, upper=0.62, terms=7))
+_atan_series = _polynomial(_economised(_ATAN_TAYLOR, upper=0.172, terms=11))
+# This is (exp r - 1)/r as a series in r.
 _exp_series = _polynomial([1 / math.factorial(k) for k in range(1, 14)])
+# This is (atanh s)/s as a series in s².
 _atanh_series = _polynomial([1 / (2 * k + 1) for k in range(11)])
-# exp(x^2) erfc(x) is smooth in (3 - x)/(3 + x), which runs from 1 to -1/3 as x goes from 0 to 6.
-_erfcx_series = _polynomial(
-    Chebyshev.interpolate(lambda u: erfcx(3 * (1 - u) / (1 + u)), 19, [-1 / 3, 1])
-    .convert(kind=Polynomial)
-    .coef.astype(float)
-    .tolist()
-)
+_erfcx_series = _polynomial(_erfcx_coefficients())
 
 
 @inlined
 def sincos(x: Real) -> tuple[Real, Real]:
-    quarters = rint(x * (2 / math.pi))
-    r = fma(quarters, -_HALF_PI_REST, fma(quarters, -_HALF_PI, x))
-    square = r * r
-    sine, cosine = fma(r * square, _sin_series(square), r), fma(square, _cos_series(square), 1.0)
-    quadrant = fma(floor(quarters * 0.25), -4.0, quarters)
-    odd = abs(quadrant - 2.0) == 1.0
-    sine, cosine = where(odd, cosine, sine), where(odd, sine, cosine)
-    return where(quadrant > 1.5, -sine, sine), where(abs(quadrant - 1.5) < 1.0, -cosine, cosine)
+    """Returns sin x and cos x, from x = k π/2 + r with |r| ≤ π/4."""
+    k = rint(x * (2 / math.pi))
+    r = fma(k, -_HALF_PI, x)
+    r = fma(k, -_HALF_PI_REST, r)
+    r2 = r * r
+    sin_r = fma(r * r2, _sin_series(r2), r)
+    cos_r = fma(r2, _cos_series(r2), 1.0)
+
+    quadrant = fma(floor(k * 0.25), -4.0, k)  # This is k mod 4.
+    is_1_or_3 = abs(quadrant - 2.0) == 1.0
+    is_2_or_3 = quadrant > 1.5
+    is_1_or_2 = abs(quadrant - 1.5) < 1.0
+    sine = where(is_1_or_3, cos_r, sin_r)
+    cosine = where(is_1_or_3, sin_r, cos_r)
+    return where(is_2_or_3, -sine, sine), where(is_1_or_2, -cosine, cosine)
 
 
 @inlined
 def atan(x: Real) -> Real:
+    """Returns atan x, from atan |x| = offset + atan r with |r| ≤ tan(π/8).
+
+    A small |x| is r itself, a large one has r = -1/|x|, and any other has r = (|x| - 1)/(|x| + 1).
+    """
     size = abs(x)
-    small, large = size < _TAN_PI_8, size > 1 / _TAN_PI_8
-    above = where(small, size, where(large, -1.0, size - 1.0))
-    r = above / where(small, 1.0, where(large, size, size + 1.0))
-    offset = where(small, 0.0, where(large, math.pi / 2, math.pi / 4))
-    square = r * r
-    return copysign(fma(r * square, _atan_series(square), r + offset), x)
+    is_small = size < _TAN_PI_8
+    is_large = size > 1 / _TAN_PI_8
+    numerator = where(is_small, size, where(is_large, -1.0, size - 1.0))
+    denominator = where(is_small, 1.0, where(is_large, size, size + 1.0))
+    offset = where(is_small, 0.0, where(is_large, math.pi / 2, math.pi / 4))
+    r = numerator / denominator
+    r2 = r * r
+    return copysign(fma(r * r2, _atan_series(r2), r + offset), x)
 
 
 @inlined
 def exp(x: Real) -> Real:
-    bounded = maximum(-750.0, minimum(750.0, x))
+    """Returns exp x = 2ᵏ exp r, from x = k ln 2 + r."""
+    bounded = maximum(-_EXP_RANGE, minimum(_EXP_RANGE, x))
     k = rint(bounded * (1 / math.log(2)))
-    r = fma(k, -_LN2_REST, fma(k, -_LN2, bounded))
-    half = floor(0.5 * k)  # two factors reach overflow and underflow; one cannot
-    return fma(r, _exp_series(r), 1.0) * power_of_two(half) * power_of_two(k - half)
+    r = fma(k, -_LN2, bounded)
+    r = fma(k, -_LN2_REST, r)
+    exp_r = fma(r, _exp_series(r), 1.0)
+    # As two factors, 2ᵏ reaches overflow and underflow. As one, it cannot.
+    half_k = floor(0.5 * k)
+    return exp_r * power_of_two(half_k) * power_of_two(k - half_k)
 
 
 @inlined
 def log(x: Real) -> Real:
-    k = minimum(binary_exponent(abs(x) * math.sqrt(2)), 1022.0)
-    mantissa = x * power_of_two(-k)
-    s = (mantissa - 1.0) / (mantissa + 1.0)
-    value = fma(k, _LN2, fma(k, _LN2_REST, 2.0 * s * _atanh_series(s * s)))
+    """Returns ln x = k ln 2 + 2 atanh((m - 1)/(m + 1)), from x = 2ᵏ m with m between 1/√2 and √2."""
+    k = minimum(binary_exponent(abs(x) * math.sqrt(2)), 1022.0)  # The bound keeps 2⁻ᵏ a normal number.
+    m = x * power_of_two(-k)
+    s = (m - 1.0) / (m + 1.0)
+    log_m = 2.0 * s * _atanh_series(s * s)
+    value = fma(k, _LN2, fma(k, _LN2_REST, log_m))
     value = where(x == math.inf, math.inf, value)
-    return where(x > 0.0, value, where(x == 0.0, -math.inf, math.nan))
+    if_not_positive = where(x == 0.0, -math.inf, math.nan)
+    return where(x > 0.0, value, if_not_positive)
 
 
 @inlined
 def power(x: Real, y: Real) -> Real:
+    """Returns x to the power y. That is NaN for a negative x, unless y is a whole number."""
     size = where(y == 0.0, 1.0, exp(y * log(abs(x))))
-    parity = y - 2.0 * floor(0.5 * y)
-    return where(x < 0.0, where(parity == 0.0, size, where(parity == 1.0, -size, math.nan)), size)
+    y_mod_2 = y - 2.0 * floor(0.5 * y)
+    if_negative = where(y_mod_2 == 1.0, -size, math.nan)
+    if_negative = where(y_mod_2 == 0.0, size, if_negative)
+    return where(x < 0.0, if_negative, size)
 
 
 @inlined
@@ -130,6 +173,8 @@ def tanh(x: Real) -> Real:
 
 @called
 def erf(x: Real) -> Real:
-    """To about 1e-14, not relative to its size."""
-    size = minimum(6.0, abs(x))
-    return copysign(1.0 - exp(-(size * size)) * _erfcx_series((3.0 - size) / (3.0 + size)), x)
+    """Returns erf x, with an absolute error of about 1e-14."""
+    size = minimum(_ERF_RANGE, abs(x))
+    u = (3.0 - size) / (3.0 + size)
+    erfc = exp(-(size * size)) * _erfcx_series(u)
+    return copysign(1.0 - erfc, x)

@@ -23,7 +23,10 @@ from mdapp.sources import kernel_digest
 
 @cache
 def kernel_directory() -> Path:
-    """Named after all the source that goes into a kernel, since Numba only watches one file."""
+    """Returns the folder of the compiled kernels.
+
+    It is named after all the source that goes into a kernel, since Numba only watches one file.
+    """
     root = os.environ.get("MDAPP_KERNEL_DIR") or platformdirs.user_cache_dir("mdapp")
     directory = Path(root).absolute() / f"kernels-{kernel_digest(compiled_formulas())}"
     try:
@@ -31,16 +34,22 @@ def kernel_directory() -> Path:
         tempfile.TemporaryFile(dir=directory).close()
     except OSError:
         # Numba will not even read from a directory that it cannot write to.
-        copy = Path(tempfile.mkdtemp(prefix="mdapp-")) / directory.name
-        copy.mkdir()
-        with suppress(OSError):
-            for source in filter(Path.is_file, directory.rglob("*")):
+        return _temporary_copy(directory)
+    return directory
+
+
+def _temporary_copy(directory: Path) -> Path:
+    """Returns a writable folder with as many of the files as can be read. It is deleted at the exit."""
+    copy = Path(tempfile.mkdtemp(prefix="mdapp-")) / directory.name
+    copy.mkdir()
+    with suppress(OSError):
+        for source in directory.rglob("*"):
+            if source.is_file():
                 target = copy / source.relative_to(directory)
                 target.parent.mkdir(parents=True, exist_ok=True)
                 shutil.copyfile(source, target)
-        atexit.register(shutil.rmtree, copy.parent, ignore_errors=True)
-        return copy
-    return directory
+    atexit.register(shutil.rmtree, copy.parent, ignore_errors=True)
+    return copy
 
 
 def entry_point(function: Callable[..., Any], name: str) -> Any:
@@ -49,17 +58,18 @@ def entry_point(function: Callable[..., Any], name: str) -> Any:
     Give each set of argument types its own name. Processes that compile different ones at the same
     time would otherwise race for one cache index.
     """
-    named = FunctionType(function.__code__, function.__globals__, name)
-    named.__qualname__ = name
-    with global_compiler_lock:  # the setting is global, and compiling reloads it
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(kernel_directory())
+    renamed = FunctionType(function.__code__, function.__globals__, name)
+    renamed.__qualname__ = name
+    with global_compiler_lock:  # The cache folder is a global setting, and compiling reloads it.
+        usual_directory = numba.config.CACHE_DIR
+        numba.config.CACHE_DIR = str(kernel_directory())
         try:
-            return numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(named)
+            return numba.njit(renamed, cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
         finally:
-            numba.config.CACHE_DIR = usual
+            numba.config.CACHE_DIR = usual_directory
 
 
 def wait_for_loading(seconds: float) -> None:
-    """LLVM crashes if the process exits while a kernel is being loaded."""
+    """Waits a while for a kernel that is being loaded. LLVM crashes if the process exits meanwhile."""
     if global_compiler_lock._lock.acquire(timeout=seconds):
         global_compiler_lock._lock.release()

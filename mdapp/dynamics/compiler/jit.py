@@ -25,50 +25,12 @@ from numba.extending import lower_builtin
 
 F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound=type)
-Choose = Callable[..., Callable[..., Any]]  # from the arguments' types to the function for them
+# Throughout this package, a `kind` is a Numba type.
+# This is given the kinds of a call's arguments, and returns the function to compile for them.
+Choose = Callable[..., Callable[..., Any]]
 
-
-class _TranslatedOnly(codegen.JITCodeLibrary):
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-@cache
-def _translated(function: Callable[..., Any], kinds: tuple[Any, ...], inline: bool) -> Any:
-    flags = compiler.Flags()
-    flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.nrt = True
-    flags.error_model, flags.forceinline = "numpy", inline
-    typing, target = cpu_target.typing_context, cpu_target.target_context
-    library = _TranslatedOnly(target.codegen(), function.__qualname__)
-    return compiler.compile_extra(typing, target, function, kinds, None, flags, {}, library=library)
-
-
-def _declare(key: object, choose: Choose, inline: bool, receiver: Any = None) -> type:
-    """The template that types a call of `key`. For a method, `receiver` is the type of `self`."""
-    first = () if receiver is None else (receiver,)
-
-    def generic(_: Any, kinds: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
-        if keywords:
-            return None
-        result = _translated(choose(*first, *kinds), (*first, *kinds), inline)
-        return Signature(result.signature.return_type, kinds, receiver)
-
-    @lower_builtin(key, *first, types.VarArg(types.Any))
-    def call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        result = _translated(choose(*signature.args), tuple(signature.args), inline)
-        context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, arguments)
-
-    return type("Template", (AbstractTemplate,), {"key": key, "generic": generic})
-
-
-def by_types(function: F, choose: Choose, inline: bool = True) -> F:
-    """A kernel that calls `function` gets what `choose` picks for the types of the arguments."""
-    infer_global(function, types.Function(_declare(function, choose, inline)))
-    return function
+# These are the classes whose methods a kernel may call, each with whether they are inlined.
+_INLINES_METHODS: dict[type, bool] = {}
 
 
 def inlined(function: F) -> F:
@@ -81,30 +43,104 @@ def called(function: F) -> F:
     return by_types(function, lambda *_: function, inline=False)
 
 
-_CLASSES: dict[type, bool] = {}  # whether their methods are inlined
+def by_types(function: F, choose: Choose, inline: bool = True) -> F:
+    """Makes a kernel that calls `function` get what `choose` picks for the types of the arguments."""
+    template = _declare(function, inspect.signature(function), choose, inline)
+    infer_global(function, types.Function(template))
+    return function
 
 
 def with_methods(*, inline: bool) -> Callable[[C], C]:
     """Lets kernels call the methods of a NamedTuple. The class picks the code at compile time."""
 
     def register(cls: C) -> C:
-        _CLASSES[cls] = inline
+        _INLINES_METHODS[cls] = inline
         return cls
 
     return register
 
 
+class _TranslatedOnly(codegen.JITCodeLibrary):
+    """A library that is left as LLVM's intermediate code: neither optimised, nor turned into machine code."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+@cache
+def _translated(function: Callable[..., Any], kinds: tuple[Any, ...], inline: bool) -> Any:
+    """Returns Numba's translation of a function, for arguments of these types."""
+    flags = compiler.Flags()
+    flags.no_compile = True
+    flags.no_cpython_wrapper = True
+    flags.no_cfunc_wrapper = True
+    flags.nrt = True  # The function may allocate arrays.
+    flags.error_model = "numpy"  # A division by zero gives infinity, and raises nothing.
+    flags.forceinline = inline
+    target = cpu_target.target_context
+    return compiler.compile_extra(
+        cpu_target.typing_context,
+        target,
+        function,
+        args=kinds,
+        return_type=None,
+        flags=flags,
+        locals={},
+        library=_TranslatedOnly(target.codegen(), function.__qualname__),
+    )
+
+
+def _declare(
+    key: object, parameters: inspect.Signature, choose: Choose, inline: bool, receiver: Any = None
+) -> type:
+    """Tells Numba how to emit a call of `key`, and returns the template that finds such a call's types.
+
+    For a method, `receiver` is the type of `self`, and `parameters` are those after it.
+    """
+    self_kind = () if receiver is None else (receiver,)
+
+    def translation(kinds: tuple[Any, ...]) -> Any:
+        return _translated(choose(*kinds), kinds, inline)
+
+    def type_call(_: Any, positional: tuple[Any, ...], keywords: dict[str, Any]) -> Any:
+        kinds = parameters.bind(*positional, **keywords).args
+        return_type = translation((*self_kind, *kinds)).signature.return_type
+        return Signature(return_type, kinds, receiver, pysig=parameters)
+
+    @lower_builtin(key, *self_kind, types.VarArg(types.Any))
+    def emit_call(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        callee = translation(tuple(signature.args))
+        context.add_linking_libs([callee.library])
+        return context.call_internal(builder, callee.fndesc, signature, arguments)
+
+    return type("Template", (AbstractTemplate,), {"key": key, "generic": type_call})
+
+
 @cache
 def _bound_method(kind: Any, name: str) -> Any:
-    method = getattr(kind.instance_class, name, None)
-    if kind.instance_class not in _CLASSES or not inspect.isfunction(method):
+    """Returns the type of a NamedTuple's method, or None if `name` is no method that a kernel may call."""
+    cls = kind.instance_class
+    method = getattr(cls, name, None)
+    if cls not in _INLINES_METHODS or not inspect.isfunction(method):
         return None
-    template = _declare((kind, name), lambda *_: method, _CLASSES[kind.instance_class], kind)
+    _, *after_self = inspect.signature(method).parameters.values()
+    template = _declare(
+        (kind, name),
+        inspect.Signature(after_self),
+        choose=lambda *_: method,
+        inline=_INLINES_METHODS[cls],
+        receiver=kind,
+    )
     return types.BoundFunction(template, kind)
 
 
 @infer_getattr
 class _Methods(AttributeTemplate):
+    """Numba asks this about the attributes of NamedTuples."""
+
     key = types.BaseNamedTuple
 
     def resolve(self, kind: Any, name: str) -> Any:

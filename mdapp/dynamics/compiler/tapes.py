@@ -14,11 +14,15 @@ from mdapp.dynamics.compiler.jit import inlined
 from mdapp.dynamics.compiler.lanes import Real, maximum, sqrt, where
 from mdapp.dynamics.compiler.memory import load, read_row, real_type, store
 from mdapp.formulas.graph import Op
+from mdapp.formulas.tape import Tape
 from mdapp.models import POTENTIALS
 from mdapp.models.base import Model
 
+# A kernel holds the tapes of these models as machine code.
 COMPILED_MODELS: list[Model] = [model for model in POTENTIALS if model.is_two_state and not model.system]
+# A two-state tape gives four observables, then s, a and b, and then their derivatives by each coordinate.
 TWO_STATE_OUTPUTS = 13
+_TWO_STATE_COORDINATES = 2
 
 
 def compiled_formulas() -> str:
@@ -31,13 +35,14 @@ def compiled_formulas() -> str:
 class Program(NamedTuple):
     """A tape, with its constants in its registers."""
 
-    code: Any
-    outputs: Any
-    registers: Any
+    code: Any  # Each line is an operation and the registers of its two operands.
+    outputs: Any  # These are the indices of the registers that hold the results.
+    registers: Any  # These hold the coordinates, the constants, and then the value of each line.
 
 
 @inlined
 def operate(op: int, a: Real, b: Real) -> Real:
+    """Returns the value of one operation. Those with a single operand ignore b."""
     if op == Op.ADD.value:
         return a + b
     if op == Op.SUB.value:
@@ -49,7 +54,7 @@ def operate(op: int, a: Real, b: Real) -> Real:
     if op == Op.POW.value:
         return power(a, b)
     if op == Op.MAX.value:
-        return where(a == a, maximum(a, b), a)  # NaN in either gives NaN
+        return where(a == a, maximum(a, b), a)  # NaN in either gives NaN.
     if op == Op.KEEP.value:
         return where(a > 0.0, b, 0.0)
     if op == Op.ABS.value:
@@ -78,55 +83,95 @@ def interpret(code: Any, registers: Any) -> None:
     """Fills the last len(code) registers from those before them."""
     first = len(registers) - len(code)
     for i in range(len(code)):
-        a, b = load(registers, code[i, 1]), load(registers, code[i, 2])
-        store(registers, first + i, (operate(code[i, 0], a, b),))
+        a = load(registers, code[i, 1])
+        b = load(registers, code[i, 2])
+        value = operate(code[i, 0], a, b)
+        store(registers, first + i, (value,))
 
 
 @intrinsic
 def two_state_outputs(_: Any, model: Any, x: Any, code: Any, outputs: Any, registers: Any) -> Any:
-    """The outputs of a two-state tape at x: of COMPILED_MODELS[model], or else of `code`.
+    """Returns the outputs of a two-state tape at x: that of COMPILED_MODELS[model], or else of `code`."""
+    result = types.UniTuple(real_type(registers), TWO_STATE_OUTPUTS)
 
-    A built-in tape is unrolled into calls of `operate` with constant operations, which LLVM
-    reduces to the bare arithmetic.
-    """
-    real = real_type(registers)
-    result = types.UniTuple(real, TWO_STATE_OUTPUTS)
-
-    def codegen(context: Any, builder: Any, _: Any, args: Sequence[Any]) -> Any:
-        def call(function: Any, kinds: tuple[Any, ...], values: Sequence[Any]) -> Any:
-            typing = context.typing_context
-            kind = typing.resolve_value_type(function)
-            return context.get_function(kind, kind.get_call_type(typing, kinds, {}))(builder, values)
-
-        def integer(value: int) -> Any:
-            return context.get_constant(types.intp, int(value))
-
-        def register(row: Any) -> Any:
-            return read_row(context, builder, registers, args[4], row)
-
-        def finish(values: list[Any]) -> None:
-            builder.store(context.make_tuple(builder, result, values), slot)
-            builder.branch(done)
-
+    def codegen(context: Any, builder: Any, signature: Any, args: Sequence[Any]) -> Any:
+        index, *tape_arguments = (_Typed(*pair) for pair in zip(signature.args, args, strict=True))
+        emitter = _TapeEmitter(context, builder, *tape_arguments)
         slot = cgutils.alloca_once(builder, context.get_value_type(result))
-        typed_in, done = builder.append_basic_block(), builder.append_basic_block()
-        choice = builder.switch(args[0], typed_in)
-        for index, potential in enumerate(COMPILED_MODELS):
-            tape, block = potential.kernel_tape, builder.append_basic_block()
-            choice.add_case(integer(index), block)
-            builder.position_at_end(block)
-            values = cgutils.unpack_tuple(builder, args[1])
-            values += [register(integer(row)) for row in range(2, tape.inputs)]
-            for op, a, b in tape.code:
-                operands = (integer(op), values[a], values[b])
-                values.append(call(operate, (types.intp, real, real), operands))
-            finish([values[row] for row in tape.outputs])
-        builder.position_at_end(typed_in)
-        call(store, (registers, types.intp, x), (args[4], integer(0), args[1]))
-        call(interpret, (code, registers), (args[2], args[4]))
-        rows = context.make_array(outputs)(context, builder, args[3]).data
-        finish([register(builder.load(builder.gep(rows, [integer(i)]))) for i in range(len(result))])
-        builder.position_at_end(done)
+        interpreting = builder.append_basic_block()
+        end = builder.append_basic_block()
+
+        def end_with(values: list[Any]) -> None:
+            builder.store(context.make_tuple(builder, result, values), slot)
+            builder.branch(end)
+
+        # There is a case for each compiled model, and the default interprets.
+        switch = builder.switch(index.value, interpreting)
+        for number, potential in enumerate(COMPILED_MODELS):
+            case = builder.append_basic_block()
+            switch.add_case(emitter.integer(number).value, case)
+            builder.position_at_end(case)
+            end_with(emitter.unrolled(potential.kernel_tape))
+        builder.position_at_end(interpreting)
+        end_with(emitter.interpreted())
+
+        builder.position_at_end(end)
         return builder.load(slot)
 
     return result(model, x, code, outputs, registers), codegen
+
+
+class _Typed(NamedTuple):
+    """An LLVM value with its Numba type."""
+
+    kind: Any
+    value: Any
+
+
+class _TapeEmitter(NamedTuple):
+    """Emits the two ways of evaluating a two-state tape. Each returns the LLVM values of the outputs."""
+
+    context: Any
+    builder: Any
+    x: _Typed
+    code: _Typed
+    outputs: _Typed
+    registers: _Typed
+
+    def unrolled(self, tape: Tape) -> list[Any]:
+        """Emits a call of `operate` for each line. LLVM reduces each to the bare arithmetic."""
+        real = real_type(self.registers.kind)
+        values = cgutils.unpack_tuple(self.builder, self.x.value)
+        for row in range(_TWO_STATE_COORDINATES, tape.inputs):
+            values.append(self.register(self.integer(row).value))
+        for op, a, b in tape.code:
+            operands = _Typed(real, values[a]), _Typed(real, values[b])
+            values.append(self.call(operate, self.integer(op), *operands))
+        return [values[row] for row in tape.outputs]
+
+    def interpreted(self) -> list[Any]:
+        """Emits a call of the interpreter, on the code that the kernel is given."""
+        builder = self.builder
+        self.call(store, self.registers, self.integer(0), self.x)
+        self.call(interpret, self.code, self.registers)
+        rows = self.context.make_array(self.outputs.kind)(self.context, builder, self.outputs.value).data
+        values = []
+        for i in range(TWO_STATE_OUTPUTS):
+            row = builder.load(builder.gep(rows, [self.integer(i).value]))
+            values.append(self.register(row))
+        return values
+
+    def call(self, function: Any, *arguments: _Typed) -> Any:
+        """Emits a call of a function that is available to kernels."""
+        typing = self.context.typing_context
+        callee = typing.resolve_value_type(function)
+        signature = callee.get_call_type(typing, tuple(each.kind for each in arguments), {})
+        emit = self.context.get_function(callee, signature)
+        return emit(self.builder, [each.value for each in arguments])
+
+    def integer(self, value: int) -> _Typed:
+        return _Typed(types.intp, self.context.get_constant(types.intp, int(value)))
+
+    def register(self, row: Any) -> Any:
+        """Emits the load of a register."""
+        return read_row(self.context, self.builder, self.registers.kind, self.registers.value, row)

@@ -13,14 +13,20 @@ Vec: TypeAlias = Any
 
 
 def _or_for_rows(for_rows: Callable[..., Any]) -> Callable[[Any], Any]:
-    """The decorated function is for tuples. The type of the last argument picks the form."""
-    return lambda for_tuples: by_types(
-        for_tuples, lambda *kinds: for_rows if isinstance(kinds[-1], RowsType) else for_tuples
-    )
+    """Gives a function for tuples a second form, which kernels get if the last argument is Rows."""
+
+    def decorate(for_tuples: Any) -> Any:
+        def choose(*kinds: Any) -> Any:
+            return for_rows if isinstance(kinds[-1], RowsType) else for_tuples
+
+        return by_types(for_tuples, choose)
+
+    return decorate
 
 
 @inlined
 def zeros(like: Rows, size: int) -> Rows:
+    """Returns `size` zeros, from the workspace of `like`."""
     result = fresh(like, size)
     for i in range(size):
         result[i] = 0.0
@@ -29,12 +35,14 @@ def zeros(like: Rows, size: int) -> Rows:
 
 @inlined
 def copy_into(target: Rows, source: Rows) -> None:
+    """Fills the target from the beginning of the source."""
     for i in range(len(target)):
         target[i] = source[i]
 
 
 @inlined
 def dot(u: Vec, v: Vec) -> Real:
+    """Returns u · v. For complex vectors, with their parts one after the other, that is Re ⟨u, v⟩."""
     total = u[0] * v[0]
     for i in range(1, len(u)):
         total = fma(u[i], v[i], total)
@@ -43,7 +51,7 @@ def dot(u: Vec, v: Vec) -> Real:
 
 @inlined
 def square(v: Vec) -> Real:
-    """The squared length."""
+    """Returns the squared length."""
     return dot(v, v)
 
 
@@ -56,7 +64,7 @@ def _rows_plus(a: Real, x: Rows, y: Rows) -> Rows:
 
 @_or_for_rows(_rows_plus)
 def axpy(a: Real, x: Vec, y: Vec) -> Vec:
-    """a x + y."""
+    """Returns a x + y."""
     return fma(a, x, y)
 
 
@@ -69,7 +77,7 @@ def _rows_weighted_plus(a: Real, weights: Rows, x: Rows, y: Rows) -> Rows:
 
 @_or_for_rows(_rows_weighted_plus)
 def weighted_axpy(a: Real, weights: Vec, x: Vec, y: Vec) -> Vec:
-    """a x + y, with each component of x times its weight."""
+    """Returns a x + y, with each component of x times its weight."""
     return fma(times(a, weights), x, y)
 
 
@@ -82,7 +90,14 @@ def _rows_times(a: Real, v: Rows) -> Rows:
 
 @_or_for_rows(_rows_times)
 def scaled(a: Real, v: Vec) -> Vec:
+    """Returns a v."""
     return times(a, v)
+
+
+@inlined
+def copy_of(v: Rows) -> Rows:
+    """Returns a copy, which may be written to."""
+    return scaled(1.0, v)
 
 
 def _rows_chosen(condition: Any, a: Rows, b: Rows) -> Rows:
@@ -94,4 +109,5 @@ def _rows_chosen(condition: Any, a: Rows, b: Rows) -> Rows:
 
 @_or_for_rows(_rows_chosen)
 def chosen(condition: Any, a: Vec, b: Vec) -> Vec:
+    """Returns a where the condition holds, and b elsewhere."""
     return where(condition, a, b)

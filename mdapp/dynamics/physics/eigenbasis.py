@@ -11,20 +11,23 @@ import math
 
 from mdapp.dynamics.compiler.jit import called, inlined
 from mdapp.dynamics.compiler.lanes import Mask, Real, copysign, filled, fma, in_any, maximum, sqrt, where
-from mdapp.dynamics.compiler.rows import Rows, fresh, view
+from mdapp.dynamics.compiler.rows import Rows, fresh, part
 from mdapp.dynamics.compiler.vectors import copy_into, dot, zeros
 
 _MAX_SWEEPS = 40
-_STEEPEST = 0.5 / math.tan(math.pi / 8)  # limits a rotation to 45 degrees
+_STEEPEST = 0.5 / math.tan(math.pi / 8)  # This limits a rotation to 45 degrees.
+_ROUND_OFF = 4e-16  # A coupling below this share of the largest level is noise.
 
 
 @inlined
 def row(matrix: Rows, k: int, n: int) -> Rows:
-    return view(matrix, matrix, k * n, n)
+    """Returns row k of a matrix with n columns, not copied."""
+    return part(matrix, k * n, n)
 
 
 @inlined
 def identity(like: Rows, n: int) -> Rows:
+    """Returns the n by n identity, from the workspace of `like`."""
     matrix = zeros(like, n * n)
     for k in range(n):
         matrix[k * n + k] = 1.0
@@ -32,62 +35,55 @@ def identity(like: Rows, n: int) -> Rows:
 
 
 @inlined
-def sheared(matrix: Rows, n: int, psi: Rows, from_imag: bool, angle: Real, shift: Real) -> Rows:
-    """Adds angle (matrix - shift) times one part of psi, real or imaginary, to its other part."""
-    source, result = n * from_imag, fresh(psi, 2 * n)
-    part = view(psi, psi, source, n)
+def sheared(matrix: Rows, n: int, psi: Rows, angle: Real, shift: Real, from_imag: bool) -> Rows:
+    """Returns psi with angle (matrix - shift) times its real or its imaginary part added to the other."""
+    source = n if from_imag else 0
+    target = n - source
+    unchanged = part(psi, source, n)
+    result = fresh(psi, 2 * n)
     for i in range(n):
-        image = fma(-shift, part[i], dot(row(matrix, i, n), part))
-        result[source + i], result[n - source + i] = part[i], fma(angle, image, psi[n - source + i])
+        image = fma(-shift, unchanged[i], dot(row(matrix, i, n), unchanged))
+        changed = fma(angle, image, psi[target + i])
+        result[source + i] = unchanged[i]
+        result[target + i] = changed
     return result
 
 
 @inlined
 def transform(matrix: Rows, vectors: Rows, n: int, result: Rows) -> None:
-    """result = vectors matrix vectors^T."""
+    """Fills the result with the matrix in the basis of the vectors: U A Uᵀ, where U has them as rows."""
     image = fresh(matrix, n)
     for k in range(n):
         for i in range(n):
             image[i] = dot(row(matrix, i, n), row(vectors, k, n))
         for m in range(k + 1):
-            result[k * n + m] = result[m * n + k] = dot(row(vectors, m, n), image)
+            set_symmetric(result, n, k, m, dot(row(vectors, m, n), image))
 
 
 @inlined
-def _is_coupled(a: Rows, n: int, p: int, q: int, tolerance: float, noise: Real) -> Mask:
-    return abs(a[p * n + q]) > fma(tolerance, abs(a[q * n + q] - a[p * n + p]), noise)
-
-
-@inlined
-def _rotate(a: Rows, vectors: Rows, n: int, p: int, q: int, is_due: Mask) -> None:
-    """Cayley's form of a rotation takes one division, and has the right angle to second order."""
-    first, second, coupling = a[p * n + p], a[q * n + q], a[p * n + q]
-    reach = 2.0 * copysign(maximum(abs(second - first), _STEEPEST * abs(coupling)), second - first)
-    scale = 1.0 / fma(reach, reach, coupling * coupling)
-    c = where(is_due, fma(reach, reach, -(coupling * coupling)) * scale, 1.0)
-    s = where(is_due, 2.0 * reach * coupling * scale, 0.0)
-    for i in range(n):
-        u, v = vectors[p * n + i], vectors[q * n + i]
-        vectors[p * n + i], vectors[q * n + i] = fma(c, u, -(s * v)), fma(s, u, c * v)
-        u, v = a[p * n + i], a[q * n + i]
-        a[p * n + i] = a[i * n + p] = fma(c, u, -(s * v))
-        a[q * n + i] = a[i * n + q] = fma(s, u, c * v)
-    shift = s * fma(s, second - first, -2.0 * c * coupling)
-    a[p * n + p], a[q * n + q] = first + shift, second - shift
-    a[p * n + q] = a[q * n + p] = fma(fma(c, c, -(s * s)), coupling, c * s * (first - second))
+def set_symmetric(matrix: Rows, n: int, i: int, j: int, value: Real) -> None:
+    """Sets the entries (i, j) and (j, i)."""
+    matrix[i * n + j] = value
+    matrix[j * n + i] = value
 
 
 @inlined
 def diagonalise(a: Rows, vectors: Rows, n: int, tolerance: float) -> None:
-    """Rotates until no two vectors are mixed by more than the angle `tolerance`, but always once."""
+    """Rotates A and the vectors in place, until no two vectors are mixed by more than the angle `tolerance`.
+
+    The first sweep rotates every pair that is coupled at all.
+    """
     noise = filled(a[0], 0.0)
     for k in range(n):
-        noise = maximum(noise, 4e-16 * abs(a[k * n + k]))
+        noise = maximum(noise, _ROUND_OFF * abs(a[k * n + k]))
+
     for sweep in range(_MAX_SWEEPS):
+        allowed_angle = 0.0 if sweep == 0 else tolerance
         has_rotated = False
         for p in range(n - 1):
             for q in range(p + 1, n):
-                is_due = _is_coupled(a, n, p, q, tolerance if sweep else 0.0, noise)
+                gap = abs(a[q * n + q] - a[p * n + p])
+                is_due = abs(a[p * n + q]) > fma(allowed_angle, gap, noise)
                 if in_any(is_due):
                     _rotate(a, vectors, n, p, q, is_due)
                     has_rotated = True
@@ -96,23 +92,65 @@ def diagonalise(a: Rows, vectors: Rows, n: int, tolerance: float) -> None:
 
 
 @inlined
+def _rotate(a: Rows, vectors: Rows, n: int, p: int, q: int, is_due: Mask) -> None:
+    """Makes Jacobi's rotation in the plane (p, q), in the lanes where it is due.
+
+    It has Cayley's form, with tan(θ/2) = a_pq / (2 (a_qq - a_pp)). That takes one division, and is the
+    angle that removes a_pq to second order.
+    """
+    a_pp = a[p * n + p]
+    a_qq = a[q * n + q]
+    a_pq = a[p * n + q]
+    gap = a_qq - a_pp
+    # tan(θ/2) is a_pq / adjacent, and c and s are cos θ and sin θ.
+    adjacent = 2.0 * copysign(maximum(abs(gap), _STEEPEST * abs(a_pq)), gap)
+    scale = 1.0 / fma(adjacent, adjacent, a_pq * a_pq)
+    c = where(is_due, fma(adjacent, adjacent, -(a_pq * a_pq)) * scale, 1.0)
+    s = where(is_due, 2.0 * adjacent * a_pq * scale, 0.0)
+
+    for i in range(n):
+        vectors[p * n + i], vectors[q * n + i] = _turned(c, s, vectors[p * n + i], vectors[q * n + i])
+        a_pi, a_qi = _turned(c, s, a[p * n + i], a[q * n + i])
+        set_symmetric(a, n, p, i, a_pi)
+        set_symmetric(a, n, q, i, a_qi)
+
+    # The block of p and q turns from both sides, so the loop has left it wrong.
+    shift = s * fma(s, gap, -2.0 * c * a_pq)
+    a[p * n + p] = a_pp + shift
+    a[q * n + q] = a_qq - shift
+    cos_2theta = fma(c, c, -(s * s))
+    set_symmetric(a, n, p, q, fma(cos_2theta, a_pq, c * s * (a_pp - a_qq)))
+
+
+@inlined
+def _turned(c: Real, s: Real, u: Real, v: Real) -> tuple[Real, Real]:
+    """Returns (c u - s v, s u + c v)."""
+    return fma(c, u, -(s * v)), fma(s, u, c * v)
+
+
+@inlined
 def copy_lowest(a: Rows, vectors: Rows, n: int, target: Rows) -> None:
-    """Fills the target with the eigenvectors of the lowest levels. For one trajectory only."""
+    """Fills the target with the eigenvectors of the lowest levels of a diagonal A. It takes no lanes."""
     for k in range(n):
+        level = a[k * n + k]
         rank = 0
         for m in range(n):
-            rank += a[m * n + m] < a[k * n + k] or (a[m * n + m] == a[k * n + k] and m < k)
+            other = a[m * n + m]
+            if other < level or (other == level and m < k):
+                rank += 1
         if rank * n < len(target):
             copy_into(row(target, rank, n), row(vectors, k, n))
 
 
 @called
 def orthonormalise(vectors: Rows, n: int, is_due: Mask) -> None:
-    """Gram-Schmidt, against the round-off that many rotations gather."""
+    """Removes the round-off that many rotations gather, by Gram-Schmidt, in the lanes where it is due."""
     for k in range(n):
-        own = row(vectors, k, n)
+        vector = row(vectors, k, n)
         for m in range(k + 1):
-            overlap = dot(own, row(vectors, m, n))
-            weight = where(is_due, 1.0 - 1.0 / sqrt(overlap) if m == k else overlap, 0.0)
+            excess = dot(vector, row(vectors, m, n))
+            if m == k:  # Taking this much of the vector from itself normalises it.
+                excess = 1.0 - 1.0 / sqrt(excess)
+            excess = where(is_due, excess, 0.0)
             for i in range(n):
-                own[i] = fma(-weight, vectors[m * n + i], own[i])
+                vector[i] = fma(-excess, vectors[m * n + i], vector[i])

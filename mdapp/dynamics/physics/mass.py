@@ -11,12 +11,15 @@ from mdapp.dynamics.physics.layout import Options, Phase
 from mdapp.dynamics.physics.noise import NOISE_MODULUS  # noqa: F401
 from mdapp.dynamics.physics.step import Scheme
 
-MAX_BOOST = 1e6  # of sqrt(M) over 1/epsilon
+# The boost is the factor by which √M exceeds its least value, 1/epsilon.
+MAX_BOOST = 1e6
 # The estimated gap is (1 - 2 p_E) times the true one, so near p_E = 1/2 a high M stays high.
-HOPELESS_PE, HOPELESS_BOOST = 0.4, 1e3
-_MAX_SWING = 1.3**4
-_MAX_URGENCY = 1e75  # so that its fourth power is finite
-ROUND_OFF = 1e-18  # a squared direction below this says nothing about the gap
+# A run that has passed both of these is given up.
+HOPELESS_PE = 0.4
+HOPELESS_BOOST = 1e3
+_MAX_SWING = 1.3**4  # The control changes by at most this factor in half a step.
+_MAX_URGENCY = 1e75  # Its fourth power is still finite.
+_TINY = 1e-300  # This keeps zero out of a logarithm and out of a denominator.
 
 
 @inlined
@@ -30,35 +33,43 @@ def estimated_gap(
     noise: Real,
     last_gap: Real,
 ) -> tuple[Real, Real]:
-    """mu1 - mu0 without an eigen-solve, and the next state of the noise."""
+    """Returns mu1 - mu0, taken along the electrons' velocity without an eigen-solve, and the next noise."""
     direction = scheme.electron_velocity(system, hamiltonian, phase, root_mass)
     if options.perturbed:
-        direction, noise = system.perturbed(direction, 1.0 / (root_mass * root_mass * root_mass), noise)
-    return hamiltonian.gap_along(phase.psi, direction, last_gap), noise
+        size = 1.0 / (root_mass * root_mass * root_mass)
+        direction, noise = system.perturbed(direction, size, noise)
+    return hamiltonian.gap_along(phase.psi, direction, fallback=last_gap), noise
 
 
 @inlined
 def urgency(speed_squared: Real, gap: Real) -> Real:
-    """|P| / gap^2. A gap of exactly zero means that all levels are one, so that none can be left."""
-    return where(gap == 0.0, 0.0, minimum(sqrt(speed_squared) / (gap * gap), _MAX_URGENCY))
+    """Returns |P| / gap². A gap of exactly zero means that all levels are one, so that none can be left."""
+    ratio = minimum(sqrt(speed_squared) / (gap * gap), _MAX_URGENCY)
+    return where(gap == 0.0, 0.0, ratio)
 
 
 @inlined
 def boost(options: Options, gamma: Real, ratio: Real) -> Real:
-    """epsilon sqrt(M) = max(1, ratio^(gamma/4)), capped at MAX_BOOST."""
+    """Returns epsilon √M for the urgency `ratio`, capped at MAX_BOOST.
+
+    With power = ratio^(gamma/4), that is max(1, power), or √(1 + power²) if the floor is smooth.
+    """
+    # The usual exponents, 4 and 2, need no logarithm.
     power = ratio
     if not in_all(gamma == 4.0):
         power = where(gamma == 4.0, ratio, sqrt(ratio))
-        is_plain = (gamma == 4.0) | (gamma == 2.0)
-        if not in_all(is_plain) and (options.smooth or in_any(ratio > 1.0)):
-            general = exp(0.25 * gamma * log(maximum(ratio, 1e-300)))
-            power = where(is_plain, power, general)
-    return minimum(sqrt(1.0 + power * power) if options.smooth else maximum(power, 1.0), MAX_BOOST)
+        is_usual = (gamma == 4.0) | (gamma == 2.0)
+        # Below a sharp floor, the exponent makes no difference.
+        if not in_all(is_usual) and (options.smooth or in_any(ratio > 1.0)):
+            general = exp(0.25 * gamma * log(maximum(ratio, _TINY)))
+            power = where(is_usual, power, general)
+    floored = sqrt(1.0 + power * power) if options.smooth else maximum(power, 1.0)
+    return minimum(floored, MAX_BOOST)
 
 
 @inlined
 def midpoint_control(now: Real, before: Real, last_midpoint: Real, is_fresh: Mask) -> Real:
-    """The control 1 + urgency^2 in the middle of the next step, from its value at the last two ends.
+    """Returns the control, 1 + urgency², in the middle of the next step, from its value at the last two ends.
 
     The values in the middle of two steps have the one between them as their geometric mean, which is
     time-reversible. That recurrence also has a mode in which high and low values alternate. Nothing
@@ -66,23 +77,31 @@ def midpoint_control(now: Real, before: Real, last_midpoint: Real, is_fresh: Mas
     where P = 0. The mode is removed after a first step, and when it has grown past _MAX_SWING.
     """
     swing = last_midpoint * last_midpoint / (now * before)
-    is_clean = is_fresh | (swing > _MAX_SWING) | (swing < 1 / _MAX_SWING)
-    if in_any(is_clean):
-        last_midpoint = where(is_clean, sqrt(now * before), last_midpoint)
-    return now * maximum(minimum(now / last_midpoint, _MAX_SWING), 1 / _MAX_SWING)
+    removes_mode = is_fresh | (swing > _MAX_SWING) | (swing < 1 / _MAX_SWING)
+    if in_any(removes_mode):
+        last_midpoint = where(removes_mode, sqrt(now * before), last_midpoint)
+    growth = maximum(minimum(now / last_midpoint, _MAX_SWING), 1 / _MAX_SWING)
+    return now * growth
 
 
 @inlined
 def restarted(
     scheme: Scheme, hamiltonian: Hamiltonian, phase: Phase, energy: Real, tolerance: Real, last_gap: Real
 ) -> tuple[Phase, Mask]:
-    """Where the tolerance is passed: the ground state, with P rescaled to this energy."""
+    """Returns the Phase after any restart, and where there was one.
+
+    Where the tolerance is passed, the electrons come to rest in the ground state, and P is rescaled so that
+    the total is `energy`.
+    """
     x, p, psi, psi_dot, own = phase
     kinetic = 0.5 * square(p)
-    due = scheme.restart_measure(hamiltonian, phase, energy, last_gap) > tolerance
-    if in_any(due):
+    is_due = scheme.restart_measure(hamiltonian, phase, energy, last_gap) > tolerance
+    if in_any(is_due):
         ground, _ = hamiltonian.ground_state(psi)
-        factor = sqrt(maximum(energy - hamiltonian.lambda0, 0.0) / maximum(kinetic, 1e-300))
-        p, psi = chosen(due, scaled(factor, p), p), chosen(due, ground, psi)
-        psi_dot = chosen(due, axpy(-1.0, psi_dot, psi_dot), psi_dot)
-    return Phase(x, p, psi, psi_dot, own), due
+        wanted_kinetic = maximum(energy - hamiltonian.lambda0, 0.0)
+        factor = sqrt(wanted_kinetic / maximum(kinetic, _TINY))
+        p = chosen(is_due, scaled(factor, p), p)
+        psi = chosen(is_due, ground, psi)
+        at_rest = axpy(-1.0, psi_dot, psi_dot)
+        psi_dot = chosen(is_due, at_rest, psi_dot)
+    return Phase(x, p, psi, psi_dot, own), is_due

@@ -1,6 +1,6 @@
 """Real symmetric potentials with a few states, in any number of coordinates.
 
-psi is Rows: its n real parts, then its n imaginary parts.
+psi is Rows: its n real parts, then its n imaginary parts. A matrix is Rows too, row after row.
 """
 
 from __future__ import annotations
@@ -10,62 +10,91 @@ from typing import Any, NamedTuple
 
 from mdapp.dynamics.compiler.elementary import sincos
 from mdapp.dynamics.compiler.jit import inlined, with_methods
-from mdapp.dynamics.compiler.lanes import Real, filled, fma, in_any, maximum, minimum, sqrt, where
+from mdapp.dynamics.compiler.lanes import Mask, Real, filled, fma, in_any, maximum, minimum, sqrt, where
 from mdapp.dynamics.compiler.memory import load
-from mdapp.dynamics.compiler.rows import Room, Rows, count_of, fresh, view
+from mdapp.dynamics.compiler.rows import Room, Rows, count_of, fresh, part, view
 from mdapp.dynamics.compiler.tapes import Program
 from mdapp.dynamics.compiler.vectors import axpy, copy_into, dot, scaled, square, zeros
 from mdapp.dynamics.physics import eigenbasis, orbitals
-from mdapp.dynamics.physics.layout import PHASE
-from mdapp.dynamics.physics.mass import ROUND_OFF
+from mdapp.dynamics.physics.electrons import NO_DIRECTION, Observables
+from mdapp.dynamics.physics.layout import OBSERVABLES, PHASE
 from mdapp.dynamics.physics.rows_system import RowsSystem, evaluate
 from mdapp.levels import SAME_LEVEL
 
-_STEPS_BETWEEN_CLEANINGS = 1024.0
+_STEPS_BETWEEN_CLEANINGS = 1024.0  # The eigenvectors are made orthonormal again this often.
+_SMALL_ANGLE = 0.01  # Below this, three terms of the series of sinc are exact to rounding.
+# `slopes` has a line for each entry in the upper triangle of V's gradient. These are its columns.
+_COORDINATE, _ROW, _COLUMN, _REGISTER = range(4)
 
 
 @inlined
 def _applied(matrix: Rows, psi: Rows, n: int) -> Rows:
+    """Returns A psi, for a real matrix A."""
     image = fresh(psi, 2 * n)
     for i in range(n):
-        real, imag = matrix[i * n] * psi[0], matrix[i * n] * psi[n]
+        real = matrix[i * n] * psi[0]
+        imag = matrix[i * n] * psi[n]
         for j in range(1, n):
-            real, imag = fma(matrix[i * n + j], psi[j], real), fma(matrix[i * n + j], psi[n + j], imag)
-        image[i], image[n + i] = real, imag
+            real = fma(matrix[i * n + j], psi[j], real)
+            imag = fma(matrix[i * n + j], psi[n + j], imag)
+        image[i] = real
+        image[n + i] = imag
     return image
 
 
 @inlined
 def _combined(vectors: Rows, amplitudes: Rows, n: int) -> Rows:
-    """The state with these amplitudes on the eigenvectors."""
+    """Returns the state that has these amplitudes on the eigenvectors."""
     psi = fresh(amplitudes, 2 * n)
     for i in range(n):
-        real, imag = vectors[i] * amplitudes[0], vectors[i] * amplitudes[n]
+        real = vectors[i] * amplitudes[0]
+        imag = vectors[i] * amplitudes[n]
         for k in range(1, n):
-            real, imag = (
-                fma(vectors[k * n + i], amplitudes[k], real),
-                fma(vectors[k * n + i], amplitudes[n + k], imag),
-            )
-        psi[i], psi[n + i] = real, imag
+            real = fma(vectors[k * n + i], amplitudes[k], real)
+            imag = fma(vectors[k * n + i], amplitudes[n + k], imag)
+        psi[i] = real
+        psi[n + i] = imag
     return psi
+
+
+@inlined
+def _product(a: Rows, b: Rows, n: int) -> Rows:
+    """Returns the matrix A B."""
+    product = fresh(a, n * n)
+    for k in range(n):
+        for i in range(n):
+            total = a[k * n] * b[i]
+            for m in range(1, n):
+                total = fma(a[k * n + m], b[m * n + i], total)
+            product[k * n + i] = total
+    return product
+
+
+@inlined
+def _sinc(angle: Real, sine: Real) -> Real:
+    """Returns sin(angle)/angle, given the sine."""
+    series = fma(angle * angle, fma(angle, angle / 120.0, -1 / 6), 1.0)
+    return where(abs(angle) < _SMALL_ANGLE, series, sine / angle)
 
 
 @with_methods(inline=True)
 class RealHamiltonian(NamedTuple):
+    """A Hamiltonian, as electrons.py describes it."""
+
     n: int
     dimensions: int
-    matrix: Rows
-    vectors: Rows
-    levels: Rows
-    rotated: Rows  # V in the eigenvectors: what is left off its diagonal corrects p_E
-    slopes: Any  # a line for each entry of the gradient's upper triangle: coordinate, row, column, register
+    matrix: Rows  # This is V.
+    vectors: Rows  # Row k is the eigenvector of levels[k].
+    levels: Rows  # They are in no order.
+    rotated: Rows  # This is V in the basis of `vectors`. What is left off its diagonal corrects p_E.
+    slopes: Any  # This says which register holds which entry of the gradient of V.
     registers: Any
     lambda0: Real
-    ceiling: Real  # of the lowest level
+    ceiling: Real  # The levels up to this one count as the lowest.
     gap: Real
-    observables: tuple[Real, Real, Real, Real]
+    observables: Observables
     occupation: float
-    defined: Any
+    defined: Mask
 
     def level_gap(self) -> Real:
         return self.gap
@@ -74,56 +103,79 @@ class RealHamiltonian(NamedTuple):
         return dot(psi, _applied(self.matrix, psi, self.n)) / square(psi)
 
     def force_between(self, left: Rows, right: Rows, terms: int, weight: Real) -> Rows:
-        """-weight times the sum of left_t . grad V right_t, for vectors that stand one after the other."""
-        force, n = fresh(left, self.dimensions), self.n
+        """Returns -weight Σ_t left_t · ∇V right_t. Both have the shape (terms, n).
+
+        Their density, Σ_t left_t right_tᵀ, must be symmetric.
+        """
+        n = self.n
+        force = fresh(left, self.dimensions)
         for k in range(self.dimensions):
             force[k] = filled(weight, 0.0)
         for line in range(len(self.slopes)):
-            k, i, j = self.slopes[line, 0], self.slopes[line, 1], self.slopes[line, 2]
+            k = self.slopes[line, _COORDINATE]
+            i = self.slopes[line, _ROW]
+            j = self.slopes[line, _COLUMN]
             density = filled(weight, 0.0)
             for t in range(terms):
                 density = fma(left[t * n + i], right[t * n + j], density)
-            slope = load(self.registers, self.slopes[line, 3]) * (-1.0 if i == j else -2.0)
-            force[k] = fma(slope * weight, density, force[k])
+            factor = -1.0 if i == j else -2.0  # An entry off the diagonal stands for its mirror image too.
+            pull = load(self.registers, self.slopes[line, _REGISTER]) * factor
+            force[k] = fma(pull * weight, density, force[k])
         return force
 
     def force(self, psi: Rows) -> Rows:
-        return self.force_between(psi, psi, 2, 1.0 / square(psi))
+        # The real and the imaginary part of psi each give one term.
+        return self.force_between(psi, psi, terms=2, weight=1.0 / square(psi))
 
     def residual(self, psi: Rows) -> Rows:
         image = _applied(self.matrix, psi, self.n)
-        return axpy(-dot(psi, image) / square(psi), psi, image)
+        mu0 = dot(psi, image) / square(psi)
+        return axpy(-mu0, psi, image)
 
     def gap_along(self, psi: Rows, direction: Rows, fallback: Real) -> Real:
-        n, scale, turned = self.n, 1.0 / square(psi), orbitals.times_minus_i(psi)
-        across = fresh(psi, 2 * n)
-        real, imag = dot(psi, direction) * scale, dot(turned, direction) * scale
+        n = self.n
+        # As real vectors, psi and -i psi span all complex multiples of psi. w is orthogonal to both.
+        scale = 1.0 / square(psi)
+        turned = orbitals.times_minus_i(psi)
+        w = fresh(psi, 2 * n)
+        along_psi = dot(psi, direction) * scale
+        along_turned = dot(turned, direction) * scale
         for i in range(2 * n):
-            across[i] = fma(-real, psi[i], fma(-imag, turned[i], direction[i]))
-        size = square(across)
-        return where(
-            size < ROUND_OFF,
-            fallback,
-            dot(across, _applied(self.matrix, across, n)) / size - self.energy(psi),
-        )
+            w[i] = fma(-along_psi, psi[i], fma(-along_turned, turned[i], direction[i]))
+
+        w_squared = square(w)
+        mu1 = dot(w, _applied(self.matrix, w, n)) / w_squared
+        return where(w_squared < NO_DIRECTION, fallback, mu1 - self.energy(psi))
 
     def excitation(self, psi: Rows) -> Real:
-        n, levels, amplitudes = self.n, self.levels, _applied(self.vectors, psi, self.n)
-        lowest, total = fresh(psi, 2 * n), filled(self.gap, 0.0)
+        """The vectors are not quite eigenvectors, so each amplitude c_k is corrected to first order.
+
+        It gains Σ_m V_km c_m / (λ_k - λ_0), where m runs over the lowest level.
+        """
+        n = self.n
+        amplitudes = _applied(self.vectors, psi, n)
+        in_lowest = fresh(psi, 2 * n)
         for k in range(n):
-            is_lowest = levels[k] <= self.ceiling
-            lowest[k], lowest[n + k] = where(is_lowest, (amplitudes[k], amplitudes[n + k]), 0.0)
-        leak = _applied(self.rotated, lowest, n)
+            is_lowest = self.levels[k] <= self.ceiling
+            in_lowest[k], in_lowest[n + k] = where(is_lowest, (amplitudes[k], amplitudes[n + k]), 0.0)
+        coupled = _applied(self.rotated, in_lowest, n)
+
+        excited = filled(self.gap, 0.0)
         for k in range(n):
-            scale = 1.0 / (levels[k] - self.lambda0)
-            real, imag = fma(scale, leak[k], amplitudes[k]), fma(scale, leak[n + k], amplitudes[n + k])
-            total = total + where(levels[k] <= self.ceiling, 0.0, fma(real, real, imag * imag))
-        return minimum(total / square(psi), 1.0)
+            inverse_gap = 1.0 / (self.levels[k] - self.lambda0)
+            real = fma(inverse_gap, coupled[k], amplitudes[k])
+            imag = fma(inverse_gap, coupled[n + k], amplitudes[n + k])
+            is_lowest = self.levels[k] <= self.ceiling
+            excited = excited + where(is_lowest, 0.0, fma(real, real, imag * imag))
+        return minimum(excited / square(psi), 1.0)
 
     def ground_state(self, guess: Rows) -> tuple[Rows, bool]:
-        n, psi = self.n, fresh(guess, 2 * self.n)
+        n = self.n
+        psi = fresh(guess, 2 * n)
+        zero = filled(self.gap, 0.0)
         for i in range(n):
-            psi[i] = psi[n + i] = filled(self.gap, 0.0)
+            psi[i] = zero
+            psi[n + i] = zero
             for k in range(n):
                 psi[i] = where(self.levels[k] == self.lambda0, self.vectors[k * n + i], psi[i])
         return psi, True
@@ -133,83 +185,95 @@ class RealHamiltonian(NamedTuple):
 
     def eigenstate(self, k: int) -> tuple[Real, Rows]:
         psi = zeros(self.levels, 2 * self.n)
-        copy_into(view(psi, psi, 0, self.n), eigenbasis.row(self.vectors, k, self.n))
+        copy_into(part(psi, 0, self.n), eigenbasis.row(self.vectors, k, self.n))
         return self.levels[k], psi
 
     def turn_imag(self, psi: Rows, angle: Real, shift: Real) -> Rows:
-        return eigenbasis.sheared(self.matrix, self.n, psi, False, -angle, shift)
+        return eigenbasis.sheared(self.matrix, self.n, psi, -angle, shift, from_imag=False)
 
     def turn_real(self, psi: Rows, angle: Real, shift: Real) -> Rows:
-        return eigenbasis.sheared(self.matrix, self.n, psi, True, angle, shift)
+        return eigenbasis.sheared(self.matrix, self.n, psi, angle, shift, from_imag=True)
 
     def twist(self, psi: Rows, angle: Real) -> Rows:
         return psi
 
     def flow(self, psi: Rows, angle: Real, translated: bool) -> tuple[Rows, Rows]:
-        """Each amplitude turns with its level. A coherence's mean is its middle value times a sinc."""
-        n, levels, weight = self.n, self.levels, 1.0 / square(psi)
-        start, middle, change = _applied(self.vectors, psi, n), fresh(psi, 2 * n), fresh(psi, 2 * n)
-        shift, turns = self.energy(psi) if translated else filled(angle, 0.0), fresh(psi, 2 * n)
+        """Each amplitude turns with its level: by θ_k = angle (λ_k - shift)/2 to the middle, and on."""
+        n = self.n
+        weight = 1.0 / square(psi)
+        start = _applied(self.vectors, psi, n)
+        middle = fresh(psi, 2 * n)
+        change = fresh(psi, 2 * n)
+        shift = self.energy(psi) if translated else filled(angle, 0.0)
+        sines_and_cosines = fresh(psi, 2 * n)
+        sines = part(sines_and_cosines, 0, n)
+        cosines = part(sines_and_cosines, n, n)
         for k in range(n):
-            turns[k], turns[n + k] = sine, cosine = sincos(0.5 * angle * (levels[k] - shift))
-            real, imag = (
-                fma(cosine, start[k], sine * start[n + k]),
-                fma(cosine, start[n + k], -(sine * start[k])),
-            )
-            middle[k], middle[n + k] = real, imag
-            change[k], change[n + k] = 2.0 * sine * imag, -2.0 * sine * real
-        mean, mixed = fresh(psi, n * n), fresh(psi, n * n)
+            sine, cosine = sincos(0.5 * angle * (self.levels[k] - shift))
+            sines[k] = sine
+            cosines[k] = cosine
+            # The middle is exp(-i θ) times the start, and the whole change is -2i sin θ times the middle.
+            real = fma(cosine, start[k], sine * start[n + k])
+            imag = fma(cosine, start[n + k], -(sine * start[k]))
+            middle[k] = real
+            middle[n + k] = imag
+            change[k] = 2.0 * sine * imag
+            change[n + k] = -2.0 * sine * real
+
+        # The mean of a coherence c_k c_m* is its value in the middle times sinc(θ_k - θ_m).
+        mean_density = fresh(psi, n * n)
         for k in range(n):
             for m in range(k + 1):
-                half_turn = 0.5 * angle * (levels[k] - levels[m])
-                sine = fma(turns[k], turns[n + m], -(turns[n + k] * turns[m]))
-                series = fma(half_turn * half_turn, fma(half_turn, half_turn / 120.0, -1 / 6), 1.0)
-                sinc = where(abs(half_turn) < 0.01, series, sine / half_turn)
-                mean[k * n + m] = mean[m * n + k] = sinc * fma(
-                    middle[k], middle[m], middle[n + k] * middle[n + m]
-                )
-        for k in range(n):
-            for i in range(n):
-                total = mean[k * n] * self.vectors[i]
-                for m in range(1, n):
-                    total = fma(mean[k * n + m], self.vectors[m * n + i], total)
-                mixed[k * n + i] = total
-        # As a change of psi, or the eigenvectors' round-off would add up however short the steps.
+                difference = 0.5 * angle * (self.levels[k] - self.levels[m])
+                sine = fma(sines[k], cosines[m], -(cosines[k] * sines[m]))
+                coherence = fma(middle[k], middle[m], middle[n + k] * middle[n + m])
+                eigenbasis.set_symmetric(mean_density, n, k, m, _sinc(difference, sine) * coherence)
+        mixed = _product(mean_density, self.vectors, n)
+
+        # Only the change is transformed back, or the eigenvectors' round-off would add up with the steps.
         end = axpy(1.0, _combined(self.vectors, change, n), psi)
-        return end, self.force_between(self.vectors, mixed, n, weight)
+        return end, self.force_between(self.vectors, mixed, terms=n, weight=weight)
 
 
 @with_methods(inline=True)
 class RealSystem(NamedTuple):
-    """As the driver hands it over."""
+    """The system as the driver hands it over."""
 
-    size: Any  # the number of states; see `count_of`
+    size: Any  # This is the number of states; see `count_of`.
     dimensions: int
-    tolerance: float  # of the eigenvectors
-    program: Program  # the observables, then V's upper triangle
+    tolerance: float  # The eigenvectors are found to within this angle.
+    program: Program  # It gives the observables, and then V's upper triangle.
     slopes: Any
-    room: Room  # for V, for V rotated, and for the eigenbasis
+    room: Room  # Its lasting rows hold V, V rotated, and the `basis_rows`.
 
     def prepared(self, state: Any) -> _RealElectrons:
-        n, rows = count_of(self.size), self.room.lasting_rows()
-        basis = view(rows, rows, 2 * n * n, basis_rows(n))
-        copy_into(basis, view(rows, state, PHASE + 2 * self.dimensions + 4 * n, len(basis)))
-        matrix, rotated = view(rows, rows, 0, n * n), view(rows, rows, n * n, n * n)
+        n = count_of(self.size)
+        rows = self.room.lasting_rows()
+        basis = part(rows, 2 * n * n, basis_rows(n))
+        after_psi_dot = PHASE + 2 * self.dimensions + 4 * n
+        copy_into(basis, view(rows, state, after_psi_dot, len(basis)))
         return _RealElectrons(
-            self.dimensions, n, basis, self.tolerance, self.program, self.slopes, matrix, rotated
+            dimensions=self.dimensions,
+            amplitudes=n,
+            tracked=basis,
+            tolerance=self.tolerance,
+            program=self.program,
+            slopes=self.slopes,
+            matrix=part(rows, 0, n * n),
+            rotated=part(rows, n * n, n * n),
         )
 
 
 @inlined
 def basis_rows(states: int) -> int:
-    """The eigenvectors, their levels, and the steps since they were last cleaned."""
+    """Returns how many rows hold the eigenvectors, their levels, and the steps since their last cleaning."""
     return states * states + states + 1
 
 
 class _Fields(NamedTuple):
     dimensions: int
     amplitudes: int
-    tracked: Rows  # the eigenbasis
+    tracked: Rows  # These are the `basis_rows`.
     tolerance: float
     program: Program
     slopes: Any
@@ -218,58 +282,96 @@ class _Fields(NamedTuple):
 
 
 class _RealElectrons(_Fields, RowsSystem):
-    def filled_at(self, x: Rows) -> tuple[Real, Real, Real, Real]:
-        observables, n, output = evaluate(self.program, x), self.amplitudes, 4
+    """The system at work."""
+
+    def vectors(self) -> Rows:
+        return part(self.tracked, 0, self.amplitudes * self.amplitudes)
+
+    def levels(self) -> Rows:
+        return part(self.tracked, self.amplitudes * self.amplitudes, self.amplitudes)
+
+    def hamiltonian_at(self, x: Rows) -> RealHamiltonian:
+        n = self.amplitudes
+        observables = self.fill_matrix(x)
+        self.clean_if_due()
+        eigenbasis.transform(self.matrix, self.vectors(), n, result=self.rotated)
+        eigenbasis.diagonalise(self.rotated, self.vectors(), n, self.tolerance)
+        levels = self.levels()
+        for k in range(n):
+            levels[k] = self.rotated[k * n + k]
+        return self.hamiltonian(observables)
+
+    def resumed_at(self, x: Rows) -> RealHamiltonian:
+        return self.hamiltonian(self.fill_matrix(x))
+
+    def fill_matrix(self, x: Rows) -> Observables:
+        """Fills `matrix` with V at x, and returns the observables there."""
+        n = self.amplitudes
+        observables = evaluate(self.program, x)
+        output = OBSERVABLES
         for i in range(n):
             for j in range(i, n):
                 entry = load(self.program.registers, self.program.outputs[output])
-                self.matrix[i * n + j] = self.matrix[j * n + i] = entry
+                eigenbasis.set_symmetric(self.matrix, n, i, j, entry)
                 output += 1
         return observables
 
-    def hamiltonian_at(self, x: Rows) -> RealHamiltonian:
-        n, basis, observables = self.amplitudes, self.tracked, self.filled_at(x)
-        age = basis[n * n + n] + 1.0
+    def clean_if_due(self) -> None:
+        """Counts a step, and now and then makes the eigenvectors orthonormal again."""
+        n = self.amplitudes
+        age_row = n * n + n
+        age = self.tracked[age_row] + 1.0
         is_due = age >= _STEPS_BETWEEN_CLEANINGS
         if in_any(is_due):
-            eigenbasis.orthonormalise(basis, n, is_due)
-        basis[n * n + n] = where(is_due, 0.0, age)
-        eigenbasis.transform(self.matrix, basis, n, self.rotated)
-        eigenbasis.diagonalise(self.rotated, basis, n, self.tolerance)
-        for k in range(n):
-            basis[n * n + k] = self.rotated[k * n + k]
-        return self.described(observables)
+            eigenbasis.orthonormalise(self.vectors(), n, is_due)
+        self.tracked[age_row] = where(is_due, 0.0, age)
 
-    def resumed_at(self, x: Rows) -> RealHamiltonian:
-        return self.described(self.filled_at(x))
-
-    def described(self, observables: tuple[Real, Real, Real, Real]) -> RealHamiltonian:
-        n, basis = self.amplitudes, self.tracked
-        levels = view(basis, basis, n * n, n)
-        lowest = highest = total = levels[0]
+    def hamiltonian(self, observables: Observables) -> RealHamiltonian:
+        """Returns the Hamiltonian of the matrix and the eigenbasis as they are."""
+        n = self.amplitudes
+        levels = self.levels()
+        lowest = levels[0]
+        highest = levels[0]
+        total = levels[0]  # This sum of all levels and slopes is finite only if each of them is.
         for k in range(1, n):
-            lowest, highest, total = (
-                minimum(levels[k], lowest),
-                maximum(levels[k], highest),
-                total + levels[k],
-            )
-        ceiling, next_level = fma(SAME_LEVEL, maximum(abs(lowest), abs(highest)), lowest), highest
+            lowest = minimum(levels[k], lowest)
+            highest = maximum(levels[k], highest)
+            total = total + levels[k]
+
+        ceiling = fma(SAME_LEVEL, maximum(abs(lowest), abs(highest)), lowest)
+        next_level = highest
         for k in range(n):
             next_level = where(levels[k] > ceiling, minimum(levels[k], next_level), next_level)
         gap = where(next_level > ceiling, next_level - lowest, 0.0)
+
         for line in range(len(self.slopes)):
-            total = total + load(self.program.registers, self.slopes[line, 3])
+            total = total + load(self.program.registers, self.slopes[line, _REGISTER])
         return RealHamiltonian(
-            n, self.dimensions, self.matrix, basis, levels, self.rotated, self.slopes, self.program.registers,
-            lowest, ceiling, gap, observables, 1.0, abs(total) < math.inf,
-        )  # fmt: skip
+            n=n,
+            dimensions=self.dimensions,
+            matrix=self.matrix,
+            vectors=self.vectors(),
+            levels=levels,
+            rotated=self.rotated,
+            slopes=self.slopes,
+            registers=self.program.registers,
+            lambda0=lowest,
+            ceiling=ceiling,
+            gap=gap,
+            observables=observables,
+            occupation=1.0,
+            defined=abs(total) < math.inf,
+        )
 
     def norm_error(self, psi: Rows) -> Real:
         return abs(square(psi) - 1.0)
 
     def correction(self, psi: Rows, old: Rows) -> Rows:
-        overlap, deficit = dot(psi, old), 1.0 - square(psi)
-        return scaled(deficit / (overlap + sqrt(fma(overlap, overlap, deficit))), old)
+        """Solves |psi + c old|² = 1 for the smaller root c, in a form without cancellation."""
+        overlap = dot(psi, old)
+        deficit = 1.0 - square(psi)
+        c = deficit / (overlap + sqrt(fma(overlap, overlap, deficit)))
+        return scaled(c, old)
 
     def tangent(self, psi: Rows, velocity: Rows) -> Rows:
         return axpy(-dot(psi, velocity), psi, velocity)

@@ -7,17 +7,18 @@ from typing import Any
 from mdapp.dynamics.compiler.jit import inlined, with_methods
 from mdapp.dynamics.compiler.lanes import Real
 from mdapp.dynamics.compiler.memory import load, store
-from mdapp.dynamics.compiler.rows import Rows, release_all, view
+from mdapp.dynamics.compiler.rows import Rows, part, release_all, view
 from mdapp.dynamics.compiler.tapes import Program, interpret
-from mdapp.dynamics.compiler.vectors import copy_into, scaled
+from mdapp.dynamics.compiler.vectors import copy_into, copy_of
 from mdapp.dynamics.physics import orbitals
+from mdapp.dynamics.physics.electrons import Observables
 from mdapp.dynamics.physics.layout import PHASE, Phase
 from mdapp.dynamics.physics.noise import NOISE_MODULUS, next_noise
 
 
 @inlined
-def evaluate(program: Program, x: Rows) -> tuple[Real, Real, Real, Real]:
-    """Fills the registers, and returns the observables."""
+def evaluate(program: Program, x: Rows) -> Observables:
+    """Runs the program at x, which fills its registers, and returns the observables."""
     code, outputs, registers = program
     for k in range(len(x)):
         store(registers, k, (x[k],))
@@ -31,12 +32,15 @@ def evaluate(program: Program, x: Rows) -> tuple[Real, Real, Real, Real]:
 
 
 class RowsSystem:
-    """A subclass also derives from a NamedTuple with these fields."""
+    """Part of a System. A subclass also derives from a NamedTuple with these fields.
+
+    In a state vector, x, p, psi and psi_dot follow each other from the row PHASE, and then comes `tracked`.
+    """
 
     __slots__ = ()
     dimensions: int
-    amplitudes: int  # of all orbitals together
-    tracked: Rows  # what the system carries from step to step; it follows psi_dot in a state
+    amplitudes: int  # This counts the complex numbers of all orbitals together.
+    tracked: Rows  # The system carries these from step to step.
 
     def __init_subclass__(cls) -> None:
         with_methods(inline=True)(cls)
@@ -45,10 +49,15 @@ class RowsSystem:
         return view(self.tracked, array, row, self.dimensions)
 
     def load_phase(self, state: Any, own: Any) -> Phase:
-        d, size, like = self.dimensions, 2 * self.amplitudes, self.tracked
-        x, p = view(like, state, PHASE, d), view(like, state, PHASE + d, d)
+        """Returns views of the state, not copies."""
+        psi_row = PHASE + 2 * self.dimensions
+        psi_length = 2 * self.amplitudes
         return Phase(
-            x, p, view(like, state, PHASE + 2 * d, size), view(like, state, PHASE + 2 * d + size, size), own
+            x=self.load_vector(state, PHASE),
+            p=self.load_vector(state, PHASE + self.dimensions),
+            psi=view(self.tracked, state, psi_row, psi_length),
+            psi_dot=view(self.tracked, state, psi_row + psi_length, psi_length),
+            own=own,
         )
 
     def store_phase(self, state: Any, phase: Phase) -> Phase:
@@ -57,7 +66,8 @@ class RowsSystem:
         copy_into(kept.p, phase.p)
         copy_into(kept.psi, phase.psi)
         copy_into(kept.psi_dot, phase.psi_dot)
-        copy_into(view(self.tracked, kept.psi_dot, len(kept.psi_dot), len(self.tracked)), self.tracked)
+        after_psi_dot = part(kept.psi_dot, len(kept.psi_dot), len(self.tracked))
+        copy_into(after_psi_dot, self.tracked)
         release_all(self.tracked)
         return kept
 
@@ -65,8 +75,8 @@ class RowsSystem:
         return orbitals.times_minus_i(psi)
 
     def perturbed(self, psi: Rows, size: Real, noise: Real) -> tuple[Rows, Real]:
-        psi = scaled(1.0, psi)
+        result = copy_of(psi)
         for i in range(self.amplitudes):
             noise = next_noise(noise)
-            psi[i] = psi[i] + size * noise / NOISE_MODULUS
-        return psi, noise
+            result[i] = result[i] + size * noise / NOISE_MODULUS
+        return result, noise

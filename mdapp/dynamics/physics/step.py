@@ -16,14 +16,17 @@ from mdapp.dynamics.physics.layout import Phase, Surroundings
 # Yoshida's triple jump, Phys. Lett. A 150, 262 (1990).
 _OUTER_JUMP = 1 / (2 - 2 ** (1 / 3))
 _INNER_JUMP = 1 - 2 * _OUTER_JUMP
+_TINY = 1e-300  # This keeps a gap of zero from dividing by zero.
 
 
 class Step(NamedTuple):
+    """What a scheme is told about the step that it takes."""
+
     dt: Real
-    angle: Real  # sqrt(M) dt, the time on the electrons' clock
+    angle: Real  # This is √M dt, the time on the electrons' clock.
     root_mass: Real
-    mu0: Real  # as the step begins
-    weights: Vec  # dx/dt over P, for each coordinate: they carry unequal masses and the unit of length
+    mu0: Real  # This is the electrons' energy as the step begins.
+    weights: Vec  # This is dx/dt over P along each axis. It carries unequal masses and the unit of length.
     is_trial: bool  # The step is only looked at and then undone, so no hop or like event should happen in it.
 
 
@@ -33,13 +36,13 @@ class HalfStep(NamedTuple):
     psi: Vec
     psi_dot: Vec
     force: Vec
-    converged: bool  # false if no ground state could be found
+    converged: bool  # This is false if no ground state could be found.
 
 
 class NoChoices(NamedTuple):
-    """For a scheme that has none."""
+    """The choices of a scheme that has none."""
 
-    unused: bool = False  # Numba cannot call the methods of an empty tuple
+    unused: bool = False  # Numba cannot call the methods of an empty tuple.
 
 
 class Scheme:
@@ -55,13 +58,15 @@ class Scheme:
         with_methods(inline=True)(cls)
 
     def before_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
-        return HalfStep(phase.psi, phase.psi_dot, hamiltonian.force(phase.psi), True)
+        """Takes the electrons through the first half of a step, at the old x. By default they stay."""
+        return HalfStep(phase.psi, phase.psi_dot, hamiltonian.force(phase.psi), converged=True)
 
     def after_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
+        """Takes them through the second half, at the new x. By default that is like the first."""
         return self.before_drift(system, hamiltonian, phase, step)
 
     def after_step(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> Phase:
-        """May change anything but x, before the step is measured. A run begins with dt = 0."""
+        """Returns the Phase to measure and go on with. Only x must stay. A run begins with dt = 0."""
         return phase
 
     def interact(
@@ -74,34 +79,38 @@ class Scheme:
         return phase, surroundings
 
     def stages(self) -> int:
-        """1, or 3 for the triple jump, which raises the order from two to four."""
+        """Returns 1, or 3 for the triple jump, which raises the order from two to four."""
         return 1
 
     def is_reversible(self) -> bool:
-        """Whether an adaptive M is chosen so that the steps are time-reversible."""
+        """Returns whether an adaptive M is chosen so that the steps are time-reversible."""
         return False
 
     def potential_energy(self, hamiltonian: Hamiltonian, phase: Phase) -> Real:
+        """Returns the energy of the surface that the nuclei move on."""
         return hamiltonian.energy(phase.psi)
 
     def excitation(self, hamiltonian: Hamiltonian, phase: Phase) -> Real:
+        """Returns the p_E that is recorded."""
         return hamiltonian.excitation(phase.psi)
 
     def electron_velocity(
         self, system: System, hamiltonian: Hamiltonian, phase: Phase, root_mass: Real
     ) -> Vec:
-        """d psi/dt over sqrt(M), which makes its size independent of the mass. The gap is taken along it."""
+        """Returns d psi/dt over √M, whose size is independent of the mass. The gap is taken along it."""
         return system.times_minus_i(hamiltonian.residual(phase.psi))
 
     def restart_measure(self, hamiltonian: Hamiltonian, phase: Phase, energy: Real, gap: Real) -> Real:
-        """What a restart tolerance bounds: here an estimate of p_E that needs no eigen-solve."""
-        return hamiltonian.occupation * square(hamiltonian.residual(phase.psi)) / fma(gap, gap, 1e-300)
+        """Returns what a restart tolerance bounds: here an estimate of p_E that needs no eigen-solve."""
+        residual = hamiltonian.residual(phase.psi)
+        return hamiltonian.occupation * square(residual) / fma(gap, gap, _TINY)
 
     def after_mass_change(self, phase: Phase, factor: Real) -> Phase:
-        """sqrt(M) has been multiplied by `factor`."""
+        """Returns the Phase to go on with, once √M has been multiplied by `factor`."""
         return phase
 
     def fictitious_energy(self, hamiltonian: Hamiltonian, phase: Phase, root_mass: Real) -> Real:
+        """Returns the kinetic energy that the scheme gives the electrons."""
         return filled(root_mass, 0.0)
 
 
@@ -109,18 +118,35 @@ class Scheme:
 def take_step(
     system: System, scheme: Scheme, hamiltonian: Hamiltonian, phase: Phase, step: Step
 ) -> tuple[Hamiltonian, Phase, bool]:
-    """Returns the Hamiltonian at the new position too, and whether the ground state was found."""
+    """Returns the Hamiltonian and the Phase after a step, and whether the ground state was found."""
     converged = True
     for stage in range(scheme.stages()):
-        share = 1.0 if scheme.stages() == 1 else _INNER_JUMP if stage == 1 else _OUTER_JUMP
-        part = Step(
-            share * step.dt, share * step.angle, step.root_mass, step.mu0, step.weights, step.is_trial
+        share = _share_of_step(stage, scheme.stages())
+        substep = Step(
+            dt=share * step.dt,
+            angle=share * step.angle,
+            root_mass=step.root_mass,
+            mu0=step.mu0,
+            weights=step.weights,
+            is_trial=step.is_trial,
         )
 
-        psi, psi_dot, force, _ = scheme.before_drift(system, hamiltonian, phase, part)
-        p = weighted_axpy(0.5 * part.dt, step.weights, force, phase.p)
-        x = weighted_axpy(part.dt, step.weights, p, phase.x)
-        hamiltonian, phase = system.hamiltonian_at(x), Phase(x, p, psi, psi_dot, phase.own)
-        psi, psi_dot, force, converged = scheme.after_drift(system, hamiltonian, phase, part)
-        phase = Phase(x, weighted_axpy(0.5 * part.dt, step.weights, force, p), psi, psi_dot, phase.own)
+        # For the nuclei this is velocity Verlet: half a kick, the drift, and half a kick.
+        first = scheme.before_drift(system, hamiltonian, phase, substep)
+        p = weighted_axpy(0.5 * substep.dt, step.weights, first.force, phase.p)
+        x = weighted_axpy(substep.dt, step.weights, p, phase.x)
+        hamiltonian = system.hamiltonian_at(x)
+        phase = Phase(x, p, first.psi, first.psi_dot, phase.own)
+
+        second = scheme.after_drift(system, hamiltonian, phase, substep)
+        p = weighted_axpy(0.5 * substep.dt, step.weights, second.force, p)
+        phase = Phase(x, p, second.psi, second.psi_dot, phase.own)
+        converged = second.converged
     return hamiltonian, scheme.after_step(system, hamiltonian, phase, step), converged
+
+
+@inlined
+def _share_of_step(stage: int, stages: int) -> float:
+    if stages == 1:
+        return 1.0
+    return _INNER_JUMP if stage == 1 else _OUTER_JUMP

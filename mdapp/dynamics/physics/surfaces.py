@@ -20,14 +20,17 @@ from mdapp.dynamics.physics.layout import Phase
 from mdapp.dynamics.physics.step import HalfStep, Scheme, Step
 from mdapp.quantities import Dimension, Quantity
 
+_TINY = 1e-300  # This keeps a vector of length zero from dividing by zero.
+_NO_COUPLING = 1e-280  # A coupling whose squared length is below this has no direction.
+
 
 class Hops(NamedTuple):
     """The rows of a method that moves on a surface."""
 
-    surface: Real = 0.0  # counted from the lowest
+    surface: Real = 0.0  # The lowest is 0.
     hops: Real = 0.0
     frustrated_hops: Real = 0.0
-    margin: Real = 1.0  # the next hop comes when this has run out
+    margin: Real = 1.0  # The next hop comes when this has run out.
 
 
 HOP_QUANTITIES = (
@@ -38,61 +41,105 @@ HOP_QUANTITIES = (
 
 
 class Draw(NamedTuple):
-    """The starts of several trajectories."""
+    """The starts of several trajectories.
 
-    amplitudes: NDArray[Any]  # adiabatic, shape (members, states)
+    Attributes:
+        amplitudes: The adiabatic amplitudes, of shape (members, states).
+        surfaces: The active surface of each member.
+        weights: Each member's weight in a mean of populations and in one of coherences, shape (2, members).
+    """
+
+    amplitudes: NDArray[Any]
     surfaces: NDArray[np.intp]
-    weights: Array  # (2, members): of each in a mean of populations, and of coherences
+    weights: Array
 
 
 def draw_surfaces(amplitudes: NDArray[Any], chance: np.random.Generator) -> Draw:
-    """Each surface with the probability of its population."""
-    ladder = np.cumsum(np.abs(amplitudes) ** 2, axis=1)
-    surfaces = (ladder[:, :-1] <= chance.random((len(ladder), 1)) * ladder[:, -1:]).sum(axis=1)
-    return Draw(amplitudes, surfaces, np.ones((2, len(ladder))))
+    """Draws each member's surface, with the populations as probabilities."""
+    members = len(amplitudes)
+    cumulative = np.cumsum(np.abs(amplitudes) ** 2, axis=1)
+    drawn = chance.random((members, 1)) * cumulative[:, -1:]
+    surfaces = (cumulative[:, :-1] <= drawn).sum(axis=1)
+    return Draw(amplitudes, surfaces, weights=np.ones((2, members)))
 
 
 class Surface(NamedTuple):
+    """An adiabatic surface at the present position: its energy, and its real eigenstate."""
+
     level: Real
     state: Vec
 
 
 @inlined
+def surface_number(hamiltonian: Hamiltonian, k: int) -> Surface:
+    """Returns one of the surfaces. They are numbered in no particular order."""
+    level, state = hamiltonian.eigenstate(k)
+    return Surface(level, state)
+
+
+@inlined
+def either(condition: Mask, first: Surface, second: Surface) -> Surface:
+    """Returns the first surface where the condition holds, and the second elsewhere."""
+    level = where(condition, first.level, second.level)
+    return Surface(level, chosen(condition, first.state, second.state))
+
+
+@inlined
 def followed(hamiltonian: Hamiltonian, old: Vec) -> Surface:
-    """The eigenstate most like the old one. So a crossing without coupling is passed straight through."""
+    """Returns the surface whose state is most like the old one, and with its sign.
+
+    So a crossing without coupling is passed straight through.
+    """
     level, state = hamiltonian.eigenstate(0)
-    best = dot(state, old)
+    best_overlap = dot(state, old)
     for k in range(1, hamiltonian.states()):
-        other_level, other = hamiltonian.eigenstate(k)
-        overlap = dot(other, old)
-        is_nearer = abs(overlap) > abs(best)
-        level, best = where(is_nearer, (other_level, overlap), (level, best))
-        state = chosen(is_nearer, other, state)
-    return Surface(level, scaled(copysign(1.0, best), state))
+        other_level, other_state = hamiltonian.eigenstate(k)
+        overlap = dot(other_state, old)
+        is_nearer = abs(overlap) > abs(best_overlap)
+        level = where(is_nearer, other_level, level)
+        best_overlap = where(is_nearer, overlap, best_overlap)
+        state = chosen(is_nearer, other_state, state)
+    return Surface(level, scaled(copysign(1.0, best_overlap), state))
 
 
 @inlined
 def is_same(state: Vec, other: Vec) -> Mask:
+    """Returns whether two eigenstates at one position are the same. Their overlap is 0 or ±1."""
     return abs(dot(state, other)) > 0.5
 
 
 @inlined
 def rank(hamiltonian: Hamiltonian, level: Real) -> Real:
+    """Returns how many levels lie below this one."""
     below = filled(level, 0.0)
     for k in range(hamiltonian.states()):
-        below = below + where(hamiltonian.eigenstate(k)[0] < level, 1.0, 0.0)
+        other_level, _ = hamiltonian.eigenstate(k)
+        below = below + where(other_level < level, 1.0, 0.0)
     return below
 
 
 @inlined
 def amplitude(system: System, state: Vec, psi: Vec) -> tuple[Real, Real]:
+    """Returns ⟨state, psi⟩, as its real and its imaginary part."""
     return dot(state, psi), dot(state, system.times_minus_i(psi))
 
 
 @inlined
 def with_amplitude_times(system: System, factor: Real, state: Vec, psi: Vec) -> Vec:
+    """Returns psi + (factor - 1) ⟨state, psi⟩ state, which scales that one amplitude."""
     real, imag = amplitude(system, state, psi)
-    return axpy((1.0 - factor) * imag, system.times_minus_i(state), axpy((factor - 1.0) * real, state, psi))
+    minus_i_state = system.times_minus_i(state)
+    psi = axpy((factor - 1.0) * real, state, psi)
+    return axpy((1.0 - factor) * imag, minus_i_state, psi)
+
+
+@inlined
+def _coupling(hamiltonian: Hamiltonian, a: Vec, b: Vec) -> Vec:
+    """Returns 2 ⟨a, ∇V b⟩: the force in the state (a - b)/√2, less that in (a + b)/√2."""
+    root_half = math.sqrt(0.5)
+    symmetric = scaled(root_half, axpy(1.0, b, a))
+    antisymmetric = scaled(root_half, axpy(-1.0, b, a))
+    return axpy(-1.0, hamiltonian.force(symmetric), hamiltonian.force(antisymmetric))
 
 
 @inlined
@@ -105,43 +152,55 @@ def hopped(
     is_due: Mask,
     reverses: bool,
 ) -> tuple[Vec, Surface, Mask]:
-    """P and the surface after a hop, and where it succeeded. P changes along the coupling."""
-    together, apart = axpy(1.0, target.state, active.state), axpy(-1.0, target.state, active.state)
-    half = math.sqrt(0.5)
-    coupling = axpy(-1.0, hamiltonian.force(scaled(half, together)), hamiltonian.force(scaled(half, apart)))
-    along = weighted_axpy(1.0, step.weights, coupling, scaled(0.0, coupling))
-    along = chosen(square(along) > 1e-280, along, p)
-    size, speed = maximum(square(along), 1e-300), dot(along, p)
-    room = fma(speed, speed, -2.0 * size * (target.level - active.level))
-    succeeds = is_due & (room >= 0.0)
-    new_speed = where(succeeds, copysign(sqrt(maximum(room, 0.0)), speed), -speed if reverses else speed)
-    p = chosen(is_due, axpy((new_speed - speed) / size, along, p), p)
-    return (
-        p,
-        Surface(where(succeeds, target.level, active.level), chosen(succeeds, target.state, active.state)),
-        succeeds,
-    )
+    """Tries a hop where it is due. Returns P and the active surface after it, and where it succeeded.
+
+    P changes along the coupling d, so as to keep the energy: (d·P')² = (d·P)² - 2 |d|² ΔE. Where that has no
+    root the hop is frustrated, and d·P changes its sign if `reverses`.
+    """
+    coupling = _coupling(hamiltonian, active.state, target.state)
+    zero = scaled(0.0, coupling)
+    d = weighted_axpy(1.0, step.weights, coupling, zero)
+    d = chosen(square(d) > _NO_COUPLING, d, p)
+    d_squared = maximum(square(d), _TINY)
+
+    along = dot(d, p)
+    discriminant = fma(along, along, -2.0 * d_squared * (target.level - active.level))
+    succeeds = is_due & (discriminant >= 0.0)
+    along_if_hopped = copysign(sqrt(maximum(discriminant, 0.0)), along)
+    along_if_frustrated = -along if reverses else along
+    change = where(succeeds, along_if_hopped, along_if_frustrated) - along
+    p = chosen(is_due, axpy(change / d_squared, d, p), p)
+    return p, either(succeeds, target, active), succeeds
 
 
 @inlined
 def counted(own: Hops, surface: Real, is_due: Mask, succeeds: Mask, margin: Real) -> Hops:
+    """Returns the method's rows after a step, with any hop of that step counted."""
     made = where(succeeds, 1.0, 0.0)
-    return Hops(surface, own.hops + made, own.frustrated_hops + where(is_due, 1.0 - made, 0.0), margin)
+    frustrated = where(is_due, 1.0 - made, 0.0)
+    return Hops(
+        surface=surface,
+        hops=own.hops + made,
+        frustrated_hops=own.frustrated_hops + frustrated,
+        margin=margin,
+    )
 
 
 class OnSurface(Scheme):
-    """After the drift, psi is at mid-step and the surface is the old one. A subclass must update both."""
+    """A scheme whose nuclei feel only the active surface.
+
+    After the drift, psi is at mid-step and the surface is the old one. A subclass must update both.
+    """
 
     __slots__ = ()
 
     def before_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
-        psi, _ = hamiltonian.flow(phase.psi, 0.5 * step.angle, True)
-        return HalfStep(psi, phase.psi_dot, hamiltonian.force(phase.psi_dot), True)
+        psi, _ = hamiltonian.flow(phase.psi, 0.5 * step.angle, translated=True)
+        return HalfStep(psi, phase.psi_dot, hamiltonian.force(phase.psi_dot), converged=True)
 
     def after_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
-        return HalfStep(
-            phase.psi, phase.psi_dot, hamiltonian.force(followed(hamiltonian, phase.psi_dot).state), True
-        )
+        active = followed(hamiltonian, phase.psi_dot)
+        return HalfStep(phase.psi, phase.psi_dot, hamiltonian.force(active.state), converged=True)
 
     def potential_energy(self, hamiltonian: Hamiltonian, phase: Phase) -> Real:
         return hamiltonian.energy(phase.psi_dot)

@@ -1,6 +1,8 @@
 """Real 2 by 2 potentials, V = s + [[a, b], [b, -a]], in closed form and in registers.
 
-psi is (Re psi1, Re psi2, Im psi1, Im psi2), and x has two components even in one dimension.
+psi is (Re psi1, Re psi2, Im psi1, Im psi2), and x has two components even in one dimension. With the Pauli
+matrices, V = s + a σz + b σx, so all that matters of psi is its Bloch vector (z, x, y) = ⟨(σz, σx, σy)⟩.
+Vectors are tuples here: `+` joins two of them, while `fma` and `times` work member by member.
 """
 
 from __future__ import annotations
@@ -10,32 +12,44 @@ from typing import Any, NamedTuple
 
 from mdapp.dynamics.compiler.elementary import sincos
 from mdapp.dynamics.compiler.jit import inlined, with_methods
-from mdapp.dynamics.compiler.lanes import Real, filled, fma, sqrt, times, where
+from mdapp.dynamics.compiler.lanes import Mask, Real, filled, fma, sqrt, times, where
 from mdapp.dynamics.compiler.memory import load_tuple, store
 from mdapp.dynamics.compiler.tapes import Program, two_state_outputs
 from mdapp.dynamics.compiler.vectors import Vec, square
-from mdapp.dynamics.physics.layout import PHASE, Phase
+from mdapp.dynamics.physics.electrons import Observables
+from mdapp.dynamics.physics.layout import OBSERVABLES, PHASE, Phase
 from mdapp.levels import SAME_LEVEL
 
-_TINY = 1e-300  # keeps an exact intersection from dividing by zero
+_TINY = 1e-300  # This is added to a² + b², and keeps an exact intersection from dividing by zero.
+_NO_GAP = 4 * math.sqrt(_TINY)  # This is twice the gap that it leaves there.
 
 
 @inlined
 def _dot(u: Vec, v: Vec) -> Real:
+    """Returns Re ⟨u, v⟩, as two sums that do not wait for each other."""
     return fma(u[0], v[0], u[1] * v[1]) + fma(u[2], v[2], u[3] * v[3])
 
 
 @inlined
+def _times_minus_i(psi: Vec) -> Vec:
+    re1, re2, im1, im2 = psi
+    return im1, im2, -re1, -re2
+
+
+@inlined
 def _pauli(psi: Vec) -> tuple[Real, Real, Real, Real]:
-    """<psi, sigma psi> for the Pauli matrices z, x and y, which pair with a, b and nothing, and for 1."""
-    r1, r2, i1, i2 = psi
-    first, second = fma(r1, r1, i1 * i1), fma(r2, r2, i2 * i2)
-    x, y = fma(r1, r2, i1 * i2), r1 * i2 - r2 * i1
-    return first - second, x + x, y + y, first + second
+    """Returns ⟨psi, σ psi⟩ for σz, σx, σy and the identity."""
+    re1, re2, im1, im2 = psi
+    population1 = fma(re1, re1, im1 * im1)
+    population2 = fma(re2, re2, im2 * im2)
+    half_x = fma(re1, re2, im1 * im2)
+    half_y = re1 * im2 - re2 * im1
+    return population1 - population2, half_x + half_x, half_y + half_y, population1 + population2
 
 
 @inlined
 def _bloch(psi: Vec) -> tuple[Real, Real, Real]:
+    """Returns the Bloch vector (z, x, y), which has length 1."""
     z, x, y, norm = _pauli(psi)
     scale = 1.0 / norm
     return z * scale, x * scale, y * scale
@@ -43,6 +57,8 @@ def _bloch(psi: Vec) -> tuple[Real, Real, Real]:
 
 @with_methods(inline=True)
 class TwoStateHamiltonian(NamedTuple):
+    """A Hamiltonian, as electrons.py describes it. Its levels are s ∓ √(a² + b²)."""
+
     s: Real
     a: Real
     b: Real
@@ -51,96 +67,125 @@ class TwoStateHamiltonian(NamedTuple):
     grad_b: Vec
     lambda0: Real
     true_gap: Real
-    observables: tuple[Real, Real, Real, Real]
+    observables: Observables
     occupation: float
-    defined: Any
+    defined: Mask
 
-    def is_degenerate(self) -> Any:
-        return self.true_gap < fma(SAME_LEVEL, abs(self.s), 4 * math.sqrt(_TINY))
+    def is_degenerate(self) -> Mask:
+        return self.true_gap < fma(SAME_LEVEL, abs(self.s), _NO_GAP)
 
     def level_gap(self) -> Real:
         return where(self.is_degenerate(), 0.0, self.true_gap)
 
-    def splitting(self, psi: Vec) -> Real:
+    def energy_above_s(self, psi: Vec) -> Real:
+        """Returns mu0 - s = a z + b x."""
         z, x, _ = _bloch(psi)
         return fma(self.a, z, self.b * x)
 
     def energy(self, psi: Vec) -> Real:
-        return self.s + self.splitting(psi)
+        return self.s + self.energy_above_s(psi)
 
     def force_at(self, z: Real, x: Real) -> Vec:
+        """Returns -(∇s + z ∇a + x ∇b), the force at this Bloch vector."""
         return times(-1.0, fma(z, self.grad_a, fma(x, self.grad_b, self.grad_s)))
 
     def force(self, psi: Vec) -> Vec:
         z, x, _, norm = _pauli(psi)
-        scale = 2.0 - norm  # 1/norm to second order in its small error, without a division
+        scale = 2.0 - norm  # This is 1/norm to second order in its small error, without a division.
         return self.force_at(z * scale, x * scale)
 
     def apply(self, diagonal: Real, u: Real, v: Real) -> tuple[Real, Real]:
-        """(V - s + diagonal) (u, v)."""
+        """Returns (V - s + diagonal) times the real vector (u, v)."""
         return fma(diagonal + self.a, u, self.b * v), fma(diagonal - self.a, v, self.b * u)
 
     def residual(self, psi: Vec) -> Vec:
-        diagonal = -self.splitting(psi)
-        return self.apply(diagonal, psi[0], psi[1]) + self.apply(diagonal, psi[2], psi[3])
+        re1, re2, im1, im2 = psi
+        diagonal = -self.energy_above_s(psi)
+        return self.apply(diagonal, re1, re2) + self.apply(diagonal, im1, im2)
 
     def gap_along(self, psi: Vec, direction: Vec, fallback: Real) -> Real:
         # Only one direction is orthogonal to psi, and there mu1 = trace V - mu0.
-        return where(self.is_degenerate(), 0.0, -2.0 * self.splitting(psi))
+        return where(self.is_degenerate(), 0.0, -2.0 * self.energy_above_s(psi))
 
     def excitation(self, psi: Vec) -> Real:
-        # A squared distance on the Bloch sphere: no cancellation when p_E is tiny.
+        """Returns a quarter of the squared distance from the ground state, on the Bloch sphere.
+
+        The ground state lies at -(a, b, 0)/√(a² + b²). In this form nothing cancels when p_E is tiny.
+        """
         z, x, y = _bloch(psi)
         scale = 2.0 / self.true_gap
-        distance = square((fma(self.a, scale, z), fma(self.b, scale, x), y))
-        return where(self.is_degenerate(), 0.0, 0.25 * distance)
+        from_ground = (fma(self.a, scale, z), fma(self.b, scale, x), y)
+        return where(self.is_degenerate(), 0.0, 0.25 * square(from_ground))
 
-    def ground_state(self, guess: Vec) -> tuple[Vec, bool]:
+    def lower_vector(self) -> tuple[Real, Real]:
+        """Returns the real eigenvector of the lower level, from whichever formula has no cancellation."""
         half_gap = 0.5 * self.true_gap
         u, v = where(self.a < 0.0, (self.a - half_gap, self.b), (self.b, -self.a - half_gap))
-        scale, zero = 1.0 / sqrt(square((u, v))), filled(u, 0.0)
-        return (scale * u, scale * v, zero, zero), True
+        scale = 1.0 / sqrt(square((u, v)))
+        return scale * u, scale * v
+
+    def ground_state(self, guess: Vec) -> tuple[Vec, bool]:
+        u, v = self.lower_vector()
+        zero = filled(u, 0.0)
+        return (u, v, zero, zero), True
 
     def states(self) -> int:
         return 2
 
     def eigenstate(self, k: int) -> tuple[Real, Vec]:
-        (u, v, zero, _), _ = self.ground_state(self.grad_s)
-        return (
-            (self.lambda0 + self.true_gap, (-v, u, zero, zero)) if k else (self.lambda0, (u, v, zero, zero))
-        )
+        u, v = self.lower_vector()
+        zero = filled(u, 0.0)
+        if k == 0:
+            return self.lambda0, (u, v, zero, zero)
+        return self.lambda0 + self.true_gap, (-v, u, zero, zero)
 
     def turn_imag(self, psi: Vec, angle: Real, shift: Real) -> Vec:
-        return psi[:2] + fma(-angle, self.apply(self.s - shift, psi[0], psi[1]), psi[2:])
+        re1, re2, im1, im2 = psi
+        im1, im2 = fma(-angle, self.apply(self.s - shift, re1, re2), (im1, im2))
+        return re1, re2, im1, im2
 
     def turn_real(self, psi: Vec, angle: Real, shift: Real) -> Vec:
-        return fma(angle, self.apply(self.s - shift, psi[2], psi[3]), psi[:2]) + psi[2:]
+        re1, re2, im1, im2 = psi
+        re1, re2 = fma(angle, self.apply(self.s - shift, im1, im2), (re1, re2))
+        return re1, re2, im1, im2
 
     def twist(self, psi: Vec, angle: Real) -> Vec:
         return psi
 
     def flow(self, psi: Vec, angle: Real, translated: bool) -> tuple[Vec, Vec]:
-        """The Bloch vector precesses about (a, b, 0) through angle times the gap."""
-        half_turn, scale = 0.5 * angle * self.true_gap, 2.0 / self.true_gap
-        sine, cosine = sincos(half_turn)
-        nz, nx = self.a * scale, self.b * scale
+        """The Bloch vector precesses about the axis n = (a, b, 0)/√(a² + b²), through 2θ = angle gap."""
+        theta = 0.5 * angle * self.true_gap
+        scale = 2.0 / self.true_gap
+        sine, cosine = sincos(theta)
+        n_z = self.a * scale
+        n_x = self.b * scale
+
+        # Its part along the axis stays. The mean of the part across it is the middle value times sinc θ.
         z, x, y = _bloch(psi)
-        along, across = fma(nz, z, nx * x), nz * x - nx * z
-        sinc = where(abs(half_turn) > _TINY, sine / half_turn, 1.0)
+        along = fma(n_z, z, n_x * x)
+        across = n_z * x - n_x * z
+        sinc = where(abs(theta) > _TINY, sine / theta, 1.0)
         mean_across = sinc * (cosine * across - sine * y)
-        force = self.force_at(nz * along - nx * mean_across, fma(nx, along, nz * mean_across))
+        mean_z = n_z * along - n_x * mean_across
+        mean_x = fma(n_x, along, n_z * mean_across)
+        force = self.force_at(mean_z, mean_x)
+
+        # exp(-i angle (V - s)) = cos θ - i sin θ (V - s)/√(a² + b²).
+        re1, re2, im1, im2 = _times_minus_i(psi)
         zero = filled(z, 0.0)
-        turned = self.apply(zero, psi[2], psi[3]) + self.apply(zero, -psi[0], -psi[1])
+        turned = self.apply(zero, re1, re2) + self.apply(zero, im1, im2)
         psi = fma(sine * scale, turned, times(cosine, psi))
-        if not translated:
+        if not translated:  # The factor exp(-i angle s) is still missing.
             sine, cosine = sincos(angle * self.s)
-            psi = fma(sine, (psi[2], psi[3], -psi[0], -psi[1]), times(cosine, psi))
+            psi = fma(sine, _times_minus_i(psi), times(cosine, psi))
         return psi, force
 
 
 @with_methods(inline=True)
 class TwoStateSystem(NamedTuple):
-    model: int  # an index into COMPILED_MODELS, or -1 to interpret the program
+    """A System, as electrons.py describes it."""
+
+    model: int  # This is an index into COMPILED_MODELS, or -1 to interpret the program.
     program: Program
 
     def prepared(self, state: Any) -> TwoStateSystem:
@@ -151,14 +196,27 @@ class TwoStateSystem(NamedTuple):
 
     def hamiltonian_at(self, x: Vec) -> TwoStateHamiltonian:
         code, outputs, registers = self.program
-        out = two_state_outputs(self.model, x, code, outputs, registers)
-        s, a, b = out[4:7]
-        grad_s, grad_a, grad_b = (out[7], out[10]), (out[8], out[11]), (out[9], out[12])
+        values = two_state_outputs(self.model, x, code, outputs, registers)
+        s, a, b, ds_1, da_1, db_1, ds_2, da_2, db_2 = values[OBSERVABLES:]
+        grad_s = (ds_1, ds_2)
+        grad_a = (da_1, da_2)
+        grad_b = (db_1, db_2)
         half_gap = sqrt(fma(a, a, fma(b, b, _TINY)))
-        total = fma(1.0, grad_s, fma(1.0, grad_a, grad_b))
-        defined = abs(s + half_gap + total[0] + total[1]) < math.inf
+        # A sum of all the values is finite only if each of them is.
+        slopes = fma(1.0, grad_s, fma(1.0, grad_a, grad_b))
+        total = s + half_gap + slopes[0] + slopes[1]
         return TwoStateHamiltonian(
-            s, a, b, grad_s, grad_a, grad_b, s - half_gap, 2.0 * half_gap, out[:4], 1.0, defined
+            s=s,
+            a=a,
+            b=b,
+            grad_s=grad_s,
+            grad_a=grad_a,
+            grad_b=grad_b,
+            lambda0=s - half_gap,
+            true_gap=2.0 * half_gap,
+            observables=values[:OBSERVABLES],
+            occupation=1.0,
+            defined=abs(total) < math.inf,
         )
 
     def load_vector(self, array: Any, row: int) -> Vec:
@@ -166,24 +224,28 @@ class TwoStateSystem(NamedTuple):
 
     def load_phase(self, state: Any, own: Any) -> Phase:
         rows = load_tuple(state, PHASE, 12)
-        return Phase(rows[:2], rows[2:4], rows[4:8], rows[8:], own)
+        return Phase(x=rows[0:2], p=rows[2:4], psi=rows[4:8], psi_dot=rows[8:12], own=own)
 
     def store_phase(self, state: Any, phase: Phase) -> Phase:
         store(state, PHASE, phase.x + phase.p + phase.psi + phase.psi_dot)
         return phase
 
     def times_minus_i(self, psi: Vec) -> Vec:
-        return psi[2], psi[3], -psi[0], -psi[1]
+        return _times_minus_i(psi)
 
     def perturbed(self, psi: Vec, size: Real, noise: Real) -> tuple[Vec, Real]:
-        return psi, noise  # see gap_along: the direction cannot matter
+        return psi, noise  # The direction cannot matter; see `gap_along`.
 
     def norm_error(self, psi: Vec) -> Real:
-        return abs(_pauli(psi)[3] - 1.0)
+        _z, _x, _y, norm = _pauli(psi)
+        return abs(norm - 1.0)
 
     def correction(self, psi: Vec, old: Vec) -> Vec:
-        overlap, deficit = _dot(psi, old), 1.0 - _dot(psi, psi)
-        return times(deficit / (overlap + sqrt(fma(overlap, overlap, deficit))), old)
+        """Solves |psi + c old|² = 1 for the smaller root c, in a form without cancellation."""
+        overlap = _dot(psi, old)
+        deficit = 1.0 - _dot(psi, psi)
+        c = deficit / (overlap + sqrt(fma(overlap, overlap, deficit)))
+        return times(c, old)
 
     def tangent(self, psi: Vec, velocity: Vec) -> Vec:
         return fma(-_dot(psi, velocity), psi, velocity)

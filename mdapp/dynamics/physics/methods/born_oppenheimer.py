@@ -3,12 +3,7 @@
 from __future__ import annotations
 
 from mdapp.dynamics.compiler.lanes import Real, filled
-from mdapp.dynamics.physics.declarations import (
-    Energy,
-    Integrator,
-    Method,
-    Values,
-)
+from mdapp.dynamics.physics.declarations import Energy, Integrator, Method, Values
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
 from mdapp.dynamics.physics.methods.surface_hopping import FewestSwitches
@@ -16,6 +11,8 @@ from mdapp.dynamics.physics.step import HalfStep, NoChoices, Scheme, Step
 
 
 class VelocityVerlet(NoChoices, Scheme):
+    """Moves the nuclei on the lowest surface, and finds the ground state anew after each drift."""
+
     def after_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
         psi, converged = hamiltonian.ground_state(phase.psi)
         return HalfStep(psi, phase.psi_dot, hamiltonian.force(psi), converged)
@@ -25,7 +22,10 @@ class VelocityVerlet(NoChoices, Scheme):
 
 
 def _scheme(values: Values) -> Scheme:
-    return FewestSwitches(may_hop=False) if values["starts_excited"] else VelocityVerlet()
+    """Returns the scheme. An excited surface is followed as in surface hopping, only without the hops."""
+    if values["starts_excited"]:
+        return FewestSwitches(may_hop=False)
+    return VelocityVerlet()
 
 
 METHOD = Method(

@@ -30,14 +30,16 @@ ELECTRON_START = Choice(
     "electron_start",
     "Electron start",
     "At rest, or moving with the ground state",
-    {"rest": "At rest", "comoving": "Comoving"},
-    "rest",
+    options={"rest": "At rest", "comoving": "Comoving"},
+    default="rest",
 )
 
 
 @inlined
 def _kicked(hamiltonian: Hamiltonian, phase: Phase, step: Step) -> Vec:
-    return axpy(-(0.5 * step.angle * step.root_mass), hamiltonian.residual(phase.psi), phase.psi_dot)
+    """Returns psi_dot after half a kick by the acceleration -M (V - mu0) psi."""
+    half_dt_times_mass = 0.5 * step.angle * step.root_mass
+    return axpy(-half_dt_times_mass, hamiltonian.residual(phase.psi), phase.psi_dot)
 
 
 class _RattleChoices(NamedTuple):
@@ -45,16 +47,21 @@ class _RattleChoices(NamedTuple):
 
 
 class Rattle(_RattleChoices, Scheme):
+    """Velocity Verlet for psi too, with the constraint met by psi and by psi_dot after every step."""
+
     def before_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
         psi_dot = _kicked(hamiltonian, phase, step)
-        psi = axpy(step.dt, psi_dot, phase.psi)
-        correction = system.correction(psi, phase.psi)
-        psi_dot = axpy(where(step.dt == 0.0, 0.0, 1.0 / step.dt), correction, psi_dot)
-        return HalfStep(axpy(1.0, correction, psi), psi_dot, hamiltonian.force(phase.psi), True)
+        unconstrained = axpy(step.dt, psi_dot, phase.psi)
+        # The force of the constraint acts along the old psi. Whatever it moves psi by, psi_dot must bring.
+        correction = system.correction(unconstrained, old=phase.psi)
+        inverse_dt = where(step.dt == 0.0, 0.0, 1.0 / step.dt)
+        psi_dot = axpy(inverse_dt, correction, psi_dot)
+        psi = axpy(1.0, correction, unconstrained)
+        return HalfStep(psi, psi_dot, hamiltonian.force(phase.psi), converged=True)
 
     def after_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
         psi_dot = system.tangent(phase.psi, _kicked(hamiltonian, phase, step))
-        return HalfStep(phase.psi, psi_dot, hamiltonian.force(phase.psi), True)
+        return HalfStep(phase.psi, psi_dot, hamiltonian.force(phase.psi), converged=True)
 
     def is_reversible(self) -> bool:
         return self.reversible
@@ -65,19 +72,22 @@ class Rattle(_RattleChoices, Scheme):
         return scaled(1.0 / root_mass, phase.psi_dot)
 
     def restart_measure(self, hamiltonian: Hamiltonian, phase: Phase, energy: Real, gap: Real) -> Real:
+        """Returns how far the energy, without its fictitious part, is from the run's."""
         return abs(0.5 * square(phase.p) + hamiltonian.energy(phase.psi) - energy)
 
     def after_mass_change(self, phase: Phase, factor: Real) -> Phase:
-        """Rescaling keeps the fictitious kinetic energy, and so the total, unchanged."""
         x, p, psi, psi_dot, own = phase
-        return Phase(x, p, psi, scaled(factor, psi_dot) if self.reversible else psi_dot, own)
+        if self.reversible:  # Rescaling keeps the fictitious kinetic energy, and so the total, unchanged.
+            psi_dot = scaled(factor, psi_dot)
+        return Phase(x, p, psi, psi_dot, own)
 
     def fictitious_energy(self, hamiltonian: Hamiltonian, phase: Phase, root_mass: Real) -> Real:
+        """Returns K = occupation |psi_dot|² / M."""
         return hamiltonian.occupation * square(phase.psi_dot) / (root_mass * root_mass)
 
 
 def _frequency(values: Values, lowest: Array, highest: Array) -> Array:
-    """RATTLE is unstable from an angle of 2."""
+    """Returns the frequency of the fastest orbital motion. RATTLE is unstable from an angle of 2."""
     return np.sqrt(highest - lowest)
 
 
@@ -89,15 +99,15 @@ METHOD = Method(
         Integrator(
             "verlet",
             "Verlet (paper)",
-            lambda _: Rattle(False),
-            oscillation=Oscillation(_frequency, 0.15, 1.3, 1 / 24),
+            scheme=lambda _: Rattle(reversible=False),
+            oscillation=Oscillation(_frequency, safe_angle=0.15, troubled_angle=1.3, phase_error=1 / 24),
             heats_as_mass_changes=True,
         ),
         Integrator(
             "reversible",
             "Reversible RATTLE",
-            lambda _: Rattle(True),
-            oscillation=Oscillation(_frequency, 0.8, 1.3, 1 / 24),
+            scheme=lambda _: Rattle(reversible=True),
+            oscillation=Oscillation(_frequency, safe_angle=0.8, troubled_angle=1.3, phase_error=1 / 24),
             takes_large_steps=True,
         ),
     ),

@@ -28,8 +28,8 @@ FORMULATION = Choice(
     "formulation",
     "Formulation",
     "Whether ⟨V⟩ is subtracted from V",
-    {"translated": "Translated", "standard": "Standard"},
-    "translated",
+    options={"translated": "Translated", "standard": "Standard"},
+    default="translated",
 )
 
 
@@ -38,20 +38,20 @@ class _LeapfrogChoices(NamedTuple):
 
 
 class Leapfrog(_LeapfrogChoices, Scheme):
-    def before_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
-        """Stormer-Verlet at frozen X, with Re psi as position and Im psi as momentum.
+    """Each half step is Störmer-Verlet at frozen X, with Re psi as position and Im psi as momentum."""
 
-        The twist does nothing unless V is complex.
-        """
-        # Held over the step, which makes that a step of a Hamiltonian system.
+    def before_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
+        # The shift is held over the step, which makes that a step of a Hamiltonian system.
         shift = step.mu0 if self.translated else filled(step.dt, 0.0)
         quarter = 0.25 * step.angle
-        psi = hamiltonian.turn_imag(hamiltonian.twist(phase.psi, quarter), quarter, shift)
+        psi = hamiltonian.twist(phase.psi, quarter)  # This does nothing unless V is complex.
+        psi = hamiltonian.turn_imag(psi, quarter, shift)
         psi = hamiltonian.turn_real(psi, quarter, shift)
         force = hamiltonian.force(psi)
         psi = hamiltonian.turn_real(psi, quarter, shift)
-        psi = hamiltonian.twist(hamiltonian.turn_imag(psi, quarter, shift), quarter)
-        return HalfStep(psi, phase.psi_dot, force, True)
+        psi = hamiltonian.turn_imag(psi, quarter, shift)
+        psi = hamiltonian.twist(psi, quarter)
+        return HalfStep(psi, phase.psi_dot, force, converged=True)
 
 
 class _ExponentialChoices(NamedTuple):
@@ -60,10 +60,11 @@ class _ExponentialChoices(NamedTuple):
 
 
 class Exponential(_ExponentialChoices, Scheme):
+    """Each half step is the exact flow of psi at frozen X, with its exact impulse on the nuclei."""
+
     def before_drift(self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step) -> HalfStep:
-        """The exact flow at frozen X, and its exact impulse on the nuclei."""
         psi, force = hamiltonian.flow(phase.psi, 0.5 * step.angle, self.translated)
-        return HalfStep(psi, phase.psi_dot, force, True)
+        return HalfStep(psi, phase.psi_dot, force, converged=True)
 
     def stages(self) -> int:
         return 3 if self.fourth_order else 1
@@ -77,21 +78,20 @@ def _is_translated(values: Values) -> bool:
 
 
 def _leapfrog_frequency(values: Values, lowest: Array, highest: Array) -> Array:
-    """The standard equation turns psi with the energies themselves, so an added constant counts."""
-    return (
-        highest - lowest
-        if _is_translated(values)
-        else np.abs([lowest, highest, highest - lowest]).max(axis=0)
-    )
+    """Returns the frequency at which psi turns fastest."""
+    if _is_translated(values):
+        return highest - lowest
+    # The standard equation turns psi with the energies themselves, so an added constant counts.
+    return np.abs([lowest, highest, highest - lowest]).max(axis=0)
 
 
 def _exponential(name: str, label: str, order: int) -> Integrator:
     return Integrator(
         name,
         label,
-        lambda values: Exponential(_is_translated(values), order == 4),
-        order,
-        EXACT_TURNS,
+        scheme=lambda values: Exponential(translated=_is_translated(values), fourth_order=order == 4),
+        order=order,
+        oscillation=EXACT_TURNS,
         takes_large_steps=True,
         uses_eigenstates=True,
     )
@@ -105,12 +105,14 @@ METHOD = Method(
         Integrator(
             "verlet",
             "Verlet (paper)",
-            lambda values: Leapfrog(_is_translated(values)),
-            oscillation=Oscillation(_leapfrog_frequency, 0.3, 1.5, 1 / 96),
+            scheme=lambda values: Leapfrog(translated=_is_translated(values)),
+            oscillation=Oscillation(
+                _leapfrog_frequency, safe_angle=0.3, troubled_angle=1.5, phase_error=1 / 96
+            ),
             suits_orbitals=False,
         ),
-        _exponential("exponential", "Exponential", 2),
-        _exponential("exponential4", "Exponential, order 4", 4),
+        _exponential("exponential", "Exponential", order=2),
+        _exponential("exponential4", "Exponential, order 4", order=4),
     ),
     energies=(Energy("ground", "P²/2 + λ₀"), Energy("drift", "P²/2 + μ₀ (conserved)")),
     mass_rules=(UNIFORM, ADAPTIVE, ADAPTIVE_RANDOM),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mdapp.dynamics.compiler.elementary import exp
 from mdapp.dynamics.compiler.jit import inlined
 from mdapp.dynamics.compiler.lanes import Real, filled, fma, in_any, maximum, sqrt, where
-from mdapp.dynamics.compiler.vectors import Vec, chosen, dot, square
+from mdapp.dynamics.compiler.vectors import Vec, dot, square
 from mdapp.dynamics.physics import surfaces
 from mdapp.dynamics.physics.declarations import EXACT_TURNS, UNIFORM, Energy, Integrator, Method, Values
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
@@ -21,95 +21,138 @@ DECOHERENCE = Choice(
     "decoherence",
     "Decoherence",
     "Whether the populations of the other surfaces fade, faster across a wide gap",
-    {"none": "None", "energy": "By energy"},
-    "none",
+    options={"none": "None", "energy": "By energy"},
+    default="none",
 )
 FRUSTRATED = Choice(
     "frustrated",
     "Frustrated hop",
     "What the momentum does when it is too small for a hop",
-    {"keep": "Keep", "reverse": "Reverse"},
-    "keep",
+    options={"keep": "Keep", "reverse": "Reverse"},
+    default="keep",
 )
-_DECOHERENCE_ENERGY = 0.1  # hartree; Granucci and Persico, J. Chem. Phys. 126, 134114 (2007)
+# This is in hartree, as in Granucci and Persico, J. Chem. Phys. 126, 134114 (2007).
+_DECOHERENCE_ENERGY = 0.1
+# These keep an active surface without any population from dividing by zero.
+_TINY = 1e-300
+_LEAST_POPULATION = 1e-30
 
 
 @inlined
 def _outflow(
-    system: System, hamiltonian: Hamiltonian, psi: Vec, old: Vec, active: Surface, mark: Real
+    system: System, hamiltonian: Hamiltonian, psi: Vec, old_state: Vec, active: Surface, mark: Real
 ) -> tuple[Real, Surface]:
-    """The share of the active population that left in this step, and where its part at `mark` went.
+    """Returns the share of the active population that left in this step, and the surface at `mark`.
+
+    The shares that went to each surface are laid end to end from 0, and `mark` is a point on that line.
 
     The flows are those of the rotation from the old active state to the new, in Cayley's form. They add
-    up to the exact loss, and need no division by a gap.
+    up to the exact loss, and need no division by a gap. With c the sum of the active amplitudes before and
+    after, and t_k = ⟨k, old⟩ / (1 + ⟨old, new⟩), the flow to surface k is t_k Re c* (2 c_k - t_k c).
     """
-    before, after = amplitude(system, old, psi), amplitude(system, active.state, psi)
-    real, imag = before[0] + after[0], before[1] + after[1]
-    scale, weight = 1.0 / (1.0 + dot(old, active.state)), 1.0 / maximum(square(before), 1e-300)
-    total, (target_level, target) = filled(mark, 0.0), active
+    before = amplitude(system, old_state, psi)
+    after = amplitude(system, active.state, psi)
+    c_re = before[0] + after[0]
+    c_im = before[1] + after[1]
+    scale = 1.0 / (1.0 + dot(old_state, active.state))
+    inverse_population = 1.0 / maximum(square(before), _TINY)
+
+    total = filled(mark, 0.0)
+    target = active
     for k in range(hamiltonian.states()):
-        level, state = hamiltonian.eigenstate(k)
-        turn, own = scale * dot(state, old), amplitude(system, state, psi)
-        flow = turn * fma(fma(-turn, real, 2.0 * own[0]), real, fma(-turn, imag, 2.0 * own[1]) * imag)
-        share = where(is_same(state, active.state), 0.0, weight * maximum(flow, 0.0))
-        is_hit, total = (total <= mark) & (mark < total + share), total + share
-        if in_any(is_hit):
-            target_level, target = where(is_hit, level, target_level), chosen(is_hit, state, target)
-    return total, Surface(target_level, target)
+        other = surfaces.surface_number(hamiltonian, k)
+        t_k = scale * dot(other.state, old_state)
+        c_k_re, c_k_im = amplitude(system, other.state, psi)
+        middle_re = fma(-t_k, c_re, 2.0 * c_k_re)
+        middle_im = fma(-t_k, c_im, 2.0 * c_k_im)
+        flow = t_k * fma(middle_re, c_re, middle_im * c_im)
+        share = where(is_same(other.state, active.state), 0.0, inverse_population * maximum(flow, 0.0))
+        holds_mark = (total <= mark) & (mark < total + share)
+        total = total + share
+        if in_any(holds_mark):
+            target = surfaces.either(holds_mark, other, target)
+    return total, target
 
 
 @inlined
 def _decohered(system: System, hamiltonian: Hamiltonian, psi: Vec, active: Surface, exposure: Real) -> Vec:
-    """The other populations fall by exp(-gap exposure), and the active one takes up what they lose."""
+    """Returns psi with each other population times exp(-gap exposure). The active one gains the loss."""
     lost = filled(exposure, 0.0)
     for k in range(hamiltonian.states()):
         level, state = hamiltonian.eigenstate(k)
         factor = exp(-0.5 * exposure * abs(level - active.level))
-        lost = fma(1.0 - factor * factor, square(amplitude(system, state, psi)), lost)
+        population = square(amplitude(system, state, psi))
+        lost = fma(1.0 - factor * factor, population, lost)
         psi = surfaces.with_amplitude_times(system, factor, state, psi)
-    growth = sqrt(1.0 + lost / maximum(square(amplitude(system, active.state, psi)), 1e-30))
+    active_population = square(amplitude(system, active.state, psi))
+    growth = sqrt(1.0 + lost / maximum(active_population, _LEAST_POPULATION))
     return surfaces.with_amplitude_times(system, growth, active.state, psi)
 
 
 class _Choices(NamedTuple):
     may_hop: bool
-    reverses: bool = False
+    reverses: bool = False  # A frustrated hop turns the momentum round.
     decoheres: bool = False
 
 
 class FewestSwitches(_Choices, OnSurface):
+    """Hops with the probability that the active population flows out.
+
+    One uniform number, the own row `margin`, is drawn for each hop, and is used up step by step. So a finer
+    step gives the same hops.
+    """
+
     def interact(
         self, system: System, hamiltonian: Hamiltonian, phase: Phase, step: Step, surroundings: Surroundings
     ) -> tuple[Phase, Surroundings]:
-        """One number is drawn for each hop, and used up step by step. So a finer step gives the same hops."""
-        x, p, psi, old, own = phase
-        active, noise = surfaces.followed(hamiltonian, old), surroundings.noise
-        share = filled(noise, 0.0)
+        x, p, psi, old_state, own = phase
+        noise = surroundings.noise
+        active = surfaces.followed(hamiltonian, old_state)
+
+        # Find whether a hop is due.
+        probability = filled(noise, 0.0)
         if self.may_hop and not step.is_trial:
-            share, _ = _outflow(system, hamiltonian, psi, old, active, filled(noise, -1.0))
-        is_due = succeeds = own.margin < share
-        margin = (own.margin - share) / (1.0 - share)  # uniform again, given that there was no hop
+            nowhere = filled(noise, -1.0)
+            probability, _ = _outflow(system, hamiltonian, psi, old_state, active, mark=nowhere)
+        is_due = own.margin < probability
+        # Given that there was no hop, this is uniform again.
+        margin = (own.margin - probability) / (1.0 - probability)
+
+        # Draw its target, and try it.
+        succeeds = is_due
         if in_any(is_due):
             noise = where(is_due, next_noise(noise), noise)
-            _, target = _outflow(system, hamiltonian, psi, old, active, share * noise / NOISE_MODULUS)
+            mark = probability * noise / NOISE_MODULUS
+            _, target = _outflow(system, hamiltonian, psi, old_state, active, mark)
             p, active, succeeds = surfaces.hopped(hamiltonian, step, p, active, target, is_due, self.reverses)
-        is_spent = is_due | (step.dt == 0.0)
-        if in_any(is_spent):
-            noise = where(is_spent, next_noise(noise), noise)
-            margin = where(is_spent, noise / NOISE_MODULUS, margin)
-        psi = hamiltonian.flow(psi, 0.5 * step.angle, True)[0] if self.may_hop else active.state
+
+        # Draw the number for the next hop. The first is drawn as the run begins.
+        needs_number = is_due | (step.dt == 0.0)
+        if in_any(needs_number):
+            noise = where(needs_number, next_noise(noise), noise)
+            margin = where(needs_number, noise / NOISE_MODULUS, margin)
+
+        # Take psi through the second half of the step.
+        if self.may_hop:
+            psi, _force = hamiltonian.flow(psi, 0.5 * step.angle, translated=True)
+        else:
+            psi = active.state
         if self.decoheres:
             kinetic = 0.5 * square(p)
-            psi = _decohered(
-                system, hamiltonian, psi, active, step.angle * kinetic / (kinetic + _DECOHERENCE_ENERGY)
-            )
+            exposure = step.angle * kinetic / (kinetic + _DECOHERENCE_ENERGY)
+            psi = _decohered(system, hamiltonian, psi, active, exposure)
+
         surface = surfaces.rank(hamiltonian, active.level)
         own = surfaces.counted(own, surface, is_due, succeeds, margin)
         return Phase(x, p, psi, active.state, own), Surroundings(noise, surroundings.work)
 
 
 def _scheme(values: Values) -> FewestSwitches:
-    return FewestSwitches(True, values[FRUSTRATED.name] == "reverse", values[DECOHERENCE.name] == "energy")
+    return FewestSwitches(
+        may_hop=True,
+        reverses=values[FRUSTRATED.name] == "reverse",
+        decoheres=values[DECOHERENCE.name] == "energy",
+    )
 
 
 METHOD = Method(
@@ -120,7 +163,7 @@ METHOD = Method(
         Integrator(
             "exponential",
             "Exponential",
-            _scheme,
+            scheme=_scheme,
             oscillation=EXACT_TURNS,
             takes_large_steps=True,
             uses_eigenstates=True,
