@@ -8,7 +8,6 @@ from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from mdapp.views.axes import Axis as Axis
 from mdapp.views.motion import PlaybackSettings
 from mdapp.views.panels import EmptyPanel
 from mdapp.views.tables import Table
