@@ -1,7 +1,9 @@
 """Tests that run over every declared field, method, model and page, so a new one is covered unasked."""
 
-import ast
+import copy
 import itertools
+from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -10,16 +12,15 @@ from mdapp import Scenario, simulate, simulate_many
 from mdapp.cli.arguments import parse_arguments, scenario_from
 from mdapp.dynamics.physics.declarations import MASS_RULES
 from mdapp.dynamics.physics.methods import METHODS
-from mdapp.execution.executors import run_key
+from mdapp.execution.keys import run_key, scenario_key
 from mdapp.inputs.specs import Choice, Number, Vector
 from mdapp.models import catalogue
-from mdapp.models.base import Model
-from mdapp.models.molecule import Molecule
-from mdapp.scenario.fields import FIELDS, spec_of
-from mdapp.scenario.links.state import parse_query, query_of, scenario_of, state_of
+from mdapp.scenario.fields import FIELDS, METHOD, spec_of
+from mdapp.scenario.links.query import parse_query, query_of
+from mdapp.scenario.links.scenarios import scenario_of
+from mdapp.scenario.links.writing import state_of
 from mdapp.scenario.resolved import fields_in_use
-from mdapp.sources import PACKAGE
-from mdapp.views.views import TABS, VIEWS
+from mdapp.views.catalogue import TABS, VIEWS
 from mdapp.web.pages import PAGES
 
 LINE = Scenario(model="crossing-1d", t_end=1.5, x0=[-1.5], step=0.03)
@@ -65,9 +66,11 @@ def test_a_field_that_applies_changes_the_key_and_survives_files_links_and_flags
     for scenario, changed in pairs:
         assert changed != scenario
         assert run_key(changed) != run_key(scenario)
+        assert scenario_key(changed) != scenario_key(scenario)
         fields = changed.to_dict()
         assert Scenario(**fields) == changed
         assert scenario_of(parse_query(query_of(state_of(fields)))) == changed
+        fields = changed.arguments()
         if "psi0" in fields:  # which a file holds as pairs, and people type as complex numbers
             fields["psi0"] = (
                 ",".join(str(complex(*pair)) for pair in fields["psi0"]).replace("(", "").replace(")", "")
@@ -81,7 +84,7 @@ def test_the_potential_changes_the_key():
 
 
 @every_solver
-def test_a_field_that_does_not_apply_changes_neither_the_key_nor_the_run(scenario):
+def test_a_field_that_does_not_apply_changes_neither_the_runs_key_nor_the_run(scenario):
     def outcome(scenario):
         result = simulate(scenario)
         return {**result.summary(), "seconds": 0}, result.psi.tolist()
@@ -89,7 +92,9 @@ def test_a_field_that_does_not_apply_changes_neither_the_key_nor_the_run(scenari
     scenario = scenario.replace(mass_rule=scenario.mass_rule)
     for name in FIELDS.keys() - fields_in_use(scenario).keys():
         changed = with_another_value(scenario, name) or scenario
-        assert changed == scenario
+        assert run_key(changed) == run_key(scenario), name
+        # A packet or a swarm reads these two, whatever the run does.
+        assert changed == scenario or name in ("mass", "seed"), name
         assert outcome(changed) == outcome(scenario), name
 
 
@@ -98,7 +103,7 @@ def test_the_form_has_a_control_for_just_the_fields_that_apply(visitor, scenario
     controls = {key.partition(".")[0] for key in visitor.settle(state_of(scenario.to_dict()))["values"]}
     for name, field in FIELDS.items():
         if field.section != "special":
-            assert (name in controls) == field.applies(scenario), name
+            assert (name in controls) == (name in fields_in_use(scenario)), name
 
 
 @every_solver
@@ -131,7 +136,7 @@ def test_a_method_gives_the_same_run_in_every_kernel(scenario):
         for model in ("conical-2d", "three-state")
         for m in METHODS.values()
         for i in m.integrators
-        if m.states in (None, catalogue()[model].psi_shape[1])
+        if m.states in (None, catalogue()[model].states)
     ],
 )
 def test_a_method_conserves_its_energy_to_the_order_that_it_declares(model, method, integrator):
@@ -172,6 +177,7 @@ def test_a_page_opens_and_takes_the_key_of_each_of_its_controls(visitor, path):
     assert reply["panels"]
     for key in reply["values"]:
         assert "is not a setting" not in str(visitor.ask({"t_end": "1", key: "?"}, page=path)["errors"])
+    assert "scenario.json" in reply["downloads"]
     assert "is not a setting" in visitor.ask({"nobodys": "1"}, page=path)["errors"]["nobodys"]
 
 
@@ -179,24 +185,29 @@ def test_every_view_stands_in_a_tab_that_exists():
     assert all(view.tabs and set(view.tabs) <= TABS.keys() for view in VIEWS.values())
 
 
-def test_the_code_asks_declarations_and_not_names_or_classes():
-    def subclasses(cls):
-        return {cls.__name__}.union(*map(subclasses, cls.__subclasses__()))
+@pytest.mark.parametrize("name", ["crossing-1d", "tully-1", "nai", "pyrazine-2", "h2"])
+def test_a_model_is_known_by_its_abilities_and_not_by_its_name(name):
+    model = catalogue()[name]
+    twin = copy.copy(model)
+    object.__setattr__(twin, "name", "twin")
+    with mock.patch.dict(catalogue(), twin=twin):
+        ours, theirs = (simulate(Scenario(model=each, t_end=model.t_end / 20)) for each in ("twin", name))
+        assert_same_run_and_pictures(ours, theirs)
 
-    nodes = [node for path in PACKAGE.rglob("*.py") for node in ast.walk(ast.parse(path.read_text("utf-8")))]
-    names = [
-        node
-        for node in nodes
-        if isinstance(node, ast.Compare)
-        and any(getattr(each, "value", "") in list(METHODS) for each in ast.walk(node))
-    ]
-    classes = [
-        node
-        for node in nodes
-        if isinstance(node, ast.Call)
-        and getattr(node.func, "id", "") == "isinstance"
-        and any(getattr(each, "id", "") in subclasses(Model) for each in ast.walk(node.args[1]))
-    ]
-    assert Molecule.__name__ in subclasses(Model)
-    assert len(names) <= 8
-    assert 0 < len(classes) <= 8
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_method_is_known_by_its_declaration_and_not_by_its_name(name):
+    twin = replace(METHODS[name], name="twin")
+    with mock.patch.dict(METHODS, twin=twin), mock.patch.dict(METHOD.options, twin=twin.label):
+        assert_same_run_and_pictures(
+            simulate(LINE.replace(method="twin")), simulate(LINE.replace(method=name))
+        )
+
+
+def assert_same_run_and_pictures(ours, theirs):
+    assert np.array_equal(ours.records, theirs.records)
+    assert ours.warnings == theirs.warnings
+    assert ours.scenario.regime == theirs.scenario.regime
+    for drawn, expected in zip(ours.plot().data, theirs.plot().data, strict=True):
+        assert drawn.name == expected.name
+        np.testing.assert_array_equal(drawn.y, expected.y)

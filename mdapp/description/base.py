@@ -13,7 +13,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, get_type_hints
 
 from mdapp.description.given import fields_as_given
@@ -106,8 +106,17 @@ class ScenarioDescription(Description):
         return settings_of(type(self))["scenario"].write(self.scenario) | self.page_state
 
 
-def _declared_settings(kind: type[Description]) -> Mapping[str, Setting[Any]]:
+_SETTINGS: dict[type[Description], Mapping[str, Setting[Any]]] = {}
+
+
+def settings_of(kind: type[Description]) -> Mapping[str, Setting[Any]]:
     """Returns the setting of each attribute of a description, by the attribute's name."""
+    if kind not in _SETTINGS:
+        _SETTINGS[kind] = _declared_settings(kind)
+    return _SETTINGS[kind]
+
+
+def _declared_settings(kind: type[Description]) -> Mapping[str, Setting[Any]]:
     annotations = get_type_hints(kind, include_extras=True)
     settings: dict[str, Setting[Any]] = {}
     for attribute in fields(kind):
@@ -122,8 +131,6 @@ def _declared_settings(kind: type[Description]) -> Mapping[str, Setting[Any]]:
                 raise TypeError(f"declare {kind.__name__}.{attribute.name} as Annotated[type, setting]")
     return settings
 
-
-settings_of: Callable[[type[Description]], Mapping[str, Setting[Any]]] = cache(_declared_settings)
 
 DescriptionT = TypeVar("DescriptionT", bound=Description)
 

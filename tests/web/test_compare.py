@@ -6,10 +6,9 @@ import io
 import numpy as np
 import pytest
 
-from mdapp import Scenario
+from mdapp import Scenario, swarm
 from mdapp.scenario.files import parse_fields
-from mdapp.scenario.links.state import parse_query, query_of
-from mdapp import swarm
+from mdapp.scenario.links.query import parse_query, query_of
 from mdapp.web.pages.compare.closest import Miss, miss, sentence
 from tests.support.server import Visitor, wait_until
 from tests.web.test_pages import array, assert_drawn, panel

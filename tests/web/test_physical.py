@@ -8,7 +8,9 @@ import pytest
 
 from mdapp import Scenario, simulate
 from mdapp.models import catalogue
-from mdapp.scenario.links.state import parse_query, query_of, scenario_of, state_of
+from mdapp.scenario.links.query import parse_query, query_of
+from mdapp.scenario.links.scenarios import scenario_of
+from mdapp.scenario.links.writing import state_of
 from mdapp.studies.ensembles import member
 from mdapp.views.inks import ink_of
 from mdapp.views.wrapping import Circle, broken_at_seams
@@ -54,7 +56,7 @@ def ids(reply):
 def test_every_new_field_survives_a_link(fields):
     scenario = Scenario(**fields)
     again = scenario_of(parse_query(query_of(state_of(scenario.to_dict()))))
-    assert again.to_dict().items() >= scenario.to_dict().items()
+    assert again == scenario
     assert (again.energy, again.state, again.basis) == (scenario.energy, scenario.state, scenario.basis)
     assert again.p0 == pytest.approx(scenario.p0)
 
