@@ -32,7 +32,7 @@ def _run(scenario: Scenario, arguments: Namespace) -> Work:
         return simulate(
             scenario,
             samples=arguments.samples,
-            **({"even_times": True} if arguments.even_times else {}),
+            even_times=arguments.even_times,
             check=arguments.check,
             progress=lambda time: progress(time / scenario.t_end),
         )
