@@ -9,8 +9,9 @@ from scipy import ndimage
 
 from mdapp.arrays import Array
 from mdapp.formulas.tape import Positions
+from mdapp.landscape.grid import Grid
 from mdapp.landscape.paths import Terrain
-from mdapp.landscape.region import Grid, Region
+from mdapp.landscape.region import Region
 
 # A thin region has this many points on its rim for each one inside. A disc on the fine grid has 0.03.
 _THIN = 0.12

@@ -8,7 +8,8 @@ import numpy as np
 
 from mdapp.analysis.area_rule import area_rule
 from mdapp.analysis.line_rule import line_rule
-from mdapp.landscape.region import Grid, Region
+from mdapp.landscape.grid import Grid
+from mdapp.landscape.region import Region
 from mdapp.scenario import Scenario
 from mdapp.scenario.regime import Regime
 

@@ -21,6 +21,7 @@ from mdapp.studies.overview import overview
 from mdapp.studies.points import executor_for, run_points
 from mdapp.studies.sweep_rows import SweepRows
 from mdapp.studies.sweeps import grid, namesake_warnings
+from mdapp.views import plots
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -49,8 +50,6 @@ class Sweep(SweepRows):
         Raises:
             ValueError: If the quantity is unknown, or no number was varied.
         """
-        from mdapp.views import plots  # This loads Plotly.
-
         return plots.of_sweep(self, quantity)
 
     def save(self, path: str | os.PathLike[str]) -> None:

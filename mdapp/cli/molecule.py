@@ -10,7 +10,9 @@ from mdapp.cli.declarations import Command, Flag
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number, Vector
 from mdapp.models import POTENTIALS, user_tables
-from mdapp.molecules import tabulate
+from mdapp.molecules.atoms import diatomic
+from mdapp.molecules.recipes import SHIPPED, Recipe
+from mdapp.molecules.tabulate import tabulate
 
 _RANGE = Vector("--range", "Range", "bond lengths to cover, in bohr")
 _START = Number("--start", "Start", "the bond length that runs start from")
@@ -21,7 +23,7 @@ _DURATION = 5  # This is the new model's default `t_end`.
 
 def _molecule(arguments: Namespace) -> None:
     if arguments.rebuild:
-        for name, recipe in tabulate.SHIPPED.items():
+        for name, recipe in SHIPPED.items():
             _save_table(recipe, arguments.rebuild / f"{name}.npz")
         return
     recipe = _recipe(arguments)
@@ -30,7 +32,7 @@ def _molecule(arguments: Namespace) -> None:
     print(f"The dashboard now lists it, and so does: mdapp run --model {name}")
 
 
-def _recipe(arguments: Namespace) -> tabulate.Recipe:
+def _recipe(arguments: Namespace) -> Recipe:
     limits = _RANGE.parse(arguments.range)
     if len(arguments.atoms) != 2 or len(limits) != 2:
         problem = "give two atoms and two ends of a range, such as: mdapp molecule F H --range 1,4"
@@ -39,9 +41,9 @@ def _recipe(arguments: Namespace) -> tabulate.Recipe:
     first, second = (atom.capitalize() for atom in arguments.atoms)
     charge = _CHARGE.parse(arguments.charge)
     usual_start = shortest + (longest - shortest) / 3
-    return tabulate.Recipe(
+    return Recipe(
         formula=_formula(first, second, charge),
-        atoms=tabulate.diatomic(first, second),
+        atoms=diatomic(first, second),
         basis=arguments.basis,
         limits=(shortest, longest),
         x0=_START.parse(arguments.start or usual_start),
@@ -69,13 +71,13 @@ def _checked_name(given: str) -> str:
     problem = f"{quoted(name)} must be new, and made of up to {_LONGEST_NAME} letters, digits, + and -"
     if len(name) > _LONGEST_NAME or not re.fullmatch(r"[a-z0-9][a-z0-9+-]*", name):
         raise InputError("--name", problem, code=Code.MALFORMED)
-    if name in {"custom", *tabulate.SHIPPED, *(model.name for model in POTENTIALS)}:
+    if name in {"custom", *SHIPPED, *(model.name for model in POTENTIALS)}:
         raise InputError("--name", problem, code=Code.CONFLICT)
     return name
 
 
-def _save_table(recipe: tabulate.Recipe, path: Path) -> None:
-    table = tabulate.tabulate(recipe)
+def _save_table(recipe: Recipe, path: Path) -> None:
+    table = tabulate(recipe)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         table.save(path)

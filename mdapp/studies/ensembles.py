@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from mdapp.analysis.chaos import is_chaotic as is_chaotic
 from mdapp.inputs.errors import InputError
 from mdapp.inputs.specs import Number
 from mdapp.scenario import Scenario
@@ -47,7 +46,6 @@ SUMMARY_NUMBERS = {
     "t": "time reached",
     "seconds": "solve time (s)",
 }
-QUANTITIES = SUMMARY_NUMBERS
 
 _SCATTER = 1e-4  # The standard deviation of the members' starts, in each coordinate.
 _SEEDS = 2**53  # A seed must stay within its field's limits.

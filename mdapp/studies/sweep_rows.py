@@ -13,6 +13,3 @@ class SweepRows(list[Row]):
     def __init__(self, rows: Iterable[Row] = (), varied: Sequence[str] = ()) -> None:
         super().__init__(rows)
         self.varied = tuple(varied)
-
-
-Sweep = SweepRows

@@ -264,3 +264,19 @@ def test_a_step_that_is_named_among_the_defaults_leaves_a_swarm_its_own(tmp_path
     assert step_of(*flags, "--defaults", "step") == own_step
     assert step_of(path) == own_step
     assert step_of(path, "--step", scenario.step) == given_step
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "page=&mode=both&tab=electrons&members=2&pin1=method%3Dborn-oppenheimer",
+        "page=compare&c.methods=ehrenfest,mash&c.members=100",
+        "page=studies&study=sweep&s.vary=energy&s.from=1&s.to=2&s.points=3",
+    ],
+)
+def test_a_file_that_was_saved_on_a_page_runs_its_scenario(app, query, tmp_path, capsys):
+    saved = app.test_client().get(f"/files/scenario.json?model=crossing-1d&p.delta=0.3&t_end=2&{query}")
+    (path := tmp_path / "saved.json").write_bytes(saved.data)
+    scenario = scenario_from(parse_arguments(["run", str(path), "--seed", "3"]))
+    assert (scenario.parameters["delta"], scenario.t_end, scenario.seed) == (0.3, 2, 3)
+    assert json.loads(output(capsys, "run", path, "--json"))["t"] == 2

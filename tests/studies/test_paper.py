@@ -17,7 +17,7 @@ from mdapp.studies.paper.judging import (
 )
 from mdapp.studies.points import StudyPoint, run_points
 from mdapp.studies.work import BY_STEPS, BY_TIME, accuracy_at, curves, work_for, work_points
-from mdapp.views.studies import work
+from mdapp.views.study_work import work
 from mdapp.web.pages.paper import tally
 from tests.support.server import ROOT
 
