@@ -13,6 +13,7 @@ from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.packets.run import PacketRun
 from mdapp.scenario import Scenario
 from mdapp.swarms.result import SolvedSwarm
+from mdapp.views import plots
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -52,8 +53,6 @@ class Packet(Public, SolvedPacket):
         Raises:
             ValueError: If the models differ, or there are two packets.
         """
-        from mdapp.views import plots  # It loads Plotly, which `import mdapp` should not.
-
         return plots.of_packet_and_swarms([self, *others], basis)
 
     def _repr_html_(self) -> str:

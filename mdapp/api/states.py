@@ -14,6 +14,7 @@ from mdapp.quantum.states.limits import QUANTUM_MASS
 from mdapp.quantum.states.result import SolvedStates
 from mdapp.quantum.states.run import StatesRun, finish_states
 from mdapp.scenario import Scenario
+from mdapp.views import plots
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -36,15 +37,19 @@ class ExactStates(Public, SolvedStates):
         seconds: How long the solver worked.
     """
 
-    def plot(self) -> Figure:
-        """Draws the states' density and their energies.
+    def plot(self, *, observable: str | None = None) -> Figure:
+        """Draws the states' density, their energies, and the mean of an observable in each.
+
+        Args:
+            observable: One of `observables`; by default the first.
 
         Returns:
             A Plotly figure.
-        """
-        from mdapp.views import plots  # It loads Plotly, which `import mdapp` should not.
 
-        return plots.of_states(self)
+        Raises:
+            ValueError: For an observable that the model does not have.
+        """
+        return plots.of_states(self, observable)
 
     def _repr_html_(self) -> str:
         headers = ["energy", "lower_share", *self.observables]

@@ -14,6 +14,7 @@ from mdapp.scenario import Scenario
 from mdapp.swarms.parallel import finish_on_cluster, finish_on_threads
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.run import SwarmRun
+from mdapp.views import plots
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -51,8 +52,6 @@ class Swarm(Public, SolvedSwarm):
         Raises:
             ValueError: If the models differ, or there are two packets.
         """
-        from mdapp.views import plots  # It loads Plotly, which `import mdapp` should not.
-
         return plots.of_packet_and_swarms([self, *others], basis)
 
     def _repr_html_(self) -> str:

@@ -6,7 +6,6 @@ import itertools
 import math
 import threading
 import time
-from typing import cast
 
 from mdapp.cautions import Caution, Doubt, short
 from mdapp.inputs.errors import Code, InputError
@@ -89,7 +88,10 @@ class SwarmRun:
 
     def result(self) -> SolvedSwarm:
         """Returns the swarm of all members."""
-        return cast(SolvedSwarm, self.so_far())  # Leftover: the service still asks this for a swarm so far.
+        swarm = self.so_far() if self.done else None
+        if swarm is None:
+            raise RuntimeError("the swarm is not done; call advance() until it is")
+        return swarm
 
     def so_far(self) -> SolvedSwarm | None:
         """Returns the swarm of the chunks that are solved, or None until the first is among them."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mdapp.arrays import Array
 from mdapp.dynamics.driver import setup
 from mdapp.dynamics.physics import layout
-from mdapp.dynamics.physics.mass import NOISE_MODULUS
+from mdapp.dynamics.physics.noise import NOISE_MODULUS
 from mdapp.dynamics.physics.surfaces import draw_surfaces
 from mdapp.quantum.gaussian import Gaussian, diabatic_amplitudes
 from mdapp.scenario import Scenario

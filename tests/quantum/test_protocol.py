@@ -113,7 +113,9 @@ def test_a_result_survives_the_cache_and_a_pickle(kind):
     assert numbers(pickle.loads(pickle.dumps(result))) == numbers(result)
 
 
-@pytest.mark.parametrize("solve", [mdapp.wave_packet, mdapp.swarm, lambda each: mdapp.exact_states(each, 100)])
+@pytest.mark.parametrize(
+    "solve", [mdapp.wave_packet, mdapp.swarm, lambda each: mdapp.exact_states(each, 100)]
+)
 def test_only_a_scenario_is_solved(solve):
     with pytest.raises(TypeError, match="takes a Scenario, not dict"):
         solve({"model": "tully-1"})

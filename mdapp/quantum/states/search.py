@@ -255,7 +255,7 @@ class StateSearch:
 def _affordable_unknowns(model: Potential, max_unknowns: int) -> float:
     """Returns the limit on the unknowns for this model, given the one for two real states in 2D."""
     limit = max_unknowns * min(1, 2 / model.states)  # Fill-in grows with the number of states.
-    if not model.formulas.is_real:  # Complex numbers double the cost.
+    if not model.has_real_matrix:  # Complex numbers double the cost.
         limit /= 2
     return limit * (2 / model.dimensions)
 
