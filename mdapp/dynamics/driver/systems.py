@@ -120,6 +120,7 @@ def system_of(scenario: Scenario, registers: Array) -> Any:
     lanes = registers.shape[1:]
     if model.has_mean_field:
         tables = model.kernel_tables
+        assert tables is not None
         rows_per_sum = sum(tables.integrals.shape) + sum(tables.ground.shape[1:])
         more_scratch = _TABLE_SUMS_PER_STEP * rows_per_sum
         room = _room(model, lanes, lasting_rows=operator_rows(n), more_scratch=more_scratch)

@@ -88,7 +88,7 @@ def _short_scenarios() -> list[Scenario]:
     for model in _MODELS:
         for method in methods:
             for integrator in method.integrators:
-                fields = model | {"method": method.name, "integrator": integrator.name}
+                fields: dict[str, Any] = model | {"method": method.name, "integrator": integrator.name}
                 with suppress(InputError):  # Not every method takes every model.
                     scenarios.append(Scenario(**fields, t_end=0.01, step=0.01))
     return scenarios
