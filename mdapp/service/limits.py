@@ -8,7 +8,7 @@ from mdapp.dynamics.driver.setup import step_budget
 from mdapp.execution.cost import step_weight
 from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
-from mdapp.scenario.links.limits import MAX_COORDINATES, MAX_STATES, check_model  # noqa: F401
+from mdapp.scenario.links.limits import check_model
 from mdapp.service.settings import Settings
 
 _MAX_INTERVALS = 100_000
