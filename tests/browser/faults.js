@@ -7,7 +7,7 @@ export default function faults(least) {
   for (const { width, height } of areas.map((area) => area.getBoundingClientRect())) {
     if (width < least[0] - 0.5 || height < least[1] - 0.5) found.push(`a plot of ${width} by ${height}`);
   }
-  if (!areas.length && !document.querySelector(".gl-container canvas, .note, #details table")) found.push("no plot");
+  if (!areas.length && !document.querySelector(".gl-container canvas, #details table")) found.push("no plot");
   if (document.documentElement.scrollWidth > innerWidth || document.documentElement.scrollHeight > innerHeight)
     found.push("the page scrolls");
 

@@ -15,6 +15,7 @@ FOCUSED = """() => {
   const at = document.activeElement;
   return at.closest("[data-control]")?.dataset.control || at.id || at.textContent;
 }"""
+COLOURS_AT_REST = "() => !document.getAnimations().some((each) => each instanceof CSSTransition)"
 COUNT_TICKS = """() => {
   window.ticks = 0;
   new MutationObserver(() => ticks++).observe(document.getElementById("clock"), { childList: true });
@@ -37,8 +38,9 @@ def test_axe_finds_nothing_grave_in_either_theme(visit, link):
     assert grave_findings(page) == []
     page.get_by_role("button", name="Theme").click()
     expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")
-    page.wait_for_timeout(300)  # for the colours' transitions
+    page.wait_for_function(COLOURS_AT_REST)
     assert grave_findings(page) == []
+    expect(page.locator(".cell").first).to_be_visible()
     for cell in page.locator(".cell").all():
         assert len(cell.get_attribute("aria-label")) > 30
 
@@ -49,7 +51,7 @@ def test_a_phone_needs_no_sideways_scrolling(visit):
         page.evaluate("(link) => mdapp.state.open(link)", link)
         settle(page)
         assert page.evaluate("() => document.documentElement.scrollWidth") == 375
-        assert all(card.bounding_box()["width"] > 340 for card in page.locator(".card").all())
+        assert min(card.bounding_box()["width"] for card in page.locator(".card").all()) > 340
         page.click("#fold")
         expect(page.locator(".control").first).to_be_in_viewport()
 
@@ -108,7 +110,7 @@ def test_presentation_mode_enlarges_the_type_and_any_view(visit):
     assert tick_size() > 1.3 * usual
     assert page.locator(".card").bounding_box()["width"] > 900
     page.keyboard.press("Escape")
-    assert page.locator(".card").count() > 1
+    expect(page.locator("[data-panel=map]")).to_be_visible()
     assert sum("_dash-update" in url for url in page.asked) == 1
 
 

@@ -1,5 +1,8 @@
 """The Compare page's film, which only the browser plays."""
 
+from xml.etree import ElementTree
+
+import numpy as np
 from playwright.sync_api import expect
 
 from tests.support.browser import choose, control, from_menu, settle, type_into
@@ -18,6 +21,14 @@ CENTRE = """() => {
 }"""
 
 
+def dots_in_figure(page):
+    """The mean x of the marks in the saved figure, in its pixels."""
+    with page.expect_download() as download:
+        from_menu(page, "Files", "Figure as SVG")
+    marks = ElementTree.parse(download.value.path()).iterfind(".//*[@class='point']")
+    return np.mean([float(mark.get("transform").removeprefix("translate(").split(",")[0]) for mark in marks])
+
+
 def test_the_packet_shows_before_play_moves_with_the_scrubber_and_is_in_the_figure(visit):
     page = visit()
     page.get_by_role("link", name="Compare").click()
@@ -33,9 +44,9 @@ def test_the_packet_shows_before_play_moves_with_the_scrubber_and_is_in_the_figu
     page.fill("#scrubber", "1000")
     assert page.evaluate(CENTRE) > still + 5
     assert len(page.asked) == asked
-    with page.expect_download() as download:
-        from_menu(page, "Files", "Figure as SVG")
-    assert download.value.path().read_text("utf-8").count('class="point"') > 3 * 48
+    at_the_end = dots_in_figure(page)
+    page.fill("#scrubber", "0")
+    assert at_the_end > dots_in_figure(page) + 100  # the swarms are printed where they are now
 
 
 def test_a_lesson_docks_a_folded_control_and_the_last_method_can_be_unticked(visit):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from mdapp.views.base import packed, quantised
-from tests.support.browser import choose, control, from_menu, settle, type_into
+from mdapp.web.packing import packed, quantised
+from tests.support.browser import choose, control, drawn_series, from_menu, settle, type_into
 from tests.support.server import wait_until
 
 LINE = "?model=crossing-1d"
@@ -44,7 +44,7 @@ def test_it_opens_solved_with_everything_in_sight_after_one_request(visit):
     visit()  # so that the runs are cached, and a busy machine cannot make the page poll
     page = visit()
     expect(page.locator("#headline")).to_contain_text("At equal steps")
-    expect(page.locator(".card")).to_have_count(6)
+    expect(page.locator("#chips")).to_be_empty()  # no view waits out of sight
     for part in [
         *page.locator(".card").all(),
         *page.locator("#controls > div .control").all(),
@@ -52,7 +52,9 @@ def test_it_opens_solved_with_everything_in_sight_after_one_request(visit):
     ]:
         expect(part).to_be_in_viewport(ratio=0.99)
     expect(control(page, "step")).to_be_hidden()
-    assert page.locator("#plot .scatterlayer .js-line").count() > 15
+    for panel in ("map", "mass", "pe", "energy"):
+        spanned = drawn_series(page, panel)
+        assert min(spanned["Adaptive"], spanned["Uniform"]) > (0.3 if panel == "map" else 0.95), panel
     assert callbacks(page) == 1
 
 
@@ -157,18 +159,23 @@ def test_time_axes_are_linked_and_zoom_survives_an_update(visit):
     assert axis_range(page, "xaxis3") == [0, 100]
 
 
-def test_a_long_run_shows_progress_and_is_cancelled_or_superseded(visit):
-    page = visit("?mode=uniform&mass=1e8&t_end=0.1")
+def test_a_long_run_shows_progress_and_is_cancelled_or_superseded(visit, server):
+    page = visit("?mode=uniform&mass=1e8&t_end=0.1", locale="en")  # a context of its own, for the clock
     box = control(page, "t_end").locator("input[aria-label]")
     box.fill("5000"), box.press("Enter")
     page.wait_for_function("() => document.querySelector('progress')?.value > 0")
     page.click("#cancel")
     settle(page)
     expect(page.locator("#headline")).to_contain_text("of 5000")
+    page.clock.install()
     page.click("#run")
     expect(page.locator("progress")).to_be_visible()
     type_into(page, "t_end", "0.2")
-    page.wait_for_timeout(700)
+    asked = callbacks(page)
+    page.clock.run_for(2000)  # any poll that the long run left behind is now due
+    wait_until(lambda: server.status()["jobs"]["running"] == 0, what="the long run to end")
+    settle(page)
+    assert callbacks(page) == asked
     expect(page.locator("#facts")).to_contain_text("62\u202f500")
     assert axis_range(page, "xaxis2") == [0, 0.2]
 

@@ -1,8 +1,10 @@
 import io
 import json
+from urllib.parse import urlsplit
 from xml.etree import ElementTree
 
 import numpy as np
+import pytest
 import segno
 from PIL import Image
 from playwright.sync_api import expect
@@ -10,15 +12,27 @@ from playwright.sync_api import expect
 from mdapp import Scenario, load_scenario
 from tests.support.browser import control, from_menu, settle, type_into
 from tests.support.programs import documented_nginx_blocks, nginx
-from tests.support.server import Server
+from tests.support.server import Server, wait_until
 
 LINE = "?model=crossing-1d"
+# A box shows all digits of a number from a file, and five of a default.
+BOXES = """(boxes) => boxes.map(({ ariaLabel, value }) => {
+  return [ariaLabel, Number(value) ? Number(value).toPrecision(5) : value];
+})"""
+CURVES = "() => document.getElementById('plot').data.map(({ x = [], y = [] }) => [...x, ...y].join())"
 
 
 def download(page, item):
     with page.expect_download() as started:
         from_menu(page, "Files", item)
     return started.value.path()
+
+
+def upload(page, file):
+    with page.expect_file_chooser() as chooser:
+        from_menu(page, "Files", "Load a scenario")
+    with page.expect_response("**/files/scenario"):
+        chooser.value.set_files(file)
 
 
 def box(page, key):
@@ -83,19 +97,69 @@ def test_each_export(visit):
 def test_loading_a_scenario_file(visit):
     page = visit()
 
-    def upload(fields):
-        with page.expect_file_chooser() as chooser:
-            from_menu(page, "Files", "Load a scenario")
-        chooser.value.set_files(
-            {"name": "run.json", "mimeType": "text/plain", "buffer": json.dumps(fields).encode("utf-16")}
-        )
+    def file_of(fields):
+        return {"name": "run.json", "mimeType": "text/plain", "buffer": json.dumps(fields).encode("utf-16")}
 
-    upload({"Model": "crossing-1d", "epsilon": "0,05"})
+    upload(page, file_of({"Model": "crossing-1d", "epsilon": "0,05"}))
     expect(box(page, "epsilon")).to_have_value("0.05")
-    upload({"epsilom": 1})
+    upload(page, file_of({"epsilom": 1}))
     expect(page.locator("#notices")).to_contain_text("did you mean 'epsilon'?")
     expect(box(page, "epsilon")).to_have_value("0.05")
     assert "400" in page.console.pop()  # the browser's own note of the refusal
+
+
+def on_screen(page):
+    """The page's title, its headline, its curves, and the text of its tables and boxes, but for timings."""
+    return {
+        "title": page.title(),
+        "headline": page.inner_text("#headline"),
+        "legends": page.locator(".legend").all_inner_texts(),
+        "curves": page.evaluate(CURVES),
+        "cells": [
+            cell for cell in page.locator("td").all_text_contents() if not cell.endswith((" ms", " s"))
+        ],
+        "boxes": page.locator(".control input[aria-label]").evaluate_all(BOXES),
+    }
+
+
+@pytest.mark.parametrize(
+    ("saved_on", "loaded_on", "words"),
+    [
+        (
+            "compare?model=tully-2&c.methods=ehrenfest,surface-hopping&c.members=100&seed=7&decoherence=energy",
+            LINE,
+            "Surface hopping",
+        ),
+        ("?p.a1=2&mass=1500&t_end=20&pin1=p.a1%3D3%26t_end%3D20", "landau-zener", "A: "),
+        (f"studies{LINE}&t_end=3&study=sweep&s.points=3&s.from=0.1&s.to=0.3", LINE, "δ"),
+        ("landau-zener?lz.delta=0.2&lz.mass=50", LINE, "Landau"),
+    ],
+    ids=["comparison", "both rules and a pin", "study", "landau-zener"],
+)
+def test_a_saved_page_comes_back_wherever_it_is_loaded_and_back_returns(visit, saved_on, loaded_on, words):
+    original = visit(saved_on)
+    expect(original.locator("main")).to_contain_text(words)
+    expect(original.locator("#notices p")).to_have_count(0)
+    file = download(original, "Save the scenario")
+
+    page = visit(loaded_on)
+    address, before = page.url, on_screen(page)
+    upload(page, file)
+    page.wait_for_url(lambda url: urlsplit(url).path == urlsplit(original.url).path)
+    settle(page)
+    expect(page.locator("#notices p")).to_have_count(0)
+    wait_until(lambda: on_screen(page)["boxes"] == on_screen(original)["boxes"], what="the same controls")
+    assert on_screen(page) == on_screen(original)
+
+    page.go_back()
+    settle(page)
+    assert (page.url, on_screen(page)["curves"]) == (address, before["curves"])
+
+
+def test_a_study_that_waits_for_run_can_be_saved(visit):
+    page = visit("studies?study=sweep&t_end=5000&s.points=100")
+    expect(page.locator("#run")).to_be_visible()
+    assert load_scenario(download(page, "Save the scenario")).t_end == 5000
 
 
 def test_a_page_outlives_a_restart_of_the_server(visit):

@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from mdapp.description.studies.base import STUDY
 from mdapp.studies.paper.figures import FIGURES
-from mdapp.views.views import TABS
+from mdapp.views.catalogue import TABS
 from mdapp.web.lessons import lessons
-from mdapp.web.pages.studies.page import STUDY
 from mdapp.web.presets import PRESETS
-from tests.support.browser import control, settle, type_into
+from tests.support.browser import control, drawn_series, settle, type_into
 
 FAULTS = Path(__file__).with_name("faults.js").read_text("utf-8").partition("export default ")[2]
 TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
@@ -110,7 +110,7 @@ def test_a_prediction_is_not_given_away_and_arrow_keys_step_through_a_lesson(vis
     expect(page.locator(".lesson-ways")).to_contain_text("2 of 4")
     expect(page.locator("#headline")).to_contain_text("Predict")
     expect(page.locator("#plot .js-line")).to_have_count(0)
-    expect(page.locator(".dial")).to_have_count(2)
+    expect(page.locator(".dial b")).to_have_text(["Adaptive", "Uniform"])
     answer = page.locator("#section-lesson details")
     expect(answer.locator(".prose")).to_be_hidden()
     answer.locator("summary").press("Enter")
@@ -149,9 +149,12 @@ def test_on_a_phone_the_other_views_and_the_controls_are_one_tap_away(visit):
 
 def test_legends_toggle_and_hover_names_the_series_and_the_quantity(visit):
     page = visit(LINE)
-    lines = page.locator("#plot .js-line").count()
+    panels = ("map", "mass", "pe", "energy")
+    before = [drawn_series(page, panel) for panel in panels]
     page.locator("[data-panel=pe] .legend").get_by_role("button", name="Adaptive").click()
-    assert page.locator("#plot .js-line").count() <= lines - 6
+    for panel, spanned in zip(panels, before, strict=True):
+        assert min(spanned["Adaptive"], spanned["Uniform"]) > 0, panel
+        assert drawn_series(page, panel) == pytest.approx(spanned | {"Adaptive": 0}), panel
     page.locator("#plot .subplot.x2y2 .point").nth(2).hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("Uniformtime t: ")
     expect(page.locator(".hovertext")).to_contain_text("M: ")

@@ -8,6 +8,25 @@ ADVICE = (
 )
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
+_DRAWN_SERIES = """(id) => {
+  const card = document.querySelector(`[data-panel=${id}]`);
+  const cell = card.querySelector(".cell").getBoundingClientRect();
+  const { area } = mdapp.board.placed().find(({ panel }) => panel.id === id);
+  const lines = [...document.querySelectorAll("#plot .js-line")].filter((line) => {
+    const { x, y, width, height } = line.getBoundingClientRect();
+    const [across, down] = [x + width / 2, y + height / 2];
+    return cell.left < across && across < cell.right && cell.top < down && down < cell.bottom;
+  });
+  const shares = {};
+  for (const entry of card.querySelectorAll(".legend button")) {
+    const swatch = entry.querySelector(".swatch");
+    const own = lines.filter((line) => getComputedStyle(line).stroke === getComputedStyle(swatch).color);
+    const widths = own.map((line) => line.getBBox().width);
+    shares[entry.textContent.slice(swatch.textContent.length)] = Math.max(0, ...widths) / area.width;
+  }
+  return shares;
+}"""
+
 
 def launch(playwright):
     """A headless Chromium, or None if there is none."""
@@ -28,6 +47,11 @@ def settle(page, seconds=60):
     page.evaluate("() => new Promise((done) => requestAnimationFrame(() => setTimeout(done, 60)))")
     page.wait_for_selector("body[data-status=ready]", timeout=1000 * seconds)
     page.evaluate("() => mdapp.state.flush()")
+
+
+def drawn_series(page, panel):
+    """For each name in a panel's legend, the share of the plot's width that curves in its colour span."""
+    return page.evaluate(_DRAWN_SERIES, panel)
 
 
 def control(page, key):

@@ -137,9 +137,8 @@ def swarm_of(state, method):
 
 def upper(state, method=None):
     """The final population of the upper surface, by a method or else exactly."""
-    return (swarm_of(state, method) if method else packet(COMPARISON.read(state).scenario)).populations()[
-        -1, 1
-    ]
+    result = swarm_of(state, method) if method else packet(COMPARISON.read(state).scenario)
+    return result.populations()[-1, 1]
 
 
 def reflection(state, _):
