@@ -132,7 +132,7 @@ def on_screen(page):
         ),
         ("?p.a1=2&mass=1500&t_end=20&pin1=p.a1%3D3%26t_end%3D20", "landau-zener", "A: "),
         (f"studies{LINE}&t_end=3&study=sweep&s.points=3&s.from=0.1&s.to=0.3", LINE, "δ"),
-        ("landau-zener?lz.delta=0.2&lz.mass=50", LINE, "Landau"),
+        ("landau-zener?lz.delta=0.2&lz.mass=50", LINE, "0.4113 in the upper state"),
     ],
     ids=["comparison", "both rules and a pin", "study", "landau-zener"],
 )

@@ -154,7 +154,8 @@ def test_legends_toggle_and_hover_names_the_series_and_the_quantity(visit):
     page.locator("[data-panel=pe] .legend").get_by_role("button", name="Adaptive").click()
     for panel, spanned in zip(panels, before, strict=True):
         assert min(spanned["Adaptive"], spanned["Uniform"]) > 0, panel
-        assert drawn_series(page, panel) == pytest.approx(spanned | {"Adaptive": 0}), panel
+        now = drawn_series(page, panel)
+        assert (now["Adaptive"], now["Uniform"]) == (0, pytest.approx(spanned["Uniform"])), panel
     page.locator("#plot .subplot.x2y2 .point").nth(2).hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("Uniformtime t: ")
     expect(page.locator(".hovertext")).to_contain_text("M: ")

@@ -9,16 +9,13 @@ ADVICE = (
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 _DRAWN_SERIES = """(id) => {
-  const card = document.querySelector(`[data-panel=${id}]`);
-  const cell = card.querySelector(".cell").getBoundingClientRect();
-  const { area } = mdapp.board.placed().find(({ panel }) => panel.id === id);
-  const lines = [...document.querySelectorAll("#plot .js-line")].filter((line) => {
-    const { x, y, width, height } = line.getBoundingClientRect();
-    const [across, down] = [x + width / 2, y + height / 2];
-    return cell.left < across && across < cell.right && cell.top < down && down < cell.bottom;
-  });
+  const places = mdapp.board.placed();
+  const index = places.findIndex(({ panel }) => panel.id === id);
+  const { area } = places[index];
+  const subplot = index === 0 ? "xy" : `x${index + 1}y${index + 1}`;
+  const lines = [...document.querySelectorAll(`#plot .subplot.${subplot} .js-line`)];
   const shares = {};
-  for (const entry of card.querySelectorAll(".legend button")) {
+  for (const entry of document.querySelectorAll(".legend button")) {
     const swatch = entry.querySelector(".swatch");
     const own = lines.filter((line) => getComputedStyle(line).stroke === getComputedStyle(swatch).color);
     const widths = own.map((line) => line.getBBox().width);
@@ -50,7 +47,7 @@ def settle(page, seconds=60):
 
 
 def drawn_series(page, panel):
-    """For each name in a panel's legend, the share of the plot's width that curves in its colour span."""
+    """For each name in any legend, the share of one panel's width that a curve in its colour spans."""
     return page.evaluate(_DRAWN_SERIES, panel)
 
 
