@@ -153,13 +153,13 @@ class Recording:
         Raises:
             ValueError: For an unknown name.
         """
-        declared = series_of(self.scenario)
-        rows = setup.named_rows(self.scenario)
+        declared = self._declared_series
         if name in declared:
-            return self._column(declared[name], rows[name])
-        if name in rows and name not in ROW:
+            row = ROW[name] if name in ROW else self._own_rows[name]
+            return self._column(declared[name], row)
+        if name in self._own_rows:
             # A method's own row that it does not declare has no unit to convert to.
-            return self.records[:, rows[name]]
+            return self.records[:, self._own_rows[name]]
         problem = f"unknown '{name}'; {suggestion(name, declared)}"
         raise InputError("series", problem, code=Code.UNKNOWN)
 
@@ -178,18 +178,29 @@ class Recording:
         Raises:
             ValueError: For an unknown name.
         """
-        values = self.series(name)
         if name not in layout.WATCHED_NAMES:
-            return values, values.copy()
-        # A record at an even time is not one of the steps, so it may lie beyond their extremes.
+            return self.series(name), self.series(name)
         low, high = self.extremes_of_steps(name)
+        if self._even_times is None:
+            return low, high
+        # A record at an even time is not one of the steps, so it may lie beyond their extremes.
+        values = self.series(name)
         return np.where(values < low, values, low), np.where(values > high, values, high)
 
     def extremes_of_steps(self, name: str) -> tuple[Array, Array]:
         """Internal: returns the extremes of the steps alone. Without a step, they are inf and -inf."""
-        quantity = series_of(self.scenario)[name]
+        quantity = self._declared_series[name]
         offset = layout.Sample._fields.index(name)
         return self._column(quantity, layout.LOW + offset), self._column(quantity, layout.HIGH + offset)
+
+    @cached_property
+    def _declared_series(self) -> dict[str, Quantity]:
+        return series_of(self.scenario)
+
+    @cached_property
+    def _own_rows(self) -> dict[str, int]:
+        """The row of each of the method's own numbers, by name."""
+        return {name: row for name, row in setup.named_rows(self.scenario).items() if name not in ROW}
 
     def _column(self, quantity: Quantity, row: int) -> Array:
         """Returns one row of the state at every record, in the scenario's unit for this quantity."""
