@@ -2,19 +2,15 @@
 import { titleSize } from "./figure.js";
 import { pixelsOf } from "./geometry.js";
 import { fillColour, glyph } from "./inks.js";
+import { DASHES, MARKER_SIZE, SHADE_ALPHA } from "./style.js";
 import { plain, widthOf } from "./ticks.js";
 
 /** @import { Pen } from "./canvas.js" */
 /** @import { Numbers, Place, Point, Trace } from "./types.js" */
 
-/**
- * The lengths of the strokes and gaps, for each of Plotly's dashes.
- * @type {Record<string, number[]>}
- */
-const DASHES = { dot: [3, 3], dash: [9, 9], dashdot: [9, 3, 3, 3] };
-const MARKER_SIZE = 7;
+const DASH_LENGTHS = new Map(Object.entries(DASHES)); // A solid line has none.
 const GLYPH_SCALE = 1.4; // A glyph in type this much larger looks as large as Plotly's marker.
-const SHADE_OPACITY = 0.69; // This is that of the darkest shade.
+const SHADE_OPACITY = parseInt(SHADE_ALPHA, 16) / 255; // This is that of the darkest shade.
 // These distances from the axes put the text where Plotly has it.
 const X_LABEL_EMS = 0.95;
 const X_TITLE_EMS = 2.2;
@@ -104,7 +100,7 @@ function sketchTrace(pen, place, trace) {
     pen.context.fill("evenodd");
   }
   if (trace.mode === "markers") sketchMarkers(pen, trace, points);
-  else if (line?.width) pen.stroke(points, { ink, width: line.width, dash: DASHES[line.dash] });
+  else if (line?.width) pen.stroke(points, { ink, width: line.width, dash: DASH_LENGTHS.get(line.dash) });
 }
 
 /**
