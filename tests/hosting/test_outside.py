@@ -20,7 +20,7 @@ from tests.support.server import ROOT, Visitor, free_port, wait_until
 STATE = {"model": "crossing-1d", "mode": "adaptive"}
 SWEEP = """
 from mdapp.cli import main
-from mdapp.studies import cluster
+from mdapp.execution import cluster
 cluster._ANSWER_SECONDS = 3
 raise SystemExit(main())
 """
