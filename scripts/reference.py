@@ -5,9 +5,12 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from mdapp.dynamics.driver.recorded import COMMON_QUANTITIES
+from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.numbers import number_text
 from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import POTENTIALS
+from mdapp.quantities import Dimension, Quantity
 from mdapp.scenario.fields import FIELDS
 from mdapp.service.settings import Settings
 
@@ -69,6 +72,23 @@ def library() -> str:
     return table(["Model", "Units", "What it shows", "From"], rows)
 
 
+def quantities() -> str:
+    rows = [[shown(each.name), each.meaning, unit_kind(each), "All"] for each in COMMON_QUANTITIES]
+    methods_with: dict[Quantity, list[str]] = {}
+    for method in METHODS.values():
+        for quantity in method.quantities:
+            methods_with.setdefault(quantity, []).append(shown(method.name))
+    for quantity, methods in methods_with.items():
+        rows.append([shown(quantity.name), quantity.meaning, unit_kind(quantity), ", ".join(methods)])
+    return table(["Name", "Meaning", "Unit", "Methods"], rows)
+
+
+def unit_kind(quantity: Quantity) -> str:
+    if quantity.dimension in (Dimension.NONE, Dimension.UNSTATED):
+        return ""
+    return quantity.dimension.value
+
+
 def settings() -> str:
     in_dockerfile = re.findall(r"MDAPP_(\w+)=([\de]+)\b", (ROOT / "Dockerfile").read_text())
     in_image = {name: float(value) for name, value in in_dockerfile}
@@ -80,7 +100,13 @@ def settings() -> str:
     return table(["Variable", "Meaning", "Default", "In the image"], rows)
 
 
-_TABLES = {"fields": fields, "models": models, "library": library, "settings": settings}
+_TABLES = {
+    "fields": fields,
+    "models": models,
+    "library": library,
+    "quantities": quantities,
+    "settings": settings,
+}
 
 
 def refreshed(text: str) -> str:

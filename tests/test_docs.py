@@ -31,6 +31,15 @@ def test_tables_are_current_and_links_lead_somewhere(path):
         assert not anchor or anchor in [heading.lower().replace(" ", "-") for heading in headings]
 
 
+@pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
+def test_the_files_and_folders_that_are_named_exist(path):
+    folders = ("mdapp", "assets", "tests", "benchmarks", "scripts", "docs")
+    present = [each.as_posix() for folder in folders for each in (ROOT / folder).rglob("*")]
+    present += [each.as_posix() for each in ROOT.iterdir()]
+    for name in re.findall(r"`(\w[\w/.-]*(?:\.py|\.m?js|\.c|\w/))`", PAGES[path]):
+        assert any(each.endswith("/" + name.rstrip("/")) for each in present), name
+
+
 def test_the_examples_work():
     names = {}
     for code in blocks("python"):
