@@ -10,7 +10,7 @@ from benchmarks.report import at_most
 from mdapp.execution.executors import on_threads
 from mdapp.inputs.display import cell_text
 from mdapp.studies.ensembles import Group, grouped
-from mdapp.studies.sweeps import StudyPoint, run_points
+from mdapp.studies.points import StudyPoint, run_points
 from mdapp.studies.work import accuracy_at, at_tolerance, curves, ladder, work_points
 
 CONE = mdapp.Scenario(parameters={"a1": 2.1}, t_end=2000)

@@ -10,9 +10,9 @@ from pyscf import gto, md, scf
 import mdapp
 from benchmarks import report
 from benchmarks.report import at_most
+from mdapp.description.explorer import matched_mass
 from mdapp.inputs.display import cell_text
-from mdapp.molecules.tabulate import SHIPPED
-from mdapp.web.pages.explorer import matched_mass
+from mdapp.molecules.recipes import SHIPPED
 
 METHODS = ("ehrenfest", "car-parrinello", "born-oppenheimer")
 

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from mdapp.dynamics.driver.recorded import COMMON_QUANTITIES
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.numbers import number_text
 from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import POTENTIALS
 from mdapp.quantities import Dimension, Quantity
+from mdapp.runs.recorded import COMMON_QUANTITIES
 from mdapp.scenario.fields import FIELDS
 from mdapp.service.settings import Settings
 

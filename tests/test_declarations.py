@@ -9,15 +9,16 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario, simulate, simulate_many
-from mdapp.cli.arguments import parse_arguments, scenario_from
+from mdapp.cli.arguments import parse_arguments
+from mdapp.cli.scenario_flags import scenario_from
 from mdapp.dynamics.physics.declarations import MASS_RULES
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.execution.keys import run_key, scenario_key
 from mdapp.inputs.specs import Choice, Number, Vector
 from mdapp.models import catalogue
 from mdapp.scenario.fields import FIELDS, METHOD, spec_of
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.query import parse_query, query_of
-from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.scenario.links.writing import state_of
 from mdapp.scenario.resolved import fields_in_use
 from mdapp.views.catalogue import TABS, VIEWS

@@ -19,8 +19,8 @@ import mdapp
 from mdapp import ExactStates, Packet, Scenario, Swarm, Sweep
 from mdapp.cli import main
 from mdapp.scenario.fields import FIELDS
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.query import parse_query
-from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.views.catalogue import VIEWS
 from scripts import keywords
 from tests.support.server import ROOT

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from mdapp.computation import finish
-from mdapp.dynamics.driver.check import CHAOTIC_GROWTH
-from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics.layout import PHASE
 from mdapp.landscape.region import Region
+from mdapp.runs.check import CHAOTIC_GROWTH
+from mdapp.runs.run import Run
 from mdapp.scenario import Scenario
 
 # These three are in scaled time.

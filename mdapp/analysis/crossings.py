@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.landscape.region import Region
+from mdapp.runs.result import SolvedRun
 
 # A run has reached the crossing if it met this share of the crossing's strength. In a plane a path may
 # well pass a crossing by, and feel it all the same.

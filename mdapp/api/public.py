@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from mdapp.computation import Solved
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.exports import files
 from mdapp.exports.series import series_as_csv, series_as_npz
+from mdapp.runs.result import SolvedRun
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure

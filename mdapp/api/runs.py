@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from mdapp.api.public import Public
 from mdapp.computation import finish
-from mdapp.dynamics.driver.batch import run_batch
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import Run
-from mdapp.dynamics.driver.simulate import solve
 from mdapp.inputs.display import summary_html
+from mdapp.runs.batch import run_batch
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.run import Run
+from mdapp.runs.simulate import solve
 from mdapp.scenario import Scenario
 from mdapp.views import plots
 

@@ -9,7 +9,6 @@ from typing import NoReturn
 
 from mdapp.cli.commands import COMMANDS
 from mdapp.cli.scenario_flags import add_scenario_flags, flag_of
-from mdapp.cli.scenario_flags import scenario_from as scenario_from
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Vector
 from mdapp.models.units import UNITS

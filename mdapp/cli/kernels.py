@@ -9,10 +9,10 @@ from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 
 from mdapp.cli.declarations import Command, Flag
-from mdapp.dynamics.driver import warmup
-from mdapp.dynamics.driver.batch import usable_cores
-from mdapp.dynamics.driver.kernels import FAMILIES
 from mdapp.inputs.errors import Code, InputError, quoted
+from mdapp.runs import warmup
+from mdapp.runs.batch import usable_cores
+from mdapp.runs.kernels import FAMILIES
 
 _MOST_PROCESSES = 4
 

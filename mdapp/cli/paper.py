@@ -10,8 +10,8 @@ from mdapp.cli.declarations import JSON, SCHEDULER, Command, Flag
 from mdapp.cli.kernels import compile_missing
 from mdapp.cli.terminal import print_json, print_table, progress_bar
 from mdapp.computation import Summary
-from mdapp.dynamics.driver.warmup import kernel_names
 from mdapp.execution.executors import remembering
+from mdapp.runs.warmup import kernel_names
 from mdapp.scenario import Scenario
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.points import executor_for, run_points

@@ -14,9 +14,9 @@ from mdapp.cli.declarations import SCHEDULER, Flag
 from mdapp.cli.solving import Work, solving_command
 from mdapp.cli.summaries import print_exact_states
 from mdapp.computation import Progress
-from mdapp.dynamics.driver.kernels import kernel_name
 from mdapp.inputs.errors import InputError
 from mdapp.quantum.states.limits import QUANTUM_MASS
+from mdapp.runs.kernels import kernel_name
 from mdapp.scenario import Scenario
 from mdapp.swarms.run import MEMBERS
 

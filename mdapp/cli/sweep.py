@@ -15,14 +15,14 @@ from mdapp.cli.kernels import compile_missing
 from mdapp.cli.outputs import check_outputs, write_outputs
 from mdapp.cli.scenario_flags import assignment, flag_warnings, scenario_from
 from mdapp.cli.terminal import DIGITS, print_json, print_table, progress_bar, warn
-from mdapp.dynamics.driver.batch import usable_cores
-from mdapp.dynamics.driver.kernels import kernel_name
 from mdapp.execution import cost
 from mdapp.execution.executors import Executor
 from mdapp.exports.rows import rows_as_csv
 from mdapp.inputs.display import cell_text
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.numbers import split_list
+from mdapp.runs.batch import usable_cores
+from mdapp.runs.kernels import kernel_name
 from mdapp.scenario.fields import FIELDS
 from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS
 from mdapp.studies.overview import overview

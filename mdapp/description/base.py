@@ -20,8 +20,8 @@ from mdapp.description.given import fields_as_given
 from mdapp.description.settings import Flag, Names, Setting, Single
 from mdapp.inputs.specs import Spec
 from mdapp.scenario.core import Scenario
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.query import State, query_of
-from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.scenario.links.writing import state_of
 
 _FOCUS = Spec("focus", "Focus", "The view that fills the stage")

@@ -16,10 +16,10 @@ from mdapp.quantum.gaussian import gaussian_of
 from mdapp.quantum.scattering import at_momentum, scattering_range
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import BASIS
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.address import COMPARED_METHODS, USUALLY_COMPARED
 from mdapp.scenario.links.keys import OPENING
 from mdapp.scenario.links.query import VERSION_KEY, State, query_of, read, without
-from mdapp.scenario.links.scenarios import scenario_of
 
 OPENING_MODEL = "tully-1"
 VIEW = Choice(

@@ -7,17 +7,17 @@ from typing import Annotated, NamedTuple
 
 from mdapp.description.base import Reader, ScenarioDescription
 from mdapp.description.settings import Setting
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.numbers import number_text, parse_number, split_list
 from mdapp.inputs.specs import Choice, Spec
 from mdapp.quantum.states.limits import QUANTUM_MASS
+from mdapp.runs.result import SolvedRun
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import AUTO, MASS
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.keys import MODE
 from mdapp.scenario.links.query import State, parse_query, read
 from mdapp.scenario.links.reading import mode_of
-from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.scenario.links.writing import scenario_query
 from mdapp.studies.ensembles import MEMBERS
 from mdapp.views.catalogue import TABS

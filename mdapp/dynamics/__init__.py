@@ -1,1 +1,1 @@
-"""The solver: `physics` is the equations, `compiler` turns them into kernels, and `driver` runs those."""
+"""The kernels: `physics` has the equations, and `compiler` turns them into machine code."""

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver import setup
 from mdapp.models.base import Model
+from mdapp.runs import setup
 from mdapp.scenario import Scenario
 
 _SECONDS_PER_STEP = 1.2e-7  # This is for a single two-state trajectory.

@@ -9,11 +9,11 @@ from typing import Any, Protocol
 
 from mdapp.computation import Solved, Summary, TimeSlice
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver.batch import run_batch
-from mdapp.dynamics.driver.run import lane_key
 from mdapp.execution import keys
 from mdapp.execution.cluster import from_cluster
 from mdapp.execution.keys import check_version, solver_version
+from mdapp.runs.batch import run_batch
+from mdapp.runs.run import lane_key
 from mdapp.scenario import Scenario
 
 # This is told the index and the summary of a run that has ended.

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from mdapp.computation import Solved
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.quantities import Dimension, unit_text
+from mdapp.runs.result import SolvedRun
 from mdapp.scenario.format import FORMAT_VERSION
 from mdapp.version import __version__
 

@@ -16,7 +16,6 @@ from mdapp.formulas.named import call_or_name
 from mdapp.formulas.names import Vocabulary
 from mdapp.formulas.patterns import END_OF_CASES, LEFT_BAR
 from mdapp.formulas.reader import BRACKETS, Reader, node
-from mdapp.formulas.slips import mended as mended
 from mdapp.formulas.spelling import function_named
 from mdapp.formulas.tokens import Token, plain
 from mdapp.formulas.tree import CONDITIONS, Node

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from mdapp.formulas.spelling import likely_meant as likely_meant
 from mdapp.formulas.tokens import Token, tokens
 
 _POWER = re.compile(r"\s*(?:(?:\^|\*\*)\s*[0-9.]+|[⁰¹²³⁴⁵⁶⁷⁸⁹]+)")

@@ -47,7 +47,7 @@ class InputError(ValueError):
         problem: str,
         repairs: Mapping[str, str] | None = None,
         *,
-        code: Code = Code.MALFORMED,
+        code: Code,
         part: Part = (),
     ) -> None:
         super().__init__(field, problem, repairs)

@@ -16,7 +16,6 @@ from mdapp.formulas.errors import PERIODIC, entry_name, entry_part
 from mdapp.formulas.lowering import CONSTANTS
 from mdapp.formulas.matrix import FormulaMatrix
 from mdapp.formulas.slips import mended
-from mdapp.formulas.spec import Formulas as Formulas
 from mdapp.formulas.spec import Matrix
 from mdapp.formulas.spelling import likely_meant
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion

@@ -17,7 +17,7 @@ from mdapp.formulas.spec import Matrix
 from mdapp.formulas.tape import Positions, Tape
 from mdapp.inputs.errors import Part
 from mdapp.models.base import Model, Parameters, point_text
-from mdapp.models.units import Units, UnitSystem
+from mdapp.models.units import Units, UnitSystem, check_mass_suits_length
 
 _NEW_LINE = r" \\ "
 _WIDE_ROW = 30  # characters, as typed
@@ -226,6 +226,7 @@ def _in_units(model: Potential, system: UnitSystem) -> Potential:
     own = model.system or UnitSystem()
     if own.length == "none":
         system = system._replace(length="none")
+        check_mass_suits_length(system)
 
     # A number in the model's own units is multiplied by one of these.
     energy_factor = own.size("energy") / system.size("energy")

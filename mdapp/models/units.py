@@ -112,7 +112,7 @@ class UnitChoices(Spec):
                 problem = f"unknown key {quoted(key)}; {suggestion(key, UNITS)}"
                 raise InputError(self.name, problem, code=Code.UNKNOWN)
             chosen[kind] = self._usual_name(kind, name)
-        self._check_mass_suits_length(chosen["mass"], chosen["length"])
+        check_mass_suits_length(UnitSystem(**chosen))
         return chosen
 
     def _usual_name(self, kind: str, name: object) -> str:
@@ -125,13 +125,15 @@ class UnitChoices(Spec):
         problem = f"the {kind} must be one of {', '.join(UNITS[kind])}, not {quoted(name)}"
         raise InputError(self.name, problem, code=Code.UNKNOWN, part=(kind,))
 
-    def _check_mass_suits_length(self, mass: str, length: str) -> None:
-        if mass.startswith("1/") and length != "none":
-            problem = f"a mass in {mass} is for coordinates whose length is 'none'"
-            raise InputError(self.name, problem, code=Code.CONFLICT, part=("mass",))
-        if mass == "amu" and length == "none":
-            problem = "a mass in amu needs a length, or it could mean u Å² or u bohr²"
-            raise InputError(self.name, problem, code=Code.AMBIGUOUS, part=("mass",))
+
+def check_mass_suits_length(system: UnitSystem) -> None:
+    """Refuses a unit of mass that does not go with the unit of length."""
+    if system.mass.startswith("1/") and system.length != "none":
+        problem = f"a mass in {system.mass} is for coordinates whose length is 'none'"
+        raise InputError("units", problem, code=Code.CONFLICT, part=("mass",))
+    if system.mass == "amu" and system.length == "none":
+        problem = "a mass in amu needs a length, or it could mean u Å² or u bohr²"
+        raise InputError("units", problem, code=Code.AMBIGUOUS, part=("mass",))
 
 
 def _table_in(text: str) -> dict[str, str]:

@@ -9,12 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from mdapp.inputs.errors import Code, InputError
-from mdapp.molecules.atoms import diatomic as diatomic
 from mdapp.molecules.branch import FlawError
 from mdapp.molecules.build import build, check_size
 from mdapp.molecules.hartree_fock import lowest_solution
 from mdapp.molecules.integrals import Integrals
-from mdapp.molecules.recipes import SHIPPED as SHIPPED
 from mdapp.molecules.recipes import Recipe
 from mdapp.molecules.tables import Table
 

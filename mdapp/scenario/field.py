@@ -43,8 +43,8 @@ class Field(Generic[SpecT, ValueT]):
         default: Its default, where that depends on more than the spec knows.
         is_derived: Whether its value follows from other fields. It is then not written out.
         beyond_one_run: Whether a packet, a swarm or an ensemble reads it, even if a single run does not.
-        tells_default: Whether a swarm does one thing with its default, and another with that very value
-            given. The scenario then keeps which it was.
+        tells_default: Whether a swarm or a search does one thing with its default, and another with that
+            very value given. The scenario then keeps which it was.
         components: For a list with a number for each coordinate, the values of those that a link leaves out.
     """
 

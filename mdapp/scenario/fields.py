@@ -7,9 +7,9 @@ from typing import Any
 
 from mdapp.dynamics.physics.declarations import MASS_RULES
 from mdapp.dynamics.physics.methods import METHODS
+from mdapp.formulas.spec import Formulas
 from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import catalogue
-from mdapp.models.custom import Formulas
 from mdapp.models.units import UnitChoices
 from mdapp.scenario.electrons import Amplitudes
 from mdapp.scenario.field import Condition, Field, always

@@ -161,9 +161,7 @@ class Resolved(Fields):
         return field.beyond_one_run(self._setup) and value != field.default_for(self._setup)
 
     def _told_defaults(self) -> list[str]:
-        """Returns the fields for which a swarm must know that they were not given."""
-        if not self.definition.has_matrix:
-            return []
+        """Returns the fields for which a swarm or a search must know that they were not given."""
         return [
             name
             for name, field in fields_in_use(self).items()

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from mdapp.computation import finish
-from mdapp.dynamics.driver.check import checked, refined
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics.layout import ROW
 from mdapp.execution.cost import step_weight
 from mdapp.inputs.errors import Code, InputError
+from mdapp.runs.check import checked, refined
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.run import Run
 from mdapp.scenario import Scenario
 from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import Job

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import Run
 from mdapp.execution import cost
 from mdapp.execution.keys import computation_key, run_key
 from mdapp.quantum.states.result import SolvedStates
 from mdapp.quantum.states.run import StatesRun
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.run import Run
 from mdapp.scenario import Scenario
 from mdapp.service import checks, limits
 from mdapp.service.fair_queue import Usage

@@ -7,12 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 from mdapp.computation import Summary
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver.kernels import kernel_name
-from mdapp.dynamics.driver.systems import kind_of
 from mdapp.execution import cost
 from mdapp.execution.executors import Executor, Finished, on_cluster, on_threads, remembering
 from mdapp.execution.keys import run_key
 from mdapp.inputs.errors import Code, InputError
+from mdapp.runs.kernels import kernel_name
+from mdapp.runs.systems import kind_of
 from mdapp.scenario import Scenario
 from mdapp.service import limits
 from mdapp.service.cache import ResultCache

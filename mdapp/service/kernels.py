@@ -12,8 +12,8 @@ from collections import deque
 from contextlib import suppress
 
 from mdapp.dynamics.compiler.entry_points import kernel_directory, wait_for_loading
-from mdapp.dynamics.driver import warmup
-from mdapp.dynamics.driver.kernels import FAMILIES
+from mdapp.runs import warmup
+from mdapp.runs.kernels import FAMILIES
 from mdapp.sources import PACKAGE
 
 log = logging.getLogger("mdapp")

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 
 from mdapp.computation import TimeSlice
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver.batch import advance_together
-from mdapp.dynamics.driver.kernels import kernel_name
-from mdapp.dynamics.driver.run import Run, lane_key
+from mdapp.runs.batch import advance_together
+from mdapp.runs.kernels import kernel_name
+from mdapp.runs.run import Run, lane_key
 
 _SMALLEST_BATCH = 3  # The lanes cost as much as two or three single runs, however many are filled.
 _BATCH_SECONDS = 0.05  # Most runs end within this time.

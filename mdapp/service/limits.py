@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mdapp.dynamics.driver.setup import step_budget
 from mdapp.execution.cost import step_weight
 from mdapp.inputs.errors import Code, InputError
+from mdapp.runs.setup import step_budget
 from mdapp.scenario import Scenario
 from mdapp.scenario.links.limits import check_model
 from mdapp.service.settings import Settings

@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
 
-from mdapp.dynamics.driver.batch import usable_cores
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number
 from mdapp.quantum.states.limits import MAX_UNKNOWNS
+from mdapp.runs.batch import usable_cores
 from mdapp.scenario.fields import MAX_STEPS
 
 

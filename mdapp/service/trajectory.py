@@ -7,8 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 from mdapp.computation import TimeSlice, finish
-from mdapp.dynamics.driver.kernels import kernel_name
-from mdapp.dynamics.driver.run import Run
+from mdapp.runs.kernels import kernel_name
+from mdapp.runs.run import Run
 from mdapp.scenario import Scenario
 from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import Job

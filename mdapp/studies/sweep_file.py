@@ -6,9 +6,9 @@ import json
 from pathlib import Path
 
 from mdapp.computation import Summary
-from mdapp.dynamics.driver.cautions import is_beyond_doubt
 from mdapp.execution.keys import run_key
 from mdapp.inputs.errors import Code, InputError
+from mdapp.runs.cautions import is_beyond_doubt
 from mdapp.scenario import Scenario
 
 _HEADER = '{"mdapp_sweep": 1}'

@@ -12,7 +12,6 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.fields import AUTO, FIELDS
 from mdapp.scenario.resolved import fields_in_use
 from mdapp.studies.points import MAX_RUNS, StudyPoint, check_size
-from mdapp.studies.points import run_points as run_points
 from mdapp.studies.variables import namesakes, usual_name, variables, varied, which_is_meant
 
 

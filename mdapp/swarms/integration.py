@@ -8,14 +8,14 @@ import numpy as np
 
 from mdapp.arrays import Array
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver import setup
-from mdapp.dynamics.driver.kernels import kernel, kernel_name
-from mdapp.dynamics.driver.run import Run, kernel_arguments
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW
 from mdapp.inputs.errors import Code, InputError
 from mdapp.landscape.masks import Indices
 from mdapp.quantum.gaussian import Gaussian
+from mdapp.runs import setup
+from mdapp.runs.kernels import kernel, kernel_name
+from mdapp.runs.run import Run, kernel_arguments
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.fields import SMALLEST_STEP, STEP
 from mdapp.scenario.solver import integrators_for
@@ -51,7 +51,7 @@ def member_scenario(scenario: Scenario, packet: Gaussian, samples: int) -> Scena
 
     interval = member.scaled_duration * member.base_root_mass / samples
     steps_per_interval = math.ceil(interval / min(longest, _LARGEST_STEP) - 1e-9)  # Rounding must add none.
-    step = interval / steps_per_interval
+    step = min(interval / steps_per_interval, _LARGEST_STEP)
     if step < SMALLEST_STEP:
         raise InputError("t_end", f"is too short for {samples} records", code=Code.CONFLICT)
     return member.replace(step=step)

@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver import setup
 from mdapp.dynamics.physics import layout
+from mdapp.dynamics.physics.layout import ROW
 from mdapp.dynamics.physics.noise import NOISE_MODULUS
 from mdapp.dynamics.physics.surfaces import draw_surfaces
 from mdapp.quantum.gaussian import Gaussian, diabatic_amplitudes
+from mdapp.runs import setup
 from mdapp.scenario import Scenario
 
 CHUNK = 256  # This many members share a random generator. Changing it changes every swarm's numbers.
@@ -38,7 +39,7 @@ def first_states(scenario: Scenario, packet: Gaussian, chunk: int) -> tuple[Arra
         psi_dot = eigenstates[np.arange(CHUNK), :, surfaces]  # These rows hold the active state instead.
         rows[:, setup.named_rows(scenario)["surface"]] = surfaces
     if is_on_surface or method.is_random:
-        rows[:, setup.noise_row(scenario)] = random.integers(1, int(NOISE_MODULUS), CHUNK)
+        rows[:, ROW["noise"]] = random.integers(1, int(NOISE_MODULUS), CHUNK)
 
     psi = np.einsum("mik,mk->mi", eigenstates, amplitudes)
     rows[:, layout.PHASE : shape.end] = setup.phase_rows(scenario, x, p, psi, psi_dot)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.populations import populations_of
 from mdapp.dynamics.physics import layout
+from mdapp.runs.populations import populations_of
 from mdapp.scenario import Scenario
 from mdapp.swarms.integration import DRIFT_ROWS, ENERGY_ROW, Records
 

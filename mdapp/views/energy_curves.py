@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from mdapp.analysis.ergodic import fine_grid
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.density import density_box
+from mdapp.runs.density import density_box
 from mdapp.scenario import Scenario
 from mdapp.views.axes import Axis, axis, fitted_axis
 from mdapp.views.labels import coordinate_title, energy_title

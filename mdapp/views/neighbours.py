@@ -4,8 +4,8 @@ import numpy as np
 from scipy.interpolate import CubicHermiteSpline
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.inputs.display import cell_text
+from mdapp.runs.result import SolvedRun
 from mdapp.studies.ensembles import grouped
 from mdapp.views.axes import axis, log_axis
 from mdapp.views.inks import ink_of

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.result import SolvedRun
+from mdapp.runs.result import SolvedRun
 from mdapp.views.axes import fitted_axis
 from mdapp.views.hops import hops_in_time
 from mdapp.views.labels import coordinate_title, pretty, with_unit

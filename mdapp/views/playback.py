@@ -3,9 +3,9 @@
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.setup import top_speeds
 from mdapp.models.potential import Potential
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.setup import top_speeds
 from mdapp.scenario import Scenario
 from mdapp.views.maps import places
 from mdapp.views.motion import Frames, Playback

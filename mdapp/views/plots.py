@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.inputs.specs import Choice
 from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.states.result import SolvedStates
+from mdapp.runs.result import SolvedRun
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 from mdapp.studies.sweep_rows import SweepRows

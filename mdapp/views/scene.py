@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.models.units import Units
+from mdapp.runs.result import SolvedRun
 from mdapp.scenario import Scenario
 from mdapp.studies.ensembles import Row
 from mdapp.views.axes import Axis, axis

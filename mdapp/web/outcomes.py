@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.inputs.display import cell_text
+from mdapp.runs.result import SolvedRun
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import SEED
 from mdapp.scenario.links.keys import is_scenario_key

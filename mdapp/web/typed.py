@@ -8,19 +8,19 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from mdapp.formulas.errors import FormulaError
-from mdapp.formulas.parser import mended
+from mdapp.formulas.slips import mended
 from mdapp.formulas.spelling import likely_meant
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.numbers import number_text
 from mdapp.models.base import Model
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import DEFAULTS
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links import limits
 from mdapp.scenario.links.keys import MODEL_KEYS
 from mdapp.scenario.links.model import model_of, with_template
 from mdapp.scenario.links.query import State, is_among, without
 from mdapp.scenario.links.reading import mode_of
-from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.scenario.links.writing import state_of
 from mdapp.web.content import offer
 from mdapp.web.contract import Offer

@@ -9,19 +9,20 @@ import numpy as np
 
 from mdapp.analysis.crossings import Crossing, missed_crossing
 from mdapp.cautions import Caution, Doubt
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.inputs.display import cell_text
 from mdapp.models.base import Model, point_text
 from mdapp.quantum.states.result import SolvedStates
+from mdapp.runs.result import SolvedRun
 from mdapp.studies.ensembles import Group, Row, grouped
 from mdapp.views.averages import shown_limit
 from mdapp.views.explanations import NUMBERS
 from mdapp.views.inks import ink_of
 from mdapp.views.labels import pretty, run_label
 from mdapp.views.scene import Drawn, Scene
+from mdapp.views.tables import Table
 from mdapp.web import contract, outcomes
 from mdapp.web.content import offer, table
-from mdapp.web.contract import Mark, Offer, Table
+from mdapp.web.contract import Mark, Offer
 from mdapp.web.winner import Score, comparison
 
 _SLIGHT_PE = 0.01  # Below this, the electrons count as in the ground state.

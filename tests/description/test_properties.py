@@ -29,9 +29,9 @@ from mdapp.inputs.errors import InputError
 from mdapp.inputs.specs import Number
 from mdapp.quantum.scattering import at_momentum
 from mdapp.scenario.files import parse_fields, parse_file, scenario_text
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.keys import check_keys
 from mdapp.scenario.links.query import parse_query
-from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.studies.paper.figures import RunFigure
 from mdapp.studies.sweeps import grid
 from mdapp.web.pages import PAGES

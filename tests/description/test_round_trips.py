@@ -12,8 +12,8 @@ import pytest
 import mdapp
 from mdapp import Scenario
 from mdapp.cli import main
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.query import parse_query, query_of
-from mdapp.scenario.links.scenarios import scenario_of
 from tests.support.server import Visitor
 from tests.web.test_pages import array, panel
 

@@ -13,7 +13,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from mdapp import simulate
 from mdapp.execution import keys
-from mdapp.scenario.links.state import scenario_of
+from mdapp.scenario.from_link import scenario_of
 from mdapp.service.backends import DiskCache, MemoryCache
 from mdapp.service.entry import Entry
 from tests.support.programs import redis_on_loopback

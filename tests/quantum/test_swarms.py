@@ -211,3 +211,8 @@ def test_members_that_leave_the_potential_are_counted_and_warned_of():
 def test_refusals_name_the_cause(fields, members, message):
     with pytest.raises(ValueError, match=message):
         swarm(Scenario(**fields), members)
+
+
+def test_rounding_does_not_take_the_step_beyond_its_limit():
+    scenario = Scenario(model="tully-1", method="mash", t_end=100)
+    assert swarm(scenario, 8, samples=1).step == 100

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario, simulate
-from mdapp.dynamics.driver import warmup
-from mdapp.dynamics.driver.kernels import kernel_name
-from mdapp.dynamics.driver.run import Run
+from mdapp.runs import warmup
+from mdapp.runs.kernels import kernel_name
+from mdapp.runs.run import Run
 
 
 def random_model(states, coordinates, seed):

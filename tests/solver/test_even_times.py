@@ -5,7 +5,7 @@ import pytest
 
 from mdapp import Scenario, simulate
 from mdapp.computation import finish
-from mdapp.dynamics.driver.run import Run
+from mdapp.runs.run import Run
 
 LINE = Scenario(model="crossing-1d", t_end=4)
 CP = {"method": "car-parrinello"}

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 
 from mdapp import Scenario, simulate, simulate_many
 from mdapp.computation import finish
-from mdapp.dynamics.driver import setup
-from mdapp.dynamics.driver.run import Run
 from mdapp.dynamics.physics import layout
+from mdapp.runs import setup
+from mdapp.runs.run import Run
 from mdapp.studies.ensembles import member
 from mdapp.studies.work import slope
 

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario, simulate
-from mdapp.dynamics.driver.run import Run
+from mdapp.computation import finish
 from mdapp.dynamics.physics.layout import ROW, RUNNING
 from mdapp.models import catalogue
+from mdapp.runs.run import Run
 from mdapp.studies.work import slope
 from tests.conftest import reference
 
@@ -83,7 +84,7 @@ def test_leaving_the_table_and_blowing_up_each_end_with_a_reason():
 
 def test_a_field_that_does_not_converge_ends_with_a_reason(monkeypatch):
     run = Run(Scenario(model="lih", step=0.5, max_steps=10, **BO))
-    run.finish()
+    finish(run)
     # With integrals this large, round-off alone keeps the residual above the tolerance.
     table = run.scenario.definition.table
     series = table.for_kernel.integrals.copy()
@@ -91,6 +92,6 @@ def test_a_field_that_does_not_converge_ends_with_a_reason(monkeypatch):
     monkeypatch.setitem(vars(table), "for_kernel", table.for_kernel._replace(integrals=series))
     run.constants = run.constants._replace(max_steps=20, max_drift=np.inf)
     run.state[ROW["status"]] = RUNNING
-    result = run.finish()
+    result = finish(run)
     assert (result.status, result.summary()["steps"]) == ("scf-failed", 10)
     assert "did not converge" in result.message

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from mdapp import Scenario, cheapest, simulate, simulate_many
 from mdapp.computation import finish
-from mdapp.dynamics.driver.run import Run
 from mdapp.execution.executors import on_threads
 from mdapp.models import POTENTIALS
+from mdapp.runs.run import Run
 from mdapp.studies import library
-from mdapp.studies.sweeps import run_points
+from mdapp.studies.points import run_points
 from tests.conftest import reference
 
 EV, ANGSTROM, AMU, FS, WAVENUMBER = (

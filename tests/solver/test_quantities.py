@@ -10,8 +10,6 @@ import pytest
 from mdapp import Scenario, simulate
 from mdapp.dynamics.compiler.lanes import Real, where
 from mdapp.dynamics.compiler.vectors import scaled, square
-from mdapp.dynamics.driver import kernels
-from mdapp.dynamics.driver.recorded import COMMON_SERIES
 from mdapp.dynamics.physics import layout, loop
 from mdapp.dynamics.physics.declarations import Integrator
 from mdapp.dynamics.physics.layout import Phase, Surroundings
@@ -19,6 +17,8 @@ from mdapp.dynamics.physics.methods import METHODS
 from mdapp.dynamics.physics.methods.born_oppenheimer import VelocityVerlet
 from mdapp.dynamics.physics.noise import draw_uniform
 from mdapp.quantities import Dimension, Quantity
+from mdapp.runs import kernels
+from mdapp.runs.recorded import COMMON_SERIES
 
 HARTREE_IN_EV = 27.211386245988
 

@@ -13,7 +13,7 @@ from mdapp.computation import finish
 from mdapp.dynamics.compiler import elementary
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.compiler.memory import load, store
-from mdapp.dynamics.driver.run import Run
+from mdapp.runs.run import Run
 
 LINE = Scenario(model="crossing-1d")
 
@@ -147,7 +147,7 @@ def test_a_second_process_finds_the_kernel_on_disk_and_loads_no_web_library():
     simulate(LINE)
     script = """
 import sys, mdapp
-from mdapp.dynamics.driver.kernels import kernel
+from mdapp.runs.kernels import kernel
 mdapp.simulate(mdapp.Scenario(t_end=1))
 stats = kernel("single-leapfrog").stats
 print(len(stats.cache_hits), len(stats.cache_misses), {"dash", "plotly"} & set(sys.modules))

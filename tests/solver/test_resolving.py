@@ -52,7 +52,7 @@ def test_a_field_that_only_other_solvers_read_is_kept_and_leaves_the_run_alone(f
 
 def test_a_default_that_is_spelled_out_changes_nothing_where_no_solver_asks():
     assert Scenario(seed=0, epsilon=0.032, t_end=100) == Scenario()
-    assert Scenario(model="h2", step=Scenario(model="h2").step) == Scenario(model="h2")
+    assert Scenario(model="tully-1", integrator="exponential") == Scenario(model="tully-1")
 
 
 def test_a_written_default_follows_later_changes_until_it_is_edited():

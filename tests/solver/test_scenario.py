@@ -70,6 +70,7 @@ def test_p0_sets_the_energy_until_an_energy_is_given():
             {"method": "car-parrinello", "integrator": "exponential"},
             "integrator: must be one of verlet, reversible",
         ),
+        ({"model": "retinal", "units": {"mass": "amu", "length": "angstrom"}}, "amu needs a length"),
         ({"model": "custom"}, "potential: the custom model needs one"),
         ({"model": "h2", "x0": [30]}, "x0: R = 30 bohr is outside"),
         ({"model": "h2", "psi0": [1, 0]}, "psi0: is for a matrix potential"),

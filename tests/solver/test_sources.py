@@ -17,7 +17,7 @@ IN_KERNELS = [
     "molecules/kernel_tables.py",
 ]
 IN_RESULTS_ONLY = [
-    "dynamics/driver/run.py",
+    "runs/run.py",
     "formulas/parser.py",
     "models/photochemistry.py",
     "molecules/tabulate.py",

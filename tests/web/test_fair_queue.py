@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario, simulate
-from mdapp.dynamics.driver.run import Run
+from mdapp.runs.run import Run
 from mdapp.service import lane_batcher
 from mdapp.service.fair_queue import FairQueue, Usage
 from mdapp.service.jobs import Cancelled

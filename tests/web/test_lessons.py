@@ -12,11 +12,11 @@ from mdapp.analysis import landau_zener
 from mdapp.computation import finish
 from mdapp.description.comparison import COMPARISON
 from mdapp.description.explorer import matched_mass
-from mdapp.dynamics.driver.run import Run
 from mdapp.quantum.packets.run import PacketRun
 from mdapp.quantum.scattering import at_momentum
+from mdapp.runs.run import Run
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.query import parse_query
-from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.studies.ensembles import member
 from mdapp.studies.work import slope
 from mdapp.web.lessons import lessons

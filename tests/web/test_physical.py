@@ -8,8 +8,8 @@ import pytest
 
 from mdapp import Scenario, simulate
 from mdapp.models import catalogue
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.query import parse_query, query_of
-from mdapp.scenario.links.scenarios import scenario_of
 from mdapp.scenario.links.writing import state_of
 from mdapp.studies.ensembles import member
 from mdapp.views.inks import ink_of

@@ -21,7 +21,7 @@ from mdapp.studies.variables import varied
 from mdapp.studies.work import at_tolerance
 from mdapp.views.labels import pretty, rule_label, run_label
 from mdapp.views.populations import final_name, final_names
-from mdapp.views.studies import SCALE
+from mdapp.views.study_points import SCALE
 
 OVERLAY = Choice(
     "s.overlay",

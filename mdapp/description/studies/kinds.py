@@ -8,8 +8,8 @@ from mdapp.description.studies.grids import HeatMap, Sweep
 from mdapp.description.studies.library import LibraryStudy
 from mdapp.description.studies.search import Search
 from mdapp.description.studies.work import WorkStudy
+from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.query import State, read
-from mdapp.scenario.links.scenarios import scenario_of
 
 _KINDS: dict[str, type[Study]] = {
     kind.name: kind for kind in (WorkStudy, Sweep, HeatMap, Search, LibraryStudy)

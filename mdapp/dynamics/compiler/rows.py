@@ -195,7 +195,7 @@ def part(rows: Rows, first: int, size: int) -> Rows:
 
 @with_methods(inline=True)
 class Room(NamedTuple):
-    """The arrays that the driver gives a kernel to work in."""
+    """The arrays that a Run gives a kernel to work in."""
 
     lasting: Any  # What is written here stays from one step to the next.
     scratch: Any  # This is the workspace.

@@ -20,7 +20,7 @@ from mdapp.levels import SAME_LEVEL
 
 @with_methods(inline=True)
 class ComplexSystem(NamedTuple):
-    """The system as the driver hands it over."""
+    """The system as a Run hands it over."""
 
     states: int
     dimensions: int

@@ -31,7 +31,7 @@ _PROJECTOR = 2
 
 @with_methods(inline=True)
 class MoleculeSystem(NamedTuple):
-    """The system as the driver hands it over."""
+    """The system as a Run hands it over."""
 
     size: Any  # This is the size of the basis; see `count_of`.
     occupied: int

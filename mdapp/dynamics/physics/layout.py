@@ -103,7 +103,7 @@ class Surroundings(NamedTuple):
 
 
 class Sample(NamedTuple):
-    """What is measured after every step. driver/recorded.py declares each field's unit and meaning.
+    """What is measured after every step. runs/recorded.py declares each field's unit and meaning.
 
     The fields before `mu0` are watched: their extremes between records are kept too. The three total
     energies are less the work from outside, and less their value at the start.

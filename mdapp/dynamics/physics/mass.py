@@ -8,7 +8,6 @@ from mdapp.dynamics.compiler.lanes import Mask, Real, in_all, in_any, maximum, m
 from mdapp.dynamics.compiler.vectors import axpy, chosen, scaled, square
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Options, Phase
-from mdapp.dynamics.physics.noise import NOISE_MODULUS  # noqa: F401
 from mdapp.dynamics.physics.step import Scheme
 
 # The boost is the factor by which √M exceeds its least value, 1/epsilon.

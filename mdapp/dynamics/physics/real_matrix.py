@@ -237,7 +237,7 @@ class RealHamiltonian(NamedTuple):
 
 @with_methods(inline=True)
 class RealSystem(NamedTuple):
-    """The system as the driver hands it over."""
+    """The system as a Run hands it over."""
 
     size: Any  # This is the number of states; see `count_of`.
     dimensions: int

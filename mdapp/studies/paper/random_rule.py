@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mdapp.dynamics.driver.simulate import solve
+from mdapp.runs.simulate import solve
 from mdapp.studies.paper.figures import FIGURES, FORMULATIONS
 from mdapp.studies.paper.judging import TIES, Outcome, by_both_means, claim, compared, joined
 from mdapp.studies.paper.runs import ENERGY_ERRORS, ensembles, only_panel

@@ -15,10 +15,10 @@ from mdapp.description.explorer import (
     damaged_pin,
     matched_mass,
 )
-from mdapp.dynamics.driver.result import SolvedRun
 from mdapp.exports import scripts
 from mdapp.inputs.errors import InputError
 from mdapp.quantum.states.limits import QUANTUM_MASS
+from mdapp.runs.result import SolvedRun
 from mdapp.scenario.fields import MASS
 from mdapp.scenario.links.keys import MODE
 from mdapp.service.computations import Computations

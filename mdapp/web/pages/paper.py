@@ -16,7 +16,7 @@ from mdapp.studies.ensembles import SUMMARY_NUMBERS
 from mdapp.studies.paper.claims import CLAIMS, Finding, findings
 from mdapp.studies.paper.figures import RunFigure, StudyFigure
 from mdapp.studies.work import BY_STEPS, BY_TIME
-from mdapp.views import studies as study_panels
+from mdapp.views import study_sweeps, study_table, study_work
 from mdapp.views.catalogue import VIEWS
 from mdapp.views.labels import run_label
 from mdapp.views.panels import Panel
@@ -137,13 +137,13 @@ def _show_study(figure: StudyFigure, base: Scenario, computations: Computations,
         rows = [row for row in answer.value if row["panel"] == title]
         if is_against_work:
             curves = {point.labels["series"]: point.scenario for point in points}
-            content.panels.append(study_panels.work(rows, curves, f"work-{k}", title, BY_STEPS))
+            content.panels.append(study_work.work(rows, curves, f"work-{k}", title, BY_STEPS))
         else:
-            content.panels.append(study_panels.power_law(rows, base, title, _EXPONENTS[title]))
+            content.panels.append(study_sweeps.power_law(rows, base, title, _EXPONENTS[title]))
     content.headline = f"{content.headline} {progress_sentence(computations, answer)}".strip()
 
     labels = [label for label, value in points[0].labels.items() if value != ""]
-    content.table = study_panels.points_table(answer.value, labels, BY_STEPS if is_against_work else "max_pe")
+    content.table = study_table.points_table(answer.value, labels, BY_STEPS if is_against_work else "max_pe")
     if content.table:
         content.table["headers"] = [_LONGER_HEADERS.get(name, name) for name in content.table["headers"]]
     if answer.done:

@@ -9,8 +9,7 @@ from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
 from mdapp.studies.ensembles import Row
 from mdapp.studies.variables import variables
-from mdapp.views import populations
-from mdapp.views import studies as panels
+from mdapp.views import populations, study_heat, study_sweeps, study_table
 from mdapp.views.axes import Axis, fitted_axis, log_axis
 from mdapp.views.labels import pretty, run_label, with_unit
 from mdapp.views.panels import Panel
@@ -51,11 +50,11 @@ def show_sweep(study: Sweep, computations: Computations, content: Content) -> An
     quantity = study.shown_quantity()
 
     content.panels = [
-        panels.along(rows, curves, variable, x, quantity, scale=study.scale),
+        study_sweeps.along(rows, curves, variable, x, quantity, scale=study.scale),
         _second_panel(study, rows, x),
     ]
     labels = ["series", variable] if len(curves) > 1 else [variable]
-    content.table = panels.points_table(rows, labels, quantity)
+    content.table = study_table.points_table(rows, labels, quantity)
     if answer.done:
         content.headline = _conclusion(study, rows, x["title"])
     return answer
@@ -68,8 +67,8 @@ def show_heat_map(study: HeatMap, computations: Computations, content: Content) 
     quantity = study.shown_quantity()
 
     axes_with_values = {name: (axes[name], values) for name, values in study.varied_values().items()}
-    content.panels = [panels.heat(rows, axes_with_values, quantity, study.scale)]
-    content.table = panels.points_table(rows, list(axes), quantity)
+    content.panels = [study_heat.heat(rows, axes_with_values, quantity, study.scale)]
+    content.table = study_table.points_table(rows, list(axes), quantity)
     if answer.done:
         symbols = {name: axis["title"] for name, axis in axes.items()}
         content.headline = conclusions.heat(rows, symbols, quantity)
@@ -113,13 +112,13 @@ def _second_panel(study: Sweep, rows: list[Row], x: Axis) -> Panel:
     quantity = study.shown_quantity()
     own_rows = _own_rows(study, rows)
     if scenario.definition.scattering_range:
-        return panels.scattering(_on_their_way_out(own_rows), variable, x)
+        return study_sweeps.scattering(_on_their_way_out(own_rows), variable, x)
     if quantity in populations.final_names(scenario):
         diabatic_finals = [populations.final_name("diabatic", k) for k in range(scenario.definition.states)]
         basis = "diabatic" if quantity in diabatic_finals else "adiabatic"
         return populations.along_a_sweep(own_rows, scenario, variable, x, basis)
     other_quantity = "mean_pe" if quantity == "steps" else "steps"
-    return panels.along(rows, study.curves(), variable, x, other_quantity, "cost", scale=study.scale)
+    return study_sweeps.along(rows, study.curves(), variable, x, other_quantity, "cost", scale=study.scale)
 
 
 def _conclusion(study: Sweep, rows: list[Row], symbol: str) -> str:

@@ -19,7 +19,7 @@ from mdapp.service.settings import Settings
 from mdapp.studies import cheapest
 from mdapp.studies.ensembles import Group, Row
 from mdapp.studies.work import at_tolerance
-from mdapp.views import studies as panels
+from mdapp.views import labels, study_points, study_table, study_work
 from mdapp.views.axes import log_axis
 from mdapp.views.panels import Panel
 from mdapp.views.traces import guide
@@ -51,13 +51,13 @@ def show(study: Search, computations: Computations, content: Content) -> Answer:
     found = computations.compute(key, partial(_search, study, max_steps), costly=seconds > _UNASKED_SECONDS)
     rows = list(found.value or [])
     content.panels = [_panel(study, rows)]
-    content.table = panels.points_table(rows, ["tolerance"])
+    content.table = study_table.points_table(rows, ["tolerance"])
 
     if not found.done:
         content.headline = f"The search takes roughly {cell_text(steps, 1)} steps and {1 + seconds:.0f} s."
     elif best := cheapest.best_of(rows, study.target):
         content.headline = _conclusion(cheapest.answer_of(study.scenario, best), best)
-        content.offers.append({"label": "Open it in the explorer", "open": panels.link(best)})
+        content.offers.append({"label": "Open it in the explorer", "open": study_points.link(best)})
     else:
         content.headline = (
             f"No run of up to {max_steps:.0e} steps reaches mean p_E = {study.target:g}. "
@@ -92,11 +92,11 @@ def _search(study: Search, max_steps: float, context: JobContext) -> list[Row]:
 
 def _panel(study: Search, rows: list[Row]) -> Panel:
     """Returns the tries as a curve of work against accuracy, with the target as a line across it."""
-    panel = panels.work(rows, {"tried": study.scenario}, title="The search")
+    panel = study_work.work(rows, {"tried": study.scenario}, title="The search")
     # The range of a logarithmic axis is in powers of ten.
     steps = 10 ** np.array(panel["x"]["range"])
     excitations = 10 ** np.array(panel["y"]["range"])
-    panel["y"] = log_axis(panels.MEAN_PE, [excitations, study.target])
+    panel["y"] = log_axis(labels.MEAN_PE_TITLE, [excitations, study.target])
     panel["traces"].append(guide(steps, [study.target, study.target], "target"))
     return panel
 

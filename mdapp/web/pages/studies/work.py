@@ -6,7 +6,7 @@ from mdapp.description.studies.base import POINTS
 from mdapp.description.studies.work import GAMMAS, GAPS, LOOSEST, METHODS, RULES, SCHEMES, TIGHTEST, WorkStudy
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
-from mdapp.views import studies as panels
+from mdapp.views import study_table, study_work
 from mdapp.web.content import Content
 from mdapp.web.controls import Item, box, choice, number
 from mdapp.web.pages.studies import conclusions
@@ -33,8 +33,8 @@ def show(study: WorkStudy, computations: Computations, content: Content) -> Answ
     members = study.member_count()
     limits.check_study_size(len(study.curves) * len(study.tolerances()) * members, computations.settings)
     answer = computations.study(study.plan(), members)
-    content.panels = [panels.work(answer.value, study.curves)]
-    content.table = panels.points_table(answer.value, ["series", "tolerance"])
+    content.panels = [study_work.work(answer.value, study.curves)]
+    content.table = study_table.points_table(answer.value, ["series", "tolerance"])
     if answer.done:
         content.headline = conclusions.work(answer.value)
     return answer

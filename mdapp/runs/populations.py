@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver import setup
 from mdapp.dynamics.physics import layout
+from mdapp.runs import setup
 from mdapp.scenario import Scenario
 
 

@@ -10,10 +10,10 @@ import numpy as np
 from mdapp.arrays import Array
 from mdapp.cautions import short
 from mdapp.computation import Summary
-from mdapp.dynamics.driver import setup
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import Finish, Run
 from mdapp.dynamics.physics import layout
+from mdapp.runs import setup
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.run import Finish, Run
 from mdapp.scenario.fields import STEP_BUDGET
 
 # These are shares of the tolerance: a difference that settles the matter, and one that is warned of.

@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from mdapp.arrays import Array
 from mdapp.cautions import Caution, Doubt, short
-from mdapp.dynamics.driver.doubts.remedies import finer_step
-from mdapp.dynamics.driver.recording import Recording
 from mdapp.dynamics.physics import layout
 from mdapp.models.base import point_text
+from mdapp.runs.doubts.remedies import finer_step
+from mdapp.runs.recording import Recording
 from mdapp.scenario import Scenario, steps
 
 _BEND = 0.1  # A feature counts if it bends the potential by this share of the largest kinetic energy.

@@ -5,8 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from mdapp.dynamics.compiler.entry_points import entry_point
-from mdapp.dynamics.driver.systems import system_name
 from mdapp.dynamics.physics import loop
+from mdapp.runs.systems import system_name
 from mdapp.scenario import Scenario
 
 FAMILIES = ("single", "lanes", "matrix")

@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from dataclasses import asdict, dataclass, replace
 
-from mdapp.dynamics.driver.comparison import SETTLED, TOO_FAR, Comparison
-from mdapp.dynamics.driver.doubts.remedies import step_remedy
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import Finish, Run
 from mdapp.inputs.errors import InputError
+from mdapp.runs.comparison import SETTLED, TOO_FAR, Comparison
+from mdapp.runs.doubts.remedies import step_remedy
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.run import Finish, Run
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import SMALLEST_STEP
 from mdapp.scenario.steps import suitable_step

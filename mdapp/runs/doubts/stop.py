@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import replace
 
 from mdapp.cautions import Caution, Doubt
-from mdapp.dynamics.driver.doubts.energy import changing_mass_heats
-from mdapp.dynamics.driver.doubts.remedies import REVERSIBLE_INTEGRATOR, Remedy, finer_step, heavier_mass
-from mdapp.dynamics.driver.recording import Recording
 from mdapp.dynamics.physics import layout
+from mdapp.runs.doubts.energy import changing_mass_heats
+from mdapp.runs.doubts.remedies import REVERSIBLE_INTEGRATOR, Remedy, finer_step, heavier_mass
+from mdapp.runs.recording import Recording
 
 # For each status of a run that stopped early, the field to look at if there is no remedy.
 _PLACES = {

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver import setup
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW
 from mdapp.dynamics.physics.mass import HOPELESS_PE
 from mdapp.models.base import point_text
+from mdapp.runs import setup
 from mdapp.scenario import Scenario
 
 STATUS_WORDS = {

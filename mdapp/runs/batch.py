@@ -12,9 +12,9 @@ from functools import partial
 
 from mdapp.computation import TimeSlice, finish
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import Run, advance_in_lanes, lane_key
-from mdapp.dynamics.driver.simulate import solve
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.run import Run, advance_in_lanes, lane_key
+from mdapp.runs.simulate import solve
 from mdapp.scenario import Scenario
 
 # This is told the index of a scenario and its result.

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from mdapp.arrays import Array
 from mdapp.cautions import Caution
 from mdapp.computation import Summary
-from mdapp.dynamics.driver import stops
-from mdapp.dynamics.driver.cautions import cautions_of
-from mdapp.dynamics.driver.recorded import AVERAGE, COMMON_SERIES
-from mdapp.dynamics.driver.recording import Recording
-from mdapp.dynamics.driver.summary import numbers_of
 from mdapp.dynamics.physics import layout
 from mdapp.quantities import MOMENTUM, POPULATION, POSITION, TIME, Quantity, Recorded, with_units
+from mdapp.runs import stops
+from mdapp.runs.cautions import cautions_of
+from mdapp.runs.recorded import AVERAGE, COMMON_SERIES
+from mdapp.runs.recording import Recording
+from mdapp.runs.summary import numbers_of
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 

@@ -15,10 +15,10 @@ from llvmlite import binding
 
 from mdapp.dynamics.compiler.entry_points import kernel_directory
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver.kernels import family_of, kernel, kernel_name
-from mdapp.dynamics.driver.run import Run, kernel_arguments
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import InputError
+from mdapp.runs.kernels import family_of, kernel, kernel_name
+from mdapp.runs.run import Run, kernel_arguments
 from mdapp.scenario import Scenario
 
 _FOUR_STATES = [["x^2", 0, 0, 0], [0, "x^2 + 1", 0, 0], [0, 0, "x^2 + 2", 0], [0, 0, 0, "x^2 + 3"]]

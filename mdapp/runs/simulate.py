@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 
 from mdapp.computation import finish as finish_computation
-from mdapp.dynamics.driver.check import CHECKED_SAMPLES, checked, refined
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.run import SAMPLES, Finish, Run
+from mdapp.runs.check import CHECKED_SAMPLES, checked, refined
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.run import SAMPLES, Finish, Run
 from mdapp.scenario import Scenario
 
 

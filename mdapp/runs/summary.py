@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from mdapp.computation import Summary
-from mdapp.dynamics.driver.populations import populations_of
-from mdapp.dynamics.driver.recorded import series_of
-from mdapp.dynamics.driver.recording import Recording
 from mdapp.dynamics.physics.layout import ROW
+from mdapp.runs.populations import populations_of
+from mdapp.runs.recorded import series_of
+from mdapp.runs.recording import Recording
 
 
 def numbers_of(run: Recording) -> Summary:

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver import density, setup, stops
-from mdapp.dynamics.driver.populations import populations_of
-from mdapp.dynamics.driver.recorded import MASS, in_scenario_units, series_of
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW
 from mdapp.inputs.errors import Code, InputError, suggestion
 from mdapp.quantities import MOMENTUM, TIME, Quantity
+from mdapp.runs import density, setup, stops
+from mdapp.runs.populations import populations_of
+from mdapp.runs.recorded import MASS, in_scenario_units, series_of
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 

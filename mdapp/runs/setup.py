@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver.density import density_box, density_shape, wraps_around
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW, Constants, Options
-from mdapp.dynamics.physics.mass import NOISE_MODULUS
+from mdapp.dynamics.physics.noise import NOISE_MODULUS
 from mdapp.dynamics.physics.real_matrix import basis_rows
 from mdapp.dynamics.physics.surfaces import Hops
+from mdapp.runs.density import density_box, density_shape, wraps_around
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.fields import MAX_STEPS
 
@@ -89,11 +89,6 @@ def named_rows(scenario: Scenario) -> dict[str, int]:
     """Returns the row of each number in a state vector that has a name, the method's own among them."""
     own = enumerate(own_rows(scenario)._fields, shape_of(scenario).own)
     return ROW | {name: row for row, name in own}
-
-
-def noise_row(scenario: Scenario) -> int:
-    """Returns the row that holds the state of the method's random numbers."""
-    return named_rows(scenario)["noise"]
 
 
 def options_of(scenario: Scenario) -> Options:

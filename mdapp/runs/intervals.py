@@ -12,10 +12,10 @@ from typing import Protocol
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.dynamics.driver import setup
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW, Constants
 from mdapp.dynamics.physics.mass import MAX_BOOST
+from mdapp.runs import setup
 from mdapp.scenario import Scenario
 
 _AIM = 0.5  # M aims at this share of the tolerance, so that the next interval is likely to pass.

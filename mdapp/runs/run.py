@@ -10,18 +10,17 @@ from typing import Any
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.computation import finish
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.dynamics.driver import setup, systems
-from mdapp.dynamics.driver.density import density_shape
-from mdapp.dynamics.driver.intervals import IntervalControl
-from mdapp.dynamics.driver.kernels import kernel, kernel_name
-from mdapp.dynamics.driver.result import SolvedRun
-from mdapp.dynamics.driver.systems import side_by_side
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import DENSITY_CELLS, ROW
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
+from mdapp.runs import setup, systems
+from mdapp.runs.density import density_shape
+from mdapp.runs.intervals import IntervalControl
+from mdapp.runs.kernels import kernel, kernel_name
+from mdapp.runs.result import SolvedRun
+from mdapp.runs.systems import side_by_side
 from mdapp.scenario import Scenario
 
 SAMPLES = Number("samples", "Samples", "Records over the run", limits=(1, 1e5), integer=True)
@@ -150,10 +149,6 @@ class Run:
         _advance_chunk([self])
         if self._intervals:
             self._intervals.review()
-
-    def finish(self) -> SolvedRun:
-        """Advances the run to its end, and returns its result."""
-        return finish(self)
 
     def result(self) -> SolvedRun:
         """Returns the result so far. Its last record is the present state."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mdapp.cautions import Caution, Doubt, short
-from mdapp.dynamics.driver.doubts.remedies import REVERSIBLE_INTEGRATOR, finer_step, heavier_mass
+from mdapp.runs.doubts.remedies import REVERSIBLE_INTEGRATOR, finer_step, heavier_mass
 from mdapp.scenario import Scenario, steps
 
 # These limits are shares of the largest kinetic energy that the nuclei can have.

@@ -7,9 +7,9 @@ from typing import Any
 
 from mdapp.cautions import Caution, Doubt
 from mdapp.computation import Summary
-from mdapp.dynamics.driver.doubts import energy, path, start, stop
-from mdapp.dynamics.driver.doubts.remedies import step_remedy
-from mdapp.dynamics.driver.recording import Recording
+from mdapp.runs.doubts import energy, path, start, stop
+from mdapp.runs.doubts.remedies import step_remedy
+from mdapp.runs.recording import Recording
 from mdapp.scenario import Scenario
 
 

@@ -1,1 +1,0 @@
-"""The Python around the kernels: it sets a run up, advances it in chunks, and reads its result."""
