@@ -85,7 +85,7 @@ class Tally(NamedTuple):
     root_mass: Real  # This is sqrt(M) for the next step.
     control: Real  # This and the next choose M reversibly: see `mass.midpoint_control`.
     midpoint_control: Real
-    noise: Real  # This and the next are the Surroundings.
+    noise: Real  # This and the next are the Surroundings, in their order.
     work: Real
     invariant: Real  # This is the conserved energy as it was at the start.
     restarts: Real

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from mdapp.arrays import Array
 from mdapp.dynamics.compiler.jit import called, inlined
-from mdapp.dynamics.compiler.lanes import in_all, in_any, lane, where, width
+from mdapp.dynamics.compiler.lanes import Real, in_all, in_any, lane, where, width
 from mdapp.dynamics.compiler.memory import align_stack, borrowed, load, load_tuple, store
 from mdapp.dynamics.physics import bookkeeping, layout
 from mdapp.dynamics.physics.electrons import System
@@ -25,6 +25,7 @@ _T_END = Constants._fields.index("t_end")
 _T = layout.ROW["t"]
 _STEPS = layout.ROW["steps"]
 _STATUS = layout.ROW["status"]
+_SURROUNDINGS = layout.ROW[Surroundings._fields[0]]
 _NEXT_RECORD = layout.ROW["next_record"]
 
 # The ways to take steps.
@@ -89,6 +90,30 @@ def _record_at_times(job: _Job, times: Array, budget: int) -> int:
     return count
 
 
+@inlined
+def _load_numbers(numbers: Any, state: Any) -> Before:
+    """Returns the constants, the tally and the sample as the last step left them."""
+    constants = load_tuple(numbers, 0, Constants)
+    return Before(constants, load_tuple(state, 0, Tally), load_tuple(state, layout.NOW, Sample))
+
+
+@inlined
+def _next_step(system: System, numbers: Any, state: Any, is_trial: bool) -> tuple[Step, Real, bool]:
+    """Returns the next step, the time at its end, and whether it is the last of any trajectory."""
+    constants, tally, sample = _load_numbers(numbers, state)
+    dt = constants.step / tally.root_mass
+    angle = constants.step
+    t = tally.t + dt
+    time_left = constants.t_end - tally.t
+    is_last = time_left < dt * (1 + _SLIVER)
+    if in_any(is_last):
+        dt = where(is_last, time_left, dt)
+        angle = where(is_last, time_left * tally.root_mass, angle)
+        t = where(is_last, constants.t_end, t)
+    weights = system.load_vector(numbers, layout.WEIGHTS)
+    return Step(dt, angle, tally.root_mass, sample.mu0, weights, is_trial), t, in_any(is_last)
+
+
 @called
 def _take_steps(job: _Job, budget: int, way: int) -> tuple[int, bool]:
     """Returns how many records it wrote, and whether it stopped because only the last step is left."""
@@ -102,35 +127,21 @@ def _take_steps(job: _Job, budget: int, way: int) -> tuple[int, bool]:
     count = 0
 
     for _ in range(budget):
-        constants = load_tuple(numbers, 0, Constants)
-        tally = load_tuple(state, 0, Tally)
-        last = load_tuple(state, layout.NOW, Sample)
+        step, t, is_last = _next_step(system, numbers, state, is_trial)
+        if is_last and way == _UP_TO_THE_LAST_STEP:
+            return count, True
 
-        # Choose the length of the step.
-        dt = constants.step / tally.root_mass
-        angle = constants.step
-        t = tally.t + dt
-        time_left = constants.t_end - tally.t
-        is_last = time_left < dt * (1 + _SLIVER)
-        if in_any(is_last):
-            if way == _UP_TO_THE_LAST_STEP:
-                return count, True
-            dt = where(is_last, time_left, dt)
-            angle = where(is_last, time_left * tally.root_mass, angle)
-            t = where(is_last, constants.t_end, t)
-        weights = system.load_vector(numbers, layout.WEIGHTS)
-        step = Step(dt, angle, tally.root_mass, last.mu0, weights, is_trial)
-
-        # Take it, and measure.
+        # Take the step, and measure.
         observed_before = hamiltonian.observables
         hamiltonian, phase, converged = take_step(system, scheme, hamiltonian, phase, step)
-        surroundings = Surroundings(tally.noise, tally.work)
+        surroundings = load_tuple(state, _SURROUNDINGS, Surroundings)
         phase, surroundings = scheme.interact(system, hamiltonian, phase, step, surroundings)
-        before = Before(constants, tally, last)
+        # Loading these again is faster than holding them all through the step.
+        before = _load_numbers(numbers, state)
         after = After(t, hamiltonian, phase, surroundings)
         phase, tally, sample = end_step(system, scheme, options, step, before, after)
 
-        is_sane = (abs(sample.drift) < constants.max_drift) & (sample.norm_error < _MAX_NORM_ERROR)
+        is_sane = (abs(sample.drift) < before.constants.max_drift) & (sample.norm_error < _MAX_NORM_ERROR)
         if not (in_all(is_sane) and converged):
             status = where(is_sane, layout.RUNNING if converged else layout.SCF_FAILED, layout.UNSTABLE)
             store(state, _STATUS, (where(hamiltonian.defined, status, layout.UNDEFINED),))
@@ -140,9 +151,10 @@ def _take_steps(job: _Job, budget: int, way: int) -> tuple[int, bool]:
         store(state, 0, tally)
         phase = system.store_phase(state, phase)
         store(state, first_own_row, phase.own)
-        bookkeeping.integrate_observables(state, observed_before, hamiltonian.observables, dt)
+        bookkeeping.integrate_observables(state, observed_before, hamiltonian.observables, step.dt)
         bookkeeping.keep_sample(state, sample)
-        crosses = sample.true_gap + sample.true_gap < last.true_gap  # The gap would close in another step.
+        # The levels count as crossing if the gap would close within another step.
+        crosses = sample.true_gap + sample.true_gap < before.sample.true_gap
         if in_any(crosses):
             bookkeeping.note_crossing(state, crosses, t, phase.x)
         stops = tally.status > layout.RUNNING
