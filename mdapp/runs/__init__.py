@@ -1,1 +1,1 @@
-"""Single runs. This is the Python around the kernels: it sets a run up, advances it in chunks, and reads its result."""
+"""Single runs: the Python that sets a kernel up, advances it in chunks, and reads its result."""

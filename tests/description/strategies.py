@@ -73,8 +73,6 @@ def values_of(spec, length=(1, 3)):
 def field_values(name, model):
     if name == "units":
         systems = st.fixed_dictionaries({kind: st.sampled_from(list(units)) for kind, units in UNITS.items()})
-        if model.system and model.system.length == "none":  # Its coordinates can have no unit of length.
-            return systems.map(lambda system: system | {"length": "none"})
         return systems
     if name == "psi0":
         amplitudes = st.complex_numbers(min_magnitude=0.01, max_magnitude=2)
