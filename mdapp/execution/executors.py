@@ -9,9 +9,8 @@ from typing import Any, Protocol
 
 from mdapp.computation import Solved, Summary, TimeSlice
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.execution import keys
 from mdapp.execution.cluster import from_cluster
-from mdapp.execution.keys import check_version, solver_version
+from mdapp.execution.keys import check_version, run_key
 from mdapp.runs.batch import run_batch
 from mdapp.runs.run import lane_key
 from mdapp.scenario import Scenario
@@ -20,11 +19,6 @@ from mdapp.scenario import Scenario
 Finished = Callable[[int, Summary], object]
 # An executor makes a run of each scenario, and reports each once.
 Executor = Callable[[Sequence[Scenario], Finished], None]
-
-
-def run_key(scenario: Scenario, solver: str = "") -> str:
-    """Another name for `keys.run_key`."""
-    return keys.run_key(scenario, solver or solver_version())
 
 
 def on_threads(time_slice: TimeSlice = nullcontext, threads: int | None = None) -> Executor:
@@ -50,7 +44,7 @@ def on_cluster(address: str, time_slice: TimeSlice = nullcontext) -> Executor:
         tasks = []
         for batch in batches:
             fields = [scenarios[index].to_dict() for index in batch]
-            first_key = keys.run_key(scenarios[batch[0]])
+            first_key = run_key(scenarios[batch[0]])
             tasks.append((fields, first_key))
 
         for task_index, summaries in from_cluster(address, _run_on_worker, tasks, time_slice):

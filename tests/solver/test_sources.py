@@ -7,7 +7,7 @@ import pytest
 
 from mdapp import Scenario, sources
 from mdapp.dynamics.compiler import entry_points, tapes
-from mdapp.execution import executors
+from mdapp.execution import keys
 
 IN_KERNELS = [
     "dynamics/physics/mass.py",
@@ -31,14 +31,14 @@ def changes_after_editing(monkeypatch, tmp_path):
     """Whether the kernels' folder changes, and whether a run's key does."""
     package = shutil.copytree(sources.PACKAGE, tmp_path / "mdapp", ignore=shutil.ignore_patterns("*.pyc"))
     monkeypatch.setattr(sources, "PACKAGE", package)
-    monkeypatch.setattr(executors, "solver_version", executors.solver_version.__wrapped__)
+    monkeypatch.setattr(keys, "solver_version", keys.solver_version.__wrapped__)
     monkeypatch.setenv("MDAPP_KERNEL_DIR", str(tmp_path))
 
     def edit(name):
         (package / name).parent.mkdir(parents=True, exist_ok=True)
         with (package / name).open("a") as file:
             file.write("#")
-        return entry_points.kernel_directory.__wrapped__(), executors.run_key(Scenario())
+        return entry_points.kernel_directory.__wrapped__(), keys.run_key(Scenario())
 
     return lambda name: [before != after for before, after in zip(edit(name), edit(name), strict=True)]
 
