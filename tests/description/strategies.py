@@ -72,8 +72,7 @@ def values_of(spec, length=(1, 3)):
 
 def field_values(name, model):
     if name == "units":
-        systems = st.fixed_dictionaries({kind: st.sampled_from(list(units)) for kind, units in UNITS.items()})
-        return systems
+        return st.fixed_dictionaries({kind: st.sampled_from(list(units)) for kind, units in UNITS.items()})
     if name == "psi0":
         amplitudes = st.complex_numbers(min_magnitude=0.01, max_magnitude=2)
         return st.lists(amplitudes, min_size=model.states, max_size=model.states)
