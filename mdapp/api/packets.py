@@ -40,6 +40,8 @@ class Packet(Public, SolvedPacket):
         cautions: Internal: the warnings, each with its code and its place.
     """
 
+    _name_in_files = "packet"
+
     def plot(self, *others: SolvedPacket | SolvedSwarm, basis: str | None = None) -> Figure:
         """Draws the motion, and the populations against time.
 

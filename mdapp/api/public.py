@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import dataclasses
 import os
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
 from mdapp.computation import Solved
 from mdapp.exports import files
 from mdapp.exports.series import series_as_csv, series_as_npz
-from mdapp.runs.result import SolvedRun
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -19,6 +17,10 @@ if TYPE_CHECKING:
 
 class PublicResult(Solved, Protocol):
     """A run, a packet, a swarm or exact states, as users get them."""
+
+    @property
+    def _name_in_files(self) -> str:
+        """What the `run` column of its CSV file holds, and what the keys of its NPZ file begin with."""
 
     def plot(self) -> Figure:
         """Draws the result."""
@@ -50,18 +52,9 @@ class Public:
         files.check_destination("path", path, (*files.SERIES_SUFFIXES, *files.FIGURE_SUFFIXES))
         suffix = path.suffix.lower()
         if suffix == ".csv":
-            content = series_as_csv({_name_in_files(self): self}).encode()
+            content = series_as_csv({self._name_in_files: self}).encode()
         elif suffix == ".npz":
-            content = series_as_npz({_name_in_files(self): self})
+            content = series_as_npz({self._name_in_files: self})
         else:
             content = files.figure_as_html(self.plot())
         files.write_file("path", path, content)
-
-
-def _name_in_files(result: Solved) -> str:
-    """Returns a run's mass rule or method, and for any other result its kind, such as `exact-states`."""
-    if not isinstance(result, SolvedRun):
-        words = re.findall("[A-Z][a-z]*", type(result).__name__)
-        return "-".join(words).lower()
-    scenario = result.scenario
-    return scenario.mass_rule if scenario.solver.method.has_fictitious_mass else scenario.method

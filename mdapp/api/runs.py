@@ -27,6 +27,12 @@ class Result(Public, SolvedRun):
     `density` is the time spent in each cell of `box`, and `seconds` the time that the solver took.
     """
 
+    @property
+    def _name_in_files(self) -> str:
+        if self.scenario.solver.method.has_fictitious_mass:
+            return self.scenario.mass_rule
+        return self.scenario.method
+
     def plot(
         self,
         *others: Result,

@@ -37,6 +37,8 @@ class ExactStates(Public, SolvedStates):
         seconds: How long the solver worked.
     """
 
+    _name_in_files = "exact-states"
+
     def plot(self, *, observable: str | None = None) -> Figure:
         """Draws the states' density, their energies, and the mean of an observable in each.
 

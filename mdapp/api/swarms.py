@@ -39,6 +39,8 @@ class Swarm(Public, SolvedSwarm):
         errors: Internal: see `stderr`.
     """
 
+    _name_in_files = "swarm"
+
     def plot(self, *others: SolvedPacket | SolvedSwarm, basis: str | None = None) -> Figure:
         """Draws the motion, and the populations against time.
 

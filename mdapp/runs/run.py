@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from mdapp.arrays import Array
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import DENSITY_CELLS, ROW
+from mdapp.dynamics.physics.loop import Arrays
+from mdapp.dynamics.physics.step import Scheme
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
 from mdapp.runs import setup, systems
@@ -27,45 +29,55 @@ SAMPLES = Number("samples", "Samples", "Records over the run", limits=(1, 1e5), 
 
 _CHUNK_SECONDS = 0.015
 # The first chunk has this many steps. The later ones follow from the speed that is measured.
-_FIRST_TWO_STATE_BUDGET = 20_000
-_FIRST_OTHER_BUDGET = 100
+_FIRST_TWO_STATE_CHUNK = 20_000
+_FIRST_OTHER_CHUNK = 100
 _LOG_ROWS = 4096
 _NO_TIMES = np.empty(0)
+
+# These are parts of a state vector. Some measurements are watched: they have their extremes kept.
+_TALLY = slice(0, layout.INTEGRALS)
+_WATCHED_NOW = slice(layout.NOW, layout.NOW + layout.WATCHED)
+_MINIMA = slice(layout.LOW, layout.HIGH)
+_MAXIMA = slice(layout.HIGH, layout.PHASE)
 
 
 class Run:
     """The Computation of one trajectory. Its times are scaled, as they are in the kernel.
 
-    It records the first step after each of about `samples` stretches of time. With `even_times` it records
-    at exactly `samples` + 1 times instead, and must then go alone and not in lanes.
+    It records in one of three ways. Only a run that uses the first may share lanes with others.
+
+    - Usually it records at least `samples` of its steps, and up to about four times as many.
+    - After `record_after`, it records the first step past each of some times.
+    - With `even_times`, it records at exactly `samples` + 1 times. For each it makes a trial: a short step
+      to that time, which is recorded and then undone.
     """
 
     def __init__(self, scenario: Scenario, samples: int = 1000, *, even_times: bool = False) -> None:
         samples = int(SAMPLES.parse(samples))
         self.scenario = scenario
-        self.registers = systems.first_registers(scenario)
+        self.tape_registers = systems.first_registers(scenario)  # The formulas are evaluated in these.
         self.options = setup.options_of(scenario)
-        self.own_rows = setup.own_rows(scenario)
+        self.own_rows_type = setup.own_rows(scenario)  # The kernel reads the rows themselves from the state.
         self.constants = setup.constants_of(scenario, samples)
 
         self.state = setup.first_state(scenario)
         self.density = np.zeros(DENSITY_CELLS)
         self.records: list[Array] = []  # Each array has the records of one chunk.
         self.seconds = 0.0
-        # A chunk has up to this many steps.
-        self.budget = _FIRST_TWO_STATE_BUDGET if scenario.definition.is_two_state else _FIRST_OTHER_BUDGET
+        self.chunk_steps = _FIRST_TWO_STATE_CHUNK if scenario.definition.is_two_state else _FIRST_OTHER_CHUNK
 
         # Only this stretch of time is wanted.
         self.since, self.until = 0.0, math.inf
-        self.record_times: Array | None = None  # See `record_after`.
-        self._even_times: Array | None = None  # These are in the scenario's units.
-        self._exact_times = _NO_TIMES  # These are the even times between the start and the end.
+        self.record_after_times: Array | None = None
+        self._unscaled_even_times: Array | None = None
+        self._inner_even_times = _NO_TIMES  # These leave out the start and the end, which need no trial.
 
         self._measure_start()
         if even_times:
-            self._even_times = np.linspace(0, scenario.t_end, samples + 1)
-            self._exact_times = self._even_times[1:-1] / scenario.scales.time
+            self._unscaled_even_times = np.linspace(0, scenario.t_end, samples + 1)
+            self._inner_even_times = self._unscaled_even_times[1:-1] / scenario.scales.time
             self.state[ROW["next_record"]] = math.inf
+        # The kinetic-energy rule may rewind the run, and do an interval again with a larger M.
         self._intervals = IntervalControl(self) if scenario.solver.rule.by_intervals else None
 
     def _measure_start(self) -> None:
@@ -92,11 +104,12 @@ class Run:
         unit = result.scenario.scales.time
         run.since, run.until = start / unit, stop / unit
         spacing = (run.until - run.since) / samples
+        # The kernel has a fine spacing at first and a coarse one later. Here only the second is used.
         run.constants = run.constants._replace(fine_until=0.0, coarse_spacing=spacing)
 
         if start > 0:
             run.records.clear()
-            if result.has_checkpoints:
+            if result.has_checkpoints:  # Otherwise it runs from t = 0 again, and records nothing until then.
                 record_before = np.searchsorted(result.t, start) - 1
                 run.state = result.records[record_before].copy()
             run.state[ROW["next_record"]] = run.since
@@ -110,19 +123,19 @@ class Run:
         return run
 
     def record_after(self, times: Array) -> None:
-        """Makes the run record only the first step past each of these times. It must then go alone.
+        """Makes the run record only the first step past each of these times.
 
         The times are in the scenario's units.
         """
-        self.record_times = np.append(times / self.scenario.scales.time, math.inf)
+        self.record_after_times = np.append(times / self.scenario.scales.time, math.inf)
 
-    def exact_times_ahead(self) -> Array:
+    def even_times_ahead(self) -> Array:
         """Returns the even times that are not yet recorded, as many as one chunk has room for."""
-        if not (len(self._exact_times) and self.records):
+        if not (len(self._inner_even_times) and self.records):
             return _NO_TIMES
         last_recorded = self.records[-1][-1, ROW["t"]]
-        first = np.searchsorted(self._exact_times, last_recorded, "right")
-        return self._exact_times[first : first + _LOG_ROWS]
+        first = np.searchsorted(self._inner_even_times, last_recorded, "right")
+        return self._inner_even_times[first : first + _LOG_ROWS]
 
     @property
     def t(self) -> float:
@@ -143,9 +156,9 @@ class Run:
 
     def advance(self) -> None:
         """Does the next chunk of steps."""
-        if self.record_times is not None:
-            following = np.searchsorted(self.record_times, self.t, "right")
-            self.state[ROW["next_record"]] = self.record_times[following]
+        if self.record_after_times is not None:
+            following = np.searchsorted(self.record_after_times, self.t, "right")
+            self.state[ROW["next_record"]] = self.record_after_times[following]
         _advance_chunk([self])
         if self._intervals:
             self._intervals.review()
@@ -156,22 +169,20 @@ class Run:
         # Results are read a column at a time, so they are stored that way.
         by_columns = np.empty((sum(len(part) for part in parts), len(self.state)), order="F")
         records = np.concatenate(parts, out=by_columns)
-        if self._even_times is None:
+        if self._unscaled_even_times is None:
             records = _without_repeated_end(records)
         else:
             records = _without_trials_past_the_end(records)
         # The extremes of a window's first record would reach back to before the window.
-        first = records[0]
-        watched = first[layout.NOW : layout.NOW + layout.WATCHED]
-        first[layout.LOW : layout.HIGH] = watched
-        first[layout.HIGH : layout.PHASE] = watched
+        records[0, _MINIMA] = records[0, _WATCHED_NOW]
+        records[0, _MAXIMA] = records[0, _WATCHED_NOW]
 
         rows, columns = density_shape(self.scenario)
         density = self.density[: rows * columns].reshape(rows, columns) * self.scenario.scales.time
-        return SolvedRun(self.scenario, records, density, self.seconds, _even_times=self._even_times)
+        return SolvedRun(self.scenario, records, density, self.seconds, _even_times=self._unscaled_even_times)
 
 
-# This advances a run to its end and returns its result. It may wait or raise on the way.
+# This is the type of a function that advances a run to its end. It may wait or raise on the way.
 Finish = Callable[[Run], SolvedRun]
 
 
@@ -180,7 +191,7 @@ def _without_repeated_end(records: Array) -> Array:
     if len(records) == 1 or records[-2, ROW["t"]] != records[-1, ROW["t"]]:
         return records
     # The record before has the right extremes, but the status may have changed since.
-    records[-2, : layout.INTEGRALS] = records[-1, : layout.INTEGRALS]
+    records[-2, _TALLY] = records[-1, _TALLY]
     return records[:-1]
 
 
@@ -191,14 +202,14 @@ def _without_trials_past_the_end(records: Array) -> Array:
     """
     end = records[-1]
     kept = int(np.searchsorted(records[:-1, ROW["t"]], end[ROW["t"]]))
-    end[layout.LOW : layout.HIGH] = records[kept:, layout.LOW : layout.HIGH].min(axis=0)
-    end[layout.HIGH : layout.PHASE] = records[kept:, layout.HIGH : layout.PHASE].max(axis=0)
+    end[_MINIMA] = records[kept:, _MINIMA].min(axis=0)
+    end[_MAXIMA] = records[kept:, _MAXIMA].max(axis=0)
     records[kept] = end
     return records[: kept + 1]
 
 
 def lane_key(scenario: Scenario) -> object | None:
-    """Returns a key that is equal for runs that can share vector lanes, or None if it must go alone."""
+    """Returns a key that is equal for runs that can share vector lanes, or None for one that cannot."""
     model = scenario.definition
     if scenario.solver.rule.by_intervals or scenario.refines_step or not model.has_few_real_states:
         return None
@@ -216,19 +227,35 @@ def advance_in_lanes(runs: Sequence[Run]) -> None:
     _advance_chunk(runs, WIDTH)
 
 
-def kernel_arguments(lanes: Sequence[Run]) -> tuple[Any, ...]:
-    """Returns the arguments of `loop.advance` but for the budget, for one run or for WIDTH of them."""
+class KernelArguments(NamedTuple):
+    """The arguments of `loop.advance`, but for the number of steps."""
+
+    system: Any
+    scheme: Scheme
+    options: layout.Options
+    own_rows_type: Any
+    even_times: Array
+    arrays: Arrays
+
+
+def kernel_arguments(lanes: Sequence[Run]) -> KernelArguments:
+    """Returns the kernel's arguments for one run, or for WIDTH of them."""
     first = lanes[0]
-    system = systems.system_of(first.scenario, side_by_side([run.registers for run in lanes]))
     constants = side_by_side([(*run.constants, *setup.weights_of(run.scenario)) for run in lanes])
     state = side_by_side([run.state for run in lanes])
     density = np.array([run.density for run in lanes])
-    # The kernel returns when the log is full, so with one row the next of `record_times` can then be set.
-    log_rows = _LOG_ROWS if first.record_times is None else 1
-    log = np.empty((log_rows, len(state) + 1))
-    arrays = constants, state, density, log
-    scheme = first.scenario.solver.scheme
-    return system, scheme, first.options, first.own_rows, first.exact_times_ahead(), arrays
+    # The kernel returns when the log is full. With one row it does so after each record, and the time of
+    # the next can then be set.
+    log_rows = _LOG_ROWS if first.record_after_times is None else 1
+    log = np.empty((log_rows, len(state) + 1))  # The last column says which lane a record is of.
+    return KernelArguments(
+        system=systems.system_of(first.scenario, side_by_side([run.tape_registers for run in lanes])),
+        scheme=first.scenario.solver.scheme,
+        options=first.options,
+        own_rows_type=first.own_rows_type,
+        even_times=first.even_times_ahead(),
+        arrays=(constants, state, density, log),
+    )
 
 
 def _advance_chunk(runs: Sequence[Run], width: int = 1) -> None:
@@ -236,25 +263,25 @@ def _advance_chunk(runs: Sequence[Run], width: int = 1) -> None:
     first = runs[0]
     spare_lanes = [first] * (width - len(runs))  # Their results are ignored.
     arguments = kernel_arguments([*runs, *spare_lanes])
-    *_, exact_times, (_, state, density, log) = arguments
     advance = kernel(kernel_name(first.scenario, width))
     started = time.perf_counter()
-    count = advance(*arguments, first.budget)
+    count = advance(*arguments, first.chunk_steps)
     seconds = time.perf_counter() - started
 
+    _, state, density, log = arguments.arrays
     states = state.reshape(len(state), width).T.copy()
     steps = states[0, ROW["steps"]] - first.state[ROW["steps"]]
-    if len(exact_times):
+    if len(arguments.even_times):
         steps += count  # Each of these records took a trial step.
-    budget = first.budget
+    chunk_steps = first.chunk_steps
     if steps > 1:
-        budget = max(2, int(steps * _CHUNK_SECONDS / max(seconds, 1e-6)))
+        chunk_steps = max(2, int(steps * _CHUNK_SECONDS / max(seconds, 1e-6)))
 
     lane_of_record = log[:count, -1]
     for lane, run in enumerate(runs):
         run.state = states[lane]
         run.density = density[lane]
-        run.budget = budget
+        run.chunk_steps = chunk_steps
         run.seconds += seconds / len(runs)
         if count:
             records = log[:count][lane_of_record == lane, :-1]

@@ -12,7 +12,7 @@ from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import Code, InputError
 from mdapp.models.base import Model
 from mdapp.scenario.electrons import Electrons, first_electrons, for_method
-from mdapp.scenario.fields import DEFAULTS, FIELDS, MAX_STEPS
+from mdapp.scenario.fields import AUTO, DEFAULTS, FIELDS, MAX_STEPS
 from mdapp.scenario.given import parsed
 from mdapp.scenario.model import check_length, chosen_model, for_each_coordinate, parameter_values
 from mdapp.scenario.nuclei import first_motion, starting_point
@@ -23,29 +23,33 @@ from mdapp.scenario.solver import chosen_solver
 from mdapp.scenario.steps import default_step
 
 _ASK_FOR_ADAPTIVE_MASS = ("epsilon", "gamma", "mass_floor")
+_BELOW_ROUNDING = 0.99  # A limit times this is still within the limit when it is rounded to three digits.
 
 
 def resolve(fields: Mapping[str, Any]) -> Resolved:
     """Validates a scenario's fields, and fills in every default. It changes nothing that it is given.
 
-    A field that is named in `defaults` counts as left out, as long as its value is indeed the default.
-    So a file reads back as the scenario that wrote it, and a value that was edited since takes effect.
+    Saved files write out some defaults, and list their names under the key `defaults`. Such a field counts
+    as not given, so a file reads back as the scenario that wrote it. But if its written value differs from
+    the default, whichever field was edited, then that value holds and counts as given.
     """
     given = parsed(fields)
     left_out = [name for name in given.pop(DEFAULTS.name, ()) if name in given]
     while left_out:
         try:
             resolved = _resolved({name: value for name, value in given.items() if name not in left_out})
-        except InputError:  # The values that are written out may do where the defaults do not.
+        except InputError:  # The defaults are not valid here, so try the written values.
             break
-        edited = [name for name in left_out if resolved.field_values[name] != given[name]]
-        if not edited:
+        differing = [name for name in left_out if resolved.field_values[name] != given[name]]
+        if not differing:
             return resolved
-        left_out.remove(edited[0])
+        # Only one is taken as given at a time, since that may change the defaults of the others.
+        left_out.remove(differing[0])
     return _resolved(given)
 
 
 def _resolved(given: Mapping[str, Any]) -> Resolved:
+    """Settles the model, the electrons, the solver, the motion and the step, each from those before it."""
     model = chosen_model(given)
     parameters = MappingProxyType(parameter_values(model, given.get("parameters", {})))
     values = _spec_defaults() | dict(given) | _model_fields(model, given)
@@ -72,7 +76,7 @@ def _resolved(given: Mapping[str, Any]) -> Resolved:
             values[name] = field.default_for(setup)
 
     resolved = Resolved(setup, MappingProxyType(values), parameters, (*solver_notes, *motion.notes))
-    if "step" not in given or resolved.refines_step:
+    if given.get("step", AUTO) == AUTO:  # The default step depends on all the other values.
         resolved = replace(resolved, _values=MappingProxyType(values | {"step": default_step(resolved)}))
     _check_number_of_steps(resolved)
     return resolved
@@ -87,15 +91,17 @@ def _model_fields(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
     """Returns the fields that describe the model and the start, whose defaults are the model's own."""
     masses = for_each_coordinate("masses", given.get("masses", model.masses), model)
     widths = for_each_coordinate("widths", given.get("widths", model.widths), model)
-    if model.system and not masses:
+    unit_system = model.system
+    if unit_system and not masses:
         raise InputError("masses", "units need masses too: one for each coordinate", code=Code.MISSING)
     for name in ("x0", "p0"):
         check_length(name, given.get(name), model)
+    # A given psi takes the place of the model's usual start, so its state does not carry over.
     usual_state = 0 if "psi0" in given else model.state
     return {
         "model": model.name,
         "potential": MappingProxyType(given["potential"]) if "potential" in given else None,
-        "units": MappingProxyType(model.system._asdict()) if model.system else None,
+        "units": MappingProxyType(unit_system._asdict()) if unit_system else None,
         "masses": masses,
         "widths": widths,
         "x0": given.get("x0", model.x0),
@@ -105,7 +111,10 @@ def _model_fields(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _mass_rule(model: Model, method: Method, electrons: Electrons, given: Mapping[str, Any]) -> str:
-    """Returns the rule's name. A real problem runs at its own mass, unless adaptive mass is asked for."""
+    """Returns the name of the rule: the one given, else the one that other fields imply, else the usual one.
+
+    The usual rule is adaptive, except where M is the nuclei's own mass or the electrons start excited.
+    """
     if not method.has_mass:  # Its packets and swarms still have one, and that is uniform.
         return UNIFORM.name
     if "mass_rule" in given:
@@ -119,11 +128,13 @@ def _mass_rule(model: Model, method: Method, electrons: Electrons, given: Mappin
     return ADAPTIVE.name
 
 
-def _check_number_of_steps(run: Resolved) -> None:
-    if run.max_steps is None and run.fewest_steps > MAX_STEPS:
+def _check_number_of_steps(scenario: Resolved) -> None:
+    steps = scenario.fewest_steps
+    if scenario.max_steps is None and steps > MAX_STEPS:
+        fitting = _BELOW_ROUNDING * scenario.t_end * MAX_STEPS / steps
         raise InputError(
             "t_end",
-            f"needs at least {run.fewest_steps:.2g} steps and the limit is {MAX_STEPS:.0e}; "
-            f"t_end up to {run.t_end * MAX_STEPS / run.fewest_steps:.3g} would fit, or set max_steps",
+            f"needs at least {steps:.2g} steps and the limit is {MAX_STEPS:.0e}; "
+            f"t_end up to {fitting:.3g} would fit, or set max_steps",
             code=Code.TOO_LARGE,
         )

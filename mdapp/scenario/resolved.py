@@ -145,11 +145,8 @@ class Resolved(Fields):
             value = self._values[name]
             if value is None or field.is_derived(self._setup):
                 continue
-            if field.applies(self._setup) or (
-                beyond_one_run
-                and field.beyond_one_run(self._setup)
-                and value != field.default_for(self._setup)
-            ):
+            is_read_elsewhere = beyond_one_run and self._is_set_for_other_solvers(field)
+            if field.applies(self._setup) or is_read_elsewhere:
                 fields[name] = value
         if self.refines_step:
             fields["step"] = AUTO

@@ -19,7 +19,7 @@ from mdapp.scenario import Scenario
 from mdapp.service import checks, limits
 from mdapp.service.fair_queue import Usage
 from mdapp.service.job_context import JobContext
-from mdapp.service.jobs import FULL, BeginInline, BrowserTab, Job
+from mdapp.service.jobs import FULL_MESSAGE, BeginInline, BrowserTab, Job
 from mdapp.service.quantum import solve_states, states_scenario
 from mdapp.service.service import Service
 from mdapp.service.trajectory import Trajectory
@@ -67,7 +67,7 @@ class Computations:
         """The request waits for its results for about `patience` seconds in all."""
         self.settings = service.settings
         self.wanted: set[str] = set()
-        self.going: list[Job] = []
+        self.unfinished_jobs: list[Job] = []
         self.withheld = False
         self.estimate: Estimate | None = None
         self._service = service
@@ -82,7 +82,7 @@ class Computations:
         # These are the keys of the tab's jobs so far. Those that this request looks up join them.
         self._known = self._service.jobs.renew(self._tab)
         if not self._service.request_slots.acquire(blocking=False):
-            raise self._service.jobs.refusal(FULL)
+            raise self._service.jobs.refusal(FULL_MESSAGE)
         self._wait_to_draw()
         self._deadline = time.monotonic() + self._patience
         return self
@@ -197,7 +197,7 @@ class Computations:
             if is_stopping:
                 self.withheld = True
             else:
-                self.going.append(job)
+                self.unfinished_jobs.append(job)
         return Answer(job.value, done)
 
     def _wait_for(self, job: Job) -> None:

@@ -18,7 +18,7 @@ from mdapp.service.settings import Settings
 
 log = logging.getLogger("mdapp.jobs")
 
-FULL = "The server is full."
+FULL_MESSAGE = "The server is full."
 LEASE_SECONDS = 5.0  # A tab that is silent for this long has been closed.
 _LOWEST_PRIORITY = 19
 _SOLVER_THREADS = ("mdapp-job", "mdapp-batch")  # Their names begin with one of these.
@@ -207,7 +207,7 @@ class Jobs:
                 counted.append(job)
 
         if self._closed or len(counted) >= self._settings.max_queue:
-            raise self.refusal(FULL)
+            raise self.refusal(FULL_MESSAGE)
         most = self._settings.max_jobs_per_visitor
         if sum(job.usage.visitor == tab.visitor for job in counted) >= most:
             raise self.refusal(

@@ -1,4 +1,8 @@
-"""The one exchange between a page and the server: a state goes up, and its content comes back."""
+"""The one exchange between a page and the server: a state goes up, and its content comes back.
+
+A state is the query of the page's URL, as a dictionary of texts. A slip is a likely typing mistake in a
+formula, such as `kx` for `k x`, which is run as a new parameter with the value 1.
+"""
 
 from __future__ import annotations
 
@@ -10,7 +14,7 @@ from mdapp.scenario.links.blame import key_of
 from mdapp.scenario.links.keys import OPENING, check_keys
 from mdapp.scenario.links.query import VERSION_KEY, State, parse_query
 from mdapp.service.computations import Computations
-from mdapp.service.jobs import FULL, BrowserTab, Busy
+from mdapp.service.jobs import FULL_MESSAGE, BrowserTab, Busy
 from mdapp.service.service import Service
 from mdapp.web import lessons, typed
 from mdapp.web.content import Content, offer
@@ -24,16 +28,17 @@ from mdapp.web.side_bar import SECTIONS, SideBar
 _PATIENCE_SECONDS = 0.2  # Short runs then never need a second request.
 _MAX_DROPS = 12  # A link that still fails after so many keys were left out is given up as a whole.
 _MOST_NAMED = 5  # A notice names at most so many of the keys that were left out.
+# A slip changes the potential, and so may lift the start above the energy or make it undefined there.
 _UPSET_BY_SLIPS = ("energy", "x0.1")
 
 # These say how a page is presented, and not what it shows. So they are in no description.
-_LESSON_KEYS = ("lesson", "part", "present")
-_STEP_KEYS = ("reveal", "play")
+_LESSON_KEYS = ("lesson", "part", "present")  # The open lesson, the number of its step, and Present mode.
+_PLAYBACK_KEYS = ("reveal", "play")  # "Draw as it goes", and whether to play at once.
 # A state travels from page to page, so each takes the keys of all.
 _KEYS = (
     VERSION_KEY,
     *_LESSON_KEYS,
-    *_STEP_KEYS,
+    *_PLAYBACK_KEYS,
     typed.COPY,
     *(key for page in PAGES.values() for key in page.keys),
 )
@@ -47,10 +52,14 @@ class _Shown(NamedTuple):
 
 
 def answer(service: Service, visitor: str, request: Request) -> Reply | BusyReply:
+    """Returns the page's content as far as it is solved, or says that the server is busy.
+
+    A request is `arriving` if its state comes from a link, and has a `preview` during a slider's drag.
+    """
     if request.arriving:
         request = _with_opening_scene(request, service.settings.lessons)
     if request.preview and service.is_crowded:  # The result follows when the slider is let go.
-        return {"number": request.number, "busy": FULL}
+        return {"number": request.number, "busy": FULL_MESSAGE}
     tab = BrowserTab(visitor, request.tab)
     try:
         with Computations(service, tab, request.intent, _PATIENCE_SECONDS) as computations:
@@ -62,11 +71,11 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
 def _reply(request: Request, shown: _Shown, computations: Computations) -> Reply:
     content = shown.content
     side_bar = _side_bar(request, shown, computations.settings.lessons)
-    job = computations.going[0] if computations.going else None
-    is_news = request.arriving or shown.state != request.state
+    job = computations.unfinished_jobs[0] if computations.unfinished_jobs else None
+    must_send_state = request.arriving or shown.state != request.state
     return Reply(
         number=request.number,
-        state=shown.state if is_news else None,
+        state=shown.state if must_send_state else None,
         page=request.page,
         errors=shown.errors,
         repairs=shown.repairs,
@@ -92,7 +101,7 @@ def _side_bar(request: Request, shown: _Shown, lesson_folder: str) -> SideBar:
     if request.preview:
         return side_bar
     sections = shown.content.sections
-    if shown.errors:  # The sections that the page did not get to stay as they are.
+    if shown.errors:  # The page may have stopped early, so update only the sections that it built.
         for name, items in sections.items():
             side_bar.add_section(name, items, shown.state)
         return side_bar
@@ -103,7 +112,7 @@ def _side_bar(request: Request, shown: _Shown, lesson_folder: str) -> SideBar:
 
 
 def _with_opening_scene(request: Request, lesson_folder: str) -> Request:
-    """Opens a link that sets nothing up on its lesson's scene, or else on the first screen."""
+    """Gives a link without settings those of its lesson's step, or else those of the first screen."""
     state = request.state
     if state.keys() - {VERSION_KEY, *_LESSON_KEYS}:
         return request
@@ -135,13 +144,14 @@ def _shown(request: Request, computations: Computations) -> _Shown:
         try:
             check_keys(state, _KEYS)
             check_version(state.get(VERSION_KEY, FORMAT_VERSION))
-            open_lesson(state, computations.settings.lessons)
+            open_lesson(state, computations.settings.lessons)  # This only checks the lesson's keys.
             if typed.COPY in state:
-                state = typed.as_typed(state)
+                state = typed.editable_copy(state)
             PAGES[request.page].fill(state, computations, content)
         except InputError as error:
             key = error.field if error.field in state else key_of(error, state)
-            if not request.arriving or not state or _is_better_mended(error, key, state):
+            can_drop_keys = request.arriving and len(state) > 0
+            if not can_drop_keys or _is_better_mended(error, key, state):
                 return _with_error(error, key, state, content)
             dropped = _keys_to_drop(key, state) if len(notices) < _MAX_DROPS else list(state)
             notices.append(_left_out_notice(dropped, error, key, state))
@@ -162,9 +172,10 @@ def _with_error(error: InputError, key: str, state: dict[str, str], content: Con
     repairs = []
     for slip in typed.slips(state):  # A slip may well be the cause, so its mending comes first.
         content.notices.append(slip.notice)
-        repairs.append(slip.offers[0])
+        mend, _keep = slip.offers
+        repairs.append(mend)
     repairs += [offer(label, {key: value}) for label, value in error.repairs.items()]
-    # A value at its limit is seldom one that anyone wants.
+    # A number out of range is offered its limit, which few want. So it is offered the default too.
     if key in state and (error.code is Code.OUT_OF_RANGE or not error.repairs):
         repairs.append(offer("Back to the default", {key: ""}))
     return _Shown(state, content, errors={key: error.problem}, repairs=repairs)
@@ -172,13 +183,14 @@ def _with_error(error: InputError, key: str, state: dict[str, str], content: Con
 
 def _is_better_mended(error: InputError, key: str, state: State) -> bool:
     """Whether a button can mend a typed formula in a link, which loses less than leaving a key out."""
-    if key.startswith("v.") and error.repairs:
+    is_matrix_entry = key.startswith("v.")
+    if is_matrix_entry and error.repairs:
         return True
     return key in _UPSET_BY_SLIPS and bool(typed.slips(state))
 
 
 def _keys_to_drop(key: str, state: State) -> list[str]:
-    """Returns the key at fault. If the state lacks it, returns the likeliest other one, or in the end all."""
+    """Returns the key at fault. If the state lacks it, returns the first suspect, or in the end all."""
     if key in state:
         return [key]
     suspects = [name for name in state if "." in name or name in ("step", "epsilon")]
@@ -187,5 +199,7 @@ def _keys_to_drop(key: str, state: State) -> list[str]:
 
 def _left_out_notice(dropped: list[str], error: InputError, key: str, state: State) -> str:
     values = ", ".join(f"{name} = {quoted(state[name])}" for name in dropped[:_MOST_NAMED])
+    if len(dropped) > _MOST_NAMED:
+        values += f" and {len(dropped) - _MOST_NAMED} more"
     reason = error.problem if key in state else str(error)
     return f"Left out of this link: {values} ({reason})."

@@ -42,7 +42,7 @@ def can_copy(model: Model) -> bool:
     return model is in_own_units
 
 
-def as_typed(state: State) -> dict[str, str]:
+def editable_copy(state: State) -> dict[str, str]:
     """Returns the state of a typed model that gives the same run."""
     scenario = scenario_of(state)
     if not can_copy(scenario.definition):

@@ -41,7 +41,7 @@ def test_where_a_run_is_interrupted_does_not_matter():
     scenario = Scenario(**random_model(4, 2, 1), mass=400)
     run = Run(scenario)
     while not run.done:
-        run.budget = 7
+        run.chunk_steps = 7
         run.advance()
     assert np.array_equal(run.result().records, simulate(scenario).records)
 

@@ -118,3 +118,11 @@ def test_an_error_has_a_code_and_a_place_also_after_pickling(fields, code, field
     for error in (raised.value, pickle.loads(pickle.dumps(raised.value))):
         assert (error.code, error.field, error.part) == (code, field, part)
         assert str(error) == str(raised.value)
+
+
+@pytest.mark.parametrize("epsilon", [0.032, 0.01, 0.007, 0.0003])
+def test_the_duration_that_a_refusal_offers_does_fit(epsilon):
+    with pytest.raises(ValueError, match="would fit") as raised:
+        Scenario(epsilon=epsilon, t_end=1e8)
+    offered = float(str(raised.value).partition("up to ")[2].split()[0])
+    assert 0.98 * 2e9 < Scenario(epsilon=epsilon, t_end=offered).fewest_steps <= 2e9

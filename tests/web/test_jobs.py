@@ -56,8 +56,8 @@ def test_a_request_that_ends_late_leaves_the_job_of_the_next_alone(make_app):
         preview.run(scenario)
         with preview._not_drawing(), Computations(service, tab, "auto", 0) as final:
             final.run(scenario.replace(t_end=4000))
-    assert preview.going[0].cancelled
-    assert not final.going[0].cancelled
+    assert preview.unfinished_jobs[0].cancelled
+    assert not final.unfinished_jobs[0].cancelled
 
 
 def test_a_tab_without_cookies_can_still_cancel(make_app):

@@ -43,7 +43,9 @@ def show_motion(motion: Motion, computations: Computations, content: Content) ->
         content.panels = [shares.waiting("Nothing to show yet.")]
         return
     if not (found.packet or found.swarms):
-        content.headline = "Solving." if computations.going else "Press Run to solve this comparison."
+        content.headline = (
+            "Solving." if computations.unfinished_jobs else "Press Run to solve this comparison."
+        )
         if computations.withheld:
             content.panels = [shares.waiting(content.headline)]
         return

@@ -13,7 +13,7 @@ def progress_sentence(computations: Computations, answer: Answer) -> str:
         return _trouble(answer.value)
     runs, steps, seconds = computations.estimate or (0, 0, 0)
     size = f"{runs} runs, about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
-    if answer.value or computations.going:
+    if answer.value or computations.unfinished_jobs:
         return f"{len(answer.value)} finished of {size}."
     return f"This takes {size}."
 
