@@ -12,8 +12,9 @@ from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import DEFAULTS, FIELDS
 from mdapp.scenario.links.keys import PLAIN_FIELDS
 
-# The model alone sets their defaults, and no page changes the model.
-_SET_BY_THE_MODEL = ("t_end", "epsilon", "mass")
+# The model alone sets their defaults, and no page changes the model. The same holds for `mass`, but a
+# mass in a state with both rules would be taken for the uniform run's.
+_SET_BY_THE_MODEL = ("t_end", "epsilon")
 
 
 def fields_as_given(scenario: Scenario) -> dict[str, Any]:

@@ -208,6 +208,7 @@ def drawn(reply):
         BOTH_RULES,
         PINNED,
         "?model=crossing-1d&method=car-parrinello&rule=kinetic-energy&t_end=2&mass=900",
+        "?model=crossing-1d&method=car-parrinello&rule=kinetic-energy&t_end=2",
         "?model=crossing-1d&p.delta=0.5&tab=exact&quantum_mass=400&step=auto&t_end=2",
         "?model=crossing-1d&state=1&members=3&t_end=1",
         "?model=tully-1&mode=both&t_end=900",

@@ -26,10 +26,7 @@ def scenario_query(scenario: Resolved) -> str:
 
 def scenario_state(scenario: Resolved) -> dict[str, str]:
     """Returns the explorer's state for this one run."""
-    state = state_of(scenario.to_dict())
-    if "step" not in scenario.given:  # A molecule's fields do not tell this, since it has no swarm.
-        state.pop("step", None)
-    return state
+    return state_of(scenario.to_dict())
 
 
 def state_of(fields: Mapping[str, Any]) -> dict[str, str]:

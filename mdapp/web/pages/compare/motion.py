@@ -43,9 +43,10 @@ def show_motion(motion: Motion, computations: Computations, content: Content) ->
         content.panels = [shares.waiting("Nothing to show yet.")]
         return
     if not (found.packet or found.swarms):
-        content.headline = (
-            "Solving." if computations.unfinished_jobs else "Press Run to solve this comparison."
-        )
+        if computations.unfinished_jobs:
+            content.headline = "Solving."
+        else:
+            content.headline = "Press Run to solve this comparison."
         if computations.withheld:
             content.panels = [shares.waiting(content.headline)]
         return
