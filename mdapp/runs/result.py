@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -66,7 +65,7 @@ class SolvedRun(Recording):
         summary = self._outcome | {"warnings": self.warnings}
         if self.check:
             summary["check"] = self.check
-        return copy.deepcopy(summary)
+        return _copied(summary)
 
     @cached_property
     def _outcome(self) -> Summary:
@@ -119,3 +118,12 @@ class SolvedRun(Recording):
 
     def __repr__(self) -> str:
         return f"<Result of {self.scenario!r}: {self.status} at t = {self.t[-1]:g}>"
+
+
+def _copied(value: Any) -> Any:
+    """Returns a deep copy of JSON. A page asks for many summaries, and `copy.deepcopy` is much slower."""
+    if isinstance(value, dict):
+        return {key: _copied(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_copied(item) for item in value]
+    return value
