@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -83,7 +84,7 @@ def _coordinates(value: object) -> tuple[str, ...]:
 
 
 def _matrix(value: object) -> Matrix:
-    """Returns a square matrix of texts. A single formula stands for a matrix of one entry."""
+    """Returns a square matrix of texts. It may be given as one triangle, or as a single formula."""
     rows = value.tolist() if isinstance(value, np.ndarray) else value
     if isinstance(rows, str):
         rows = [[rows]]
@@ -96,9 +97,7 @@ def _matrix(value: object) -> Matrix:
     size = len(rows)
     if size > MAX_STATES:
         raise InputError("potential", wrong_size, code=Code.TOO_LARGE)
-    if not all(isinstance(row, list | tuple) and len(row) == size for row in rows):
-        problem = f"the matrix must be square, with {size} entries a row"
-        raise InputError("potential", problem, code=Code.MALFORMED)
+    rows = _square(rows)
 
     for row, column in np.ndindex(size, size):
         entry = rows[row][column]
@@ -106,6 +105,21 @@ def _matrix(value: object) -> Matrix:
             problem = f"{entry_name(row, column)} must be a formula or a finite number, not {quoted(entry)}"
             raise InputError("potential", problem, code=Code.MALFORMED, part=entry_part(row, column))
     return tuple(tuple(str(entry) for entry in row) for row in rows)
+
+
+def _square(rows: Sequence[Any]) -> Sequence[Sequence[Any]]:
+    """Returns the rows of a square matrix. The entries of a triangle are copied to their mirror places."""
+    size = len(rows)
+    lengths = [len(row) if isinstance(row, list | tuple) else 0 for row in rows]
+    rising = list(range(1, size + 1))
+    if lengths == [size] * size:
+        return rows
+    if lengths == rising:  # This is the lower triangle.
+        return [[rows[max(i, j)][min(i, j)] for j in range(size)] for i in range(size)]
+    if lengths == rising[::-1]:  # This is the upper one, whose rows begin at the diagonal.
+        return [[rows[min(i, j)][abs(i - j)] for j in range(size)] for i in range(size)]
+    problem = f"the matrix must be square, with {size} entries a row, or be its lower or upper triangle"
+    raise InputError("potential", problem, code=Code.MALFORMED)
 
 
 def _is_finite_number(entry: object) -> bool:

@@ -66,13 +66,15 @@ class Choice(Spec):
 
     options: Mapping[str, str]
     default: str | None = None
+    aliases: tuple[tuple[str, str], ...] = ()  # Each is another word, and the option that it means.
 
     def parse(self, value: object) -> str:
         if isinstance(value, str):
             if value in self.options:
                 return str(value)
-            for option in self.options:
-                if _plain(value) == _plain(option):
+            spellings = [(option, option) for option in self.options]
+            for word, option in (*spellings, *self.aliases):
+                if _plain(value) == _plain(word):
                     return option
         problem = f"must be one of {', '.join(self.options)}, not {quoted(value)}"
         raise InputError(self.name, problem, code=Code.UNKNOWN)

@@ -12,12 +12,21 @@ from mdapp.inputs.specs import Spec
 
 _HARTREES_PER_EV = 1 / 27.211386245988
 _HARTREES_PER_WAVENUMBER = 1 / 219474.6313632
+_HARTREES_PER_KJ_MOL = 1 / 2625.4996394799
+_JOULES_PER_CALORIE = 4.184  # This is the thermochemical calorie.
+_BOHRS_PER_ANGSTROM = 1 / 0.529177210903
+_ATOMIC_TIMES_PER_FS = 1 / 0.024188843265857
 
 
 class Unit(NamedTuple):
     size: float  # in atomic units
     symbol: str
     aliases: tuple[str, ...] = ()  # in lower case
+
+
+def _per_mole(energy: str) -> tuple[str, ...]:
+    """Returns the other ways to write an energy per mole. A superscript minus is read as the third."""
+    return (f"{energy}/mole", f"{energy} mol-1", f"{energy} mol−1", f"{energy} mol^-1", f"{energy}mol")
 
 
 _ATOMIC = ("au", "a.u.", "atomic", "atomic units")
@@ -27,10 +36,15 @@ UNITS = {
         "hartree": Unit(1.0, "hartree", ("eh", "ha", *_ATOMIC)),
         "eV": Unit(_HARTREES_PER_EV, "eV", ("electronvolt",)),
         "cm-1": Unit(_HARTREES_PER_WAVENUMBER, "cm⁻¹", ("cm^-1", "1/cm", "cm−1", "wavenumber")),
+        "meV": Unit(_HARTREES_PER_EV / 1000, "meV", ("millielectronvolt",)),
+        "Ry": Unit(0.5, "Ry", ("ryd", "rydberg")),
+        "kcal/mol": Unit(_JOULES_PER_CALORIE * _HARTREES_PER_KJ_MOL, "kcal/mol", _per_mole("kcal")),
+        "kJ/mol": Unit(_HARTREES_PER_KJ_MOL, "kJ/mol", _per_mole("kj")),
     },
     "length": {
         "bohr": Unit(1.0, "bohr", ("a0", *_ATOMIC)),
-        "angstrom": Unit(1 / 0.529177210903, "Å", ("å", "ångström", "a", "ang")),
+        "angstrom": Unit(_BOHRS_PER_ANGSTROM, "Å", ("å", "ångström", "a", "ang")),
+        "nm": Unit(10 * _BOHRS_PER_ANGSTROM, "nm", ("nanometre", "nanometer")),
         "none": Unit(1.0, "", ("dimensionless", "1", "rad")),
     },
     "mass": {
@@ -42,7 +56,8 @@ UNITS = {
     },
     "time": {
         "au": Unit(1.0, "a.u.", _ATOMIC),
-        "fs": Unit(1 / 0.024188843265857, "fs", ("femtosecond",)),
+        "fs": Unit(_ATOMIC_TIMES_PER_FS, "fs", ("femtosecond",)),
+        "ps": Unit(1000 * _ATOMIC_TIMES_PER_FS, "ps", ("picosecond",)),
     },
 }
 

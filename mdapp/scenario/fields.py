@@ -99,6 +99,7 @@ class Fields(MethodFields):
             "How the electrons follow the nuclei",
             options={name: method.label for name, method in METHODS.items()},
             default="ehrenfest",
+            aliases=(("fssh", "surface-hopping"),),
         ),
         section="special",
     )

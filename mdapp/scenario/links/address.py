@@ -23,6 +23,7 @@ COMPARED_METHODS = Choice(
     "Methods",
     "Each runs a swarm of trajectories",
     options={name: METHOD.options[name] for name in (*USUALLY_COMPARED, "born-oppenheimer")},
+    aliases=METHOD.aliases,
 )
 
 
