@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+import itertools
 from argparse import Namespace
 from pathlib import Path
 
 from mdapp.api.public import PublicResult
 from mdapp.api.studies import Sweep
-from mdapp.exports.files import FIGURE_SUFFIXES, SERIES_SUFFIXES, check_destination
-from mdapp.inputs.errors import InputError
+from mdapp.exports.files import FIGURE_SUFFIXES, SERIES_SUFFIXES, check_destination, is_same_file
+from mdapp.inputs.errors import Code, InputError
 
 _SUFFIXES = {"--series": SERIES_SUFFIXES, "--figure": FIGURE_SUFFIXES}
 
 
 def check_outputs(arguments: Namespace) -> None:
-    """Raises an InputError for a file that has the wrong suffix for its flag, or cannot be written."""
+    """Raises an InputError for a file that has the wrong suffix, cannot be written, or is named twice."""
     for flag, path in _asked_for(arguments).items():
         check_destination(flag, path, _SUFFIXES[flag])
+
+    others = {"the scenario's file": arguments.file, "--output": getattr(arguments, "output", None)}
+    named = {name: Path(path) for name, path in others.items() if path} | _asked_for(arguments)
+    for (first, first_path), (second, second_path) in itertools.combinations(named.items(), 2):
+        if is_same_file(first_path, second_path):
+            problem = f"{str(second_path)!r} is also {first}, which it would replace; choose another name"
+            raise InputError(second, problem, code=Code.CONFLICT)
 
 
 def write_outputs(arguments: Namespace, result: PublicResult | Sweep) -> None:

@@ -56,11 +56,13 @@ def solving_command(
             result = work.solve(progress)
 
         warn(*result.warnings)
-        if arguments.json:
-            print_json(result.summary())
-        else:
-            print_tables(result)
-        write_outputs(arguments, result)
+        try:
+            if arguments.json:
+                print_json(result.summary())
+            else:
+                print_tables(result)
+        finally:  # The files are written even if nothing can be printed.
+            write_outputs(arguments, result)
 
     return Command(
         name=name, purpose=purpose, flags=[*flags, JSON, _SERIES, FIGURE], run=run, takes_scenario=True

@@ -23,6 +23,7 @@ from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.numbers import split_list
 from mdapp.runs.batch import usable_cores
 from mdapp.runs.kernels import kernel_name
+from mdapp.scenario import Scenario
 from mdapp.scenario.fields import FIELDS
 from mdapp.studies.ensembles import CHAOTIC_MEMBERS, MEMBERS
 from mdapp.studies.overview import overview
@@ -54,15 +55,22 @@ def _sweep(arguments: Namespace) -> None:
 
     rows = _run_with_a_bar(points, members, executor)
     _pass_on_warnings(rows)
+    try:
+        _print_rows(rows, arguments, scenario)
+    finally:  # The figure is written even if nothing can be printed.
+        write_outputs(arguments, rows)
+
+
+def _print_rows(rows: Sweep, arguments: Namespace, scenario: Scenario) -> None:
     if arguments.json:
         print_json(rows)
     elif arguments.csv:
         sys.stdout.write(rows_as_csv(rows))
     else:
         print_table(*overview(rows, rows.varied))
-        if members == 1 and not arguments.scheduler and is_chaotic(scenario):
+        has_single_runs = MEMBERS.parse(arguments.members) == 1
+        if has_single_runs and not arguments.scheduler and is_chaotic(scenario):
             print(_ADVICE_FOR_CHAOS)
-    write_outputs(arguments, rows)
 
 
 def _values_to_vary(texts: Sequence[str]) -> dict[str, list[object]]:

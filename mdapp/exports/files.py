@@ -1,8 +1,10 @@
-"""Writing a file, with an error that says what is wrong with its path."""
+"""Writing a file whole or not at all, with an error that says what is wrong with its path."""
 
 from __future__ import annotations
 
 import os
+import secrets
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -37,12 +39,47 @@ def _is_writable(path: Path) -> bool:
 
 
 def write_file(field: str, path: Path, content: bytes) -> None:
-    """Writes the file, or raises an InputError for `field`."""
+    """Writes the file, or raises an InputError for `field` and leaves any old file as it was."""
     try:
-        path.write_bytes(content)
+        target = Path(os.path.realpath(path))  # A link stays a link.
+        if _can_be_replaced(target):
+            _replace(target, content)
+        else:
+            target.write_bytes(content)
     except OSError as error:
         problem = f"cannot write {str(path)!r}: {error.strerror}"
         raise InputError(field, problem, code=Code.UNAVAILABLE) from None
+
+
+def _can_be_replaced(path: Path) -> bool:
+    """Whether a new file may take this one's place. Not so for a pipe, a device, or in a closed folder."""
+    if not path.exists():
+        return True
+    return path.is_file() and os.access(path.parent, os.W_OK)
+
+
+def _replace(path: Path, content: bytes) -> None:
+    """Writes a draft beside the file, and gives it the file's name once it is whole."""
+    draft = path.with_name(f".mdapp-{secrets.token_hex(8)}.draft")
+    try:
+        with draft.open("xb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())  # Some file systems tell only now that the disk is full.
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def is_same_file(path: Path, other: Path) -> bool:
+    """Whether two paths name one file, which need not exist yet."""
+    try:
+        return path.samefile(other)
+    except OSError:
+        # Two new names that differ only in case are one file on macOS and Windows.
+        return os.path.realpath(path).casefold() == os.path.realpath(other).casefold()
 
 
 def figure_as_html(figure: Figure) -> bytes:
