@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-import logging
 import re
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -21,12 +20,11 @@ from mdapp.scenario.links.query import parse_query
 from mdapp.web.controls import data_attributes, prose
 from mdapp.web.pages import PAGES
 
-log = logging.getLogger("mdapp")
-
 SHIPPED = Path(__file__).parent / "lessons"
 MAX_BYTES = 100_000
 MAX_LESSONS = 100  # in one folder
 
+_LEFT_OUT = ".left-out"  # No lesson has this name, since hidden files are passed over.
 _VISIBLE_MARKDOWN = "[!.]*.[mM][dD]"
 _ORDER_PREFIX = re.compile(r"^\d+-")  # The digits of 10-mass.md only sort it; the lesson is called mass.
 _ANY_PAGE = "|".join(re.escape(path) for path in PAGES)
@@ -98,21 +96,38 @@ def _within_scene(block: Block, scene: str) -> Block:
 
 def lessons(folder: str = "") -> dict[str, Lesson]:
     """Returns the shipped lessons by name, and then those in a lecturer's folder, which may replace them."""
-    paths = _lesson_files(SHIPPED)
+    found = _lessons_in(SHIPPED)
     if folder:
-        paths += _lesson_files(Path(folder))
-    found = {}
-    for path in paths:
-        name = _ORDER_PREFIX.sub("", path.stem)
-        try:
-            found[name] = _load(path, path.stat().st_mtime_ns)
-        except OSError as error:
-            log.warning("Cannot read the lesson %s: %s", path.name, error.strerror)
+        found |= _lessons_in(Path(folder))
     return found
 
 
-def _lesson_files(folder: Path) -> list[Path]:
-    return sorted(folder.glob(_VISIBLE_MARKDOWN))[:MAX_LESSONS]
+def _lessons_in(folder: Path) -> dict[str, Lesson]:
+    """Returns a folder's lessons by name. Whatever cannot be shown has an entry that says why."""
+    paths = sorted(folder.glob(_VISIBLE_MARKDOWN))
+    found: dict[str, Lesson] = {}
+    for path in paths[:MAX_LESSONS]:
+        name = _free_name(path, found)
+        try:
+            found[name] = _load(path, path.stat().st_mtime_ns)
+        except OSError as error:
+            found[name] = _apology(path.stem, f"This lesson cannot be shown: {error.strerror}.")
+    if left_out := paths[MAX_LESSONS:]:
+        text = f"A folder may hold {MAX_LESSONS} lessons, and this one has {len(paths)}."
+        found[_LEFT_OUT] = _apology(f"Not shown: {left_out[0].name} and all after it", text)
+    return found
+
+
+def _free_name(path: Path, taken: Container[str]) -> str:
+    """Returns a lesson's name in links: that of its file without the number, unless another has that."""
+    for name in (_ORDER_PREFIX.sub("", path.stem), path.stem):
+        if name and name not in taken:
+            return name
+    return path.name
+
+
+def _apology(title: str, text: str) -> Lesson:
+    return Lesson(title, (Block("text", text),))
 
 
 @lru_cache(maxsize=2 * MAX_LESSONS)
@@ -121,8 +136,7 @@ def _load(path: Path, _modified: int) -> Lesson:
     try:
         return parse_lesson(_read_text(path), untitled=path.stem)
     except InputError as error:
-        apology = Block("text", f"This lesson cannot be shown: its {error.field} {error.problem}.")
-        return Lesson(path.stem, (apology,))
+        return _apology(path.stem, f"This lesson cannot be shown: its {error.field} {error.problem}.")
 
 
 def _read_text(path: Path) -> str:

@@ -20,6 +20,7 @@ from mdapp.scenario.links.query import parse_query
 from mdapp.studies.ensembles import member
 from mdapp.studies.work import slope
 from mdapp.web.lessons import lessons
+from tests.support.server import Visitor
 
 
 class Below(NamedTuple):
@@ -319,3 +320,23 @@ def test_a_lesson_in_a_legacy_encoding_opens_unless_it_could_mean_something_else
 def test_a_stray_byte_does_not_turn_utf8_into_a_legacy_encoding(tmp_path):
     (tmp_path / "old.md").write_bytes("# Schrödinger’s gap\n\nIt is 2 Å".encode() + b" \xe9.")
     assert "at line 3" in lessons(str(tmp_path))["old"].blocks[-1].text
+
+
+def test_files_that_differ_only_in_their_number_are_both_lessons(tmp_path):
+    for number in (1, 2, 3):
+        (tmp_path / f"{number}-mine.md").write_text(f"# Week {number}\n\nText")
+    own = {name: lesson.title for name, lesson in lessons(str(tmp_path)).items() if name not in lessons()}
+    assert own == {"mine": "Week 1", "2-mine": "Week 2", "3-mine": "Week 3"}
+
+
+def test_the_menu_tells_of_files_beyond_the_limit_and_of_one_that_cannot_be_read(make_app, tmp_path):
+    (tmp_path / "a-folder.md").mkdir()
+    for number in range(102):
+        (tmp_path / f"week{number:03}.md").write_text("Text")
+    found = lessons(str(tmp_path))
+    assert "cannot be shown" in found["a-folder"].blocks[0].text
+
+    name, last = list(found.items())[-1]
+    assert last.title == "Not shown: week099.md and all after it"
+    reply = Visitor(client=make_app(lessons=str(tmp_path)).test_client()).settle({"lesson": name})
+    assert "this one has 103" in str(reply["sections"]["lesson"])
