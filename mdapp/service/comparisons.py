@@ -20,6 +20,7 @@ from mdapp.service.job_context import JobContext
 from mdapp.service.quantum import packet_scenario, solved_packet
 from mdapp.service.settings import Settings
 from mdapp.studies.ensembles import Row
+from mdapp.swarms.parallel import finish_on_threads
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.run import SwarmRun
 from mdapp.views.labels import EXACT
@@ -53,7 +54,7 @@ def compare(
     works[computation_key("packet", scenario=plain, samples=samples)] = partial(_solve_packet, plain, samples)
     for each, run in zip(methods, runs, strict=True):
         name = computation_key("swarm", scenario=each, members=members, samples=samples)
-        works[name] = partial(_solve_swarm, run)
+        works[name] = partial(_solve_swarm, run, computations.settings.solver_cores)
     answers = computations.compute_together(works, costly=steps > _UNASKED_STEPS)
     packet_answer, *swarm_answers = answers
 
@@ -98,19 +99,14 @@ def _solve_packet(scenario: Scenario, samples: int, context: JobContext) -> dict
     return {"packet": packet.stored()}
 
 
-def _solve_swarm(run: SwarmRun, context: JobContext) -> dict[str, Any]:
+def _solve_swarm(run: SwarmRun, cores: int, context: JobContext) -> dict[str, Any]:
     """Returns what the cache keeps of the swarm. Its chunks are independent, so they use all the cores."""
     job = context.job
     context.await_kernels([run.scenario], in_lanes=True)
     job.value = run
-
-    def solve_next_chunk() -> None:
-        with job.time_slice():
-            run.advance()
-        job.report(run.progress)
-
-    context.spread([solve_next_chunk] * run.chunks)
-    return run.result().stored()
+    # By this name the server knows the threads whose priority it may lower.
+    swarm = finish_on_threads(run, cores, job.report, time_slice=job.time_slice, thread_name="mdapp-job")
+    return swarm.stored()
 
 
 def _swarm_so_far(scenario: Scenario, answer: Answer) -> SolvedSwarm | None:

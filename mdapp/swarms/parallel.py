@@ -2,27 +2,41 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Generator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, nullcontext
 
-from mdapp.computation import Progress, finish
+from mdapp.computation import Progress, TimeSlice, finish
 from mdapp.execution.cluster import from_cluster
 from mdapp.execution.keys import check_version, run_key
 from mdapp.scenario import Scenario
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.run import SwarmRun
-from mdapp.swarms.sums import Sums
+from mdapp.swarms.sums import Sums, most_bytes
 
 _CHUNKS_PER_TASK = 4
+# The sums of a chunk wait in memory for those of all chunks before it. These two limit how many can wait.
+_CHUNKS_AHEAD_PER_THREAD = 4
+_BYTES_PER_ROUND = 64 * 2**20
 
 # This yields the number and the sums of each chunk once. Closing it drops the work that is left.
 _Arrivals = Generator[tuple[int, Sums], None, None]
 
 
-def finish_on_threads(run: SwarmRun, threads: int, progress: Progress | None = None) -> SolvedSwarm:
-    """Does as `finish`, with this many threads. `progress` is called on the caller's thread."""
-    with closing(_from_threads(run, threads)) as arrivals:
+def finish_on_threads(
+    run: SwarmRun,
+    threads: int,
+    progress: Progress | None = None,
+    *,
+    time_slice: TimeSlice = nullcontext,
+    thread_name: str = "mdapp-swarm",
+) -> SolvedSwarm:
+    """Does as `finish`, with this many threads.
+
+    `progress` is called on the caller's thread, and `time_slice` on those that solve.
+    """
+    with closing(_from_threads(run, threads, time_slice, thread_name)) as arrivals:
         return finish(_Gathering(run, arrivals), progress)
 
 
@@ -55,21 +69,36 @@ class _Gathering:
         return self._run.result()
 
 
-def _from_threads(run: SwarmRun, threads: int) -> _Arrivals:
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="mdapp-swarm")
+def _from_threads(run: SwarmRun, threads: int, time_slice: TimeSlice, thread_name: str) -> _Arrivals:
+    def solve(chunk: int) -> Sums:
+        with time_slice():
+            return run.solve_chunk(chunk)
+
+    pool = ThreadPoolExecutor(threads, thread_name_prefix=thread_name)
+    submitted: deque[Future[Sums]] = deque()
     try:
-        yield from enumerate(pool.map(run.solve_chunk, range(run.chunks)))
+        for chunk in range(run.chunks):
+            end = min(chunk + _CHUNKS_AHEAD_PER_THREAD * threads, run.chunks)
+            for later in range(chunk + len(submitted), end):
+                submitted.append(pool.submit(solve, later))
+            yield chunk, submitted.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 def _from_workers(run: SwarmRun, address: str) -> _Arrivals:
-    chunks = range(run.chunks)
-    groups = [chunks[first : first + _CHUNKS_PER_TASK] for first in chunks[::_CHUNKS_PER_TASK]]
+    """Yields the chunks in rounds. A cluster solves in any order, so all sums of a round may have to wait."""
     key = run_key(run.asked)
-    tasks = [(run.asked, key, run.members, run.samples, group) for group in groups]
-    for index, sums in from_cluster(address, _solve_on_worker, tasks):
-        yield from zip(groups[index], sums, strict=True)
+    chunks_per_round = max(_CHUNKS_PER_TASK, _BYTES_PER_ROUND // most_bytes(run.scenario, run.samples))
+    for chunks in _split(range(run.chunks), chunks_per_round):
+        groups = _split(chunks, _CHUNKS_PER_TASK)
+        tasks = [(run.asked, key, run.members, run.samples, group) for group in groups]
+        for index, sums in from_cluster(address, _solve_on_worker, tasks):
+            yield from zip(groups[index], sums, strict=True)
+
+
+def _split(chunks: range, size: int) -> list[range]:
+    return [chunks[first : first + size] for first in range(0, len(chunks), size)]
 
 
 def _solve_on_worker(scenario: Scenario, key: str, members: int, samples: int, chunks: range) -> list[Sums]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
+import functools
 import math
 import threading
 import time
@@ -15,7 +15,7 @@ from mdapp.scenario import Scenario, steps
 from mdapp.swarms.integration import Integration, member_scenario
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.starts import CHUNK, first_states
-from mdapp.swarms.sums import Sums, means_and_errors, sums_of
+from mdapp.swarms.sums import Sums, added, means_and_errors, sums_of
 
 MEMBERS = Number(
     "members",
@@ -52,25 +52,28 @@ class SwarmRun:
         self._check_steps()
         self.chunks = math.ceil(self.members / CHUNK)
 
-        self._sums: dict[int, Sums] = {}  # by the number of the chunk
-        self._chunk_numbers = itertools.count()
+        self._total: Sums | None = None
+        self._chunks_in_total = 0  # The total is over this many chunks from the first on.
+        self._early: dict[int, Sums] = {}  # These chunks wait for one before them, to keep the order.
         self._lock = threading.Lock()
         self._integration: Integration | None = None
+        self._integration_lock = threading.Lock()  # Setting it up may compile, which must hold up no reader.
 
     @property
     def done(self) -> bool:
         """Whether all chunks are solved."""
-        return len(self._sums) == self.chunks
+        return self._chunks_in_total == self.chunks
 
     @property
     def progress(self) -> float:
         """The share of the chunks that are solved."""
-        return len(self._sums) / self.chunks
+        with self._lock:
+            return (self._chunks_in_total + len(self._early)) / self.chunks
 
     def advance(self) -> None:
-        """Solves the next chunk that has not been begun, if any. Several threads may call it at once."""
-        chunk = next(self._chunk_numbers)
-        if chunk < self.chunks:
+        """Solves the first chunk that is missing, if any."""
+        if not self.done:
+            chunk = self._chunks_in_total
             self.add(chunk, self.solve_chunk(chunk))
 
     def solve_chunk(self, chunk: int) -> Sums:
@@ -83,8 +86,13 @@ class SwarmRun:
         return sums._replace(seconds=time.perf_counter() - began)
 
     def add(self, chunk: int, sums: Sums) -> None:
-        """Counts a chunk as solved."""
-        self._sums[chunk] = sums
+        """Counts a chunk as solved. Its sums are kept only until all chunks before it are there."""
+        with self._lock:
+            self._early[chunk] = sums
+            while self._chunks_in_total in self._early:
+                following = self._early.pop(self._chunks_in_total)
+                self._total = following if self._total is None else added(self._total, following)
+                self._chunks_in_total += 1
 
     def result(self) -> SolvedSwarm:
         """Returns the swarm of all members."""
@@ -95,12 +103,17 @@ class SwarmRun:
 
     def so_far(self) -> SolvedSwarm | None:
         """Returns the swarm of the chunks that are solved, or None until the first is among them."""
-        solved = self._sums.copy()  # Other threads may be adding to it.
-        if 0 not in solved:
-            return None
-        in_order = [solved[chunk] for chunk in sorted(solved) if solved[chunk].members]
-        finished = sum(sums.members for sums in in_order)
-        paths = solved[0].paths
+        with self._lock:  # Another thread may be adding a chunk.
+            if self._total is None:
+                return None
+            total = self._total
+            tried = min(self._chunks_in_total * CHUNK, self.members)
+            early = self._early.copy()
+        total = functools.reduce(added, [early[chunk] for chunk in sorted(early)], total)
+        tried += sum(self._members_in(chunk) for chunk in early)
+
+        finished = total.members
+        paths = total.paths
         if finished < 2 or paths is None:
             raise InputError(
                 "widths",
@@ -109,15 +122,14 @@ class SwarmRun:
                 code=Code.UNDEFINED,
             )
 
-        means, errors = means_and_errors(in_order)
-        tried = sum(self._members_in(chunk) for chunk in solved)
-        mean_drift = math.fsum(sums.drift for sums in in_order) / finished
+        means, errors = means_and_errors(total)
+        mean_drift = total.drift / finished
         return SolvedSwarm(
             scenario=self.asked,
             members=finished,
             step=self.scenario.step,
             steps=float(finished * round(self.scenario.fewest_steps)),
-            seconds=math.fsum(sums.seconds for sums in in_order),
+            seconds=total.seconds,
             cautions=_cautions(self.scenario, tried=tried, finished=finished, mean_drift=mean_drift),
             means=means,
             errors=errors,
@@ -131,7 +143,7 @@ class SwarmRun:
 
     def _shared_integration(self) -> Integration:
         """Returns the integration. It is set up on first use, since a page may only want to know the cost."""
-        with self._lock:
+        with self._integration_lock:
             if self._integration is None:
                 self._integration = Integration(self.scenario, self.samples)
             return self._integration

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ from mdapp.scenario import Scenario
 from mdapp.swarms.integration import DRIFT_ROWS, ENERGY_ROW, Records
 
 _DRAWN_MEMBERS = 128
+_MOST_POPULATIONS = 4  # There are two bases, and in one coordinate two sides.
 
 
 class Paths(NamedTuple):
@@ -25,7 +25,7 @@ class Paths(NamedTuple):
 
 
 class Sums(NamedTuple):
-    """The sums over those members of one chunk that ran to the end."""
+    """The sums over those members of one chunk, or of several, that ran to the end."""
 
     members: int
     moments: dict[str, Array]  # Each population has its sum and that of its square: (2, times, states).
@@ -63,14 +63,30 @@ def sums_of(scenario: Scenario, records: Records, weights: Array, *, keep_paths:
     return Sums(int(has_finished.sum()), moments, float(largest_drifts.sum()), paths)
 
 
-def means_and_errors(chunks: Sequence[Sums]) -> tuple[dict[str, Array], dict[str, Array]]:
+def added(earlier: Sums, later: Sums) -> Sums:
+    """Returns the sums over the members of both. The rounding depends on the order of the additions."""
+    return Sums(
+        members=earlier.members + later.members,
+        moments={name: moments + later.moments[name] for name, moments in earlier.moments.items()},
+        drift=earlier.drift + later.drift,
+        paths=earlier.paths,
+        seconds=earlier.seconds + later.seconds,
+    )
+
+
+def most_bytes(scenario: Scenario, samples: int) -> int:
+    """Returns how much memory the moments of one chunk take at most."""
+    numbers = _MOST_POPULATIONS * 2 * (samples + 1) * scenario.definition.states
+    return numbers * np.dtype(float).itemsize
+
+
+def means_and_errors(sums: Sums) -> tuple[dict[str, Array], dict[str, Array]]:
     """Returns the mean of each population over at least two members, and its standard error."""
-    members = sum(chunk.members for chunk in chunks)
     means = {}
     errors = {}
-    for name in chunks[0].moments:
-        mean, mean_square = np.sum([chunk.moments[name] for chunk in chunks], axis=0) / members
+    for name, moments in sums.moments.items():
+        mean, mean_square = moments / sums.members
         variance = np.maximum(mean_square - mean**2, 0)
         means[name] = mean
-        errors[name] = np.sqrt(variance / (members - 1))
+        errors[name] = np.sqrt(variance / (sums.members - 1))
     return means, errors
