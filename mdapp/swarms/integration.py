@@ -10,6 +10,7 @@ from mdapp.arrays import Array
 from mdapp.dynamics.compiler.lanes import WIDTH
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW
+from mdapp.execution import cost
 from mdapp.inputs.errors import Code, InputError
 from mdapp.landscape.masks import Indices
 from mdapp.quantum.gaussian import Gaussian
@@ -19,6 +20,7 @@ from mdapp.runs.run import Run, kernel_arguments
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.fields import SMALLEST_STEP, STEP
 from mdapp.scenario.solver import integrators_for
+from mdapp.swarms.pieces import InPieces
 
 # The rows of a state vector that hold the electrons' energy, and the least and the greatest drift.
 ENERGY_ROW = ROW["mu0"]
@@ -26,7 +28,7 @@ DRIFT_ROWS = [block + layout.Sample._fields.index("drift") for block in (layout.
 
 _T_END = layout.Constants._fields.index("t_end")
 _LARGEST_STEP = STEP.limits[1]
-_UNLIMITED_STEPS = 2**62
+_STEPS_PER_PIECE = 50_000  # This many two-state steps take 10 to 30 ms.
 _UNSTABLE_DRIFT = 1e12  # Only a member whose energy drifts this far is stopped for it.
 
 # Some rows of the state vector by their number, each of shape (times, members).
@@ -74,6 +76,7 @@ class Integration:
     def __init__(self, scenario: Scenario, samples: int) -> None:
         self._samples = samples
         self._rows = _rows_to_keep(scenario)
+        self._steps_per_piece = math.ceil(_STEPS_PER_PIECE / cost.step_weight(scenario))
         self._run = Run(scenario, 1)
 
         # A record is taken at the first step after it is due. Half a step less keeps that from being late.
@@ -86,58 +89,89 @@ class Integration:
             max_drift=_UNSTABLE_DRIFT,
         )
 
-    def records(self, states: Array) -> Records:
+    def records(self, states: Array) -> InPieces[Records]:
         """Runs members from states of shape (members, rows). The records of one that stops are NaN."""
         count = len(states)
+        budget = _Budget(self._steps_per_piece)
         records = np.empty((len(self._rows), self._samples + 1, count + WIDTH))
         records[0] = np.nan  # This marks the members that have not reached the end.
         if self._run.scenario.definition.has_few_real_states:
-            self._run_in_lanes(states, records)
+            yield from self._run_in_lanes(states, records, budget)
         # One member that stops halts all its lanes, so those are run again one by one.
         unfinished = np.flatnonzero(np.isnan(records[0, 0, :count]))
         if len(unfinished):
-            call = self._kernel_call(width=1)
+            call = self._kernel_call(budget, width=1)
             for member in unfinished:
-                if not call.fill(records[..., member : member + 1], states[member]):
+                has_finished = yield from call.fill(records[..., member : member + 1], states[member])
+                if not has_finished:
                     records[..., member] = np.nan
         return dict(zip(self._rows.tolist(), records[..., :count], strict=True))
 
-    def _run_in_lanes(self, states: Array, records: Array) -> None:
-        call = self._kernel_call(WIDTH)
+    def _run_in_lanes(self, states: Array, records: Array, budget: _Budget) -> InPieces[None]:
+        call = self._kernel_call(budget, width=WIDTH)
         padded = np.pad(states.T, [(0, 0), (0, WIDTH)], "edge")  # Spare lanes repeat the last member.
         for first in range(0, len(states), WIDTH):
             lanes = slice(first, first + WIDTH)
-            call.fill(records[..., lanes], padded[:, lanes])
+            yield from call.fill(records[..., lanes], padded[:, lanes])
 
-    def _kernel_call(self, width: int) -> _KernelCall:
-        return _KernelCall(self._run, self._rows, samples=self._samples, width=width)
+    def _kernel_call(self, budget: _Budget, *, width: int) -> _KernelCall:
+        return _KernelCall(self._run, self._rows, budget, samples=self._samples, width=width)
+
+
+class _Budget:
+    """The steps that are left of the present piece of work. Short members share a piece."""
+
+    def __init__(self, steps_per_piece: int) -> None:
+        self._steps_per_piece = steps_per_piece
+        self.left = steps_per_piece
+
+    def renew(self) -> None:
+        self.left = self._steps_per_piece
 
 
 class _KernelCall:
     """The kernel for one member or for WIDTH of them, with arrays that are used again for the next."""
 
-    def __init__(self, run: Run, rows: Indices, *, samples: int, width: int) -> None:
+    def __init__(self, run: Run, rows: Indices, budget: _Budget, *, samples: int, width: int) -> None:
         self._rows = rows
+        self._budget = budget
+        self._width = width
         self._t_end = run.constants.t_end
         self._kernel = kernel(kernel_name(run.scenario, width))
         *self._fixed_arguments, arrays = kernel_arguments([run] * width)
         self._constants, self._state, self._density, _ = arrays
         # The kernel returns when its log is full, so this one has room to spare.
         self._log = np.empty(((samples + 3) * width, len(self._state) + 1))
+        self._logged = 0
+        self._steps_index = ROW["steps"] * width  # The flattened state has the first lane's steps here.
 
-    def fill(self, records: Array, first_state: Array) -> bool:
+    def fill(self, records: Array, first_state: Array) -> InPieces[bool]:
         """Runs from a state, and fills the records if all members reach the end. Says whether they did."""
         self._state[:] = first_state
-        logged = 0
+        self._logged = 0
         for t_end in (0.0, self._t_end):  # A step of length zero measures the start.
-            self._constants[_T_END] = t_end
-            arrays = self._constants, self._state, self._density, self._log[logged:]
-            logged += self._kernel(*self._fixed_arguments, arrays, _UNLIMITED_STEPS)
-            statuses = set(self._state[ROW["status"]].flat)
-            if statuses != {layout.COMPLETED}:
+            has_arrived = yield from self._run_until(t_end)
+            if not has_arrived:
                 return False
-        records[:] = self._log[:logged].take(self._rows, axis=1).T.reshape(records.shape)
+        records[:] = self._log[: self._logged].take(self._rows, axis=1).T.reshape(records.shape)
         return True
+
+    def _run_until(self, t_end: float) -> InPieces[bool]:
+        """Steps until a member stops, and says whether all have reached the time. A pause changes no bit."""
+        self._constants[_T_END] = t_end
+        while True:
+            if self._budget.left <= 0:
+                yield
+                self._budget.renew()
+            steps_before = self._state.item(self._steps_index)
+            arrays = self._constants, self._state, self._density, self._log[self._logged :]
+            self._logged += self._kernel(*self._fixed_arguments, arrays, self._budget.left)
+            self._budget.left -= int(self._state.item(self._steps_index) - steps_before)
+
+            statuses = set(self._state[ROW["status"]].flat)
+            is_log_full = self._logged + self._width > len(self._log)
+            if statuses != {layout.RUNNING} or is_log_full:
+                return statuses == {layout.COMPLETED}
 
 
 def _rows_to_keep(scenario: Scenario) -> Indices:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import threading
 from collections import deque
-from collections.abc import Generator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, nullcontext
+from collections.abc import Generator, Iterator
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager, nullcontext
 
 from mdapp.computation import Progress, TimeSlice, finish
 from mdapp.execution.cluster import from_cluster
@@ -19,9 +20,11 @@ _CHUNKS_PER_TASK = 4
 # The sums of a chunk wait in memory for those of all chunks before it. These two limit how many can wait.
 _CHUNKS_AHEAD_PER_THREAD = 4
 _BYTES_PER_ROUND = 64 * 2**20
+_WAIT_SECONDS = 0.1  # While no chunk arrives, `progress` gets a chance to give up this often.
 
-# This yields the number and the sums of each chunk once. Closing it drops the work that is left.
-_Arrivals = Generator[tuple[int, Sums], None, None]
+# This yields the number and the sums of each chunk once, and None when it has waited for a while in vain.
+# Closing it drops the work that is left.
+_Arrivals = Generator[tuple[int, Sums] | None, None, None]
 
 
 def finish_on_threads(
@@ -42,12 +45,19 @@ def finish_on_threads(
 
 def finish_on_cluster(run: SwarmRun, address: str, progress: Progress | None = None) -> SolvedSwarm:
     """Does as `finish`, with the workers of the Dask scheduler at this address."""
-    with closing(_from_workers(run, address)) as arrivals:
+
+    @contextmanager
+    def reporting() -> Iterator[None]:
+        if progress:
+            progress(run.progress)
+        yield
+
+    with closing(_from_workers(run, address, reporting)) as arrivals:
         return finish(_Gathering(run, arrivals), progress)
 
 
 class _Gathering:
-    """The computation of a swarm whose chunks are solved elsewhere. A piece of work is the wait for one."""
+    """The computation of a swarm whose chunks are solved elsewhere. A piece of work is a wait for one."""
 
     def __init__(self, run: SwarmRun, arrivals: _Arrivals) -> None:
         self._run = run
@@ -62,17 +72,23 @@ class _Gathering:
         return self._run.progress
 
     def advance(self) -> None:
-        chunk, sums = next(self._arrivals)
-        self._run.add(chunk, sums)
+        if arrival := next(self._arrivals):
+            chunk, sums = arrival
+            self._run.add(chunk, sums)
 
     def result(self) -> SolvedSwarm:
         return self._run.result()
 
 
 def _from_threads(run: SwarmRun, threads: int, time_slice: TimeSlice, thread_name: str) -> _Arrivals:
-    def solve(chunk: int) -> Sums:
+    stopping = threading.Event()
+
+    @contextmanager
+    def time_slice_unless_stopping() -> Iterator[None]:
+        if stopping.is_set():
+            raise CancelledError
         with time_slice():
-            return run.solve_chunk(chunk)
+            yield
 
     pool = ThreadPoolExecutor(threads, thread_name_prefix=thread_name)
     submitted: deque[Future[Sums]] = deque()
@@ -80,20 +96,23 @@ def _from_threads(run: SwarmRun, threads: int, time_slice: TimeSlice, thread_nam
         for chunk in range(run.chunks):
             end = min(chunk + _CHUNKS_AHEAD_PER_THREAD * threads, run.chunks)
             for later in range(chunk + len(submitted), end):
-                submitted.append(pool.submit(solve, later))
+                submitted.append(pool.submit(run.solve_chunk, later, time_slice_unless_stopping))
+            while not wait([submitted[0]], _WAIT_SECONDS).done:
+                yield None
             yield chunk, submitted.popleft().result()
     finally:
+        stopping.set()
         pool.shutdown(cancel_futures=True)
 
 
-def _from_workers(run: SwarmRun, address: str) -> _Arrivals:
+def _from_workers(run: SwarmRun, address: str, while_waiting: TimeSlice) -> _Arrivals:
     """Yields the chunks in rounds. A cluster solves in any order, so all sums of a round may have to wait."""
     key = run_key(run.asked)
     chunks_per_round = max(_CHUNKS_PER_TASK, _BYTES_PER_ROUND // most_bytes(run.scenario, run.samples))
     for chunks in _split(range(run.chunks), chunks_per_round):
         groups = _split(chunks, _CHUNKS_PER_TASK)
         tasks = [(run.asked, key, run.members, run.samples, group) for group in groups]
-        for index, sums in from_cluster(address, _solve_on_worker, tasks):
+        for index, sums in from_cluster(address, _solve_on_worker, tasks, while_waiting):
             yield from zip(groups[index], sums, strict=True)
 
 
@@ -104,4 +123,15 @@ def _split(chunks: range, size: int) -> list[range]:
 def _solve_on_worker(scenario: Scenario, key: str, members: int, samples: int, chunks: range) -> list[Sums]:
     check_version(scenario, key)
     run = SwarmRun(scenario, members, samples)
-    return [run.solve_chunk(chunk) for chunk in chunks]
+    return [run.solve_chunk(chunk, _unless_task_is_cancelled) for chunk in chunks]
+
+
+@contextmanager
+def _unless_task_is_cancelled() -> Iterator[None]:
+    """Gives up if the client has gone. Dask only marks a running task as cancelled, and lets it go on."""
+    import distributed
+
+    worker = distributed.get_worker()
+    if worker.state.tasks[worker.get_current_task()].state == "cancelled":
+        raise CancelledError
+    yield

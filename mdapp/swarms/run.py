@@ -5,14 +5,16 @@ from __future__ import annotations
 import functools
 import math
 import threading
-import time
+from contextlib import nullcontext
 
 from mdapp.cautions import Caution, Doubt, short
+from mdapp.computation import TimeSlice
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
 from mdapp.quantum.gaussian import gaussian_of
 from mdapp.scenario import Scenario, steps
 from mdapp.swarms.integration import Integration, member_scenario
+from mdapp.swarms.pieces import InPieces, Pieces
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.starts import CHUNK, first_states
 from mdapp.swarms.sums import Sums, added, means_and_errors, sums_of
@@ -33,13 +35,13 @@ _DOUBTFUL_DRIFT = 0.02  # of the largest kinetic energy
 
 
 class SwarmRun:
-    """The computation of a swarm. Each piece of work is one chunk of members.
+    """The computation of a swarm. A piece of work is a chunk of members, or part of a long one.
 
     Attributes:
         asked: The scenario that was asked for.
         scenario: The one that the kernel is set up with, which has the swarm's integrator and step.
         steps: The steps of all members together.
-        chunks: How many pieces of work there are.
+        chunks: How many chunks the members make.
     """
 
     def __init__(self, scenario: Scenario, members: int, samples: int = 60) -> None:
@@ -56,6 +58,7 @@ class SwarmRun:
         self._chunks_in_total = 0  # The total is over this many chunks from the first on.
         self._early: dict[int, Sums] = {}  # These chunks wait for one before them, to keep the order.
         self._lock = threading.Lock()
+        self._begun: Pieces[Sums] | None = None  # `advance` is in the middle of this chunk.
         self._integration: Integration | None = None
         self._integration_lock = threading.Lock()  # Setting it up may compile, which must hold up no reader.
 
@@ -71,19 +74,28 @@ class SwarmRun:
             return (self._chunks_in_total + len(self._early)) / self.chunks
 
     def advance(self) -> None:
-        """Solves the first chunk that is missing, if any."""
-        if not self.done:
-            chunk = self._chunks_in_total
-            self.add(chunk, self.solve_chunk(chunk))
+        """Does the next piece of the first chunk that is missing, if any."""
+        if self.done:
+            return
+        chunk = self._chunks_in_total
+        pieces = self._begun or Pieces(self._work_on(chunk))
+        self._begun = None  # Work that raises cannot go on, so it would be begun again.
+        pieces.advance()
+        if pieces.outcome is None:
+            self._begun = pieces
+        else:
+            self.add(chunk, pieces.outcome._replace(seconds=pieces.seconds))
 
-    def solve_chunk(self, chunk: int) -> Sums:
-        """Returns the sums of one chunk. They are the same on any thread, and in any copy of this run."""
-        began = time.perf_counter()
-        count = self._members_in(chunk)
-        states, weights = first_states(self.scenario, self._packet, chunk)
-        records = self._shared_integration().records(states[:count])
-        sums = sums_of(self.scenario, records, weights[:, :count], keep_paths=chunk == 0)
-        return sums._replace(seconds=time.perf_counter() - began)
+    def solve_chunk(self, chunk: int, time_slice: TimeSlice = nullcontext) -> Sums:
+        """Returns the sums of one chunk. They are the same on any thread, and in any copy of this run.
+
+        Each piece of work is done inside `time_slice()`. Several threads may call this at once.
+        """
+        pieces = Pieces(self._work_on(chunk))
+        while pieces.outcome is None:
+            with time_slice():
+                pieces.advance()
+        return pieces.outcome._replace(seconds=pieces.seconds)
 
     def add(self, chunk: int, sums: Sums) -> None:
         """Counts a chunk as solved. Its sums are kept only until all chunks before it are there."""
@@ -137,6 +149,12 @@ class SwarmRun:
             energies=paths.energies,
             surfaces=paths.surfaces,
         )
+
+    def _work_on(self, chunk: int) -> InPieces[Sums]:
+        count = self._members_in(chunk)
+        states, weights = first_states(self.scenario, self._packet, chunk)
+        records = yield from self._shared_integration().records(states[:count])
+        return (yield from sums_of(self.scenario, records, weights[:, :count], keep_paths=chunk == 0))
 
     def _members_in(self, chunk: int) -> int:
         return min(CHUNK, self.members - chunk * CHUNK)

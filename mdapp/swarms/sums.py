@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,13 @@ from mdapp.dynamics.physics import layout
 from mdapp.runs.populations import populations_of
 from mdapp.scenario import Scenario
 from mdapp.swarms.integration import DRIFT_ROWS, ENERGY_ROW, Records
+from mdapp.swarms.pieces import InPieces
 
 _DRAWN_MEMBERS = 128
+# Each record's matrix is diagonalised, and a piece of work does so for about this many entries.
+_ENTRIES_PER_PIECE = 2**18
+# With this no block is left with a single time, whose members NumPy might add in another order.
+_FEWEST_TIMES_PER_PIECE = 3
 _MOST_POPULATIONS = 4  # There are two bases, and in one coordinate two sides.
 
 
@@ -34,33 +40,60 @@ class Sums(NamedTuple):
     seconds: float = 0.0
 
 
-def sums_of(scenario: Scenario, records: Records, weights: Array, *, keep_paths: bool) -> Sums:
+def sums_of(scenario: Scenario, records: Records, weights: Array, *, keep_paths: bool) -> InPieces[Sums]:
     """Adds up the records of a chunk, given its members' weights as in a Draw."""
     has_finished = np.isfinite(records[ENERGY_ROW][0])
+    blocks = _blocks_of_times(scenario, *records[ENERGY_ROW].shape)
     if not has_finished.all():
         records = {row: values[:, has_finished] for row, values in records.items()}
 
-    # These have shape (states, times, members), and x has the coordinates in place of the states.
-    populations = populations_of(scenario, records, weights[:, has_finished])
-    x = np.array([records[layout.PHASE + k] for k in range(scenario.definition.dimensions)])
+    moments: dict[str, list[Array]] = {}
+    likeliest_surfaces = []
+    for times in blocks:
+        if times.start:
+            yield
+        block = {row: values[times] for row, values in records.items()}
+        populations = _populations(scenario, block, weights[:, has_finished])
+        for name, values in populations.items():
+            of_block = np.array([values.sum(axis=2).T, (values * values).sum(axis=2).T])
+            moments.setdefault(name, []).append(of_block)
+        if keep_paths:
+            likeliest_surfaces.append(np.abs(populations["adiabatic"][..., :_DRAWN_MEMBERS]).argmax(axis=0))
+
+    largest_drifts = np.abs([records[row] for row in DRIFT_ROWS]).max(axis=(0, 1))
+    return Sums(
+        members=int(has_finished.sum()),
+        moments={name: np.concatenate(of_blocks, axis=1) for name, of_blocks in moments.items()},
+        drift=float(largest_drifts.sum()),
+        paths=_paths(scenario, records, np.concatenate(likeliest_surfaces)) if keep_paths else None,
+    )
+
+
+def _blocks_of_times(scenario: Scenario, times: int, members: int) -> list[slice]:
+    """Divides the times evenly into blocks, each of which is one piece of work."""
+    entries_per_time = members * scenario.definition.states**2
+    most_times = max(_FEWEST_TIMES_PER_PIECE, _ENTRIES_PER_PIECE // entries_per_time)
+    count = math.ceil(times / most_times)
+    return [slice(times * k // count, times * (k + 1) // count) for k in range(count)]
+
+
+def _populations(scenario: Scenario, records: Records, weights: Array) -> dict[str, Array]:
+    """Returns the populations in each basis and on each side, of shape (states, times, members)."""
+    populations = populations_of(scenario, records, weights)
     if scenario.definition.dimensions == 1:
+        x = np.ascontiguousarray(records[layout.PHASE])
         populations["transmitted"] = populations["adiabatic"] * (x > 0)
         populations["reflected"] = populations["adiabatic"] * (x <= 0)
-    moments = {
-        name: np.array([values.sum(axis=2).T, (values * values).sum(axis=2).T])
-        for name, values in populations.items()
-    }
-    largest_drifts = np.abs([records[row] for row in DRIFT_ROWS]).max(axis=(0, 1))
+    return populations
 
-    paths = None
-    if keep_paths:
-        likeliest_surfaces = np.abs(populations["adiabatic"][..., :_DRAWN_MEMBERS]).argmax(axis=0)
-        paths = Paths(
-            x=np.moveaxis(x[..., :_DRAWN_MEMBERS], 0, -1).copy(),
-            energies=records[ENERGY_ROW][:, :_DRAWN_MEMBERS] * scenario.scales.energy,
-            surfaces=likeliest_surfaces.astype(float),
-        )
-    return Sums(int(has_finished.sum()), moments, float(largest_drifts.sum()), paths)
+
+def _paths(scenario: Scenario, records: Records, likeliest_surfaces: Array) -> Paths:
+    coordinates = range(scenario.definition.dimensions)
+    return Paths(
+        x=np.stack([records[layout.PHASE + k][:, :_DRAWN_MEMBERS] for k in coordinates], axis=-1),
+        energies=records[ENERGY_ROW][:, :_DRAWN_MEMBERS] * scenario.scales.energy,
+        surfaces=likeliest_surfaces.astype(float),
+    )
 
 
 def added(earlier: Sums, later: Sums) -> Sums:

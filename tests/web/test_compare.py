@@ -2,6 +2,7 @@
 
 import csv
 import io
+import threading
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import pytest
 from mdapp import Scenario, swarm
 from mdapp.scenario.files import parse_fields
 from mdapp.scenario.links.query import parse_query, query_of
+from mdapp.swarms.pieces import Pieces
 from mdapp.web.pages.compare.closest import Miss, miss, sentence
 from tests.support.server import Visitor, wait_until
 from tests.web.test_pages import array, assert_drawn, panel
@@ -196,6 +198,29 @@ def test_large_swarms_wait_for_run_grow_on_screen_and_can_be_cancelled(app, visi
     before = jobs.figures()["cancelled"]
     assert visitor.ask(state, page="compare", intent="stop")["withheld"]
     wait_until(lambda: jobs.figures()["cancelled"] >= before + 3)
+
+
+@pytest.mark.slow
+def test_stop_ends_a_swarm_in_the_middle_of_a_chunk(visitor, monkeypatch):
+    state = {"model": "nai", "t_end": "20000", "c.members": "256", "c.methods": "ehrenfest"}
+    pieces = []
+    advance = Pieces.advance
+
+    def noting(self):
+        pieces.append(self)
+        advance(self)
+
+    def is_under_way():
+        assert visitor.ask(state, page="compare", intent="go")["running"]
+        return len(pieces) > 1
+
+    monkeypatch.setattr(Pieces, "advance", noting)
+    wait_until(is_under_way)
+    visitor.ask(state, page="compare", intent="stop")
+    begun = len(pieces)
+    wait_until(lambda: not any(thread.name.startswith("mdapp-job") for thread in threading.enumerate()))
+    assert len(pieces) <= begun + 1
+    assert pieces[-1].outcome is None
 
 
 def test_the_servers_limit_on_steps_holds(make_app):
