@@ -12,6 +12,7 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
 
 _TULLY_WIDTH = 10.0  # Tully's packets have a standard deviation of this over their wave number.
+_LEAST_WIDTH = 1e-12  # Of the widths below this, only 0 is allowed.
 _STRIDE = 1e-3  # The curvature of the lowest surface is measured over this scaled length.
 _ROUNDING = 1e-13  # A second difference below this share of the level is no curvature.
 
@@ -21,6 +22,8 @@ class Gaussian(NamedTuple):
 
     With it the Schrödinger equation is i dpsi/dt = (-sum of d^2/dx^2 / (2 masses) + V) psi, for V in
     hartree and t in atomic units. V is the model's over `scenario.scales.energy`.
+
+    A width of 0 makes no wave. It stands for a classical start, with one position and one momentum.
     """
 
     centre: Array
@@ -29,6 +32,10 @@ class Gaussian(NamedTuple):
     masses: Array
     atomic_time: float  # This is one atomic unit, in the scenario's time.
 
+    def over_widths(self, values: Array | float) -> Array:
+        """Returns values / widths, which is a spread in wave number, and 0 where the start is classical."""
+        return np.asarray(values / np.where(self.widths > 0, self.widths, np.inf))
+
 
 def gaussian_of(scenario: Scenario) -> Gaussian:
     """Returns the scenario's Gaussian.
@@ -36,6 +43,7 @@ def gaussian_of(scenario: Scenario) -> Gaussian:
     A scaled model has M as its mass. That holds for Born-Oppenheimer too, although its runs have no M.
     """
     _check_model_and_mass(scenario)
+    _check_widths(scenario)
     weights = np.array(scenario.scales.weights)
     root_mass = scenario.mass**0.5
     wave_numbers = root_mass * np.array(scenario.scaled_momentum) / weights
@@ -74,6 +82,13 @@ def _check_model_and_mass(scenario: Scenario) -> None:
     if (rule.follows_gap or rule.by_intervals) and "mass_rule" in scenario.given:
         problem = "packets and swarms stand for a real system, so they need a uniform mass"
         raise InputError("mass_rule", problem, code=Code.CONFLICT)
+
+
+def _check_widths(scenario: Scenario) -> None:
+    for index, width in enumerate(scenario.widths or ()):
+        if 0 < width < _LEAST_WIDTH:
+            problem = f"must be 0 or at least {_LEAST_WIDTH:g}, not {width:g}"
+            raise InputError("widths", problem, code=Code.OUT_OF_RANGE, part=(index,))
 
 
 def _natural_width(scenario: Scenario, index: int, wave_number: float, mass: float) -> float:

@@ -198,8 +198,8 @@ class Fields(MethodFields):
         Vector(
             "widths",
             "Width",
-            "For packets and swarms: the standard deviation of the position",
-            limits=(1e-12, 1e9),
+            "For packets and swarms: the standard deviation of the position; 0 starts a swarm from one point",
+            limits=(0, 1e9),
         ),
         section="special",
         is_derived=_is_the_models_own("widths"),

@@ -37,7 +37,7 @@ Records = dict[int, Array]
 
 def member_scenario(scenario: Scenario, packet: Gaussian, samples: int) -> Scenario:
     """Returns what the kernel is set up with: a fast member's momentum, and steps that end at the records."""
-    fast_wave_numbers = packet.wave_numbers + np.copysign(1 / packet.widths, packet.wave_numbers)
+    fast_wave_numbers = packet.wave_numbers + np.copysign(packet.over_widths(1.0), packet.wave_numbers)
     p0 = fast_wave_numbers * scenario.scales.weights / scenario.mass**0.5 * scenario.scales.momenta
     # The step and the budget here only stand in. They spare working out a default, and the limit on one run.
     member = scenario.replace(

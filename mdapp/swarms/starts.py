@@ -52,7 +52,7 @@ def _drawn_nuclei(scenario: Scenario, packet: Gaussian, random: np.random.Genera
     """Returns positions and scaled momenta, each of shape (CHUNK, coordinates)."""
     in_position, in_momentum = random.normal(size=(2, CHUNK, scenario.definition.dimensions))
     x = packet.centre + packet.widths * in_position
-    wave_numbers = packet.wave_numbers + in_momentum / (2 * packet.widths)
+    wave_numbers = packet.wave_numbers + packet.over_widths(in_momentum / 2)
     p = wave_numbers * scenario.scales.weights / scenario.mass**0.5
     return x, p
 

@@ -6,7 +6,8 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from mdapp import Scenario, simulate, simulate_many, swarm
+from mdapp import Scenario, simulate, simulate_many, swarm, wave_packet
+from mdapp.inputs.errors import InputError
 from tests.conftest import reference
 
 CASES = reference("swarms")["cases"]
@@ -203,6 +204,8 @@ def test_members_that_leave_the_potential_are_counted_and_warned_of():
             "needs a real matrix",
         ),
         ({"potential": {"matrix": [["x"]]}, "masses": 10}, 10, "widths: must be given"),
+        ({"model": "nai", "widths": [1e-300]}, 10, "must be 0 or at least 1e-12"),
+        ({"model": "nai", "widths": [-1]}, 10, "must be a number from 0"),
         ({"model": "nai"}, 1, "members: must be a whole number from 2"),
         ({"model": "nai", "t_end": 1e5}, 1e6, "would fit"),
     ],
@@ -216,3 +219,38 @@ def test_refusals_name_the_cause(fields, members, message):
 def test_rounding_does_not_take_the_step_beyond_its_limit():
     scenario = Scenario(model="tully-1", method="mash", t_end=100)
     assert swarm(scenario, 8, samples=1).step == 100
+
+
+def test_a_swarm_from_one_point_gives_tullys_share():
+    scenario = Scenario(
+        model="tully-2", parameters={"k": 16}, t_end=3000, method="surface-hopping", widths=[0]
+    )
+    found = swarm(scenario, 10_000, samples=2)
+    assert (found.x[0] == scenario.x0).all()
+    assert found.warnings == []
+    assert found.populations()[-1, 1] == pytest.approx(0.104, abs=4 * found.stderr()[-1, 1])
+
+
+def test_the_mean_field_from_one_point_is_the_single_run():
+    scenario = Scenario(model="tully-1", widths=[0], step=1)
+    found, single = swarm(scenario, 10, samples=1), simulate(scenario).summary()
+    assert found.x[-1] == pytest.approx(np.tile(single["x"], (10, 1)), abs=1e-3)
+    assert found.populations()[-1] == pytest.approx(single["populations"]["adiabatic"], abs=1e-3)
+    assert found.stderr().max() < 1e-7
+
+
+@pytest.mark.parametrize("p0", [[3, 1], [0, 0]])
+def test_only_the_coordinates_with_a_width_are_drawn(p0):
+    potential = {"coordinates": ["x", "y"], "matrix": [["0"]]}
+    scenario = Scenario(potential=potential, masses=[100, 50], x0=[1, 2], p0=p0, widths=[0, 0.5], t_end=200)
+    start, end = swarm(scenario, 128, samples=1).x
+    assert (start[:, 0] == 1).all()
+    assert end[:, 0] == pytest.approx(1 + p0[0] * 200 / 100)
+    assert start[:, 1].std() == pytest.approx(0.5, rel=0.25)
+    assert ((end - start)[:, 1] * 50 / 200).std() == pytest.approx(1, rel=0.25)
+
+
+def test_a_packet_refuses_a_width_of_zero():
+    with pytest.raises(InputError, match="only a swarm can start from one point") as refusal:
+        wave_packet(Scenario(model="pyrazine-2", widths=[0.7, 0]))
+    assert (refusal.value.field, refusal.value.part) == ("widths", (1,))

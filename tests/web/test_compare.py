@@ -168,6 +168,15 @@ def test_what_does_not_suit_the_model_is_left_out_with_the_reason(visitor):
     assert reply["headline"].startswith("Ehrenfest misses")
 
 
+@pytest.mark.parametrize("state", [TULLY, SCAN, {"model": "pyrazine-2", "t_end": "5", "c.members": "50"}])
+def test_swarms_from_one_point_stand_alone_with_the_reason(visitor, state):
+    assert_drawn(reply := settled(visitor, state | {"widths.1": "0"}))
+    assert "no exact packet" in reply["notices"][0]
+    assert "width of 0" in reply["notices"][0]
+    assert reply["headline"].startswith("Without the exact packet")
+    assert reply["values"]["widths.1"]["box"]["value"] == "0"
+
+
 @pytest.mark.parametrize(
     ("state", "key"),
     [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from mdapp.arrays import Array
 from mdapp.inputs.errors import Code, InputError
 from mdapp.models.potential import Potential
-from mdapp.quantum.gaussian import gaussian_of
+from mdapp.quantum.gaussian import Gaussian, gaussian_of
 from mdapp.quantum.packets.mesh import TINY, Mesh, Pausing, Wave
 from mdapp.scenario import Scenario
 
@@ -45,6 +46,7 @@ class Equation:
         self.dimensions = model.dimensions
         self.periods = model.periods or (0.0,) * model.dimensions
         self.gaussian = gaussian_of(scenario)
+        _check_is_a_wave(self.gaussian, model.coordinates)
         self.masses = self.gaussian.masses
         self.duration = scenario.t_end / self.gaussian.atomic_time
 
@@ -128,3 +130,13 @@ def with_levels(levels: NDArray[Any], states: Wave) -> Wave:
         difference = levels[..., 0] - levels[..., 1]
         return np.asarray(difference[..., None, None] * onto_lower + levels[..., 1, None, None] * np.eye(2))
     return np.asarray((states * levels[..., None, :]) @ states.conj().swapaxes(-1, -2))
+
+
+def _check_is_a_wave(gaussian: Gaussian, coordinates: Sequence[str]) -> None:
+    for index, coordinate in enumerate(coordinates):
+        if gaussian.widths[index] == 0:
+            problem = (
+                f"a wave cannot have a width of 0 in {coordinate}, since its momentum would have no bound; "
+                "only a swarm can start from one point"
+            )
+            raise InputError("widths", problem, code=Code.CONFLICT, part=(index,))
