@@ -147,7 +147,9 @@ export function goTo(path) {
 function arrive(target, before) {
   const base = url("");
   const address = new URL(target, location.origin + base);
-  const path = address.pathname.slice(base.length).replace(/\/$/, "");
+  // A link may encode the prefix in another way, so its segments are counted and not its characters.
+  const baseDepth = base.split("/").length - 1;
+  const path = address.pathname.split("/").slice(baseDepth).join("/").replace(/\/$/, "");
   pagePath = headerLink(path) ? path : "";
   values = followed(before, address.searchParams);
 

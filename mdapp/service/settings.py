@@ -7,12 +7,14 @@ import re
 from collections.abc import Mapping
 from dataclasses import Field, dataclass, field, fields
 from typing import Any
+from urllib.parse import unquote
 
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number
 from mdapp.quantum.states.limits import MAX_UNKNOWNS
 from mdapp.runs.batch import usable_cores
 from mdapp.scenario.fields import MAX_STEPS
+from mdapp.service.prefix import PREFIX_PATTERN, encoded_path, prefix_problem
 
 
 def _setting(default: Any, meaning: str, pattern: str = ".*") -> Any:
@@ -42,7 +44,7 @@ class Settings:
     cores: int = _setting(0, "How many cores the solver uses; by default all")
     cache: str = _setting("", "A folder or a `redis://` address that keeps results across restarts")
     scheduler: str = _setting("", "A Dask scheduler that runs the studies")
-    prefix: str = _setting("/", "The path that the app is served under", pattern=r"[\w/~-]*")
+    prefix: str = _setting("/", "The path that the app is served under", pattern=PREFIX_PATTERN)
     password: str = _setting("", "A class password, asked for with any user name")
     embed_from: str = _setting(
         "", "Sites that may show the app in a frame, separated by spaces", pattern=r"[\w:/.*\[\] -]*"
@@ -61,9 +63,13 @@ class Settings:
 
     @property
     def base_path(self) -> str:
-        """The prefix, with exactly one slash at each end."""
-        parts = [part for part in self.prefix.split("/") if part]
-        return "/" + "".join(f"{part}/" for part in parts)
+        """The prefix as links and cookies spell it: percent-encoded, with exactly one slash at each end."""
+        return encoded_path(self.prefix)
+
+    @property
+    def route_path(self) -> str:
+        """The base path as routes spell it. A request's path is decoded before it is matched."""
+        return unquote(self.base_path)
 
     @property
     def solver_cores(self) -> int:
@@ -78,4 +84,8 @@ def _parsed(setting: Field[Any], variable: str, text: str) -> Any:
     if not re.fullmatch(setting.metadata["pattern"], text, re.ASCII | re.DOTALL):
         problem = f"{quoted(text)} has characters that do not belong in it"
         raise InputError(variable, problem, code=Code.MALFORMED)
+    if setting.name == "prefix":
+        reason = prefix_problem(text)
+        if reason:
+            raise InputError(variable, f"{quoted(text)} {reason}", code=Code.MALFORMED)
     return text

@@ -55,7 +55,7 @@ def create_app(settings: Settings | None = None, *, clock: Clock = time.monotoni
     guards.guard_entry(server, settings)
     app = _dash_app(server, settings)
     _add_callbacks(app, service)
-    _add_routes(server, service, settings.base_path)
+    _add_routes(server, service, settings.route_path)
     guards.guard_exit(server, settings, app.csp_hashes())
     return app
 
@@ -67,7 +67,8 @@ def _dash_app(server: Flask, settings: Settings) -> Dash:
         server=server,  # type: ignore[arg-type]
         title="mdapp",
         update_title="",
-        url_base_pathname=base_path,
+        requests_pathname_prefix=base_path,
+        routes_pathname_prefix=settings.route_path,
         assets_folder=str(_assets_folder()),
         assets_path_ignore=["^modules$"],  # main.mjs imports them.
         external_scripts=[_plotly_path(base_path)],
@@ -97,11 +98,11 @@ def _add_callbacks(app: Dash, service: Service) -> None:
     app.clientside_callback(_ANNOUNCE_CHANGES, every_widget, prevent_initial_call=True)
 
 
-def _add_routes(server: Flask, service: Service, base_path: str) -> None:
-    server.register_blueprint(files.routes(service), url_prefix=base_path.rstrip("/"))
-    server.add_url_rule(_plotly_path(base_path), view_func=_plotly_js)
-    server.add_url_rule(f"{base_path}status", "status", lambda: _status(service))
-    for path in {"/healthz", f"{base_path}healthz"}:
+def _add_routes(server: Flask, service: Service, route_path: str) -> None:
+    server.register_blueprint(files.routes(service), url_prefix=route_path.rstrip("/"))
+    server.add_url_rule(_plotly_path(route_path), view_func=_plotly_js)
+    server.add_url_rule(f"{route_path}status", "status", lambda: _status(service))
+    for path in {"/healthz", f"{route_path}healthz"}:
         server.add_url_rule(path, "health", _health)
 
 

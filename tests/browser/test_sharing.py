@@ -188,3 +188,21 @@ def test_behind_nginx_under_a_prefix_with_a_password(visit, tmp_path):
         page.reload()
         expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
         assert page.url.startswith(f"{page.base}landau-zener?")
+
+
+def test_under_the_prefix_of_a_jupyterhub_user_however_a_link_spells_it(visit):
+    prefix = "/user/jos%C3%A9.o%27neil@uni.example/"
+    with Server(prefix=prefix) as server:
+        page = visit(f"{prefix[1:].replace('@', '%40')}landau-zener", base=server.url, locale="en")
+        expect(page.locator("nav [aria-current=page]")).to_have_text("Landau-Zener")
+        expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
+        cookies = page.context.cookies()
+        assert [cookie["path"] for cookie in cookies] == [prefix]
+
+        page.get_by_role("link", name="Explorer").click()
+        settle(page)
+        type_into(page, "t_end", "3")
+        assert urlsplit(page.url).path == prefix
+        assert load_scenario(download(page, "Save the scenario")).t_end == 3
+        assert page.context.cookies() == cookies  # The server got its cookie back, and set no other.
+    page.excused.append("ERR_CONNECTION")  # The page outlives the server.
