@@ -2,7 +2,7 @@
 import * as board from "./modules/board.js";
 import * as controls from "./modules/controls.js";
 import * as exchange from "./modules/exchange.js";
-import { showGlossary } from "./modules/explanations.js";
+import * as explanations from "./modules/explanations.js";
 import * as page from "./modules/page.js";
 import * as player from "./modules/player.js";
 import * as sharing from "./modules/sharing.js";
@@ -25,7 +25,7 @@ const BUTTONS = "[data-action], [data-set], [data-open], [data-page], [data-down
 const ACTIONS = {
   share: sharing.share,
   upload: sharing.upload,
-  glossary: showGlossary,
+  glossary: explanations.showGlossary,
   theme: theme.toggle,
   figure: ({ format }) => sharing.saveFigure(format ?? "svg"),
   present: () => state.change({ present: state.get("present") ? "" : "1" }),
@@ -56,7 +56,11 @@ function onClick(event) {
 
 /** @param {KeyboardEvent} event */
 function onKey(event) {
-  const isPopUpOpen = document.querySelector("dialog, [role=menu], :popover-open") !== null;
+  if (explanations.isNoteOpen()) {
+    if (event.key === "Escape") explanations.closeNote();
+    return;
+  }
+  const isPopUpOpen = document.querySelector("dialog, [role=menu]") !== null;
   if (isPopUpOpen || event.altKey || event.ctrlKey || event.metaKey) return;
   if (event.key === "Escape" && state.get("focus")) state.change({ focus: "" });
   if (state.get("present")) stepThroughLesson(event);
@@ -80,7 +84,7 @@ function onStateChange(cause) {
     return;
   }
   if (cause === "link") {
-    document.querySelector(":popover-open")?.remove();
+    explanations.removeNote();
     zoom.forget();
     player.rewind();
   }
@@ -93,6 +97,7 @@ function start() {
   player.mount({ onVeil: page.showLook, onFrame: board.paintOverlay });
   board.mount();
   controls.mount();
+  explanations.mount();
   theme.mount(page.showLook);
 
   state.subscribe(onStateChange);

@@ -7,7 +7,44 @@ import { byId, make, rich, showDialog } from "./dom.js";
 const MARGIN = 8;
 const GAP = 4;
 
+/**
+ * The note that is open, with the button that opened it. It is no popover, since Safari before 17 has none.
+ * @type {{ note: HTMLElement, button: HTMLElement } | null}
+ */
+let opened = null;
+
+export function mount() {
+  // Safari on a phone sends no click for a tap on plain text.
+  document.addEventListener("pointerdown", removeNoteIfOutside, { capture: true });
+  document.addEventListener("focusin", removeNoteIfOutside);
+}
+
+export function isNoteOpen() {
+  return opened !== null;
+}
+
+/** Closes the note, if one is open, and gives the focus back to its button. */
+export function closeNote() {
+  const button = opened?.button;
+  removeNote();
+  button?.focus();
+}
+
+/** Takes the note away, if one is open, and moves the focus nowhere. */
+export function removeNote() {
+  const note = opened?.note;
+  opened = null;
+  note?.remove();
+}
+
+/** @param {Event} event */
+function removeNoteIfOutside({ target }) {
+  const isInside = target instanceof Node && opened?.note.contains(target);
+  if (!isInside) removeNote();
+}
+
 export function showGlossary() {
+  closeNote();
   const glossary = JSON.parse(byId("shell").dataset.glossary ?? "{}");
   const list = make("dl", { tabindex: 0 });
   for (const [term, meaning] of Object.entries(glossary)) {
@@ -33,24 +70,17 @@ export function explained(title, text, { face = "?", kind = "help" } = {}) {
 }
 
 /**
- * Opens a note beside a button, until Escape or a click elsewhere.
+ * Opens a note beside a button, until Escape is pressed, or a click or the focus goes elsewhere.
  * @param {HTMLElement} button
  * @param {string} title
  * @param {Child} content
  */
 export function popUp(button, title, content) {
-  const attributes = { popover: "auto", class: "explanation", role: "dialog", "aria-label": title, tabindex: -1 };
-  const note = make("div", attributes, content);
+  removeNote();
+  const note = make("div", { class: "explanation", role: "dialog", "aria-label": title, tabindex: -1 }, content);
   document.body.append(note);
-  note.showPopover();
   placeBeside(note, button);
-
-  note.addEventListener("beforetoggle", () => {
-    if (note.contains(document.activeElement)) button.focus();
-  });
-  note.addEventListener("toggle", (event) => {
-    if (event.newState === "closed") note.remove();
-  });
+  opened = { note, button };
   note.focus();
 }
 

@@ -40,7 +40,7 @@ def visit(browser, context, server):
     """Opens a link. The test then fails if the console is not empty, or anything came from elsewhere."""
     pages = []
 
-    def open_link(link="", base=server.url, **options):
+    def open_link(link="", base=server.url, init_script=None, **options):
         page = (browser.new_context(**_USUAL | options) if options else context).new_page()
         page.console, page.asked, page.base, page.excused = [], [], base, []
 
@@ -52,6 +52,8 @@ def visit(browser, context, server):
         page.on("pageerror", lambda error: page.console.append(error.stack))
         page.on("request", lambda request: page.asked.append(request.url))
         pages.append(page)
+        if init_script:
+            page.add_init_script(init_script)
         page.goto(base + link)
         tools.settle(page)
         return page

@@ -126,7 +126,7 @@ def test_a_prediction_is_not_given_away_and_arrow_keys_step_through_a_lesson(vis
 
 
 def test_views_and_numbers_explain_themselves_by_keyboard_and_touch(visit):
-    page, note = visit(LINE, has_touch=True), "[popover]"
+    page, note = visit(LINE, has_touch=True), ".explanation"
     page.get_by_role("button", name="Explain: Excitation").press("Enter")
     expect(page.locator(note)).to_contain_text("has left the ground state")
     page.keyboard.press("Escape")
