@@ -1,5 +1,6 @@
 """What Safari needs, checked in Chromium."""
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import settle
@@ -21,6 +22,9 @@ for (const { prototype } of [Document, DocumentFragment, Element]) {
   }
 }
 """
+SMALL_FIELDS = """(fields) => fields
+  .filter((field) => parseFloat(getComputedStyle(field).fontSize) < 16)
+  .map((field) => field.outerHTML)"""
 
 
 def test_without_popovers_the_page_draws_and_explanations_open_and_close(visit):
@@ -63,3 +67,12 @@ def test_without_popovers_the_page_draws_and_explanations_open_and_close(visit):
     term.click()
     page.go_back()
     expect(note).to_have_count(0)
+
+
+@pytest.mark.parametrize(("width", "height"), [(375, 553), (932, 430)])
+def test_on_a_phone_no_field_has_text_so_small_that_safari_zooms_in(visit, width, height):
+    page = visit("?model=custom", viewport={"width": width, "height": height}, has_touch=True, is_mobile=True)
+    page.get_by_role("button", name="Share").tap()
+    for kind in (".matrix input", ".slider input", "select", "dialog textarea"):
+        expect(page.locator(kind).first).to_be_attached()
+    assert page.locator("input, select, textarea").evaluate_all(SMALL_FIELDS) == []
