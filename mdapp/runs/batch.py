@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +11,7 @@ from functools import partial
 
 from mdapp.computation import TimeSlice, finish
 from mdapp.dynamics.compiler.lanes import WIDTH
+from mdapp.runs.cores import usable_cores as usable_cores
 from mdapp.runs.result import SolvedRun
 from mdapp.runs.run import Run, advance_in_lanes, lane_key
 from mdapp.runs.simulate import solve
@@ -19,13 +19,6 @@ from mdapp.scenario import Scenario
 
 # This is told the index of a scenario and its result.
 Finished = Callable[[int, SolvedRun], object]
-
-
-def usable_cores() -> int:
-    """Returns how many cores this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def advance_together(runs: Iterable[Run]) -> None:

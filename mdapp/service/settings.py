@@ -12,7 +12,7 @@ from urllib.parse import unquote
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number
 from mdapp.quantum.states.limits import MAX_UNKNOWNS
-from mdapp.runs.batch import usable_cores
+from mdapp.runs.cores import usable_cores
 from mdapp.scenario.fields import MAX_STEPS
 from mdapp.service.prefix import PREFIX_PATTERN, encoded_path, prefix_problem
 
