@@ -28,6 +28,7 @@ ENV PATH=/opt/mdapp/bin:$PATH \
     MDAPP_CACHE_BYTES=128e6
 USER 10001:10001
 EXPOSE 8050
+# The empty ProxyHandler ignores http_proxy, which Docker may hand to every container.
 HEALTHCHECK --interval=30s --timeout=5s --start-period=40s \
-    CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8050/healthz', timeout=4)"]
+    CMD ["python", "-c", "from urllib.request import ProxyHandler, build_opener; build_opener(ProxyHandler({})).open('http://127.0.0.1:8050/healthz', timeout=4)"]
 CMD ["mdapp", "serve", "--host", "0.0.0.0", "--port", "8050"]
