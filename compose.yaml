@@ -11,9 +11,18 @@ services:
       MDAPP_SCHEDULER: ${MDAPP_SCHEDULER:-}
       MDAPP_LESSONS: /lessons
       MDAPP_MOLECULE_DIR: /molecules
+    # The short form would take a bare name, such as "lessons", for a named volume.
     volumes:
-      - ${MDAPP_LESSONS:-./lessons}:/lessons:ro
-      - ${MDAPP_MOLECULE_DIR:-./molecules}:/molecules:ro
+      - type: bind
+        source: ${MDAPP_LESSONS:-./lessons}
+        target: /lessons
+        read_only: true
+        bind: {create_host_path: true}
+      - type: bind
+        source: ${MDAPP_MOLECULE_DIR:-./molecules}
+        target: /molecules
+        read_only: true
+        bind: {create_host_path: true}
     read_only: true
     tmpfs: [/tmp]
     cap_drop: [ALL]

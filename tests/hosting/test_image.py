@@ -3,9 +3,12 @@
 import json
 import os
 import re
+import shutil
 import socket
 import subprocess
 import sys
+
+import pytest
 
 from tests.support.server import ROOT, Server
 
@@ -28,3 +31,23 @@ def test_the_health_check_asks_the_server_itself_whatever_proxy_is_set():
         with Server(prefix="/md/", password="word") as server:
             assert health_check(server.port, proxy) == 0
         assert health_check(closed_port, proxy) == 1
+
+
+@pytest.fixture(scope="module")
+def compose():
+    for command in (["docker", "compose"], ["docker-compose"]):
+        if shutil.which(command[0]):
+            version = subprocess.run([*command, "version", "--short"], capture_output=True, text=True)
+            if version.returncode == 0 and not version.stdout.startswith("1."):
+                return command
+    pytest.skip("Docker Compose 2 is not installed")
+
+
+@pytest.mark.parametrize("folder", ["", "course", "course/week 1", "./course", "/srv/course"])
+def test_compose_mounts_a_folder_however_it_is_named(compose, folder):
+    environment = os.environ | {"MDAPP_LESSONS": folder, "MDAPP_MOLECULE_DIR": folder}
+    config = subprocess.check_output([*compose, "config", "--format", "json"], cwd=ROOT, env=environment)
+    volumes = json.loads(config)["services"]["app"]["volumes"]
+    assert [(each["type"], each["source"], each["target"], each["read_only"]) for each in volumes] == [
+        ("bind", str(ROOT / (folder or name)), f"/{name}", True) for name in ("lessons", "molecules")
+    ]
