@@ -27,6 +27,8 @@ _CROWDED_SHARE = 0.9  # Above this share of the limit, idle connections are clos
 _SPARE_THREADS = 8  # These serve files, the health check and refusals when the server is full.
 _FIRST_REQUEST_SECONDS = 2.0  # A new connection has this long to send a request before it counts as idle.
 _QUIET_SECONDS = 60.0
+_LONGEST_LINK_BYTES = 256 * 1024  # The nginx of docs/hosting.md has the same limit.
+_OTHER_HEADER_BYTES = 16 * 1024
 
 
 def connection_limit() -> int:
@@ -141,12 +143,15 @@ def listening(application: Any, settings: Settings, host: str, port: int) -> Any
 def _adjustments(settings: Settings, host: str, port: int) -> Adjustments:
     # This is twice the limit, so that a request just over it gets the app's own explanation.
     largest_body = 2 * settings.max_request_bytes
+    # A download has the page's link twice: in its own address, and as the Referer.
+    largest_header = 2 * _LONGEST_LINK_BYTES + _OTHER_HEADER_BYTES
     return Adjustments(
         host=host,
         port=port,
         connection_limit=connection_limit(),
         asyncore_use_poll=True,
         channel_timeout=30,
+        max_request_header_size=largest_header,
         max_request_body_size=largest_body,
         inbuf_overflow=largest_body,
         outbuf_overflow=32_000_000,

@@ -1,4 +1,7 @@
+from urllib.parse import urlencode
+
 import redis
+import requests
 
 from tests.support.programs import documented_nginx_blocks, nginx, redis_on_loopback
 from tests.support.server import Server, Visitor, wait_until
@@ -49,3 +52,31 @@ def test_replicas_keep_their_visitors_share_results_and_stand_in_for_each_other(
         lost.terminate()
         lost.wait(10)
         assert visitor.settle(SHORT)["headline"] == headline
+
+
+def test_a_long_link_and_its_downloads_pass_nginx_and_the_server(tmp_path):
+    formula = "x^2/2" + "".join(f" + (x/{k})^2/{k}" for k in range(100, 200))
+    matrix = {"states": "2", "v.1.1": formula, "v.1.2": "0.1", "v.2.2": "1 + x^2"}
+    model = {"model": "custom", "energy": "5", **matrix}
+    pins = {f"pin{number}": urlencode(model | {"t_end": number}) for number in (1, 2, 3)}
+    state = model | pins | {"t_end": "1"}
+    query = urlencode(state)
+    assert len(query) > 16_000
+
+    location, _ = documented_nginx_blocks()
+    with (
+        Server(prefix="/md/") as server,
+        nginx(tmp_path, location.replace("8050", str(server.port))) as address,
+    ):
+        for base in (f"{address}/md/", f"{server.url}md/"):
+            longest = f"{base}?{query}&padding=".ljust(250_000, "x")
+            for link in (f"{base}?{query}", longest):
+                visitor = Visitor(base)
+                assert visitor.client.get(link).status_code == 200
+                visitor.client.headers["Referer"] = link
+                assert visitor.client.get(f"{base}assets/main.mjs").status_code == 200
+                assert "Unpin C" in str(visitor.settle(state)["offers"])
+                saved = visitor.client.get(link.replace("?", "files/scenario.json?"))
+                assert formula in saved.text
+                assert saved.json()["page"]["settings"].keys() >= pins.keys()
+        assert requests.get(f"{address}/md/?{'x' * 263_000}", timeout=10).status_code == 414
