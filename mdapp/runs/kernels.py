@@ -6,6 +6,7 @@ from typing import Any
 
 from mdapp.dynamics.compiler.entry_points import entry_point
 from mdapp.dynamics.physics import loop
+from mdapp.runs.kernel_cache import with_mending_cache
 from mdapp.runs.systems import system_name
 from mdapp.scenario import Scenario
 
@@ -31,6 +32,7 @@ def family_of(name: str) -> str:
 def kernel(name: str) -> Any:
     """Returns the kernel with this name. Its first call compiles it, or loads it from the disk."""
     if name not in _KERNELS:
+        function = with_mending_cache(entry_point(loop.advance, name.replace("-", "_")))
         # Threads that ask at the same time must get the same one, or each would compile it.
-        _KERNELS.setdefault(name, entry_point(loop.advance, name.replace("-", "_")))
+        _KERNELS.setdefault(name, function)
     return _KERNELS[name]

@@ -60,7 +60,8 @@ def warm(name: str) -> None:
     if not is_unrolled:
         system = system._replace(size=len(system.size))
     kernel(name)(system, *others, 0)
-    _marker(name).touch()
+    with suppress(OSError):  # On a full disk, the kernel is compiled again next time.
+        _marker(name).touch()
 
 
 @cache
