@@ -66,7 +66,7 @@ def of_runs(scenarios: Sequence[Scenario]) -> str:
 def of_motion(motion: Motion) -> str:
     """Returns a script for the packet, where there can be one, and for each swarm."""
     lines = [*_definition("scenario", motion.scenario), "results = []"]
-    if motion.scenario.definition.dimensions <= _MOST_PACKET_COORDINATES:
+    if _can_have_packet(motion.scenario):
         lines.append(f"results.append(mdapp.wave_packet(scenario, samples={motion.samples}))")
     for swarm in motion.swarms():
         scenario = f"scenario.replace(method={swarm.method!r})"
@@ -78,6 +78,9 @@ def of_scan(scan: Scan) -> str:
     """Returns a script for the packet and the swarms at each momentum."""
     cases = {k: _changes(scan.scenario, at_momentum(scan.scenario, k)) for k in scan.momenta()}
     methods = [swarm.method for swarm in scan.swarms()]
+    packet = []
+    if _can_have_packet(scan.scenario):
+        packet = ['    results[k, "exact"] = mdapp.wave_packet(moving, samples=1)']
     return _script(
         [
             *_definition("scenario", scan.scenario),
@@ -87,7 +90,7 @@ def of_scan(scan: Scan) -> str:
             "results = {}",
             "for k, changes in changes_by_momentum.items():",
             "    moving = scenario.replace(**changes)",
-            '    results[k, "exact"] = mdapp.wave_packet(moving, samples=1)',
+            *packet,
             f"    for method in {methods!r}:",
             "        case = moving.replace(method=method)",
             f"        results[k, method] = mdapp.swarm(case, {scan.members}, samples=1)",
@@ -173,6 +176,12 @@ def of_passage(page: LandauZener) -> str:
             'print(result.summary()["final_pe"])',
         ]
     )
+
+
+def _can_have_packet(scenario: Scenario) -> bool:
+    """Whether an exact packet is possible: it needs few coordinates, and a width in each."""
+    has_widths = 0 not in (scenario.widths or ())
+    return has_widths and scenario.definition.dimensions <= _MOST_PACKET_COORDINATES
 
 
 def _of_points(base: Scenario, points: Sequence[StudyPoint], members: int) -> str:

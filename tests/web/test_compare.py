@@ -262,3 +262,15 @@ def test_the_script_and_the_scenario_file_give_the_pages_numbers(visitor, state)
     assert packet.populations()[-1, 1] == pytest.approx(finals.pop("exact"), abs=5e-3)
     assert {each.scenario.method: each.populations()[-1, 1] for each in swarms} == pytest.approx(finals)
     assert Scenario(**parse_fields(saved.data)) == packet.scenario
+
+
+@pytest.mark.parametrize("view", ["motion", "momentum"])
+def test_the_script_for_swarms_from_one_point_has_the_swarms_alone(app, view):
+    state = {"widths.1": "0", "model": "tully-1", "c.members": "8", "c.methods": "mash", "c.points": "2"}
+    script = app.test_client().get(
+        "/files/script.py", query_string=state | {"c.view": view, "page": "compare"}
+    )
+    names = {}
+    exec(script.text, names)
+    results = names["results"] if view == "motion" else list(names["results"].values())
+    assert [result.members for result in results] == [8] * (1 if view == "motion" else 2)
