@@ -9,7 +9,7 @@ from mdapp.api.public import Public
 from mdapp.inputs.display import summary_html
 from mdapp.inputs.specs import Number
 from mdapp.quantum.packets.result import SolvedPacket
-from mdapp.runs.batch import usable_cores
+from mdapp.runs.cores import usable_cores
 from mdapp.scenario import Scenario
 from mdapp.swarms.parallel import finish_on_cluster, finish_on_threads
 from mdapp.swarms.result import SolvedSwarm

@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from mdapp.cli.declarations import Command, Flag
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.runs import warmup
-from mdapp.runs.batch import usable_cores
+from mdapp.runs.cores import usable_cores
 from mdapp.runs.kernels import FAMILIES
 
 _MOST_PROCESSES = 4

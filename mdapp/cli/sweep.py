@@ -21,7 +21,7 @@ from mdapp.exports.rows import rows_as_csv
 from mdapp.inputs.display import cell_text
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.numbers import split_list
-from mdapp.runs.batch import usable_cores
+from mdapp.runs.cores import usable_cores
 from mdapp.runs.kernels import kernel_name
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import FIELDS

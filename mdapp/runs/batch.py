@@ -11,7 +11,7 @@ from functools import partial
 
 from mdapp.computation import TimeSlice, finish
 from mdapp.dynamics.compiler.lanes import WIDTH
-from mdapp.runs.cores import usable_cores as usable_cores
+from mdapp.runs.cores import usable_cores
 from mdapp.runs.result import SolvedRun
 from mdapp.runs.run import Run, advance_in_lanes, lane_key
 from mdapp.runs.simulate import solve
