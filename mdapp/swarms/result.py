@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -12,7 +12,7 @@ from mdapp.arrays import Array
 from mdapp.cautions import Caution
 from mdapp.computation import Summary
 from mdapp.quantities import POPULATION, TIME, Dimension, Quantity, Recorded, with_units
-from mdapp.quantum.stored import restored_cautions, stored_cautions
+from mdapp.quantum.stored import restored_fields, stored_fields
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 
@@ -101,15 +101,12 @@ class SolvedSwarm:
 
     def stored(self) -> dict[str, Any]:
         """Internal: returns what a cache must keep besides the scenario, as JSON and float arrays."""
-        stored = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "scenario"}
-        return stored | {"cautions": stored_cautions(self.cautions)}
+        return stored_fields(self)
 
     @classmethod
     def from_stored(cls, scenario: Scenario, stored: Mapping[str, Any]) -> Self:
         """Internal: returns the swarm that `stored` came from."""
-        values = dict(stored)
-        values["cautions"] = restored_cautions(stored["cautions"])
-        return cls(scenario, **values)
+        return cls(scenario, **restored_fields(stored))
 
     @property
     def _sides(self) -> list[str]:

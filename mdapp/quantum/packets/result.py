@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +14,7 @@ from mdapp.cautions import Caution
 from mdapp.computation import Summary
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.quantities import POPULATION, TIME, Dimension, Quantity, Recorded, with_units
-from mdapp.quantum.stored import restored_cautions, stored_cautions
+from mdapp.quantum.stored import restored_fields, stored_fields
 from mdapp.scenario import Scenario
 
 MEAN_POSITION = Quantity("mean_x", Dimension.LENGTH, "The mean of the position, for each coordinate")
@@ -100,16 +100,12 @@ class SolvedPacket:
 
     def stored(self) -> dict[str, Any]:
         """Internal: returns what a cache must keep besides the scenario, as JSON and float arrays."""
-        stored = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "scenario"}
-        return stored | {"cautions": stored_cautions(self.cautions)}
+        return stored_fields(self)
 
     @classmethod
     def from_stored(cls, scenario: Scenario, stored: Mapping[str, Any]) -> Self:
         """Internal: returns the packet that `stored` came from."""
-        values = dict(stored)
-        values["axes"] = tuple(stored["axes"])
-        values["cautions"] = restored_cautions(stored["cautions"])
-        return cls(scenario, **values)
+        return cls(scenario, **restored_fields(stored))
 
     def _columns(self) -> Iterator[tuple[str, Quantity, Array]]:
         """Yields the name, the quantity and the values of each column of the packet's table."""

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from mdapp.arrays import Array
 from mdapp.cautions import Caution
 from mdapp.computation import Summary
 from mdapp.quantities import Dimension, Quantity, Recorded, with_units
+from mdapp.quantum.stored import restored_fields, stored_fields
 from mdapp.scenario import Scenario
 
 STATE_ENERGY = Quantity("energy", Dimension.ENERGY, "The energy of the state")
@@ -77,14 +78,12 @@ class SolvedStates:
 
     def stored(self) -> dict[str, Any]:
         """Internal: returns what a cache must keep besides the scenario, as JSON and float arrays."""
-        return {each.name: getattr(self, each.name) for each in fields(self) if each.name != "scenario"}
+        return stored_fields(self)
 
     @classmethod
     def from_stored(cls, scenario: Scenario, stored: Mapping[str, Any]) -> Self:
         """Internal: returns the states that `stored` came from."""
-        values = dict(stored)
-        values["axes"] = tuple(stored["axes"])
-        return cls(scenario, **values)
+        return cls(scenario, **restored_fields(stored))
 
     def _columns(self) -> Iterator[tuple[str, Quantity, Array]]:
         """Yields the name, the quantity and the values of each column of the states' table."""
