@@ -11,6 +11,7 @@ import pytest
 from mdapp import Scenario, simulate, simulate_many
 from mdapp.cli.arguments import parse_arguments
 from mdapp.cli.scenario_flags import scenario_from
+from mdapp.description.given import arguments_as_given
 from mdapp.dynamics.physics.declarations import MASS_RULES
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.execution.keys import run_key, scenario_key
@@ -71,7 +72,7 @@ def test_a_field_that_applies_changes_the_key_and_survives_files_links_and_flags
         fields = changed.to_dict()
         assert Scenario(**fields) == changed
         assert scenario_of(parse_query(query_of(state_of(fields)))) == changed
-        fields = changed.arguments()
+        fields = arguments_as_given(changed)
         if "psi0" in fields:  # which a file holds as pairs, and people type as complex numbers
             fields["psi0"] = (
                 ",".join(str(complex(*pair)) for pair in fields["psi0"]).replace("(", "").replace(")", "")

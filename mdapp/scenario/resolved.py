@@ -131,13 +131,6 @@ class Resolved(Fields):
         fields: dict[str, Any] = json.loads(self.key)
         return fields
 
-    def arguments(self) -> dict[str, Any]:
-        """Internal: as `to_dict`, but without `defaults` and the fields that it names."""
-        fields = self.to_dict()
-        for name in fields.pop(DEFAULTS.name, []):
-            del fields[name]
-        return fields
-
     def _written(self, beyond_one_run: bool) -> dict[str, Any]:
         """Returns the fields that a single run reads, and if asked those that only other solvers do."""
         fields: dict[str, Any] = {"model": self.model, "parameters": dict(self.parameters)}

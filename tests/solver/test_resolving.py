@@ -7,6 +7,7 @@ import pickle
 import pytest
 
 from mdapp import Scenario
+from mdapp.description.given import arguments_as_given
 from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario.regime import Regime
 from mdapp.scenario.resolve import resolve
@@ -46,7 +47,7 @@ def test_a_field_that_only_other_solvers_read_is_kept_and_leaves_the_run_alone(f
     assert changed.trajectory_key == plain.trajectory_key
     for scenario in (plain, changed):
         assert Scenario(**json.loads(json.dumps(scenario.to_dict()))) == scenario
-        assert Scenario(**scenario.arguments()) == scenario
+        assert Scenario(**arguments_as_given(scenario)) == scenario
         assert pickle.loads(pickle.dumps(scenario)) == scenario
 
 
