@@ -93,6 +93,11 @@ class Model(ABC):
         return self.is_typed or bool(self.system and not self.scattering_range)
 
     @property
+    def has_two_sides(self) -> bool:
+        """Whether x = 0 parts what is transmitted from what is reflected: in one coordinate, but no ring."""
+        return self.dimensions == 1 and not any(self.periods)
+
+    @property
     def is_two_state(self) -> bool:
         """Whether V is real and 2 by 2, in one or two coordinates: the case with closed forms."""
         return False
