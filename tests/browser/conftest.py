@@ -1,4 +1,5 @@
 import os
+from contextlib import ExitStack
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -36,7 +37,14 @@ def context(browser):
 
 
 @pytest.fixture
-def visit(browser, context, server):
+def keep_running():
+    """Starts a test's own server, which stops only after its pages have closed and can ask for nothing more."""
+    with ExitStack() as servers:
+        yield servers.enter_context
+
+
+@pytest.fixture
+def visit(browser, context, server, keep_running):
     """Opens a link. The test then fails if the console is not empty, or anything came from elsewhere."""
     pages = []
 

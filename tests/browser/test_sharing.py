@@ -162,47 +162,44 @@ def test_a_study_that_waits_for_run_can_be_saved(visit):
     assert load_scenario(download(page, "Save the scenario")).t_end == 5000
 
 
-def test_a_page_outlives_a_restart_of_the_server(visit):
+def test_a_page_outlives_a_restart_of_the_server(visit, keep_running):
     with Server() as first:
         page = visit("?mode=uniform&mass=1e7&t_end=0.1", base=first.url)
         box(page, "t_end").fill("200"), box(page, "t_end").press("Enter")
         expect(page.locator("progress")).to_be_visible()
     expect(page.locator("#notices")).to_contain_text("Lost the connection", timeout=15_000)
-    with Server(port=first.port):
-        settle(page)
-        expect(page.locator("#notices")).to_be_empty()
-        expect(page.locator("#facts")).to_contain_text("19\u202f764\u202f236")
-    page.excused.append("ERR_CONNECTION")
+    keep_running(Server(port=first.port))
+    settle(page)
+    expect(page.locator("#notices")).to_be_empty()
+    expect(page.locator("#facts")).to_contain_text("19\u202f764\u202f236")
+    page.excused += ["ERR_CONNECTION", "ERR_EMPTY_RESPONSE"]  # These come of asking a server that has gone.
 
 
-def test_behind_nginx_under_a_prefix_with_a_password(visit, tmp_path):
+def test_behind_nginx_under_a_prefix_with_a_password(visit, keep_running, tmp_path):
     location, _ = documented_nginx_blocks()
-    with (
-        Server(prefix="/md/", password="word") as server,
-        nginx(tmp_path, location.replace("8050", str(server.port))) as address,
-    ):
-        page = visit(LINE, base=f"{address}/md/", http_credentials={"username": "a", "password": "word"})
-        type_into(page, "p.delta", "0.3")
-        assert load_scenario(download(page, "Save the scenario")).parameters == {"delta": 0.3}
-        page.get_by_role("link", name="Landau-Zener").click()
-        page.reload()
-        expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
-        assert page.url.startswith(f"{page.base}landau-zener?")
+    server = keep_running(Server(prefix="/md/", password="word"))
+    address = keep_running(nginx(tmp_path, location.replace("8050", str(server.port))))
+    page = visit(LINE, base=f"{address}/md/", http_credentials={"username": "a", "password": "word"})
+    type_into(page, "p.delta", "0.3")
+    assert load_scenario(download(page, "Save the scenario")).parameters == {"delta": 0.3}
+    page.get_by_role("link", name="Landau-Zener").click()
+    page.reload()
+    expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
+    assert page.url.startswith(f"{page.base}landau-zener?")
 
 
-def test_under_the_prefix_of_a_jupyterhub_user_however_a_link_spells_it(visit):
+def test_under_the_prefix_of_a_jupyterhub_user_however_a_link_spells_it(visit, keep_running):
     prefix = "/user/jos%C3%A9.o%27neil@uni.example/"
-    with Server(prefix=prefix) as server:
-        page = visit(f"{prefix[1:].replace('@', '%40')}landau-zener", base=server.url, locale="en")
-        expect(page.locator("nav [aria-current=page]")).to_have_text("Landau-Zener")
-        expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
-        cookies = page.context.cookies()
-        assert [cookie["path"] for cookie in cookies] == [prefix]
+    server = keep_running(Server(prefix=prefix))
+    page = visit(f"{prefix[1:].replace('@', '%40')}landau-zener", base=server.url, locale="en")
+    expect(page.locator("nav [aria-current=page]")).to_have_text("Landau-Zener")
+    expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
+    cookies = page.context.cookies()
+    assert [cookie["path"] for cookie in cookies] == [prefix]
 
-        page.get_by_role("link", name="Explorer").click()
-        settle(page)
-        type_into(page, "t_end", "3")
-        assert urlsplit(page.url).path == prefix
-        assert load_scenario(download(page, "Save the scenario")).t_end == 3
-        assert page.context.cookies() == cookies  # The server got its cookie back, and set no other.
-    page.excused.append("ERR_CONNECTION")  # The page outlives the server.
+    page.get_by_role("link", name="Explorer").click()
+    settle(page)
+    type_into(page, "t_end", "3")
+    assert urlsplit(page.url).path == prefix
+    assert load_scenario(download(page, "Save the scenario")).t_end == 3
+    assert page.context.cookies() == cookies  # The server got its cookie back, and set no other.
