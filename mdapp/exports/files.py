@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-import secrets
-import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mdapp.inputs.errors import Code, InputError
+from mdapp.whole_files import write_whole
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -43,7 +42,7 @@ def write_file(field: str, path: Path, content: bytes) -> None:
     try:
         target = Path(os.path.realpath(path))  # A link stays a link.
         if _can_be_replaced(target):
-            _replace(target, content)
+            write_whole(target, content)
         else:
             target.write_bytes(content)
     except OSError as error:
@@ -56,21 +55,6 @@ def _can_be_replaced(path: Path) -> bool:
     if not path.exists():
         return True
     return path.is_file() and os.access(path.parent, os.W_OK)
-
-
-def _replace(path: Path, content: bytes) -> None:
-    """Writes a draft beside the file, and gives it the file's name once it is whole."""
-    draft = path.with_name(f".mdapp-{secrets.token_hex(8)}.draft")
-    try:
-        with draft.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())  # Some file systems tell only now that the disk is full.
-        if path.exists():
-            shutil.copymode(path, draft)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def is_same_file(path: Path, other: Path) -> bool:

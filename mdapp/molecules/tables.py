@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import io
 import json
 import math
 import zipfile
@@ -19,6 +20,7 @@ from mdapp.molecules.atoms import Atom
 from mdapp.molecules.hartree_fock import Hamiltonian
 from mdapp.molecules.kernel_tables import KernelTables
 from mdapp.molecules.series import lower_triangle, polynomials, triangle_size, unpacked
+from mdapp.whole_files import write_whole
 
 FORMAT_VERSION = 1
 MAX_ORBITALS = 12
@@ -182,14 +184,13 @@ class Table:
         return np.asarray(np.linalg.eigvalsh(fock.T), float)
 
     def save(self, path: Path) -> None:
-        """Writes the table by way of a draft, so that a running server never sees half a file."""
+        """Writes the table whole or not at all, so that a running server never sees half a file."""
         about = json.dumps({"version": FORMAT_VERSION, **self.about})
-        draft = path.with_suffix(".draft")
-        with draft.open("wb") as file:
-            np.savez_compressed(
-                file, about=about, integrals=self.integrals, ground=self.ground, breaks=self.breaks
-            )
-        draft.replace(path)
+        content = io.BytesIO()
+        np.savez_compressed(
+            content, about=about, integrals=self.integrals, ground=self.ground, breaks=self.breaks
+        )
+        write_whole(path, content.getvalue())
 
     @classmethod
     def load(cls, path: Path) -> Table:
