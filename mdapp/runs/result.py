@@ -7,7 +7,6 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, Self
 
-import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
@@ -20,6 +19,7 @@ from mdapp.runs.cautions import cautions_of
 from mdapp.runs.recorded import AVERAGE, COMMON_SERIES
 from mdapp.runs.recording import Recording
 from mdapp.runs.summary import numbers_of
+from mdapp.runs.symmetry import symmetry_remark
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 
@@ -36,19 +36,9 @@ class SolvedRun(Recording):
         sentences = [stops.reason(self.scenario, self.records[-1]), *self.scenario.notes]
         if self.check and self.check["chaotic"] and self.check["passed"]:
             sentences.append(self.check["message"])
-        off_centre = self.scenario.definition.off_centre
-        if off_centre and not self._moves_towards(off_centre):
-            start = [float(f"{x:.3g}") for x in off_centre]
-            sentences.append(
-                f"This path keeps to a line of symmetry, unlike a packet; try x0 = {start}, or a swarm."
-            )
+        if remark := symmetry_remark(self):
+            sentences.append(remark)
         return " ".join(sentences)
-
-    def _moves_towards(self, off_centre: tuple[float, ...]) -> bool:
-        """Whether the path moves along every coordinate in which this point differs from the usual start."""
-        differs = np.not_equal(off_centre, self.scenario.definition.x0)
-        extents = np.ptp(self.x, axis=0)
-        return bool(extents[differs].all())
 
     @cached_property
     def cautions(self) -> list[Caution]:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion
+from mdapp.inputs.numbers import number_text
 from mdapp.models import catalogue
 from mdapp.models.base import Model
 from mdapp.models.custom import custom_model, refuse_slips
@@ -13,6 +14,8 @@ from mdapp.models.units import UnitSystem
 from mdapp.scenario.fields import DEFAULT_MODEL, FIELDS, Numbers
 
 _EXAMPLE = '{"coordinates": ["x"], "matrix": [["x", "d"], ["d", "-x"]]}'
+_NAMES_OF_TIME = ("t", "time")
+_NO_TIME = "a potential cannot depend on time"
 
 
 def chosen_model(given: Mapping[str, Any]) -> Model:
@@ -45,15 +48,28 @@ def parameter_values(model: Model, given: Mapping[str, Any]) -> dict[str, float]
         if name not in specs:
             raise _unknown_parameter(name, model)
 
+    missing = [name for name, spec in specs.items() if name not in given and spec.default is None]
+    if missing:
+        # If the time was meant, no values for the other names would help.
+        times = [name for name in missing if name in _NAMES_OF_TIME]
+        raise _missing_parameter((times or missing)[0])
+
     values = {}
     for name, spec in specs.items():
-        if name not in given and spec.default is None:
-            raise _missing_parameter(name)
         try:
             values[name] = spec.parse(given.get(name, spec.default))
         except InputError as error:
             raise error.at(f"parameters.{name}") from None
     return values
+
+
+def model_notes(parameters: Mapping[str, float]) -> list[str]:
+    """Returns a note for each parameter that looks like the time. It may also be meant as a constant."""
+    return [
+        f"'{name}' is taken as a constant, with the value {number_text(parameters[name])}: {_NO_TIME}."
+        for name in _NAMES_OF_TIME
+        if name in parameters
+    ]
 
 
 def for_each_coordinate(name: str, numbers: Numbers | None, model: Model) -> Numbers | None:
@@ -81,6 +97,8 @@ def _unknown_parameter(name: str, model: Model) -> InputError:
 
 def _missing_parameter(name: str) -> InputError:
     problem = f"'{name}' stands in the matrix and needs a value"
+    if name in _NAMES_OF_TIME:
+        problem += f"; it would be a constant, since {_NO_TIME}"
     if name in FIELDS:
         problem += f"; the field {name} is another thing, so give it in parameters, or with -p {name}=…"
     return InputError("parameters", problem, code=Code.MISSING)

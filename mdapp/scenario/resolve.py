@@ -14,7 +14,13 @@ from mdapp.models.base import Model
 from mdapp.scenario.electrons import Electrons, first_electrons, for_method
 from mdapp.scenario.fields import AUTO, DEFAULTS, FIELDS, MAX_STEPS
 from mdapp.scenario.given import parsed
-from mdapp.scenario.model import check_length, chosen_model, for_each_coordinate, parameter_values
+from mdapp.scenario.model import (
+    check_length,
+    chosen_model,
+    for_each_coordinate,
+    model_notes,
+    parameter_values,
+)
 from mdapp.scenario.nuclei import first_motion, starting_point
 from mdapp.scenario.resolved import Resolved
 from mdapp.scenario.scales import scales_of
@@ -75,7 +81,8 @@ def _resolved(given: Mapping[str, Any]) -> Resolved:
         if values[name] is None:
             values[name] = field.default_for(setup)
 
-    resolved = Resolved(setup, MappingProxyType(values), parameters, (*solver_notes, *motion.notes))
+    notes = (*model_notes(parameters), *solver_notes, *motion.notes)
+    resolved = Resolved(setup, MappingProxyType(values), parameters, notes)
     if given.get("step", AUTO) == AUTO:  # The default step depends on all the other values.
         resolved = replace(resolved, _values=MappingProxyType(values | {"step": default_step(resolved)}))
     _check_number_of_steps(resolved)

@@ -9,6 +9,7 @@ import numpy as np
 from mdapp.arrays import Array
 from mdapp.inputs.display import cell_text
 from mdapp.runs.result import SolvedRun
+from mdapp.runs.symmetry import symmetry_remark
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import SEED
 from mdapp.scenario.links.keys import is_scenario_key
@@ -38,6 +39,8 @@ def headline(result: SolvedRun, is_doubtful: bool) -> str:
     else:
         outcome = _final_populations(result)
 
+    if remark := symmetry_remark(result):
+        outcome += f" {remark}"
     if is_doubtful:
         return f"{outcome} But this run cannot be relied on."
     return outcome
@@ -137,11 +140,14 @@ def ensemble_headline(scenario: Scenario, rows: Sequence[Row]) -> str:
     return text
 
 
-def offers(state: State, scenario: Scenario) -> list[Offer]:
-    """Returns the buttons that lead on from one hopping trajectory."""
-    if not scenario.solver.method.hops:
-        return []
-    next_seed = (scenario.seed + 1) % int(SEED.limits[1])
+def offers(state: State, result: SolvedRun) -> list[Offer]:
+    """Returns the buttons that lead on from a path that cannot stand for a packet by itself."""
+    scenario = result.scenario
     same_scenario = {key: value for key, value in state.items() if is_scenario_key(key)}
     swarm: Offer = {"label": "Compare a swarm", "open": f"compare?{query_of(same_scenario)}"}
-    return [offer("Another seed", {"seed": str(next_seed)}), swarm]
+    if scenario.solver.method.hops:
+        next_seed = (scenario.seed + 1) % int(SEED.limits[1])
+        return [offer("Another seed", {"seed": str(next_seed)}), swarm]
+    if symmetry_remark(result):
+        return [swarm]
+    return []

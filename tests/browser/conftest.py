@@ -38,7 +38,7 @@ def context(browser):
 
 @pytest.fixture
 def keep_running():
-    """Starts a test's own server, which stops only after its pages have closed and can ask for nothing more."""
+    """Starts a test's own server, which stops only once its pages have closed and ask for nothing more."""
     with ExitStack() as servers:
         yield servers.enter_context
 

@@ -145,7 +145,7 @@ def judge(
     is_outcome = len(results) == 1 and scenario.regime.is_about_populations
     content.headline = verdict.headline(results, are_finished)
     content.explanation = explanations.OUTCOME if is_outcome else explanations.VERDICT
-    content.offers += outcomes.offers(explorer.state, scenario)
+    content.offers += outcomes.offers(explorer.state, results[0])
 
     ensemble = []
     if are_finished:
