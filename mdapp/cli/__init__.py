@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import gc
 import io
 import sys
 from collections.abc import Sequence
@@ -36,6 +37,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         return _BAD_INPUT
     except KeyboardInterrupt:
         print("mdapp: interrupted", file=sys.stderr)
+        gc.freeze()  # Python would else spend half a second on collecting Numba's objects as it exits.
         return _INTERRUPTED
     except BrokenPipeError:
         _discard_output()

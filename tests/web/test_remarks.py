@@ -37,7 +37,8 @@ def test_the_page_names_a_line_of_symmetry_and_offers_the_swarm(visitor):
     reply = visitor.settle({"model": "pyrazine-2", "x0.1": "0", "x0.2": "0"})
     assert "never feels the coupling" in reply["headline"]
     (swarm,) = [offer["open"] for offer in reply["offers"] if "open" in offer]
-    assert swarm.startswith("compare?") and "model=pyrazine-2" in swarm
+    assert swarm.startswith("compare?")
+    assert "model=pyrazine-2" in swarm
 
     beside = visitor.settle({"model": "pyrazine-2"})
     assert "symmetry" not in beside["headline"]
