@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Unpack
 
 from mdapp.api.public import Public
 from mdapp.computation import finish
 from mdapp.inputs.display import summary_html
 from mdapp.runs.batch import run_batch
+from mdapp.runs.continuation import continued
 from mdapp.runs.result import SolvedRun
 from mdapp.runs.run import Run
 from mdapp.runs.simulate import solve
 from mdapp.scenario import Scenario
+from mdapp.scenario.keywords import Keywords
 from mdapp.views import plots
 
 if TYPE_CHECKING:
@@ -32,6 +34,21 @@ class Result(Public, SolvedRun):
         if self.scenario.solver.method.has_fictitious_mass:
             return self.scenario.mass_rule
         return self.scenario.method
+
+    def continued(self, /, **changes: Unpack[Keywords]) -> Scenario:
+        """The scenario that carries on from the end of this run, with fresh random numbers.
+
+        Args:
+            changes: As for `Scenario.replace`. `t_end` is how much longer to run, since the new run's clock
+                starts at 0; by default it is as long again.
+
+        Returns:
+            A Scenario that starts with this run's last nuclei and electrons, even if it stopped early.
+
+        Raises:
+            ValueError: For a bad value, another model, or a method that cannot take these electrons.
+        """
+        return continued(self, changes)
 
     def plot(
         self,

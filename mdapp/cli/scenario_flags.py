@@ -17,7 +17,13 @@ from mdapp.scenario.files import parse_fields, read_fields
 from mdapp.scenario.given import merged
 from mdapp.studies.variables import namesakes, which_is_meant
 
-_PLACEHOLDERS = {"potential": "JSON", "units": "KIND=UNIT,...", "psi0": "Z,Z", "defaults": "NAME,NAME"}
+_PLACEHOLDERS = {
+    "potential": "JSON",
+    "units": "KIND=UNIT,...",
+    "psi0": "Z,Z",
+    "carried": "TEXT",
+    "defaults": "NAME,NAME",
+}
 _PARAMETER = "parameters."  # The arguments have a parameter's flag under its name with this in front.
 
 

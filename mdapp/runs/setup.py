@@ -16,6 +16,7 @@ from mdapp.dynamics.physics.real_matrix import basis_rows
 from mdapp.dynamics.physics.surfaces import Hops
 from mdapp.runs.density import density_box, density_shape, wraps_around
 from mdapp.scenario import Scenario, steps
+from mdapp.scenario.carried import complex_rows
 from mdapp.scenario.fields import MAX_STEPS
 
 # A path is smooth with this many records for each crossing of the allowed region at top speed.
@@ -146,7 +147,7 @@ def constants_of(scenario: Scenario, samples: int) -> Constants:
     bottom, top = box[-1]
     rows, columns = density_shape(scenario)
     return Constants(
-        base_root_mass=scenario.base_root_mass,
+        base_root_mass=_first_root_mass(scenario),
         gamma=scenario.gamma,
         step=scenario.step,
         energy=scenario.energy / scales.energy,
@@ -182,7 +183,7 @@ def _unstable_drift(scenario: Scenario) -> float:
 def first_state(scenario: Scenario) -> Array:
     """Returns the state vector at the start. A step of length zero has yet to measure it."""
     head = np.zeros(layout.PHASE)
-    head[ROW["root_mass"]] = scenario.base_root_mass
+    head[ROW["root_mass"]] = _first_root_mass(scenario)
     head[ROW["noise"]] = _first_noise(scenario)
     head[ROW["gap"]] = scenario.start.level_gap / scenario.scales.energy
     head[layout.LOW : layout.HIGH] = math.inf
@@ -194,19 +195,34 @@ def first_state(scenario: Scenario) -> Array:
     return np.concatenate([head, _first_phase(scenario), tracked, own_rows(scenario)])
 
 
+def _first_root_mass(scenario: Scenario) -> float:
+    """Returns sqrt(M) at the start. The kinetic-energy rule continues a run with the M that it reached."""
+    if scenario.solver.rule.by_intervals:
+        return scenario.base_root_mass * scenario.carried_parts.boost
+    return scenario.base_root_mass
+
+
 def _first_noise(scenario: Scenario) -> float:
     """Returns the first state of the random numbers: a whole number from 1 to below NOISE_MODULUS."""
-    mixed_seed = int(np.random.SeedSequence(scenario.seed).generate_state(1)[0])
+    entropy = [scenario.seed]
+    if scenario.solver.method.hops and scenario.psi0 and "state" in scenario.given:
+        # Such a start goes on from an earlier run, which may have had this seed and used its numbers.
+        amplitudes = np.array(scenario.psi0) + 0.0  # Adding zero turns -0 into 0.
+        entropy += amplitudes.view(np.uint64).ravel().tolist()
+    mixed_seed = int(np.random.SeedSequence(entropy).generate_state(1)[0])
     return float(1 + mixed_seed % (NOISE_MODULUS - 1))
 
 
 def _first_phase(scenario: Scenario) -> Array:
     electrons = scenario.electrons
     x, p = scenario.start.x, np.array(scenario.scaled_momentum)
-    psi = electrons.psi
+    carried = scenario.carried_parts
+    psi = complex_rows(carried.orbitals, scenario.definition) if carried.orbitals else electrons.psi
     if electrons.surface is not None:
         _, states = scenario.start.eigenstates
         psi_dot = states.T[[electrons.surface]]
+    elif carried.velocity:
+        psi_dot = complex_rows(carried.velocity, scenario.definition)
     elif scenario.solver.method.starts_comoving(scenario.field_values):
         psi_dot = comoving_velocity(scenario, x, p, psi)
     else:

@@ -11,6 +11,7 @@ from mdapp.formulas.spec import Formulas
 from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import catalogue
 from mdapp.models.units import UnitChoices
+from mdapp.scenario.carried import CarriedText
 from mdapp.scenario.electrons import Amplitudes
 from mdapp.scenario.field import Condition, Field, always
 from mdapp.scenario.keywords import MethodFields
@@ -296,6 +297,10 @@ class Fields(MethodFields):
             log=True,
             integer=True,
         ),
+    )
+    carried = Field[CarriedText, str | None](
+        CarriedText("carried", "Carried over", "What a continued run takes over from the one before it"),
+        applies=lambda setup: "carried" in setup.given,
     )
 
 

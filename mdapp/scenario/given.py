@@ -25,6 +25,7 @@ _OF_ONE_MODEL = (
     "basis",
     "psi0",
     "widths",
+    "carried",
 )
 _PARTS_OF_A_POTENTIAL = {"matrix", "coordinates", "definitions", "periodic"}
 
@@ -43,6 +44,8 @@ def parsed(fields: Mapping[str, Any]) -> dict[str, Any]:
             given[name] = _field_names(value)
         else:
             given[name] = spec_of(name).parse(value)
+    if given.get("carried") == "":
+        del given["carried"]
     return given
 
 
@@ -72,7 +75,9 @@ def _made_obsolete(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> set
     if new_model and new_model != fields.get("model", new_model):
         obsolete.update(_OF_ONE_MODEL)
     if changes.get("state") is not None or changes.get("basis"):
-        obsolete.add("psi0")
+        obsolete.update(("psi0", "carried"))
+    if changes.get("psi0") is not None:
+        obsolete.add("carried")
     if changes.get("energy") is not None:
         obsolete.add("p0")
     return obsolete

@@ -38,6 +38,7 @@ class Keywords(TypedDict, total=False):
     kinetic_tolerance: float | None
     interval: float | None
     max_steps: int | None
+    carried: str | None
     defaults: Sequence[str] | None
 
 

@@ -67,7 +67,11 @@ def _incoming_momentum(model: Model, system: UnitSystem, parameters: Mapping[str
 def _with_momentum(setup: Setup, p0: Numbers) -> Motion:
     scaled = np.divide(p0, setup.scales.momenta)
     kinetic = setup.scales.energy * math.fsum(scaled * scaled) / 2
-    return Motion(p0, setup.electrons.energy + kinetic)
+    energy = setup.electrons.energy + kinetic
+    if offset := setup.carried.energy_offset:
+        lowest_level = float(setup.electrons.at.levels[0])
+        energy = max(energy + offset, lowest_level)
+    return Motion(p0, energy)
 
 
 def _with_energy(setup: Setup, energy: float) -> Motion:

@@ -11,6 +11,7 @@ from mdapp.dynamics.physics.declarations import ADAPTIVE, UNIFORM, Method
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import Code, InputError
 from mdapp.models.base import Model
+from mdapp.scenario.carried import as_at_first_start, carried_for
 from mdapp.scenario.electrons import Electrons, first_electrons, for_method
 from mdapp.scenario.fields import AUTO, DEFAULTS, FIELDS, MAX_STEPS
 from mdapp.scenario.given import parsed
@@ -63,6 +64,8 @@ def _resolved(given: Mapping[str, Any]) -> Resolved:
     start = starting_point(model, parameters, values["x0"])
     electrons = first_electrons(start, values["state"], values["basis"], values["psi0"])
     method = METHODS[values["method"]]
+    carried = carried_for(values["carried"], model, method)
+    electrons = as_at_first_start(electrons, carried, has_psi0="psi0" in given)
     values["mass_rule"] = _mass_rule(model, method, electrons, given)
     solver, solver_notes = chosen_solver(model, electrons, values)
     values["integrator"] = solver.integrator.name
@@ -73,6 +76,7 @@ def _resolved(given: Mapping[str, Any]) -> Resolved:
         scales=scales_of(model, values["masses"]),
         electrons=for_method(electrons, method, given, values["seed"]),
         solver=solver,
+        carried=carried,
     )
     motion = first_motion(setup, parameters)
     values["p0"] = motion.p0

@@ -12,6 +12,7 @@ from typing import Any
 from mdapp.landscape.point import ModelAtPoint, model_at
 from mdapp.landscape.region import Region, allowed_region
 from mdapp.models.base import Model
+from mdapp.scenario.carried import Carried
 from mdapp.scenario.electrons import Electrons
 from mdapp.scenario.field import Field
 from mdapp.scenario.fields import AUTO, DEFAULTS, FIELDS, Fields
@@ -61,6 +62,11 @@ class Resolved(Fields):
     def solver(self) -> Solver:
         """The declarations of the method, the integrator and the mass rule."""
         return self._setup.solver
+
+    @property
+    def carried_parts(self) -> Carried:
+        """Internal: those parts of `carried` that the method can use."""
+        return self._setup.carried
 
     @cached_property
     def regime(self) -> Regime:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mdapp.models.base import Model
+from mdapp.scenario.carried import Carried
 from mdapp.scenario.electrons import Electrons
 from mdapp.scenario.scales import Scales
 from mdapp.scenario.solver import Solver
@@ -19,3 +20,4 @@ class Setup:
     scales: Scales
     electrons: Electrons
     solver: Solver
+    carried: Carried  # This has only the parts that the method can use.

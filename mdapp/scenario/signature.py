@@ -28,6 +28,7 @@ _IN_PYTHON = {
     "It may also have 'definitions' and 'periodic'",
     "units": "For example {'energy': 'eV', 'length': 'angstrom', 'mass': 'amu', 'time': 'fs'}",
     "psi0": "Complex numbers, shape (states,)",
+    "carried": "`Result.continued` writes this text",
     "defaults": "`to_dict` writes this list, since a swarm chooses for itself what was not given",
 }
 

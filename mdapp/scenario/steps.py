@@ -52,7 +52,8 @@ def stride_per_step(scenario: Resolved) -> float:
 
 def default_step(scenario: Resolved) -> float:
     """Returns the paper's step for a run like the paper's, and else a suitable one."""
-    is_as_in_paper = scenario.definition.is_from_paper and scenario.electrons.chosen is None
+    began_in_ground_state = scenario.electrons.chosen is None or scenario.carried_parts.excitation == 0
+    is_as_in_paper = scenario.definition.is_from_paper and began_in_ground_state
     if is_as_in_paper and not scenario.solver.integrator.takes_large_steps:
         return PAPER_STEP
     return suitable_step(scenario)

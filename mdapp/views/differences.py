@@ -15,7 +15,7 @@ from mdapp.views.inks import other_ink
 from mdapp.views.traces import Ink
 
 _MOST_NAMED = 2
-_TOO_LONG_TO_SHOW = ("psi0", "units")
+_TOO_LONG_TO_SHOW = ("psi0", "units", "carried")
 
 
 class Naming(NamedTuple):

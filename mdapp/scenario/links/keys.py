@@ -84,6 +84,7 @@ MODEL_KEYS = (
     "state",
     "basis",
     "psi0",
+    "carried",
     "energy",
     "t_end",
     "window",

@@ -1,0 +1,159 @@
+"""Makes the scenario that carries on from the end of a run."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from mdapp.arrays import Array
+from mdapp.dynamics.physics.declarations import Method
+from mdapp.dynamics.physics.layout import ROW
+from mdapp.dynamics.physics.methods import METHODS
+from mdapp.inputs.errors import Code, InputError
+from mdapp.landscape.point import model_at
+from mdapp.runs import setup
+from mdapp.runs.recording import Recording
+from mdapp.scenario import Scenario
+from mdapp.scenario.carried import Carried
+from mdapp.scenario.electrons import Electrons, first_electrons, for_method
+from mdapp.scenario.fields import METHOD, PSI0, SEED
+from mdapp.scenario.given import merged, parsed
+from mdapp.scenario.model import chosen_model
+
+_START = ("x0", "p0", "energy", "state", "basis", "psi0", "carried")
+_STREAM = 3  # This sets the next seed apart from other numbers that follow from the same seed.
+
+
+def continued(run: Recording, changes: Mapping[str, Any]) -> Scenario:
+    """Returns the scenario that starts where the run ended, with the changes laid over it."""
+    scenario = run.scenario
+    changed = parsed(merged(scenario.given, changes))
+    if changed.get("model") != scenario.model:
+        problem = "a run goes on in its own model; for another, make a Scenario with this run's last x and p"
+        raise InputError("model", problem, code=Code.CONFLICT)
+    method = METHODS[changed.get("method", METHOD.default)]
+
+    fields = {name: value for name, value in scenario.given.items() if name not in _START}
+    if scenario.solver.method.is_random or scenario.solver.rule.is_random:
+        fields["seed"] = _next_seed(scenario.seed)
+    fields |= _nuclei(run, changed)
+    fields |= _electrons(run, method, seed=_next_seed(changed.get("seed", scenario.seed)))
+    carried = _carried(run, method, keeps_velocity="electron_start" not in changes)
+
+    def carrying(parts: Carried) -> Scenario:
+        return Scenario(**merged(fields | {"carried": parts.text}, changes))
+
+    following = carrying(carried)
+    if following.solver.rule is scenario.solver.rule:
+        return following
+    # Another mass rule must suit the electrons as they are, whatever they were at first.
+    return carrying(carried._replace(excitation=None))
+
+
+def _next_seed(seed: int) -> int:
+    """Returns a seed whose random numbers are independent of this one's, and of its neighbours'."""
+    return int(np.random.default_rng([seed, _STREAM]).integers(int(SEED.limits[1])))
+
+
+def _nuclei(run: Recording, changed: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns the last position and momentum, in the units of the changed fields."""
+    x, p = run.x[-1], run.p[-1]
+    model = run.scenario.definition
+    if model.is_typed:  # Its formulas are read in whatever the units are, so its numbers are too.
+        return {"x0": x, "p0": p}
+    old, new = model.system, chosen_model(changed).system
+    if old and new:
+        length, mass, time = (old.size(kind) / new.size(kind) for kind in ("length", "mass", "time"))
+        return {"x0": x * length, "p0": p * (mass * length / time)}
+    return {"x0": x, "p0": p}
+
+
+def _electrons(run: Recording, method: Method, seed: int) -> dict[str, Any]:
+    """Returns the fields that start this method's electrons. The seed serves if a surface must be drawn."""
+    scenario = run.scenario
+    if not scenario.definition.has_matrix:
+        return {}
+    psi = run.psi[-1, 0]
+    is_same_method = method is scenario.solver.method
+
+    if scenario.electrons.surface is not None:
+        surface = _active_surface(run)
+        if method.hops and is_same_method:
+            return {"psi0": psi, "state": surface}
+        # The amplitudes of one method that hops mean nothing to another method, but its surface does.
+        return {"state": surface, "basis": "adiabatic"}
+    if scenario.solver.method.stays_in_ground_state:
+        return {"state": 0, "basis": "adiabatic"}
+
+    if method.hops:
+        drawn = for_method(_last_electrons(run), method, given={}, seed=seed)
+        return {"psi0": drawn.psi[0], "state": drawn.surface}
+    if method.stays_in_ground_state and not _last_electrons(run).is_excited:
+        return {"state": 0, "basis": "adiabatic"}
+    return {"psi0": psi}
+
+
+def _last_electrons(run: Recording) -> Electrons:
+    scenario = run.scenario
+    end = model_at(scenario.definition, scenario.parameters, tuple(run.x[-1].tolist()))
+    return first_electrons(end, 0, "adiabatic", PSI0.parse(run.psi[-1]))
+
+
+def _active_surface(run: Recording) -> int:
+    """Returns the number that a new start gives the active surface. Equal levels may change their order."""
+    _, states = _last_electrons(run).at.eigenstates
+    active_state = _last_psi_dot(run)[: len(states)]
+    return int(np.abs(active_state @ states).argmax())
+
+
+def _last_psi_dot(run: Recording) -> Array:
+    """Returns the rows of psi_dot, which has its real parts and then its imaginary parts."""
+    shape = setup.shape_of(run.scenario)
+    return run.records[-1, shape.psi_dot : shape.end]
+
+
+def _carried(run: Recording, method: Method, keeps_velocity: bool) -> Carried:
+    """Returns what the other fields cannot say about the end of the run."""
+    scenario = run.scenario
+    model = scenario.definition
+    last = run.records[-1]
+    if scenario.solver.method.stays_in_ground_state and scenario.electrons.surface is None:
+        return Carried()
+
+    carried = Carried()
+    if not model.has_matrix and not method.stays_in_ground_state:
+        shape = setup.shape_of(scenario)
+        carried = Carried(orbitals=tuple(last[shape.psi : shape.psi_dot].tolist()))
+    if method is not scenario.solver.method:
+        return carried
+
+    carried = carried._replace(method=method.name, energy_offset=_energy_offset(run))
+    if model.has_matrix:
+        carried = carried._replace(excitation=scenario.electrons.excitation)
+    if scenario.solver.rule.by_intervals:
+        carried = carried._replace(boost=float(last[ROW["root_mass"]]) / scenario.base_root_mass)
+    if method.has_fictitious_energy and keeps_velocity:
+        carried = carried._replace(velocity=tuple(_last_velocity(run).tolist()))
+    return carried
+
+
+def _energy_offset(run: Recording) -> float:
+    """Returns the energy that a new start would miss, such as the fictitious one. Restarts aim at it."""
+    offset = 0.0
+    if run.status != "unstable":  # Such a run has nothing left of its first energy.
+        offset -= run.series("mean_field")[-1]
+    if not run.scenario.definition.has_matrix:  # A molecule's start counts with its ground state's energy.
+        offset += run.series("mu0")[-1] - run.series("lambda0")[-1]
+    return float(offset)
+
+
+def _last_velocity(run: Recording) -> Array:
+    """Returns Car-Parrinello's psi_dot for the mass that a new start has."""
+    velocity = _last_psi_dot(run)
+    if not run.scenario.is_adaptive:
+        return velocity
+    # A reversible integrator has scaled it for the M in the middle of the step that would come next.
+    last = run.records[-1]
+    return np.asarray(velocity * (np.sqrt(last[ROW["mass"]]) / last[ROW["root_mass"]]))
