@@ -46,7 +46,8 @@ def other_values(scenario, name):
         return [(value or 0) + 1000, (value or 0) + 1] if spec.integer else [1.25 * (value or 0.01)]
     if isinstance(spec, Vector):
         return [[each + 0.25 for each in value or FIELDS[name].components(scenario.definition)]]
-    return {"units": [{"energy": "eV", "time": "fs"}], "psi0": [[0.6, 0.8j]]}.get(name, [])
+    others = {"units": [{"energy": "eV", "time": "fs"}], "psi0": [[0.6, 0.8j]], "carried": ["boost=2"]}
+    return others.get(name, [])
 
 
 def with_another_value(scenario, name):
@@ -61,7 +62,7 @@ def with_another_value(scenario, name):
 
 @pytest.mark.parametrize("name", [each for each in FIELDS if each != "potential"])
 def test_a_field_that_applies_changes_the_key_and_survives_files_links_and_flags(name):
-    scenarios = [*SOLVERS.values(), Scenario(model="nai")]
+    scenarios = [*SOLVERS.values(), Scenario(model="nai"), LINE.replace(carried="boost=3")]
     pairs = [(each, with_another_value(each, name)) for each in scenarios if name in fields_in_use(each)]
     pairs = [pair for pair in pairs if pair[1]]
     assert pairs, "it applies nowhere"
@@ -92,7 +93,7 @@ def test_a_field_that_does_not_apply_changes_neither_the_runs_key_nor_the_run(sc
         return {**result.summary(), "seconds": 0}, result.psi.tolist()
 
     scenario = scenario.replace(mass_rule=scenario.mass_rule)
-    for name in FIELDS.keys() - fields_in_use(scenario).keys():
+    for name in FIELDS.keys() - fields_in_use(scenario).keys() - {"carried"}:  # It applies once it is given.
         changed = with_another_value(scenario, name) or scenario
         assert run_key(changed) == run_key(scenario), name
         # A packet or a swarm reads these two, whatever the run does.

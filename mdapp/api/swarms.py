@@ -6,12 +6,14 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from mdapp.api.public import Public
+from mdapp.computation import Progress
 from mdapp.inputs.display import summary_html
 from mdapp.inputs.specs import Number
 from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.runs.cores import usable_cores
 from mdapp.scenario import Scenario
 from mdapp.swarms.parallel import finish_on_cluster, finish_on_threads
+from mdapp.swarms.refinement import refined
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.run import SwarmRun
 from mdapp.views import plots
@@ -34,6 +36,7 @@ class Swarm(Public, SolvedSwarm):
         energies: Their electronic energies, of shape (times, members).
         surfaces: Their active or likeliest surfaces, of the same shape.
         seconds: How long the solver worked, on all cores together.
+        check: With `step="auto"`, what half the step changed, as in `summary()["check"]`.
         cautions: Internal: the warnings, each with its code and its place.
         means: Internal: see `populations` and `summary`.
         errors: Internal: see `stderr`.
@@ -75,7 +78,8 @@ def swarm(
     """Runs the scenario's method from many starts, drawn from the Wigner distribution of its wave packet.
 
     Args:
-        scenario: The model, the packet and the method. Its `seed` decides all that is drawn.
+        scenario: The model, the packet and the method. Its `seed` decides all that is drawn. With
+            `step="auto"` the swarm is solved with ever finer steps, until half the step changes nothing.
         members: How many trajectories, from 2 to a million.
         samples: How many even times to record after the start.
         threads: How many cores to use; by default all. The numbers do not depend on it.
@@ -90,9 +94,13 @@ def swarm(
     """
     if not isinstance(scenario, Scenario):
         raise TypeError(f"swarm takes a Scenario, not {type(scenario).__name__}")
+
+    def finish(run: SwarmRun, report: Progress | None) -> SolvedSwarm:
+        if scheduler:
+            return finish_on_cluster(run, scheduler, report)
+        return finish_on_threads(run, _THREADS.parse(threads or usable_cores()), report)
+
     run = SwarmRun(scenario, members, samples)
-    if scheduler:
-        solved = finish_on_cluster(run, scheduler, progress)
-    else:
-        solved = finish_on_threads(run, _THREADS.parse(threads or usable_cores()), progress)
-    return Swarm._of(solved)
+    if scenario.refines_step:
+        return Swarm._of(refined(run, finish, progress))
+    return Swarm._of(finish(run, progress))

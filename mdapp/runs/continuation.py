@@ -14,7 +14,7 @@ from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import Code, InputError
 from mdapp.landscape.point import model_at
 from mdapp.runs import setup
-from mdapp.runs.recording import Recording
+from mdapp.runs.result import SolvedRun
 from mdapp.scenario import Scenario
 from mdapp.scenario.carried import Carried
 from mdapp.scenario.electrons import Electrons, first_electrons, for_method
@@ -26,7 +26,7 @@ _START = ("x0", "p0", "energy", "state", "basis", "psi0", "carried")
 _STREAM = 3  # This sets the next seed apart from other numbers that follow from the same seed.
 
 
-def continued(run: Recording, changes: Mapping[str, Any]) -> Scenario:
+def continued(run: SolvedRun, changes: Mapping[str, Any]) -> Scenario:
     """Returns the scenario that starts where the run ended, with the changes laid over it."""
     scenario = run.scenario
     changed = parsed(merged(scenario.given, changes))
@@ -57,7 +57,7 @@ def _next_seed(seed: int) -> int:
     return int(np.random.default_rng([seed, _STREAM]).integers(int(SEED.limits[1])))
 
 
-def _nuclei(run: Recording, changed: Mapping[str, Any]) -> dict[str, Any]:
+def _nuclei(run: SolvedRun, changed: Mapping[str, Any]) -> dict[str, Any]:
     """Returns the last position and momentum, in the units of the changed fields."""
     x, p = run.x[-1], run.p[-1]
     model = run.scenario.definition
@@ -70,7 +70,7 @@ def _nuclei(run: Recording, changed: Mapping[str, Any]) -> dict[str, Any]:
     return {"x0": x, "p0": p}
 
 
-def _electrons(run: Recording, method: Method, seed: int) -> dict[str, Any]:
+def _electrons(run: SolvedRun, method: Method, seed: int) -> dict[str, Any]:
     """Returns the fields that start this method's electrons. The seed serves if a surface must be drawn."""
     scenario = run.scenario
     if not scenario.definition.has_matrix:
@@ -95,26 +95,26 @@ def _electrons(run: Recording, method: Method, seed: int) -> dict[str, Any]:
     return {"psi0": psi}
 
 
-def _last_electrons(run: Recording) -> Electrons:
+def _last_electrons(run: SolvedRun) -> Electrons:
     scenario = run.scenario
     end = model_at(scenario.definition, scenario.parameters, tuple(run.x[-1].tolist()))
     return first_electrons(end, 0, "adiabatic", PSI0.parse(run.psi[-1]))
 
 
-def _active_surface(run: Recording) -> int:
+def _active_surface(run: SolvedRun) -> int:
     """Returns the number that a new start gives the active surface. Equal levels may change their order."""
     _, states = _last_electrons(run).at.eigenstates
     active_state = _last_psi_dot(run)[: len(states)]
     return int(np.abs(active_state @ states).argmax())
 
 
-def _last_psi_dot(run: Recording) -> Array:
+def _last_psi_dot(run: SolvedRun) -> Array:
     """Returns the rows of psi_dot, which has its real parts and then its imaginary parts."""
     shape = setup.shape_of(run.scenario)
     return run.records[-1, shape.psi_dot : shape.end]
 
 
-def _carried(run: Recording, method: Method, keeps_velocity: bool) -> Carried:
+def _carried(run: SolvedRun, method: Method, keeps_velocity: bool) -> Carried:
     """Returns what the other fields cannot say about the end of the run."""
     scenario = run.scenario
     model = scenario.definition
@@ -132,14 +132,18 @@ def _carried(run: Recording, method: Method, keeps_velocity: bool) -> Carried:
     carried = carried._replace(method=method.name, energy_offset=_energy_offset(run))
     if model.has_matrix:
         carried = carried._replace(excitation=scenario.electrons.excitation)
-    if scenario.solver.rule.by_intervals:
-        carried = carried._replace(boost=float(last[ROW["root_mass"]]) / scenario.base_root_mass)
+    if run._interval_began is not None:
+        carried = carried._replace(
+            boost=float(last[ROW["root_mass"]]) / scenario.base_root_mass,
+            interval_age=float(last[ROW["t"]]) - run._interval_began,
+            interval_peak=float(last[ROW["peak_fictitious"]]),
+        )
     if method.has_fictitious_energy and keeps_velocity:
         carried = carried._replace(velocity=tuple(_last_velocity(run).tolist()))
     return carried
 
 
-def _energy_offset(run: Recording) -> float:
+def _energy_offset(run: SolvedRun) -> float:
     """Returns the energy that a new start would miss, such as the fictitious one. Restarts aim at it."""
     offset = 0.0
     if run.status != "unstable":  # Such a run has nothing left of its first energy.
@@ -149,7 +153,7 @@ def _energy_offset(run: Recording) -> float:
     return float(offset)
 
 
-def _last_velocity(run: Recording) -> Array:
+def _last_velocity(run: SolvedRun) -> Array:
     """Returns Car-Parrinello's psi_dot for the mass that a new start has."""
     velocity = _last_psi_dot(run)
     if not run.scenario.is_adaptive:

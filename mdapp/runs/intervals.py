@@ -49,8 +49,13 @@ class IntervalControl:
         """Opens an interval at the run's present state."""
         run = self._run
         run.state[ROW["peak_fictitious"]] = 0.0
-        run.constants = run.constants._replace(t_pause=run.state[ROW["t"]] + run.scenario.interval)
         self._first_state = run.state.copy()
+        self.began = float(run.state[ROW["t"]])
+        if self.began == 0:  # A continued run finishes the interval that the earlier one ended in.
+            carried = run.scenario.carried_parts
+            self.began -= carried.interval_age
+            run.state[ROW["peak_fictitious"]] = carried.interval_peak
+        run.constants = run.constants._replace(t_pause=self.began + run.scenario.interval)
         self._first_density = run.density.copy()
         self._earlier_records = len(run.records)
         self._last_excess = math.inf

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any, Self
 
@@ -29,6 +29,8 @@ class SolvedRun(Recording):
     """The result of a run."""
 
     check: dict[str, Any] | None = None  # The fields of a `Check`, if one was made.
+    # This is the scaled time at which the kinetic-energy rule opened its last interval.
+    _interval_began: float | None = field(default=None, kw_only=True)
 
     @property
     def message(self) -> str:

@@ -179,7 +179,14 @@ class Run:
 
         rows, columns = density_shape(self.scenario)
         density = self.density[: rows * columns].reshape(rows, columns) * self.scenario.scales.time
-        return SolvedRun(self.scenario, records, density, self.seconds, _even_times=self._unscaled_even_times)
+        return SolvedRun(
+            self.scenario,
+            records,
+            density,
+            self.seconds,
+            _even_times=self._unscaled_even_times,
+            _interval_began=self._intervals.began if self._intervals else None,
+        )
 
 
 # This is the type of a function that advances a run to its end. It may wait or raise on the way.

@@ -16,7 +16,13 @@ from mdapp.models.base import Model
 from mdapp.scenario.electrons import Electrons
 
 _FIELD = "carried"
-_RANGES = {"excitation": (0, 2), "energy_offset": (-1e12, 1e12), "boost": (1e-12, 1e12)}
+_RANGES = {
+    "excitation": (0, 2),
+    "energy_offset": (-1e12, 1e12),
+    "boost": (1e-12, 1e12),
+    "interval_age": (0, 1e12),
+    "interval_peak": (0, 1e300),
+}
 _LISTS = ("orbitals", "velocity")
 _ADVICE = "it is written by Result.continued; leave it out to start afresh"
 
@@ -25,10 +31,12 @@ class Carried(NamedTuple):
     """The parts of the field `carried`. With the defaults, nothing is carried.
 
     Attributes:
-        method: The name of the earlier run's method. The next three parts hold for this method only.
+        method: The name of the earlier run's method. Another method can use only the orbitals.
         excitation: The p_E at the very first start, which decides what kind of run this is.
         energy_offset: The earlier run's total energy, less the one that follows from the new start.
         boost: The factor by which the kinetic-energy rule has changed sqrt(M).
+        interval_age: How long that rule's present interval has lasted, in the solver's time.
+        interval_peak: The largest fictitious energy in it so far, in hartree.
         orbitals: A molecule's psi, flat: first all real parts and then all imaginary parts.
         velocity: Car-Parrinello's d(psi)/dt in the solver's time, laid out in the same way.
     """
@@ -37,6 +45,8 @@ class Carried(NamedTuple):
     excitation: float | None = None
     energy_offset: float = 0.0
     boost: float = 1.0
+    interval_age: float = 0.0
+    interval_peak: float = 0.0
     orbitals: tuple[float, ...] = ()
     velocity: tuple[float, ...] = ()
 

@@ -47,8 +47,14 @@ SUMMARY_NUMBERS = {
     "seconds": "solve time (s)",
 }
 
+_EXCITATIONS_OVER_TIME = ("mean_pe", "mean_pe_per_step", "max_pe")
+_POPULATION = re.compile(r"(adiabatic|diabatic)(\d+)")
+_ROUNDING = 1e-9
+
 _SCATTER = 1e-4  # The standard deviation of the members' starts, in each coordinate.
 _SEEDS = 2**53  # A seed must stay within its field's limits.
+# The seeds of two ensembles lie this far apart, so that they share no members. Any large odd number will do.
+_SEED_STRIDE = 2_654_435_761
 
 
 def member(scenario: Scenario, index: int) -> Scenario:
@@ -62,7 +68,7 @@ def member(scenario: Scenario, index: int) -> Scenario:
     offset = generator.normal(size=len(scenario.x0))
     changes: dict[str, Any] = {
         "x0": scenario.x0 + _SCATTER * offset,
-        "seed": (scenario.seed + index) % _SEEDS,
+        "seed": (scenario.seed * _SEED_STRIDE + index) % _SEEDS,
     }
     if not scenario.refines_step:  # The default step could change with the start.
         changes["step"] = scenario.step
@@ -82,13 +88,29 @@ def value_of(row: Row, name: str) -> float | None:
     observable = name.removeprefix("mean ")
     if observable in row["averages"]:
         return row["averages"][observable]
-    if population := re.fullmatch(r"(adiabatic|diabatic)(\d+)", name):
+    if population := _POPULATION.fullmatch(name):
         basis, state = population.groups()
         return row["populations"][basis][int(state)]
     if "." in name:
         vector, _, coordinate = name.partition(".")
         return row[vector][int(coordinate) - 1]
     return row[name]
+
+
+def _standard_error(name: str, values: Sequence[float]) -> float:
+    """Returns the standard error of the mean of one number over several runs that hop.
+
+    An outcome may be too rare for any run to show it. So a share on which all agree has the error that
+    one such run would give it.
+    """
+    one_run = 1 / len(values)
+    error = statistics.stdev(values) / len(values) ** 0.5
+    mean = statistics.fmean(values)
+    if name == "final_pe" or _POPULATION.fullmatch(name):
+        is_unanimous = min(abs(mean), abs(1 - mean)) < one_run
+    else:
+        is_unanimous = name in _EXCITATIONS_OVER_TIME and max(values) - min(values) < _ROUNDING
+    return max(error, one_run) if is_unanimous else error
 
 
 @dataclass(frozen=True)
@@ -132,7 +154,7 @@ class Group:
             return values[0], values[0], values[0]
         if self.hops:
             mean = statistics.fmean(values)
-            error = statistics.stdev(values) / len(values) ** 0.5
+            error = _standard_error(name, values)
             return mean - error, mean, mean + error
         low, median, high = statistics.quantiles(values, method="inclusive")
         return low, median, high

@@ -17,7 +17,7 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
 
 STANDARD_ERROR = Quantity("stderr", Dimension.NONE, "The standard error of a population")
-_SIDES = ("transmitted", "reflected")  # A swarm has these in one coordinate.
+SIDES = ("transmitted", "reflected")  # A swarm has these in one coordinate, unless that is a ring.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +35,7 @@ class SolvedSwarm:
     x: Array
     energies: Array
     surfaces: Array
+    check: dict[str, Any] | None = None  # Only a swarm whose step was refined has this.
 
     @property
     def t(self) -> Array:
@@ -70,7 +71,7 @@ class SolvedSwarm:
 
     def summary(self) -> Summary:
         """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""
-        return {
+        summary: Summary = {
             "members": self.members,
             "t": self.scenario.t_end,
             "populations": {basis: self.means[basis][-1].tolist() for basis in BASIS.options},
@@ -81,6 +82,9 @@ class SolvedSwarm:
             "warnings": self.warnings,
             "seconds": self.seconds,
         }
+        if self.check:
+            summary["check"] = dict(self.check)
+        return summary
 
     def to_dict(self) -> dict[str, Array]:
         """Returns columns for `pandas.DataFrame`, each of shape (times,)."""
@@ -110,7 +114,7 @@ class SolvedSwarm:
 
     @property
     def _sides(self) -> list[str]:
-        return [side for side in _SIDES if side in self.means]
+        return [side for side in SIDES if side in self.means]
 
     def _columns(self) -> Iterator[tuple[str, Quantity, Array]]:
         """Yields the name, the quantity and the values of each column of the swarm's table."""

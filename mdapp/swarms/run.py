@@ -13,11 +13,12 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
 from mdapp.quantum.gaussian import gaussian_of
 from mdapp.scenario import Scenario, steps
+from mdapp.swarms.errors import means_and_errors
 from mdapp.swarms.integration import Integration, member_scenario
 from mdapp.swarms.pieces import InPieces, Pieces
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.starts import CHUNK, first_states
-from mdapp.swarms.sums import Sums, added, means_and_errors, sums_of
+from mdapp.swarms.sums import Sums, added, sums_of
 
 MEMBERS = Number(
     "members",
@@ -134,7 +135,7 @@ class SwarmRun:
                 code=Code.UNDEFINED,
             )
 
-        means, errors = means_and_errors(total)
+        means, errors = means_and_errors(total, self.scenario, self._packet)
         mean_drift = total.drift / finished
         return SolvedSwarm(
             scenario=self.asked,
@@ -151,10 +152,9 @@ class SwarmRun:
         )
 
     def _work_on(self, chunk: int) -> InPieces[Sums]:
-        count = self._members_in(chunk)
-        states, weights = first_states(self.scenario, self._packet, chunk)
-        records = yield from self._shared_integration().records(states[:count])
-        return (yield from sums_of(self.scenario, records, weights[:, :count], keep_paths=chunk == 0))
+        states, weights = first_states(self.scenario, self._packet, chunk, self._members_in(chunk))
+        records = yield from self._shared_integration().records(states)
+        return (yield from sums_of(self.scenario, records, weights, keep_paths=chunk == 0))
 
     def _members_in(self, chunk: int) -> int:
         return min(CHUNK, self.members - chunk * CHUNK)

@@ -11,41 +11,48 @@ from mdapp.arrays import Array
 from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW
 from mdapp.dynamics.physics.noise import NOISE_MODULUS
-from mdapp.dynamics.physics.surfaces import draw_surfaces
+from mdapp.dynamics.physics.surfaces import Draw, draw_surfaces
 from mdapp.quantum.gaussian import Gaussian, diabatic_amplitudes
 from mdapp.runs import setup
 from mdapp.scenario import Scenario
+from mdapp.swarms.companions import Weights, with_companions
 
 CHUNK = 256  # This many members share a random generator. Changing it changes every swarm's numbers.
 _STREAM = 2  # This sets a swarm's random numbers apart from others that follow from the same seed.
 
 
-def first_states(scenario: Scenario, packet: Gaussian, chunk: int) -> tuple[Array, Array]:
-    """Returns the state vectors of one chunk, of shape (CHUNK, rows), and their weights as in a Draw."""
+def first_states(scenario: Scenario, packet: Gaussian, chunk: int, members: int) -> tuple[Array, Weights]:
+    """Returns the state vectors of a chunk's members and their companions, one in each row, and the weights.
+
+    Numbers are drawn for a whole chunk, so a member is the same however many follow it.
+    """
     method = scenario.solver.method
     shape = setup.shape_of(scenario)
     random = np.random.default_rng([scenario.seed, _STREAM, chunk])
     x, p = _drawn_nuclei(scenario, packet, random)
     levels, eigenstates = scenario.definition.eigenstates(x, scenario.parameters)
-    amplitudes = _adiabatic_amplitudes(scenario, eigenstates)
+    draw = _drawn_electrons(scenario, eigenstates, random)
+    noise = random.integers(1, int(NOISE_MODULUS), CHUNK)
 
-    rows = np.tile(setup.first_state(scenario), (CHUNK, 1))
-    weights = np.ones((2, CHUNK))
-    psi_dot = np.zeros_like(amplitudes)
+    draw, hosts = with_companions(draw, members, random)
+    origins = np.append(np.arange(members), hosts)
+    x, p, levels, eigenstates = (values[origins] for values in (x, p, levels, eigenstates))
+
+    rows = np.tile(setup.first_state(scenario), (len(origins), 1))
+    psi_dot = np.zeros_like(draw.amplitudes)
     is_on_surface = scenario.electrons.surface is not None
     if is_on_surface:
-        draw = method.draw_start or draw_surfaces
-        amplitudes, surfaces, weights = draw(amplitudes, random)
-        psi_dot = eigenstates[np.arange(CHUNK), :, surfaces]  # These rows hold the active state instead.
-        rows[:, setup.named_rows(scenario)["surface"]] = surfaces
+        # These rows hold the active state instead.
+        psi_dot = eigenstates[np.arange(len(origins)), :, draw.surfaces]
+        rows[:, setup.named_rows(scenario)["surface"]] = draw.surfaces
     if is_on_surface or method.is_random:
-        rows[:, ROW["noise"]] = random.integers(1, int(NOISE_MODULUS), CHUNK)
+        rows[:, ROW["noise"]] = noise[origins]
 
-    psi = np.einsum("mik,mk->mi", eigenstates, amplitudes)
+    psi = np.einsum("mik,mk->mi", eigenstates, draw.amplitudes)
     rows[:, layout.PHASE : shape.end] = setup.phase_rows(scenario, x, p, psi, psi_dot)
     if shape.tracked:
         rows[:, shape.end : shape.own] = setup.basis_of(scenario, levels, eigenstates)
-    return rows, weights
+    return rows, Weights(draw.weights, hosts)
 
 
 def _drawn_nuclei(scenario: Scenario, packet: Gaussian, random: np.random.Generator) -> tuple[Array, Array]:
@@ -55,6 +62,15 @@ def _drawn_nuclei(scenario: Scenario, packet: Gaussian, random: np.random.Genera
     wave_numbers = packet.wave_numbers + packet.over_widths(in_momentum / 2)
     p = wave_numbers * scenario.scales.weights / scenario.mass**0.5
     return x, p
+
+
+def _drawn_electrons(scenario: Scenario, eigenstates: NDArray[Any], random: np.random.Generator) -> Draw:
+    """Returns the electrons of a whole chunk. The surfaces mean nothing for a method that is on none."""
+    amplitudes = _adiabatic_amplitudes(scenario, eigenstates)
+    if scenario.electrons.surface is None:
+        return Draw(amplitudes, np.zeros(CHUNK, np.intp), weights=np.ones((2, CHUNK)))
+    draw = scenario.solver.method.draw_start or draw_surfaces
+    return draw(amplitudes, random)
 
 
 def _adiabatic_amplitudes(scenario: Scenario, eigenstates: NDArray[Any]) -> NDArray[Any]:

@@ -1,4 +1,4 @@
-"""What is kept of a chunk of members: the sums over them. The means follow from those."""
+"""What is kept of a chunk of members: the sums over them. errors.py makes the means from those."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from mdapp.arrays import Array
 from mdapp.dynamics.physics import layout
 from mdapp.runs.populations import populations_of
 from mdapp.scenario import Scenario
+from mdapp.swarms.companions import Weights
 from mdapp.swarms.integration import DRIFT_ROWS, ENERGY_ROW, Records
 from mdapp.swarms.pieces import InPieces
 
@@ -40,12 +41,12 @@ class Sums(NamedTuple):
     seconds: float = 0.0
 
 
-def sums_of(scenario: Scenario, records: Records, weights: Array, *, keep_paths: bool) -> InPieces[Sums]:
-    """Adds up the records of a chunk, given its members' weights as in a Draw."""
-    has_finished = np.isfinite(records[ENERGY_ROW][0])
+def sums_of(scenario: Scenario, records: Records, weights: Weights, *, keep_paths: bool) -> InPieces[Sums]:
+    """Adds up the records of a chunk, which has its members first and then their companions."""
+    counts, weights = weights.without_lost(has_finished=np.isfinite(records[ENERGY_ROW][0]))
     blocks = _blocks_of_times(scenario, *records[ENERGY_ROW].shape)
-    if not has_finished.all():
-        records = {row: values[:, has_finished] for row, values in records.items()}
+    if not counts.all():
+        records = {row: values[:, counts] for row, values in records.items()}
 
     moments: dict[str, list[Array]] = {}
     likeliest_surfaces = []
@@ -53,16 +54,17 @@ def sums_of(scenario: Scenario, records: Records, weights: Array, *, keep_paths:
         if times.start:
             yield
         block = {row: values[times] for row, values in records.items()}
-        populations = _populations(scenario, block, weights[:, has_finished])
+        populations = _populations(scenario, block, weights)
         for name, values in populations.items():
             of_block = np.array([values.sum(axis=2).T, (values * values).sum(axis=2).T])
             moments.setdefault(name, []).append(of_block)
         if keep_paths:
             likeliest_surfaces.append(np.abs(populations["adiabatic"][..., :_DRAWN_MEMBERS]).argmax(axis=0))
 
+    records = {row: values[:, : weights.members] for row, values in records.items()}
     largest_drifts = np.abs([records[row] for row in DRIFT_ROWS]).max(axis=(0, 1))
     return Sums(
-        members=int(has_finished.sum()),
+        members=weights.members,
         moments={name: np.concatenate(of_blocks, axis=1) for name, of_blocks in moments.items()},
         drift=float(largest_drifts.sum()),
         paths=_paths(scenario, records, np.concatenate(likeliest_surfaces)) if keep_paths else None,
@@ -77,11 +79,13 @@ def _blocks_of_times(scenario: Scenario, times: int, members: int) -> list[slice
     return [slice(times * k // count, times * (k + 1) // count) for k in range(count)]
 
 
-def _populations(scenario: Scenario, records: Records, weights: Array) -> dict[str, Array]:
+def _populations(scenario: Scenario, records: Records, weights: Weights) -> dict[str, Array]:
     """Returns the populations in each basis and on each side, of shape (states, times, members)."""
-    populations = populations_of(scenario, records, weights)
-    if scenario.definition.dimensions == 1:
-        x = np.ascontiguousarray(records[layout.PHASE])
+    of_all = populations_of(scenario, records, weights.values)
+    populations = {basis: values[..., : weights.members] for basis, values in of_all.items()}
+    populations["diabatic"][..., weights.hosts] += of_all["diabatic"][..., weights.members :]
+    if scenario.definition.has_two_sides:
+        x = np.ascontiguousarray(records[layout.PHASE][:, : weights.members])
         populations["transmitted"] = populations["adiabatic"] * (x > 0)
         populations["reflected"] = populations["adiabatic"] * (x <= 0)
     return populations
@@ -111,15 +115,3 @@ def most_bytes(scenario: Scenario, samples: int) -> int:
     """Returns how much memory the moments of one chunk take at most."""
     numbers = _MOST_POPULATIONS * 2 * (samples + 1) * scenario.definition.states
     return numbers * np.dtype(float).itemsize
-
-
-def means_and_errors(sums: Sums) -> tuple[dict[str, Array], dict[str, Array]]:
-    """Returns the mean of each population over at least two members, and its standard error."""
-    means = {}
-    errors = {}
-    for name, moments in sums.moments.items():
-        mean, mean_square = moments / sums.members
-        variance = np.maximum(mean_square - mean**2, 0)
-        means[name] = mean
-        errors[name] = np.sqrt(variance / (sums.members - 1))
-    return means, errors

@@ -76,6 +76,8 @@ def field_values(name, model):
     if name == "psi0":
         amplitudes = st.complex_numbers(min_magnitude=0.01, max_magnitude=2)
         return st.lists(amplitudes, min_size=model.states, max_size=model.states)
+    if name == "carried":
+        return st.floats(0, 1).map(lambda offset: f"method=ehrenfest; energy_offset={offset}")
     if name == "masses":
         return st.lists(st.floats(1, 5000), min_size=model.dimensions, max_size=model.dimensions)
     if name == "t_end":

@@ -71,6 +71,7 @@ NUMBERS = {
     "kinetic_tolerance": [0.02],
     "interval": [0.1],
     "max_steps": [10],
+    "carried": ["method=ehrenfest; energy_offset=0.01"],
 }
 CHOICES = {name: list(field.spec.options) for name, field in FIELDS.items() if isinstance(field.spec, Choice)}
 VALUES = NUMBERS | CHOICES
