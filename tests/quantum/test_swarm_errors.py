@@ -83,8 +83,8 @@ def test_a_ring_has_no_sides():
     assert not {"transmitted", "reflected"} & (found.keys() | found["stderr"].keys())
 
 
-# The phase between its two crossings is more than the usual step gets right.
-INTERFERING = {"model": "nai", "widths": [0], "t_end": 3000}
+# This one path passes the intersection often, and the usual step gets its phases wrong.
+INTERFERING = {"model": "pyrazine-2", "widths": [0], "x0": [0, 0.7]}
 
 
 def test_an_automatic_step_is_refined_until_half_of_it_changes_nothing():
@@ -92,7 +92,7 @@ def test_an_automatic_step_is_refined_until_half_of_it_changes_nothing():
     shares = []
     found = swarm(scenario.replace(step="auto"), 2, samples=4, progress=shares.append)
     usual = swarm(scenario, 2, samples=4)
-    exact = simulate(scenario.replace(step=1, integrator="exponential4"), samples=4, even_times=True)
+    exact = simulate(scenario.replace(step=0.05), samples=4, even_times=True)
     assert np.abs(usual.populations() - exact.populations()).max() > 0.003
     assert np.abs(found.populations() - exact.populations()).max() < 0.0015
     assert found.summary()["check"]["passed"]

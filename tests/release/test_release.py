@@ -49,6 +49,12 @@ def assert_holds(now, then):
         assert now == (pytest.approx(then, rel=1e-6, abs=1e-10) if isinstance(then, float) else then)
 
 
+def assert_error_holds(now, then, members):
+    """A standard error is as it was, unless members that all agreed gave it less than one member's share."""
+    if not then < now <= 1 / members:
+        assert_holds(now, then)
+
+
 def assert_callable_as_before(now, then):
     assert [each for each in now if each in then] == then
     added = [each for each in now if each not in then]
@@ -120,7 +126,12 @@ def test_an_uploaded_file_is_answered_with_the_same_settings(app, name, monkeypa
 
 @pytest.mark.parametrize("name", samples.SWARMS)
 def test_a_packet_and_a_swarm_give_the_same_numbers(name):
-    assert_holds(record.packet_and_swarm(samples.SWARMS[name]), recorded(SECOND, "swarms.json")[name])
+    now, then = record.packet_and_swarm(samples.SWARMS[name]), recorded(SECOND, "swarms.json")[name]
+    errors, old_errors = now["swarm"].pop("stderr"), then["swarm"].pop("stderr")
+    for key, old in old_errors.items():
+        for pair in zip(errors[key], old, strict=True):
+            assert_error_holds(*pair, members=then["swarm"]["members"])
+    assert_holds(now, then)
 
 
 @every_release
@@ -179,9 +190,11 @@ def test_the_export_of_a_comparison_keeps_its_columns_and_values(app):
     for new, old in zip(csv.DictReader(now.splitlines()), csv.DictReader(then.splitlines()), strict=True):
         numbers = [key for key, cell in old.items() if cell and key not in ("method", "mdapp")]
         assert new["method"] == old["method"]
-        assert [float(new[key]) for key in numbers] == pytest.approx(
-            [float(old[key]) for key in numbers], rel=1e-6, abs=1e-10
-        )
+        for key in numbers:
+            if "stderr" in key:
+                assert_error_holds(float(new[key]), float(old[key]), members=100)
+            else:
+                assert_holds(float(new[key]), float(old[key]))
 
 
 @every_release
