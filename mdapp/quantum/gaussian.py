@@ -9,12 +9,10 @@ from numpy.typing import NDArray
 
 from mdapp.arrays import Array
 from mdapp.inputs.errors import Code, InputError
+from mdapp.quantum.widths import natural_widths
 from mdapp.scenario import Scenario
 
-_TULLY_WIDTH = 10.0  # Tully's packets have a standard deviation of this over their wave number.
 _LEAST_WIDTH = 1e-12  # Of the widths below this, only 0 is allowed.
-_STRIDE = 1e-3  # The curvature of the lowest surface is measured over this scaled length.
-_ROUNDING = 1e-13  # A second difference below this share of the level is no curvature.
 
 
 class Gaussian(NamedTuple):
@@ -50,7 +48,7 @@ def gaussian_of(scenario: Scenario) -> Gaussian:
     masses = scenario.mass / weights**2
     widths = scenario.widths
     if not widths:
-        widths = tuple(_natural_width(scenario, k, wave_numbers[k], masses[k]) for k in range(len(masses)))
+        widths = natural_widths(scenario, diabatic_amplitudes(scenario), wave_numbers, masses)
     return Gaussian(
         centre=np.array(scenario.x0),
         widths=np.array(widths),
@@ -89,36 +87,3 @@ def _check_widths(scenario: Scenario) -> None:
         if 0 < width < _LEAST_WIDTH:
             problem = f"must be 0 or at least {_LEAST_WIDTH:g}, not {width:g}"
             raise InputError("widths", problem, code=Code.OUT_OF_RANGE, part=(index,))
-
-
-def _natural_width(scenario: Scenario, index: int, wave_number: float, mass: float) -> float:
-    """Returns a coordinate's default width: Tully's in free flight, and the ground state's in a well."""
-    in_well = _width_in_well(scenario, index, mass)
-    if in_well is not None and scenario.region.bounded:
-        return in_well
-
-    choices = []
-    if wave_number:
-        choices.append(_TULLY_WIDTH / abs(wave_number))
-    if in_well is not None:
-        choices.append(in_well)
-    if not choices:
-        problem = f"must be given, since {scenario.definition.coordinates[index]} is at rest and in no well"
-        raise InputError("widths", problem, code=Code.MISSING, part=(index,))
-    return min(choices)
-
-
-def _width_in_well(scenario: Scenario, index: int, mass: float) -> float | None:
-    """Returns the width of the harmonic ground state, if the lowest surface curves upwards at the start."""
-    model = scenario.definition
-    if model.scattering_range:
-        return None
-    stride = _STRIDE * scenario.scales.weights[index]
-    direction = np.eye(model.dimensions)[index]
-    points = np.array(scenario.x0) + np.outer([-stride, 0, stride], direction)
-    lowest = model.levels(points, scenario.parameters)[0]
-    second_difference = float(np.diff(lowest, 2)[0])
-    if second_difference > _ROUNDING * np.abs(lowest).max():
-        stiffness = second_difference / (stride**2 * scenario.scales.energy)
-        return float((4 * stiffness * mass) ** -0.25)
-    return None
