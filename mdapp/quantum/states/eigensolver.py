@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import math
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 from scipy.sparse import linalg
 
 from mdapp.arrays import Array
 from mdapp.computation import TimeSlice
+from mdapp.quantum.states.factors import Factors
 
 _QUICK_UNKNOWNS = 4000  # Up to here, waiting for a time slice takes longer than the iteration in it.
+_MODEST_UNKNOWNS = 12_000  # Up to here, factors in 2D take at most about 70 MB.
 _TOLERANCE = 1e-9
 _PIVOT_THRESHOLD = 1e-4
-_LOCK_SECONDS = 0.2  # Whoever waits for the lock may give up this often.
 
-# A factorisation in 2D cannot be paused, and takes most of the memory. So there is one at a time.
-_factorisation_lock = threading.Lock()
+# It takes a shift and a pivot threshold.
+Factoriser = Callable[[float, float], AbstractContextManager[Factors]]
 
 
 class Eigenpairs(NamedTuple):
@@ -45,10 +44,16 @@ def nearest_eigenpairs(
     vectors = np.empty((size, 0))
     reach = math.inf
 
-    with _exclusively(time_slice) if dimensions > 1 else nullcontext():
-        shift = min(shift, ceiling)
-        wanted = _wanted_by_side(hamiltonian, shift, count, ceiling)
-        inverse = _shifted_inverse(hamiltonian, shift, time_slice)
+    def factorised(energy: float, pivot_threshold: float) -> AbstractContextManager[Factors]:
+        factors = Factors(hamiltonian, energy, pivot_threshold)
+        if size <= _QUICK_UNKNOWNS:
+            return factors.made_here()
+        return factors.made_aside(time_slice, exclusively=dimensions > 1 and size > _MODEST_UNKNOWNS)
+
+    shift = min(shift, ceiling)
+    wanted = _wanted_by_side(factorised, shift, count, ceiling)
+    with factorised(shift, _PIVOT_THRESHOLD) as factors:
+        inverse = _shifted_inverse(hamiltonian, factors, time_slice)
         start = np.random.default_rng(0).normal(size=size).astype(hamiltonian.dtype)
         for side, number in wanted.items():
             if number <= 0:
@@ -63,40 +68,26 @@ def nearest_eigenpairs(
     return Eigenpairs(energies, vectors, reach)
 
 
-def _wanted_by_side(hamiltonian: Any, shift: float, count: int, ceiling: float) -> dict[str, int]:
+def _wanted_by_side(factorised: Factoriser, shift: float, count: int, ceiling: float) -> dict[str, int]:
     """Returns how many eigenvalues to ask for: nearest the shift (LM), below it (SA) or above it (LA)."""
     if not math.isfinite(ceiling):
         return {"LM": count}
     # Lanczos would take very long over the crowded levels of the continuum, so ask for none of those.
-    below = _levels_below(hamiltonian, shift)
-    above = _levels_below(hamiltonian, ceiling) - below
+    with factorised(shift, 0) as factors:
+        below = factors.negative_pivots()
+    with factorised(ceiling, 0) as factors:
+        above = factors.negative_pivots() - below
     return {"SA": min(count, below), "LA": min(count, above)}
 
 
-def _levels_below(hamiltonian: Any, energy: float) -> int:
-    """Counts the eigenvalues below an energy: by Sylvester's law of inertia, the negative pivots."""
-    pivots = _factorised(hamiltonian, energy, pivot_threshold=0).U.diagonal()
-    return int((pivots.real < 0).sum())
-
-
-def _shifted_inverse(hamiltonian: Any, shift: float, time_slice: TimeSlice) -> Any:
+def _shifted_inverse(hamiltonian: Any, factors: Factors, time_slice: TimeSlice) -> Any:
     """Returns the inverse of H - shift as an operator. If it is large, each use takes a time slice."""
-    solve = _factorised(hamiltonian, shift, _PIVOT_THRESHOLD).solve
-    _allow_giving_up(time_slice)
+    solve: Callable[[Any], Any] = factors.solve
+    with time_slice():  # This raises if the result is not wanted any more.
+        pass
     if hamiltonian.shape[0] > _QUICK_UNKNOWNS:
         solve = _in_time_slices(solve, time_slice)
     return linalg.LinearOperator(hamiltonian.shape, solve, dtype=hamiltonian.dtype)
-
-
-def _factorised(hamiltonian: Any, shift: float, pivot_threshold: float) -> Any:
-    """Returns the LU factors of H - shift."""
-    shifted = hamiltonian - shift * sparse.eye_array(hamiltonian.shape[0])
-    return linalg.splu(
-        sparse.csc_array(shifted),
-        permc_spec="MMD_AT_PLUS_A",
-        diag_pivot_thresh=pivot_threshold,
-        options={"SymmetricMode": True},
-    )
 
 
 def _in_time_slices(solve: Callable[[Any], Any], time_slice: TimeSlice) -> Callable[[Any], Any]:
@@ -105,20 +96,3 @@ def _in_time_slices(solve: Callable[[Any], Any], time_slice: TimeSlice) -> Calla
             return solve(vector)
 
     return solve_in_time_slice
-
-
-def _allow_giving_up(time_slice: TimeSlice) -> None:
-    """Takes an empty time slice, which raises if the result is no longer wanted."""
-    with time_slice():
-        pass
-
-
-@contextmanager
-def _exclusively(time_slice: TimeSlice) -> Iterator[None]:
-    """Holds the lock on factorisations."""
-    while not _factorisation_lock.acquire(timeout=_LOCK_SECONDS):
-        _allow_giving_up(time_slice)
-    try:
-        yield
-    finally:
-        _factorisation_lock.release()
