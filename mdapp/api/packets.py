@@ -30,11 +30,11 @@ class Packet(Public, SolvedPacket):
         axes: For each coordinate, the centres of the density's cells.
         density: The probability per unit length (or area) on each adiabatic surface, averaged over each cell.
             Its shape is (times, states, *axes).
-        mean_x: The mean position, of shape (times, coordinates).
+        mean_x: The mean position, of shape (times, coordinates). On a ring, within half a period of `x0`.
         std_x: Its standard deviation, of the same shape.
         adiabatic: The populations of the levels, of shape (times, states).
         diabatic: Those of the rows of the matrix.
-        transmitted: The adiabatic populations at x > 0. In 2D it has no columns.
+        transmitted: The adiabatic populations at x > 0. In 2D and on a ring it has no columns.
         numerics: The grid, the box and the step that were chosen, and the error that is left.
         seconds: How long the solver worked.
         cautions: Internal: the warnings, each with its code and its place.

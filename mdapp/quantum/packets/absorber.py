@@ -43,8 +43,10 @@ class Absorber(NamedTuple):
     axis: Axis
     cells: slice
     states: Wave  # These are the adiabatic states in the layer, of shape (cells, n, n).
+    sharing: Array  # This matrix shares weights evenly among the members of one level.
     is_lost: Mask  # For each of them: whether it leaves for good, and stays as it is.
     is_downhill: Mask  # For each of them: whether it would still gain speed.
+    beating: Array  # For each pair of them: the phase that they would yet gain on each other, up to 1.
     rates: Array  # The weight in each cell decays at this rate.
     destination: int  # This is 1 if what it takes is bound for x > 0, and else 0.
 
@@ -59,11 +61,11 @@ class Absorber(NamedTuple):
         overlaps = np.abs(amplitudes.conj().T * loss @ amplitudes)
         lost = overlaps.diagonal()
         adiabatic = so_far.adiabatic.copy()
-        adiabatic[self.destination] += lost
+        adiabatic[self.destination] += self.sharing @ lost
 
         # Parts that travel together on two surfaces would go on beating between the diabatic states.
         mixing = np.abs(self.states[0])
-        coherences = overlaps - np.diag(lost)
+        coherences = overlaps * self.beating
         beats = ((mixing @ coherences) * mixing).sum(axis=1).max()
         wrongly = so_far.wrongly + lost @ ~self.is_lost + 2 * beats
 
@@ -105,12 +107,12 @@ def absorber_at(
     most_points = max(256, _RAY_ENTRIES / equation.states**2)
     count = int(np.clip(2 * reach / axis.spacing, 64, most_points))
     ray = inner_edge + outwards * np.linspace(0, reach, count)[:, None]
-    ray_levels, ray_states = yield from equation.eigenstates(ray)
-    _, layer_states = yield from equation.eigenstates(x[:, None])
+    ray_levels, ray_basis = yield from equation.adiabatic_basis(ray)
+    _, layer_basis = yield from equation.adiabatic_basis(x[:, None])
 
     kinetic = _kinetic_energy(wave[:, cells], axis.spacing, mass)
     fall = ray_levels[0] - ray_levels
-    is_lost = _is_open(ray_levels, kinetic + np.maximum(fall, 0)) & _is_steady(ray_states, aim)
+    is_lost = _is_open(ray_levels, kinetic + np.maximum(fall, 0)) & _is_steady(ray_basis.states, aim)
 
     # Nothing is lost that has yet to cross the picture, or the line between reflected and transmitted.
     picture = equation.model.scattering_range or (0.0, 0.0)
@@ -118,14 +120,17 @@ def absorber_at(
         if 0 < outwards * (mark - inner_edge) < reach:
             is_lost[:] = False
 
+    gaps = np.abs(ray_levels[:, :, None] - ray_levels[:, None, :]).max(axis=0)
     depth = np.abs(x - inner_edge) / width
     return Absorber(
         equation=equation,
         axis=axis,
         cells=cells,
-        states=layer_states,
+        states=layer_basis.states,
+        sharing=ray_basis.at([0]).sharing()[0],
         is_lost=is_lost,
         is_downhill=fall.max(axis=0) > _DOWNHILL * kinetic,
+        beating=np.minimum(gaps * time_left, 1),
         rates=4 * _DECAY * top_speed / width * depth**3,  # The mean of the cube is a quarter.
         destination=int(inner_edge > 0),
     )

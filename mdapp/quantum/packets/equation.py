@@ -13,11 +13,13 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.models.potential import Potential
 from mdapp.quantum.gaussian import Gaussian, gaussian_of
 from mdapp.quantum.packets.mesh import TINY, Mesh, Pausing, Wave
+from mdapp.quantum.packets.ties import Basis, Guide, aligned, guide_for, tied_pairs
 from mdapp.scenario import Scenario
 
 WALL = 1e100  # This stands in for a matrix that is not finite.
 _TOWERING = 1e6  # A wall that is this many times the packet's energies is cut off.
 _ENTRIES_BETWEEN_PAUSES = 60_000
+_COST_OF_ALIGNING = 4  # Rotating tied states takes this many times as long as finding them.
 
 
 class Equation:
@@ -54,6 +56,7 @@ class Equation:
         kinetic_scale = float((fast_wave_numbers**2 / self.masses).sum())
         level_spread = float(np.ptp(scenario.start.levels)) / scenario.scales.energy
         self._energy_scale = kinetic_scale + level_spread
+        self._guide: Guide | None = None  # It is made when the first tied levels are met.
 
     def matrices(self, points: Array) -> Wave:
         """Returns V, of shape (..., n, n), for points of shape (..., coordinates). It is always finite."""
@@ -91,6 +94,24 @@ class Equation:
             states.append(block_states)
             yield
         return np.concatenate(levels), np.concatenate(states)
+
+    def adiabatic_basis(self, points: Array) -> Pausing[tuple[Array, Basis]]:
+        """Does as `eigenstates`, and gives tied levels the states that are carried on; see `ties`."""
+        levels, states = yield from self.eigenstates(points)
+        is_defined = levels[:, :1] < WALL / 2
+        is_tied = tied_pairs(levels, self._energy_scale) & is_defined
+        is_one = np.zeros_like(is_tied)
+        tied_points = np.flatnonzero(is_tied.any(axis=1))
+        for block in self.blocks(len(tied_points), _COST_OF_ALIGNING):
+            if self._guide is None:
+                self._guide = yield from guide_for(
+                    self.gaussian, self.periods, self.eigenstates, self._energy_scale
+                )
+            here = tied_points[block]
+            nearby = self._guide.basis_near(points[here])
+            states[here], is_one[here] = aligned(states[here], is_tied[here], nearby)
+            yield
+        return levels, Basis(states, is_one)
 
     def top_kinetic_energy(self, mesh: Mesh) -> float:
         """Returns the most kinetic energy that the mesh can hold along any one axis."""

@@ -12,6 +12,7 @@ from scipy import fft
 from mdapp.arrays import Array
 from mdapp.landscape.masks import Indices
 from mdapp.quantum.packets.absorber import Absorbed
+from mdapp.quantum.packets.crossings import Patch, overlap_losses, patch_on
 from mdapp.quantum.packets.equation import Equation
 from mdapp.quantum.packets.mesh import (
     Axis,
@@ -24,6 +25,8 @@ from mdapp.quantum.packets.mesh import (
     squares,
     wave_of,
 )
+from mdapp.quantum.packets.rings import position_on_ring
+from mdapp.quantum.packets.ties import Basis
 
 # A cell across which the adiabatic states turn is measured in parts. The tables are by the coordinates.
 _TURN = {1: 0.01, 2: 0.03}  # This loss of overlap with a neighbour marks such a cell.
@@ -36,9 +39,10 @@ class Frame(NamedTuple):
 
     adiabatic: Array
     diabatic: Array
-    transmitted: Array  # These are the adiabatic populations at x > 0. It is empty in 2D.
+    transmitted: Array  # These are the adiabatic populations at x > 0. It is empty in 2D and on a ring.
     mean: Array
     deviation: Array
+    centroid: Wave  # This is the mean, or on a ring the complex centroid, which never jumps.
     density: Array  # It is empty without a screen.
 
 
@@ -50,6 +54,7 @@ def stacked(frames: Sequence[Frame], *, with_density: bool) -> Frame:
         transmitted=np.array([frame.transmitted for frame in frames]),
         mean=np.array([frame.mean for frame in frames]),
         deviation=np.array([frame.deviation for frame in frames]),
+        centroid=np.array([frame.centroid for frame in frames]),
         density=np.array([frame.density for frame in frames]) if with_density else np.empty(0),
     )
 
@@ -61,6 +66,27 @@ class _Interpolation(NamedTuple):
     factors: Array
 
 
+class _Projection(NamedTuple):
+    """Takes a wave to its weight on each surface. Both arrays have shape (n, n, ...)."""
+
+    adjoints: Wave
+    sharing: Array | None  # It is needed only where several states are one level.
+
+    @classmethod
+    def onto(cls, basis: Basis, shape: tuple[int, ...], dtype: Any) -> _Projection:
+        """Returns the projection onto a basis, whose points are arranged in this shape."""
+        n = basis.states.shape[-1]
+        adjoints = np.ascontiguousarray(basis.states.conj().T, dtype).reshape(n, n, *shape)
+        if not basis.is_one.any():
+            return cls(adjoints, None)
+        return cls(adjoints, np.ascontiguousarray(basis.sharing().T).reshape(n, n, *shape))
+
+    def weights(self, wave: Wave) -> Array:
+        """Returns the weights, of shape (n, ...) as the wave is."""
+        weights = squares(applied(self.adjoints, wave))
+        return weights if self.sharing is None else applied(self.sharing, weights)
+
+
 @dataclass(frozen=True, eq=False)
 class Readout:
     """What it takes to measure waves on one mesh."""
@@ -68,45 +94,54 @@ class Readout:
     equation: Equation
     mesh: Mesh
     fine: Mesh  # The wave is measured here, since its square has twice its wave numbers.
-    to_adiabatic: Wave  # The shape is (n, n, points).
+    to_adiabatic: _Projection
     turning: Indices  # The adiabatic states turn across these cells.
-    to_adiabatic_in_parts: Wave  # The shape is (n, n, parts, turning cells).
-    beyond_zero: Array  # These weights integrate over x > 0.
+    to_adiabatic_in_parts: _Projection | None  # Its points have the shape (parts, turning cells).
+    patch: Patch | None  # In 1D this takes the place of those parts, if a crossing is narrower than a cell.
+    beyond_zero: Array  # These weights integrate over x > 0, outside the patch.
     onto_screen: list[_Interpolation]  # There is one for each axis, or none without a screen.
 
     def frame(self, spectrum: Wave, absorbed: Absorbed, t: float) -> Frame:
         """Measures a wave together with what has been absorbed of it."""
         wave = wave_of(carried(spectrum, self.mesh, self.fine)).reshape(self.equation.states, -1)
         weights = self._adiabatic_weights(wave)
+        patch_beyond_zero = np.zeros(self.equation.states)
+        if self.patch:
+            weights[:, self.patch.cells], beyond_zero = self.patch.weights(wave)
+            patch_beyond_zero = beyond_zero.sum(axis=1)
         adiabatic = weights.sum(axis=1) + absorbed.adiabatic.sum(axis=0)
         diabatic = squares(wave).sum(axis=1, dtype=float) + absorbed.diabatic
         transmitted = np.empty(0)
-        if self.equation.dimensions == 1:
-            transmitted = weights @ self.beyond_zero + absorbed.adiabatic[1]
+        if self.equation.model.has_two_sides:
+            transmitted = weights @ self.beyond_zero + patch_beyond_zero + absorbed.adiabatic[1]
 
         on_mesh = weights.reshape(-1, *self.fine.shape)
-        mean, deviation = self._position(on_mesh, absorbed.moments(t), norm=adiabatic.sum())
-        return Frame(adiabatic, diabatic, transmitted, mean, deviation, self._density(on_mesh))
+        mean, deviation, centroid = self._position(on_mesh, absorbed.moments(t), norm=adiabatic.sum())
+        return Frame(adiabatic, diabatic, transmitted, mean, deviation, centroid, self._density(on_mesh))
 
     def _adiabatic_weights(self, wave: Wave) -> Array:
         """Returns the weight on each surface in each cell, of shape (n, points)."""
-        weights = squares(applied(self.to_adiabatic, wave)).astype(float, copy=False)
-        if len(self.turning):
-            in_parts = squares(applied(self.to_adiabatic_in_parts, wave[:, None, self.turning]))
+        weights = self.to_adiabatic.weights(wave).astype(float, copy=False)
+        if self.to_adiabatic_in_parts:
+            in_parts = self.to_adiabatic_in_parts.weights(wave[:, None, self.turning])
             weights[:, self.turning] = in_parts.mean(axis=1)
         return weights
 
     def _position(
         self, weights: Array, absorbed_moments: tuple[float, float], norm: float
-    ) -> tuple[Array, Array]:
-        """Returns the mean and the standard deviation of each coordinate."""
-        origin = np.where(self.equation.periods, 0, self.equation.gaussian.centre)
-        moments = np.array([absorbed_moments] * len(origin))
-        for index, marginal in enumerate(marginals(weights)):
-            x = self.fine.axes[index].x - origin[index]
-            moments[index] += marginal @ x, marginal @ x**2
-        mean, mean_square = moments.T / norm
-        return origin + mean, np.sqrt(abs(mean_square - mean**2))
+    ) -> tuple[Array, Array, Wave]:
+        """Returns the mean, the standard deviation and the centroid of each coordinate."""
+        positions: list[tuple[float, float, complex]] = []
+        starts = self.equation.gaussian.centre
+        for axis, marginal, start in zip(self.fine.axes, marginals(weights), starts, strict=True):
+            if axis.is_periodic:
+                positions.append(position_on_ring(axis, marginal, start))
+                continue
+            x = axis.x - start
+            shift, mean_square = np.add(absorbed_moments, [marginal @ x, marginal @ x**2]) / norm
+            positions.append((start + shift, np.sqrt(abs(mean_square - shift**2)), start + shift))
+        means, deviations, centroids = zip(*positions, strict=True)
+        return np.array(means), np.array(deviations), np.array(centroids)
 
     def _density(self, weights: Array) -> Array:
         """Returns the mean density in each cell of the screen, of shape (n, *cells)."""
@@ -124,19 +159,20 @@ def readout_on(
 ) -> Pausing[Readout]:
     """Returns the readout for waves of this type on a mesh. It measures on one that is `finer`."""
     n = equation.states
-    dimensions = equation.dimensions
     fine = mesh
     if finer > 1:
         fine = Mesh(tuple(axis.finer(finer) for axis in mesh.axes))
-    _, states = yield from equation.eigenstates(fine.points)
+    _, basis = yield from equation.adiabatic_basis(fine.points)
 
-    turning = yield from _turning_cells(states.reshape(*fine.shape, n, n))
-    affordable_parts = (_MAX_ENTRIES / (n * n * max(len(turning), 1))) ** (1 / dimensions)
-    offsets = fine.offsets(int(np.clip(affordable_parts, 1, _PARTS[dimensions])))
-    states_in_parts = np.empty((0, n, n))
+    patch = None
+    if equation.dimensions == 1:
+        patch = yield from patch_on(equation, fine.axes[0], basis.states)
+    turning = np.empty(0, np.intp)
+    if patch is None:
+        turning = yield from _turning_cells(basis.states.reshape(*fine.shape, n, n))
+    in_parts = None
     if len(turning):
-        points = offsets[:, None] + fine.points[turning]
-        _, states_in_parts = yield from equation.eigenstates(points.reshape(-1, dimensions))
+        in_parts = yield from _projection_in_parts(equation, fine, turning, dtype)
 
     onto_screen = []
     if screen:
@@ -145,10 +181,11 @@ def readout_on(
         equation=equation,
         mesh=mesh,
         fine=fine,
-        to_adiabatic=_adjoints(states, dtype),
+        to_adiabatic=_Projection.onto(basis, (fine.size,), dtype),
         turning=turning,
-        to_adiabatic_in_parts=_adjoints(states_in_parts, dtype).reshape(n, n, len(offsets), len(turning)),
-        beyond_zero=_beyond_zero(fine.axes[0]),
+        to_adiabatic_in_parts=in_parts,
+        patch=patch,
+        beyond_zero=_beyond_zero(fine.axes[0], patch),
         onto_screen=onto_screen,
     )
 
@@ -159,8 +196,7 @@ def _turning_cells(states: Wave) -> Pausing[Indices]:
     dimensions = is_turning.ndim
     for index in range(dimensions):
         along = states.swapaxes(0, index)
-        overlaps = squares(np.einsum("...ja,...ja->...a", along[1:].conj(), along[:-1]))
-        turns = (overlaps < 1 - _TURN[dimensions]).any(axis=-1)
+        turns = overlap_losses(along[1:], along[:-1]) > _TURN[dimensions]
         marks = is_turning.swapaxes(0, index)  # This is a view.
         marks[1:] |= turns
         marks[:-1] |= turns
@@ -168,16 +204,26 @@ def _turning_cells(states: Wave) -> Pausing[Indices]:
     return np.flatnonzero(is_turning)
 
 
-def _adjoints(states: Wave, dtype: Any) -> Wave:
-    """Returns the adjoint of each matrix of states, from shape (points, n, n) to (n, n, points)."""
-    return np.ascontiguousarray(states.conj().T, dtype)
+def _projection_in_parts(equation: Equation, mesh: Mesh, cells: Indices, dtype: Any) -> Pausing[_Projection]:
+    """Returns the projection in each part of these cells."""
+    dimensions = equation.dimensions
+    affordable_parts = (_MAX_ENTRIES / (equation.states**2 * len(cells))) ** (1 / dimensions)
+    offsets = mesh.offsets(int(np.clip(affordable_parts, 1, _PARTS[dimensions])))
+    points = offsets[:, None] + mesh.points[cells]
+    _, basis = yield from equation.adiabatic_basis(points.reshape(-1, dimensions))
+    return _Projection.onto(basis, (len(offsets), len(cells)), dtype)
 
 
-def _beyond_zero(axis: Axis) -> Array:
+def _beyond_zero(axis: Axis, patch: Patch | None) -> Array:
     """Returns weights that integrate over x > 0, exactly for a density that the axis resolves.
 
     They integrate each term of its Fourier series, so it does not matter where zero falls in its cell.
+    With a patch the density on a surface has no such series, and the patch sees to the cells around zero.
     """
+    if patch:
+        whole_cells = (axis.x > 0).astype(float)
+        whole_cells[patch.cells] = 0
+        return whole_cells
     high = axis.high
     if not axis.low < 0 < high:
         return np.full(axis.size, float(high > 0))

@@ -100,6 +100,8 @@ def estimated_error(coarse: Flight, fine: Flight) -> float:
     ]
     if not fine.left_downhill:
         length = widths * after.deviation.max(axis=0)
-        changes.append(np.abs(after.mean - before.mean) / length)
-        changes.append(np.abs(after.deviation - before.deviation) / length)
+        changes.append(np.abs(after.centroid - before.centroid) / length)
+        # On a ring the deviation jumps with the cut, when the centroid passes through the centre.
+        is_open = np.equal(fine.equation.periods, 0)
+        changes.append((np.abs(after.deviation - before.deviation) / length)[:, is_open])
     return max(float(change.max(initial=0)) for change in changes) / gain

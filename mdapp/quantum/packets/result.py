@@ -71,7 +71,7 @@ class SolvedPacket:
         summary: Summary = {
             "populations": {"adiabatic": adiabatic.tolist(), "diabatic": self.diabatic[-1].tolist()}
         }
-        if len(self.axes) == 1:
+        if self.scenario.definition.has_two_sides:
             summary["transmitted"] = self.transmitted[-1].tolist()
             summary["reflected"] = (adiabatic - self.transmitted[-1]).tolist()
         summary["norm"] = float(adiabatic.sum())
@@ -90,11 +90,11 @@ class SolvedPacket:
         return with_units(declared, self.scenario.definition)
 
     def further_arrays(self) -> dict[str, Array]:
-        """Internal: returns the density with its axes, and in 1D the transmitted populations."""
+        """Internal: returns the density with its axes, and any transmitted populations."""
         arrays = {"density": self.density}
         for number, axis in enumerate(self.axes, start=1):
             arrays[f"axis{number}"] = axis
-        if len(self.axes) == 1:
+        if self.scenario.definition.has_two_sides:
             arrays["transmitted"] = self.transmitted
         return arrays
 

@@ -42,7 +42,7 @@ def start_on(equation: Equation, mesh: Mesh, negligible: float) -> Pausing[Start
     """Returns the start on a mesh. Its range of energies leaves out a `negligible` weight at each end."""
     n = equation.states
     envelope = _envelope(equation.gaussian, mesh)
-    levels, states = yield from equation.eigenstates(mesh.points)
+    levels, (states, _) = yield from equation.adiabatic_basis(mesh.points)
     electrons = diabatic_amplitudes(equation.scenario)
     if electrons is None:
         adiabatic = states[..., equation.scenario.state].reshape(*mesh.shape, n)
