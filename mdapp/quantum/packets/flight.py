@@ -28,6 +28,7 @@ from mdapp.quantum.packets.mesh import (
 )
 from mdapp.quantum.packets.plan import Plan, Quality
 from mdapp.quantum.packets.readout import Frame, Readout, readout_on
+from mdapp.quantum.packets.replay import Replay
 from mdapp.quantum.packets.start import Start, abrupt_start, start_on
 from mdapp.quantum.packets.stepper import Stepper, stepper_on
 
@@ -61,6 +62,7 @@ class Flight:
     Attributes:
         segment: How many of the `segments` are done.
         work: What has been spent, in grid points times states times steps.
+        replay: The waves of a flight without a screen, from which its density can be had afterwards.
         absorbers: Those that are in use, by side: 0 for the lower end, and 1 for the upper.
         left_downhill: Whether an absorber has taken a part that would still have gained speed.
     """
@@ -91,6 +93,7 @@ class Flight:
         self.segment = 0
         self.work = 0.0
         self.frames: list[Frame] = []
+        self.replay = Replay()
         self.extent = Extent(equation.dimensions, quality.negligible)
         self.absorbed = Absorbed.nothing(equation.states)
         self.absorbers: dict[int, Absorber] = {}
@@ -317,4 +320,6 @@ class Flight:
             )
         t = self.equation.duration * self.segment / self.segments
         self.frames.append(self._readout.frame(spectrum, self.absorbed, t))
+        if self.plan.screen is None:
+            self.replay.keep(self._readout, spectrum, self.absorbed, t)
         yield

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -100,6 +100,11 @@ class Readout:
     patch: Patch | None  # In 1D this takes the place of those parts, if a crossing is narrower than a cell.
     beyond_zero: Array  # These weights integrate over x > 0, outside the patch.
     onto_screen: list[_Interpolation]  # There is one for each axis, or none without a screen.
+
+    def with_screen(self, screen: Mesh) -> Readout:
+        """Returns the readout that also records the density in these cells."""
+        axes = zip(self.fine.axes, screen.axes, strict=True)
+        return replace(self, onto_screen=[_interpolation(own, shown) for own, shown in axes])
 
     def frame(self, spectrum: Wave, absorbed: Absorbed, t: float) -> Frame:
         """Measures a wave together with what has been absorbed of it."""

@@ -15,9 +15,9 @@ from mdapp.models.base import point_text
 from mdapp.quantum.packets.equation import Equation
 from mdapp.quantum.packets.flight import Flight
 from mdapp.quantum.packets.limits import MAX_WORK, Limits, TooCostly
-from mdapp.quantum.packets.mesh import Pausing
+from mdapp.quantum.packets.mesh import Mesh, Pausing
 from mdapp.quantum.packets.plan import FULL_QUALITY, QUICK_QUALITY, Plan
-from mdapp.quantum.packets.readout import stacked
+from mdapp.quantum.packets.readout import Frame, stacked
 from mdapp.quantum.packets.refinement import SCREEN_CELLS, estimated_error, next_plan
 from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.packets.start import first_mesh
@@ -49,6 +49,7 @@ class PacketRun:
 
         self._flight = self._flight_for(Plan(first_mesh(self._equation)))
         self._limits.check(self._flight)
+        self._first_flight = self._flight
         self._finished_flights = 0
         self._seconds = 0.0
         self._work = self._converge()
@@ -91,6 +92,18 @@ class PacketRun:
             raise RuntimeError("the packet is not done; call advance() until it is")
         return self._packet
 
+    def first_look(self) -> SolvedPacket | None:
+        """Returns the packet of the first flight, whose error is not known yet.
+
+        It is None until that flight has ended, and if its waves were too large to keep.
+        """
+        flight = self._first_flight
+        if self._finished_flights == 0 or not flight.replay.is_whole:
+            return None
+        screen = self._flight.plan.screen
+        assert screen
+        return self._packet_of(flight, math.inf, flight.replay.frames_on(screen), screen)
+
     def _converge(self) -> Pausing[None]:
         """Flies until the error meets the aim, or is tolerable and a further flight would cost too much."""
         quality = self._quality
@@ -117,14 +130,14 @@ class PacketRun:
             error = estimate if finer.rough_at is None else max(estimate, last_estimate / 5)
             last_estimate = estimate
             flight = finer
-        self._packet = self._packet_of(flight, error)
+        assert flight.plan.screen  # Only the first flight has none.
+        self._packet = self._packet_of(flight, error, flight.frames, flight.plan.screen)
 
     def _flight_for(self, plan: Plan) -> Flight:
         return Flight(self._equation, self._quality, plan, self._samples, check_cost=self._limits.check)
 
-    def _packet_of(self, flight: Flight, error: float) -> SolvedPacket:
-        assert flight.plan.screen  # Only the first flight has none.
-        series = stacked(flight.frames, with_density=True)
+    def _packet_of(self, flight: Flight, error: float, frames: list[Frame], screen: Mesh) -> SolvedPacket:
+        series = stacked(frames, with_density=True)
         adiabatic = series.adiabatic
         diabatic = series.diabatic
         if self._quality.dtype is np.complex64:  # Its rounding lets the norm drift.
@@ -144,7 +157,7 @@ class PacketRun:
         }
         return SolvedPacket(
             scenario=self._equation.scenario,
-            axes=tuple(axis.x for axis in flight.plan.screen.axes),
+            axes=tuple(axis.x for axis in screen.axes),
             density=series.density,
             mean_x=series.mean,
             std_x=series.deviation,
