@@ -33,7 +33,7 @@ def continued(run: SolvedRun, changes: Mapping[str, Any]) -> Scenario:
     if changed.get("model") != scenario.model:
         problem = "a run goes on in its own model; for another, make a Scenario with this run's last x and p"
         raise InputError("model", problem, code=Code.CONFLICT)
-    method = METHODS[changed.get("method", METHOD.default)]
+    method = METHODS[str(changed.get("method", METHOD.default))]
 
     fields = {name: value for name, value in scenario.given.items() if name not in _START}
     if scenario.solver.method.is_random or scenario.solver.rule.is_random:
@@ -63,7 +63,8 @@ def _nuclei(run: SolvedRun, changed: Mapping[str, Any]) -> dict[str, Any]:
     model = run.scenario.definition
     if model.is_typed:  # Its formulas are read in whatever the units are, so its numbers are too.
         return {"x0": x, "p0": p}
-    old, new = model.system, chosen_model(changed).system
+    old = model.system
+    new = chosen_model(changed).system
     if old and new:
         length, mass, time = (old.size(kind) / new.size(kind) for kind in ("length", "mass", "time"))
         return {"x0": x * length, "p0": p * (mass * length / time)}

@@ -53,8 +53,7 @@ _ROUNDING = 1e-9
 
 _SCATTER = 1e-4  # The standard deviation of the members' starts, in each coordinate.
 _SEEDS = 2**53  # A seed must stay within its field's limits.
-# The seeds of two ensembles lie this far apart, so that they share no members. Any large odd number will do.
-_SEED_STRIDE = 2_654_435_761
+_SEED_STRIDE = 2_654_435_761  # Any odd number far above the count of members will do.
 
 
 def member(scenario: Scenario, index: int) -> Scenario:
@@ -68,7 +67,7 @@ def member(scenario: Scenario, index: int) -> Scenario:
     offset = generator.normal(size=len(scenario.x0))
     changes: dict[str, Any] = {
         "x0": scenario.x0 + _SCATTER * offset,
-        "seed": (scenario.seed * _SEED_STRIDE + index) % _SEEDS,
+        "seed": _member_seed(scenario, index),
     }
     if not scenario.refines_step:  # The default step could change with the start.
         changes["step"] = scenario.step
@@ -76,6 +75,12 @@ def member(scenario: Scenario, index: int) -> Scenario:
         return scenario.replace(**changes)
     except InputError:  # The start is a turning point, so keep the momentum instead of the energy.
         return scenario.replace(**changes, p0=scenario.p0)
+
+
+def _member_seed(scenario: Scenario, index: int) -> int:
+    """Returns a member's seed. Ensembles whose seeds are neighbours must not share their hops."""
+    stride = _SEED_STRIDE if scenario.solver.method.is_random else 1
+    return (scenario.seed * stride + index) % _SEEDS
 
 
 def is_completed(row: Row) -> bool:

@@ -228,7 +228,8 @@ def test_a_swarm_from_one_point_gives_tullys_share():
     found = swarm(scenario, 10_000, samples=2)
     assert (found.x[0] == scenario.x0).all()
     assert found.warnings == []
-    assert found.populations()[-1, 1] == pytest.approx(0.104, abs=4 * found.stderr()[-1, 1])
+    # A separate program, with the hop probability from the loss of population, gave this ± 0.0007.
+    assert found.populations()[-1, 1] == pytest.approx(0.107, abs=4 * found.stderr()[-1, 1])
 
 
 def test_the_mean_field_from_one_point_is_the_single_run():
