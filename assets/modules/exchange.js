@@ -1,6 +1,7 @@
 // Talks to the server with one request in flight. What changes meanwhile goes up when the reply is in,
 // so a drag is followed as fast as the server can go and an old reply can never replace a newer one.
-// Only a preview is not waited for once the slider is let go: its reply is then dropped.
+// Only a poll, which a busy server holds, and a preview whose slider is let go are not waited for. Their
+// replies are then dropped.
 import * as alarm from "./alarm.js";
 import * as board from "./board.js";
 import * as controls from "./controls.js";
@@ -35,7 +36,7 @@ const tabId = crypto.getRandomValues(new Uint32Array(4)).join("-");
 /** @type {Wish} */
 let wish = { intent: "auto", arriving: false, isPreview: false };
 let latestNumber = 0; // Requests are numbered as they are sent.
-/** @type {"preview" | "result" | null} */
+/** @type {"preview" | "result" | "poll" | null} */
 let inFlight = null;
 let isOutdated = false; // The state has changed since the request in flight was sent.
 let polls = 0;
@@ -49,7 +50,7 @@ export function ask({ intent = "auto", arriving = false, isPreview = false } = {
   wish = { intent, arriving: arriving || wish.arriving, isPreview };
   polls = 0;
   const overtakesPreview = inFlight === "preview" && !isPreview;
-  if (inFlight === null || overtakesPreview) send();
+  if (inFlight === null || inFlight === "poll" || overtakesPreview || intent === "stop") send();
   else isOutdated = true;
 }
 
@@ -58,12 +59,17 @@ function report(status) {
   document.body.dataset.status = status;
 }
 
-async function send() {
+function poll() {
+  send({ isPoll: true });
+}
+
+async function send({ isPoll = false } = {}) {
   alarm.cancel();
-  if (failures === 0) report("working");
+  if (failures === 0) report(isPoll ? "running" : "working");
   const previewPanels = wish.isPreview ? board.previewable() : [];
   const isPreview = previewPanels.length > 0;
   inFlight = isPreview ? "preview" : "result";
+  if (isPoll) inFlight = "poll";
   isOutdated = false;
   latestNumber += 1;
   const number = latestNumber;
@@ -77,7 +83,7 @@ async function send() {
     shapes: controls.shapes(),
     ...state.current(),
   });
-  if (number !== latestNumber) return; // This was a preview, and it has been overtaken.
+  if (number !== latestNumber) return; // A later request has overtaken this one.
   inFlight = null;
 
   if (reply === null) {
@@ -168,7 +174,7 @@ function askForMore(reply, isPreview) {
     send();
   } else if (reply.running) {
     polls += 1;
-    alarm.set(send, polls < QUICK_POLLS ? QUICK_POLL_MS : SLOW_POLL_MS);
+    alarm.set(poll, polls < QUICK_POLLS ? QUICK_POLL_MS : SLOW_POLL_MS);
   } else if (!isPreview && reply.mark?.state === "pending") {
     alarm.set(check, SLOW_POLL_MS);
   }

@@ -172,7 +172,7 @@ def _kind_of_comparison(state: State) -> type[Comparison]:
 COMPARISON = Reader[Comparison](Motion, Scan, choose=_kind_of_comparison)
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=128)
 def _by_method(scenario: Scenario, _as_given: str) -> MethodScenarios:
     """Returns the scenario for each method. They are kept, since the page asks again with every poll."""
     found = MethodScenarios(suitable={}, refusals={})

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
@@ -12,17 +11,17 @@ from typing import Any, Literal, NamedTuple
 from mdapp.execution import cost
 from mdapp.execution.keys import computation_key, run_key
 from mdapp.quantum.states.result import SolvedStates
-from mdapp.quantum.states.run import StatesRun
 from mdapp.runs.result import SolvedRun
 from mdapp.runs.run import Run
 from mdapp.scenario import Scenario
 from mdapp.service import checks, limits
-from mdapp.service.fair_queue import Usage
 from mdapp.service.job_context import JobContext
-from mdapp.service.jobs import FULL_MESSAGE, BeginInline, BrowserTab, Job
-from mdapp.service.quantum import solve_states, states_scenario
+from mdapp.service.jobs import FULL_MESSAGE, BeginInline, BrowserTab, Busy, Job
+from mdapp.service.patience import Patience, Question
+from mdapp.service.quantum import ExactStates, states_scenario
 from mdapp.service.service import Service
 from mdapp.service.trajectory import Trajectory
+from mdapp.service.usage import Purpose, Usage
 from mdapp.studies.ensembles import Row
 from mdapp.studies.points import StudyPoint
 
@@ -31,8 +30,9 @@ Intent = Literal["auto", "go", "stop", "check"]
 # This does a job's work, and returns what the cache keeps of it: JSON with float arrays.
 Work = Callable[[JobContext], Any]
 
-_QUEUE_SECONDS = 1.5  # A request waits this much longer for a short job that stands in a queue.
 _UNASKED_SECONDS = 3.0  # A study that takes longer waits for its button.
+_FIRST_RUNS = 4  # This many make the first picture of a study.
+_UNNUMBERED = Question()
 
 
 @dataclass
@@ -58,12 +58,19 @@ class Computations:
 
     Attributes:
         wanted: The keys of the jobs that this request has asked for.
-        going: Those of these jobs that have not finished.
+        unfinished_jobs: Those of these jobs that have not finished.
         withheld: Whether something was asked for and not started.
         estimate: The cost of the study that was asked for, if one was.
     """
 
-    def __init__(self, service: Service, tab: BrowserTab, intent: Intent, patience: float) -> None:
+    def __init__(
+        self,
+        service: Service,
+        tab: BrowserTab,
+        intent: Intent,
+        patience: float,
+        question: Question = _UNNUMBERED,
+    ) -> None:
         """The request waits for its results for about `patience` seconds in all."""
         self.settings = service.settings
         self.wanted: set[str] = set()
@@ -73,7 +80,7 @@ class Computations:
         self._service = service
         self._tab = tab
         self._intent = intent
-        self._patience = patience
+        self._patience = Patience(tab, question, patience)
         self._usage = Usage(tab.visitor)
         self._drawing = ExitStack()
 
@@ -83,25 +90,45 @@ class Computations:
         self._known = self._service.jobs.renew(self._tab)
         if not self._service.request_slots.acquire(blocking=False):
             raise self._service.jobs.refusal(FULL_MESSAGE)
+        if self._intent != "check":
+            self._meet_other_requests()
         self._wait_to_draw()
-        self._deadline = time.monotonic() + self._patience
+        # An earlier request may have started more jobs while this one stood in the queue.
+        self._known |= self._service.jobs.renew(self._tab)
+        self._patience.begin()
         return self
 
     def __exit__(self, *_: object) -> None:
-        jobs = self._service.jobs
-        jobs.keep_only(self._tab, jobs.renew(self._tab) - self._dropped())
+        self._drop_unwanted()
+        self._service.requests_in_hand.discard(self._patience)
         self._service.request_slots.release()
         self._drawing.close()
+
+    def _meet_other_requests(self) -> None:
+        """Lets the latest request of this tab overtake the others."""
+        in_hand = self._service.requests_in_hand
+        in_hand.add(self._patience)
+        for other in in_hand.copy():
+            other.give_way_to(self._patience)
+            self._patience.give_way_to(other)
+
+    def _raise_if_overtaken(self) -> None:
+        if self._patience.is_overtaken:
+            raise Busy("A later request has taken the place of this one.")
+
+    def _drop_unwanted(self) -> None:
+        jobs = self._service.jobs
+        jobs.keep_only(self._tab, jobs.renew(self._tab) - self._dropped())
 
     def _dropped(self) -> set[str]:
         """Returns the keys of the jobs that the tab no longer wants.
 
         A job that this request does not know belongs to a later one, which has overtaken it, and stays.
         """
+        if self._intent == "check" or self._patience.is_overtaken:
+            return set()
         if self._intent == "stop":
             return self._known
-        if self._intent == "check":
-            return set()
         return self._known - self.wanted
 
     def _wait_to_draw(self) -> None:
@@ -122,8 +149,8 @@ class Computations:
         work: Work,
         *,
         costly: bool = False,
-        is_check: bool = False,
-        waits: bool = True,
+        purpose: Purpose = Purpose.PLAIN,
+        is_last: bool = False,
         begin_inline: BeginInline | None = None,
     ) -> Answer:
         """Answers from the cache, or from a job that does the work. It starts that job if it may.
@@ -132,10 +159,25 @@ class Computations:
             name: What tells this computation from all others. `computation_key` makes one.
             work: Does the computation.
             costly: Whether it is started only when the visitor asks for it.
-            is_check: Whether it checks a run. Checks have requests of their own, so no page waits for one.
-            waits: Whether to wait for the job, or only to start it.
+            purpose: Work for a first picture announces it to its job. Work in the background checks a
+                run, and has requests of its own, so that no page waits for it.
+            is_last: Whether the page asks for nothing after this. The tab's other jobs then end at once.
             begin_inline: Begins the job on this thread; see `Jobs.start`.
         """
+        found = self._found(name, work, costly, purpose, begin_inline)
+        (answer,) = self._answers([found], is_last)
+        return answer
+
+    def compute_together(self, works: Mapping[str, Work], *, costly: bool = False) -> list[Answer]:
+        """Returns an answer for each part of one first picture, given by its name. A page asks no more."""
+        found = [self._found(name, work, costly, Purpose.FIRST_PICTURE) for name, work in works.items()]
+        return self._answers(found, is_last=True)
+
+    def _found(
+        self, name: str, work: Work, costly: bool, purpose: Purpose, begin_inline: BeginInline | None = None
+    ) -> Job | Answer:
+        """Returns the job that does the work, or the answer if there is no job to wait for."""
+        self._raise_if_overtaken()
         # Servers with different limits may share a cache, and the limit on steps can cut any work short.
         key = computation_key("job", name=name, max_steps=self.settings.max_steps)
         self._known.add(key)
@@ -145,8 +187,8 @@ class Computations:
             if cached is not None:
                 return Answer(cached, done=True)
 
-        has_ended = job is not None and job.ended.is_set()
-        is_for_this_request = is_check == (self._intent == "check")
+        has_ended = job is not None and job.has_ended
+        is_for_this_request = (purpose is Purpose.BACKGROUND) == (self._intent == "check")
         if not (has_ended or is_for_this_request):
             return Answer(None, done=False)
 
@@ -154,19 +196,11 @@ class Computations:
             if self._intent == "stop" or (costly and self._intent != "go"):
                 self.withheld = True
                 return Answer(None, done=False)
-            job = self._start(key, work, begin_inline, is_check)
+            job = self._start(key, work, begin_inline, purpose)
         self.wanted.add(key)
-        if not waits:
-            return Answer(None, done=False)
-        return self._answer_of(job)
+        return job
 
-    def compute_together(self, works: Mapping[str, Work], *, costly: bool = False) -> list[Answer]:
-        """Returns an answer for each work, given by its name. All are started before any is waited for."""
-        for name, work in works.items():
-            self.compute(name, work, costly=costly, waits=False)
-        return [self.compute(name, work, costly=costly) for name, work in works.items()]
-
-    def _start(self, key: str, work: Work, begin_inline: BeginInline | None, is_check: bool) -> Job:
+    def _start(self, key: str, work: Work, begin_inline: BeginInline | None, purpose: Purpose) -> Job:
         service = self._service
 
         def work_and_cache(job: Job) -> Any:
@@ -180,34 +214,33 @@ class Computations:
             work_and_cache,
             begin_inline=begin_inline,
             replacing=self._known - self.wanted,
-            is_background=is_check,
+            purpose=purpose,
         )
 
-    def _answer_of(self, job: Job) -> Answer:
-        """Waits a little for the job, and returns what it has by then. Raises its error, if it failed."""
-        is_stopping = self._intent == "stop"
-        if not (job.ended.is_set() or is_stopping):
+    def _answers(self, found: Sequence[Job | Answer], is_last: bool) -> list[Answer]:
+        """Waits a little for the jobs among these, and returns what each has by then."""
+        going = [each for each in found if isinstance(each, Job) and not each.has_ended]
+        if going and self._intent != "stop":
+            if is_last:
+                self._drop_unwanted()
+            jobs = self._service.jobs
             with self._not_drawing():
-                self._wait_for(job)
+                self._patience.wait_for(going, jobs.other_tabs_waiting(self._tab))
+                jobs.renew(self._tab)
+            self._raise_if_overtaken()
+        return [self._answer_of(each) if isinstance(each, Job) else each for each in found]
 
-        done = job.ended.is_set() and not job.cancelled
+    def _answer_of(self, job: Job) -> Answer:
+        """Returns what the job has. Raises its error, if it failed."""
+        done = job.has_ended and not job.cancelled
         if job.error:
             raise job.error
         if not done:
-            if is_stopping:
+            if self._intent == "stop":
                 self.withheld = True
             else:
                 self.unfinished_jobs.append(job)
         return Answer(job.value, done)
-
-    def _wait_for(self, job: Job) -> None:
-        """Waits until the deadline, and somewhat longer for a short job that only stands in a queue.
-
-        Answering early would cost a busy server a second request, and a second drawing.
-        """
-        has_ended = job.ended.wait(_seconds_until(self._deadline))
-        if not has_ended and not job.note:
-            job.ended_or_long.wait(_seconds_until(self._deadline + _QUEUE_SECONDS))
 
     def run(self, scenario: Scenario) -> Answer:
         """Answers with the scenario's SolvedRun."""
@@ -224,7 +257,7 @@ class Computations:
     def check(self, result: SolvedRun) -> Answer:
         """Answers with the same result and its check, or without one if that would take too many steps."""
         name = computation_key("check", run=run_key(result.scenario))
-        answer = self.compute(name, partial(checks.check, result), is_check=True)
+        answer = self.compute(name, partial(checks.check, result), purpose=Purpose.BACKGROUND)
         if not answer.done:
             return Answer(result, done=False)
         return Answer(replace(result, check=answer.value or None), done=True)
@@ -241,8 +274,13 @@ class Computations:
             return answer
         return Answer(SolvedRun.from_stored(scenario, answer.value), answer.done)
 
-    def study(self, points: Sequence[StudyPoint], members: int, *, asked: bool = False) -> Answer:
-        """Answers with the rows that have finished. Unless `asked`, a long study waits to be started."""
+    def study(
+        self, points: Sequence[StudyPoint], members: int, *, asked: bool = False, is_last: bool = False
+    ) -> Answer:
+        """Answers with the rows that have finished. Unless `asked`, a long study waits to be started.
+
+        `is_last` is as for `compute`.
+        """
         scenarios = [point.scenario for point in points]
         runs = len(points) * members
         limits.check_study_size(runs, self.settings)
@@ -254,23 +292,22 @@ class Computations:
 
         name = computation_key("study", points=list(points), members=members)
         costly = seconds > _UNASKED_SECONDS and not asked
-        answer = self.compute(name, partial(_run_study, points, members), costly=costly)
+        work = partial(_run_study, points, members)
+        answer = self.compute(name, work, costly=costly, purpose=Purpose.FIRST_PICTURE, is_last=is_last)
         # The job goes on adding to its list, so the page gets a copy.
         return Answer(list(answer.value or []), answer.done)
 
     def exact_states(self, scenario: Scenario, mass: float) -> Answer:
-        """Answers with the SolvedStates on each grid so far, the finest last."""
+        """Answers with the SolvedStates on each grid so far, the finest last. A page asks no more."""
         max_unknowns = self.settings.max_unknowns
         plain = states_scenario(scenario)
-        run = StatesRun(plain, mass, coarse_first=True, max_unknowns=max_unknowns)
+        work = ExactStates(plain, mass, max_unknowns)
         name = computation_key("exact states", scenario=plain, mass=mass, max_unknowns=max_unknowns)
-        answer = self.compute(name, partial(solve_states, run))
+        answer = self.compute(
+            name, work.complete, purpose=Purpose.FIRST_PICTURE, is_last=True, begin_inline=work.begin_inline
+        )
         grids = [SolvedStates.from_stored(scenario, stored) for stored in answer.value or []]
         return Answer(grids, answer.done)
-
-
-def _seconds_until(moment: float) -> float:
-    return max(0.0, moment - time.monotonic())
 
 
 def _run_study(points: Sequence[StudyPoint], members: int, context: JobContext) -> list[Row]:
@@ -286,5 +323,7 @@ def _run_study(points: Sequence[StudyPoint], members: int, context: JobContext) 
         rows.append(row)
         labels = tuple(row[name] for name in label_names)
         context.job.progress += shares[labels]
+        if len(rows) >= _FIRST_RUNS:
+            context.job.announce_first_picture()
 
     return context.run(points, members, show)

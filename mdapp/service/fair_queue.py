@@ -11,9 +11,9 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 
-SHORT_SECONDS = 0.15  # Work is short until it has used this much.
+from mdapp.service.usage import Purpose, Usage
+
 _RUSH_PAUSE_SECONDS = 0.25  # In a rush, a visitor's long work is served only this often.
 _MAX_REMEMBERED_VISITORS = 1000
 
@@ -21,21 +21,8 @@ Clock = Callable[[], float]  # It returns seconds.
 Ticket = threading.Event  # Each thread in the queue has one, which is set when it is served.
 
 
-@dataclass(eq=False)
-class Usage:
-    """How much one job or request has used."""
-
-    visitor: str
-    seconds: float = 0.0
-    is_background: bool = False  # Nobody waits for it, so it gets only what nobody else wants.
-
-    @property
-    def is_long(self) -> bool:
-        return self.is_background or self.seconds > SHORT_SECONDS
-
-
 class FairQueue:
-    """Serves short work before long, begun work before new, and then the visitor served longest ago.
+    """Serves those who wait in the order of `Usage.rank`.
 
     Args:
         places: How many may be served at one time.
@@ -70,12 +57,15 @@ class FairQueue:
 
     @property
     def short_waiting(self) -> int:
-        """How many wait with short work."""
+        """How many wait with short work, or with a first picture."""
         return sum(not usage.is_long for usage in self._waiting.copy().values())
 
     @contextmanager
     def take(self, usage: Usage) -> Iterator[None]:
-        """Waits for a place, holds it, and adds the time that was used to `usage`."""
+        """Waits for a place, holds it, and adds the time that was used to `usage`.
+
+        Work that has been dropped does not wait, and gets no place. It is up to the caller to give it up.
+        """
         ticket = self._wait_for_place(usage)
         # This is processor time. By the clock, a busy machine would make short work look long.
         started = time.thread_time()
@@ -87,12 +77,25 @@ class FairQueue:
                 if ticket is self._in_background:
                     self._in_background = None
                 else:
-                    del self._held_since[ticket]
-                self._hand_out()
+                    self._held_since.pop(ticket, None)
+                # A first picture is about to ask again, so its place must not go to long work meanwhile.
+                is_coming_back = usage.purpose is Purpose.FIRST_PICTURE and not usage.is_long
+                self._hand_out(to_long_work=not is_coming_back)
+
+    def review(self) -> None:
+        """Sends away the work that has been dropped, and hands out any place that is free."""
+        with self._lock:
+            for ticket, usage in list(self._waiting.items()):
+                if usage.is_dropped:
+                    del self._waiting[ticket]
+                    ticket.set()
+            self._hand_out()
 
     def _wait_for_place(self, usage: Usage) -> Ticket:
         ticket = Ticket()
         with self._lock:
+            if usage.is_dropped:
+                return ticket
             self._waiting[ticket] = usage
             self._hand_out()
         # Only the clock tells when overtime begins or a pause ends, so those who wait look now and then.
@@ -105,18 +108,20 @@ class FairQueue:
         """Returns how long a waiting thread sleeps. The longer the queue, the more there are to look."""
         return min(self._overtime, _RUSH_PAUSE_SECONDS) * max(1, len(self._waiting) / 2)
 
-    def _hand_out(self) -> None:
+    def _hand_out(self, to_long_work: bool = True) -> None:
         """Gives the free places to those who are next. The caller holds the lock."""
         now = self._clock()
         other_demand = self._yielding_to.demand if self._yielding_to else 0
         is_rush = other_demand > 1
         taken = sum(now - since < self._overtime for since in self._held_since.values())
-        if other_demand == 0 and taken < self._places:
+        if taken >= self._places:
+            return
+        if other_demand == 0 and to_long_work:
             self._serve_background()
 
-        for ticket in sorted(self._waiting, key=lambda ticket: self._rank(self._waiting[ticket], now)):
+        for ticket in self._in_order(now):
             usage = self._waiting[ticket]
-            if usage.is_background:
+            if usage.is_background or (usage.is_long and not to_long_work):
                 continue
             places = self._places
             if is_rush or (other_demand > 0 and usage.is_long):
@@ -128,10 +133,14 @@ class FairQueue:
             self._serve(ticket, now)
             taken += 1
 
-    def _rank(self, usage: Usage, now: float) -> tuple[bool, bool, float]:
-        """Returns what the queue is sorted by. The lowest is served first."""
-        is_new = usage.seconds == 0
-        return usage.is_long, is_new, -self._seconds_unserved(usage, now)
+    def _in_order(self, now: float) -> list[Ticket]:
+        """Returns the tickets of those who wait, with the next to be served first."""
+
+        def rank(ticket: Ticket) -> tuple[float, float]:
+            usage = self._waiting[ticket]
+            return usage.rank(self._seconds_unserved(usage, now))
+
+        return sorted(self._waiting, key=rank)
 
     def _seconds_unserved(self, usage: Usage, now: float) -> float:
         return now - self._last_served.get(usage.visitor, -math.inf)

@@ -31,8 +31,14 @@ class JobContext:
     def __init__(self, service: Service, job: Job) -> None:
         self.job = job
         self.max_steps = service.settings.max_steps
+        self.rooms = service.rooms
         self._service = service
         self._steps_taken = 0.0  # The job's runs have cost as much as this many two-state steps.
+
+    @property
+    def is_crowded(self) -> bool:
+        """Whether other visitors wait for jobs too."""
+        return self._service.jobs.has_other_visitors(self.job)
 
     def await_kernels(self, scenarios: Sequence[Scenario], in_lanes: bool = False) -> None:
         """Waits until the scenarios' kernels are compiled, and says so in the job's note meanwhile."""
@@ -42,7 +48,8 @@ class JobContext:
         for name in needed:
             kernels.hurry(name)
 
-        earlier_note = self.job.note
+        if all(map(kernels.is_ready, needed)):
+            return
         for name, scenario in needed.items():
             while not kernels.is_ready(name):
                 self.job.note = (
@@ -51,7 +58,7 @@ class JobContext:
                 )
                 kernels.ready[name].wait(_POLL_SECONDS)
                 self.job.raise_if_unwanted()
-        self.job.note = earlier_note
+        self.job.note = ""
 
     def spread(self, tasks: Sequence[Callable[[], object]]) -> None:
         """Does the tasks in order, on a thread for each core. Each task takes its own time slices."""

@@ -3,25 +3,22 @@
 from __future__ import annotations
 
 import logging
-import os
-import sys
 import threading
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
 from mdapp.inputs.errors import Code, InputError
-from mdapp.service.fair_queue import Clock, FairQueue, Usage
+from mdapp.service.fair_queue import Clock, FairQueue
 from mdapp.service.settings import Settings
+from mdapp.service.usage import SHORT_SECONDS, Purpose, Usage
 
 log = logging.getLogger("mdapp.jobs")
 
 FULL_MESSAGE = "The server is full."
 LEASE_SECONDS = 5.0  # A tab that is silent for this long has been closed.
-_LOWEST_PRIORITY = 19
-_SOLVER_THREADS = ("mdapp-job", "mdapp-batch")  # Their names begin with one of these.
 
 
 class Busy(Exception):
@@ -42,35 +39,69 @@ class BrowserTab:
 
 
 class Job:
-    """One computation, shared by all the tabs that ask for it."""
+    """One computation, shared by all the tabs that ask for it.
 
-    def __init__(
-        self, key: str, tab: BrowserTab, cores: FairQueue, clock: Clock, is_background: bool
-    ) -> None:
+    A job whose purpose is a first picture says when it has one. The rest of its work is refinement.
+    """
+
+    def __init__(self, key: str, tab: BrowserTab, cores: FairQueue, clock: Clock, purpose: Purpose) -> None:
         self.key = key
         self.started = clock()
-        self.usage = Usage(tab.visitor, is_background=is_background)
+        self.usage = Usage(tab.visitor, purpose=purpose)
         self.leases: dict[BrowserTab, float] = {}  # This is when each tab last asked.
+        self.shown_in: dict[BrowserTab, Hashable] = {}  # This is the subject of each tab's latest picture.
+        self.listeners: set[threading.Event] = set()  # Each is set when the job reaches another stage.
         self.value: Any = None  # This is what there is so far, and the result once the job has ended.
         self.progress = 0.0
         self.note = ""  # This tells the visitor what the job is busy with.
         self.error: Exception | None = None
         self.cancelled = False
-        self.ended = threading.Event()
-        self.ended_or_long = threading.Event()
+        self.has_ended = False
+        self._refinement = Usage(tab.visitor, purpose=Purpose.REFINEMENT)
+        self._has_first_picture = False
         self._cores = cores
         self._clock = clock
 
-    @contextmanager
-    def time_slice(self) -> Iterator[None]:
+    @property
+    def seconds(self) -> float:
+        """How long the job has worked on a core."""
+        return self.usage.seconds + self._refinement.seconds
+
+    @property
+    def is_worth_showing(self) -> bool:
+        """Whether the job has ended, has its first picture, or will keep its visitor waiting anyway."""
+        return self.has_ended or self._has_first_picture or self.usage.is_long
+
+    @property
+    def may_end_soon(self) -> bool:
+        """Whether the job is going, and has given no sign of being long."""
+        return not (self.has_ended or self.note or self.seconds > SHORT_SECONDS)
+
+    def time_slice(self) -> AbstractContextManager[None]:
         """Holds a core for a few milliseconds of work. Raises Cancelled once nobody wants the job."""
+        if self._has_first_picture:
+            return self.refining_slice()
+        return self._time_slice(self.usage)
+
+    def refining_slice(self) -> AbstractContextManager[None]:
+        """Does as `time_slice`, for work that the first picture does not need."""
+        return self._time_slice(self._refinement)
+
+    @contextmanager
+    def _time_slice(self, usage: Usage) -> Iterator[None]:
         self.raise_if_unwanted()
-        if self.usage.is_long:
-            _lower_priority()
-        with self._cores.take(self.usage):
+        stage = self.is_worth_showing, self.may_end_soon
+        with self._cores.take(usage):
+            self.raise_if_unwanted()
             yield
-        if self.usage.is_long:
-            self.ended_or_long.set()
+        if stage != (self.is_worth_showing, self.may_end_soon):
+            self._tell_listeners()
+
+    def announce_first_picture(self) -> None:
+        """Takes note that the job's value is worth showing."""
+        if not self._has_first_picture:
+            self._has_first_picture = True
+            self._tell_listeners()
 
     def report(self, progress: float) -> None:
         """Takes note of the share of the work that is done."""
@@ -84,15 +115,20 @@ class Job:
         if self.cancelled:
             raise Cancelled
 
+    def cancel(self) -> None:
+        """Has the job give up. Its threads that wait for a core do so at the queue's next review."""
+        self.cancelled = True
+        self.usage.is_dropped = True
+        self._refinement.is_dropped = True
 
-def _lower_priority() -> None:
-    """Lets the system prefer the threads that draw, since a factorisation cannot be cut into slices.
+    def end(self) -> None:
+        """Takes note that the job's value, or its error, is final."""
+        self.has_ended = True
+        self._tell_listeners()
 
-    Only Linux has a priority for each thread. It cannot be raised again, so request threads keep theirs.
-    """
-    if sys.platform == "linux" and threading.current_thread().name.startswith(_SOLVER_THREADS):
-        with suppress(OSError):
-            os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _LOWEST_PRIORITY)
+    def _tell_listeners(self) -> None:
+        for listener in self.listeners.copy():
+            listener.set()
 
 
 # This does a job's work, and returns its value.
@@ -128,7 +164,7 @@ class Jobs:
         *,
         begin_inline: BeginInline | None,
         replacing: set[str],
-        is_background: bool,
+        purpose: Purpose,
     ) -> Job:
         """Starts the job unless it is going already, and returns it. Raises Busy if there is no room.
 
@@ -140,8 +176,8 @@ class Jobs:
         with self._lock:
             if job := self._join(key, tab):
                 return job
-            self._check_room(tab, replacing, is_background)
-            job = Job(key, tab, self._cores, self._clock, is_background)
+            self._check_room(tab, replacing, is_background=purpose is Purpose.BACKGROUND)
+            job = Job(key, tab, self._cores, self._clock, purpose)
             job.leases[tab] = self._clock()
             self._jobs[key] = job
             self._counts["started"] += 1
@@ -168,9 +204,21 @@ class Jobs:
             for key, job in list(self._jobs.items()):
                 if key not in keys:
                     job.leases.pop(tab, None)
+                    job.shown_in.pop(tab, None)
                 if all(asked <= expired for asked in job.leases.values()):
-                    job.cancelled = True
+                    job.cancel()
                     del self._jobs[key]
+        self._cores.review()
+
+    def other_tabs_waiting(self, tab: BrowserTab) -> int:
+        """Returns how many other tabs wait for a job that has not ended."""
+        with self._lock:
+            return len({other for job in self._awaited() for other in job.leases} - {tab})
+
+    def has_other_visitors(self, job: Job) -> bool:
+        """Returns whether anyone waits for a job that is not of this one's visitor."""
+        with self._lock:
+            return any(other.usage.visitor != job.usage.visitor for other in self._awaited())
 
     def refusal(self, reason: str) -> Busy:
         """Counts a refusal, and returns the exception to raise."""
@@ -181,7 +229,7 @@ class Jobs:
         """Cancels all jobs and refuses new ones. It takes no lock, so that a signal handler may call it."""
         self._closed = True
         for job in self._jobs.copy().values():
-            job.cancelled = True
+            job.cancel()
 
     def figures(self) -> dict[str, int]:
         """Returns the counts that the status route shows."""
@@ -196,7 +244,10 @@ class Jobs:
         return job
 
     def _going(self) -> list[Job]:
-        return [job for job in self._jobs.values() if not (job.ended.is_set() or job.cancelled)]
+        return [job for job in self._jobs.values() if not (job.has_ended or job.cancelled)]
+
+    def _awaited(self) -> list[Job]:
+        return [job for job in self._going() if not job.usage.is_background]
 
     def _check_room(self, tab: BrowserTab, replacing: set[str], is_background: bool) -> None:
         """Raises Busy if the server or the visitor has too many jobs. Background jobs are counted apart."""
@@ -238,12 +289,12 @@ class Jobs:
     def _end(self, job: Job, outcome: str) -> None:
         with self._lock:
             self._counts[outcome] += 1
-        job.ended.set()
-        job.ended_or_long.set()
+        job.end()
+        self._cores.review()
         log.info(
             "job %s %s in %.0f ms, %.0f ms on a core",
             job.key[:16],
             outcome,
             1e3 * (self._clock() - job.started),
-            1e3 * job.usage.seconds,
+            1e3 * job.seconds,
         )

@@ -9,18 +9,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from contextlib import ExitStack
+from functools import lru_cache, partial
 from typing import Any
 
-from mdapp.computation import Progress, finish
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import InputError
 from mdapp.quantum.packets.limits import MAX_WORK
-from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.packets.run import PacketRun
 from mdapp.quantum.states.run import StatesRun, finish_states
 from mdapp.scenario import Scenario
 from mdapp.service.job_context import JobContext
+from mdapp.service.jobs import Job
+from mdapp.service.room import Room, Rooms
 
+KEPT_PLANS = 256  # A page asks again with every poll, so what it needs to ask is kept for this many.
+_SMALL_FIRST_GRID = 6000  # Up to this many unknowns, the finer grids take a few seconds.
 _WORK_PER_STEP = 2  # With this, a host's limit on the steps of a run bounds a packet too.
 _NOT_READ_BY_PACKETS = (
     "method",
@@ -46,6 +50,7 @@ _NOT_READ_BY_STATES = (
 )
 
 
+@lru_cache(maxsize=KEPT_PLANS)
 def packet_scenario(scenario: Scenario) -> Scenario:
     """Returns a scenario with the same exact packet, if possible without the fields that it does not read."""
     plain = _without(scenario, _NOT_READ_BY_PACKETS)
@@ -55,6 +60,7 @@ def packet_scenario(scenario: Scenario) -> Scenario:
     return scenario
 
 
+@lru_cache(maxsize=KEPT_PLANS)
 def states_scenario(scenario: Scenario) -> Scenario:
     """Returns a scenario with the same exact states, if possible without the fields that they do not read."""
     plain = _without(scenario, _NOT_READ_BY_STATES)
@@ -74,28 +80,61 @@ def _without(scenario: Scenario, names: Iterable[str]) -> Scenario:
         return scenario
 
 
-def solved_packet(
-    scenario: Scenario, samples: int, context: JobContext, progress: Progress | None = None
-) -> SolvedPacket:
-    """Returns the packet, solved for the screen. Raises InputError if it is beyond the server's limits."""
+def begun_packet(scenario: Scenario, samples: int, context: JobContext) -> PacketRun:
+    """Returns the packet's computation for the screen. It raises InputError beyond the server's limits."""
     max_work = min(MAX_WORK, _WORK_PER_STEP * context.max_steps)
-    with context.job.time_slice():
-        run = PacketRun(scenario, samples, max_work, quick=True)
-    return finish(run, progress, context.job.time_slice)
+    return PacketRun(scenario, samples, max_work, quick=True)
 
 
-def solve_states(run: StatesRun, context: JobContext) -> list[dict[str, Any]]:
-    """Returns what the cache keeps of the states on each grid. Meanwhile the job shows the grids so far."""
-    job = context.job
-    job.value = []
+class ExactStates:
+    """The work of a job that finds exact states on ever finer grids. The coarsest is its first picture."""
 
-    def show(progress: float) -> None:
+    def __init__(self, scenario: Scenario, mass: float, max_unknowns: int) -> None:
+        self._make_run = partial(StatesRun, scenario, mass, coarse_first=True, max_unknowns=max_unknowns)
+        self._is_in_a_plane = scenario.definition.dimensions > 1
+
+    def begin_inline(self, _: Job) -> bool:
+        """Sets the computation up, so that the very first reply tells of a refusal."""
+        self._run = self._make_run()
+        return False
+
+    def complete(self, context: JobContext) -> list[dict[str, Any]]:
+        """Returns what the cache keeps of the states on each grid. Meanwhile the job shows those so far."""
+        job = context.job
+        run = self._run
+        job.value = []
+        self._show(job)
+        with ExitStack() as place:
+
+            def enter_room() -> None:
+                place.close()
+                if self._is_in_a_plane:
+                    place.enter_context(self._next_room(context.rooms).take(job.raise_if_unwanted))
+                with job.time_slice():  # A grid is begun only when its turn has come.
+                    pass
+
+            def follow(_: float) -> None:
+                has_first_grid = bool(job.value)
+                self._show(job)
+                if run.grids and not (has_first_grid or run.done):
+                    job.announce_first_picture()
+                    enter_room()
+
+            enter_room()
+            finish_states(run, follow, job.time_slice)
+        return [states.stored() for states in run.grids]
+
+    def _show(self, job: Job) -> None:
+        run = self._run
         if len(run.grids) > len(job.value):
             job.value = [states.stored() for states in run.grids]
         if not run.done:
             job.note = f"Solving on grid {len(run.grids) + 1} of {len(run.resolutions)}"
-        job.report(progress)
+        job.report(run.progress)
 
-    show(run.progress)
-    finish_states(run, show, job.time_slice)
-    return [states.stored() for states in run.grids]
+    def _next_room(self, rooms: Rooms) -> Room:
+        if not self._run.grids:
+            return rooms.first_grids
+        if self._run.grids[0].unknowns <= _SMALL_FIRST_GRID:
+            return rooms.small_refinements
+        return rooms.large_refinements

@@ -12,6 +12,8 @@ from mdapp.service.fair_queue import Clock, FairQueue
 from mdapp.service.jobs import Jobs
 from mdapp.service.kernels import Kernels
 from mdapp.service.lane_batcher import LaneBatcher
+from mdapp.service.patience import Patience
+from mdapp.service.room import Rooms
 from mdapp.service.settings import Settings
 
 _DRAWING_OVERTIME_SECONDS = 0.1  # A page that takes longer to draw no longer holds up the next.
@@ -24,16 +26,18 @@ class Service:
         self.settings = settings
         self.cache = ResultCache(app, settings)
         self.request_slots = threading.BoundedSemaphore(settings.max_requests)
+        self.requests_in_hand: set[Patience] = set()
         # Drawing a page is Python, so two threads at it would only take the GIL from each other.
         self.drawing = FairQueue(1, overtime=_DRAWING_OVERTIME_SECONDS, clock=clock)
         self.cores = FairQueue(settings.solver_cores, yielding_to=self.drawing, clock=clock)
+        self.rooms = Rooms()
         self.jobs = Jobs(settings, self.cores, clock)
         self.kernels = Kernels()
         self.lane_batcher = LaneBatcher(self.kernels.is_ready)
 
     @property
     def is_crowded(self) -> bool:
-        """Whether pages queue to be drawn, or short runs for a core."""
+        """Whether pages queue to be drawn, or short runs or first pictures for a core."""
         return self.drawing.demand > 1 or self.cores.short_waiting > 0
 
     def close(self) -> None:

@@ -6,7 +6,7 @@ import threading
 from collections import deque
 from collections.abc import Generator, Iterator
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 
 from mdapp.computation import Progress, TimeSlice, finish
 from mdapp.execution.cluster import from_cluster
@@ -20,7 +20,7 @@ _CHUNKS_PER_TASK = 4
 # The sums of a chunk wait in memory for those of all chunks before it. These two limit how many can wait.
 _CHUNKS_AHEAD_PER_THREAD = 4
 _BYTES_PER_ROUND = 64 * 2**20
-_WAIT_SECONDS = 0.1  # While no chunk arrives, `progress` gets a chance to give up this often.
+_WAIT_SECONDS = 0.25  # While no chunk arrives, `progress` gets a chance to give up this often.
 
 # This yields the number and the sums of each chunk once, and None when it has waited for a while in vain.
 # Closing it drops the work that is left.
@@ -33,13 +33,16 @@ def finish_on_threads(
     progress: Progress | None = None,
     *,
     time_slice: TimeSlice = nullcontext,
+    first_time_slice: TimeSlice | None = None,
     thread_name: str = "mdapp-swarm",
 ) -> SolvedSwarm:
     """Does as `finish`, with this many threads.
 
-    `progress` is called on the caller's thread, and `time_slice` on those that solve.
+    `progress` is called on the caller's thread, and `time_slice` on those that solve. The first chunk,
+    with which there is something to show, may have a `first_time_slice` of its own.
     """
-    with closing(_from_threads(run, threads, time_slice, thread_name)) as arrivals:
+    arrivals = _from_threads(run, threads, first_time_slice or time_slice, time_slice, thread_name)
+    with closing(arrivals):
         return finish(_Gathering(run, arrivals), progress)
 
 
@@ -80,15 +83,20 @@ class _Gathering:
         return self._run.result()
 
 
-def _from_threads(run: SwarmRun, threads: int, time_slice: TimeSlice, thread_name: str) -> _Arrivals:
+def _from_threads(
+    run: SwarmRun, threads: int, first_time_slice: TimeSlice, time_slice: TimeSlice, thread_name: str
+) -> _Arrivals:
     stopping = threading.Event()
 
-    @contextmanager
-    def time_slice_unless_stopping() -> Iterator[None]:
-        if stopping.is_set():
-            raise CancelledError
-        with time_slice():
-            yield
+    def solve(chunk: int) -> Sums:
+        own_time_slice = first_time_slice if chunk == 0 else time_slice
+
+        def time_slice_unless_stopping() -> AbstractContextManager[object]:
+            if stopping.is_set():
+                raise CancelledError
+            return own_time_slice()
+
+        return run.solve_chunk(chunk, time_slice_unless_stopping)
 
     pool = ThreadPoolExecutor(threads, thread_name_prefix=thread_name)
     submitted: deque[Future[Sums]] = deque()
@@ -96,7 +104,7 @@ def _from_threads(run: SwarmRun, threads: int, time_slice: TimeSlice, thread_nam
         for chunk in range(run.chunks):
             end = min(chunk + _CHUNKS_AHEAD_PER_THREAD * threads, run.chunks)
             for later in range(chunk + len(submitted), end):
-                submitted.append(pool.submit(run.solve_chunk, later, time_slice_unless_stopping))
+                submitted.append(pool.submit(solve, later))
             while not wait([submitted[0]], _WAIT_SECONDS).done:
                 yield None
             yield chunk, submitted.popleft().result()

@@ -122,7 +122,9 @@ def _outcome(
         momenta = np.array([row["k"] for row in rows])
         shares = np.array([row[side][state] for row in rows])
         highest = max(highest, shares.max())
-        if method == EXACT:
+        if method == EXACT and len(rows) == 1:  # A line through one point would not be seen.
+            trace = line(momenta, shares, ink, label, mode="markers", marker={"symbol": "", "size": 9})
+        elif method == EXACT:
             trace = line(momenta, shares, ink, label, width=EXACT_WIDTH)
         else:
             trace = line(momenta, shares, ink, label, mode="lines+markers", marker={"symbol": "", "size": 5})

@@ -15,6 +15,7 @@ from mdapp.scenario.links.keys import OPENING, check_keys
 from mdapp.scenario.links.query import VERSION_KEY, State, parse_query
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import FULL_MESSAGE, BrowserTab, Busy
+from mdapp.service.patience import Question
 from mdapp.service.service import Service
 from mdapp.web import lessons, typed
 from mdapp.web.content import Content, offer
@@ -61,8 +62,10 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
     if request.preview and service.is_crowded:  # The result follows when the slider is let go.
         return {"number": request.number, "busy": FULL_MESSAGE}
     tab = BrowserTab(visitor, request.tab)
+    subject = (request.page, frozenset(request.state.items()), request.preview)
+    question = Question(request.number, subject)
     try:
-        with Computations(service, tab, request.intent, _PATIENCE_SECONDS) as computations:
+        with Computations(service, tab, request.intent, _PATIENCE_SECONDS, question) as computations:
             return _reply(request, _shown(request, computations), computations)
     except Busy as busy:
         return {"number": request.number, "busy": str(busy)}

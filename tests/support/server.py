@@ -76,10 +76,10 @@ class Server:
         wait_until(lambda: len(self.status()["kernels"]) == 3, 300, "the kernels")
 
 
-def callback(state, page="", tab="tab", intent="auto", arriving=False, shapes=None, preview=()):
+def callback(state, page="", tab="tab", intent="auto", arriving=False, shapes=None, preview=(), number=1):
     """The body of the Dash callback, as the page sends it."""
-    request = {"number": 1, "tab": tab, "page": page, "state": state, "intent": intent, "arriving": arriving}
-    request |= {"shapes": shapes or {}, "preview": list(preview)}
+    request = {"number": number, "tab": tab, "page": page, "state": state, "intent": intent}
+    request |= {"arriving": arriving, "shapes": shapes or {}, "preview": list(preview)}
     return {
         "output": "reply.data",
         "outputs": {"id": "reply", "property": "data"},

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import threading
 
 import numpy as np
@@ -200,7 +201,8 @@ def test_large_swarms_wait_for_run_grow_on_screen_and_can_be_cancelled(app, visi
     def count():
         reply = visitor.ask(state, page="compare", intent="go")
         assert reply["running"]
-        return int(reply["headline"].split()[0]) if reply["panels"] else 0
+        found = re.search(r"(\d+) of each swarm's 1000000 members", reply["headline"])
+        return int(found[1]) if found else 0
 
     first = wait_until(count)
     wait_until(lambda: count() > first)

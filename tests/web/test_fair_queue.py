@@ -10,9 +10,10 @@ import pytest
 from mdapp import Scenario, simulate
 from mdapp.runs.run import Run
 from mdapp.service import lane_batcher
-from mdapp.service.fair_queue import FairQueue, Usage
+from mdapp.service.fair_queue import FairQueue
 from mdapp.service.jobs import Cancelled
 from mdapp.service.lane_batcher import LaneBatcher
+from mdapp.service.usage import Usage
 from tests.support.server import wait_until
 
 

@@ -1,7 +1,5 @@
 """Many visitors on one server: sharing, fairness, cancelling and limits."""
 
-import os
-import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -10,9 +8,10 @@ import pytest
 from mdapp import Scenario
 from mdapp.service import jobs
 from mdapp.service.computations import Computations
-from mdapp.service.fair_queue import FairQueue, Usage
-from mdapp.service.jobs import BrowserTab, Job
+from mdapp.service.fair_queue import FairQueue
+from mdapp.service.jobs import BrowserTab
 from mdapp.service.settings import Settings
+from mdapp.service.usage import Usage
 from tests.support.server import Visitor, wait_until
 
 LONG = {"mode": "uniform", "mass": "1e8", "t_end": "5000"}
@@ -198,21 +197,3 @@ def test_the_kernel_that_a_visitor_waits_for_is_named_and_compiled_next(make_app
     assert kernels.next_missing() == "matrix-molecule4-single-rattle"
     kernels.ready[kernels.next_missing()].set()
     assert visitor.settle(state)["panels"]
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a priority for each thread")
-def test_long_work_lowers_the_priority_of_its_own_thread_and_never_of_a_requests():
-    def priority_after(seconds, thread_name):
-        job = Job("key", tab := BrowserTab("visitor", "tab"), FairQueue(1), lambda: 0.0, False)
-        job.leases[tab], job.usage.seconds = 0.0, seconds
-
-        def work():
-            with job.time_slice():
-                return os.getpriority(os.PRIO_PROCESS, threading.get_native_id())
-
-        with ThreadPoolExecutor(1, thread_name) as pool:
-            return pool.submit(work).result()
-
-    usual = os.getpriority(os.PRIO_PROCESS, 0)
-    assert priority_after(0, "mdapp-job") == priority_after(9, "waitress") == usual
-    assert priority_after(9, "mdapp-job") == 19

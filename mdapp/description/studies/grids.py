@@ -178,7 +178,7 @@ def with_its_rule_fixed(scenario: Scenario) -> Scenario:
     return scenario.replace(mass_rule=scenario.mass_rule)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=64)
 def _grid(
     scenario: Scenario, _as_given: str, values: tuple[tuple[str, tuple[float, ...]], ...]
 ) -> list[StudyPoint]:

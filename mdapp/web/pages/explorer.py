@@ -262,11 +262,14 @@ def _judge_ensemble(
 def _show_exact_states(
     explorer: Explorer, scene: Scene, computations: Computations, content: Content
 ) -> None:
-    grids = computations.exact_states(explorer.scenario, explorer.mass_of_exact_states()).value
+    answer = computations.exact_states(explorer.scenario, explorer.mass_of_exact_states())
+    grids = answer.value
     if not grids:
         return
     content.panels = quantum_panels.panels(scene, grids)
     content.headline = verdict.exact_headline(scene, grids[-1])
+    if not answer.done:
+        content.headline = f"A first picture, from a coarse grid. {content.headline}"
     content.explanation = explanations.VIEWS["exact"].text
     # These would speak of the path, and the headline does not.
     content.mark = None

@@ -8,6 +8,7 @@ import numpy as np
 
 from mdapp.arrays import Array
 from mdapp.description.comparison import MEMBERS, SHOWN_BASIS, Motion
+from mdapp.inputs.display import cell_text
 from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.scattering import scattering_range
 from mdapp.scenario.core import Scenario
@@ -66,15 +67,32 @@ def show_motion(motion: Motion, computations: Computations, content: Content) ->
         _judge(motion, found, content)
         content.offer_rows([] if content.preview else _rows(found))
     else:
-        content.headline = _progress(found, trajectories=motion.members * len(swarms))
+        content.headline = _first_picture(motion, found)
 
 
-def _progress(found: Solutions, trajectories: int) -> str:
-    finished = sum(swarm.members for swarm in found.swarms)
-    text = f"{finished} of {trajectories} trajectories have run"
-    if found.packet or found.refusal:
-        return f"{text}."
-    return f"{text}, and the exact packet is still to come."
+def _first_picture(motion: Motion, found: Solutions) -> str:
+    """Says what an unfinished picture is made from, and how far it can be trusted."""
+    sentences = [_members_so_far(motion, found.swarms)]
+    if len(found.swarms) < len(motion.swarms()):
+        sentences.append("Not every swarm is there yet.")
+    if found.packet and not found.is_packet_checked:
+        sentences.append("The packet is not yet checked on a finer grid.")
+    if not (found.packet or found.refusal):
+        sentences.append("The exact packet is still to come.")
+    return " ".join(sentences)
+
+
+def _members_so_far(motion: Motion, swarms: Sequence[SolvedSwarm]) -> str:
+    if not swarms:
+        return "A first picture."
+    fewest = min(swarm.members for swarm in swarms)
+    most = max(swarm.members for swarm in swarms)
+    count = str(fewest) if fewest == most else f"{fewest} to {most}"
+    largest_error = max(swarm.stderr(motion.shown_basis()).max() for swarm in swarms)
+    return (
+        f"A first picture, from {count} of each swarm's {motion.members} members, "
+        f"with standard errors of up to {cell_text(float(largest_error), 2)}."
+    )
 
 
 def _playback(scenario: Scenario, still_share: float) -> Playback:

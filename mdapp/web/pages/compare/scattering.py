@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import cache
 
 import numpy as np
 
 from mdapp.arrays import Array
 from mdapp.description.comparison import Scan
-from mdapp.service import comparisons
+from mdapp.service import scans
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
 from mdapp.views import shares
@@ -24,7 +25,7 @@ Curves = dict[str, list[Row]]  # Each method that has rows has them here, from t
 def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
     momenta = scan.momenta()
     swarms = scan.swarms()
-    answer = comparisons.scan(computations, scan.scenario, swarms, scan.members, momenta)
+    answer = scans.scan(computations, scan.scenario, swarms, scan.members, momenta)
     refused = [row for row in answer.value if "refusal" in row]
     rows = sorted((row for row in answer.value if "refusal" not in row), key=lambda row: row["k"])
     methods = [EXACT, *(swarm.method for swarm in swarms)]
@@ -44,8 +45,16 @@ def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
         content.cautions = _cautions(curves)
         content.offer_rows([_flattened(row) for row in rows])
     else:
-        total = len(momenta) * len(methods)
-        content.headline = f"{len(answer.value)} of {total} packets and swarms have run."
+        content.headline = _progress(answer.value, len(methods), len(momenta))
+
+
+def _progress(rows: list[Row], methods: int, momenta: int) -> str:
+    """Says how many momenta the picture has. Each point that is drawn is final."""
+    rows_by_momentum = Counter(row["k"] for row in rows)
+    finished = sum(count == methods for count in rows_by_momentum.values())
+    if finished == 0:
+        return f"None of the {momenta} momenta has run yet."
+    return f"A first picture, from {finished} of {momenta} momenta."
 
 
 def _curves(rows: list[Row], methods: list[str]) -> Curves:

@@ -77,7 +77,7 @@ def show_heat_map(study: HeatMap, computations: Computations, content: Content) 
 
 def _solve(study: Grid, computations: Computations) -> Answer:
     limits.check_study_size(study.run_count, computations.settings)
-    return computations.study(study.plan(), study.member_count())
+    return computations.study(study.plan(), study.member_count(), is_last=True)
 
 
 def _plot_axes(study: Grid) -> dict[str, Axis]:

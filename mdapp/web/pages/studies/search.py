@@ -16,6 +16,7 @@ from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
 from mdapp.service.job_context import JobContext
 from mdapp.service.settings import Settings
+from mdapp.service.usage import Purpose
 from mdapp.studies import cheapest
 from mdapp.studies.ensembles import Group, Row
 from mdapp.studies.work import at_tolerance
@@ -48,7 +49,9 @@ def show(study: Search, computations: Computations, content: Content) -> Answer:
     key = computation_key(
         "cheapest", scenario=study.scenario, as_given=study.as_given, target=study.target, members=members
     )
-    found = computations.compute(key, partial(_search, study, max_steps), costly=seconds > _UNASKED_SECONDS)
+    work = partial(_search, study, max_steps)
+    costly = seconds > _UNASKED_SECONDS
+    found = computations.compute(key, work, costly=costly, purpose=Purpose.FIRST_PICTURE, is_last=True)
     rows = list(found.value or [])
     content.panels = [_panel(study, rows)]
     content.table = study_table.points_table(rows, ["tolerance"])
@@ -83,6 +86,7 @@ def _search(study: Search, max_steps: float, context: JobContext) -> list[Row]:
 
     def show_rows(new_rows: list[Row]) -> None:
         rows.extend(new_rows)
+        context.job.announce_first_picture()
         context.job.progress = min(_NEARLY_DONE, len(rows) / members / _USUAL_TRIES)
 
     return cheapest.search(

@@ -32,7 +32,7 @@ def controls(study: WorkStudy) -> list[Item]:
 def show(study: WorkStudy, computations: Computations, content: Content) -> Answer:
     members = study.member_count()
     limits.check_study_size(len(study.curves) * len(study.tolerances()) * members, computations.settings)
-    answer = computations.study(study.plan(), members)
+    answer = computations.study(study.plan(), members, is_last=True)
     content.panels = [study_work.work(answer.value, study.curves)]
     content.table = study_table.points_table(answer.value, ["series", "tolerance"])
     if answer.done:
