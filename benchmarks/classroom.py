@@ -203,18 +203,29 @@ class Outcome(NamedTuple):
 def hold_class(server: Server, exercise: Exercise, size: int, seconds: float) -> Outcome:
     seats = exercise.seats
     students = [Student(server.url, exercise, seats[k % len(seats)], f"student {k}") for k in range(size)]
-    process = psutil.Process(server.process.pid)
-    process.cpu_percent()  # The next call then measures from here.
+    began = time.monotonic()
+    processor_seconds = _processor_seconds(server)
     megabytes = 0.0
     with ThreadPoolExecutor(size) as pool:
         futures = [pool.submit(student.attend, time.monotonic() + seconds) for student in students]
         while not all(future.done() for future in futures):
-            megabytes = max(megabytes, process.memory_info().rss / 1e6)
-            time.sleep(0.2)
+            megabytes = max(megabytes, sum(each.memory_info().rss for each in _processes(server)) / 1e6)
+            time.sleep(0.5)
         for future in futures:
             future.result()
     moves = [move for student in students for move in student.moves]
-    return Outcome(moves, megabytes, process.cpu_percent() / 100)
+    cores = (_processor_seconds(server) - processor_seconds) / (time.monotonic() - began)
+    return Outcome(moves, megabytes, cores)
+
+
+def _processes(server: Server) -> list[psutil.Process]:
+    process = psutil.Process(server.process.pid)
+    return [process, *process.children()]
+
+
+def _processor_seconds(server: Server) -> float:
+    times = [each.cpu_times() for each in _processes(server)]
+    return sum(each.user + each.system for each in times)
 
 
 def differences_from_alone(exercise: Exercise, moves: list[Move]) -> int:

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import lru_cache, partial
 from typing import Any
 
-from mdapp.computation import finish
 from mdapp.execution import cost
 from mdapp.execution.keys import computation_key
 from mdapp.inputs.errors import Code, InputError
@@ -19,7 +18,8 @@ from mdapp.scenario import Scenario
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations, Work
 from mdapp.service.job_context import JobContext
-from mdapp.service.quantum import KEPT_PLANS, begun_packet, packet_scenario
+from mdapp.service.packet_steps import Step
+from mdapp.service.quantum import KEPT_PLANS, packet_scenario, solved_packet
 from mdapp.service.settings import Settings
 from mdapp.swarms.parallel import finish_on_threads
 from mdapp.swarms.result import SolvedSwarm
@@ -103,22 +103,16 @@ def _solve_packet(scenario: Scenario, samples: int, context: JobContext) -> dict
     """Returns the packet, or why there is none. The swarms are worth showing either way."""
     job = context.job
 
-    def follow(progress: float) -> None:
-        job.report(progress)
-        # A first look is extra work, which pays only if it lets others have the core sooner.
-        if job.value is not None or run.done or not context.is_crowded:
-            return
-        if look := run.first_look():
-            job.value = {"packet": look.stored()}
+    def follow(step: Step) -> None:
+        job.report(step.progress)
+        if step.stored:
+            job.value = {"packet": step.stored}
             job.announce_first_picture()
 
     try:
-        with job.time_slice():
-            run = begun_packet(scenario, samples, context)
-        packet = finish(run, follow, job.time_slice)
+        return {"packet": solved_packet(scenario, samples, context, job.time_slice, follow)}
     except InputError as error:
         return {"refusal": error.problem}
-    return {"packet": packet.stored()}
 
 
 def _solve_swarm(

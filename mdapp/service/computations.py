@@ -242,6 +242,11 @@ class Computations:
                 self.unfinished_jobs.append(job)
         return Answer(job.value, done)
 
+    def expect_packets(self) -> None:
+        """Lets the server prepare for a class that asks for packets."""
+        if self.settings.solver_cores > 1:
+            self._service.packet_process.expect(self._tab.visitor)
+
     def run(self, scenario: Scenario) -> Answer:
         """Answers with the scenario's SolvedRun."""
         scenario = limits.admitted(scenario, self.settings)

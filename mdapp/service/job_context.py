@@ -31,6 +31,7 @@ class JobContext:
     def __init__(self, service: Service, job: Job) -> None:
         self.job = job
         self.max_steps = service.settings.max_steps
+        self.packet_process = service.packet_process
         self.rooms = service.rooms
         self._service = service
         self._steps_taken = 0.0  # The job's runs have cost as much as this many two-state steps.

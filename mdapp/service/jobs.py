@@ -77,21 +77,24 @@ class Job:
         """Whether the job is going, and has given no sign of being long."""
         return not (self.has_ended or self.note or self.seconds > SHORT_SECONDS)
 
-    def time_slice(self) -> AbstractContextManager[None]:
-        """Holds a core for a few milliseconds of work. Raises Cancelled once nobody wants the job."""
-        if self._has_first_picture:
-            return self.refining_slice()
-        return self._time_slice(self.usage)
+    def time_slice(self, queue: FairQueue | None = None) -> AbstractContextManager[None]:
+        """Holds a core, or a place in another queue, for a few milliseconds of work.
 
-    def refining_slice(self) -> AbstractContextManager[None]:
+        Raises Cancelled once nobody wants the job.
+        """
+        if self._has_first_picture:
+            return self.refining_slice(queue)
+        return self._time_slice(self.usage, queue or self._cores)
+
+    def refining_slice(self, queue: FairQueue | None = None) -> AbstractContextManager[None]:
         """Does as `time_slice`, for work that the first picture does not need."""
-        return self._time_slice(self._refinement)
+        return self._time_slice(self._refinement, queue or self._cores)
 
     @contextmanager
-    def _time_slice(self, usage: Usage) -> Iterator[None]:
+    def _time_slice(self, usage: Usage, queue: FairQueue) -> Iterator[None]:
         self.raise_if_unwanted()
         stage = self.is_worth_showing, self.may_end_soon
-        with self._cores.take(usage):
+        with queue.take(usage):
             self.raise_if_unwanted()
             yield
         if stage != (self.is_worth_showing, self.may_end_soon):
@@ -140,9 +143,10 @@ BeginInline = Callable[[Job], bool]
 class Jobs:
     """All the jobs of one server process, by key."""
 
-    def __init__(self, settings: Settings, cores: FairQueue, clock: Clock) -> None:
+    def __init__(self, settings: Settings, cores: FairQueue, packet_queue: FairQueue, clock: Clock) -> None:
         self._settings = settings
         self._cores = cores
+        self._packet_queue = packet_queue
         self._clock = clock
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}  # Those that have ended stay until their tabs have moved on or gone.
@@ -208,7 +212,7 @@ class Jobs:
                 if all(asked <= expired for asked in job.leases.values()):
                     job.cancel()
                     del self._jobs[key]
-        self._cores.review()
+        self._review_queues()
 
     def other_tabs_waiting(self, tab: BrowserTab) -> int:
         """Returns how many other tabs wait for a job that has not ended."""
@@ -242,6 +246,10 @@ class Jobs:
             return None
         job.leases[tab] = self._clock()
         return job
+
+    def _review_queues(self) -> None:
+        self._cores.review()
+        self._packet_queue.review()
 
     def _going(self) -> list[Job]:
         return [job for job in self._jobs.values() if not (job.has_ended or job.cancelled)]
@@ -290,7 +298,7 @@ class Jobs:
         with self._lock:
             self._counts[outcome] += 1
         job.end()
-        self._cores.review()
+        self._review_queues()
         log.info(
             "job %s %s in %.0f ms, %.0f ms on a core",
             job.key[:16],

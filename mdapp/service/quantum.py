@@ -8,20 +8,25 @@ one can cost a needless solve, but can never bring back the wrong result.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, ExitStack, suppress
 from functools import lru_cache, partial
 from typing import Any
 
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import InputError
 from mdapp.quantum.packets.limits import MAX_WORK
-from mdapp.quantum.packets.run import PacketRun
 from mdapp.quantum.states.run import StatesRun, finish_states
 from mdapp.scenario import Scenario
+from mdapp.service.fair_queue import FairQueue
 from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import Job
+from mdapp.service.packet_process import NextStep, ProcessLost
+from mdapp.service.packet_steps import Order, PacketSteps, Step
 from mdapp.service.room import Room, Rooms
+
+# This is one of a job's kinds of time slice. It takes the queue to wait in, or None for that of the cores.
+QueuedSlice = Callable[[FairQueue | None], AbstractContextManager[None]]
 
 KEPT_PLANS = 256  # A page asks again with every poll, so what it needs to ask is kept for this many.
 _SMALL_FIRST_GRID = 6000  # Up to this many unknowns, the finer grids take a few seconds.
@@ -80,10 +85,37 @@ def _without(scenario: Scenario, names: Iterable[str]) -> Scenario:
         return scenario
 
 
-def begun_packet(scenario: Scenario, samples: int, context: JobContext) -> PacketRun:
-    """Returns the packet's computation for the screen. It raises InputError beyond the server's limits."""
-    max_work = min(MAX_WORK, _WORK_PER_STEP * context.max_steps)
-    return PacketRun(scenario, samples, max_work, quick=True)
+def solved_packet(
+    scenario: Scenario,
+    samples: int,
+    context: JobContext,
+    time_slice: QueuedSlice,
+    follow: Callable[[Step], object] | None = None,
+) -> dict[str, Any]:
+    """Returns the stored packet, solved for the screen. Raises InputError beyond the server's limits.
+
+    `follow` sees each step before the last. In a crowd, one of them has a first look.
+    """
+    order = Order(scenario, samples, max_work=min(MAX_WORK, _WORK_PER_STEP * context.max_steps))
+
+    def finished(next_step: NextStep, queue: FairQueue | None) -> dict[str, Any]:
+        lacks_first_look = follow is not None
+        while True:
+            with time_slice(queue):
+                # A first look is extra work, which pays only if it lets others be served sooner.
+                step = next_step(lacks_first_look and context.is_crowded)
+            if step.stored and step.done:
+                return step.stored
+            if step.stored:
+                lacks_first_look = False
+            if follow:
+                follow(step)
+
+    process = context.packet_process
+    if process.is_ready and context.is_crowded and scenario.definition.dimensions == 1:
+        with suppress(ProcessLost), process.solving(order) as next_step:
+            return finished(next_step, process.queue)
+    return finished(PacketSteps(order).step, None)
 
 
 class ExactStates:

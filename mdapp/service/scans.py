@@ -8,13 +8,14 @@ from functools import lru_cache, partial
 from mdapp.computation import TimeSlice, finish
 from mdapp.execution.keys import computation_key
 from mdapp.inputs.errors import InputError
+from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.scattering import at_momentum
 from mdapp.scenario import Scenario
 from mdapp.service import limits
 from mdapp.service.comparisons import UNASKED_STEPS, admitted_steps
 from mdapp.service.computations import Answer, Computations
 from mdapp.service.job_context import JobContext
-from mdapp.service.quantum import KEPT_PLANS, begun_packet, packet_scenario
+from mdapp.service.quantum import KEPT_PLANS, QueuedSlice, packet_scenario, solved_packet
 from mdapp.service.usage import Purpose
 from mdapp.studies.ensembles import Row
 from mdapp.swarms.run import SwarmRun
@@ -109,13 +110,12 @@ def _solve_scan(
     return sorted(rows, key=lambda row: (row["k"], row["method"]))
 
 
-def _packet_outcome(scenario: Scenario, context: JobContext, time_slice: TimeSlice) -> Row:
+def _packet_outcome(scenario: Scenario, context: JobContext, time_slice: QueuedSlice) -> Row:
     try:
-        with time_slice():
-            run = begun_packet(scenario, _SAMPLES, context)
-        summary = finish(run, time_slice=time_slice).summary()
+        stored = solved_packet(scenario, _SAMPLES, context, time_slice)
     except InputError as error:
         return {"refusal": error.problem}
+    summary = SolvedPacket.from_stored(scenario, stored).summary()
     return {name: summary[name] for name in ("transmitted", "reflected", "warnings")}
 
 

@@ -51,6 +51,10 @@ class Usage:
         return self.purpose is Purpose.BACKGROUND
 
     @property
+    def is_cheap_picture(self) -> bool:
+        return self.purpose is Purpose.FIRST_PICTURE and self.seconds <= _CHEAP_PICTURE_SECONDS
+
+    @property
     def is_long(self) -> bool:
         """Whether the work waits for all short work and all first pictures."""
         if self.purpose is Purpose.PLAIN:
@@ -67,9 +71,8 @@ class Usage:
             tier = _Tier.SHORT_AND_BEGUN if self.seconds else _Tier.SHORT
             return tier, -seconds_unserved
         # Half a picture is of no use, so they are made one after another, in the order of asking.
-        if self.seconds > _CHEAP_PICTURE_SECONDS:
-            return _Tier.COSTLY_PICTURE, self.serial_number
-        return _Tier.CHEAP_PICTURE, self.serial_number
+        tier = _Tier.CHEAP_PICTURE if self.is_cheap_picture else _Tier.COSTLY_PICTURE
+        return tier, self.serial_number
 
     def _rank_of_long_work(self, seconds_unserved: float) -> tuple[float, float]:
         if seconds_unserved > _OVERDUE_SECONDS:
