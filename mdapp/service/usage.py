@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import Enum, IntEnum, auto
 
 SHORT_SECONDS = 0.15  # Plain work is short until it has used this much.
-_CHEAP_PICTURE_SECONDS = 0.4  # A first picture that has used more lets the cheaper ones pass.
+_CHEAP_PICTURE_SECONDS = 0.7  # A first picture that has used more lets the cheaper ones pass.
 _COSTLY_PICTURE_SECONDS = 2.0  # One that has used more than this is long work.
 _BRIEF_REFINEMENT_SECONDS = 1.0
 _OVERDUE_SECONDS = 2.0  # Long work that has not been served for this long goes before other long work.
