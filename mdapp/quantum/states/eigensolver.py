@@ -17,9 +17,11 @@ from mdapp.quantum.states.factors import Factors
 
 _QUICK_UNKNOWNS = 4000  # Up to here, waiting for a time slice takes longer than the iteration in it.
 _MODEST_UNKNOWNS = 12_000  # Up to here, factors in 2D take at most about 70 MB.
+_MOST_UNPAUSED_WORK = 2e8  # in unknowns times vectors squared, which takes ARPACK a third of a second
 _TOLERANCE = 1e-9
 _PIVOT_THRESHOLD = 1e-4
 
+Solve = Callable[[Any], Any]
 # It takes a shift and a pivot threshold.
 Factoriser = Callable[[float, float], AbstractContextManager[Factors]]
 
@@ -53,14 +55,11 @@ def nearest_eigenpairs(
     shift = min(shift, ceiling)
     wanted = _wanted_by_side(factorised, shift, count, ceiling)
     with factorised(shift, _PIVOT_THRESHOLD) as factors:
-        inverse = _shifted_inverse(hamiltonian, factors, time_slice)
-        start = np.random.default_rng(0).normal(size=size).astype(hamiltonian.dtype)
+        solve = _solver(factors, size, time_slice)
         for side, number in wanted.items():
             if number <= 0:
                 continue
-            new_energies, new_vectors = linalg.eigsh(
-                hamiltonian, number, sigma=shift, which=side, OPinv=inverse, v0=start, tol=_TOLERANCE
-            )
+            new_energies, new_vectors = _in_batches(hamiltonian, solve, shift, side, number)
             energies = np.append(energies, new_energies)
             vectors = np.hstack([vectors, new_vectors])
             if number == count:  # Otherwise this side has no further ones.
@@ -80,19 +79,52 @@ def _wanted_by_side(factorised: Factoriser, shift: float, count: int, ceiling: f
     return {"SA": min(count, below), "LA": min(count, above)}
 
 
-def _shifted_inverse(hamiltonian: Any, factors: Factors, time_slice: TimeSlice) -> Any:
-    """Returns the inverse of H - shift as an operator. If it is large, each use takes a time slice."""
-    solve: Callable[[Any], Any] = factors.solve
+def _solver(factors: Factors, size: int, time_slice: TimeSlice) -> Solve:
+    """Returns what applies the inverse of H - shift. If that is large, each use takes a time slice."""
     with time_slice():  # This raises if the result is not wanted any more.
         pass
-    if hamiltonian.shape[0] > _QUICK_UNKNOWNS:
-        solve = _in_time_slices(solve, time_slice)
-    return linalg.LinearOperator(hamiltonian.shape, solve, dtype=hamiltonian.dtype)
+    if size <= _QUICK_UNKNOWNS:
+        return factors.solve
 
-
-def _in_time_slices(solve: Callable[[Any], Any], time_slice: TimeSlice) -> Callable[[Any], Any]:
     def solve_in_time_slice(vector: Any) -> Any:
         with time_slice():
-            return solve(vector)
+            return factors.solve(vector)
 
     return solve_in_time_slice
+
+
+def _in_batches(hamiltonian: Any, solve: Solve, shift: float, side: str, count: int) -> tuple[Array, Any]:
+    """Returns so many energies and their vectors, on the side of the shift that `_wanted_by_side` names.
+
+    ARPACK forms all its vectors in one piece of work, which grows as the square of their number. So many are
+    found in batches, each with the earlier ones projected out.
+    """
+    size = hamiltonian.shape[0]
+    cost_per_unknown = 4 if np.iscomplexobj(hamiltonian) else 1
+    most_in_a_batch = math.sqrt(_MOST_UNPAUSED_WORK / (size * cost_per_unknown))
+    random = np.random.default_rng(0)
+    energies = []
+    vectors: list[Any] = []
+    for batch in np.array_split(range(count), math.ceil(count / most_in_a_batch)):
+        if vectors:
+            solve = _without(vectors[-1], solve)
+        start = random.normal(size=size).astype(hamiltonian.dtype)
+        inverse = linalg.LinearOperator(hamiltonian.shape, solve, dtype=hamiltonian.dtype)
+        new_energies, new_vectors = linalg.eigsh(
+            hamiltonian, len(batch), sigma=shift, which=side, OPinv=inverse, v0=start, tol=_TOLERANCE
+        )
+        energies.append(new_energies)
+        vectors.append(new_vectors)
+    return np.concatenate(energies), np.hstack(vectors)
+
+
+def _without(eigenvectors: Any, solve: Solve) -> Solve:
+    """Returns the same inverse, but with an eigenvalue of zero for these columns."""
+    # Complex eigenvectors of one energy need not come out orthogonal.
+    duals = np.linalg.inv(eigenvectors.conj().T @ eigenvectors) @ eigenvectors.conj().T
+
+    def projected_solve(vector: Any) -> Any:
+        solution = solve(vector)
+        return solution - eigenvectors @ (duals @ solution)
+
+    return projected_solve

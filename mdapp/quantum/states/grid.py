@@ -11,6 +11,7 @@ from scipy import fft, sparse
 from scipy.sparse import csgraph
 
 from mdapp.arrays import Array
+from mdapp.computation import TimeSlice
 from mdapp.landscape.masks import Mask, with_neighbours
 from mdapp.models.potential import Potential
 from mdapp.quantum.states.domain import Domain, Surroundings
@@ -153,7 +154,7 @@ class WaveGrid:
         is_edge = with_neighbours(outside)[without_padding][self.inside]
         return float((np.abs(waves[:, is_edge]) ** 2).sum(axis=(1, 2)).max())
 
-    def error(self, energies: Array, waves: Waves) -> float:
+    def error(self, energies: Array, waves: Waves, time_slice: TimeSlice) -> float:
         """Returns the largest error of a level, relative to its kinetic energy.
 
         The energy of each state is measured again: the kinetic part from its Fourier series, and the
@@ -174,9 +175,10 @@ class WaveGrid:
         potentials = []
         for shift in _SHIFTS[len(self.axes)]:
             phases = np.exp(1j * sum(angle * part for angle, part in zip(angles, shift, strict=True)))
-            shifted = fft.ifftn(series * phases[..., None], sizes, along, norm="ortho")
-            shifted = shifted[without_padding][:, self.inside]
-            potentials.append(self._potential_energies(shifted, self.points + self.steps * shift))
+            with time_slice():
+                shifted = fft.ifftn(series * phases[..., None], sizes, along, norm="ortho")
+                shifted = shifted[without_padding][:, self.inside]
+                potentials.append(self._potential_energies(shifted, self.points + self.steps * shift))
         measured = kinetic + np.mean(potentials, axis=0)
         return float((np.abs(measured - energies) / kinetic).max())
 

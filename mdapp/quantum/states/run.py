@@ -135,7 +135,7 @@ def finish_states(
 ) -> SolvedStates:
     """Does as `finish`, but reports and takes a time slice at each iteration, and not at each grid.
 
-    A factorisation, which cannot be paused, is thus done without holding a time slice.
+    A factorisation, which cannot be paused, is waited for without holding a time slice.
     """
 
     @contextmanager

@@ -113,7 +113,7 @@ class StateSearch:
         if self._raise_top(found):
             return None
         is_final = self.points_per_wave >= self.resolutions[-1]
-        if is_final and (self._refine(found) or self._lengthen_tails(found)):
+        if is_final and (self._refine(found, time_slice) or self._lengthen_tails(found)):
             return None
         return found
 
@@ -139,10 +139,10 @@ class StateSearch:
             return True
         return False
 
-    def _refine(self, found: FoundStates) -> bool:
+    def _refine(self, found: FoundStates, time_slice: TimeSlice) -> bool:
         """Raises the resolution if the levels' error is worth the cost. Says whether it did."""
         dimensions = self._model.dimensions
-        error = found.grid.error(found.energies, found.waves)
+        error = found.grid.error(found.energies, found.waves, time_slice)
         is_unacceptable = error > _MAX_ERROR[dimensions]
         affordable = self._max_unknowns if is_unacceptable else min(_CHEAP_UNKNOWNS, self._max_unknowns)
         unknowns = self._unknowns(self._domain, self.points_per_wave)
