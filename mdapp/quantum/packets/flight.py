@@ -15,6 +15,7 @@ from mdapp.models.base import point_text
 from mdapp.quantum.packets.absorber import Absorbed, Absorber, absorber_at
 from mdapp.quantum.packets.equation import Equation
 from mdapp.quantum.packets.extent import Extent
+from mdapp.quantum.packets.fast_waves import coarser_mesh, smoothing_of
 from mdapp.quantum.packets.mesh import (
     TRUSTED,
     Mesh,
@@ -29,7 +30,7 @@ from mdapp.quantum.packets.mesh import (
 from mdapp.quantum.packets.plan import Plan, Quality
 from mdapp.quantum.packets.readout import Frame, Readout, readout_on
 from mdapp.quantum.packets.replay import Replay
-from mdapp.quantum.packets.start import Start, abrupt_start, start_on
+from mdapp.quantum.packets.start import Start, abrupt_start, start_on, top_wave_numbers
 from mdapp.quantum.packets.stepper import Stepper, stepper_on
 
 # These three tables are by the number of coordinates.
@@ -41,6 +42,8 @@ _LONGER = {1: 0.6, 2: 0.3}  # An axis grows by this part when the wave nears its
 _FINER_FOR_FEATURE = 1.25  # The same as _FINER, when the wave meets a narrow feature of the potential.
 _ABSORB_FROM = 1024  # A box with fewer points is cheap enough to grow.
 _ABRUPT = 30  # A start that needs this many times the points of its Gaussian has a jump.
+_SHARP = 3.0  # A start with this many times the wave numbers of its Gaussian lies on a weak crossing.
+_WORTH_SMOOTHING = 1e6  # Such a start is left as it is, if a flight on its mesh takes less work than this.
 _ROUGH_TAIL = 3e-3  # A jump in V gives the spectrum a long tail, whose effect only a finer mesh can show.
 _FEWEST_SEGMENTS = 60  # A failed check costs one segment.
 _MOST_UNCHECKED_STEPS = 100.0
@@ -84,6 +87,7 @@ class Flight:
         self.mesh = plan.mesh
         self.rough_at = plan.rough_at
         self.busy_share = plan.busy_share
+        self.smoothing = plan.smoothing
         self.resolving_wave_numbers = np.zeros(equation.dimensions)
         if plan.resolving_wave_numbers is not None:
             self.resolving_wave_numbers = plan.resolving_wave_numbers.copy()
@@ -119,6 +123,14 @@ class Flight:
         return self.mesh.size * states * (0.8 + states / 10) + 2000
 
     @property
+    def _holds_fast_waves(self) -> bool:
+        """Whether the mesh is still as fine as a start on a weak crossing has made it."""
+        return self.smoothing is not None and self._is_sharp(np.pi / self.mesh.spacings)
+
+    def _is_sharp(self, wave_numbers: Array) -> bool:
+        return bool((wave_numbers > _SHARP * top_wave_numbers(self.equation.gaussian)).any())
+
+    @property
     def _allowance(self) -> float:
         """The weight that this segment may absorb although it might yet have changed the populations."""
         return max(self.quality.aim / 3 - self.absorbed.wrongly, self.quality.negligible / 2)
@@ -126,6 +138,9 @@ class Flight:
     def fly(self) -> Pausing[None]:
         """Moves the packet to the end, and records its frames."""
         start, spectrum = yield from self._start()
+        if self._needs_smoothing():
+            self._smooth(spectrum)
+            start, spectrum = yield from self._start()
         yield from self._record(spectrum)
         while self.segment < self.segments:
             spectrum = yield from self._fly_on_mesh(start, spectrum)
@@ -134,7 +149,8 @@ class Flight:
         """Grows the mesh until it holds the start. Returns the start, and its spectrum."""
         while True:
             self._check_cost(self)
-            start = yield from start_on(self.equation, self.mesh, self.quality.negligible)
+            start = yield from start_on(self.equation, self.mesh, self.quality.negligible, self.smoothing)
+            yield
             wave = start.wave.astype(self.quality.dtype)
             spectrum = spectrum_of(wave)
             larger = yield from self._mesh_for_edges(wave, spectrum)
@@ -143,6 +159,21 @@ class Flight:
             self.mesh = larger
             if self.mesh.size > _ABRUPT * self.plan.mesh.size:
                 raise abrupt_start()
+
+    def _needs_smoothing(self) -> bool:
+        """Says whether this is the first flight, and its start has fast waves that make it costly."""
+        is_first = self.plan.screen is None
+        is_costly = self.step_work * self.steps * self.segments > _WORTH_SMOOTHING
+        return is_first and is_costly and self._is_sharp(self.extent.wave_numbers)
+
+    def _smooth(self, spectrum: Wave) -> None:
+        """Decides which fast waves to leave out of the start, and returns to the first mesh."""
+        equation = self.equation
+        least = top_wave_numbers(equation.gaussian)
+        allowed = self.quality.aim / 2
+        self.smoothing = smoothing_of(spectrum, self.mesh, equation.masses, least=least, allowed=allowed)
+        self.mesh = self.plan.mesh
+        self.extent = Extent(equation.dimensions, self.quality.negligible)
 
     def _fly_on_mesh(self, start: Start, spectrum: Wave) -> Pausing[Wave]:
         """Flies to the end, or until the mesh has to change. Returns the spectrum on the mesh then in use."""
@@ -159,15 +190,31 @@ class Flight:
         while self.segment < self.segments:
             outcome = yield from self._fly_segment(stepper, spectrum)
             if isinstance(outcome, Mesh):
-                spectrum = carried(spectrum, self.mesh, outcome)
-                self.mesh = outcome
-                self.absorbers = {}
-                break
+                return self._moved_to(outcome, spectrum)
             spectrum = outcome
             self.segment += 1
             if self.segment % self._segments_per_sample == 0:
                 yield from self._record(spectrum)
+            coarser = self._coarser_mesh(spectrum)
+            if coarser is not None:
+                return self._moved_to(coarser, spectrum)
         return spectrum
+
+    def _moved_to(self, mesh: Mesh, spectrum: Wave) -> Wave:
+        """Changes the mesh, and returns the spectrum on the new one."""
+        spectrum = carried(spectrum, self.mesh, mesh)
+        self.mesh = mesh
+        self.absorbers = {}
+        return spectrum
+
+    def _coarser_mesh(self, spectrum: Wave) -> Mesh | None:
+        """Returns a coarser mesh, if the absorbers have taken the fastest waves of the start."""
+        if not self._holds_fast_waves or not self.absorbers:
+            return None
+        if self.rough_at is not None or self.segment == self.segments:
+            return None
+        least = self.resolving_wave_numbers[0]
+        return coarser_mesh(spectrum, self.mesh, least=least, negligible=self.quality.negligible / 10)
 
     def _fly_segment(self, stepper: Stepper, spectrum: Wave) -> Pausing[Wave | Mesh]:
         """Returns the spectrum a segment later, or else the mesh on which to try again."""
@@ -297,7 +344,8 @@ class Flight:
 
     def _can_absorb(self, side: int, wave: Wave) -> Pausing[bool]:
         """Says whether what has reached this end may be absorbed. The first call sets up the absorber."""
-        if self.equation.dimensions > 1 or self.mesh.size < _ABSORB_FROM or not self.frames:
+        is_cheap_to_grow = self.mesh.size < _ABSORB_FROM and not self._holds_fast_waves
+        if self.equation.dimensions > 1 or is_cheap_to_grow or not self.frames:
             return False
         if side not in self.absorbers:
             time_left = self.equation.duration * (1 - self.segment / self.segments)
@@ -319,7 +367,8 @@ class Flight:
                 self.equation, self.mesh, self.plan.screen, finer=self.quality.readout, dtype=spectrum.dtype
             )
         t = self.equation.duration * self.segment / self.segments
-        self.frames.append(self._readout.frame(spectrum, self.absorbed, t))
+        frame = yield from self._readout.frame(spectrum, self.absorbed, t)
+        self.frames.append(frame)
         if self.plan.screen is None:
             self.replay.keep(self._readout, spectrum, self.absorbed, t)
         yield

@@ -102,6 +102,8 @@ class Limits:
         """Returns what to try other than a shorter time."""
         if flight.rough_at is not None:
             return f"a potential that is smoother near {point_text(flight.rough_at)}"
+        if flight.smoothing:
+            return "a diabatic start, since the adiabatic one turns abruptly at a weak crossing"
         scenario = self._equation.scenario
         # The points along each axis, and the steps in a scaled time, each go as the root of M.
         mass = scenario.mass * cost_share ** (2 / (self._equation.dimensions + 1))

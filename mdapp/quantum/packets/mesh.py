@@ -165,6 +165,16 @@ def _fast_size(size: float) -> int:
     return 2 * fft.next_fast_len(math.ceil(min(size, 1e12) / 2), real=True)
 
 
+def without_pausing(work: Pausing[_T]) -> _T:
+    """Does some work to its end, and returns its result."""
+    try:
+        while True:
+            next(work)
+    except StopIteration as end:
+        result: _T = end.value
+        return result
+
+
 def spectrum_of(wave: Wave, *, overwrite: bool = False) -> Wave:
     """Returns a wave's spectrum. With `overwrite`, the wave may be destroyed."""
     transform = fft.fft if wave.ndim == 2 else fft.fft2
@@ -199,23 +209,23 @@ def applied(matrices: Wave, vectors: Wave) -> Wave:
 
 
 def carried(spectrum: Wave, old: Mesh, new: Mesh) -> Wave:
-    """Returns the same wave's spectrum on a mesh whose axes are each the same, finer or longer."""
+    """Returns the same wave's spectrum on a mesh whose axes are each the same, finer, coarser or longer."""
     for array_axis, (before, after) in enumerate(zip(old.axes, new.axes, strict=True), start=1):
         if before == after:
             continue
-        carry = _on_finer_axis if before.length == after.length else _on_longer_axis
+        carry = _on_same_interval if before.length == after.length else _on_longer_axis
         moved = carry(spectrum.swapaxes(array_axis, -1), before, after)
         spectrum = np.ascontiguousarray(moved.swapaxes(array_axis, -1))
     return spectrum
 
 
-def _on_finer_axis(spectrum: Wave, before: Axis, after: Axis) -> Wave:
-    """Pads a spectrum along its last axis with zeros, for the wave numbers that are new."""
+def _on_same_interval(spectrum: Wave, before: Axis, after: Axis) -> Wave:
+    """Pads a spectrum along its last axis with zeros for new wave numbers, or drops the highest."""
     shifted = spectrum * np.exp(1j * before.k * (after.x[0] - before.x[0]))  # The first centre moves.
-    half = before.size // 2
+    half = min(before.size, after.size) // 2
     padded = np.zeros((*spectrum.shape[:-1], after.size), spectrum.dtype)
     padded[..., :half] = shifted[..., :half]
-    padded[..., -half:] = shifted[..., half:]
+    padded[..., -half:] = shifted[..., -half:]
     return padded
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mdapp.arrays import Array
+from mdapp.quantum.packets.fast_waves import Smoothing
 from mdapp.quantum.packets.mesh import Mesh
 
 
@@ -42,3 +43,4 @@ class Plan(NamedTuple):
     rough_at: Array | None = None  # Here the wave meets a potential that is not smooth.
     busy_share: float = 1.0  # In this part of the time, anything is left in the box.
     resolving_wave_numbers: Array | None = None  # The potential's narrow features need these.
+    smoothing: Smoothing | None = None  # A start that turns abruptly at a weak crossing has one.

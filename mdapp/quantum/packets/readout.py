@@ -106,9 +106,12 @@ class Readout:
         axes = zip(self.fine.axes, screen.axes, strict=True)
         return replace(self, onto_screen=[_interpolation(own, shown) for own, shown in axes])
 
-    def frame(self, spectrum: Wave, absorbed: Absorbed, t: float) -> Frame:
+    def frame(self, spectrum: Wave, absorbed: Absorbed, t: float) -> Pausing[Frame]:
         """Measures a wave together with what has been absorbed of it."""
-        wave = wave_of(carried(spectrum, self.mesh, self.fine)).reshape(self.equation.states, -1)
+        spectrum = carried(spectrum, self.mesh, self.fine)
+        yield
+        wave = wave_of(spectrum).reshape(self.equation.states, -1)
+        yield
         weights = self._adiabatic_weights(wave)
         patch_beyond_zero = np.zeros(self.equation.states)
         if self.patch:
@@ -119,6 +122,7 @@ class Readout:
         transmitted = np.empty(0)
         if self.equation.model.has_two_sides:
             transmitted = weights @ self.beyond_zero + patch_beyond_zero + absorbed.adiabatic[1]
+        yield
 
         on_mesh = weights.reshape(-1, *self.fine.shape)
         mean, deviation, centroid = self._position(on_mesh, absorbed.moments(t), norm=adiabatic.sum())
@@ -167,7 +171,10 @@ def readout_on(
     fine = mesh
     if finer > 1:
         fine = Mesh(tuple(axis.finer(finer) for axis in mesh.axes))
+    yield
     _, basis = yield from equation.adiabatic_basis(fine.points)
+    to_adiabatic = _Projection.onto(basis, (fine.size,), dtype)
+    yield
 
     patch = None
     if equation.dimensions == 1:
@@ -178,6 +185,8 @@ def readout_on(
     in_parts = None
     if len(turning):
         in_parts = yield from _projection_in_parts(equation, fine, turning, dtype)
+    beyond_zero = yield from _beyond_zero(fine.axes[0], patch)
+    yield
 
     onto_screen = []
     if screen:
@@ -186,11 +195,11 @@ def readout_on(
         equation=equation,
         mesh=mesh,
         fine=fine,
-        to_adiabatic=_Projection.onto(basis, (fine.size,), dtype),
+        to_adiabatic=to_adiabatic,
         turning=turning,
         to_adiabatic_in_parts=in_parts,
         patch=patch,
-        beyond_zero=_beyond_zero(fine.axes[0], patch),
+        beyond_zero=beyond_zero,
         onto_screen=onto_screen,
     )
 
@@ -219,7 +228,7 @@ def _projection_in_parts(equation: Equation, mesh: Mesh, cells: Indices, dtype: 
     return _Projection.onto(basis, (len(offsets), len(cells)), dtype)
 
 
-def _beyond_zero(axis: Axis, patch: Patch | None) -> Array:
+def _beyond_zero(axis: Axis, patch: Patch | None) -> Pausing[Array]:
     """Returns weights that integrate over x > 0, exactly for a density that the axis resolves.
 
     They integrate each term of its Fourier series, so it does not matter where zero falls in its cell.
@@ -232,7 +241,10 @@ def _beyond_zero(axis: Axis, patch: Patch | None) -> Array:
     high = axis.high
     if not axis.low < 0 < high:
         return np.full(axis.size, float(high > 0))
-    integrals = high * np.sinc(axis.k * high / (2 * np.pi)) * np.exp(1j * axis.k * (high / 2 - axis.x[0]))
+    sizes = high * np.sinc(axis.k * high / (2 * np.pi))
+    yield
+    integrals = sizes * np.exp(1j * axis.k * (high / 2 - axis.x[0]))
+    yield
     return np.asarray(fft.fft(integrals).real / axis.length)
 
 

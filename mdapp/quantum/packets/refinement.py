@@ -32,6 +32,7 @@ def next_plan(flight: Flight, error: float, refinements: int) -> Plan:
         rough_at=flight.rough_at,
         busy_share=flight.busy_share,
         resolving_wave_numbers=flight.resolving_wave_numbers,
+        smoothing=flight.smoothing,
     )
 
 
@@ -86,6 +87,8 @@ def estimated_error(coarse: Flight, fine: Flight) -> float:
     if fine.rough_at is None:
         gain = min((fine.steps / coarse.steps) ** 2 - 1, _MAX_GAIN)  # The error falls as the step's square.
         widths = 10
+        if fine.smoothing:  # A weight too small for any population flies far, and sets the spread.
+            widths = 100
     else:
         # Where the potential is not smooth the error follows no such law, and the position counts less.
         gain = 1

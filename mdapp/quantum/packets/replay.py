@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import cache
 
 from mdapp.quantum.packets.absorber import Absorbed
-from mdapp.quantum.packets.mesh import Mesh, Wave
+from mdapp.quantum.packets.mesh import Mesh, Wave, without_pausing
 from mdapp.quantum.packets.readout import Frame, Readout
 
 _MOST_ENTRIES = 1e6  # The waves are let go once they hold more numbers than this in all.
@@ -39,6 +39,6 @@ class Replay:
             return readout.with_screen(screen)
 
         return [
-            with_screen(readout).frame(spectrum, absorbed, t)
+            without_pausing(with_screen(readout).frame(spectrum, absorbed, t))
             for readout, spectrum, absorbed, t in self._moments
         ]

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.cautions import Caution, Doubt
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
@@ -25,6 +26,7 @@ from mdapp.scenario import Scenario
 
 _SAMPLES = Number("samples", "Samples", "Times after the start", limits=(1, 2000), integer=True)
 _MAX_DENSITY_ENTRIES = 3e7
+_NOTICEABLE_VARIANCE = 0.02  # This share of the variance is a hundredth of the width.
 _PIECE_SECONDS = 0.012  # A piece of work lasts this long, and then up to the next pause.
 
 
@@ -148,6 +150,9 @@ class PacketRun:
         if transmitted.size:
             transmitted = transmitted.clip(0, adiabatic)
 
+        if flight.smoothing:
+            error += flight.smoothing.left_out
+
         numerics: dict[str, Any] = {
             "grid": list(flight.mesh.shape),
             "box": [[axis.low, axis.high] for axis in flight.mesh.axes],
@@ -165,7 +170,7 @@ class PacketRun:
             diabatic=diabatic,
             transmitted=transmitted,
             numerics=numerics,
-            cautions=_cautions(flight, error),
+            cautions=_cautions(flight, error, series.deviation[-1]),
             seconds=self._seconds,
         )
 
@@ -188,7 +193,16 @@ def _share_after(flights: int) -> float:
     return 1 - 0.75 * 0.3 ** (flights - 1)
 
 
-def _cautions(flight: Flight, error: float) -> tuple[Caution, ...]:
+def _misses_spread(flight: Flight, deviation: Array) -> bool:
+    """Says whether the waves that were left out of the start could have widened the packet noticeably."""
+    if flight.smoothing is None:
+        return False
+    missing_variance = flight.smoothing.left_out_speeds * flight.equation.duration**2
+    return bool((missing_variance > _NOTICEABLE_VARIANCE * deviation**2).any())
+
+
+def _cautions(flight: Flight, error: float, deviation: Array) -> tuple[Caution, ...]:
+    """Returns the doubts about a flight, given its error and the last deviation of its position."""
     cautions = []
     if flight.left_downhill:
         text = (
@@ -202,4 +216,11 @@ def _cautions(flight: Flight, error: float) -> tuple[Caution, ...]:
             f"populations off by {max(error, flight.quality.aim):.1g}, and it softens a hard wall."
         )
         cautions.append(Caution(code=Doubt.UNRESOLVED, place="potential", title="Not smooth", text=text))
+    if _misses_spread(flight, deviation):
+        text = (
+            "The adiabatic start turns abruptly at a weak crossing, which gives it a faint tail of very fast "
+            "waves. The fastest are left out: the populations are not affected, but the width of the "
+            "position may be too small. A diabatic start has no such tail."
+        )
+        cautions.append(Caution(code=Doubt.UNRESOLVED, place="basis", title="Fast tail", text=text))
     return tuple(cautions)

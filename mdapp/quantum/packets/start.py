@@ -11,6 +11,7 @@ from mdapp.arrays import Array
 from mdapp.inputs.errors import Code, InputError
 from mdapp.quantum.gaussian import Gaussian, diabatic_amplitudes
 from mdapp.quantum.packets.equation import Equation
+from mdapp.quantum.packets.fast_waves import Smoothing
 from mdapp.quantum.packets.mesh import Axis, Mesh, Pausing, Wave, squares
 
 _DEVIATIONS = 5.5  # The first mesh holds this many standard deviations of the Gaussian.
@@ -35,10 +36,22 @@ def first_mesh(equation: Equation) -> Mesh:
         problem = "must be from 1e-30 to 1e30, and at least 1e-9 of the start's position"
         raise InputError("widths", problem, code=Code.OUT_OF_RANGE)
     box = gaussian.centre[:, None] + _DEVIATIONS * widths[:, None] * [-1, 1]
-    return Mesh.holding(box, _top_wave_numbers(gaussian), equation.periods)
+    return Mesh.holding(box, top_wave_numbers(gaussian), equation.periods)
 
 
-def start_on(equation: Equation, mesh: Mesh, negligible: float) -> Pausing[Start]:
+def start_on(
+    equation: Equation, mesh: Mesh, negligible: float, smoothing: Smoothing | None
+) -> Pausing[Start]:
+    """Returns the start on a mesh, without its fastest waves if there is a smoothing."""
+    if smoothing is None:
+        return (yield from _whole_start(equation, mesh, negligible))
+    resolving = smoothing.resolving(mesh)
+    start = yield from _whole_start(equation, resolving, negligible)
+    wave = smoothing.smoothed(start.wave, resolving, mesh)
+    return start._replace(wave=wave / np.linalg.norm(wave))
+
+
+def _whole_start(equation: Equation, mesh: Mesh, negligible: float) -> Pausing[Start]:
     """Returns the start on a mesh. Its range of energies leaves out a `negligible` weight at each end."""
     n = equation.states
     envelope = _envelope(equation.gaussian, mesh)
@@ -51,15 +64,17 @@ def start_on(equation: Equation, mesh: Mesh, negligible: float) -> Pausing[Start
     wave /= np.linalg.norm(wave)
 
     weights = squares(np.einsum("pja,pj->pa", states.conj(), wave))  # on each level at each point
+    yield
     ascending = np.argsort(levels, axis=None)
+    yield
     weight_below = weights.ravel()[ascending].cumsum()
     ends = np.searchsorted(weight_below, [negligible, 1 - negligible])
     lowest, highest = levels.ravel()[ascending[ends]]
-    kinetic = float((_top_wave_numbers(equation.gaussian) ** 2 / (2 * equation.masses)).sum())
+    kinetic = float((top_wave_numbers(equation.gaussian) ** 2 / (2 * equation.masses)).sum())
     return Start(np.ascontiguousarray(wave.T).reshape(n, *mesh.shape), lowest, highest + kinetic)
 
 
-def _top_wave_numbers(gaussian: Gaussian) -> Array:
+def top_wave_numbers(gaussian: Gaussian) -> Array:
     """Returns the highest wave number along each axis that matters in the Gaussian."""
     return np.asarray(np.abs(gaussian.wave_numbers) + _DEVIATIONS / (2 * gaussian.widths))
 
