@@ -32,7 +32,7 @@ _RIGHT_MARGIN = 0.01
 
 def figure_of(panels: Sequence[Panel]) -> Figure:
     """Returns the panels as one figure, in rows of two."""
-    from plotly.graph_objects import Figure  # Importing mdapp should not load Plotly.
+    from mdapp.views import notebook_figure  # Importing mdapp should not load Plotly.
 
     columns = min(len(panels), _MOST_COLUMNS)
     cards = [_Card(panel, legend_width=_LEGEND_WIDTH / columns) for panel in panels]
@@ -48,7 +48,7 @@ def figure_of(panels: Sequence[Panel]) -> Figure:
             right = (column + 1) / columns - _RIGHT_MARGIN
             sheet.add(card, left=left, right=right, top=top, head_height=head_height)
         top += head_height + body_height
-    return Figure(sheet.data, sheet.layout)
+    return notebook_figure.Figure(sheet.data, sheet.layout)
 
 
 class _Card:
