@@ -9,14 +9,19 @@ import pytest
 from tests.support.server import ROOT, free_port, wait_until
 
 
+def installed(name, package):
+    """Returns the path of one of the system's programs. Without it a test is skipped, but not in CI."""
+    path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
+    if path:
+        return path
+    give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+    return give_up(f"{name} is not installed (Debian: apt install {package})")
+
+
 @contextlib.contextmanager
 def program(name, port, *arguments):
-    """A real server from the system's packages, listening on loopback. CI never skips it."""
-    path = shutil.which(name) or shutil.which(name, path="/usr/sbin")
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(
-            f"{name} is not installed (Debian: apt install {name})"
-        )
+    """A real server from the system's packages, listening on loopback."""
+    path = installed(name, package=name)
     process = subprocess.Popen([path, *map(str, arguments)], stdout=subprocess.DEVNULL)
     try:
         wait_until(lambda: socket.create_connection(("127.0.0.1", port), 1).close() is None, what=name)
