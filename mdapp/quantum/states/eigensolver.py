@@ -3,27 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.sparse import linalg
 
 from mdapp.arrays import Array
 from mdapp.computation import TimeSlice
+from mdapp.quantum.states.factor_process import WAITING_SECONDS, allow_giving_up, factors_in_a_process
 from mdapp.quantum.states.factors import Factors
 
 _QUICK_UNKNOWNS = 4000  # Up to here, waiting for a time slice takes longer than the iteration in it.
 _MODEST_UNKNOWNS = 12_000  # Up to here, factors in 2D take at most about 70 MB.
+_BRIEF_UNKNOWNS = 20_000  # Up to here, a factorisation in 2D with two real states takes about half a second.
 _MOST_UNPAUSED_WORK = 2e8  # in unknowns times vectors squared, which takes ARPACK a third of a second
 _TOLERANCE = 1e-9
 _PIVOT_THRESHOLD = 1e-4
 
 Solve = Callable[[Any], Any]
-# It takes a shift and a pivot threshold.
-Factoriser = Callable[[float, float], AbstractContextManager[Factors]]
+
+# A large factorisation in 2D takes most of the memory, so there is one at a time.
+_memory_lock = threading.Lock()
 
 
 class Eigenpairs(NamedTuple):
@@ -35,7 +41,14 @@ class Eigenpairs(NamedTuple):
 
 
 def nearest_eigenpairs(
-    hamiltonian: Any, *, shift: float, count: int, ceiling: float, dimensions: int, time_slice: TimeSlice
+    hamiltonian: Any,
+    *,
+    shift: float,
+    count: int,
+    ceiling: float,
+    dimensions: int,
+    states: int,
+    time_slice: TimeSlice,
 ) -> Eigenpairs:
     """Returns the eigenpairs near the shift that lie under the ceiling.
 
@@ -46,15 +59,12 @@ def nearest_eigenpairs(
     vectors = np.empty((size, 0))
     reach = math.inf
 
-    def factorised(energy: float, pivot_threshold: float) -> AbstractContextManager[Factors]:
-        factors = Factors(hamiltonian, energy, pivot_threshold)
-        if size <= _QUICK_UNKNOWNS:
-            return factors.made_here()
-        return factors.made_aside(time_slice, exclusively=dimensions > 1 and size > _MODEST_UNKNOWNS)
-
+    allow_giving_up(time_slice)
     shift = min(shift, ceiling)
-    wanted = _wanted_by_side(factorised, shift, count, ceiling)
-    with factorised(shift, _PIVOT_THRESHOLD) as factors:
+    with _factors_for(hamiltonian, dimensions, states, time_slice) as factors:
+        count_below = partial(_levels_below, hamiltonian, factors, time_slice)
+        wanted = _wanted_by_side(count_below, shift, count, ceiling)
+        factors.factorise(_shifted(hamiltonian, shift), _PIVOT_THRESHOLD)
         solve = _solver(factors, size, time_slice)
         for side, number in wanted.items():
             if number <= 0:
@@ -67,22 +77,49 @@ def nearest_eigenpairs(
     return Eigenpairs(energies, vectors, reach)
 
 
-def _wanted_by_side(factorised: Factoriser, shift: float, count: int, ceiling: float) -> dict[str, int]:
+@contextmanager
+def _factors_for(hamiltonian: Any, dimensions: int, states: int, time_slice: TimeSlice) -> Iterator[Factors]:
+    """Gives the factors to use. Large ones wait for their turn, and slow ones have a process of their own."""
+    size = hamiltonian.shape[0]
+    cost_per_unknown = max(1, states / 2)
+    if np.iscomplexobj(hamiltonian):
+        cost_per_unknown *= 2
+    with ExitStack() as stack:
+        if dimensions > 1 and size > _MODEST_UNKNOWNS:
+            while not _memory_lock.acquire(timeout=WAITING_SECONDS):
+                allow_giving_up(time_slice)
+            stack.callback(_memory_lock.release)
+        if dimensions > 1 and size * cost_per_unknown > _BRIEF_UNKNOWNS:
+            yield stack.enter_context(factors_in_a_process(time_slice))
+        else:
+            yield Factors()
+
+
+def _shifted(hamiltonian: Any, energy: float) -> Any:
+    return sparse.csc_array(hamiltonian - energy * sparse.eye_array(hamiltonian.shape[0]))
+
+
+def _levels_below(hamiltonian: Any, factors: Factors, time_slice: TimeSlice, energy: float) -> int:
+    factors.factorise(_shifted(hamiltonian, energy), 0)
+    allow_giving_up(time_slice)
+    return factors.negative_pivots()
+
+
+def _wanted_by_side(
+    count_below: Callable[[float], int], shift: float, count: int, ceiling: float
+) -> dict[str, int]:
     """Returns how many eigenvalues to ask for: nearest the shift (LM), below it (SA) or above it (LA)."""
     if not math.isfinite(ceiling):
         return {"LM": count}
     # Lanczos would take very long over the crowded levels of the continuum, so ask for none of those.
-    with factorised(shift, 0) as factors:
-        below = factors.negative_pivots()
-    with factorised(ceiling, 0) as factors:
-        above = factors.negative_pivots() - below
+    below = count_below(shift)
+    above = count_below(ceiling) - below
     return {"SA": min(count, below), "LA": min(count, above)}
 
 
 def _solver(factors: Factors, size: int, time_slice: TimeSlice) -> Solve:
     """Returns what applies the inverse of H - shift. If that is large, each use takes a time slice."""
-    with time_slice():  # This raises if the result is not wanted any more.
-        pass
+    allow_giving_up(time_slice)
     if size <= _QUICK_UNKNOWNS:
         return factors.solve
 

@@ -242,6 +242,7 @@ class StateSearch:
             count=count,
             ceiling=self._ceiling,
             dimensions=len(grid.axes),
+            states=self._model.states,
             time_slice=time_slice,
         )
         order = np.argsort(pairs.energies)
