@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 from mdapp import wave_packet
+from mdapp.computation import finish
 from mdapp.inputs.errors import InputError
+from mdapp.quantum.packets.run import PacketRun
 from tests.quantum.test_packets import typed
 
 MASS, MOMENTUM, WIDTH = 2000, 15, 0.7
@@ -67,3 +69,11 @@ def test_the_tail_that_is_left_out_brings_a_caution():
 def test_a_start_that_costs_too_much_is_told_of_the_crossing():
     with pytest.raises(InputError, match="turns abruptly at a weak crossing"):
         wave_packet(crossing(1e-4, -1, t_end=1500), max_work=1e6)
+
+
+def test_in_two_coordinates_that_is_said_before_the_box_has_grown():
+    matrix = [["0.005*((x + 1)^2 + y^2)", "1e-4"], ["1e-4", "0.005*((x - 1)^2 + y^2)"]]
+    run = PacketRun(typed(matrix, "xy", masses=MASS, x0=[-0.3, 0], p0=[5, 0], widths=0.3, t_end=1500))
+    with pytest.raises(InputError, match="turns abruptly at a weak crossing"):
+        finish(run)
+    assert run.progress < 0.01

@@ -123,6 +123,20 @@ class Flight:
         return self.mesh.size * states * (0.8 + states / 10) + 2000
 
     @property
+    def growth_ahead(self) -> float:
+        """How many times its present size the mesh is bound to have, on average over the flight.
+
+        That is known for the fast waves of a start on a weak crossing in 2D, where nothing absorbs them.
+        """
+        if self.equation.dimensions == 1 or self.smoothing is None:
+            return 1.0
+        kept = self.smoothing.kept
+        is_fast = kept > _SHARP * top_wave_numbers(self.equation.gaussian)
+        flown = kept / self.equation.masses * self.equation.duration
+        lengths = np.array([axis.length for axis in self.mesh.axes])
+        return float(np.maximum(flown / lengths, 1)[is_fast].prod())
+
+    @property
     def _holds_fast_waves(self) -> bool:
         """Whether the mesh is still as fine as a start on a weak crossing has made it."""
         return self.smoothing is not None and self._is_sharp(np.pi / self.mesh.spacings)

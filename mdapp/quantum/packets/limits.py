@@ -66,7 +66,7 @@ class Limits:
     def _check_work(self, flight: Flight) -> None:
         is_first = not self._spent
         reached = flight.segment / flight.segments
-        whole_flight = flight.step_work * flight.steps * flight.segments
+        whole_flight = flight.step_work * flight.steps * flight.segments * flight.growth_ahead
         if is_first and _MARGIN * _TWO_FLIGHTS * whole_flight * reached < self._max_work:
             self._affordable_time = reached
 
