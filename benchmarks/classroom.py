@@ -204,7 +204,7 @@ def hold_class(server: Server, exercise: Exercise, size: int, seconds: float) ->
     seats = exercise.seats
     students = [Student(server.url, exercise, seats[k % len(seats)], f"student {k}") for k in range(size)]
     began = time.monotonic()
-    processor_seconds = _processor_seconds(server)
+    used_before = processor_seconds(server)
     megabytes = 0.0
     with ThreadPoolExecutor(size) as pool:
         futures = [pool.submit(student.attend, time.monotonic() + seconds) for student in students]
@@ -214,7 +214,7 @@ def hold_class(server: Server, exercise: Exercise, size: int, seconds: float) ->
         for future in futures:
             future.result()
     moves = [move for student in students for move in student.moves]
-    cores = (_processor_seconds(server) - processor_seconds) / (time.monotonic() - began)
+    cores = (processor_seconds(server) - used_before) / (time.monotonic() - began)
     return Outcome(moves, megabytes, cores)
 
 
@@ -223,7 +223,7 @@ def _processes(server: Server) -> list[psutil.Process]:
     return [process, *process.children()]
 
 
-def _processor_seconds(server: Server) -> float:
+def processor_seconds(server: Server) -> float:
     times = [each.cpu_times() for each in _processes(server)]
     return sum(each.user + each.system for each in times)
 

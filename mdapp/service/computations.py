@@ -15,10 +15,11 @@ from mdapp.runs.result import SolvedRun
 from mdapp.runs.run import Run
 from mdapp.scenario import Scenario
 from mdapp.service import checks, limits
+from mdapp.service.exact_states import ExactStates
 from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import FULL_MESSAGE, BeginInline, BrowserTab, Busy, Job
 from mdapp.service.patience import Patience, Question
-from mdapp.service.quantum import ExactStates, states_scenario
+from mdapp.service.quantum import states_scenario
 from mdapp.service.service import Service
 from mdapp.service.trajectory import Trajectory
 from mdapp.service.usage import Purpose, Usage

@@ -1,4 +1,4 @@
-"""The work of jobs that solve the Schrödinger equation: exact packets and exact states.
+"""What exact packets and exact states are solved for, and the solving of a packet within a job.
 
 Neither depends on how a trajectory is solved. So each is solved for a scenario from which those fields
 are taken out, and is kept under that scenario's key. A field that is not named here stays in, so a new
@@ -9,27 +9,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, ExitStack, suppress
-from functools import lru_cache, partial
+from contextlib import AbstractContextManager, suppress
+from functools import lru_cache
 from typing import Any
 
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import InputError
 from mdapp.quantum.packets.limits import MAX_WORK
-from mdapp.quantum.states.run import StatesRun, finish_states
 from mdapp.scenario import Scenario
 from mdapp.service.fair_queue import FairQueue
 from mdapp.service.job_context import JobContext
-from mdapp.service.jobs import Job
 from mdapp.service.packet_process import NextStep, ProcessLost
 from mdapp.service.packet_steps import Order, PacketSteps, Step
-from mdapp.service.room import Room, Rooms
 
 # This is one of a job's kinds of time slice. It takes the queue to wait in, or None for that of the cores.
 QueuedSlice = Callable[[FairQueue | None], AbstractContextManager[None]]
 
 KEPT_PLANS = 256  # A page asks again with every poll, so what it needs to ask is kept for this many.
-_SMALL_FIRST_GRID = 6000  # Up to this many unknowns, the finer grids take a few seconds.
 _WORK_PER_STEP = 2  # With this, a host's limit on the steps of a run bounds a packet too.
 _NOT_READ_BY_PACKETS = (
     "method",
@@ -116,57 +112,3 @@ def solved_packet(
         with suppress(ProcessLost), process.solving(order) as next_step:
             return finished(next_step, process.queue)
     return finished(PacketSteps(order).step, None)
-
-
-class ExactStates:
-    """The work of a job that finds exact states on ever finer grids. The coarsest is its first picture."""
-
-    def __init__(self, scenario: Scenario, mass: float, max_unknowns: int) -> None:
-        self._make_run = partial(StatesRun, scenario, mass, coarse_first=True, max_unknowns=max_unknowns)
-        self._is_in_a_plane = scenario.definition.dimensions > 1
-
-    def begin_inline(self, _: Job) -> bool:
-        """Sets the computation up, so that the very first reply tells of a refusal."""
-        self._run = self._make_run()
-        return False
-
-    def complete(self, context: JobContext) -> list[dict[str, Any]]:
-        """Returns what the cache keeps of the states on each grid. Meanwhile the job shows those so far."""
-        job = context.job
-        run = self._run
-        job.value = []
-        self._show(job)
-        with ExitStack() as place:
-
-            def enter_room() -> None:
-                place.close()
-                if self._is_in_a_plane:
-                    place.enter_context(self._next_room(context.rooms).take(job.raise_if_unwanted))
-                with job.time_slice():  # A grid is begun only when its turn has come.
-                    pass
-
-            def follow(_: float) -> None:
-                has_first_grid = bool(job.value)
-                self._show(job)
-                if run.grids and not (has_first_grid or run.done):
-                    job.announce_first_picture()
-                    enter_room()
-
-            enter_room()
-            finish_states(run, follow, job.time_slice)
-        return [states.stored() for states in run.grids]
-
-    def _show(self, job: Job) -> None:
-        run = self._run
-        if len(run.grids) > len(job.value):
-            job.value = [states.stored() for states in run.grids]
-        if not run.done:
-            job.note = f"Solving on grid {len(run.grids) + 1} of {len(run.resolutions)}"
-        job.report(run.progress)
-
-    def _next_room(self, rooms: Rooms) -> Room:
-        if not self._run.grids:
-            return rooms.first_grids
-        if self._run.grids[0].unknowns <= _SMALL_FIRST_GRID:
-            return rooms.small_refinements
-        return rooms.large_refinements
