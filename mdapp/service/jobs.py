@@ -73,9 +73,9 @@ class Job:
         return self.has_ended or self._has_first_picture or self.usage.is_long
 
     @property
-    def may_end_soon(self) -> bool:
-        """Whether the job is going, and has given no sign of being long."""
-        return not (self.has_ended or self.note or self.seconds > SHORT_SECONDS)
+    def will_take_long(self) -> bool:
+        """Whether the job is going, and has given a sign of being long."""
+        return not self.has_ended and (bool(self.note) or self.seconds > SHORT_SECONDS)
 
     def time_slice(self, queue: FairQueue | None = None) -> AbstractContextManager[None]:
         """Holds a core, or a place in another queue, for a few milliseconds of work.
@@ -93,11 +93,11 @@ class Job:
     @contextmanager
     def _time_slice(self, usage: Usage, queue: FairQueue) -> Iterator[None]:
         self.raise_if_unwanted()
-        stage = self.is_worth_showing, self.may_end_soon
+        stage = self.is_worth_showing, self.will_take_long
         with queue.take(usage):
             self.raise_if_unwanted()
             yield
-        if stage != (self.is_worth_showing, self.may_end_soon):
+        if stage != (self.is_worth_showing, self.will_take_long):
             self._tell_listeners()
 
     def announce_first_picture(self) -> None:

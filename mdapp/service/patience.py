@@ -14,6 +14,8 @@ _QUEUE_SECONDS = 1.5  # A request waits this much longer for a short job or a fi
 _HOLD_SECONDS_PER_TAB = 0.1
 _LONGEST_HOLD_SECONDS = 1.8  # A job's lease must outlast this, and the page's pause between its polls.
 
+_Condition = Callable[[Sequence[Job]], bool]
+
 
 class Question(NamedTuple):
     """What tells a tab's requests apart."""
@@ -52,14 +54,14 @@ class Patience:
 
         `other_tabs` is the number of other tabs that wait for jobs.
         """
-        self._wait(jobs, lambda job: job.has_ended, beyond_deadline=0)
+        self._wait(jobs, _have_ended, beyond_deadline=0)
         if other_tabs == 0:
-            self._wait(jobs, lambda job: not job.may_end_soon, _QUEUE_SECONDS)
+            self._wait(jobs, _have_ended_or_will_not_soon, _QUEUE_SECONDS)
         elif all(map(self._has_been_shown, jobs)):
             hold = min(other_tabs * _HOLD_SECONDS_PER_TAB, _LONGEST_HOLD_SECONDS)
-            self._wait(jobs, lambda job: job.has_ended, hold)
+            self._wait(jobs, _have_ended, hold)
         else:
-            self._wait(jobs, lambda job: job.is_worth_showing, _QUEUE_SECONDS)
+            self._wait(jobs, _are_worth_showing, _QUEUE_SECONDS)
 
         for job in jobs:
             if job.is_worth_showing:
@@ -68,13 +70,25 @@ class Patience:
     def _has_been_shown(self, job: Job) -> bool:
         return (self._tab, self._question.subject) in job.shown_in.items()
 
-    def _wait(self, jobs: Sequence[Job], is_ready: Callable[[Job], bool], beyond_deadline: float) -> None:
-        """Waits until all the jobs are ready, or the time is up."""
+    def _wait(self, jobs: Sequence[Job], are_ready: _Condition, beyond_deadline: float) -> None:
+        """Waits until the jobs are ready, or the time is up."""
         for job in jobs:
             job.listeners.add(self._news)
-        while not (self.is_overtaken or all(map(is_ready, jobs))):
+        while not (self.is_overtaken or are_ready(jobs)):
             if not self._news.wait(self._deadline + beyond_deadline - time.monotonic()):
                 break
             self._news.clear()
         for job in jobs:
             job.listeners.discard(self._news)
+
+
+def _have_ended(jobs: Sequence[Job]) -> bool:
+    return all(job.has_ended for job in jobs)
+
+
+def _have_ended_or_will_not_soon(jobs: Sequence[Job]) -> bool:
+    return _have_ended(jobs) or any(job.will_take_long for job in jobs)
+
+
+def _are_worth_showing(jobs: Sequence[Job]) -> bool:
+    return all(job.is_worth_showing for job in jobs)

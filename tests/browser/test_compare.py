@@ -6,6 +6,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from tests.support.browser import choose, control, from_menu, settle, type_into
+from tests.support.server import wait_until
 
 # The mean x of the ink over the packet's panel.
 CENTRE = """() => {
@@ -54,3 +55,31 @@ def test_a_lesson_docks_a_folded_control_and_the_last_method_can_be_unticked(vis
     page = visit("compare?model=tully-1&c.methods=ehrenfest&c.members=100")
     choose(page, "c.methods", "Ehrenfest")
     expect(page.locator("#headline")).to_contain_text("The exact answer alone")
+
+
+def test_a_move_does_not_wait_for_a_poll_that_a_busy_server_holds(visit):
+    page, held, asked = visit("compare?model=tully-1&c.members=100"), [], []
+
+    def as_a_busy_server(route):
+        asked.append(route.request.post_data_json["inputs"][0]["value"]["state"].get("p.k"))
+        if asked == ["21"]:
+            answer = route.fetch().json()
+            answer["response"]["reply"]["data"]["running"] = {"progress": 0.5, "note": ""}
+            route.fulfill(json=answer)
+        elif asked[-1] == "21":
+            held.append(route)
+        else:
+            route.continue_()
+
+    page.route("**/_dash-update-component*", as_a_busy_server)
+    box = control(page, "p.k").locator("input:not([type=hidden])")
+    box.fill("21")
+    box.press("Enter")
+    wait_until(lambda: page.title() and held)  # Playwright calls the route only while it is spoken to.
+    expect(page.locator("body")).to_have_attribute("data-status", "running")
+    type_into(page, "p.k", "22")
+    finals = page.inner_text("#facts")
+    with page.expect_request_finished():
+        held.pop().continue_()
+    settle(page)
+    assert page.inner_text("#facts") == finals
