@@ -9,6 +9,7 @@ import random
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -115,9 +116,10 @@ class Student:
         self._requests = 0
         self._intent = "auto"
 
-    def attend(self, until: float) -> None:
+    def attend(self, until: float, together: bool) -> None:
         """Keeps moving the slider. The last move is followed to its end, or for the time of a rest."""
-        time.sleep(self._chance.uniform(0, _REST_SECONDS[1]))
+        if not together:
+            time.sleep(self._chance.uniform(0, _REST_SECONDS[1]))
         with ThreadPoolExecutor(2) as connections:
             while time.monotonic() < until:
                 value = self._chance.uniform(*self._seat.span)
@@ -200,16 +202,19 @@ class Outcome(NamedTuple):
         }
 
 
-def hold_class(server: Server, exercise: Exercise, size: int, seconds: float) -> Outcome:
+def hold_class(
+    server: Server, exercise: Exercise, size: int, seconds: float, together: bool = False
+) -> Outcome:
+    """Lets the students work. `together`, they make their first move at the same moment."""
     seats = exercise.seats
     students = [Student(server.url, exercise, seats[k % len(seats)], f"student {k}") for k in range(size)]
     began = time.monotonic()
     used_before = processor_seconds(server)
     megabytes = 0.0
     with ThreadPoolExecutor(size) as pool:
-        futures = [pool.submit(student.attend, time.monotonic() + seconds) for student in students]
+        futures = [pool.submit(student.attend, began + seconds, together) for student in students]
         while not all(future.done() for future in futures):
-            megabytes = max(megabytes, sum(each.memory_info().rss for each in _processes(server)) / 1e6)
+            megabytes = max(megabytes, _megabytes(server))
             time.sleep(0.5)
         for future in futures:
             future.result()
@@ -218,14 +223,23 @@ def hold_class(server: Server, exercise: Exercise, size: int, seconds: float) ->
     return Outcome(moves, megabytes, cores)
 
 
-def _processes(server: Server) -> list[psutil.Process]:
+def _of_each_process(server: Server, measure: Callable[[psutil.Process], Any]) -> list[Any]:
+    """Returns a measure of the server's process, and of each that it has started."""
     process = psutil.Process(server.process.pid)
-    return [process, *process.children()]
+    measures = []
+    for each in (process, *process.children()):
+        with suppress(psutil.NoSuchProcess):
+            measures.append(measure(each))
+    return measures
+
+
+def _megabytes(server: Server) -> float:
+    return sum(memory.rss for memory in _of_each_process(server, psutil.Process.memory_info)) / 1e6
 
 
 def processor_seconds(server: Server) -> float:
-    times = [each.cpu_times() for each in _processes(server)]
-    return sum(each.user + each.system for each in times)
+    times = _of_each_process(server, psutil.Process.cpu_times)
+    return sum(each.user + each.system + each.children_user + each.children_system for each in times)
 
 
 def differences_from_alone(exercise: Exercise, moves: list[Move]) -> int:
@@ -246,6 +260,7 @@ def main() -> None:
     parser.add_argument("--exercises", nargs="+", choices=EXERCISES, default=list(EXERCISES))
     parser.add_argument("--students", type=int, default=30)
     parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--together", action="store_true", help="all make their first move at once")
     arguments = parser.parse_args()
 
     rows = []
@@ -256,7 +271,7 @@ def main() -> None:
             server.await_kernels()
             for seat in exercise.seats:  # The lecturer has shown the page, which loads its kernels.
                 Visitor(server.url).settle(seat.state, page=exercise.page, intent="go")
-            outcome = hold_class(server, exercise, arguments.students, arguments.seconds)
+            outcome = hold_class(server, exercise, arguments.students, arguments.seconds, arguments.together)
         rows.append({"Exercise": name, **outcome.figures()})
         for move in outcome.failed[:5]:
             print("Failed:", move.state, *move.problems)

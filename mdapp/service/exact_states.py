@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -13,20 +15,23 @@ from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import Job
 from mdapp.service.room import Room, Rooms
 
+_SHORT_GRID_SECONDS = 2.0
 _SMALL_FIRST_GRID = 6000  # Up to this many unknowns, the finer grids take a few seconds.
 
 
 class ExactStates:
-    """Much of this work lies between its time slices, so it needs a further limit.
+    """Much of this work lies between its time slices, so it keeps its core from one to the next.
 
-    In one coordinate it keeps its core from one slice to the next. In two it may have to wait for the
-    memory of a factorisation, where that would block a core, so it takes a place in a room instead.
+    In two coordinates it may wait for the memory of another job's factorisation, which needs a core to end.
+    So there it keeps its core only for a short first grid, and takes a place in a room as well.
     """
 
     def __init__(self, scenario: Scenario, mass: float, max_unknowns: int) -> None:
         self._make_run = partial(StatesRun, scenario, mass, coarse_first=True, max_unknowns=max_unknowns)
         self._is_on_a_line = scenario.definition.dimensions == 1
-        self._place = ExitStack()  # This holds the core, or the place in a room.
+        self._room = ExitStack()
+        self._core = ExitStack()
+        self._keeps_core_until = math.inf
 
     def begin_inline(self, _: Job) -> bool:
         """Sets the computation up, so that the very first reply tells of a refusal."""
@@ -44,29 +49,33 @@ class ExactStates:
             self._show(job)
             if run.grids and not (had_first_grid or run.done):
                 job.announce_first_picture()
-                self._take_place(context)
-
-        @contextmanager
-        def keeping_the_core() -> Iterator[None]:
-            self._take_place(context)
-            yield
+                self._wait_for_turn(context)
 
         self._show(job)
-        with self._place:
-            self._take_place(context)
-            finish_states(run, follow, keeping_the_core if self._is_on_a_line else job.time_slice)
+        with self._room, self._core:
+            self._wait_for_turn(context)
+            finish_states(run, follow, partial(self._time_slice, job))
         return [states.stored() for states in run.grids]
 
-    def _take_place(self, context: JobContext) -> None:
-        """Gives up the place that is held, and waits for the next."""
+    def _wait_for_turn(self, context: JobContext) -> None:
+        """Waits until the first grid may begin, or else the finer ones."""
         job = context.job
-        self._place.close()
-        if self._is_on_a_line:
-            self._place.enter_context(job.time_slice())
-            return
-        self._place.enter_context(self._next_room(context.rooms).take(job.raise_if_unwanted))
-        with job.time_slice():  # The grid is begun only when its turn has come.
+        self._core.close()
+        self._room.close()
+        if not self._is_on_a_line:
+            self._room.enter_context(self._next_room(context.rooms).take(job.raise_if_unwanted))
+            seconds = 0 if self._run.grids else _SHORT_GRID_SECONDS
+            self._keeps_core_until = time.monotonic() + seconds
+        with self._time_slice(job):
             pass
+
+    @contextmanager
+    def _time_slice(self, job: Job) -> Iterator[None]:
+        self._core.close()
+        self._core.enter_context(job.time_slice())
+        yield
+        if time.monotonic() >= self._keeps_core_until:
+            self._core.close()
 
     def _next_room(self, rooms: Rooms) -> Room:
         if not self._run.grids:
