@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.arrays import Array
+from mdapp.landscape.frames import Frame, are_within, frame_at
 from mdapp.levels import SAME_LEVEL
 from mdapp.models.base import Model, Parameters
 
@@ -30,9 +31,8 @@ class ModelAtPoint:
     @cached_property
     def level_gap(self) -> float:
         """The gap from the lowest level to the next that differs from it, or 0 if there is none."""
-        above_lowest = self.levels - self.levels[0]
-        differs = above_lowest > SAME_LEVEL * np.abs(self.levels).max()
-        return float(min(above_lowest[differs], default=0))
+        differs = ~are_within(SAME_LEVEL, self.model, self.levels)
+        return float(min(self.levels[1:][differs] - self.levels[0], default=0))
 
     @cached_property
     def spread(self) -> float:
@@ -42,12 +42,19 @@ class ModelAtPoint:
     @cached_property
     def ground_state(self) -> NDArray[Any]:
         """The electrons' ground state, with a row for each occupied orbital."""
+        if self.model.has_matrix:
+            return self.frame.states.T[:1]
         return self.model.ground_state(self.x, self.parameters)
 
     @cached_property
+    def frame(self) -> Frame:
+        """The levels with their states. Equal ones are as at the nearest place where they differ."""
+        return frame_at(self.model, self.parameters, self.x)
+
+    @property
     def eigenstates(self) -> tuple[Array, NDArray[Any]]:
         """The levels, and the matrix that has their states as its columns."""
-        return self.model.eigenstates(self.x, self.parameters)
+        return self.frame.levels, self.frame.states
 
     @cached_property
     def observables(self) -> Array:

@@ -79,6 +79,8 @@ def _electrons(run: SolvedRun, method: Method, seed: int) -> dict[str, Any]:
     psi = run.psi[-1, 0]
     is_same_method = method is scenario.solver.method
 
+    if is_same_method and method.stays_in_ground_state and _is_in_level_of_several_states(run):
+        return {"psi0": psi}  # The level's number would not say which of its states this is.
     if scenario.electrons.surface is not None:
         surface = _active_surface(run)
         if method.hops and is_same_method:
@@ -100,6 +102,12 @@ def _last_electrons(run: SolvedRun) -> Electrons:
     scenario = run.scenario
     end = model_at(scenario.definition, scenario.parameters, tuple(run.x[-1].tolist()))
     return first_electrons(end, 0, "adiabatic", PSI0.parse(run.psi[-1]))
+
+
+def _is_in_level_of_several_states(run: SolvedRun) -> bool:
+    electrons = _last_electrons(run)
+    ranks = electrons.frame.ranks
+    return bool(np.count_nonzero(ranks == ranks[np.abs(electrons.amplitudes).argmax()]) > 1)
 
 
 def _active_surface(run: SolvedRun) -> int:

@@ -110,7 +110,7 @@ def _restart(scenario: Scenario, state: Array) -> None:
     first_energy = scenario.energy / scenario.scales.energy
     kinetic = max(first_energy + state[ROW["work"]] - state[ROW["lambda0"]], 0.0)
     p = p * math.sqrt(2 * kinetic / max(float(p @ p), 1e-300))
-    psi = scenario.definition.ground_state(x, scenario.parameters)
+    psi = setup.ground_state_of(scenario, state)
     psi_dot = setup.comoving_velocity(scenario, x, p, psi)
     state[layout.PHASE : setup.shape_of(scenario).end] = setup.phase_rows(scenario, x, p, psi, psi_dot)
     state[ROW["invariant"]] = first_energy

@@ -115,6 +115,7 @@ class Recording:
         """Returns the share of the electrons in each state. A method that hops counts its active surface.
 
         Its diabatic shares are estimates that only hold on average over many runs, and may leave 0 to 1.
+        For MASH they need a swarm's weights. States whose energies never differ have equal adiabatic shares.
 
         Args:
             basis: `adiabatic` for the levels, or `diabatic` for the rows of the matrix.
@@ -123,6 +124,10 @@ class Recording:
             An array of shape (records, states).
         """
         return self._populations[BASIS.parse(basis)].T
+
+    def wave_populations(self, basis: str) -> Array:
+        """Internal: returns the populations of psi itself, even for a method that hops."""
+        return populations_of(self.scenario, self.records.T, of_wave=True)[basis].T
 
     @cached_property
     def _populations(self) -> dict[str, Array]:

@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from mdapp.arrays import Array
 from mdapp.dynamics.physics import layout
+from mdapp.dynamics.physics.electrons import NO_GUESS
 from mdapp.dynamics.physics.layout import ROW, Constants, Options
 from mdapp.dynamics.physics.noise import NOISE_MODULUS
-from mdapp.dynamics.physics.real_matrix import basis_rows
 from mdapp.dynamics.physics.surfaces import Hops
+from mdapp.landscape.frames import are_within, frames_near
+from mdapp.levels import CLOSE_LEVELS
+from mdapp.runs import tracked
 from mdapp.runs.density import density_box, density_shape, wraps_around
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.carried import complex_rows
@@ -69,10 +72,8 @@ def shape_of(scenario: Scenario) -> Shape:
     """Returns the layout of the scenario's state vectors."""
     model = scenario.definition
     occupied, basis = model.psi_shape
-    if model.is_two_state:
-        return Shape(2, occupied, basis, tracked=0)
-    tracked = basis_rows(model.states) if model.has_few_real_states else 0
-    return Shape(model.dimensions, occupied, basis, tracked)
+    coordinates = 2 if model.is_two_state else model.dimensions
+    return Shape(coordinates, occupied, basis, tracked.row_count(model))
 
 
 def positions_in(states: Array, scenario: Scenario) -> Array:
@@ -106,7 +107,7 @@ def own_rows(scenario: Scenario) -> Any:
     """Returns the method's own rows as they are at the start: a NamedTuple of floats."""
     if scenario.electrons.surface is None:
         return scenario.solver.method.own_rows(scenario.field_values)
-    return Hops(float(scenario.electrons.surface))
+    return Hops(float(scenario.electrons.frame.ranks[scenario.electrons.surface]))
 
 
 def weights_of(scenario: Scenario) -> list[float]:
@@ -189,10 +190,10 @@ def first_state(scenario: Scenario) -> Array:
     head[layout.LOW : layout.HIGH] = math.inf
     head[layout.HIGH : layout.PHASE] = -math.inf
 
-    tracked = np.empty(0)
+    frame_rows = np.empty(0)
     if shape_of(scenario).tracked:
-        tracked = basis_of(scenario, *scenario.start.eigenstates)
-    return np.concatenate([head, _first_phase(scenario), tracked, own_rows(scenario)])
+        frame_rows = tracked.first_rows(scenario.definition, scenario.electrons.frame, scenario.scales.energy)
+    return np.concatenate([head, _first_phase(scenario), frame_rows, own_rows(scenario)])
 
 
 def _first_root_mass(scenario: Scenario) -> float:
@@ -219,8 +220,7 @@ def _first_phase(scenario: Scenario) -> Array:
     carried = scenario.carried_parts
     psi = complex_rows(carried.orbitals, scenario.definition) if carried.orbitals else electrons.psi
     if electrons.surface is not None:
-        _, states = scenario.start.eigenstates
-        psi_dot = states.T[[electrons.surface]]
+        psi_dot = electrons.frame.states.T[[electrons.surface]]
     elif carried.velocity:
         psi_dot = complex_rows(carried.velocity, scenario.definition)
     elif scenario.solver.method.starts_comoving(scenario.field_values):
@@ -230,13 +230,21 @@ def _first_phase(scenario: Scenario) -> Array:
     return phase_rows(scenario, x, p, psi, psi_dot)
 
 
-def basis_of(scenario: Scenario, levels: Array, states: Array) -> Array:
-    """Returns the tracked rows of a state vector, or of several along the first axis.
-
-    They are the eigenvectors one after the other, the scaled levels, and the steps since their last cleaning.
-    """
-    vectors = states.swapaxes(-1, -2).reshape(*levels.shape[:-1], -1)
-    return np.concatenate([vectors, levels / scenario.scales.energy, 0 * levels[..., :1]], axis=-1)
+def ground_state_of(scenario: Scenario, state: Array) -> NDArray[Any]:
+    """Returns the ground state at a state vector's position. Of several, it is the one nearest to its psi."""
+    model = scenario.definition
+    shape = shape_of(scenario)
+    x = positions_in(state, scenario)
+    if not (shape.tracked and are_within(CLOSE_LEVELS, model, model.levels(x, scenario.parameters)).any()):
+        return model.ground_state(x, scenario.parameters)
+    states, ranks, _ = tracked.read_rows(model, state[None, shape.end : shape.own])
+    lowest = states[0][:, ranks[0] == 0]
+    real, imaginary = state[shape.psi : shape.psi_dot].reshape(2, -1)
+    nearest = lowest @ (lowest.conj().T @ (real + 1j * imaginary))
+    weight = np.vdot(nearest, nearest).real
+    if weight < NO_GUESS:
+        return lowest.T[:1]
+    return np.asarray(nearest[None] / math.sqrt(weight))
 
 
 def comoving_velocity(scenario: Scenario, x: Array, p: Array, psi: NDArray[Any]) -> NDArray[Any]:
@@ -250,9 +258,19 @@ def comoving_velocity(scenario: Scenario, x: Array, p: Array, psi: NDArray[Any])
     ends = x + shift, x - shift
     if any(model.problem_at(end, scenario.parameters) for end in ends):
         return np.zeros_like(psi)
-    ahead, behind = (model.ground_state(end, scenario.parameters) for end in ends)
-    projector_change = ahead.T @ ahead.conj() - behind.T @ behind.conj()
-    return np.asarray(psi @ projector_change.T / (2 * dt))
+    ahead, behind = (_ground_projector(scenario, end) for end in ends)
+    return np.asarray(psi @ (ahead - behind).T / (2 * dt))
+
+
+def _ground_projector(scenario: Scenario, x: Array) -> NDArray[Any]:
+    """Returns the projector on the lowest level at x, with all its states. Equal levels go by the start."""
+    model = scenario.definition
+    if model.has_matrix:
+        _, states, ranks = frames_near(model, scenario.parameters, x[None], scenario.start.frame)
+        lowest = states[0].T[ranks[0] == 0]
+    else:
+        lowest = model.ground_state(x, scenario.parameters)
+    return np.asarray(lowest.T @ lowest.conj())
 
 
 def phase_rows(scenario: Scenario, x: Array, p: Array, psi: NDArray[Any], psi_dot: NDArray[Any]) -> Array:

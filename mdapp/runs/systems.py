@@ -11,7 +11,7 @@ import numpy as np
 from mdapp.arrays import Array
 from mdapp.dynamics.compiler.rows import Room
 from mdapp.dynamics.compiler.tapes import COMPILED_MODELS, Program
-from mdapp.dynamics.physics.complex_matrix import ComplexSystem
+from mdapp.dynamics.physics.complex_matrix import ComplexSystem, frame_rows
 from mdapp.dynamics.physics.hartree_fock import MoleculeSystem, operator_rows
 from mdapp.dynamics.physics.real_matrix import RealSystem, basis_rows
 from mdapp.dynamics.physics.two_state import TwoStateSystem
@@ -126,8 +126,8 @@ def system_of(scenario: Scenario, registers: Array) -> Any:
         room = _room(model, lanes, lasting_rows=operator_rows(n), more_scratch=more_scratch)
         return MoleculeSystem(_size_argument(model), occupied, program, tables, room)
     if not model.has_few_real_states:
-        # The complex matrix and its d derivatives last through a step.
-        room = _room(model, lanes, lasting_rows=2 * (1 + d) * n * n)
+        # The eigenvectors, the complex matrix and its d derivatives last through a step.
+        room = _room(model, lanes, lasting_rows=frame_rows(n) + 2 * (1 + d) * n * n)
         return ComplexSystem(n, d, program, room)
     # The matrix, its rotated form and the eigenbasis last through a step.
     room = _room(model, lanes, lasting_rows=2 * n * n + basis_rows(n))

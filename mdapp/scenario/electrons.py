@@ -15,8 +15,8 @@ from mdapp.dynamics.physics.declarations import Method
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.numbers import parse_number, split_list
 from mdapp.inputs.specs import Spec
+from mdapp.landscape.frames import Frame, suited_to
 from mdapp.landscape.point import ModelAtPoint
-from mdapp.levels import SAME_LEVEL
 
 # A start counts as excited above this p_E. It is large enough that an earlier run can be continued.
 _NEARLY_GROUND = 0.25
@@ -63,6 +63,12 @@ class Electrons:
     excitation: float = 0.0
     chosen: NDArray[Any] | None = None  # psi, unless it is the ground state
     surface: int | None = None  # the active one, for a run that moves on a surface
+    suited_frame: Frame | None = None  # for such a run, if the states of a level can be chosen to suit psi
+
+    @property
+    def frame(self) -> Frame:
+        """The adiabatic states, which `surface` and `amplitudes` refer to."""
+        return self.suited_frame or self.at.frame
 
     @property
     def psi(self) -> NDArray[Any]:
@@ -76,8 +82,7 @@ class Electrons:
     @property
     def amplitudes(self) -> NDArray[Any]:
         """The wave function in the adiabatic basis."""
-        _, states = self.at.eigenstates
-        return np.asarray(states.conj().T @ self.psi[0])
+        return np.asarray(self.frame.states.conj().T @ self.psi[0])
 
 
 def first_electrons(at: ModelAtPoint, state: int, basis: str, psi0: Pairs | None) -> Electrons:
@@ -87,7 +92,7 @@ def first_electrons(at: ModelAtPoint, state: int, basis: str, psi0: Pairs | None
     if psi0 and not at.model.has_matrix:
         problem = "is for a matrix potential; a molecule always starts in its ground state"
         raise InputError("psi0", problem, code=Code.CONFLICT)
-    levels, states = at.eigenstates
+    levels, states, ranks = at.frame
     _check_size(len(levels), state, psi0)
 
     if psi0:
@@ -99,8 +104,7 @@ def first_electrons(at: ModelAtPoint, state: int, basis: str, psi0: Pairs | None
     psi = psi / np.linalg.norm(psi)
 
     populations = np.abs(states.conj().T @ psi) ** 2
-    is_above_ground = levels - levels[0] > SAME_LEVEL * np.abs(levels).max()
-    return Electrons(at, float(populations @ levels), float(populations[is_above_ground].sum()), psi)
+    return Electrons(at, float(populations @ levels), float(populations[ranks > 0].sum()), psi)
 
 
 def _check_size(size: int, state: int, psi0: Pairs | None) -> None:
@@ -115,14 +119,21 @@ def _check_size(size: int, state: int, psi0: Pairs | None) -> None:
 def for_method(electrons: Electrons, method: Method, given: Mapping[str, Any], seed: int) -> Electrons:
     """Adds the active surface, for a method that moves on one."""
     if method.hops and "psi0" in given:
-        # Beside a given psi, a state that is named is the active surface.
-        likeliest = int(_populations(electrons).argmax())
-        return _on_surface(electrons, given.get("state", likeliest), electrons.psi[0])
+        return _on_named_surface(_with_suited_frame(electrons), given.get("state"))
     if method.hops:
-        return _on_drawn_surface(electrons, method, seed)
+        return _on_drawn_surface(_with_suited_frame(electrons), method, seed)
     if method.stays_in_ground_state and electrons.chosen is not None:
         return _on_own_surface(electrons, method)
     return electrons
+
+
+def _with_suited_frame(electrons: Electrons) -> Electrons:
+    at = electrons.at
+    if at.model.is_two_state or not at.model.has_few_real_states:  # Only the other kernels take any frame.
+        return electrons
+    return replace(
+        electrons, suited_frame=suited_to(electrons.psi[0], at.frame, at.model, at.parameters, at.x)
+    )
 
 
 def _populations(electrons: Electrons) -> NDArray[Any]:
@@ -130,14 +141,21 @@ def _populations(electrons: Electrons) -> NDArray[Any]:
 
 
 def _on_surface(electrons: Electrons, surface: int, psi: NDArray[Any]) -> Electrons:
-    levels, _ = electrons.at.eigenstates
-    return replace(electrons, energy=float(levels[surface]), chosen=psi, surface=surface)
+    return replace(electrons, energy=float(electrons.frame.levels[surface]), chosen=psi, surface=surface)
+
+
+def _on_named_surface(electrons: Electrons, state: int | None) -> Electrons:
+    """Makes the likeliest surface active: of all, or of the named state's level if a state is named."""
+    populations = _populations(electrons)
+    if state is not None:
+        ranks = electrons.frame.ranks
+        populations = np.where(ranks == ranks[state], populations, -1)
+    return _on_surface(electrons, int(populations.argmax()), electrons.psi[0])
 
 
 def _on_drawn_surface(electrons: Electrons, method: Method, seed: int) -> Electrons:
     """Draws the surface by its population. The method may then draw a wave function for that surface."""
     assert method.draw_start
-    _, states = electrons.at.eigenstates
     populations = _populations(electrons)
     chance = np.random.default_rng([seed, 1])
     surface = int(chance.choice(len(populations), p=populations / populations.sum()))
@@ -146,16 +164,18 @@ def _on_drawn_surface(electrons: Electrons, method: Method, seed: int) -> Electr
     drawn = method.draw_start(pure[None], chance).amplitudes[0]
     if np.array_equal(drawn, pure):  # The method drew nothing, so psi stays as it was.
         return _on_surface(electrons, surface, electrons.psi[0])
-    return _on_surface(electrons, surface, states @ drawn)
+    return _on_surface(electrons, surface, electrons.frame.states @ drawn)
 
 
 def _on_own_surface(electrons: Electrons, method: Method) -> Electrons:
     """Finds the surface of a method that never leaves it, and refuses a start that lies on several."""
+    levels, _, ranks = electrons.frame
     if electrons.excitation < _PURE:
-        levels, _ = electrons.at.eigenstates
-        return Electrons(electrons.at, float(levels[0]))
-    populations = _populations(electrons)
-    if populations.max() < 1 - _PURE:
+        has_several_ground_states = np.count_nonzero(ranks == 0) > 1
+        return Electrons(
+            electrons.at, float(levels[0]), chosen=electrons.chosen if has_several_ground_states else None
+        )
+    if np.bincount(ranks, _populations(electrons)).max() < 1 - _PURE:
         raise InputError(
             "basis",
             f"{method.name} keeps to one surface, and this start is a mixture of several; "
@@ -163,4 +183,4 @@ def _on_own_surface(electrons: Electrons, method: Method) -> Electrons:
             {"Use adiabatic": "adiabatic"},
             code=Code.CONFLICT,
         )
-    return _on_surface(electrons, int(populations.argmax()), electrons.psi[0])
+    return _on_named_surface(_with_suited_frame(electrons), state=None)

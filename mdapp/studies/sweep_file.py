@@ -9,6 +9,7 @@ from mdapp.computation import Summary
 from mdapp.execution.keys import run_key
 from mdapp.inputs.errors import Code, InputError
 from mdapp.runs.cautions import is_beyond_doubt
+from mdapp.runs.close_populations import may_have_close_levels
 from mdapp.scenario import Scenario
 
 _HEADER = '{"mdapp_sweep": 1}'
@@ -39,11 +40,7 @@ class SweepFile:
 
     def get(self, scenario: Scenario) -> Summary | None:
         """Returns the summary of this scenario's run, if the file has one that still holds."""
-        return (
-            self._summaries.get(run_key(scenario))
-            or self._summaries.get(run_key(scenario, _SECOND_RELEASE))
-            or self._from_first_release(scenario)
-        )
+        return self._summaries.get(run_key(scenario)) or self._from_a_release(scenario)
 
     def put(self, scenario: Scenario, summary: Summary) -> None:
         """Adds a line for this run."""
@@ -51,6 +48,14 @@ class SweepFile:
         self._summaries[key] = summary
         entry = {"key": key, "scenario": scenario.to_dict(), "summary": summary}
         self._append(json.dumps(entry) + "\n")
+
+    def _from_a_release(self, scenario: Scenario) -> Summary | None:
+        summary = self._summaries.get(run_key(scenario, _SECOND_RELEASE)) or self._from_first_release(
+            scenario
+        )
+        if summary and may_have_close_levels(scenario, summary["x"]):
+            return None  # The releases took the order and the states of equal levels from rounding errors.
+        return summary
 
     def _from_first_release(self, scenario: Scenario) -> Summary | None:
         summary = self._summaries.get(run_key(scenario, _FIRST_RELEASE))

@@ -15,6 +15,7 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.landscape.masks import Indices
 from mdapp.quantum.gaussian import Gaussian
 from mdapp.runs import setup
+from mdapp.runs.close_populations import tracked_rows_to_keep
 from mdapp.runs.kernels import kernel, kernel_name
 from mdapp.runs.run import Run, kernel_arguments
 from mdapp.scenario import Scenario, steps
@@ -179,7 +180,7 @@ def _rows_to_keep(scenario: Scenario) -> Indices:
     shape = setup.shape_of(scenario)
     position = range(layout.PHASE, shape.p)
     psi = range(shape.psi, shape.psi_dot)
-    rows = [ENERGY_ROW, *DRIFT_ROWS, *position, *psi]
+    rows = [ENERGY_ROW, *DRIFT_ROWS, *position, *psi, *tracked_rows_to_keep(scenario)]
     if scenario.electrons.surface is not None:
         rows.append(setup.named_rows(scenario)["surface"])
     return np.array(rows)

@@ -12,8 +12,9 @@ from mdapp.dynamics.physics import layout
 from mdapp.dynamics.physics.layout import ROW
 from mdapp.dynamics.physics.noise import NOISE_MODULUS
 from mdapp.dynamics.physics.surfaces import Draw, draw_surfaces
+from mdapp.landscape.frames import frames_near
 from mdapp.quantum.gaussian import Gaussian, diabatic_amplitudes
-from mdapp.runs import setup
+from mdapp.runs import setup, tracked
 from mdapp.scenario import Scenario
 from mdapp.swarms.companions import Weights, with_companions
 
@@ -30,28 +31,32 @@ def first_states(scenario: Scenario, packet: Gaussian, chunk: int, members: int)
     shape = setup.shape_of(scenario)
     random = np.random.default_rng([scenario.seed, _STREAM, chunk])
     x, p = _drawn_nuclei(scenario, packet, random)
-    levels, eigenstates = scenario.definition.eigenstates(x, scenario.parameters)
-    draw = _drawn_electrons(scenario, eigenstates, random)
+    frames = frames_near(scenario.definition, scenario.parameters, x, scenario.electrons.frame)
+    draw = _drawn_electrons(scenario, frames.states, random)
     noise = random.integers(1, int(NOISE_MODULUS), CHUNK)
 
     draw, hosts = with_companions(draw, members, random)
     origins = np.append(np.arange(members), hosts)
-    x, p, levels, eigenstates = (values[origins] for values in (x, p, levels, eigenstates))
+    x, p = x[origins], p[origins]
+    frames = frames.at(origins)
 
     rows = np.tile(setup.first_state(scenario), (len(origins), 1))
     psi_dot = np.zeros_like(draw.amplitudes)
     is_on_surface = scenario.electrons.surface is not None
     if is_on_surface:
         # These rows hold the active state instead.
-        psi_dot = eigenstates[np.arange(len(origins)), :, draw.surfaces]
-        rows[:, setup.named_rows(scenario)["surface"]] = draw.surfaces
+        trajectories = np.arange(len(origins))
+        psi_dot = frames.states[trajectories, :, draw.surfaces]
+        rows[:, setup.named_rows(scenario)["surface"]] = frames.ranks[trajectories, draw.surfaces]
     if is_on_surface or method.is_random:
         rows[:, ROW["noise"]] = noise[origins]
 
-    psi = np.einsum("mik,mk->mi", eigenstates, draw.amplitudes)
+    psi = np.einsum("mik,mk->mi", frames.states, draw.amplitudes)
     rows[:, layout.PHASE : shape.end] = setup.phase_rows(scenario, x, p, psi, psi_dot)
     if shape.tracked:
-        rows[:, shape.end : shape.own] = setup.basis_of(scenario, levels, eigenstates)
+        rows[:, shape.end : shape.own] = tracked.first_rows(
+            scenario.definition, frames, scenario.scales.energy
+        )
     return rows, Weights(draw.weights, hosts)
 
 
@@ -77,5 +82,7 @@ def _adiabatic_amplitudes(scenario: Scenario, eigenstates: NDArray[Any]) -> NDAr
     """Returns the electrons' start in each member's own eigenstates, of shape (CHUNK, states)."""
     diabatic = diabatic_amplitudes(scenario)
     if diabatic is None:
-        return np.tile(np.eye(scenario.definition.states)[scenario.state], (CHUNK, 1))
+        # Among the states of one level, the start's may have been moved to the front.
+        state = scenario.state if scenario.electrons.surface is None else scenario.electrons.surface
+        return np.tile(np.eye(scenario.definition.states)[state], (CHUNK, 1))
     return np.asarray((diabatic / np.linalg.norm(diabatic)) @ eigenstates.conj())

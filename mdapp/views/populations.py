@@ -71,16 +71,12 @@ def _dashed_lines(scene: Scene, run: Drawn, dash: str) -> list[Trace]:
 def _wave_and_hops(scene: Scene, run: Drawn) -> list[Trace]:
     """Returns |ψ|² in each state, which decides the hops of a run, and the marks of those hops."""
     result = run.result
-    psi = result.psi[:, 0]
-    if scene.basis == "adiabatic":
-        _, states = result.scenario.definition.eigenstates(result.x, result.scenario.parameters)
-        psi = np.einsum("rik,ri->rk", states, psi)
     traces = []
-    for k, share in enumerate(np.abs(psi.T) ** 2):
+    for k, share in enumerate(result.wave_populations(scene.basis).T):
         trace = line(*scene.curve(result, share), other_ink(k), dash="dot")
         traces.append(trace | {"label": f"|ψ|² in state {k}", "groups": [f"state {k}", "|ψ|²"]})
     traces.append(legend_entry("text", "|ψ|²", dash="dot"))
-    half_way_up = np.full(len(psi), 0.5)
+    half_way_up = np.full(len(result.t), 0.5)
     return traces + hops_in_time(scene, run, half_way_up)
 
 

@@ -259,6 +259,19 @@ in_all = _mask_test("==", -1)
 
 
 @intrinsic
+def rarely(_: Any, condition: Any) -> tuple[Any, Any]:
+    """Returns a bool as it is, and tells LLVM to favour the code for when it is false."""
+
+    def codegen(_: Any, builder: Any, __: Any, args: Sequence[ir.Value]) -> ir.Value:
+        bit = args[0].type
+        signature = ir.FunctionType(bit, [bit, bit])
+        expect = cgutils.get_or_insert_function(builder.module, signature, "llvm.expect.i1")
+        return builder.call(expect, [args[0], bit(0)])
+
+    return types.boolean(types.boolean), codegen
+
+
+@intrinsic
 def lane(_: Any, value: Any, index: Any) -> tuple[Any, Any]:
     """Returns one trajectory's part of a Real or a Mask."""
     in_lanes = isinstance(value, _VectorType)

@@ -8,14 +8,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mdapp.dynamics.compiler.jit import called, inlined, with_methods
-from mdapp.dynamics.compiler.rows import Room, Rows, fresh, part
+from mdapp.dynamics.compiler.rows import Room, Rows, fresh, part, view
 from mdapp.dynamics.compiler.tapes import Program
-from mdapp.dynamics.compiler.vectors import square
+from mdapp.dynamics.compiler.vectors import copy_into, square
 from mdapp.dynamics.physics import orbitals
 from mdapp.dynamics.physics.hermitian import HermitianHamiltonian, OrbitalSystem
-from mdapp.dynamics.physics.layout import OBSERVABLES
+from mdapp.dynamics.physics.layout import OBSERVABLES, PHASE
 from mdapp.dynamics.physics.rows_system import evaluate
-from mdapp.levels import SAME_LEVEL
+from mdapp.levels import CLEAR_GAP, LEAST_SIZE, SAME_LEVEL
+
+# Every record holds the eigenvectors, so larger matrices do without. Their equal levels always count as one.
+_MOST_CARRIED_STATES = 32
+_SAME_RANK = 0.5  # Two states whose mean old ranks differ by less than this had the same.
+
+
+@inlined
+def frame_rows(states: int) -> int:
+    """Returns how many rows hold the eigenvectors, as orbitals, and then their ranks: see close_levels.py."""
+    if states > _MOST_CARRIED_STATES:
+        return 0
+    return 2 * states * states + states
 
 
 @with_methods(inline=True)
@@ -25,24 +37,27 @@ class ComplexSystem(NamedTuple):
     states: int
     dimensions: int
     program: Program  # It gives the observables, then V and its derivatives as (real, imaginary) pairs.
-    room: Room  # Its lasting rows hold V and its derivatives.
+    room: Room  # Its lasting rows hold the `frame_rows`, and then V and its derivatives.
 
     def prepared(self, state: Any) -> _ComplexElectrons:
-        core = self.room.lasting_rows()
+        rows = self.room.lasting_rows()
+        frame = part(rows, 0, frame_rows(self.states))
+        after_psi_dot = PHASE + 2 * self.dimensions + 4 * self.states
+        copy_into(frame, view(rows, state, after_psi_dot, len(frame)))
         return _ComplexElectrons(
             dimensions=self.dimensions,
             amplitudes=self.states,
-            tracked=part(core, 0, 0),
+            tracked=frame,
             size=self.states,
             program=self.program,
-            core=core,
+            core=part(rows, len(frame), len(rows) - len(frame)),
         )
 
 
 class _Fields(NamedTuple):
     dimensions: int
     amplitudes: int
-    tracked: Rows  # This is empty, since nothing is carried from step to step.
+    tracked: Rows  # These are the `frame_rows`.
     size: int
     program: Program
     core: Rows
@@ -52,12 +67,17 @@ class _ComplexElectrons(_Fields, OrbitalSystem):
     """The system at work."""
 
     def hamiltonian_at(self, x: Rows) -> HermitianHamiltonian:
-        return _hamiltonian(self.program, self.core, x, self.size)
+        return _hamiltonian(self.program, self.core, self.tracked, x, self.size, has_moved=True)
+
+    def resumed_at(self, x: Rows) -> HermitianHamiltonian:
+        return _hamiltonian(self.program, self.core, self.tracked, x, self.size, has_moved=False)
 
 
 @called
-def _hamiltonian(program: Program, core: Rows, x: Rows, n: int) -> HermitianHamiltonian:
-    """Fills `core` with V and its derivatives at x, and solves for the lowest level."""
+def _hamiltonian(
+    program: Program, core: Rows, frame: Rows, x: Rows, n: int, has_moved: bool
+) -> HermitianHamiltonian:
+    """Fills `core` with V and its derivatives at x, solves for the levels, and carries the frame on."""
     observables = evaluate(program, x)
     _copy_matrices(program, core, count=1 + len(x), entries=n * n)
     defined = square(core) < math.inf
@@ -68,21 +88,27 @@ def _hamiltonian(program: Program, core: Rows, x: Rows, n: int) -> HermitianHami
             matrix.flat[i] = complex(core[i], core[n * n + i])
     levels, columns = np.linalg.eigh(matrix)
 
-    tolerance = SAME_LEVEL * max(abs(levels[0]), abs(levels[-1]))
+    size = max(abs(levels[0]), abs(levels[-1]), LEAST_SIZE)
+    ranks = _rank_levels(levels, columns, frame, CLEAR_GAP * size)
+    if has_moved and len(frame):
+        _copy_states(columns, n, target=frame)
+        copy_into(part(frame, 2 * n * n, n), ranks)
+
     degeneracy = 1
-    while degeneracy < n and levels[degeneracy] - levels[0] <= tolerance:
+    while degeneracy < n and ranks[degeneracy] == 0.0:
         degeneracy += 1
-    next_level = levels[degeneracy] if degeneracy < n else levels[0]
-    projector = orbitals.density(_first_states(columns, degeneracy, like=x), n)
+    gap = levels[min(degeneracy, n - 1)] - levels[0]
+    lowest = fresh(x, 2 * degeneracy * n)
+    _copy_states(columns, degeneracy, target=lowest)
     return HermitianHamiltonian(
         size=n,
         core=core,
         couplings=fresh(x, 0),
         repulsion=(0.0, 0.0),
-        lowest=_first_states(columns, 1, like=x),
-        projector=projector,
+        lowest=lowest,
+        projector=orbitals.density(lowest, n),
         lambda0=levels[0],
-        true_gap=next_level - levels[0],
+        true_gap=gap if degeneracy < n and gap > SAME_LEVEL * size else 0.0,
         observables=observables,
         occupation=1.0,
         defined=defined,
@@ -99,15 +125,82 @@ def _copy_matrices(program: Program, core: Rows, count: int, entries: int) -> No
                 core[(2 * matrix + real_or_imag) * entries + i] = program.registers[program.outputs[output]]
 
 
+@inlined
+def _rank_levels(levels: Any, columns: Any, frame: Rows, tolerance: float) -> Rows:
+    """Returns the rank of each level, and turns the eigenvectors of equal levels to suit the last frame."""
+    n = len(levels)
+    ranks = fresh(frame, n)
+    first = 0
+    for k in range(n):
+        ranks[k] = first
+        if k == n - 1 or levels[k + 1] - levels[k] > tolerance:
+            count = k + 1 - first
+            if count > 1 and len(frame):
+                _carry_into_set(columns, frame, ranks, first, count)
+            first = k + 1
+    return ranks
+
+
 @called
-def _first_states(columns: Any, count: int, like: Rows) -> Rows:
-    """Returns the first columns of a complex array as orbitals, of shape (2, count, n)."""
+def _carry_into_set(columns: Any, frame: Rows, ranks: Rows, first: int, count: int) -> None:
+    """Gives a set of equal levels the order and the eigenvectors that the last frame has for them.
+
+    Both follow from diagonalising, within the set, the operator that has the old ranks as its eigenvalues.
+    """
+    operator = _old_ranks_within(columns, frame, first, count)
+    if _is_one_rank(operator):  # This spares Kramers pairs an eigen-solve at every step.
+        return
+    old_ranks, mixtures = np.linalg.eigh(operator)
+    for i in range(len(columns)):
+        row = columns[i, first : first + count].copy()
+        for k in range(count):
+            amplitude = 0j
+            for m in range(count):
+                amplitude += row[m] * mixtures[m, k]
+            columns[i, first + k] = amplitude
+    for k in range(1, count):
+        if old_ranks[k] - old_ranks[k - 1] < _SAME_RANK:
+            ranks[first + k] = ranks[first + k - 1]
+        else:
+            ranks[first + k] = first + k
+
+
+@inlined
+def _old_ranks_within(columns: Any, frame: Rows, first: int, count: int) -> Any:
+    """Returns Σ rank |old⟩⟨old| over the frame's states, in the basis of `count` of the columns."""
+    n = len(columns)
+    operator = np.zeros((count, count), np.complex128)
+    overlaps = np.empty(count, np.complex128)
+    for old in range(n):
+        for k in range(count):
+            overlap = 0j
+            for i in range(n):
+                overlap += complex(frame[old * n + i], -frame[(n + old) * n + i]) * columns[i, first + k]
+            overlaps[k] = overlap
+        for k in range(count):
+            for m in range(count):
+                operator[k, m] += frame[2 * n * n + old] * overlaps[k].conjugate() * overlaps[m]
+    return operator
+
+
+@inlined
+def _is_one_rank(operator: Any) -> bool:
+    """Returns whether the operator is so near to a number that all its eigenvalues count as the same."""
+    departure_squared = 0.0
+    for k in range(len(operator)):
+        for m in range(len(operator)):
+            entry = operator[k, m] - operator[0, 0] if k == m else operator[k, m]
+            departure_squared += entry.real**2 + entry.imag**2
+    return 2 * departure_squared < _SAME_RANK**2
+
+
+@called
+def _copy_states(columns: Any, count: int, target: Rows) -> None:
+    """Copies the first columns of a complex array to the target, as orbitals of shape (2, count, n)."""
     n = len(columns)
     imag = count * n
-    states = fresh(like, 2 * count * n)
     for k in range(count):
         for i in range(n):
             amplitude = columns[i, k]
-            states[k * n + i] = amplitude.real
-            states[imag + k * n + i] = amplitude.imag
-    return states
+            target[k * n + i] = amplitude.real
+            target[imag + k * n + i] = amplitude.imag

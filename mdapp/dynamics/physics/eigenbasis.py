@@ -10,13 +10,13 @@ from __future__ import annotations
 import math
 
 from mdapp.dynamics.compiler.jit import called, inlined
-from mdapp.dynamics.compiler.lanes import Mask, Real, copysign, filled, fma, in_any, maximum, sqrt, where
+from mdapp.dynamics.compiler.lanes import Mask, Real, copysign, fma, in_any, maximum, sqrt, where
 from mdapp.dynamics.compiler.rows import Rows, fresh, part
 from mdapp.dynamics.compiler.vectors import copy_into, dot, zeros
 
-_MAX_SWEEPS = 40
+MAX_SWEEPS = 40
 _STEEPEST = 0.5 / math.tan(math.pi / 8)  # This limits a rotation to 45 degrees.
-_ROUND_OFF = 4e-16  # A coupling below this share of the largest level is noise.
+ROUND_OFF = 4e-16  # A coupling below this share of the largest level is noise.
 
 
 @inlined
@@ -68,16 +68,16 @@ def set_symmetric(matrix: Rows, n: int, i: int, j: int, value: Real) -> None:
 
 
 @inlined
-def diagonalise(a: Rows, vectors: Rows, n: int, tolerance: float) -> None:
+def diagonalise(a: Rows, vectors: Rows, n: int, tolerance: float, is_left_out: Mask) -> None:
     """Rotates A and the vectors in place, until no two vectors are mixed by more than the angle `tolerance`.
 
-    The first sweep rotates every pair that is coupled at all.
+    The first sweep rotates every pair that is coupled at all. Lanes that are left out do not change.
     """
-    noise = filled(a[0], 0.0)
+    noise = where(is_left_out, math.inf, 0.0)
     for k in range(n):
-        noise = maximum(noise, _ROUND_OFF * abs(a[k * n + k]))
+        noise = maximum(noise, ROUND_OFF * abs(a[k * n + k]))
 
-    for sweep in range(_MAX_SWEEPS):
+    for sweep in range(MAX_SWEEPS):
         allowed_angle = 0.0 if sweep == 0 else tolerance
         has_rotated = False
         for p in range(n - 1):
@@ -85,14 +85,14 @@ def diagonalise(a: Rows, vectors: Rows, n: int, tolerance: float) -> None:
                 gap = abs(a[q * n + q] - a[p * n + p])
                 is_due = abs(a[p * n + q]) > fma(allowed_angle, gap, noise)
                 if in_any(is_due):
-                    _rotate(a, vectors, n, p, q, is_due)
+                    rotate(a, vectors, n, p, q, is_due)
                     has_rotated = True
         if not has_rotated:
             break
 
 
 @inlined
-def _rotate(a: Rows, vectors: Rows, n: int, p: int, q: int, is_due: Mask) -> None:
+def rotate(a: Rows, vectors: Rows, n: int, p: int, q: int, is_due: Mask) -> None:
     """Makes Jacobi's rotation in the plane (p, q), in the lanes where it is due.
 
     It has Cayley's form, with tan(θ/2) = a_pq / (2 (a_qq - a_pp)). That takes one division, and is the

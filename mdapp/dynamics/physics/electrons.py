@@ -12,6 +12,8 @@ Observables = tuple[Real, Real, Real, Real]
 
 # A direction whose squared length is below this is round-off, and says nothing about the gap.
 NO_DIRECTION = 1e-18
+# A guess that has less than this weight in the lowest level does not choose among its states.
+NO_GUESS = 1e-6
 
 
 class Hamiltonian(Protocol):
@@ -23,7 +25,10 @@ class Hamiltonian(Protocol):
     defined: Mask  # Where the model is not defined, the energy or the force is not finite either.
 
     def level_gap(self) -> Real:
-        """Returns the gap above the lowest level. Equal energies are one level, and if all are, it is 0."""
+        """Returns the gap above the lowest level, or 0 if rounding hides it or there is no other level.
+
+        Here and below, states whose energies have never differed are one level.
+        """
 
     def energy(self, psi: Vec) -> Real:
         """Returns mu0, the expectation of V."""
@@ -37,20 +42,23 @@ class Hamiltonian(Protocol):
     def gap_along(self, psi: Vec, direction: Vec, fallback: Real) -> Real:
         """Returns mu1 - mu0, where mu1 is the expectation of V in the part of `direction` orthogonal to psi.
 
-        If there is no such part, it returns `fallback`.
+        If there is no such part, it returns `fallback`. A lowest level of several states is left out too.
         """
 
     def excitation(self, psi: Vec) -> Real:
         """Returns p_E, the weight outside the lowest level. It is measured, but never steers a step."""
 
     def ground_state(self, guess: Vec) -> tuple[Vec, bool]:
-        """Returns the ground state, and whether the search for it converged."""
+        """Returns the ground state, the nearest to `guess` if there are several, and whether it was found."""
 
     def states(self) -> int:
         """Returns the number of states. Only real matrices have this method."""
 
     def eigenstate(self, k: int) -> tuple[Real, Vec]:
         """Returns a level and its real state, in no particular order. Only real matrices have this method."""
+
+    def rank(self, k: int) -> Real:
+        """Returns how many levels lie below that one, or did when they last differed from it."""
 
     def turn_imag(self, psi: Vec, angle: Real, shift: Real) -> Vec:
         """Returns psi after Im psi -= angle Re(V - shift) Re psi."""
@@ -83,8 +91,8 @@ class System(Protocol):
     def load_phase(self, state: Any, own: Any) -> Phase:
         """Returns the Phase that a state vector holds, with the method's own rows as they are given."""
 
-    def store_phase(self, state: Any, phase: Phase) -> Phase:
-        """Ends a step, and returns the Phase to go on with.
+    def store_phase(self, state: Any, phase: Phase, hamiltonian: Hamiltonian) -> Phase:
+        """Ends a step: stores the Phase and what the system carries on, and returns the Phase to go on with.
 
         No other vector of that step may be used any more, nor its `ground_state`.
         """

@@ -69,6 +69,9 @@ class _MoleculeElectrons(_Fields, OrbitalSystem):
         observables = evaluate(self.program, x)
         return _hamiltonian(self.tables, self.operators, x[0], observables, self.size)
 
+    def resumed_at(self, x: Rows) -> HermitianHamiltonian:
+        return self.hamiltonian_at(x)
+
 
 @inlined
 def operator_rows(size: int) -> int:

@@ -13,7 +13,7 @@ from mdapp.dynamics.compiler.jit import with_methods
 from mdapp.dynamics.compiler.rows import Rows, count_of, fresh, part, release_from
 from mdapp.dynamics.compiler.vectors import axpy, copy_into, copy_of, dot, scaled, square, zeros
 from mdapp.dynamics.physics import eigenbasis, orbitals
-from mdapp.dynamics.physics.electrons import NO_DIRECTION, Observables
+from mdapp.dynamics.physics.electrons import NO_DIRECTION, NO_GUESS, Observables
 from mdapp.dynamics.physics.propagator import propagate
 from mdapp.dynamics.physics.rows_system import RowsSystem
 
@@ -38,7 +38,7 @@ class HermitianHamiltonian(NamedTuple):
     core: Rows  # This is V or h, and then its derivative by each coordinate.
     couplings: Rows  # These are the mean field's, and then their derivative. A potential has none.
     repulsion: tuple[float, float]  # This is the energy of the nuclei alone, and its derivative.
-    lowest: Rows  # This is a potential's ground state. A molecule has none here.
+    lowest: Rows  # These are the states of a potential's lowest level. A molecule has none here.
     projector: Rows  # This projects on the lowest level.
     lambda0: float
     true_gap: float
@@ -51,6 +51,9 @@ class HermitianHamiltonian(NamedTuple):
 
     def has_mean_field(self) -> bool:
         return len(self.couplings) > 0
+
+    def has_several_lowest(self) -> bool:
+        return orbitals.count(self.lowest, self.size) > 1
 
     def operator(self, density: Rows, derivative: int, weight: float) -> Rows:
         """Returns h + weight G[density], or its derivative by the coordinate of that number, from 1 up."""
@@ -96,6 +99,8 @@ class HermitianHamiltonian(NamedTuple):
         Its numerator is ⟨w, F w⟩ - tr (⟨w, w⟩ ⟨psi, F psi⟩) + tr (G[δD] δD)/2.
         """
         size = self.size
+        if self.has_several_lowest():
+            direction = orbitals.outside(self.projector, direction, size)
         density = orbitals.density(psi, size)
         w = orbitals.outside(density, direction, size)
         w_squared = square(w)
@@ -122,10 +127,23 @@ class HermitianHamiltonian(NamedTuple):
         overlaps = orbitals.overlaps(excited, excited, self.size)
         return -math.expm1(self.occupation * orbitals.log_det_of_rest(overlaps, count))
 
+    def nearest_lowest(self, guess: Rows) -> Rows:
+        """Returns the state of a potential's lowest level that is most like the guess."""
+        if self.has_several_lowest():
+            nearest = orbitals.apply(self.projector, guess, self.size)
+            weight = square(nearest)
+            if weight > NO_GUESS:
+                return scaled(1.0 / math.sqrt(weight), nearest)
+        n = count_of(self.size)
+        first = fresh(guess, 2 * n)
+        copy_into(part(first, 0, n), self.lowest)
+        copy_into(part(first, n, n), part(self.lowest, len(self.lowest) // 2, n))
+        return first
+
     def ground_state(self, guess: Rows) -> tuple[Rows, bool]:
         """A mean field takes Roothaan's iteration, with a level shift. Its orbitals are real."""
         if not self.has_mean_field():
-            return copy_of(self.lowest), True
+            return self.nearest_lowest(guess), True
         psi = copy_of(guess)
         if not self.defined:  # The step fails for that reason, and not for want of convergence.
             return psi, True
@@ -142,7 +160,7 @@ class HermitianHamiltonian(NamedTuple):
                 return psi, True
             shifted = axpy(-_LEVEL_SHIFT, density, fock)
             eigenbasis.transform(shifted, vectors, n, result=rotated)
-            eigenbasis.diagonalise(rotated, vectors, n, _SCF_ANGLE)
+            eigenbasis.diagonalise(rotated, vectors, n, _SCF_ANGLE, is_left_out=False)
             copy_into(psi, zeros(psi, len(psi)))
             eigenbasis.copy_lowest(rotated, vectors, n, target=real_parts)
             release_from(density)
@@ -193,9 +211,6 @@ class OrbitalSystem(RowsSystem):
 
     __slots__ = ()
     size: Any
-
-    def resumed_at(self, x: Rows) -> HermitianHamiltonian:
-        return self.hamiltonian_at(x)  # type: ignore[attr-defined]
 
     def norm_error(self, psi: Rows) -> float:
         return math.sqrt(square(orbitals.deficit(psi, self.size)))

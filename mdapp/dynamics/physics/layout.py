@@ -7,7 +7,7 @@ A state vector has these blocks of rows, in this order:
 3. A Crossing.
 4. The latest Sample.
 5. The least values of the Sample's watched fields since the last record, and then their greatest values.
-6. The Phase.
+6. The Phase. Before its own rows, a system keeps the levels' order and eigenvectors, to carry them on.
 
 Energies are in hartree, and time and momentum are scaled: see scenario/scales.py. A record is a copy of the
 state vector, so a record that is taken after a step is also an exact checkpoint.

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 from mdapp.arrays import Array
 from mdapp.dynamics.compiler.jit import called, inlined
-from mdapp.dynamics.compiler.lanes import Real, in_all, in_any, lane, where, width
+from mdapp.dynamics.compiler.lanes import Mask, Real, in_all, in_any, lane, maximum, rarely, where, width
 from mdapp.dynamics.compiler.memory import align_stack, borrowed, load, load_tuple, store
 from mdapp.dynamics.physics import bookkeeping, layout
 from mdapp.dynamics.physics.electrons import System
 from mdapp.dynamics.physics.layout import Constants, Options, Sample, Surroundings, Tally
 from mdapp.dynamics.physics.measuring import After, Before, end_step
 from mdapp.dynamics.physics.step import Scheme, Step, take_step
+from mdapp.levels import CLEAR_GAP, LEAST_SIZE
 
 # These are the Constants with the weights, the state, the density and the log. For lanes, each row of the
 # first two has a number for each lane. An entry of the log is a state vector followed by its lane.
@@ -106,12 +107,18 @@ def _next_step(system: System, numbers: Any, state: Any, is_trial: bool) -> tupl
     t = tally.t + dt
     time_left = constants.t_end - tally.t
     is_last = time_left < dt * (1 + _SLIVER)
-    if in_any(is_last):
+    if rarely(in_any(is_last)):
         dt = where(is_last, time_left, dt)
         angle = where(is_last, time_left * tally.root_mass, angle)
         t = where(is_last, constants.t_end, t)
     weights = system.load_vector(numbers, layout.WEIGHTS)
     return Step(dt, angle, tally.root_mass, sample.mu0, weights, is_trial), t, in_any(is_last)
+
+
+@inlined
+def _has_clear_gap(sample: Sample) -> Mask:
+    """Returns whether the gap is too large for rounding to halve it."""
+    return sample.true_gap > CLEAR_GAP * maximum(abs(sample.lambda0), LEAST_SIZE)
 
 
 @called
@@ -142,30 +149,30 @@ def _take_steps(job: _Job, budget: int, way: int) -> tuple[int, bool]:
         phase, tally, sample = end_step(system, scheme, options, step, before, after)
 
         is_sane = (abs(sample.drift) < before.constants.max_drift) & (sample.norm_error < _MAX_NORM_ERROR)
-        if not (in_all(is_sane) and converged):
+        if rarely(not (in_all(is_sane) and converged)):
             status = where(is_sane, layout.RUNNING if converged else layout.SCF_FAILED, layout.UNSTABLE)
             store(state, _STATUS, (where(hamiltonian.defined, status, layout.UNDEFINED),))
             break
 
         # Keep it.
         store(state, 0, tally)
-        phase = system.store_phase(state, phase)
+        phase = system.store_phase(state, phase, hamiltonian)
         store(state, first_own_row, phase.own)
         bookkeeping.integrate_observables(state, observed_before, hamiltonian.observables, step.dt)
         bookkeeping.keep_sample(state, sample)
         # The levels count as crossing if the gap would close within another step.
         crosses = sample.true_gap + sample.true_gap < before.sample.true_gap
-        if in_any(crosses):
-            bookkeeping.note_crossing(state, crosses, t, phase.x)
+        if rarely(in_any(crosses)):
+            bookkeeping.note_crossing(state, crosses & _has_clear_gap(before.sample), t, phase.x)
         stops = tally.status > layout.RUNNING
         is_visit_due = stops | (tally.steps >= tally.next_visit)
         if in_any(is_visit_due) and not is_trial:
             bookkeeping.count_visit(numbers, state, density, phase.x, is_visit_due)
         is_record_due = t >= load(state, _NEXT_RECORD)
-        if in_any(is_record_due):
+        if rarely(in_any(is_record_due)):
             count = bookkeeping.record(numbers, state, is_record_due, log, count)
             if count + width(t) > len(log):
                 break
-        if in_any(stops):
+        if rarely(in_any(stops)):
             break
     return count, False

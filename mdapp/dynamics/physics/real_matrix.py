@@ -9,22 +9,46 @@ import math
 from typing import Any, NamedTuple
 
 from mdapp.dynamics.compiler.elementary import sincos
-from mdapp.dynamics.compiler.jit import inlined, with_methods
-from mdapp.dynamics.compiler.lanes import Mask, Real, filled, fma, in_any, maximum, minimum, sqrt, where
+from mdapp.dynamics.compiler.jit import called, inlined, with_methods
+from mdapp.dynamics.compiler.lanes import (
+    Mask,
+    Real,
+    filled,
+    fma,
+    in_all,
+    in_any,
+    maximum,
+    minimum,
+    rarely,
+    sqrt,
+    where,
+)
 from mdapp.dynamics.compiler.memory import load
 from mdapp.dynamics.compiler.rows import Room, Rows, count_of, fresh, part, view
 from mdapp.dynamics.compiler.tapes import Program
-from mdapp.dynamics.compiler.vectors import axpy, copy_into, dot, scaled, square, zeros
-from mdapp.dynamics.physics import eigenbasis, orbitals
-from mdapp.dynamics.physics.electrons import NO_DIRECTION, Observables
+from mdapp.dynamics.compiler.vectors import axpy, chosen, copy_into, dot, scaled, square, zeros
+from mdapp.dynamics.physics import close_levels, eigenbasis, orbitals
+from mdapp.dynamics.physics.electrons import NO_DIRECTION, NO_GUESS, Observables
 from mdapp.dynamics.physics.layout import OBSERVABLES, PHASE
 from mdapp.dynamics.physics.rows_system import RowsSystem, evaluate
-from mdapp.levels import SAME_LEVEL
+from mdapp.levels import LEAST_SIZE, SAME_LEVEL
 
 _STEPS_BETWEEN_CLEANINGS = 1024.0  # The eigenvectors are made orthonormal again this often.
 _SMALL_ANGLE = 0.01  # Below this, three terms of the series of sinc are exact to rounding.
 # `slopes` has a line for each entry in the upper triangle of V's gradient. These are its columns.
 _COORDINATE, _ROW, _COLUMN, _REGISTER = range(4)
+
+
+class Marks(NamedTuple):
+    """The last of the `basis_rows`. A mark that says yes or no is 1 or 0."""
+
+    age: Real  # This counts the steps since the eigenvectors were last made orthonormal.
+    has_close_levels: Real
+    has_first_equals: Real  # Some levels were equal at the start, and just those have been ever since.
+
+
+_AGE, _HAS_CLOSE_LEVELS, _HAS_FIRST_EQUALS = range(len(Marks._fields))
+_MARKS = len(Marks._fields)
 
 
 @inlined
@@ -58,6 +82,22 @@ def _combined(vectors: Rows, amplitudes: Rows, n: int) -> Rows:
 
 
 @inlined
+def _only_lowest(ranks: Rows, amplitudes: Rows, n: int) -> Rows:
+    """Returns the amplitudes on the eigenvectors, with zeros for all but the lowest level."""
+    kept = fresh(amplitudes, 2 * n)
+    for k in range(n):
+        kept[k], kept[n + k] = where(ranks[k] == 0.0, (amplitudes[k], amplitudes[n + k]), 0.0)
+    return kept
+
+
+@called
+def _part_in_lowest(vectors: Rows, ranks: Rows, psi: Rows) -> Rows:
+    """Returns the projection of psi on the lowest level."""
+    n = len(ranks)
+    return _combined(vectors, _only_lowest(ranks, _applied(vectors, psi, n), n), n)
+
+
+@inlined
 def _product(a: Rows, b: Rows, n: int) -> Rows:
     """Returns the matrix A B."""
     product = fresh(a, n * n)
@@ -86,11 +126,12 @@ class RealHamiltonian(NamedTuple):
     matrix: Rows  # This is V.
     vectors: Rows  # Row k is the eigenvector of levels[k].
     levels: Rows  # They are in no order.
+    ranks: Rows  # close_levels.py says what these are.
     rotated: Rows  # This is V in the basis of `vectors`. What is left off its diagonal corrects p_E.
     slopes: Any  # This says which register holds which entry of the gradient of V.
     registers: Any
     lambda0: Real
-    ceiling: Real  # The levels up to this one count as the lowest.
+    rounding: Real  # Levels that differ by no more than this are equal.
     gap: Real
     observables: Observables
     occupation: float
@@ -132,8 +173,20 @@ class RealHamiltonian(NamedTuple):
         mu0 = dot(psi, image) / square(psi)
         return axpy(-mu0, psi, image)
 
+    def has_several_lowest(self) -> Mask:
+        """Returns whether the lowest level has more than one state."""
+        count = filled(self.gap, 0.0)
+        for k in range(self.n):
+            count = count + where(self.ranks[k] == 0.0, 1.0, 0.0)
+        return count > 1.0
+
     def gap_along(self, psi: Rows, direction: Rows, fallback: Real) -> Real:
         n = self.n
+        has_several_lowest = self.has_several_lowest()
+        if rarely(in_any(has_several_lowest)):
+            above_lowest = axpy(-1.0, _part_in_lowest(self.vectors, self.ranks, direction), direction)
+            direction = chosen(has_several_lowest, above_lowest, direction)
+
         # As real vectors, psi and -i psi span all complex multiples of psi. w is orthogonal to both.
         scale = 1.0 / square(psi)
         turned = orbitals.times_minus_i(psi)
@@ -154,19 +207,14 @@ class RealHamiltonian(NamedTuple):
         """
         n = self.n
         amplitudes = _applied(self.vectors, psi, n)
-        in_lowest = fresh(psi, 2 * n)
-        for k in range(n):
-            is_lowest = self.levels[k] <= self.ceiling
-            in_lowest[k], in_lowest[n + k] = where(is_lowest, (amplitudes[k], amplitudes[n + k]), 0.0)
-        coupled = _applied(self.rotated, in_lowest, n)
+        coupled = _applied(self.rotated, _only_lowest(self.ranks, amplitudes, n), n)
 
         excited = filled(self.gap, 0.0)
         for k in range(n):
-            inverse_gap = 1.0 / (self.levels[k] - self.lambda0)
+            inverse_gap = 1.0 / maximum(self.levels[k] - self.lambda0, self.rounding)
             real = fma(inverse_gap, coupled[k], amplitudes[k])
             imag = fma(inverse_gap, coupled[n + k], amplitudes[n + k])
-            is_lowest = self.levels[k] <= self.ceiling
-            excited = excited + where(is_lowest, 0.0, fma(real, real, imag * imag))
+            excited = excited + where(self.ranks[k] == 0.0, 0.0, fma(real, real, imag * imag))
         return minimum(excited / square(psi), 1.0)
 
     def ground_state(self, guess: Rows) -> tuple[Rows, bool]:
@@ -177,7 +225,13 @@ class RealHamiltonian(NamedTuple):
             psi[i] = zero
             psi[n + i] = zero
             for k in range(n):
-                psi[i] = where(self.levels[k] == self.lambda0, self.vectors[k * n + i], psi[i])
+                psi[i] = where(self.ranks[k] == 0.0, self.vectors[k * n + i], psi[i])
+
+        has_several_lowest = self.has_several_lowest()
+        if rarely(in_any(has_several_lowest)):
+            nearest = _part_in_lowest(self.vectors, self.ranks, guess)
+            weight = square(nearest)
+            psi = chosen(has_several_lowest & (weight > NO_GUESS), scaled(1.0 / sqrt(weight), nearest), psi)
         return psi, True
 
     def states(self) -> int:
@@ -187,6 +241,9 @@ class RealHamiltonian(NamedTuple):
         psi = zeros(self.levels, 2 * self.n)
         copy_into(part(psi, 0, self.n), eigenbasis.row(self.vectors, k, self.n))
         return self.levels[k], psi
+
+    def rank(self, k: int) -> Real:
+        return self.ranks[k]
 
     def turn_imag(self, psi: Rows, angle: Real, shift: Real) -> Rows:
         return eigenbasis.sheared(self.matrix, self.n, psi, -angle, shift, from_imag=False)
@@ -266,8 +323,21 @@ class RealSystem(NamedTuple):
 
 @inlined
 def basis_rows(states: int) -> int:
-    """Returns how many rows hold the eigenvectors, their levels, and the steps since their last cleaning."""
-    return states * states + states + 1
+    """Returns how many rows hold the eigenvectors, their levels, their ranks, and the Marks."""
+    return states * states + 2 * states + _MARKS
+
+
+@called
+def _note_order(old_levels: Rows, rotated: Rows, ranks: Rows, marks: Rows) -> None:
+    """Brings the ranks and the marks up to date."""
+    n = len(ranks)
+    levels = fresh(ranks, n)
+    for k in range(n):
+        levels[k] = rotated[k * n + k]
+    close_levels.update_ranks(levels, ranks, n)
+    marks[_HAS_CLOSE_LEVELS] = where(close_levels.are_any_close(levels, n), 1.0, 0.0)
+    have_same_equals = close_levels.have_same_equals(old_levels, levels, n)
+    marks[_HAS_FIRST_EQUALS] = where(have_same_equals, marks[_HAS_FIRST_EQUALS], 0.0)
 
 
 class _Fields(NamedTuple):
@@ -290,12 +360,25 @@ class _RealElectrons(_Fields, RowsSystem):
     def levels(self) -> Rows:
         return part(self.tracked, self.amplitudes * self.amplitudes, self.amplitudes)
 
+    def ranks(self) -> Rows:
+        return part(self.tracked, self.amplitudes * (self.amplitudes + 1), self.amplitudes)
+
+    def marks(self) -> Rows:
+        return part(self.tracked, self.amplitudes * (self.amplitudes + 2), _MARKS)
+
     def hamiltonian_at(self, x: Rows) -> RealHamiltonian:
         n = self.amplitudes
         observables = self.fill_matrix(x)
-        self.clean_if_due()
+        were_close = self.marks()[_HAS_CLOSE_LEVELS] > 0.0
+        self.clean_if_due(were_close)
         eigenbasis.transform(self.matrix, self.vectors(), n, result=self.rotated)
-        eigenbasis.diagonalise(self.rotated, self.vectors(), n, self.tolerance)
+        eigenbasis.diagonalise(self.rotated, self.vectors(), n, self.tolerance, is_left_out=were_close)
+        if rarely(in_any(were_close)):
+            close_levels.diagonalise(self.rotated, self.vectors(), self.levels(), n, is_wanted=were_close)
+
+        are_in_order = in_all(close_levels.are_apart_and_ranked(self.rotated, self.ranks(), n))
+        if rarely(in_any(were_close) or not are_in_order):
+            _note_order(self.levels(), self.rotated, self.ranks(), self.marks())
         levels = self.levels()
         for k in range(n):
             levels[k] = self.rotated[k * n + k]
@@ -316,15 +399,17 @@ class _RealElectrons(_Fields, RowsSystem):
                 output += 1
         return observables
 
-    def clean_if_due(self) -> None:
-        """Counts a step, and now and then makes the eigenvectors orthonormal again."""
-        n = self.amplitudes
-        age_row = n * n + n
-        age = self.tracked[age_row] + 1.0
-        is_due = age >= _STEPS_BETWEEN_CLEANINGS
-        if in_any(is_due):
-            eigenbasis.orthonormalise(self.vectors(), n, is_due)
-        self.tracked[age_row] = where(is_due, 0.0, age)
+    def clean_if_due(self, has_close_levels: Mask) -> None:
+        """Counts a step, and now and then makes the eigenvectors orthonormal again.
+
+        With close levels it does so every time, since an error in a length would pass for a gap.
+        """
+        marks = self.marks()
+        age = marks[_AGE] + 1.0
+        is_due = has_close_levels | (age >= _STEPS_BETWEEN_CLEANINGS)
+        if rarely(in_any(is_due)):
+            eigenbasis.orthonormalise(self.vectors(), self.amplitudes, is_due)
+        marks[_AGE] = where(is_due, 0.0, age)
 
     def hamiltonian(self, observables: Observables) -> RealHamiltonian:
         """Returns the Hamiltonian of the matrix and the eigenbasis as they are."""
@@ -338,11 +423,12 @@ class _RealElectrons(_Fields, RowsSystem):
             highest = maximum(levels[k], highest)
             total = total + levels[k]
 
-        ceiling = fma(SAME_LEVEL, maximum(abs(lowest), abs(highest)), lowest)
+        ranks = self.ranks()
+        rounding = SAME_LEVEL * maximum(maximum(abs(lowest), abs(highest)), LEAST_SIZE)
         next_level = highest
         for k in range(n):
-            next_level = where(levels[k] > ceiling, minimum(levels[k], next_level), next_level)
-        gap = where(next_level > ceiling, next_level - lowest, 0.0)
+            next_level = where(ranks[k] > 0.0, minimum(levels[k], next_level), next_level)
+        gap = where(next_level - lowest > rounding, next_level - lowest, 0.0)
 
         for line in range(len(self.slopes)):
             total = total + load(self.program.registers, self.slopes[line, _REGISTER])
@@ -352,11 +438,12 @@ class _RealElectrons(_Fields, RowsSystem):
             matrix=self.matrix,
             vectors=self.vectors(),
             levels=levels,
+            ranks=ranks,
             rotated=self.rotated,
             slopes=self.slopes,
             registers=self.program.registers,
             lambda0=lowest,
-            ceiling=ceiling,
+            rounding=rounding,
             gap=gap,
             observables=observables,
             occupation=1.0,

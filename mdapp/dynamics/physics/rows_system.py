@@ -11,7 +11,7 @@ from mdapp.dynamics.compiler.rows import Rows, part, release_all, view
 from mdapp.dynamics.compiler.tapes import Program, interpret
 from mdapp.dynamics.compiler.vectors import copy_into, copy_of
 from mdapp.dynamics.physics import orbitals
-from mdapp.dynamics.physics.electrons import Observables
+from mdapp.dynamics.physics.electrons import Hamiltonian, Observables
 from mdapp.dynamics.physics.layout import PHASE, Phase
 from mdapp.dynamics.physics.noise import NOISE_MODULUS, next_noise
 
@@ -60,7 +60,7 @@ class RowsSystem:
             own=own,
         )
 
-    def store_phase(self, state: Any, phase: Phase) -> Phase:
+    def store_phase(self, state: Any, phase: Phase, hamiltonian: Hamiltonian) -> Phase:
         kept = self.load_phase(state, phase.own)
         copy_into(kept.x, phase.x)
         copy_into(kept.p, phase.p)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from mdapp.arrays import Array
 from mdapp.dynamics.compiler.jit import inlined
-from mdapp.dynamics.compiler.lanes import Mask, Real, copysign, filled, fma, maximum, sqrt, where
+from mdapp.dynamics.compiler.lanes import Mask, Real, copysign, fma, maximum, sqrt, where
 from mdapp.dynamics.compiler.vectors import Vec, axpy, chosen, dot, scaled, square, weighted_axpy
 from mdapp.dynamics.physics.electrons import Hamiltonian, System
 from mdapp.dynamics.physics.layout import Phase
@@ -64,9 +64,10 @@ def draw_surfaces(amplitudes: NDArray[Any], chance: np.random.Generator) -> Draw
 
 
 class Surface(NamedTuple):
-    """An adiabatic surface at the present position: its energy, and its real eigenstate."""
+    """An adiabatic surface at the present position: its energy, its rank, and its real eigenstate."""
 
     level: Real
+    rank: Real  # This many surfaces lie below it.
     state: Vec
 
 
@@ -74,14 +75,15 @@ class Surface(NamedTuple):
 def surface_number(hamiltonian: Hamiltonian, k: int) -> Surface:
     """Returns one of the surfaces. They are numbered in no particular order."""
     level, state = hamiltonian.eigenstate(k)
-    return Surface(level, state)
+    return Surface(level, hamiltonian.rank(k), state)
 
 
 @inlined
 def either(condition: Mask, first: Surface, second: Surface) -> Surface:
     """Returns the first surface where the condition holds, and the second elsewhere."""
     level = where(condition, first.level, second.level)
-    return Surface(level, chosen(condition, first.state, second.state))
+    rank = where(condition, first.rank, second.rank)
+    return Surface(level, rank, chosen(condition, first.state, second.state))
 
 
 @inlined
@@ -90,32 +92,23 @@ def followed(hamiltonian: Hamiltonian, old: Vec) -> Surface:
 
     So a crossing without coupling is passed straight through.
     """
-    level, state = hamiltonian.eigenstate(0)
+    level, rank, state = surface_number(hamiltonian, 0)
     best_overlap = dot(state, old)
     for k in range(1, hamiltonian.states()):
         other_level, other_state = hamiltonian.eigenstate(k)
         overlap = dot(other_state, old)
         is_nearer = abs(overlap) > abs(best_overlap)
         level = where(is_nearer, other_level, level)
+        rank = where(is_nearer, hamiltonian.rank(k), rank)
         best_overlap = where(is_nearer, overlap, best_overlap)
         state = chosen(is_nearer, other_state, state)
-    return Surface(level, scaled(copysign(1.0, best_overlap), state))
+    return Surface(level, rank, scaled(copysign(1.0, best_overlap), state))
 
 
 @inlined
 def is_same(state: Vec, other: Vec) -> Mask:
     """Returns whether two eigenstates at one position are the same. Their overlap is 0 or ±1."""
     return abs(dot(state, other)) > 0.5
-
-
-@inlined
-def rank(hamiltonian: Hamiltonian, level: Real) -> Real:
-    """Returns how many levels lie below this one."""
-    below = filled(level, 0.0)
-    for k in range(hamiltonian.states()):
-        other_level, _ = hamiltonian.eigenstate(k)
-        below = below + where(other_level < level, 1.0, 0.0)
-    return below
 
 
 @inlined
@@ -174,12 +167,12 @@ def hopped(
 
 
 @inlined
-def counted(own: Hops, surface: Real, is_due: Mask, succeeds: Mask, margin: Real) -> Hops:
+def counted(own: Hops, active: Surface, is_due: Mask, succeeds: Mask, margin: Real) -> Hops:
     """Returns the method's rows after a step, with any hop of that step counted."""
     made = where(succeeds, 1.0, 0.0)
     frustrated = where(is_due, 1.0 - made, 0.0)
     return Hops(
-        surface=surface,
+        surface=active.rank,
         hops=own.hops + made,
         frustrated_hops=own.frustrated_hops + frustrated,
         margin=margin,

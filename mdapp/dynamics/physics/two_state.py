@@ -12,16 +12,51 @@ from typing import Any, NamedTuple
 
 from mdapp.dynamics.compiler.elementary import sincos
 from mdapp.dynamics.compiler.jit import inlined, with_methods
-from mdapp.dynamics.compiler.lanes import Mask, Real, filled, fma, sqrt, times, where
+from mdapp.dynamics.compiler.lanes import Mask, Real, filled, fma, in_any, maximum, rarely, sqrt, times, where
 from mdapp.dynamics.compiler.memory import load_tuple, store
 from mdapp.dynamics.compiler.tapes import Program, two_state_outputs
 from mdapp.dynamics.compiler.vectors import Vec, square
 from mdapp.dynamics.physics.electrons import Observables
 from mdapp.dynamics.physics.layout import OBSERVABLES, PHASE, Phase
-from mdapp.levels import SAME_LEVEL
+from mdapp.levels import CLOSE_LEVELS, LEAST_SIZE, SAME_LEVEL
 
 _TINY = 1e-300  # This is added to a² + b², and keeps an exact intersection from dividing by zero.
-_NO_GAP = 4 * math.sqrt(_TINY)  # This is twice the gap that it leaves there.
+_NO_AXIS = 2 * math.sqrt(_TINY)  # This is twice the length that it leaves there.
+_PHASE_ROWS = 12
+AXIS_ROWS = 2  # After the Phase, a state vector has the a and the b of the Axis.
+
+
+class Axis(NamedTuple):
+    """The (a, b) that gives the eigenvectors and their order. It is zero if the levels never differed."""
+
+    a: Real
+    b: Real
+    length: Real
+
+
+@inlined
+def _axis(a: Real, b: Real) -> Axis:
+    return Axis(a, b, sqrt(fma(a, a, fma(b, b, _TINY))))
+
+
+@inlined
+def _carried(last: Axis, own: Axis, size: Real) -> Axis:
+    """Returns the last axis where the levels are close and it still fits V to rounding, and else V's own."""
+    along = maximum(fma(own.a, last.a, own.b * last.b) / last.length, 0.0)
+    misfit_squared = fma(own.length, own.length, -(along * along))
+    allowed = 0.5 * SAME_LEVEL * size
+    return where(_are_close(own, size) & (misfit_squared <= allowed * allowed), last, own)
+
+
+@inlined
+def _are_close(own: Axis, size: Real) -> Mask:
+    return own.length < 0.5 * CLOSE_LEVELS * size
+
+
+@inlined
+def _size(s: Real) -> Real:
+    """Returns the size of two close levels, of which the bounds on their gap are shares."""
+    return maximum(abs(s), LEAST_SIZE)
 
 
 @inlined
@@ -67,15 +102,15 @@ class TwoStateHamiltonian(NamedTuple):
     grad_b: Vec
     lambda0: Real
     true_gap: Real
+    gap: Real  # This is the true gap, or 0 if rounding hides it.
+    axis: Axis
+    upper_rank: Real  # This is 0 if the levels have never differed, and else 1.
     observables: Observables
     occupation: float
     defined: Mask
 
-    def is_degenerate(self) -> Mask:
-        return self.true_gap < fma(SAME_LEVEL, abs(self.s), _NO_GAP)
-
     def level_gap(self) -> Real:
-        return where(self.is_degenerate(), 0.0, self.true_gap)
+        return self.gap
 
     def energy_above_s(self, psi: Vec) -> Real:
         """Returns mu0 - s = a z + b x."""
@@ -105,7 +140,7 @@ class TwoStateHamiltonian(NamedTuple):
 
     def gap_along(self, psi: Vec, direction: Vec, fallback: Real) -> Real:
         # Only one direction is orthogonal to psi, and there mu1 = trace V - mu0.
-        return where(self.is_degenerate(), 0.0, -2.0 * self.energy_above_s(psi))
+        return where(self.gap == 0.0, 0.0, -2.0 * self.energy_above_s(psi))
 
     def excitation(self, psi: Vec) -> Real:
         """Returns a quarter of the squared distance from the ground state, on the Bloch sphere.
@@ -113,21 +148,21 @@ class TwoStateHamiltonian(NamedTuple):
         The ground state lies at -(a, b, 0)/√(a² + b²). In this form nothing cancels when p_E is tiny.
         """
         z, x, y = _bloch(psi)
-        scale = 2.0 / self.true_gap
-        from_ground = (fma(self.a, scale, z), fma(self.b, scale, x), y)
-        return where(self.is_degenerate(), 0.0, 0.25 * square(from_ground))
+        scale = 1.0 / self.axis.length
+        from_ground = (fma(self.axis.a, scale, z), fma(self.axis.b, scale, x), y)
+        return self.upper_rank * (0.25 * square(from_ground))
 
     def lower_vector(self) -> tuple[Real, Real]:
         """Returns the real eigenvector of the lower level, from whichever formula has no cancellation."""
-        half_gap = 0.5 * self.true_gap
-        u, v = where(self.a < 0.0, (self.a - half_gap, self.b), (self.b, -self.a - half_gap))
+        a, b, length = self.axis
+        u, v = where(a < 0.0, (a - length, b), (b, -a - length))
         scale = 1.0 / sqrt(square((u, v)))
         return scale * u, scale * v
 
     def ground_state(self, guess: Vec) -> tuple[Vec, bool]:
         u, v = self.lower_vector()
         zero = filled(u, 0.0)
-        return (u, v, zero, zero), True
+        return where(self.upper_rank == 0.0, guess, (u, v, zero, zero)), True
 
     def states(self) -> int:
         return 2
@@ -138,6 +173,9 @@ class TwoStateHamiltonian(NamedTuple):
         if k == 0:
             return self.lambda0, (u, v, zero, zero)
         return self.lambda0 + self.true_gap, (-v, u, zero, zero)
+
+    def rank(self, k: int) -> Real:
+        return where(k == 0, 0.0, self.upper_rank)
 
     def turn_imag(self, psi: Vec, angle: Real, shift: Real) -> Vec:
         re1, re2, im1, im2 = psi
@@ -183,13 +221,22 @@ class TwoStateHamiltonian(NamedTuple):
 
 @with_methods(inline=True)
 class TwoStateSystem(NamedTuple):
-    """A System, as electrons.py describes it."""
+    """The system as a Run hands it over."""
 
     model: int  # This is an index into COMPILED_MODELS, or -1 to interpret the program.
     program: Program
 
-    def prepared(self, state: Any) -> TwoStateSystem:
-        return self
+    def prepared(self, state: Any) -> _TwoStateElectrons:
+        return _TwoStateElectrons(self.model, self.program, state)
+
+
+@with_methods(inline=True)
+class _TwoStateElectrons(NamedTuple):
+    """The system at work, as electrons.py describes it."""
+
+    model: int
+    program: Program
+    state: Any
 
     def resumed_at(self, x: Vec) -> TwoStateHamiltonian:
         return self.hamiltonian_at(x)
@@ -201,7 +248,15 @@ class TwoStateSystem(NamedTuple):
         grad_s = (ds_1, ds_2)
         grad_a = (da_1, da_2)
         grad_b = (db_1, db_2)
-        half_gap = sqrt(fma(a, a, fma(b, b, _TINY)))
+        axis = _axis(a, b)
+        half_gap = axis.length
+        gap = 2.0 * half_gap
+        upper_rank = filled(gap, 1.0)
+        if rarely(in_any(_are_close(axis, _size(s)))):
+            last_a, last_b = load_tuple(self.state, PHASE + _PHASE_ROWS, AXIS_ROWS)
+            axis = _carried(_axis(last_a, last_b), axis, _size(s))
+            gap = where(gap <= SAME_LEVEL * _size(s), 0.0, gap)
+            upper_rank = where(axis.length < _NO_AXIS, 0.0, 1.0)
         # A sum of all the values is finite only if each of them is.
         slopes = fma(1.0, grad_s, fma(1.0, grad_a, grad_b))
         total = s + half_gap + slopes[0] + slopes[1]
@@ -214,6 +269,9 @@ class TwoStateSystem(NamedTuple):
             grad_b=grad_b,
             lambda0=s - half_gap,
             true_gap=2.0 * half_gap,
+            gap=gap,
+            axis=axis,
+            upper_rank=upper_rank,
             observables=values[:OBSERVABLES],
             occupation=1.0,
             defined=abs(total) < math.inf,
@@ -223,11 +281,12 @@ class TwoStateSystem(NamedTuple):
         return load_tuple(array, row, 2)
 
     def load_phase(self, state: Any, own: Any) -> Phase:
-        rows = load_tuple(state, PHASE, 12)
+        rows = load_tuple(state, PHASE, _PHASE_ROWS)
         return Phase(x=rows[0:2], p=rows[2:4], psi=rows[4:8], psi_dot=rows[8:12], own=own)
 
-    def store_phase(self, state: Any, phase: Phase) -> Phase:
+    def store_phase(self, state: Any, phase: Phase, hamiltonian: TwoStateHamiltonian) -> Phase:
         store(state, PHASE, phase.x + phase.p + phase.psi + phase.psi_dot)
+        store(state, PHASE + _PHASE_ROWS, (hamiltonian.axis.a, hamiltonian.axis.b))
         return phase
 
     def times_minus_i(self, psi: Vec) -> Vec:

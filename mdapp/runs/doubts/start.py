@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from mdapp.cautions import Caution, Doubt, short
+from mdapp.landscape.frames import are_within, sets_of
 from mdapp.levels import SAME_LEVEL
-from mdapp.scenario import Scenario, steps
+from mdapp.scenario import Scenario
 
 _LIKE_A_MASS = (0.4, 2.5)  # M looks like one of the `masses` if their ratio lies between these.
 _FAR_TOO_LIGHT = 100  # The nuclei are far too light at this many times less than their real mass.
@@ -21,26 +22,20 @@ def doubtful_model(scenario: Scenario) -> list[Caution]:
 
 
 def degenerate_start(scenario: Scenario) -> Caution | None:
-    """Returns a caution if the run starts on a level that has several states."""
-    if scenario.psi0 or scenario.basis != "adiabatic":
+    """Returns a caution if the run starts on a level that equals another there, but not everywhere."""
+    if scenario.psi0 or scenario.basis != "adiabatic" or not scenario.definition.has_matrix:
         return None
-    levels = scenario.start.levels
-    tolerance = 100 * SAME_LEVEL * max(np.abs(levels).max(), abs(scenario.energy))
-    equal_levels = np.count_nonzero(np.abs(levels - levels[scenario.state]) <= tolerance)
-    if equal_levels <= 1:
+    levels, _, ranks = scenario.start.frame
+    sets = sets_of(are_within(SAME_LEVEL, scenario.definition, levels))
+    if not np.any((sets == sets[scenario.state]) & (ranks != ranks[scenario.state])):
         return None
-    if scenario.state == 0:
-        # If the lowest levels are equal wherever the run can go, it does not matter which one it starts on.
-        widest_gap = steps.reach(scenario).gaps.max() * scenario.scales.energy
-        if not widest_gap > 100 * tolerance:
-            return None
     return Caution(
         code=Doubt.DEGENERATE_START,
         place="x0",
         title="The start is degenerate",
         text=(
-            "Two levels are degenerate at the start, so the starting state could be either, and "
-            "the path depends on the order of the states. Try a start a little away from the intersection, "
+            "Two levels are degenerate at the start, so the starting state could be either. Their order "
+            "was taken from the nearest place where they differ. Try a start where they differ, "
             "or in a diabatic state."
         ),
     )

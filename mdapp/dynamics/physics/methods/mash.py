@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mdapp.dynamics.compiler.jit import inlined
-from mdapp.dynamics.compiler.lanes import filled, fma, in_any, sqrt, where
+from mdapp.dynamics.compiler.lanes import filled, fma, in_any, rarely, sqrt, where
 from mdapp.dynamics.compiler.vectors import square
 from mdapp.dynamics.physics import surfaces
 from mdapp.dynamics.physics.declarations import EXACT_TURNS, UNIFORM, Energy, Integrator, Method
@@ -42,7 +42,7 @@ class Mash(NoChoices, OnSurface):
         lead_ahead = filled(lead, 0.0) if step.is_trial else fma(0.5, lead - own.margin, lead)
         is_due = (step.dt > 0.0) & (lead_ahead < 0.0)
         succeeds = is_due
-        if in_any(is_due):
+        if rarely(in_any(is_due)):
             other = _other_surface(hamiltonian, active)
             p, active, succeeds = surfaces.hopped(hamiltonian, step, p, active, other, is_due, reverses=True)
             # After a frustrated hop the populations are reflected too, or P would turn round again.
@@ -53,8 +53,7 @@ class Mash(NoChoices, OnSurface):
             psi = with_amplitude_times(system, 1.0 / factor, other.state, psi)
             lead = where(succeeds | is_reflected, -lead, lead)
 
-        surface = surfaces.rank(hamiltonian, active.level)
-        own = surfaces.counted(own, surface, is_due, succeeds, margin=lead)
+        own = surfaces.counted(own, active, is_due, succeeds, margin=lead)
         return Phase(x, p, psi, active.state, own)
 
 

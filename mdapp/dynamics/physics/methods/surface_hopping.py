@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mdapp.dynamics.compiler.elementary import exp
 from mdapp.dynamics.compiler.jit import inlined
-from mdapp.dynamics.compiler.lanes import Real, filled, fma, in_any, maximum, sqrt, where
+from mdapp.dynamics.compiler.lanes import Mask, Real, filled, fma, in_any, maximum, rarely, sqrt, where
 from mdapp.dynamics.compiler.vectors import Vec, dot, square
 from mdapp.dynamics.physics import surfaces
 from mdapp.dynamics.physics.declarations import EXACT_TURNS, UNIFORM, Energy, Integrator, Method, Values
@@ -69,24 +69,50 @@ def _outflow(
         share = where(is_same(other.state, active.state), 0.0, inverse_population * maximum(flow, 0.0))
         holds_mark = (total <= mark) & (mark < total + share)
         total = total + share
-        if in_any(holds_mark):
+        if rarely(in_any(holds_mark)):
             target = surfaces.either(holds_mark, other, target)
     return total, target
 
 
 @inlined
 def _decohered(system: System, hamiltonian: Hamiltonian, psi: Vec, active: Surface, exposure: Real) -> Vec:
-    """Returns psi with each other population times exp(-gap exposure). The active one gains the loss."""
+    """Returns psi with each other population times exp(-gap exposure). The active level gains the loss.
+
+    If that level has several states, all grow alike, so that no choice of them matters.
+    """
     lost = filled(exposure, 0.0)
+    in_partners = filled(exposure, 0.0)
     for k in range(hamiltonian.states()):
-        level, state = hamiltonian.eigenstate(k)
-        factor = exp(-0.5 * exposure * abs(level - active.level))
-        population = square(amplitude(system, state, psi))
+        other = surfaces.surface_number(hamiltonian, k)
+        factor = exp(-0.5 * exposure * abs(other.level - active.level))
+        population = square(amplitude(system, other.state, psi))
         lost = fma(1.0 - factor * factor, population, lost)
-        psi = surfaces.with_amplitude_times(system, factor, state, psi)
-    active_population = square(amplitude(system, active.state, psi))
+        in_partners = in_partners + where(_are_partners(other, active), population, 0.0)
+        psi = surfaces.with_amplitude_times(system, factor, other.state, psi)
+    active_population = square(amplitude(system, active.state, psi)) + in_partners
     growth = sqrt(1.0 + lost / maximum(active_population, _LEAST_POPULATION))
+    # Two states that are one level lose nothing, so their kernel can do without this.
+    if hamiltonian.states() > 2 and rarely(in_any(in_partners > 0.0)):
+        psi = _with_partners_times(system, hamiltonian, growth, active, psi)
     return surfaces.with_amplitude_times(system, growth, active.state, psi)
+
+
+@inlined
+def _with_partners_times(
+    system: System, hamiltonian: Hamiltonian, factor: Real, active: Surface, psi: Vec
+) -> Vec:
+    """Returns psi with the amplitudes on the other states of the active level scaled."""
+    for k in range(hamiltonian.states()):
+        other = surfaces.surface_number(hamiltonian, k)
+        own_factor = where(_are_partners(other, active), factor, 1.0)
+        psi = surfaces.with_amplitude_times(system, own_factor, other.state, psi)
+    return psi
+
+
+@inlined
+def _are_partners(first: Surface, second: Surface) -> Mask:
+    """Returns whether these are two states of one level."""
+    return where(is_same(first.state, second.state), -1.0, first.rank) == second.rank
 
 
 class _Choices(NamedTuple):
@@ -120,7 +146,7 @@ class FewestSwitches(_Choices, OnSurface):
 
         # Draw its target, and try it.
         succeeds = is_due
-        if in_any(is_due):
+        if rarely(in_any(is_due)):
             noise = where(is_due, next_noise(noise), noise)
             mark = probability * noise / NOISE_MODULUS
             _, target = _outflow(system, hamiltonian, psi, old_state, active, mark)
@@ -128,7 +154,7 @@ class FewestSwitches(_Choices, OnSurface):
 
         # Draw the number for the next hop. The first is drawn as the run begins.
         needs_number = is_due | (step.dt == 0.0)
-        if in_any(needs_number):
+        if rarely(in_any(needs_number)):
             noise = where(needs_number, next_noise(noise), noise)
             margin = where(needs_number, noise / NOISE_MODULUS, margin)
 
@@ -142,8 +168,7 @@ class FewestSwitches(_Choices, OnSurface):
             exposure = step.angle * kinetic / (kinetic + _DECOHERENCE_ENERGY)
             psi = _decohered(system, hamiltonian, psi, active, exposure)
 
-        surface = surfaces.rank(hamiltonian, active.level)
-        own = surfaces.counted(own, surface, is_due, succeeds, margin)
+        own = surfaces.counted(own, active, is_due, succeeds, margin)
         return Phase(x, p, psi, active.state, own), Surroundings(noise, surroundings.work)
 
 
