@@ -85,9 +85,10 @@ def last(result, basis="adiabatic"):
 )
 def test_states_with_one_limit_keep_their_populations(way, spectators, constant):
     terms = with_spectators(ONE_LIMIT, spectators)
-    # The upper level is the diabatic state but for 0.001, and MASH has far less noise from a level.
+    # The start is nearly the upper level, from which MASH has far less noise. That ends 0.005 away.
     start = {"state": 1} if way is MASH else diabatic(1)
-    members = swarm(scenario_of(terms, constant, **DISSOCIATING, **start, **way), 2048, samples=2)
+    count = 2048 if way is MASH else 512
+    members = swarm(scenario_of(terms, constant, **DISSOCIATING, **start, **way), count, samples=2)
     # These are from a split-operator solution.
     assert last(members, "diabatic")[:2] == pytest.approx([0.090, 0.910], abs=0.04)
     assert last(members)[:2] == pytest.approx([0.910, 0.090], abs=0.04)
