@@ -18,7 +18,7 @@ from mdapp.scenario import Scenario
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations, Work
 from mdapp.service.job_context import JobContext
-from mdapp.service.packet_steps import Step
+from mdapp.service.orders import Step
 from mdapp.service.quantum import KEPT_PLANS, packet_scenario, solved_packet
 from mdapp.service.settings import Settings
 from mdapp.swarms.parallel import finish_on_threads

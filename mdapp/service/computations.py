@@ -243,10 +243,10 @@ class Computations:
                 self.unfinished_jobs.append(job)
         return Answer(job.value, done)
 
-    def expect_packets(self) -> None:
-        """Lets the server prepare for a class that asks for packets."""
+    def expect_a_class(self) -> None:
+        """Lets the server prepare for a class that asks for packets or exact states."""
         if self.settings.solver_cores > 1:
-            self._service.packet_process.expect(self._tab.visitor)
+            self._service.second_process.expect(self._tab.visitor)
 
     def run(self, scenario: Scenario) -> Answer:
         """Answers with the scenario's SolvedRun."""
@@ -306,6 +306,8 @@ class Computations:
     def exact_states(self, scenario: Scenario, mass: float) -> Answer:
         """Answers with the SolvedStates on each grid so far, the finest last. A page asks no more."""
         max_unknowns = self.settings.max_unknowns
+        if scenario.definition.dimensions > 1:
+            self.expect_a_class()
         plain = states_scenario(scenario)
         work = ExactStates(plain, mass, max_unknowns)
         name = computation_key("exact states", scenario=plain, mass=mass, max_unknowns=max_unknowns)

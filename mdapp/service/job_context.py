@@ -22,6 +22,7 @@ from mdapp.studies.ensembles import Row
 from mdapp.studies.points import StudyPoint, run_points
 
 _POLL_SECONDS = 0.1  # A job that waits for a kernel looks this often whether it is still wanted.
+_LONGER_QUEUE = 3  # Work goes to the second process while its queue is at most this much longer.
 _OVERRUN = 2  # A study is let in on an estimate, and stopped only at this many times the limit.
 
 
@@ -31,7 +32,7 @@ class JobContext:
     def __init__(self, service: Service, job: Job) -> None:
         self.job = job
         self.max_steps = service.settings.max_steps
-        self.packet_process = service.packet_process
+        self.second_process = service.second_process
         self.rooms = service.rooms
         self._service = service
         self._steps_taken = 0.0  # The job's runs have cost as much as this many two-state steps.
@@ -40,6 +41,14 @@ class JobContext:
     def is_crowded(self) -> bool:
         """Whether other visitors wait for jobs too."""
         return self._service.jobs.has_other_visitors(self.job)
+
+    @property
+    def prefers_second_process(self) -> bool:
+        """Whether there is a crowd, and the second process is there and not far busier than this one."""
+        process = self.second_process
+        if not (process.is_ready and self.is_crowded):
+            return False
+        return process.queue.short_waiting <= self._service.cores.short_waiting + _LONGER_QUEUE
 
     def await_kernels(self, scenarios: Sequence[Scenario], in_lanes: bool = False) -> None:
         """Waits until the scenarios' kernels are compiled, and says so in the job's note meanwhile."""

@@ -143,10 +143,10 @@ BeginInline = Callable[[Job], bool]
 class Jobs:
     """All the jobs of one server process, by key."""
 
-    def __init__(self, settings: Settings, cores: FairQueue, packet_queue: FairQueue, clock: Clock) -> None:
+    def __init__(self, settings: Settings, cores: FairQueue, second_queue: FairQueue, clock: Clock) -> None:
         self._settings = settings
         self._cores = cores
-        self._packet_queue = packet_queue
+        self._second_queue = second_queue
         self._clock = clock
         self._lock = threading.Lock()
         self._jobs: dict[str, Job] = {}  # Those that have ended stay until their tabs have moved on or gone.
@@ -249,7 +249,7 @@ class Jobs:
 
     def _review_queues(self) -> None:
         self._cores.review()
-        self._packet_queue.review()
+        self._second_queue.review()
 
     def _going(self) -> list[Job]:
         return [job for job in self._jobs.values() if not (job.has_ended or job.cancelled)]

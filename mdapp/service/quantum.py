@@ -19,8 +19,8 @@ from mdapp.quantum.packets.limits import MAX_WORK
 from mdapp.scenario import Scenario
 from mdapp.service.fair_queue import FairQueue
 from mdapp.service.job_context import JobContext
-from mdapp.service.packet_process import NextStep, ProcessLost
-from mdapp.service.packet_steps import Order, PacketSteps, Step
+from mdapp.service.orders import NextStep, PacketOrder, Step
+from mdapp.service.second_process import ProcessLost
 
 # This is one of a job's kinds of time slice. It takes the queue to wait in, or None for that of the cores.
 QueuedSlice = Callable[[FairQueue | None], AbstractContextManager[None]]
@@ -92,7 +92,7 @@ def solved_packet(
 
     `follow` sees each step before the last. In a crowd, one of them has a first look.
     """
-    order = Order(scenario, samples, max_work=min(MAX_WORK, _WORK_PER_STEP * context.max_steps))
+    order = PacketOrder(scenario, samples, max_work=min(MAX_WORK, _WORK_PER_STEP * context.max_steps))
 
     def finished(next_step: NextStep, queue: FairQueue | None) -> dict[str, Any]:
         lacks_first_look = follow is not None
@@ -107,8 +107,8 @@ def solved_packet(
             if follow:
                 follow(step)
 
-    process = context.packet_process
-    if process.is_ready and context.is_crowded and scenario.definition.dimensions == 1:
+    process = context.second_process
+    if scenario.definition.dimensions == 1 and context.prefers_second_process:
         with suppress(ProcessLost), process.solving(order) as next_step:
             return finished(next_step, process.queue)
-    return finished(PacketSteps(order).step, None)
+    return finished(order.begin(), None)

@@ -12,9 +12,9 @@ from mdapp.service.fair_queue import Clock, FairQueue
 from mdapp.service.jobs import Jobs
 from mdapp.service.kernels import Kernels
 from mdapp.service.lane_batcher import LaneBatcher
-from mdapp.service.packet_process import PacketProcess
 from mdapp.service.patience import Patience
 from mdapp.service.room import Rooms
+from mdapp.service.second_process import SecondProcess
 from mdapp.service.settings import Settings
 
 _DRAWING_OVERTIME_SECONDS = 0.1  # A page that takes longer to draw no longer holds up the next.
@@ -30,23 +30,23 @@ class Service:
         self.requests_in_hand: set[Patience] = set()
         # Drawing a page is Python, so two threads at it would only take the GIL from each other.
         self.drawing = FairQueue(1, overtime=_DRAWING_OVERTIME_SECONDS, clock=clock)
-        self.packet_process = PacketProcess(clock)
+        self.second_process = SecondProcess(clock)
         self.cores = FairQueue(
-            settings.solver_cores, yielding_to=self.drawing, beside=self.packet_process.queue, clock=clock
+            settings.solver_cores, yielding_to=self.drawing, beside=self.second_process.queue, clock=clock
         )
         self.rooms = Rooms()
-        self.jobs = Jobs(settings, self.cores, self.packet_process.queue, clock)
+        self.jobs = Jobs(settings, self.cores, self.second_process.queue, clock)
         self.kernels = Kernels()
         self.lane_batcher = LaneBatcher(self.kernels.is_ready)
 
     @property
     def is_crowded(self) -> bool:
         """Whether pages queue to be drawn, or short runs or first pictures for a core."""
-        short_waiting = self.cores.short_waiting + self.packet_process.queue.short_waiting
+        short_waiting = self.cores.short_waiting + self.second_process.queue.short_waiting
         return self.drawing.demand > 1 or short_waiting > 0
 
     def close(self) -> None:
         """Cancels all jobs, and ends the other processes."""
         self.jobs.close()
-        self.packet_process.close()
+        self.second_process.close()
         self.kernels.close()

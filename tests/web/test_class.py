@@ -15,7 +15,7 @@ from mdapp.service.computations import Computations
 from mdapp.service.fair_queue import FairQueue
 from mdapp.service.job_context import JobContext
 from mdapp.service.jobs import BrowserTab, Busy, Cancelled, Job
-from mdapp.service.packet_steps import Order, PacketSteps
+from mdapp.service.orders import PacketOrder
 from mdapp.service.patience import Patience, Question
 from mdapp.service.room import Room
 from mdapp.service.scans import coarse_to_fine
@@ -116,7 +116,7 @@ def test_compare_shows_the_packet_and_every_swarm_first_and_ends_as_for_one_alon
     alone = Visitor(client=make_app().test_client()).settle(state, page="compare")
     is_free = request.getfixturevalue("crowd")
     app = make_app(cores=2)
-    process = app.extensions["mdapp"].packet_process
+    process = app.extensions["mdapp"].second_process
     process.expect("the lecturer")
     process.expect("a student")
     wait_until(lambda: process.is_ready, 120)
@@ -133,10 +133,10 @@ def test_compare_shows_the_packet_and_every_swarm_first_and_ends_as_for_one_alon
     final = visitor.settle(state, page="compare")
     assert (final["panels"], final["headline"]) == (alone["panels"], alone["headline"])
 
-    order = Order(Scenario(model="tully-2"), 60, 4e9)
+    order = PacketOrder(Scenario(model="tully-2"), 60, 4e9)
     with process.solving(order) as next_step:
         there = last_step(next_step)
-    here = last_step(PacketSteps(order).step)
+    here = last_step(order.begin())
     for name in ("density", "adiabatic", "diabatic", "mean_x"):
         np.testing.assert_array_equal(there.stored[name], here.stored[name])
     with (
@@ -144,6 +144,13 @@ def test_compare_shows_the_packet_and_every_swarm_first_and_ends_as_for_one_alon
         process.solving(order._replace(max_work=1e6)) as step,
     ):
         last_step(step)
+
+    is_free.clear()
+    exact = {"tab": "exact", "quantum_mass": "12", "t_end": "2"}
+    coarse = first_picture(visitor, exact, "", lambda reply: "from a coarse grid" in reply["headline"])
+    is_free.set()
+    grids = panel(visitor.settle(exact), "convergence")["summary"]
+    assert grids.startswith(panel(coarse, "convergence")["summary"].rstrip(".") + ",")
 
     process._process.kill()
     reply = visitor.settle(state | {"p.k": "12.3", "c.methods": "none"}, page="compare")

@@ -38,7 +38,7 @@ _OF_ONE_MODEL = tuple(spec.name for spec in (COMPARED_METHODS, SHOWN_BASIS, SLOW
 
 
 def show(comparison: Comparison, computations: Computations, content: Content) -> None:
-    computations.expect_packets()
+    computations.expect_a_class()
     for name, problem in comparison.by_method().refusals.items():
         if name in (comparison.methods or ()):
             content.notices.append(f"{COMPARED_METHODS.options[name]} is left out: {problem}.")

@@ -1,7 +1,7 @@
-"""A second process, in which a crowd's packets in one coordinate are solved.
+"""A second process, in which a crowd's packets in 1D and first grids in 2D are solved.
 
-Such a packet is thousands of short NumPy calls, which hold the GIL. Threads cannot spread that over the
-cores, and it would keep the swarms and the pages waiting.
+These are thousands of short NumPy calls, which need the GIL. Threads cannot spread that over the cores,
+and it would keep the swarms and the pages waiting.
 """
 
 from __future__ import annotations
@@ -12,35 +12,32 @@ import pickle
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from mdapp.execution.keys import solver_version
 from mdapp.inputs.errors import InputError
-from mdapp.service import packet_steps
+from mdapp.service import orders
 from mdapp.service.fair_queue import Clock, FairQueue
-from mdapp.service.packet_steps import Message, Order, Step, send
+from mdapp.service.orders import Message, NextStep, Order, Step, send
 from mdapp.sources import PACKAGE
 
 log = logging.getLogger("mdapp")
 
-_PROGRAM = f"from {packet_steps.__name__} import main; main()"
+_PROGRAM = f"from {orders.__name__} import main; main()"
 _PIPE_ERRORS = (OSError, EOFError, ValueError, pickle.UnpicklingError)
-
-# This does a packet's next piece of work, given whether a first look is wanted.
-NextStep = Callable[[bool], Step]
 
 
 class ProcessLost(Exception):
-    """The process has ended, and its packets with it."""
+    """The process has ended, and its work with it."""
 
 
-class PacketProcess:
+class SecondProcess:
     """The server's end of that process. A server does without it until it is ready, and if it is lost.
 
     Attributes:
         queue: Shares the process, as another queue shares the cores.
-        is_ready: Whether it takes packets.
+        is_ready: Whether it takes orders.
     """
 
     def __init__(self, clock: Clock) -> None:
@@ -54,15 +51,15 @@ class PacketProcess:
         self._lock = threading.Lock()
 
     def expect(self, visitor: str) -> None:
-        """Takes note of someone who looks at packets. The second such visitor starts the process."""
+        """Takes note of someone whose page has such work. The second such visitor starts the process."""
         self._first_visitor = self._first_visitor or visitor
         if self._may_start and visitor != self._first_visitor:
             self._may_start = False
-            threading.Thread(target=self._start, name="mdapp-packets", daemon=True).start()
+            threading.Thread(target=self._start, name="mdapp-second", daemon=True).start()
 
     @contextmanager
     def solving(self, order: Order) -> Iterator[NextStep]:
-        """Yields what advances the packet in the process. That raises ProcessLost if there is none."""
+        """Yields what advances the order in the process. That raises ProcessLost if there is none."""
         number = next(self._numbers)
         unsent: Order | None = order
 
@@ -129,7 +126,7 @@ class PacketProcess:
                 raise ProcessLost from None
 
     def _give_up(self) -> None:
-        log.warning("The process for packets has stopped. They are solved in the server's own.")
+        log.warning("The server's second process has stopped, and it goes on without.")
         self.close()
         if self._process:
             with suppress(OSError), self._process:  # This closes its pipes, and waits for its end.
