@@ -105,6 +105,7 @@ export interface Panel {
   label?: string;
   explanation?: string;
   remark?: string;
+  isFolded?: boolean;
   square?: boolean;
   picker?: Picker | null;
   click?: Array<string> | null;

@@ -34,7 +34,7 @@ def shown_limit(scene: Scene) -> float:
 
 
 def average(scene: Scene) -> Panel:
-    """Returns the running average of the scene's observable, beside its limit."""
+    """Returns the observable's running average beside its limit, with the error that remains."""
     if ergodic_limits(scene.scenario) is None:
         remark = f"{why_no_limit(scene.scenario)}, so no ergodic limit."
         return position(scene) | {"id": "average", "remark": remark}
@@ -54,16 +54,28 @@ def average(scene: Scene) -> Panel:
         covered.append(mean[t >= settled_from])
 
     subject = f"The running average of {pretty(name)}, whose ergodic limit is {limit:.4g}."
+    remark = _remaining_errors(scene, limit)
     options = {each: pretty(each) for each in scene.scenario.definition.observables}
     return panel(
         "average",
         "Average of",
-        summary=f"{subject} At the end: {'; '.join(finals)}.",
+        summary=f"{subject} At the end: {'; '.join(finals)}. {remark}.",
+        remark=remark,
         x=x,
         y=fitted_axis("mean", covered, pad=0.15),
         traces=[guide(x["range"], [limit] * 2, f"limit {limit:.4g}"), *reversed(lines)],
         picker=Picker(key="observable", label="Observable", value=name, options=options),
     )
+
+
+def _remaining_errors(scene: Scene, limit: float) -> str:
+    """Says how far from the limit the average of each run ends."""
+    errors = []
+    for run in scene.live:
+        distance = abs(run.whole.averages()[scene.observable][-1] - limit)
+        whose = f" {run.label}" if len(scene.live) > 1 else ""
+        errors.append(f"{distance:.2g}{whose}")
+    return f"Error {', '.join(errors)}"
 
 
 def error(scene: Scene) -> Panel:

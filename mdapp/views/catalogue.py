@@ -57,11 +57,15 @@ TABS = {
 }
 VIEWS: dict[str, View] = {
     "map": View(maps.path, tabs=("main", "electrons", "surfaces")),
+    "molecule": View(
+        molecules.atoms,
+        tabs=("main",),
+        applies=lambda scene: bool(scene.scenario.definition.atoms),
+    ),
     "mass": View(series.mass, tabs=("main",)),
     "pe": View(series.excitation, tabs=("main",)),
     "energy": View(series.energy, tabs=("main",)),
     "average": View(averages.average, tabs=("main",)),
-    "error": View(averages.error, tabs=("main",)),
     "populations": View(
         populations.against_time,
         tabs=("electrons",),
@@ -84,11 +88,6 @@ VIEWS: dict[str, View] = {
         tabs=("surfaces",),
         applies=lambda scene: _has_two_surfaces_over_a_plane(scene.scenario),
     ),
-    "molecule": View(
-        molecules.atoms,
-        tabs=("main",),
-        applies=lambda scene: bool(scene.scenario.definition.atoms),
-    ),
     "position": View(nuclei.position, tabs=("main",), is_stand_in=True),
     "momentum": View(nuclei.momentum, tabs=("main",), is_stand_in=True),
     "distance": View(
@@ -97,6 +96,7 @@ VIEWS: dict[str, View] = {
         applies=lambda scene: len(scene.same_model) > len(scene.live),
     ),
     "members": View(neighbours.members, tabs=("main",), applies=lambda scene: bool(scene.ensemble)),
+    "error": View(averages.error, tabs=("main",)),
 }
 
 
@@ -113,6 +113,15 @@ def views_in(tab: str, scene: Scene, asked_for: Sequence[str] = ()) -> list[str]
         names.append(TABS[tab].filler)
     names += [name for name in asked_for if name in VIEWS and VIEWS[name].applies(scene)]
     return list(dict.fromkeys(names))
+
+
+def folded_in(tab: str, scenario: Scenario) -> list[str]:
+    """Returns the names of a tab's views that are one click away, and not in sight at first."""
+    if tab != "main":
+        return []
+    if why_no_limit(scenario) and not _has_several_states(scenario):  # So few views apply that all have room.
+        return []
+    return ["error", "mass"] if "mass" in _stand_ins(scenario) else ["error"]
 
 
 def _with_stand_ins(names: list[str], scenario: Scenario) -> list[str]:

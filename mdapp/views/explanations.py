@@ -23,7 +23,7 @@ VIEWS = {
     "mass": About("Mass", "The mass M says how much heavier the nuclei are than the electrons in this simulation. A larger M keeps the electrons in their ground state but costs more steps, so the adaptive rule raises it only where needed."),
     "pe": About("p_E", "The excitation p_E is the share of the electrons that has left the ground state, from 0 for none to 1 for all. Lower is better, and each labelled line is at least ten times the one below."),
     "energy": About("Energy", "The dotted line is the change in the energy that the method should conserve, so it shows the error of the time steps. The solid line is the change in the energy that the nuclei would have on the lowest surface, which grows as the electrons are excited."),
-    "average": About("Average", "The mean of a quantity over the path so far. If the path visits everywhere that it can, this settles on the dashed line, the ergodic limit."),
+    "average": About("Average", "The mean of a quantity over the path so far. If the path visits everywhere that it can, this settles on the dashed line, the ergodic limit, and the error is how far from that line it ends."),
     "error": About("Error", "How far the average still is from its ergodic limit. A chaotic path closes in about as fast as the dashed line: a hundred times longer for each further digit."),
     "position": About("Position", "Where the nucleus is at each time, along the first axis of the map. A periodic coordinate leaves by one edge and comes back by the other."),
     "momentum": About("Momentum", "How fast the nucleus moves, with positive values to the right. It slows down when it climbs, or when the electrons take up energy."),

@@ -31,6 +31,7 @@ class PanelOptions(TypedDict, total=False):
     label: str  # A word or two, for the button that brings the panel into sight.
     explanation: str
     remark: str  # It is shown before the legend.
+    isFolded: bool  # It stays behind its button until it is asked for, even where there is room.
     square: bool  # Both axes have one scale.
     picker: Picker | None
     click: list[str] | None  # A click sets these keys to its coordinates.

@@ -2,10 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import NamedTuple
-
-from mdapp.analysis.chaos import is_chaotic
 from mdapp.description.explorer import (
     EXPLORER,
     TAB,
@@ -13,7 +9,6 @@ from mdapp.description.explorer import (
     Explorer,
     Window,
     damaged_pin,
-    matched_mass,
 )
 from mdapp.exports import scripts
 from mdapp.inputs.errors import InputError
@@ -23,31 +18,24 @@ from mdapp.scenario.fields import MASS
 from mdapp.scenario.links.keys import MODE
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import MEMBERS, Row
-from mdapp.studies.points import StudyPoint
 from mdapp.views import explanations
 from mdapp.views import quantum as quantum_panels
-from mdapp.views.catalogue import TABS, VIEWS, views_in, why_no_exact_states
+from mdapp.views.catalogue import TABS, VIEWS, folded_in, views_in, why_no_exact_states
 from mdapp.views.differences import differences
 from mdapp.views.inks import OTHERS
 from mdapp.views.labels import run_label
 from mdapp.views.playback import playback
 from mdapp.views.scene import Drawn, Scene
-from mdapp.web import form, outcomes, verdict
-from mdapp.web.content import Content, Sections, Unfinished, offer, offer_longer_run
+from mdapp.web import form, verdict
+from mdapp.web.content import Content, Sections, Unfinished
 from mdapp.web.controls import Heading, Item, box, number
 from mdapp.web.editor import typeset
+from mdapp.web.explorer_runs import solve
+from mdapp.web.explorer_verdict import judge
 from mdapp.web.page import Page
 
-_OFFERED_MEMBERS = 16
 _QUANTUM_MASSES_IN_1D = (100, 1e6)
 _QUANTUM_MASSES_IN_2D = (10, 400)
-
-
-class Runs(NamedTuple):
-    """The scenario's own runs so far. The adaptive one comes first."""
-
-    results: list[SolvedRun]
-    are_finished: bool
 
 
 def controls(explorer: Explorer) -> Sections:
@@ -123,59 +111,10 @@ def show(explorer: Explorer, computations: Computations, content: Content) -> No
     if content.preview:
         names = [name for name in names if name in content.preview]
     content.panels = [VIEWS[name].draw(scene) for name in names]
+    for panel in content.panels:
+        if panel["id"] in folded_in(tab, scene.scenario):
+            panel["isFolded"] = True
     content.arrangement = TABS[tab].arrangement
-
-
-def judge(
-    explorer: Explorer, computations: Computations, content: Content
-) -> tuple[list[SolvedRun], list[Row]]:
-    """Fills in the verdict. Returns the runs so far, and the rows of the ensemble around them."""
-    results, are_finished = solve(explorer, computations)
-    if not results:
-        return [], []
-    if are_finished:
-        checks = [computations.check(result) for result in results]
-        is_checked = all(check.done for check in checks)
-        if is_checked:
-            results = [check.value for check in checks]
-        content.mark = verdict.mark(results, is_checked)
-        content.cautions = verdict.cautions(results)
-
-    scenario = results[0].scenario
-    is_outcome = len(results) == 1 and scenario.regime.is_about_populations
-    content.headline = verdict.headline(results, are_finished)
-    content.explanation = explanations.OUTCOME if is_outcome else explanations.VERDICT
-    content.offers += outcomes.offers(explorer.state, results[0])
-
-    ensemble = []
-    if are_finished:
-        if not content.preview:
-            ensemble = _judge_ensemble(results, explorer.members, computations, content)
-        crossing = verdict.untested(results)
-        if crossing and crossing.is_allowed:
-            content.offers.append(offer_longer_run(scenario.t_end))
-    if len(results) == 2 and explorer.both_rules and explorer.both_rules.uniform_mass:
-        content.offers.append(offer("Match the steps again", {MASS.name: ""}))
-    content.offers += [offer(f"Unpin {pin.letter}", {pin.key: ""}) for pin in explorer.pins]
-    return results, ensemble
-
-
-def solve(explorer: Explorer, computations: Computations) -> Runs:
-    """Asks for the scenario's run, and for the uniform one beside it as soon as its mass is known."""
-    scenario = explorer.scenario
-    first = computations.run(scenario)
-    answers = [first]
-    if explorer.both_rules and (explorer.both_rules.uniform_mass or first.done):
-        mass = explorer.both_rules.uniform_mass or matched_mass(first.value)
-        answers.append(computations.run(explorer.uniform_run(mass)))
-    are_finished = all(answer.done for answer in answers)
-
-    if len(answers) == 2 and are_finished and scenario.refines_step:  # Both must have the same step.
-        finest = min(answer.value.scenario.step for answer in answers)
-        return solve(replace(explorer, scenario=scenario.replace(step=finest)), computations)
-    if not first.value:
-        return Runs([], are_finished)
-    return Runs([answer.value for answer in answers if answer.value], are_finished)
 
 
 def finished_runs(explorer: Explorer, computations: Computations) -> list[SolvedRun]:
@@ -233,30 +172,6 @@ def _zoomed(result: SolvedRun, window: Window | None, computations: Computations
         return result
     detail = computations.window(result, *window)
     return detail.value if detail.done else result
-
-
-def _judge_ensemble(
-    results: list[SolvedRun], members: int, computations: Computations, content: Content
-) -> list[Row]:
-    """Lets the verdict speak of the nearby starts, or offers them. Returns their rows so far."""
-    scenario = results[0].scenario
-    if members == 1:
-        if scenario.regime.can_adapt and is_chaotic(scenario):
-            content.headline += " This is one chaotic run."
-            label = f"Check with {_OFFERED_MEMBERS} nearby starts"
-            content.offers.append(offer(label, {MEMBERS.name: str(_OFFERED_MEMBERS)}))
-        return []
-
-    content.offers.append(offer("Back to one run", {MEMBERS.name: ""}))
-    points = [StudyPoint({"run": run_label(result.scenario)}, result.scenario) for result in results]
-    answer = computations.study(points, members, asked=True)
-    if answer.done:
-        content.mark = None
-        if len(results) == 1 and scenario.definition.states > 1 and scenario.regime.is_about_populations:
-            content.headline = outcomes.ensemble_headline(scenario, answer.value)
-        else:
-            content.headline = verdict.ensemble_headline(answer.value, members)
-    return list(answer.value)
 
 
 def _show_exact_states(

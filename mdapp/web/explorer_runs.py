@@ -1,0 +1,38 @@
+"""Asks for the explorer's own runs: one, or one for each mass rule."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from mdapp.description.explorer import (
+    Explorer,
+    matched_mass,
+)
+from mdapp.runs.result import SolvedRun
+from mdapp.service.computations import Computations
+
+
+class Runs(NamedTuple):
+    """The scenario's own runs so far. The adaptive one comes first."""
+
+    results: list[SolvedRun]
+    are_finished: bool
+
+
+def solve(explorer: Explorer, computations: Computations) -> Runs:
+    """Asks for the scenario's run, and for the uniform one beside it as soon as its mass is known."""
+    scenario = explorer.scenario
+    first = computations.run(scenario)
+    answers = [first]
+    if explorer.both_rules and (explorer.both_rules.uniform_mass or first.done):
+        mass = explorer.both_rules.uniform_mass or matched_mass(first.value)
+        answers.append(computations.run(explorer.uniform_run(mass)))
+    are_finished = all(answer.done for answer in answers)
+
+    if len(answers) == 2 and are_finished and scenario.refines_step:  # Both must have the same step.
+        finest = min(answer.value.scenario.step for answer in answers)
+        return solve(replace(explorer, scenario=scenario.replace(step=finest)), computations)
+    if not first.value:
+        return Runs([], are_finished)
+    return Runs([answer.value for answer in answers if answer.value], are_finished)
