@@ -18,10 +18,9 @@ from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import BASIS
 from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.address import COMPARED_METHODS, USUALLY_COMPARED
-from mdapp.scenario.links.keys import OPENING
 from mdapp.scenario.links.query import VERSION_KEY, State, query_of, read, without
 
-OPENING_MODEL = "tully-1"
+OPENING_MODEL = "tully-1"  # A link with settings but without a model means this one.
 VIEW = Choice(
     "c.view", "View", "", options={"motion": "Motion", "momentum": "Against momentum"}, default="motion"
 )
@@ -70,8 +69,8 @@ class PacketSetting(ScenarioSetting):
     """The scenario of a packet: centred, and with a uniform mass."""
 
     def read(self, state: State) -> Scenario:
-        if "model" not in state:  # The first screen's keys are for the explorer's model.
-            state = {"model": OPENING_MODEL} | without(state, tuple(OPENING))
+        if "model" not in state:  # A link may bring a₁ along from the explorer's first screen.
+            state = {"model": OPENING_MODEL} | without(state, ("p.a1",))
         scenario = scenario_of(without(state, _OF_ONE_PATH) | {"mode": "uniform"}, centred=True)
         gaussian_of(scenario)  # This refuses a molecule, and a start that has no natural width.
         return scenario

@@ -1,0 +1,57 @@
+"""The case that each page opens on, and each model on that page: one that shows its point.
+
+An opening is a few keys of a state. It applies to a bare page, to a link that names only a model, and to a
+model that is chosen from the menu. Links that the app writes hold a version, and get no opening. So an
+opening may change from one release to the next, which a default may not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+
+from mdapp.description.comparison import COMPARISON
+from mdapp.description.explorer import EXPLORER
+from mdapp.scenario.links.query import State, parse_query
+
+_MODEL_KEY = "model"
+
+# A page that is not listed opens on its defaults.
+_OF_BARE_PAGES = {
+    EXPLORER.path: "p.a1=2.1",
+    COMPARISON.path: "model=tully-3",
+}
+
+# These are listed by page, and then by model. A model that is not listed opens on its defaults.
+_OF_MODELS: dict[str, dict[str, str]] = {
+    EXPLORER.path: {},
+    COMPARISON.path: {},
+}
+
+
+def opened(page: str, state: State, ignored: Collection[str] = ()) -> dict[str, str]:
+    """Returns the state that a link opens on. One with a version or with settings is left as it is.
+
+    Args:
+        page: The path of the link's page.
+        state: The keys of the link.
+        ignored: Keys that do not count as settings, such as those of Present mode.
+    """
+    settings = state.keys() - set(ignored)
+    if not settings:
+        return {**opening_of_page(page), **state}
+    if settings == {_MODEL_KEY}:
+        return {**state, **opening_of_model(page, state[_MODEL_KEY])}
+    return dict(state)
+
+
+def opening_of_page(page: str) -> dict[str, str]:
+    """Returns the state of a bare page."""
+    state = parse_query(_OF_BARE_PAGES.get(page, ""))
+    if _MODEL_KEY in state:
+        return opening_of_model(page, state[_MODEL_KEY]) | state
+    return state
+
+
+def opening_of_model(page: str, model: str) -> dict[str, str]:
+    """Returns the keys that a model opens with on a page, apart from its own name."""
+    return parse_query(_OF_MODELS.get(page, {}).get(model, ""))
