@@ -3,12 +3,15 @@ import * as board from "./modules/board.js";
 import * as controls from "./modules/controls.js";
 import * as exchange from "./modules/exchange.js";
 import * as explanations from "./modules/explanations.js";
+import * as folds from "./modules/folds.js";
+import * as menus from "./modules/menus.js";
 import * as page from "./modules/page.js";
 import * as player from "./modules/player.js";
 import * as sharing from "./modules/sharing.js";
 import * as stage from "./modules/stage.js";
 import * as state from "./modules/state.js";
 import * as theme from "./modules/theme.js";
+import * as turning from "./modules/turning.js";
 import * as typesetting from "./modules/typesetting.js";
 import * as zoom from "./modules/zoom.js";
 
@@ -32,12 +35,6 @@ const ACTIONS = {
   reset: () => state.open(state.page()),
 };
 
-/**
- * The way through a lesson that each key leads. A presenter's clicker sends the page keys.
- * @type {Record<string, string>}
- */
-const WAYS = { ArrowLeft: "back", PageUp: "back", ArrowRight: "next", PageDown: "next" };
-
 /** @param {MouseEvent} event */
 function onClick(event) {
   const opensNewTab = event.ctrlKey || event.metaKey;
@@ -60,25 +57,15 @@ function onKey(event) {
     if (event.key === "Escape") explanations.closeNote();
     return;
   }
-  const isPopUpOpen = document.querySelector("dialog, [role=menu]") !== null;
+  const isPopUpOpen = document.querySelector("dialog") !== null || menus.isOpen();
   if (isPopUpOpen || event.altKey || event.ctrlKey || event.metaKey) return;
   if (event.key === "Escape" && state.get("focus")) state.change({ focus: "" });
-  if (state.get("present")) stepThroughLesson(event);
-}
-
-/** @param {KeyboardEvent} event */
-function stepThroughLesson(event) {
-  const focusUsesArrows = document.activeElement?.matches("input, select, textarea, [role=slider]");
-  if (focusUsesArrows && event.key.startsWith("Arrow")) return;
-  const button = document.querySelector(`[data-way="${WAYS[event.key]}"]`);
-  if (button instanceof HTMLElement) {
-    event.preventDefault();
-    button.click();
-  }
+  if (state.get("present") && state.get("lesson")) turning.turnPage(event);
 }
 
 /** @param {Cause} cause */
 function onStateChange(cause) {
+  folds.noteChange(cause);
   if (cause === "look") {
     page.showLook();
     return;
@@ -97,12 +84,15 @@ function start() {
   player.mount({ onVeil: page.showLook, onFrame: board.paintOverlay });
   board.mount();
   controls.mount();
+  folds.mount();
+  menus.mount();
+  turning.mount();
   explanations.mount();
   theme.mount(page.showLook);
 
   state.subscribe(onStateChange);
   document.addEventListener("click", onClick, { capture: true });
-  document.addEventListener("keydown", onKey);
+  document.addEventListener("keydown", onKey, { capture: true }); // A slider must not get a key that turns the page.
   addEventListener("popstate", state.load);
 
   state.load();

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from mdapp.inputs.errors import Code, InputError, quoted
@@ -18,6 +18,12 @@ class Spec:
     name: str
     label: str
     help: str
+    title: str = field(default="", kw_only=True)  # This is its name in words, where `label` is a symbol.
+
+    @property
+    def full_label(self) -> str:
+        """Its name in words and its symbol, such as "Tolerance ε"."""
+        return f"{self.title} {self.label}".strip()
 
     def parse(self, value: object) -> object:
         """Returns the value in its usual form, or raises an InputError."""

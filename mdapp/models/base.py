@@ -58,6 +58,8 @@ class Model(ABC):
     credit: str = ""
     group: str = "Other models"  # in menus
     position: int = 100  # in menus, where the lowest comes first
+    variant_of: str = ""  # a like model; menus list this one only while one of their family is chosen
+    main_parameters: tuple[str, ...] | None = None  # those that are in sight at first; by default all
     sliders: Mapping[str, tuple[float, float]]  # ranges that suit this model, by field
     scattering_range: tuple[float, float] | None = None  # what to show where the motion is unbounded
     level_names: tuple[str, str, str] = ("λ₀", "λ₁", "λ₁ − λ₀")  # the two lowest, and their gap
@@ -81,6 +83,15 @@ class Model(ABC):
     @abstractmethod
     def psi_shape(self) -> tuple[int, int]:
         """The number of occupied orbitals, and the size of the basis."""
+
+    @property
+    def family(self) -> str:
+        """The name of the model that stands for this one and its variants in a menu."""
+        return self.variant_of or self.name
+
+    def is_main_parameter(self, name: str) -> bool:
+        """Whether a parameter's control is in sight at first."""
+        return self.main_parameters is None or name in self.main_parameters
 
     @property
     def has_own_mass(self) -> bool:

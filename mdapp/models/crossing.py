@@ -14,7 +14,15 @@ MODELS = [
         coordinates=("X",),
         matrix=((f"{_WALL} + {_A}", _B), (_B, f"{_WALL} - {_A}")),
         parameters=(
-            Number("delta", "δ", "Half the gap at the crossing", default=0.1, slider=(0, 1), limits=(0, 100)),
+            Number(
+                "delta",
+                "δ",
+                "Half the gap at the crossing",
+                title="Coupling",
+                default=0.1,
+                slider=(0, 1),
+                limits=(0, 100),
+            ),
         ),
         observables=("X^2", "X", "abs(X)", "cos(2*X)"),
         intersection_at=(0.0,),
@@ -24,7 +32,7 @@ MODELS = [
             r"a &= X \cos 2X + \delta \sin 2X \\ b &= \delta \cos 2X - X \sin 2X \end{aligned}"
         ),
         is_from_paper=True,
-        group="The paper's",
+        group="The paper's models",
         position=1,
         x0=(-4.0,),
         energy=1.0,

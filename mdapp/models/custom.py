@@ -166,7 +166,9 @@ def _custom_model(
         t_end = 10.0
         longest = t_end * 200
     parameters = tuple(
-        Number(name, label=name, help="A free name in your matrix", limits=_PARAMETER_LIMITS)
+        Number(
+            name, label=name, help="A free name in your matrix", title="Parameter", limits=_PARAMETER_LIMITS
+        )
         for name in free_names
     )
     model = Custom(

@@ -16,7 +16,9 @@ _BOHR = 1 / UNITS["length"]["angstrom"].size  # in angstrom
 
 
 def _coupling(name: str, label: str, meaning: str, value: float) -> Number:
-    return Number(name, label, meaning, default=value, slider=(0, 3 * value), limits=(-100, 100))
+    return Number(
+        name, label, meaning, title="Coupling", default=value, slider=(0, 3 * value), limits=(-100, 100)
+    )
 
 
 def _bond_observables(r: str) -> tuple[str, str, str, str]:
@@ -39,7 +41,7 @@ _SODIUM_IODIDE = Potential(
         v22="0.813*exp(-4.08*(R - 2.67))",
     ),
     definitions=("core = (2760 + (2.398/R)^8)*exp(-R/0.3489)", "e2 = 14.3996", "a1 = 0.408", "a2 = 6.431"),
-    parameters=(_coupling("A", "A", "Coupling of the ionic and the covalent state, in eV", 0.055),),
+    parameters=(_coupling("A", "A", "Of the ionic and the covalent state, in eV", 0.055),),
     observables=_bond_observables("R"),
     system=UnitSystem(energy="eV", length="angstrom", mass="amu", time="fs"),
     masses=(35480 / UNITS["mass"]["amu"].size,),
@@ -68,7 +70,7 @@ _RETINAL = Potential(
         v12="lam*q",
         v22="2.48 - 0.545*(1 - cos(phi)) + 0.095*q^2 + 0.1*q",
     ),
-    parameters=(_coupling("lam", "λ", "Coupling along the stretch q, in eV", 0.19),),
+    parameters=(_coupling("lam", "λ", "Along the stretch q, in eV", 0.19),),
     observables=("cos(phi)", "q", "q^2", "sin(phi)^2"),
     system=_NORMAL_MODES,
     masses=(_INVERSE_EV / 4.84e-4, _INVERSE_EV / 0.19),
@@ -84,7 +86,7 @@ _RETINAL = Potential(
 )
 
 
-def _pyrazine(modes: int) -> Potential:
+def _pyrazine(*, modes: int, about: str, variant_of: str = "") -> Potential:
     """Returns the model with two or three normal modes."""
     coordinates = ("q6a", "q10a", "q1")[:modes]
     frequencies = (0.074, 0.118, 0.126)[:modes]  # in eV
@@ -97,12 +99,13 @@ def _pyrazine(modes: int) -> Potential:
     return Potential(
         name=f"pyrazine-{modes}",
         title=f"Pyrazine, {modes} modes",
-        about="The bright state empties into a dark one through a conical intersection, in about 30 fs.",
+        about=about,
+        variant_of=variant_of,
         credit="Schneider and Domcke, Chem. Phys. Lett. 150, 235 (1988)",
         coordinates=coordinates,
         matrix=two_states(v11=dark, v12="lam*q10a", v22=bright),
         definitions=(f"well = ({' + '.join(squares)})/2",),
-        parameters=(_coupling("lam", "λ", "Coupling along mode 10a, in eV", 0.262),),
+        parameters=(_coupling("lam", "λ", "Along mode 10a, in eV", 0.262),),
         observables=_moments(coordinates[0], coordinates[-1]),
         system=_NORMAL_MODES,
         masses=tuple(_INVERSE_EV / frequency for frequency in frequencies),
@@ -118,9 +121,10 @@ def _pyrazine(modes: int) -> Potential:
     )
 
 
-def _ferretti(kind: str, coupling: float) -> Potential:
+def _ferretti(kind: str, coupling: float, variant_of: str = "") -> Potential:
     return Potential(
         name=f"ferretti-{kind}",
+        variant_of=variant_of,
         title=f"Ferretti's intersection, {kind}",
         about="A packet runs straight at a conical intersection, and only its flanks feel the coupling.",
         credit="Ferretti, Granucci, Lami, Persico and Villani, J. Chem. Phys. 104, 5517 (1996)",
@@ -131,7 +135,7 @@ def _ferretti(kind: str, coupling: float) -> Potential:
             v22="0.01*(x - 3)^2 + 0.05*y^2 + 0.01",
         ),
         intersection_at=(3.0, 0.0),
-        parameters=(_coupling("g", "γ", "Coupling, in hartree per bohr", coupling),),
+        parameters=(_coupling("g", "γ", "Its slope at the intersection, in hartree per bohr", coupling),),
         observables=_moments("x", "y"),
         system=UnitSystem(),
         masses=(20000.0, 6667.0),
@@ -159,11 +163,12 @@ def _morse(*, number: int, about: str, matrix: Matrix, coupling: float, start: f
     return Potential(
         name=f"morse-{number}",
         title=f"Three Morse wells {number}",
+        variant_of="" if number == 1 else "morse-1",
         about=about,
         credit="Coronado, Xing and Miller, Chem. Phys. Lett. 349, 521 (2001)",
         coordinates=("x",),
         matrix=matrix,
-        parameters=(_coupling("A", "A", "Coupling at the crossings, in hartree", coupling),),
+        parameters=(_coupling("A", "A", "At the crossings, in hartree", coupling),),
         observables=_bond_observables("x"),
         system=UnitSystem(),
         masses=(20000.0,),
@@ -180,10 +185,17 @@ def _morse(*, number: int, about: str, matrix: Matrix, coupling: float, start: f
 MODELS = [
     _SODIUM_IODIDE,
     _RETINAL,
-    _pyrazine(modes=2),
-    _pyrazine(modes=3),
+    _pyrazine(
+        modes=2,
+        about="Pyrazine without its mode 1: mode 6a leads to the intersection, and 10a couples the states.",
+        variant_of="pyrazine-3",
+    ),
+    _pyrazine(
+        modes=3,
+        about="The bright state empties into a dark one through a conical intersection, in about 30 fs.",
+    ),
     _ferretti("weak", coupling=0.01),
-    _ferretti("strong", coupling=0.08),
+    _ferretti("strong", coupling=0.08, variant_of="ferretti-weak"),
     _morse(
         number=1,
         about=(

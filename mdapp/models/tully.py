@@ -16,7 +16,13 @@ from mdapp.models.units import UnitSystem
 NUCLEAR_MASS = 2000.0
 _TULLY = "Tully, J. Chem. Phys. 93, 1061 (1990)"
 _MOMENTUM = Number(
-    "k", "k", "Incoming momentum, atomic units", default=20.0, slider=(2, 40), limits=(0, 1000)
+    "k",
+    "k",
+    "Of the incoming nucleus, in atomic units",
+    title="Momentum",
+    default=20.0,
+    slider=(2, 40),
+    limits=(0, 1000),
 )
 _OBSERVABLES = ("x", "x^2", "abs(x)", "exp(-x^2)")
 
@@ -28,18 +34,24 @@ class Scattering(Potential):
         return parameters["k"] ** 2 / (2 * NUCLEAR_MASS)
 
 
-def _constant(name: str, value: float, meaning: str) -> Number:
-    return Number(name, label=name, help=meaning, default=value, slider=(0, 3 * value), limits=(0, 100))
+def _constant(name: str, value: float, title: str, meaning: str) -> Number:
+    return Number(
+        name, label=name, help=meaning, title=title, default=value, slider=(0, 3 * value), limits=(0, 100)
+    )
 
 
-def _scaled(*, name: str, title: str, matrix: Matrix, constants: tuple[Number, ...]) -> Potential:
-    """Returns one of Tully's models in the paper's scaled form."""
+def _scaled(
+    *, name: str, number: int, matrix: Matrix, constants: tuple[Number, ...], coupling: str
+) -> Potential:
+    """Returns one of Tully's models in the paper's scaled form. `coupling` names its main constant."""
     return Scattering(
         name=name,
-        title=title,
+        title=f"Tully {number}, scaled",
+        variant_of=f"tully-{number}",
         coordinates=("x",),
         matrix=matrix,
         parameters=(_MOMENTUM, *constants),
+        main_parameters=(_MOMENTUM.name, coupling),
         observables=_OBSERVABLES,
         x0=(-10.0,),
         t_end=50.0,
@@ -47,8 +59,8 @@ def _scaled(*, name: str, title: str, matrix: Matrix, constants: tuple[Number, .
         sliders={"t_end": (1, 500), "x0": (-15, 15)},
         scattering_range=(-12, 12),
         momentum_parameter=_MOMENTUM.name,
-        group="Scaled",
-        position=11,
+        group="Scattering",
+        position=21,
         credit=_TULLY,
     )
 
@@ -60,6 +72,7 @@ def _in_atomic_units(
     about: str,
     matrix: Matrix,
     constants: tuple[Number, ...],
+    coupling: str,
     definitions: tuple[str, ...] = (),
     start: float = -10,
     k: float = 20,
@@ -77,6 +90,7 @@ def _in_atomic_units(
         matrix=matrix,
         definitions=definitions,
         parameters=(replace(_MOMENTUM, default=k), *constants),
+        main_parameters=(_MOMENTUM.name, coupling),
         observables=_OBSERVABLES,
         system=UnitSystem(),
         x0=(float(start),),
@@ -95,63 +109,59 @@ def _in_atomic_units(
 _RISE = "sign(x)*A*(1 - exp(-B*abs(x)))"
 _SIMPLE = two_states(v11=_RISE, v12="C*exp(-D*x^2)", v22=f"-{_RISE}")
 _SIMPLE_CONSTANTS = (
-    _constant("A", 0.01, "Half the gap far away"),
-    _constant("B", 1.6, "Steepness of the crossing"),
-    _constant("C", 0.005, "Coupling at the crossing"),
-    _constant("D", 1.0, "Decay of the coupling"),
+    _constant("A", 0.01, "Far level", "Half the gap far away"),
+    _constant("B", 1.6, "Steepness", "How fast the levels part"),
+    _constant("C", 0.005, "Coupling", "Half the gap at the crossing"),
+    _constant("D", 1.0, "Decay", "How fast the coupling fades"),
 )
 
 _DUAL = two_states(v11="0", v12="C*exp(-D*x^2)", v22="E0 - A*exp(-B*x^2)")
 _DUAL_CONSTANTS = (
-    _constant("A", 0.1, "Depth of the upper state's well"),
-    _constant("B", 0.28, "Decay of that well"),
-    _constant("C", 0.015, "Coupling at the centre"),
-    _constant("D", 0.06, "Decay of the coupling"),
-    _constant("E0", 0.05, "The gap far away"),
+    _constant("A", 0.1, "Well depth", "Of the upper state"),
+    _constant("B", 0.28, "Well decay", "How fast the well levels off"),
+    _constant("C", 0.015, "Coupling", "Its value at the centre"),
+    _constant("D", 0.06, "Decay", "How fast the coupling fades"),
+    _constant("E0", 0.05, "Far gap", "The gap far away"),
 )
 
 _EXTENDED = two_states(v11="A", v12="B*(1 + sign(x)*(1 - exp(-C*abs(x))))", v22="-A")
 _EXTENDED_CONSTANTS = (
-    _constant("A", 6e-4, "Half the gap on the left"),
-    _constant("B", 0.1, "Coupling at the centre"),
-    _constant("C", 0.9, "Steepness of the coupling"),
+    _constant("A", 6e-4, "Far level", "Half the gap on the left"),
+    _constant("B", 0.1, "Coupling", "Its value at the centre"),
+    _constant("C", 0.9, "Steepness", "How fast the coupling rises"),
 )
 
 MODELS = [
-    _scaled(
-        name="tully-simple", title="Tully 1: simple crossing", matrix=_SIMPLE, constants=_SIMPLE_CONSTANTS
-    ),
-    _scaled(name="tully-dual", title="Tully 2: two crossings", matrix=_DUAL, constants=_DUAL_CONSTANTS),
-    _scaled(
-        name="tully-extended",
-        title="Tully 3: extended coupling",
-        matrix=_EXTENDED,
-        constants=_EXTENDED_CONSTANTS,
-    ),
+    _scaled(name="tully-simple", number=1, matrix=_SIMPLE, constants=_SIMPLE_CONSTANTS, coupling="C"),
+    _scaled(name="tully-dual", number=2, matrix=_DUAL, constants=_DUAL_CONSTANTS, coupling="C"),
+    _scaled(name="tully-extended", number=3, matrix=_EXTENDED, constants=_EXTENDED_CONSTANTS, coupling="B"),
     _in_atomic_units(
         name="tully-1",
-        title="Tully 1 (atomic units)",
+        title="Tully 1: simple crossing",
         about="One avoided crossing: the faster the nucleus, the more of it ends on the upper surface.",
         matrix=_SIMPLE,
         constants=_SIMPLE_CONSTANTS,
+        coupling="C",
     ),
     _in_atomic_units(
         name="tully-2",
-        title="Tully 2 (atomic units)",
+        title="Tully 2: two crossings",
         about="Two crossings in a row, whose paths interfere, so the outcome swings with the momentum.",
         matrix=_DUAL,
         constants=_DUAL_CONSTANTS,
+        coupling="C",
         k=30,
     ),
     _in_atomic_units(
         name="tully-3",
-        title="Tully 3 (atomic units)",
+        title="Tully 3: extended coupling",
         about=(
             "The surfaces part for good: "
             "a slow packet splits into one part that passes and one that turns back."
         ),
         matrix=_EXTENDED,
         constants=_EXTENDED_CONSTANTS,
+        coupling="B",
         start=-15,
         k=10,
         t_end=6000.0,
@@ -165,11 +175,12 @@ MODELS = [
         matrix=two_states(v11="A", v12="B*(f(x + Z) - f(x - Z))", v22="-A"),
         definitions=("f(u) = sign(u)*(1 - exp(-C*abs(u)))",),
         constants=(
-            _constant("A", 6e-4, "Half the gap far away"),
-            _constant("B", 0.1, "Half the coupling between the arches' feet"),
-            _constant("C", 0.9, "Steepness of the coupling"),
-            _constant("Z", 4.0, "Half the width of the arches"),
+            _constant("A", 6e-4, "Far level", "Half the gap far away"),
+            _constant("B", 0.1, "Coupling", "Half its value between the arches' feet"),
+            _constant("C", 0.9, "Steepness", "How fast the coupling rises"),
+            _constant("Z", 4.0, "Half width", "Of the arches"),
         ),
+        coupling="B",
         start=-20,
         k=20.0,
         t_end=3520.0,
@@ -185,11 +196,12 @@ MODELS = [
         matrix=three_states(v11="0", v22="E1", v33="E2", v12="A*g", v23="B*g"),
         definitions=("g = exp(-x^2/2)",),
         constants=(
-            _constant("A", 0.001, "Coupling into the bridge"),
-            _constant("B", 0.01, "Coupling out of the bridge"),
-            _constant("E1", 0.01, "Energy of the bridge"),
-            _constant("E2", 0.005, "Energy of the last state"),
+            _constant("A", 0.001, "First coupling", "Into the bridge"),
+            _constant("B", 0.01, "Second coupling", "Out of the bridge"),
+            _constant("E1", 0.01, "Bridge energy", "Of the state in between"),
+            _constant("E2", 0.005, "Final energy", "Of the last state"),
         ),
+        coupling="A",
         k=10.0,
         credit="Wang, Trivedi and Prezhdo, J. Chem. Theory Comput. 10, 3598 (2014)",
     ),

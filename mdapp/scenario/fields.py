@@ -119,7 +119,8 @@ class Fields(MethodFields):
         Number(
             "mass",
             "M",
-            "A larger constant mass excites the electrons less, but is slower",
+            "A larger one excites the electrons less, but is slower",
+            title="Mass",
             slider=(10, 1e8),
             limits=(1e-2, 1e16),
             log=True,
@@ -134,7 +135,8 @@ class Fields(MethodFields):
         Number(
             "epsilon",
             "ε",
-            "Tolerance: smaller is more accurate, as M is at least ε⁻²",
+            "Smaller is more accurate, as M is at least ε⁻²",
+            title="Tolerance",
             slider=(5e-4, 0.512),
             limits=(1e-8, 10),
             log=True,
@@ -144,18 +146,33 @@ class Fields(MethodFields):
         default=lambda setup: setup.model.epsilon,
     )
     gamma = Field[Number, float](
-        Number("gamma", "γ", "How steeply M rises as the gap closes", slider=(0.5, 8), limits=(0, 16)),
+        Number(
+            "gamma",
+            "γ",
+            "How steeply M rises as the gap closes",
+            title="Exponent",
+            slider=(0.5, 8),
+            limits=(0, 16),
+        ),
         applies=_is_adaptive,
         section="mass",
         default=lambda setup: setup.solver.method.gamma,
     )
     t_end = Field[Number, float](
-        Number("t_end", "T", "How long the run lasts", slider=(1, 5000), limits=(1e-9, 1e9), log=True),
+        Number(
+            "t_end",
+            "T",
+            "How long the run lasts",
+            title="Duration",
+            slider=(1, 5000),
+            limits=(1e-9, 1e9),
+            log=True,
+        ),
         section="duration",
         default=lambda setup: setup.model.t_end,
     )
     energy = Field[Number, float](
-        Number("energy", "E", "Total energy: sets how far the nuclei reach", limits=(-1e12, 1e12)),
+        Number("energy", "E", "Sets how far the nuclei reach", title="Total energy", limits=(-1e12, 1e12)),
         section="special",
         is_derived=_energy_is_derived,
     )
@@ -192,7 +209,9 @@ class Fields(MethodFields):
         is_derived=_is_the_models_own("basis"),
     )
     psi0 = Field[Amplitudes, tuple[tuple[float, float], ...] | None](
-        Amplitudes("psi0", "ψ(0)", "The electrons' starting amplitude in each diabatic state"),
+        Amplitudes(
+            "psi0", "ψ(0)", "The electrons' starting amplitude in each diabatic state", title="Amplitudes"
+        ),
         section="special",
     )
     widths = Field[Vector, Numbers | None](
@@ -223,6 +242,7 @@ class Fields(MethodFields):
             "step",
             "step",
             "The time step is step/√M; type auto to have it checked and refined",
+            title="Base",
             slider=(0.002, 2),
             limits=(SMALLEST_STEP, 100),
             log=True,
@@ -267,6 +287,7 @@ class Fields(MethodFields):
             "kinetic_tolerance",
             "K max",
             "The most fictitious kinetic energy that the electrons may have",
+            title="Energy limit",
             default=0.01,
             slider=(1e-5, 0.1),
             limits=(1e-12, 1e3),

@@ -34,6 +34,7 @@ class Control:
     label: str
     help: str
     value: str = ""
+    title: str = ""  # This names it in words, where its label is a symbol.
     options: Mapping[str, str] = field(default_factory=dict)  # This maps each value to its label.
     span: tuple[float, float] = (0, 1)  # These are the ends of a slider.
     log: bool = False
@@ -42,6 +43,11 @@ class Control:
     clears: tuple[str, ...] = ()  # A change makes these keys obsolete; one that ends in "." is a prefix.
     is_terse: bool = False  # Its help line is for screen readers only.
     groups: Mapping[str, str] = field(default_factory=dict)  # A menu has this heading over each option.
+    sets: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # An option may set other keys too.
+
+    @property
+    def full_label(self) -> str:
+        return f"{self.title} {self.label}".strip()
 
 
 @dataclass(frozen=True)
@@ -116,7 +122,13 @@ def choice(spec: Choice, value: str, only: Sequence[str] | None = None, **change
 
 
 def _control(spec: Spec, value: str, attributes: dict[str, Any]) -> Control:
-    from_spec: dict[str, Any] = {"key": spec.name, "label": spec.label, "help": spec.help, "value": value}
+    from_spec: dict[str, Any] = {
+        "key": spec.name,
+        "label": spec.label,
+        "title": spec.title,
+        "help": spec.help,
+        "value": value,
+    }
     return Control(**from_spec | attributes)
 
 
@@ -227,13 +239,16 @@ def render(item: Item, section: str) -> Any:
 
 
 def _render_control(control: Control, section: str) -> Any:
-    label = html.Span(control.label, className="control-label")
+    label = html.Span(control.full_label, className="control-label")
     help_line = html.P(control.help, className="control-help", hidden=control.is_terse)
     error_line = html.Div(className="control-error", role="alert")
+    data = {"control": control.key, "log": control.log, "clears": json.dumps(control.clears)}
+    if control.sets:
+        data["sets"] = json.dumps(control.sets)
     return html.Div(
         [label, *_widgets(control, section), help_line, error_line],
         className=f"control {control.kind}",
-        **data_attributes(control=control.key, log=control.log, clears=json.dumps(control.clears)),
+        **data_attributes(**data),
     )
 
 
@@ -259,7 +274,7 @@ def _widgets(control: Control, section: str) -> list[Any]:
 
 
 def _spoken_name(control: Control) -> str:
-    return f"{control.label}: {control.help}"
+    return f"{control.full_label}: {control.help}"
 
 
 def _options(control: Control) -> list[Any]:

@@ -20,6 +20,7 @@ COMPONENT_HELP = {
     "widths": "Standard deviation of the packet",
     "masses": "The mass that moves along each coordinate",
 }
+_COMPONENT_TITLES = {"x0": "Position", "p0": "Momentum", "widths": "Width", "masses": "Mass"}
 _ENERGY_SPAN = 6  # The slider of a scaled model reaches this far above the electrons' energy.
 
 
@@ -54,7 +55,7 @@ def energy_control(scenario: Scenario) -> Control:
     """Returns the control of the total energy. A change of it replaces any momentum that was given."""
     model = scenario.definition
     if model.system:
-        meaning = help_with_unit("Total energy", model.units.energy) + "; sets the momentum"
+        meaning = help_with_unit("Kinetic and potential", model.units.energy) + "; sets the momentum"
         return number(fields.ENERGY, scenario.energy, help=meaning, clears=("p0.",))
 
     if "energy" in model.sliders and not scenario.electrons.is_excited:
@@ -103,6 +104,7 @@ def vector_controls(scenario: Scenario, name: str) -> list[Control]:
             value,
             span=spans[index],
             label=f"{symbol}({coordinate})" if symbol else spec.label,
+            title=_COMPONENT_TITLES.get(name, ""),
             help=help_with_unit(COMPONENT_HELP.get(name, spec.help), unit),
             log=name == "widths",
             is_terse=index < len(values) - 1,

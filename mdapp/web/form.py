@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from mdapp.inputs.specs import Number
 from mdapp.models import catalogue
 from mdapp.models.base import Model
 from mdapp.scenario import Scenario, fields
@@ -23,6 +25,7 @@ from mdapp.web.field_controls import (
     help_with_unit,
     vector_controls,
 )
+from mdapp.web.openings import opening_of_model
 
 # These keys become obsolete with a change of the model, and of the method.
 _KEYS_OF_A_MODEL = (
@@ -41,38 +44,62 @@ _KEYS_OF_A_MODEL = (
 _KEYS_OF_A_METHOD = ("gamma", "step", "integrator", "rule")
 
 
-def model_control(scenario: Scenario) -> Control:
-    """Returns the menu of models."""
-    groups = {name: model.group for name, model in catalogue().items()}
-    groups["custom"] = "Your own"
-    return choice(model_choice(), scenario.model, clears=_KEYS_OF_A_MODEL, groups=groups)
+def model_control(scenario: Scenario, page: str = "") -> Control:
+    """Returns the menu of models, on the page with this path. Each model opens on a case that suits it."""
+    models = _listed_models(scenario.definition)
+    groups = {model.name: model.group for model in models} | {"custom": "Your own"}
+    openings = {name: opening_of_model(page, name) for name in groups}
+    variants = [model.title for model in models if model.variant_of and model.name != scenario.model]
+    spec = model_choice()
+    return choice(
+        spec,
+        scenario.model,
+        only=list(groups),
+        groups=groups,
+        sets={name: opening for name, opening in openings.items() if opening},
+        clears=(*_KEYS_OF_A_MODEL, *openings[scenario.model]),
+        help=f"Also in this menu: {'; '.join(variants)}" if variants else spec.help,
+        is_terse=not variants,
+    )
+
+
+def _listed_models(chosen: Model) -> list[Model]:
+    """Returns one model of each family in the menu's order, and the whole family of the chosen one."""
+    models = sorted(catalogue().values(), key=lambda model: model.position)
+    listed = []
+    for model in models:
+        if model.variant_of:
+            continue
+        listed.append(model)
+        if model.name == chosen.family:
+            listed += [other for other in models if other.variant_of == model.name]
+    return listed
 
 
 def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) -> list[Item]:
-    """Returns the choice of the method, and those of the mode and the integrator where there is one.
+    """Returns the choice of the method, and that of the mode where there is one.
 
     `modes` are the options of MODE that the page can show.
     """
     method = scenario.solver.method
-    items: list[Item] = [choice(fields.METHOD, scenario.method, clears=_KEYS_OF_A_METHOD)]
+    items: list[Item] = [choice(fields.METHOD, scenario.method, clears=_KEYS_OF_A_METHOD, is_terse=True)]
 
     mode = mode_of(state, scenario)
     # One surface has no gap to follow, so the choice is there only to leave a mode that a link has set.
     is_mode_useful = scenario.definition.states > 1 or mode != "uniform"
     if method.has_fictitious_mass and scenario.regime.can_adapt and is_mode_useful:
         items.append(_mode_control(mode, modes))
-
-    if fields.INTEGRATOR.name in fields_in_use(scenario):
-        allowed = list(integrators_for(scenario.definition, method))
-        control = choice(fields.INTEGRATOR, scenario.integrator, allowed, clears=("step",), kind="select")
-        items.append(control)
     return items
 
 
 def _mode_control(mode: str, modes: tuple[str, ...]) -> Control:
     shown = mode if mode in modes else "adaptive"
-    meaning = MODE.help if "both" in modes else "M stays constant, or rises where the gap is small"
-    return choice(MODE, shown, only=modes, clears=("mass",), help=meaning)
+    meaning = (
+        "Both runs the two rules at equally many steps"
+        if "both" in modes
+        else "M stays constant, or rises where the gap is small"
+    )
+    return choice(MODE, shown, only=modes, clears=("mass",), label="Mass rule", help=meaning)
 
 
 def section_controls(scenario: Scenario, section: Section) -> list[Control]:
@@ -103,46 +130,67 @@ def _time_unit(model: Model) -> str:
 
 
 def model_controls(scenario: Scenario) -> list[Item]:
-    """Returns the potential's numbers, and as much of the start as deserves to be in sight."""
+    """Returns the potential's main numbers, and the start where that is what one changes first."""
+    items = parameter_controls(scenario)
+    if start := _main_start_controls(scenario):
+        items += [Heading("Start"), *start]
+    return items
+
+
+def _main_start_controls(scenario: Scenario) -> list[Control]:
     model = scenario.definition
-    if "p0" in model.sliders:
-        return [Heading("Start"), *vector_controls(scenario, "x0"), *vector_controls(scenario, "p0")]
-
-    parameters = parameter_controls(scenario)
-    energy = []
-    if not model.momentum_parameter and not model.system:
-        energy.append(energy_control(scenario))
-
-    if not _shows_start(model):
-        if not parameters:
-            return [Heading("Potential"), *energy]
-        return [*parameters, *energy]
-
-    start = start_controls(scenario)
-    if model.momentum_parameter:
-        start = [control for control in start if not control.key.startswith("p0.")]
-    return [*parameters, Heading("Start"), *energy, *start]
+    if model.has_mean_field:
+        return [*vector_controls(scenario, "x0"), *vector_controls(scenario, "p0")]
+    if model.momentum_parameter or model.is_from_paper:
+        return []
+    if model.system:
+        return vector_controls(scenario, "x0")
+    return [energy_control(scenario), *vector_controls(scenario, "x0")]
 
 
-def _shows_start(model: Model) -> bool:
-    """Whether the whole start is in sight, and not among the advanced settings."""
-    return model.is_typed or bool(model.system)
+def _other_start_controls(scenario: Scenario) -> list[Control]:
+    """Returns the controls of the start that are not in sight at first."""
+    model = scenario.definition
+    if model.has_mean_field:
+        return []
+    controls = electron_controls(scenario) + vector_controls(scenario, "x0")
+    if not model.momentum_parameter:
+        controls.insert(0, energy_control(scenario))
+        if model.is_typed or model.system:
+            controls += vector_controls(scenario, "p0")
+    if model.system and not model.is_typed:  # A typed model has its masses in the editor.
+        controls += vector_controls(scenario, "masses")
+    in_sight = {control.key for control in _main_start_controls(scenario)}
+    return [control for control in controls if control.key not in in_sight]
 
 
 def parameter_controls(scenario: Scenario) -> list[Item]:
-    """Returns a slider for each of the model's parameters under a heading, or nothing if it has none."""
+    """Returns a slider for each of the model's main parameters under a heading, or nothing if it has none."""
     model = scenario.definition
-    if not model.parameters:
-        return []
-    items: list[Item] = [Heading("Potential")]
-    for spec in model.parameters:
-        value = scenario.parameters[spec.name]
-        obsolete = ("p0.", "energy") if spec.name == model.momentum_parameter else ()
-        # In real units a coupling may well be 0.001, which a range of 3 would hide.
-        least = 1e-3 if model.system and value != 0 else 1
-        span = spec.slider or span_around(value, least)
-        items.append(number(spec, value, key=f"p.{spec.name}", span=span, clears=obsolete))
-    return items
+    specs = [spec for spec in model.parameters if model.is_main_parameter(spec.name)]
+    return under("Potential", [_parameter_control(scenario, spec) for spec in specs])
+
+
+def other_parameter_controls(scenario: Scenario) -> list[Item]:
+    """Returns the same for the parameters that `parameter_controls` leaves out."""
+    model = scenario.definition
+    specs = [spec for spec in model.parameters if not model.is_main_parameter(spec.name)]
+    return under("Potential", [_parameter_control(scenario, spec) for spec in specs])
+
+
+def _parameter_control(scenario: Scenario, spec: Number) -> Control:
+    model = scenario.definition
+    value = scenario.parameters[spec.name]
+    obsolete = ("p0.", "energy") if spec.name == model.momentum_parameter else ()
+    # In real units a coupling may well be 0.001, which a range of 3 would hide.
+    least = 1e-3 if model.system and value != 0 else 1
+    span = spec.slider or span_around(value, least)
+    return number(spec, value, key=f"p.{spec.name}", span=span, clears=obsolete)
+
+
+def under(heading: str, controls: Sequence[Control]) -> list[Item]:
+    """Returns the controls after a heading, or nothing if there are none."""
+    return [Heading(heading), *controls] if controls else []
 
 
 def start_controls(scenario: Scenario, widths: bool = False) -> list[Control]:
@@ -156,20 +204,22 @@ def start_controls(scenario: Scenario, widths: bool = False) -> list[Control]:
 
 
 def advanced_controls(scenario: Scenario) -> list[Item]:
-    """Returns the controls under "More settings", with those of the start that are not in sight."""
-    model = scenario.definition
-    items: list[Item] = []
-    rules = [rule.name for rule in scenario.solver.method.mass_rules if rule.name in RULE.options]
-    if scenario.solver.rule.name in rules:
-        items.append(choice(RULE, scenario.mass_rule, only=rules, kind="select"))
-    items += section_controls(scenario, "advanced")
+    """Returns the controls under "More settings": all that `model_controls` and the like leave out."""
+    return [
+        *other_parameter_controls(scenario),
+        *under("Start", _other_start_controls(scenario)),
+        *under("Solver", _solver_controls(scenario)),
+    ]
 
-    if _shows_start(model):
-        if model.system and not model.momentum_parameter:
-            items.append(energy_control(scenario))
-        if not model.is_typed:  # A typed model has its masses in the editor.
-            items += vector_controls(scenario, "masses")
-    elif "p0" not in model.sliders:
-        items += vector_controls(scenario, "x0")
-        items += electron_controls(scenario)
-    return items
+
+def _solver_controls(scenario: Scenario) -> list[Control]:
+    method = scenario.solver.method
+    controls = []
+    if fields.INTEGRATOR.name in fields_in_use(scenario):
+        allowed = list(integrators_for(scenario.definition, method))
+        menu = choice(fields.INTEGRATOR, scenario.integrator, allowed, clears=("step",), kind="select")
+        controls.append(menu)
+    rules = [rule.name for rule in method.mass_rules if rule.name in RULE.options]
+    if scenario.solver.rule.name in rules:
+        controls.append(choice(RULE, scenario.mass_rule, only=rules, kind="select"))
+    return controls + section_controls(scenario, "advanced")

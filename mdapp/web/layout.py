@@ -10,6 +10,8 @@ import dash_mantine_components as dmc
 from dash import dcc, html
 
 from mdapp.description.comparison import COMPARISON, OPENING_MODEL
+from mdapp.description.explorer import EXPLORER
+from mdapp.description.studies.kinds import STUDIES
 from mdapp.service.settings import Settings
 from mdapp.views.explanations import GLOSSARY
 from mdapp.web.controls import aria_label, data_attributes
@@ -28,12 +30,13 @@ INDEX = """<!DOCTYPE html>
 _THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "respectReducedMotion": True}
 # A page opens on this model where none is chosen.
 _OPENING_MODELS = {COMPARISON.path: OPENING_MODEL}
+_MAIN_PAGES = (EXPLORER.path, COMPARISON.path, STUDIES.path)  # The others are in a menu.
 _DOWNLOADS = {
+    "scenario.json": "Save the scenario",
+    "script.py": "Copy as Python",
     "series.csv": "Series as CSV",
     "series.npz": "Series as NPZ",
     "study.csv": "Table as CSV",
-    "scenario.json": "Save the scenario",
-    "script.py": "Copy as Python",
 }
 
 
@@ -61,27 +64,22 @@ def _side_bar() -> Any:
 
 
 def _header(settings: Settings) -> Any:
-    tools = [
-        _button("Start here", open="?lesson=start"),
+    links = [
+        html.A(PAGES[path].title, href=settings.base_path + path, **data_attributes(**_page_data(path)))
+        for path in _MAIN_PAGES
+    ]
+    menus = [
         _menu("Lessons", _lesson_items(settings)),
         _menu("Presets", _preset_items()),
         _menu("Files", _file_items()),
-        _button("Glossary", action="glossary"),
-        _button("Share", action="share"),
-        _button("Reset", action="reset"),
-        _button("Present", action="present"),
-        _button("Theme", action="theme"),
+        _menu("More", _other_items()),
     ]
-    pages = html.Nav(_page_links(settings), **aria_label("Pages"))
-    return html.Header([html.H1("mdapp"), pages, html.Div(tools, className="tools")])
+    pages = html.Nav(links, **aria_label("Pages"))
+    return html.Header([html.H1("mdapp"), pages, html.Div(menus, className="tools")])
 
 
-def _page_links(settings: Settings) -> list[Any]:
-    links = []
-    for path, page in PAGES.items():
-        data = data_attributes(page=path, model=_OPENING_MODELS.get(path, ""))
-        links.append(html.A(page.title, href=settings.base_path + path, **data))
-    return links
+def _page_data(path: str) -> dict[str, str]:
+    return {"page": path, "model": _OPENING_MODELS.get(path, "")}
 
 
 def _lesson_items(settings: Settings) -> list[Any]:
@@ -100,26 +98,42 @@ def _preset_items() -> list[Any]:
 
 
 def _file_items() -> list[Any]:
+    """Returns every item. assets/modules/menus.js hides those that the page cannot give."""
     downloads = [_menu_item(label, download=name) for name, label in _DOWNLOADS.items()]
     return [
+        _menu_item("Share a link…", action="share"),
+        _menu_item("Load a scenario…", action="upload"),
+        dmc.MenuDivider(),
         *downloads,
         _menu_item("Figure as SVG", action="figure", format="svg"),
         _menu_item("Figure as PNG", action="figure", format="png"),
-        dmc.MenuDivider(),
-        _menu_item("Load a scenario…", action="upload"),
     ]
 
 
-def _button(label: str, **data: str) -> Any:
-    """Returns a button. assets/main.mjs decides from its data what a click does, as for a menu's items."""
-    return html.Button(label, **data_attributes(**data))
+def _other_items() -> list[Any]:
+    pages = [
+        _menu_item(page.title, **_page_data(path)) for path, page in PAGES.items() if path not in _MAIN_PAGES
+    ]
+    return [
+        dmc.MenuLabel("Pages"),
+        *pages,
+        dmc.MenuDivider(),
+        _menu_item("Present", action="present"),
+        _menu_item("Glossary", action="glossary"),
+        _menu_item("Theme: light or dark", action="theme"),
+        _menu_item("Reset this page", action="reset"),
+    ]
 
 
 def _menu_item(label: str, **data: str) -> Any:
+    """Returns an item. assets/main.mjs decides from its data what a click does."""
     return dmc.MenuItem(label, **data_attributes(**data))
 
 
 def _menu(label: str, items: list[Any]) -> Any:
-    target = dmc.MenuTarget(html.Span(label), boxWrapperProps={"component": "button"})
-    parts = [target, dmc.MenuDropdown(items)]
-    return dmc.Menu(parts, position="bottom-end", shadow="md", transitionProps={"duration": 0})
+    button = {"component": "button", "data-menu": label.lower()}
+    parts = [dmc.MenuTarget(html.Span(label), boxWrapperProps=button), dmc.MenuDropdown(items)]
+    # The scripts read a closed menu's items too, such as the pages that there are.
+    return dmc.Menu(
+        parts, keepMounted=True, position="bottom-end", shadow="md", transitionProps={"duration": 0}
+    )

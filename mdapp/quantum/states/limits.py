@@ -6,6 +6,7 @@ QUANTUM_MASS = Number(
     "quantum_mass",
     "M",
     "The nuclear mass in the Schrödinger equation",
+    title="Nuclear mass",
     slider=(10, 1e5),
     limits=(1, 1e9),
     log=True,

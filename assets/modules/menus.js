@@ -1,0 +1,39 @@
+// Keeps the header's menus true to the page: they offer only what it can do, and show where the user is.
+import * as board from "./board.js";
+import * as page from "./page.js";
+import * as state from "./state.js";
+
+export function mount() {
+  // A key that presses a menu's button makes a click too, so the items are right whenever a menu opens.
+  document.querySelector("header")?.addEventListener("click", offerFiles, { capture: true });
+  document.addEventListener("mdapp:painted", offerFiles);
+  document.addEventListener("mdapp:painted", showPage);
+}
+
+export function isOpen() {
+  return document.querySelector("[data-menu][aria-expanded=true]") !== null;
+}
+
+/** Names the open page on the last menu's button, if the page is one of that menu's items. */
+function showPage() {
+  const button = document.querySelector("[data-menu=more]");
+  const item = document.querySelector(`[role=menuitem][data-page="${CSS.escape(state.page())}"]`);
+  if (item) button?.setAttribute("data-current", item.textContent ?? "");
+  else button?.removeAttribute("data-current");
+}
+
+function offerFiles() {
+  for (const item of document.querySelectorAll("[data-download]")) {
+    offer(item, page.downloads().includes(item.getAttribute("data-download") ?? ""));
+  }
+  for (const item of document.querySelectorAll("[data-action=figure]")) offer(item, board.views().length > 0);
+}
+
+/**
+ * @param {Element} item
+ * @param {boolean} isOffered
+ */
+function offer(item, isOffered) {
+  item.toggleAttribute("hidden", !isOffered);
+  item.toggleAttribute("disabled", !isOffered); // The arrow keys pass over a disabled item, but not a hidden one.
+}

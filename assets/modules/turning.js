@@ -1,0 +1,43 @@
+// Turns the pages of a lesson with the keys, while it is presented.
+// A slider or a choice that was reached with the keyboard keeps the arrow keys. One that was touched does not.
+
+/**
+ * The way through a lesson that each key leads. A presenter's clicker sends the page keys.
+ * @type {Record<string, string>}
+ */
+const WAYS = { ArrowLeft: "back", PageUp: "back", ArrowRight: "next", PageDown: "next" };
+const MOVED_BY_ARROWS = "[role=slider], select, input:is([type=range], [type=radio])";
+const TYPED_IN = "textarea, input:not([type=range], [type=radio], [type=checkbox], [readonly])";
+
+let isFocusByPointer = false;
+
+export function mount() {
+  document.addEventListener("pointerdown", () => (isFocusByPointer = true), { capture: true });
+  document.addEventListener("keydown", noteTab, { capture: true });
+}
+
+/** @param {KeyboardEvent} event */
+function noteTab(event) {
+  if (event.key === "Tab") isFocusByPointer = false;
+}
+
+/**
+ * Goes back or on, if the key is one for that and the element in focus has no better use for it.
+ * @param {KeyboardEvent} event
+ */
+export function turnPage(event) {
+  const way = WAYS[event.key];
+  if (!way) return;
+  if (event.key.startsWith("Arrow") && focusNeedsArrows()) return;
+  event.preventDefault();
+  event.stopPropagation();
+  const button = document.querySelector(`[data-way="${way}"]`);
+  if (button instanceof HTMLElement) button.click();
+}
+
+function focusNeedsArrows() {
+  const focused = document.activeElement;
+  if (!focused) return false;
+  if (focused.matches(TYPED_IN)) return true;
+  return focused.matches(MOVED_BY_ARROWS) && !isFocusByPointer;
+}
