@@ -95,7 +95,7 @@ def method_controls(state: State, scenario: Scenario, modes: tuple[str, ...]) ->
 def _mode_control(mode: str, modes: tuple[str, ...]) -> Control:
     shown = mode if mode in modes else "adaptive"
     meaning = (
-        "Both runs the two rules at equally many steps"
+        "“Both” compares them at equally many steps"
         if "both" in modes
         else "M stays constant, or rises where the gap is small"
     )

@@ -2,7 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.browser import control, settle
+from tests.support.browser import control, from_menu, settle
 
 LINKS = [
     "?lesson=adaptive",
@@ -36,7 +36,7 @@ def test_axe_finds_nothing_grave_in_either_theme(visit, link):
     page = visit(link)
     page.evaluate("() => document.querySelectorAll('details').forEach((each) => (each.open = true))")
     assert grave_findings(page) == []
-    page.get_by_role("button", name="Theme").click()
+    from_menu(page, "More", "Theme")
     expect(page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")
     page.wait_for_function(COLOURS_AT_REST)
     assert grave_findings(page) == []
@@ -83,7 +83,7 @@ def test_the_keyboard_reaches_everything_and_keeps_its_place(visit):
         "pin",
         "play",
         "scrubber",
-        "Share",
+        "Files",
     } <= reached
     control(page, "mode").locator("input:checked").focus()
     for _ in range(2):
@@ -105,7 +105,7 @@ def test_presentation_mode_enlarges_the_type_and_any_view(visit):
         )
 
     usual = tick_size()
-    page.get_by_role("button", name="Present").click()
+    from_menu(page, "More", "Present")
     page.get_by_role("button", name="Enlarge: Excitation").click()
     assert tick_size() > 1.3 * usual
     assert page.locator(".card").bounding_box()["width"] > 900

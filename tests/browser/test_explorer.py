@@ -229,7 +229,7 @@ def test_pins_presets_and_reset(visit):
     expect(page.locator("[data-panel=pe] .legend")).not_to_contain_text("B:")
     from_menu(page, "Presets", "Losing the ground state")
     expect(page.locator("#headline")).to_contain_text("leave the ground state")
-    page.get_by_role("button", name="Reset", exact=True).click()
+    from_menu(page, "More", "Reset")
     wait_until(lambda: settle(page) or state(page) == {"v": "1", "p.a1": "2.1"})
 
 

@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import settle
+from tests.support.browser import from_menu, settle
 
 LINE = "?model=crossing-1d"
 WITHOUT_POPOVERS = """
@@ -59,7 +59,7 @@ def test_without_popovers_the_page_draws_and_explanations_open_and_close(visit):
     expect(term).to_be_focused()
 
     term.click()
-    page.get_by_role("link", name="Landau-Zener").focus()
+    page.get_by_role("link", name="Studies").focus()
     expect(note).to_have_count(0)
 
     page.keyboard.press("Escape")
@@ -72,7 +72,7 @@ def test_without_popovers_the_page_draws_and_explanations_open_and_close(visit):
 @pytest.mark.parametrize(("width", "height"), [(375, 553), (932, 430)])
 def test_on_a_phone_no_field_has_text_so_small_that_safari_zooms_in(visit, width, height):
     page = visit("?model=custom", viewport={"width": width, "height": height}, has_touch=True, is_mobile=True)
-    page.get_by_role("button", name="Share").tap()
+    from_menu(page, "Files", "Share")
     for kind in (".matrix input", ".slider input", "select", "dialog textarea"):
         expect(page.locator(kind).first).to_be_attached()
     assert page.locator("input, select, textarea").evaluate_all(SMALL_FIELDS) == []

@@ -45,7 +45,7 @@ def test_a_link_holds_the_page_and_back_undoes_a_change(visit):
     page.get_by_role("button", name="Electrons").click()
     page.get_by_role("button", name="Enlarge: The gap").click()
     settle(page)
-    page.get_by_role("button", name="Share").click()
+    from_menu(page, "Files", "Share")
     expect(page.get_by_role("button", name="Copied")).to_be_visible()
     link = page.evaluate("() => navigator.clipboard.readText()")
     segno.make_qr(link.encode(), error="l").save(
@@ -182,7 +182,7 @@ def test_behind_nginx_under_a_prefix_with_a_password(visit, keep_running, tmp_pa
     page = visit(LINE, base=f"{address}/md/", http_credentials={"username": "a", "password": "word"})
     type_into(page, "p.delta", "0.3")
     assert load_scenario(download(page, "Save the scenario")).parameters == {"delta": 0.3}
-    page.get_by_role("link", name="Landau-Zener").click()
+    from_menu(page, "More", "Landau-Zener")
     page.reload()
     expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
     assert page.url.startswith(f"{page.base}landau-zener?")

@@ -10,7 +10,7 @@ from mdapp.studies.paper.figures import FIGURES
 from mdapp.views.catalogue import TABS
 from mdapp.web.lessons import lessons
 from mdapp.web.presets import PRESETS
-from tests.support.browser import control, drawn_series, settle, type_into
+from tests.support.browser import control, drawn_series, from_menu, settle, type_into
 
 FAULTS = Path(__file__).with_name("faults.js").read_text("utf-8").partition("export default ")[2]
 TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
@@ -91,7 +91,7 @@ def test_the_walk_would_notice_faults(visit):
 
 def test_start_here_plays_and_its_one_slider_rescues_the_electrons(visit):
     page = visit()
-    page.get_by_role("button", name="Start here").click()
+    from_menu(page, "Lessons", "Start here")
     expect(page.locator("#play")).to_have_text("Pause")
     expect(page.locator(".card")).to_have_count(1)
     for step in ("2 of 3", "3 of 3"):

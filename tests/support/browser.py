@@ -55,15 +55,23 @@ def control(page, key):
     return page.locator(f'[data-control="{key}"]')
 
 
+def unfolded(page, key):
+    """A control, after a click on the fold that hides it, if one does."""
+    closed = page.locator("#controls details:not([open])").filter(has=control(page, key))
+    if closed.count():
+        closed.locator("summary").click()
+    return control(page, key)
+
+
 def type_into(page, key, text):
-    box = control(page, key).locator("input:not([type=hidden])")
+    box = unfolded(page, key).locator("input:not([type=hidden])")
     box.fill(text)
     box.press("Enter")
     settle(page)
 
 
 def choose(page, key, label):
-    where = control(page, key)
+    where = unfolded(page, key)
     if where.locator(".mantine-Select-input").count():
         where.locator(".mantine-Select-input").click()
         page.get_by_role("option", name=label, exact=True).click()
@@ -73,5 +81,5 @@ def choose(page, key, label):
 
 
 def from_menu(page, menu, item):
-    page.get_by_role("button", name=menu).click()
+    page.locator("header").get_by_role("button", name=menu).click()
     page.get_by_role("menuitem", name=item).click()

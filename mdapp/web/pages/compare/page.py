@@ -69,7 +69,7 @@ def script(comparison: Comparison, _: Computations) -> str:
 
 def controls(comparison: Comparison) -> Sections:
     scenario = comparison.scenario
-    model_menu = form.model_control(scenario)
+    model_menu = form.model_control(scenario, COMPARISON.path)
     chosen = ",".join(swarm.method for swarm in comparison.swarms())
     suitable = list(comparison.by_method().suitable)
 
@@ -87,7 +87,12 @@ def controls(comparison: Comparison) -> Sections:
         "method": [choice(COMPARED_METHODS, chosen, only=suitable, kind="chips")],
         "numbers": _numbers(comparison, momentum),
         "parameters": [*potential, Heading("Start"), *_start_controls(comparison)],
-        "advanced": [*_hopping_controls(comparison), *_mass_controls(scenario), number(SEED, scenario.seed)],
+        "advanced": [
+            *form.other_parameter_controls(scenario),
+            *_hopping_controls(comparison),
+            *_mass_controls(scenario),
+            number(SEED, scenario.seed),
+        ],
     }
 
 
