@@ -42,7 +42,7 @@ def allowed(spec: Spec) -> str:
 
 
 def spec_cells(spec: Spec) -> list[str]:
-    return [shown(spec.name), spec.help, allowed(spec), shown(getattr(spec, "default", None))]
+    return [shown(spec.name), spec.meaning, allowed(spec), shown(getattr(spec, "default", None))]
 
 
 def fields() -> str:

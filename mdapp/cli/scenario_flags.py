@@ -58,7 +58,7 @@ def _placeholder(spec: Spec) -> str:
 
 
 def _help(spec: Spec) -> str:
-    text = spec.help
+    text = spec.meaning
     if isinstance(spec, Choice):
         text += f": {', '.join(spec.options)}"
     return text.replace("%", "%%")  # argparse uses the text as a format.

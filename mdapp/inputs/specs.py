@@ -25,6 +25,11 @@ class Spec:
         """Its name in words and its symbol, such as "Tolerance ε"."""
         return f"{self.title} {self.label}".strip()
 
+    @property
+    def meaning(self) -> str:
+        """Its help, for a place that does not show its name in words."""
+        return f"{self.title}. {self.help}" if self.title else self.help
+
     def parse(self, value: object) -> object:
         """Returns the value in its usual form, or raises an InputError."""
         return value

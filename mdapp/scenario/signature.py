@@ -96,7 +96,7 @@ def arguments() -> str:
 
 
 def _sentences(spec: Spec) -> list[str]:
-    sentences = [spec.help]
+    sentences = [spec.meaning]
     if isinstance(spec, Number):
         sentences.append(spec.allowed.capitalize())
     elif isinstance(spec, Vector):

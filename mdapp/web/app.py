@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import mimetypes
 import time
-from functools import cache
+from functools import cache, partial
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from mdapp.service.fair_queue import Clock
 from mdapp.service.service import Service
 from mdapp.service.settings import Settings
 from mdapp.version import __version__
-from mdapp.web import files, guards
+from mdapp.web import files, guards, lesson_images
 from mdapp.web.contract import BusyReply, Reply
 from mdapp.web.exchange import answer
 from mdapp.web.layout import INDEX, layout
@@ -55,7 +55,7 @@ def create_app(settings: Settings | None = None, *, clock: Clock = time.monotoni
     guards.guard_entry(server, settings)
     app = _dash_app(server, settings)
     _add_callbacks(app, service)
-    _add_routes(server, service, settings.route_path)
+    _add_routes(server, service, settings)
     guards.guard_exit(server, settings, app.csp_hashes())
     return app
 
@@ -98,10 +98,13 @@ def _add_callbacks(app: Dash, service: Service) -> None:
     app.clientside_callback(_ANNOUNCE_CHANGES, every_widget, prevent_initial_call=True)
 
 
-def _add_routes(server: Flask, service: Service, route_path: str) -> None:
+def _add_routes(server: Flask, service: Service, settings: Settings) -> None:
+    route_path = settings.route_path
     server.register_blueprint(files.routes(service), url_prefix=route_path.rstrip("/"))
     server.add_url_rule(_plotly_path(route_path), view_func=_plotly_js)
     server.add_url_rule(f"{route_path}status", "status", lambda: _status(service))
+    send_image = partial(lesson_images.send_image, settings.lessons)
+    server.add_url_rule(f"{route_path}{lesson_images.ROUTE}<path:name>", "lesson_image", send_image)
     for path in {"/healthz", f"{route_path}healthz"}:
         server.add_url_rule(path, "health", _health)
 

@@ -205,7 +205,7 @@ def prose(markdown: str) -> Any:
     text = re.sub(r"^\$\$(.+)\$\$$", r"$$\n\1\n$$", markdown, flags=re.MULTILINE)
     # With another id React starts afresh; else it keeps the equations that were typeset before.
     own_id = f"prose-{zlib.crc32(text.encode())}"
-    return dcc.Markdown(text, mathjax="$" in text, className="prose", id=own_id)
+    return dcc.Markdown(text, mathjax="$" in text, link_target="_blank", className="prose", id=own_id)
 
 
 def data_attributes(**values: object) -> dict[str, Any]:

@@ -126,7 +126,8 @@ def guard_exit(server: Flask, settings: Settings, script_hashes: Sequence[str]) 
 
     @server.after_request
     def finish(response: Response) -> Response:
-        response.headers.update(headers)
+        for name, value in headers.items():
+            response.headers.setdefault(name, value)  # A route may have set a stricter one.
         if g.get("is_new") and request.endpoint != "health":
             response.set_cookie(_COOKIE, g.visitor, path=settings.base_path, httponly=True, samesite="Lax")
         if _is_worth_compressing(response):

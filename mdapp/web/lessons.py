@@ -18,7 +18,8 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.text import as_prose, decode
 from mdapp.scenario.links.query import parse_query
 from mdapp.web.controls import data_attributes, prose
-from mdapp.web.pages import PAGES
+from mdapp.web.lesson_images import defined_sources, with_images
+from mdapp.web.lesson_links import link_in_app
 
 SHIPPED = Path(__file__).parent / "lessons"
 MAX_BYTES = 100_000
@@ -27,10 +28,13 @@ MAX_LESSONS = 100  # in one folder
 _LEFT_OUT = ".left-out"  # No lesson has this name, since hidden files are passed over.
 _VISIBLE_MARKDOWN = "[!.]*.[mM][dD]"
 _ORDER_PREFIX = re.compile(r"^\d+-")  # The digits of 10-mass.md only sort it; the lesson is called mass.
-_ANY_PAGE = "|".join(re.escape(path) for path in PAGES)
-_LINK = rf"(?:{_ANY_PAGE})\?[^\s]*"
-_BUTTON = re.compile(rf"\[(?P<label>[^]]+)\]\((?P<link>{_LINK})\)")
-_SCENE = re.compile(rf"scene:\s*(?P<link>{_LINK})", re.IGNORECASE)
+_LINK = re.compile(r"""\[(?P<label>[^]]+)\]\(\s*(?P<address>\S+)(?:\s+"[^"]*")?\s*\)""")
+_SCENE = re.compile(r"scene\s*:\s*(?P<address>.*)", re.IGNORECASE)
+_FENCES = ("```", "~~~")
+_NO_SCENE = (
+    "> **The line above sets no scene,** since it has no link to a page of this app. "
+    "Set the page up, and paste its whole address after `Scene:`."
+)
 _ANSWER = re.compile(r"#{2,4}\s*answer:?", re.IGNORECASE)
 _KEYS_KEPT_BY_BUTTONS = ("views", "controls")
 _KEYS_OF_A_LESSON = ("lesson", "part", "views", "controls", "reveal", "play")
@@ -162,33 +166,65 @@ def _blocks(lines: list[str]) -> Iterator[Block]:
     """Yields the blocks in order, empty ones too. An answer lasts until a heading, a button or a scene."""
     kind = "text"
     gathered: list[str] = []
+    is_in_code = False
     for line in lines:
-        button = _BUTTON.fullmatch(line.strip())
-        scene = _SCENE.fullmatch(line.strip())
+        if _is_fence(line):
+            is_in_code = not is_in_code
+        if is_in_code:
+            gathered.append(line)
+            continue
+
+        linked = _button_in(line) or _scene_in(line)
         begins_answer = _ANSWER.fullmatch(line.strip())
         ends_answer = kind == "answer" and line.startswith("#")
 
-        if button or scene or begins_answer or ends_answer:
+        if linked or begins_answer or ends_answer:
             yield Block(kind, "\n".join(gathered).strip())
             kind = "answer" if begins_answer else "text"
             gathered = []
 
-        if button:
-            yield Block("button", button["label"], button["link"])
-        elif scene:
-            yield Block("scene", "", scene["link"])
+        if linked:
+            yield linked
+        elif _SCENE.fullmatch(line.strip()):
+            gathered += [line, "", _NO_SCENE, ""]
         elif not begins_answer:
             gathered.append(line)
     yield Block(kind, "\n".join(gathered).strip())
 
 
-def render(found: Mapping[str, Lesson], name: str, number: int) -> list[Any]:
-    """Returns the components for one step of the named lesson. Steps are counted from 1."""
+def _is_fence(line: str) -> bool:
+    """Whether a line begins or ends a block of code. One that does both is no fence."""
+    return any(
+        line.strip().startswith(fence) and fence not in line.strip().lstrip(fence) for fence in _FENCES
+    )
+
+
+def _button_in(line: str) -> Block | None:
+    """Returns the button for a line that holds only a link to a page of this app."""
+    written = _LINK.fullmatch(line.strip())
+    if written and (link := link_in_app(written["address"])):
+        return Block("button", written["label"], link)
+    return None
+
+
+def _scene_in(line: str) -> Block | None:
+    """Returns the scene that a line sets, if it does."""
+    scene = _SCENE.fullmatch(line.strip())
+    if not scene:
+        return None
+    written = _LINK.fullmatch(scene["address"])  # Some editors make a link of an address that is pasted.
+    link = link_in_app(written["address"] if written else scene["address"])
+    return Block("scene", "", link) if link else None
+
+
+def render(found: Mapping[str, Lesson], name: str, number: int, folder: str) -> list[Any]:
+    """Returns the components for one step of the named lesson, counted from 1. `folder` has the images."""
     lesson = found[name]
     close = _button("Close", set=json.dumps(dict.fromkeys(_KEYS_OF_A_LESSON, "")))
     head = html.Div([html.H2(lesson.title), close], className="lesson-head")
 
-    parts = [_render_block(block) for block in lesson.steps[number - 1].blocks]
+    sources = defined_sources("\n".join(block.text for block in lesson.blocks))
+    parts = [_render_block(block, folder, sources) for block in lesson.steps[number - 1].blocks]
     # A new id makes React start afresh; else answers opened in one step are open in the next.
     checksum = zlib.crc32(repr((lesson, number)).encode())
     text = html.Div(parts, id=f"lesson-{checksum}", className="lesson-text", tabIndex=0)
@@ -199,12 +235,13 @@ def render(found: Mapping[str, Lesson], name: str, number: int) -> list[Any]:
     return [head, text, html.Div(ways, className="lesson-ways")]
 
 
-def _render_block(block: Block) -> Any:
+def _render_block(block: Block, folder: str, image_sources: dict[str, str]) -> Any:
     if block.kind == "button":
         return _button(block.text, open=block.link)
+    text = prose(with_images(block.text, folder, image_sources))
     if block.kind == "answer":
-        return html.Details([html.Summary("Answer"), prose(block.text)])
-    return prose(block.text)
+        return html.Details([html.Summary("Answer"), text])
+    return text
 
 
 def _way_back(name: str, number: int) -> Any:

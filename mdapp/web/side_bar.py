@@ -41,7 +41,7 @@ class SideBar:
         shown = (lesson, found[lesson.name], list(found)) if lesson else None
         shape = _digest(repr(shown))
         if shape != self.known_shapes.get(_LESSON):
-            children = lessons.render(found, lesson.name, lesson.step) if lesson else []
+            children = lessons.render(found, lesson.name, lesson.step, folder) if lesson else []
             self.sections[_LESSON] = {"shape": shape, "children": children}
 
 

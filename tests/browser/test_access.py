@@ -83,7 +83,7 @@ def test_the_keyboard_reaches_everything_and_keeps_its_place(visit):
         "pin",
         "play",
         "scrubber",
-        "Files",
+        "Compare",
     } <= reached
     control(page, "mode").locator("input:checked").focus()
     for _ in range(2):
