@@ -4,7 +4,6 @@ import { colour, isHollow, outlineOf } from "./inks.js";
 /** @import { Box, Look, Point } from "./types.js" */
 
 const GAP = [NaN, NaN]; // This breaks a path.
-const SQUARE_INK = /^series1\b/; // As in the plots, the second series is marked with squares.
 
 export class Pen {
   /**
@@ -82,7 +81,7 @@ export class Pen {
   }
 
   /**
-   * Draws one large mark, with a rim that sets it off from the curves.
+   * Draws one large dot, with a rim that sets it off from the curves.
    * @param {Point} point
    * @param {number} radius
    * @param {string} ink
@@ -90,10 +89,9 @@ export class Pen {
   dot([x, y], radius, ink) {
     const { context } = this;
     context.beginPath();
-    if (SQUARE_INK.test(ink)) context.rect(x - radius, y - radius, 2 * radius, 2 * radius);
-    else context.arc(x, y, radius, 0, 2 * Math.PI);
-    context.fillStyle = this.colour(isHollow(ink) ? "paper" : ink);
-    context.strokeStyle = this.colour(isHollow(ink) ? ink : "paper");
+    context.arc(x, y, radius, 0, 2 * Math.PI);
+    context.fillStyle = this.colour(ink);
+    context.strokeStyle = this.colour("paper");
     context.lineWidth = 2;
     context.fill();
     context.stroke();

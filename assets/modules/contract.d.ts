@@ -22,7 +22,6 @@ export interface Trace {
   label?: string;
   groups?: Array<string>;
   isPath?: boolean;
-  marked?: boolean;
   links?: Array<string> | Array<Array<string>>;
   scaleTitle?: string;
   type?: "heatmap" | "surface";
@@ -32,7 +31,8 @@ export interface Trace {
   dy?: number;
   zmin?: number;
   zmax?: number;
-  mode?: "lines" | "markers" | "lines+markers";
+  mode?: "lines" | "markers" | "lines+markers" | "text";
+  text?: string;
   line?: LineStyle;
   marker?: MarkerStyle;
   fill?: "toself" | "none";
@@ -122,6 +122,7 @@ export interface Panel {
 export interface Frames {
   label: string;
   ink: string;
+  isPinned: boolean;
   smooth: number;
   t: Packed;
   x: Packed;
@@ -203,6 +204,7 @@ export interface Table {
   rows: Array<Array<string>>;
   links: Array<string> | null;
   inks?: Array<string>;
+  lines?: Array<LineStyle>;
   explanations?: Record<string, string>;
 }
 

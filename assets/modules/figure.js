@@ -1,7 +1,7 @@
 // Turns placed panels into one Plotly figure, which is far quicker to repaint than a figure for each.
 // mdapp/views/styling.py styles traces in the same way, and a test holds the two to the same outcome.
 import { placed } from "./geometry.js";
-import { colour, fillColour, isMarked, symbol } from "./inks.js";
+import { colour, fillColour, symbol } from "./inks.js";
 import * as style from "./style.js";
 import { widthOf } from "./ticks.js";
 
@@ -31,7 +31,7 @@ function escaped(text) {
  * @param {Trace} trace @param {Panel} panel @param {Theme} theme @returns {ForPlotly}
  */
 export function styled(trace, panel, theme) {
-  const { ink, label, marked, links, scaleTitle, groups, isPath, ...plotlysOwn } = trace;
+  const { ink, label, links, scaleTitle, groups, isPath, ...plotlysOwn } = trace;
   const name = escaped(label ?? trace.name);
   /** @type {ForPlotly} */
   const plotly = { ...plotlysOwn, name, showlegend: Boolean(trace.name) };
@@ -62,6 +62,7 @@ function lookOf(trace, theme) {
   if (trace.type === "heatmap") {
     return { ...style.SHADING, colorscale: gradient(`${paint}00`, paint + style.SHADE_ALPHA) };
   }
+  if (trace.text) return { ...style.TAG, text: escaped(trace.text), textfont: { color: paint } };
   return lineLook(trace, theme);
 }
 
@@ -83,10 +84,6 @@ function lineLook(trace, theme) {
   };
   /** @type {ForPlotly} */
   const look = { marker, line: { ...trace.line, color: paint } };
-  if (trace.mode === "lines" && isMarked(trace)) {
-    look.mode = "lines+markers";
-    look.marker = { ...marker, ...style.LINE_MARKERS };
-  }
   if (trace.fill === "toself") look.fillcolor = fillColour(trace, theme);
   return look;
 }

@@ -29,6 +29,7 @@ export function momentOf(run, t, trailTime) {
   return {
     label: run.label,
     ink: run.ink,
+    isPinned: run.isPinned,
     x,
     y,
     pe: 10 ** now(run.logPe),

@@ -1,5 +1,5 @@
 // What an ink looks like. The values are those of mdapp/views/style.py.
-import { FILL_ALPHA, GLYPHS, PLAIN_SYMBOL, REGION_ALPHA, ROLES, SERIES } from "./style.js";
+import { DASHES, FILL_ALPHA, GLYPHS, PLAIN_SYMBOL, REGION_ALPHA, ROLES, SERIES } from "./style.js";
 
 /** @import { Theme, Trace } from "./types.js" */
 
@@ -46,10 +46,10 @@ export function fillColour({ ink }, theme) {
   return colour(ink, theme) + (ink === "region" ? REGION_ALPHA : FILL_ALPHA);
 }
 
-/** Whether a plain line carries its ink's symbol. @param {Trace} trace */
-export function isMarked(trace) {
-  if (!seriesOf(trace.ink) || trace.fill) return false;
-  return trace.marked ?? Boolean(trace.name);
+/** Returns the lengths of the strokes and gaps of a dash such as "dot" or "6px,2px". @param {string} dash */
+export function dashLengths(dash) {
+  if (dash.endsWith("px")) return dash.split(",").map(parseFloat);
+  return /** @type {Record<string, number[]>} */ (DASHES)[dash] ?? [];
 }
 
 /** Returns Plotly's name for a trace's symbol. @param {Trace} trace */
@@ -64,7 +64,7 @@ export function glyph(trace) {
   const askedFor = /** @type {Record<string, string>} */ (GLYPHS)[trace.marker?.symbol ?? ""];
   if (askedFor) return askedFor;
   const series = seriesOf(trace.ink);
-  if (!series || !isMarked(trace)) return "";
+  if (!series || !trace.mode?.includes("markers")) return "";
   return isHollow(trace.ink) ? series.hollow : series.glyph;
 }
 

@@ -12,7 +12,8 @@ const BOND_WIDTH = 0.15;
 
 const LEAST_ATOM_EMS = 0.9;
 const NUCLEUS_EMS = 0.65;
-const READING_EMS = 0.4;
+const READING_EMS = 0.45;
+const SHRINKING = 0.62; // The second run is this much finer. Later runs lie on top, so none is hidden.
 
 /**
  * Returns whether a trace shows how the run goes on, which would spoil a prediction.
@@ -49,7 +50,7 @@ export function drawOverlay(pen, place, frame, withheld) {
 }
 
 /**
- * Draws each run's nucleus with its trail, the first run on top.
+ * Draws each run's nucleus with its trail.
  * @param {Pen} pen
  * @param {Place} place
  * @param {Frame} frame
@@ -58,12 +59,19 @@ export function drawOverlay(pen, place, frame, withheld) {
 function drawNuclei(pen, place, frame, { trailWidth }) {
   const pixel = pixelsOf(place);
   pen.within(place.area, () => {
-    for (const { x, y, trail, ink } of frame.moments.toReversed()) {
+    for (const [index, { trail, ink }] of frame.moments.entries()) {
       const points = trail.map(([across, up]) => pixel(across, up));
-      pen.stroke(points, { ink, width: trailWidth });
-      pen.dot(pixel(x, y), NUCLEUS_EMS * pen.em, ink);
+      pen.stroke(points, { ink, width: trailWidth * scaleOf(index) });
+    }
+    for (const [index, { x, y, ink }] of frame.moments.entries()) {
+      pen.dot(pixel(x, y), NUCLEUS_EMS * pen.em * scaleOf(index), ink);
     }
   });
+}
+
+/** Returns how large a run's dot and trail are beside the first run's. @param {number} index */
+function scaleOf(index) {
+  return SHRINKING ** Math.sqrt(index);
 }
 
 /**
@@ -81,10 +89,10 @@ function drawCursor(pen, place, frame, withheld) {
   pen.within(area, () => {
     pen.line([x, area.top], [x, area.top + area.height], { ink: "text", width: 1.5 });
     if (panel.id !== "mass" && panel.id !== "pe") return;
-    for (const { mass, pe, ink } of frame.moments.toReversed()) {
+    for (const [index, { mass, pe, ink }] of frame.moments.entries()) {
       if (!mass) continue;
       const value = panel.id === "pe" ? pe : mass;
-      pen.dot(pixel(frame.t, value), READING_EMS * pen.em, ink);
+      pen.dot(pixel(frame.t, value), READING_EMS * pen.em * scaleOf(index), ink);
     }
   });
 }

@@ -4,6 +4,11 @@ const DOUBLE_CLICK_MS = 220;
 const DRAG_PIXELS = 4; // A pointer that moves this far while it is down makes no click.
 const MAIN_BUTTON = 0;
 
+/** Returns a text that names the panels on the board. */
+function panelsInSight() {
+  return Array.from(document.querySelectorAll("[data-panel]"), (card) => card.getAttribute("data-panel")).join();
+}
+
 /**
  * Reports clicks and double clicks on the plot. A click is reported late, once it is clear that no second one follows.
  * @param {HTMLElement} plot
@@ -31,9 +36,11 @@ export function listenForClicks(plot, { onClick, onDoubleClick }) {
     if (distance >= DRAG_PIXELS) return;
 
     if (firstClick === null) {
+      const clicked = panelsInSight();
       firstClick = setTimeout(() => {
         firstClick = null;
-        onClick(event);
+        // A click on a point may have opened another page meanwhile, and was not meant for that page's plots.
+        if (panelsInSight() === clicked) onClick(event);
       }, DOUBLE_CLICK_MS);
     } else {
       clearTimeout(firstClick);

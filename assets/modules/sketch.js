@@ -1,19 +1,19 @@
 // Draws panels on a canvas, many times faster than Plotly: during a drag, and while playback draws as it goes.
 import { titleSize } from "./figure.js";
 import { pixelsOf } from "./geometry.js";
-import { fillColour, glyph } from "./inks.js";
-import { DASHES, MARKER_SIZE, SHADE_ALPHA } from "./style.js";
+import { dashLengths, fillColour, glyph } from "./inks.js";
+import { MARKER_SIZE, SHADE_ALPHA } from "./style.js";
 import { plain, widthOf } from "./ticks.js";
 
 /** @import { Pen } from "./canvas.js" */
 /** @import { Numbers, Place, Point, Trace } from "./types.js" */
 
-const DASH_LENGTHS = new Map(Object.entries(DASHES)); // A solid line has none.
 const GLYPH_SCALE = 1.4; // A glyph in type this much larger looks as large as Plotly's marker.
 const SHADE_OPACITY = parseInt(SHADE_ALPHA, 16) / 255; // This is that of the darkest shade.
 // These distances from the axes put the text where Plotly has it.
 const X_LABEL_EMS = 0.95;
 const X_TITLE_EMS = 2.2;
+const TAG_EMS = 0.65;
 const Y_LABEL_PIXELS = 4;
 const Y_TITLE_EMS = 1.1; // This is beyond the labels.
 
@@ -99,8 +99,11 @@ function sketchTrace(pen, place, trace) {
     pen.context.fillStyle = fillColour(trace, pen.look.theme);
     pen.context.fill("evenodd");
   }
-  if (trace.mode === "markers") sketchMarkers(pen, trace, points);
-  else if (line?.width) pen.stroke(points, { ink, width: line.width, dash: DASH_LENGTHS.get(line.dash) });
+  if (trace.mode?.includes("lines") && line?.width) {
+    pen.stroke(points, { ink, width: line.width, dash: dashLengths(line.dash) });
+  }
+  if (trace.mode?.includes("markers")) sketchMarkers(pen, trace, points);
+  if (trace.text) pen.write(trace.text, [points[0][0], points[0][1] - TAG_EMS * pen.em], { ink });
 }
 
 /**

@@ -112,6 +112,9 @@ export const LINE_WIDTH = 1.5;
 export const THIN_WIDTH = 1;
 
 // prettier-ignore
+export const LEAD_WIDTH = 1.8;
+
+// prettier-ignore
 export const EXACT_WIDTH = 3;
 
 // prettier-ignore
@@ -135,8 +138,28 @@ export const DASHES = {
     3,
     3,
     3
+  ],
+  "longdash": [
+    15,
+    15
+  ],
+  "longdashdot": [
+    15,
+    6,
+    3,
+    6
   ]
 };
+
+// prettier-ignore
+export const SERIES_DASHES = [
+  "solid",
+  "6px,2px",
+  "9px,3px,2px,3px",
+  "15px,4px",
+  "8px,2px,2px,2px,2px,2px",
+  "2px,5px"
+];
 
 // prettier-ignore
 export const PLAIN_SYMBOL = "circle";
@@ -144,6 +167,7 @@ export const PLAIN_SYMBOL = "circle";
 // prettier-ignore
 export const GLYPHS = {
   "x": "✖",
+  "star": "★",
   "circle-open": "○",
   "triangle-down": "▼",
   "diamond": "◆"
@@ -154,12 +178,6 @@ export const MARKER_SIZE = 7;
 
 // prettier-ignore
 export const OPEN_MARKER_WIDTH = 1.5;
-
-// prettier-ignore
-export const LINE_MARKERS = {
-  "maxdisplayed": 5,
-  "size": 6
-};
 
 // prettier-ignore
 export const FILL_ALPHA = "30";
@@ -174,6 +192,12 @@ export const SHADE_ALPHA = "b0";
 export const SHADING = {
   "showscale": false,
   "zsmooth": "fast"
+};
+
+// prettier-ignore
+export const TAG = {
+  "textposition": "top center",
+  "cliponaxis": false
 };
 
 // prettier-ignore

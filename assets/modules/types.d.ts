@@ -26,7 +26,7 @@ export interface Panel extends Omit<sent.Panel, "traces" | "film"> {
 }
 
 /** One run at all its records. */
-export interface Frames extends Pick<sent.Frames, "label" | "ink" | "smooth"> {
+export interface Frames extends Pick<sent.Frames, "label" | "ink" | "isPinned" | "smooth"> {
   t: Numbers;
   x: Numbers;
   y: Numbers;
@@ -76,6 +76,7 @@ export interface Look {
 export interface Moment {
   label: string;
   ink: string;
+  isPinned: boolean;
   x: number;
   y: number;
   pe: number;

@@ -12,7 +12,8 @@ from mdapp.views.labels import coordinate_title, energy_title
 from mdapp.views.landscapes import Landscape, visited_range
 from mdapp.views.scene import Scene
 from mdapp.views.style import THIN_WIDTH
-from mdapp.views.traces import area, backdrop, guide, line, marks
+from mdapp.views.tags import tags
+from mdapp.views.traces import area, backdrop, guide, line, marks, unlisted
 
 _CURVE_POINTS = 401
 
@@ -28,15 +29,17 @@ def energy_curves(scene: Scene) -> Landscape:
     x = axis(coordinate_title(scenario, 0), low, high)
     y = _energy_axis(scenario, levels, allowed_levels=levels[:, (left <= positions) & (positions <= right)])
 
-    traces = [
-        area([left, right, right, left], np.repeat(y["range"], 2), "region", "allowed"),
-        backdrop(positions, levels[0], model.level_names[0]),
-    ]
+    named = [backdrop(positions, levels[0], model.level_names[0])]
     if model.states > 1:
-        traces.append(line(positions, levels[1], "muted", model.level_names[1], dash="dot"))
-    for level in levels[2:]:
-        traces.append(line(positions, level, "muted", width=THIN_WIDTH, dash="dot", label="a higher level"))
-    traces.append(guide(x["range"], [scenario.energy] * 2, f"E = {scenario.energy:.4g}"))
+        named.append(line(positions, levels[1], "muted", model.level_names[1], dash="dot"))
+    named.append(guide(x["range"], [scenario.energy] * 2, f"E = {scenario.energy:.4g}"))
+    named = [unlisted(curve) for curve in named]
+    higher = [
+        line(positions, level, "muted", width=THIN_WIDTH, dash="dot", label="a higher level")
+        for level in levels[2:]
+    ]
+    allowed = area([left, right, right, left], np.repeat(y["range"], 2), "region", label="allowed")
+    traces = [allowed, *named, *higher, *tags(named, higher, x, y)]
 
     tip = model.intersection(scenario.parameters)
     if tip is not None:

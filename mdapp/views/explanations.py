@@ -10,8 +10,8 @@ class About(NamedTuple):
 
 
 VIEWS = {
-    "map": About("Path", "The nuclei seen from above, as they roll on the lowest energy surface. They have the energy to reach the shaded region only, and the cross marks where that surface touches the next."),
-    "curves": About("Path", "The thick curve λ₀ is the electrons' lowest energy at each position, and the dotted one λ₁ is the next. The coloured path is the energy μ₀ that they really have, which leaves λ₀ when they fall behind."),
+    "map": About("Path", "The nuclei seen from above, over the level curves of the lowest surface, and shaded darker where a long run spends its time. They can reach the shaded region only, and on the next surface only the inside of the grey dashed line; the cross marks where the two surfaces touch."),
+    "curves": About("Path", "The thick curve λ₀ is the electrons' lowest energy at each position, the dotted one λ₁ is the next, and the total energy E confines the nucleus to the shaded range. The coloured path is the energy μ₀ that they really have, which leaves λ₀ when they fall behind."),
     "plane": About("Path", "The nuclei seen from above, over the level curves of the lowest surface. They can reach the shaded region only, and on the next surface only the inside of the dashed line."),
     "slice": About("Path", "The path's shadow on two of its coordinates, which the menu picks. The grey lines are level curves of the lowest surface, with the other coordinates as at the start."),
     "states": About("Populations", "The share of the electrons in each state: adiabatic states are the energy levels, and diabatic ones the rows of the matrix. A hopping trajectory is on one level at a time, and its dotted lines are the wave ψ that decides the hops."),
@@ -22,7 +22,7 @@ VIEWS = {
     "finals": About("Populations", "The share of the electrons in each state when the run ends. With several members behind a point it is their plain mean, without the spread and the weights of a swarm."),
     "mass": About("Mass", "The mass M says how much heavier the nuclei are than the electrons in this simulation. A larger M keeps the electrons in their ground state but costs more steps, so the adaptive rule raises it only where needed."),
     "pe": About("p_E", "The excitation p_E is the share of the electrons that has left the ground state, from 0 for none to 1 for all. Lower is better, and each labelled line is at least ten times the one below."),
-    "energy": About("Energy", "The dotted line is the change in the energy that the method should conserve, so it shows the error of the time steps. The solid line is the change in the energy that the nuclei would have on the lowest surface, which grows as the electrons are excited."),
+    "energy": About("Energy", "The dotted line is the change in the energy that the method should conserve, so it shows the error of the time steps. The other line is the change in the energy that the nuclei would have on the lowest surface, which grows as the electrons are excited."),
     "average": About("Average", "The mean of a quantity over the path so far. If the path visits everywhere that it can, this settles on the dashed line, the ergodic limit, and the error is how far from that line it ends."),
     "error": About("Error", "How far the average still is from its ergodic limit. A chaotic path closes in about as fast as the dashed line: a hundred times longer for each further digit."),
     "position": About("Position", "Where the nucleus is at each time, along the first axis of the map. A periodic coordinate leaves by one edge and comes back by the other."),

@@ -133,7 +133,7 @@ def _level_line(
     """Returns a thin line along level curves. `surface` is indexed like the axes."""
     kept = slice(None, None, 2 if len(axes[0]) > _FINEST_GRID else 1)
     x, y = contours(axes[0][kept], axes[1][kept], surface[kept, kept].T, heights)
-    return line(x, y, ink, name, width=THIN_WIDTH, dash=dash, hoverinfo="skip")
+    return line(x, y, ink, label=name, width=THIN_WIDTH, dash=dash, hoverinfo="skip")
 
 
 def _widen(along: Axis, low: float, high: float) -> None:

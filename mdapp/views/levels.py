@@ -12,7 +12,7 @@ from mdapp.views.inks import OTHERS
 from mdapp.views.labels import energy_title
 from mdapp.views.panels import Panel, panel
 from mdapp.views.scene import Drawn, Scene
-from mdapp.views.traces import backdrop, line
+from mdapp.views.traces import backdrop, dash_of, line
 
 _GAP_DECADES = 5
 
@@ -49,7 +49,7 @@ def _estimated_levels(scene: Scene, run: Drawn) -> Panel:
             backdrop(*scene.curve(result, lambda0), "λ₀, λ₁"),
             backdrop(*scene.curve(result, lambda1)),
             line(*scene.curve(result, mu0), run.ink, "μ₀"),
-            line(*scene.curve(result, mu1), OTHERS[0], "μ₁"),
+            line(*scene.curve(result, mu1), OTHERS[0], "μ₁", dash=dash_of(1)),
         ],
     )
 

@@ -15,13 +15,12 @@ from mdapp.views.landscapes import Landscape, plane_through_start, whole_plane
 from mdapp.views.panels import Panel, PanelOptions, Picker, panel, picker_of
 from mdapp.views.scene import Drawn, Scene
 from mdapp.views.style import THIN_WIDTH
-from mdapp.views.traces import Trace, area, marks, shading
+from mdapp.views.traces import Trace, area, marks, shading, unlisted
 from mdapp.views.wrapping import Circle, broken_at_seams, circle_of
 
 PAIR = "pair"
 _LONG_RUN_RECORDS = 500  # Of a long run so many are drawn, since more would hide the density under them.
 _THIN_LINE_RECORDS = 600  # A path through more records is drawn thin.
-_PATH_WIDTH = 1.8
 _HISTOGRAM_CELLS = 40
 _PROFILE_HEIGHT = 0.2  # This is a share of the plot's height.
 _TIME_SPENT = "time spent"
@@ -57,7 +56,7 @@ def path(scene: Scene) -> Panel:
     traces = ground[:1]
     cut_short = [run for run in scene.same_model if not run.is_pinned and _is_cut_short(run)]
     if cut_short:
-        traces.append(_time_spent(scene, scene.live[0], x, y))
+        traces.append(unlisted(_time_spent(scene, scene.live[0], x, y)))
         first = cut_short[0]
         until = first.result.t[_records_drawn(first) - 1] * scene.time_scale
         title += f" to t = {until:.4g} {scene.units.time}".rstrip()
@@ -130,8 +129,7 @@ def _track(scene: Scene, run: Drawn) -> list[Trace]:
     is_periodic = any(circle.period for circle in circles)
     if is_periodic:
         (x, y), _ = broken_at_seams([x, y], circles)
-    is_thin = count > _THIN_LINE_RECORDS or run.is_pinned
-    track = run.line(x, y, width=THIN_WIDTH if is_thin else _PATH_WIDTH, isPath=True)
+    track = run.line(x, y, width=THIN_WIDTH if count > _THIN_LINE_RECORDS else None, isPath=True)
     track["isDense"] = not is_periodic
     if run.is_pinned:
         return [track]
@@ -150,7 +148,7 @@ def _start(scene: Scene) -> Trace:
         across, up = wrapped_start(0), scenario.electrons.energy
     else:
         across, up = map(wrapped_start, scene.pair)
-    return marks([across], [up], "text", "start", "circle-open", size=11)
+    return marks([across], [up], "text", "start", "star", size=12)
 
 
 def _time_spent(scene: Scene, run: Drawn, x: Axis, y: Axis) -> Trace:

@@ -57,6 +57,7 @@ class Frames(TypedDict):
 
     label: str
     ink: Ink
+    isPinned: NotRequired[bool]  # It moves on the plots, but needs no dial.
     smooth: int  # So many records from the first may be interpolated.
     t: Array  # The time since the playback's start.
     x: Array  # The place on the map. It is NaN where the path crosses the seam of a periodic coordinate.

@@ -12,7 +12,7 @@ from mdapp.views.inks import ink_of
 from mdapp.views.labels import MEAN_PE_TITLE, with_unit
 from mdapp.views.panels import Panel, panel
 from mdapp.views.scene import Scene
-from mdapp.views.traces import line, marks
+from mdapp.views.traces import graded_widths, line, marks
 
 _LEAST_DISTANCE = 1e-16  # It stands for no distance on a logarithmic axis.
 
@@ -43,10 +43,11 @@ def members(scene: Scene) -> Panel:
     count = 1 + max(row["member"] for row in scene.ensemble)
     groups = [group for group in grouped(scene.ensemble, ["run"]) if group.completed]
     x = axis("nearby start", 0, count + 1)
+    widths = graded_widths(len(groups))
     traces = []
     covered = []
     spans = []
-    for group in groups:
+    for k, group in enumerate(groups):
         (label,) = group.labels
         fields = group.rows[0]["scenario"]
         ink = ink_of(fields["method"], fields.get("mass_rule", ""))
@@ -54,7 +55,8 @@ def members(scene: Scene) -> Panel:
         mean_pe = [row["mean_pe"] for row in group.completed]
         median = group.median("mean_pe")
         traces.append(marks(numbers, mean_pe, ink, label, symbol=""))
-        traces.append(line(x["range"], [median] * 2, ink, dash="dash", label="median", groups=[label]))
+        level = line(x["range"], [median] * 2, ink, width=widths[k], dash="dash")
+        traces.append(level | {"label": f"{label}: median", "groups": [label]})
         covered.append(mean_pe)
         spans.append(f"{label} {cell_text(min(mean_pe))} to {cell_text(max(mean_pe))}")
     return panel(

@@ -18,7 +18,7 @@ _LEAST_SECONDS = 6  # The whole playback takes so long.
 
 
 def playback(scene: Scene) -> Playback:
-    """Returns the playback of the runs that are not pinned."""
+    """Returns the playback of the runs that the map shows."""
     model = scene.scenario.definition
     reach = scene.scenario.region.box[0]
     crossing_time = np.ptp(reach) / top_speeds(scene.scenario)[0]
@@ -33,7 +33,7 @@ def playback(scene: Scene) -> Playback:
         "dial": model.is_two_state,
         "atoms": list(model.atoms) or None,
         "reach": reach.tolist(),
-        "runs": [_frames(scene, run) for run in scene.live],
+        "runs": [_frames(scene, run) for run in scene.same_model],
     }
 
 
@@ -52,6 +52,7 @@ def _frames(scene: Scene, run: Drawn) -> Frames:
     return {
         "label": run.label,
         "ink": run.ink,
+        "isPinned": run.is_pinned,
         "smooth": int(np.searchsorted(record_numbers, result.smooth_records - 1, "right")),
         "t": (at_frames(result.t) - scene.start) * scene.time_scale,
         "x": x,

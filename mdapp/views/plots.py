@@ -41,7 +41,7 @@ def of_runs(
     panels = [VIEWS[name].draw(scene) for name in _chosen_views(scene, views)]
     listed = {trace["name"] for panel in panels for trace in panel["traces"]}
     if len(scene.runs) > 1 and scene.runs[0].label not in listed:
-        panels[-1]["traces"] += [legend_entry(run.ink, run.label) for run in scene.runs]
+        panels[-1]["traces"] += [legend_entry(run.ink, run.label, **run.style) for run in scene.runs]
     return figure_of(panels)
 
 
@@ -102,9 +102,10 @@ def _scene_of(results: Sequence[SolvedRun], observable: str | None, basis: str |
 
     usual = [Naming(run_label(each), ink_of(each.method, each.mass_rule)) for each in scenarios]
     runs = []
-    for result, (label, ink) in zip(results, told_apart(scenarios, usual), strict=True):
+    for place, (label, ink) in enumerate(told_apart(scenarios, usual)):
+        result = results[place]
         is_other_model = result.scenario.definition is not first.definition
-        runs.append(Drawn(label, ink, whole=result, result=result, is_pinned=is_other_model))
+        runs.append(Drawn(label, ink, whole=result, result=result, is_pinned=is_other_model, place=place))
     return Scene(
         first,
         runs,

@@ -56,7 +56,7 @@ def density(scenario: Scenario, states: SolvedStates) -> Panel:
         summary=f"{title}, {which}. It peaks at {positions[states.density.argmax()]:.3g}.",
         x=x,
         y=axis("density", 0, _HEADROOM * states.density.max()),
-        traces=[line(positions[kept], states.density[kept], _INK, width=THIN_WIDTH, marked=False)],
+        traces=[line(positions[kept], states.density[kept], _INK, width=THIN_WIDTH)],
     )
 
 

@@ -16,8 +16,8 @@ from mdapp.scenario import Scenario
 from mdapp.studies.ensembles import Row
 from mdapp.views.axes import Axis, axis
 from mdapp.views.labels import time_title
-from mdapp.views.style import LINE_WIDTH, PINNED_OPACITY, THIN_WIDTH
-from mdapp.views.traces import Ink, Trace, TraceOptions, line
+from mdapp.views.style import LEAD_WIDTH, PINNED_OPACITY, THIN_WIDTH
+from mdapp.views.traces import Ink, LineStyle, Trace, TraceOptions, dash_of, line
 
 _COLUMNS = 300  # A plot against time tells so many moments apart.
 
@@ -31,6 +31,12 @@ class Drawn:
     whole: SolvedRun
     result: SolvedRun  # This is the whole run, or a closer record of the window that is shown.
     is_pinned: bool = False
+    place: int = 0  # Each run of a scene has its own, which decides its dash.
+
+    @property
+    def style(self) -> LineStyle:
+        """The width and the dash that the run has in every view."""
+        return {"width": THIN_WIDTH if self.place else LEAD_WIDTH, "dash": dash_of(self.place)}
 
     def line(
         self,
@@ -40,21 +46,21 @@ class Drawn:
         *,
         in_legend: bool = True,
         width: float | None = None,
-        dash: str = "solid",
+        dash: str | None = None,
         **options: Unpack[TraceOptions],
     ) -> Trace:
         """Returns a line in this run's ink, which its entry in a legend hides. A pinned run's is fainter."""
-        if width is None:
-            width = THIN_WIDTH if self.is_pinned else LINE_WIDTH
-        trace = line(x, y, self.ink, self.label if in_legend else "", width=width, dash=dash, **options)
+        name = self.label if in_legend else ""
+        width = width or self.style["width"]
+        trace = line(x, y, self.ink, name, width=width, dash=dash or self.style["dash"], **options)
         trace["groups"] = [self.label, *options.get("groups", [])]
         if self.is_pinned:
             trace["opacity"] = PINNED_OPACITY
         return trace
 
     def unlisted_line(self, x: ArrayLike, y: ArrayLike) -> Trace:
-        """Returns a line that is known by its symbol, and takes no room in its panel's legend."""
-        return self.line(x, y, in_legend=False, label=self.label, marked=True)
+        """Returns a line that is known by its dash, and takes no room in its panel's legend."""
+        return self.line(x, y, in_legend=False, label=self.label)
 
 
 @dataclass(frozen=True)

@@ -66,10 +66,10 @@ def energy(scene: Scene) -> Panel:
             change = np.maximum(np.maximum(-low, high), _LEAST_CHANGE)
             sizes += [change.max(), percentile(change, 15)]
             dash = _energy_dash(k, len(energies))
-            trace = run.line(t, change, in_legend=False, dash=dash, marked=k == 0, groups=[kind.label])
+            trace = run.line(t, change, in_legend=False, dash=dash, groups=[kind.label])
             trace["label"] = f"{run.label}: {kind.label}"
             traces.append(trace)
-            legend[kind.label] = legend_entry("text", kind.label, dash=dash)
+            legend[kind.label] = legend_entry("text", kind.label, dash=dash or "solid")
     y = log_axis(energy_title(scene.scenario, "|change|"), sizes, decades=12)
     traces += legend.values()
     traces += _restart_marks(scene, height=10 ** (y["range"][1] - 0.2))
@@ -163,8 +163,8 @@ def _energies(scenario: Scenario) -> Sequence[Energy]:
     return [Energy(each.series, each.label.replace("P²/2", kinetic)) for each in energies]
 
 
-def _energy_dash(k: int, count: int) -> str:
-    """Returns the dash for the energy number `k` of `count`."""
+def _energy_dash(k: int, count: int) -> str | None:
+    """Returns the dash for the energy number `k` of `count`. The first has that of its run."""
     if k == 0:
-        return "solid"
+        return None
     return "dot" if k == count - 1 else "dash"

@@ -16,7 +16,7 @@ from mdapp.views.inks import method_ink
 from mdapp.views.labels import EXACT, label_of, state_name, time_title
 from mdapp.views.panels import Panel, panel, picker_of
 from mdapp.views.style import EXACT_WIDTH, LINE_WIDTH
-from mdapp.views.traces import Ink, Link, Trace, band, legend_entry, line
+from mdapp.views.traces import Ink, LineStyle, Link, Trace, band, dash_of, graded_widths, legend_entry, line
 
 SIDES = ("transmitted", "reflected")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
@@ -57,13 +57,17 @@ def populations(
     legend = []
     for k, dash in zip(states, _DASHES, strict=False):
         state = state_name(scenario, basis, k)
+        in_legend = k == states[0]
         if packet:
             exact = packet.populations(basis)[:, k]
-            lines.append(_population_line(packet.t, exact, naming_of(EXACT), state, dash, width=EXACT_WIDTH))
-        for swarm, naming in zip(swarms, namings, strict=True):
+            look = LineStyle(width=EXACT_WIDTH, dash=dash)
+            lines.append(
+                _population_line(packet.t, exact, naming_of(EXACT), state, look, in_legend=in_legend)
+            )
+        for swarm, naming, look in zip(swarms, namings, _looks(len(swarms), dash, count), strict=True):
             mean, error = swarm.populations(basis)[:, k], swarm.stderr(basis)[:, k]
             bands.append(_error_band(swarm.t, mean, error, naming.ink, groups=[naming.label, state]))
-            lines.append(_population_line(swarm.t, mean, naming, state, dash, width=LINE_WIDTH))
+            lines.append(_population_line(swarm.t, mean, naming, state, look, in_legend=in_legend))
         if count > 2:
             legend.append(legend_entry("muted", state, dash=dash))
 
@@ -145,13 +149,20 @@ def _outcome(
     )
 
 
-def _population_line(t: Array, shares: Array, naming: Naming, state: str, dash: str, width: float) -> Trace:
-    """Returns one result's population of one state. Only the first state's solid line is in the legend."""
+def _looks(swarm_count: int, dash_of_state: str, state_count: int) -> list[LineStyle]:
+    """Returns a style for each swarm. They differ by their dashes, unless those tell the states apart."""
+    if state_count <= 2:
+        return [LineStyle(width=LINE_WIDTH, dash=dash_of(k)) for k in range(swarm_count)]
+    return [LineStyle(width=width, dash=dash_of_state) for width in graded_widths(swarm_count)]
+
+
+def _population_line(
+    t: Array, shares: Array, naming: Naming, state: str, look: LineStyle, *, in_legend: bool
+) -> Trace:
+    """Returns one result's population of one state."""
     label, ink = naming
-    name = label if dash == "solid" else ""
-    return line(
-        t, shares, ink, name, width=width, dash=dash, label=f"{label}, {state}", groups=[state, label]
-    )
+    name = label if in_legend else ""
+    return line(t, shares, ink, name, **look, label=f"{label}, {state}", groups=[state, label])
 
 
 def _error_band(x: Array, mean: Array, error: Array, ink: Ink, groups: list[str]) -> Trace:

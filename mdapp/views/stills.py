@@ -15,7 +15,7 @@ from mdapp.views.film import summary_of, telling_share, title_of
 from mdapp.views.inks import SURFACE_INKS
 from mdapp.views.labels import state_name, time_title
 from mdapp.views.panels import Panel, panel
-from mdapp.views.traces import Trace, line, marks, shading
+from mdapp.views.traces import Trace, dash_of, line, marks, shading
 
 _PATHS = 12  # So many members of each swarm are drawn against time.
 
@@ -36,8 +36,8 @@ def _against_time(
         tops = 0.5 * packet.density.max(axis=(1, 2), keepdims=True)
         shades = packet.density / np.maximum(tops, 1e-300)
         traces += _shadings(scenario, packet.t, packet.axes[0], shades.swapaxes(0, 1))
-    for swarm, (label, ink) in zip(swarms, namings, strict=True):
-        traces.append(line(*_paths(swarm), ink, label, width=0.7, marked=False))
+    for k, (label, ink) in enumerate(namings):
+        traces.append(line(*_paths(swarms[k]), ink, label, width=0.7, dash=dash_of(k)))
     return panel(
         "packet",
         title_of(packet),
@@ -60,7 +60,7 @@ def _at_one_moment(
         traces += _shadings(scenario, packet.axes[0], packet.axes[1], shades)
     for swarm, (label, ink) in zip(swarms, namings, strict=True):
         places = model.wrapped(swarm.x[round(share * (len(swarm.t) - 1))])
-        traces.append(marks(places[:, 0], places[:, 1], ink, label, "circle", size=4))
+        traces.append(marks(places[:, 0], places[:, 1], ink, label, symbol="", size=5))
     return panel(
         "packet",
         f"{title_of(packet)} at t = {share * scenario.t_end:.3g} {model.units.time}",

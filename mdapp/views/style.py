@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 
 class Series(NamedTuple):
-    """The look of a numbered ink. It has a symbol too, so that colour never stands alone."""
+    """The look of a numbered ink. Its points have a symbol too, so that colour never stands alone."""
 
     light: str
     dark: str
@@ -57,21 +57,26 @@ ROLES = {
 
 LINE_WIDTH = 1.5
 THIN_WIDTH = 1
+LEAD_WIDTH = 1.8  # The first of several runs has this, and the others are thin.
 EXACT_WIDTH = 3
 WIDE_WIDTH = 5
 PINNED_OPACITY = 0.75
 # The lengths of the strokes and gaps on a canvas, as Plotly draws these dashes.
-DASHES = {"dot": (3, 3), "dash": (9, 9), "dashdot": (9, 3, 3, 3)}
+DASHES = {
+    "dot": (3, 3),
+    "dash": (9, 9),
+    "dashdot": (9, 3, 3, 3),
+    "longdash": (15, 15),
+    "longdashdot": (15, 6, 3, 6),
+}
+# The series of a panel take these in turn. Their gaps are short, so that a curve's spikes stay in sight.
+SERIES_DASHES = ("solid", "6px,2px", "9px,3px,2px,3px", "15px,4px", "8px,2px,2px,2px,2px,2px", "2px,5px")
 
 PLAIN_SYMBOL = "circle"  # An ink that is named by its role has this symbol.
 # The characters for the symbols that a trace may ask for by name.
-GLYPHS = {"x": "✖", "circle-open": "○", "triangle-down": "▼", "diamond": "◆"}
+GLYPHS = {"x": "✖", "star": "★", "circle-open": "○", "triangle-down": "▼", "diamond": "◆"}
 MARKER_SIZE = 7
 OPEN_MARKER_WIDTH = 1.5
-LINE_MARKERS: dict[str, object] = {
-    "maxdisplayed": 5,
-    "size": 6,
-}  # A line carries its symbol a few times only.
 
 # An alpha is two hexadecimal digits, as they follow a colour in CSS.
 FILL_ALPHA = "30"
@@ -80,6 +85,7 @@ SHADE_ALPHA = "b0"  # A density has this where it is greatest.
 
 # These are in Plotly's own terms.
 SHADING = {"showscale": False, "zsmooth": "fast"}
+TAG = {"textposition": "top center", "cliponaxis": False}
 COLOUR_SCALE = "Viridis"  # The ink "scale" colours the cells of a heat map by their values.
 COLOUR_BAR: dict[str, object] = {"thickness": 10, "xpad": 4, "outlinewidth": 0, "exponentformat": "e"}
 SURFACE = {"showscale": False, "lighting": {"ambient": 0.65, "diffuse": 0.6}}

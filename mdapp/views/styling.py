@@ -13,7 +13,7 @@ from mdapp.views.traces import Ink, Trace
 
 Plotly = dict[str, Any]  # This is a trace or a part of a layout, as Plotly takes it.
 
-_NOT_PLOTLYS = ("ink", "label", "marked", "links", "scaleTitle", "groups", "isPath", "isDense")
+_NOT_PLOTLYS = ("ink", "label", "links", "scaleTitle", "groups", "isPath", "isDense")
 _ESCAPES = {ord(letter): f"&#{ord(letter)};" for letter in "<&%"}
 
 
@@ -100,6 +100,8 @@ def _look(trace: Trace) -> Plotly:
     if trace.get("type") == "heatmap":
         shades = [[0, _see_through(paint, "00")], [1, _see_through(paint, style.SHADE_ALPHA)]]
         return {**style.SHADING, "colorscale": shades}
+    if "text" in trace:
+        return {**style.TAG, "text": escaped(trace["text"]), "textfont": {"color": paint}}
     return _line_look(trace, paint)
 
 
@@ -113,8 +115,6 @@ def _line_look(trace: Trace, paint: str) -> Plotly:
         "line": {"width": style.OPEN_MARKER_WIDTH if symbol.endswith("-open") else 0},
     }
     look: Plotly = {"marker": marker, "line": {**trace["line"], "color": paint}}
-    if trace["mode"] == "lines" and _is_marked(trace):
-        look |= {"mode": "lines+markers", "marker": marker | style.LINE_MARKERS}
     if trace.get("fill") == "toself":
         alpha = style.REGION_ALPHA if trace["ink"] == "region" else style.FILL_ALPHA
         look["fillcolor"] = _see_through(paint, alpha)
@@ -135,13 +135,6 @@ def _symbol(trace: Trace) -> str:
     series = _series_of(trace["ink"])
     shape = series.symbol if series else style.PLAIN_SYMBOL
     return f"{shape}-open" if trace["ink"].endswith("-hollow") else shape
-
-
-def _is_marked(trace: Trace) -> bool:
-    """Whether a plain line carries its ink's symbol."""
-    if _series_of(trace["ink"]) is None or "fill" in trace:
-        return False
-    return trace.get("marked", bool(trace["name"]))
 
 
 def _see_through(paint: str, alpha: str) -> str:

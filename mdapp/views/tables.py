@@ -4,7 +4,7 @@ from typing import NotRequired
 
 from typing_extensions import TypedDict
 
-from mdapp.views.traces import Ink, Link
+from mdapp.views.traces import Ink, LineStyle, Link
 
 
 class Table(TypedDict):
@@ -13,4 +13,5 @@ class Table(TypedDict):
     rows: list[list[str]]
     links: list[Link] | None  # There is one for each row.
     inks: NotRequired[list[Ink]]
+    lines: NotRequired[list[LineStyle]]  # These go with the inks.
     explanations: NotRequired[dict[str, str]]  # The keys are headers.

@@ -11,12 +11,16 @@ from numpy.typing import ArrayLike
 from typing_extensions import TypedDict
 
 from mdapp.arrays import Array
-from mdapp.views.style import LINE_WIDTH, THIN_WIDTH, WIDE_WIDTH
+from mdapp.views.style import EXACT_WIDTH, LINE_WIDTH, SERIES_DASHES, THIN_WIDTH, WIDE_WIDTH
 
 Ink: TypeAlias = str  # A colour by its role, such as "series0-hollow" or "faint".
 Link: TypeAlias = str  # An address within the app, such as "?model=h2" or "studies?study=sweep".
 
 _FULL_SHADE_PERCENTILE = 98  # A few very dense cells would otherwise leave the rest pale.
+
+# Lines that differ by their widths range between these.
+_WIDEST = 0.8 * EXACT_WIDTH
+_THINNEST = 0.8 * THIN_WIDTH
 
 
 class LineStyle(TypedDict):
@@ -35,7 +39,6 @@ class TraceOptions(TypedDict, total=False):
     label: str  # It stands for an empty `name` in the hover and in print.
     groups: list[str]  # These entries of the legend hide the trace, as its own `name` does.
     isPath: bool  # Playback draws the trace as it goes.
-    marked: bool  # The line carries its ink's symbol. By default a line with a name does.
     links: list[Link] | list[list[Link]]  # A click on a point opens its link.
     scaleTitle: str  # This is the title of the colour bar.
     type: Literal["heatmap", "surface"]
@@ -45,7 +48,8 @@ class TraceOptions(TypedDict, total=False):
     dy: float
     zmin: float
     zmax: float
-    mode: Literal["lines", "markers", "lines+markers"]
+    mode: Literal["lines", "markers", "lines+markers", "text"]
+    text: str
     line: LineStyle
     marker: MarkerStyle
     fill: Literal["toself", "none"]
@@ -66,6 +70,18 @@ class Trace(TraceOptions):
     isDense: NotRequired[
         bool
     ]  # The points are many and all finite, so they are worth rounding for transport.
+
+
+def dash_of(k: int) -> str:
+    """Returns the dash that tells the series number `k` of a panel from the others."""
+    return SERIES_DASHES[k % len(SERIES_DASHES)]
+
+
+def graded_widths(count: int) -> list[float]:
+    """Returns widths that tell so many series apart, where dashes stand for something else."""
+    if count == 1:
+        return [LINE_WIDTH]
+    return [round(float(width), 2) for width in np.geomspace(_WIDEST, _THINNEST, count)]
 
 
 def line(
@@ -108,6 +124,11 @@ def legend_entry(
     return line([], [], ink, name, width=width, dash=dash, **options)
 
 
+def unlisted(trace: Trace) -> Trace:
+    """Returns a trace that takes no room in the legend. The hover and a print still name it."""
+    return trace | {"name": "", "label": trace["name"]}
+
+
 def area(x: ArrayLike, y: ArrayLike, /, ink: Ink, name: str = "", **options: Unpack[TraceOptions]) -> Trace:
     """Returns the filled area within an outline."""
     return {**line(x, y, ink, name, width=0, fill="toself", hoverinfo="skip"), **options}
@@ -134,6 +155,11 @@ def marks(
 ) -> Trace:
     """Returns a symbol at each point."""
     return {**line(x, y, ink, name, mode="markers", marker={"symbol": symbol, "size": size}), **options}
+
+
+def tag(x: float, y: float, /, ink: Ink, text: str, groups: Sequence[str] = ()) -> Trace:
+    """Returns a few letters that stand just above a point."""
+    return line([x], [y], ink, mode="text", text=text, hoverinfo="skip", groups=list(groups))
 
 
 def shading(x: Array, y: Array, density: Array, name: str, top: float = 0) -> Trace:

@@ -74,6 +74,7 @@ class Panel(EmptyPanel):
 class Frames(TypedDict):
     label: str
     ink: Ink
+    isPinned: bool
     smooth: int
     t: Packed
     x: Packed

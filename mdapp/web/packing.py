@@ -135,6 +135,7 @@ def _packed_frames(frames: Frames) -> contract.Frames:
     return {
         "label": frames["label"],
         "ink": frames["ink"],
+        "isPinned": frames.get("isPinned", False),
         "smooth": frames["smooth"],
         "t": packed(frames["t"]),
         "x": pack_place(frames["x"]),

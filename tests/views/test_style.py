@@ -11,7 +11,7 @@ from mdapp.views import style
 from mdapp.views.axes import axis
 from mdapp.views.panels import panel
 from mdapp.views.styling import styled
-from mdapp.views.traces import Trace, band, line, marks, shading
+from mdapp.views.traces import Trace, band, line, marks, shading, tag
 from scripts import contract
 from tests.support.server import ROOT
 
@@ -31,10 +31,11 @@ INKS = [*style.ROLES["light"], *NUMBERED, *(f"{ink}-hollow" for ink in NUMBERED)
 def traces_in(ink):
     return [
         line(X, X, ink, "<b>p_E</b> & 5 %{x}"),
-        line(X, X, ink, width=3, dash="dot", label="unlisted", marked=True, opacity=0.5),
-        line(X, X, ink, "unmarked", marked=False, groups=["a"], isPath=True),
+        line(X, X, ink, width=3, dash="dot", label="unlisted", opacity=0.5),
+        line(X, X, ink, "dashed", dash="6px,2px", groups=["a"], isPath=True),
         line(X, X, ink, "points", mode="lines+markers", links=["?a", "?b"]),
         line(X, X, ink, "rim", fill="none"),
+        tag(0, 1, ink, "<p_E>"),
         band(X, X, X + 1, ink, "band"),
         marks(X, X, ink, "own symbol", "", size=5),
         marks(X, X, ink, "rings", "circle-open", hovertext=["a", "b"]),

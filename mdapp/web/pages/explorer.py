@@ -134,10 +134,10 @@ def _scene(
     explorer: Explorer, results: list[SolvedRun], ensemble: list[Row], computations: Computations
 ) -> Scene:
     window = explorer.shown_window()
-    runs = [
-        Drawn(run_label(result.scenario), verdict.ink(result), result, _zoomed(result, window, computations))
-        for result in results
-    ]
+    runs = []
+    for place, result in enumerate(results):
+        zoomed = _zoomed(result, window, computations)
+        runs.append(Drawn(run_label(result.scenario), verdict.ink(result), result, zoomed, place=place))
     start, stop = window or (0, explorer.scenario.t_end)
     return Scene(
         explorer.scenario,
@@ -162,7 +162,7 @@ def _pinned_runs(explorer: Explorer, computations: Computations) -> list[Drawn]:
         if result:
             label = f"{pin.letter}: {differences(pin.scenario, explorer.scenario) or 'this run'}"
             zoomed = _zoomed(result, explorer.shown_window(), computations)
-            runs.append(Drawn(label, OTHERS[pin.place], result, zoomed, is_pinned=True))
+            runs.append(Drawn(label, OTHERS[pin.place], result, zoomed, is_pinned=True, place=2 + pin.place))
     return runs
 
 

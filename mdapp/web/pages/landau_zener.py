@@ -13,7 +13,7 @@ from mdapp.views.axes import axis, fitted_axis, log_axis
 from mdapp.views.inks import OTHERS
 from mdapp.views.motion import Frames, Playback
 from mdapp.views.panels import Panel, panel
-from mdapp.views.traces import guide, line, marks
+from mdapp.views.traces import dash_of, guide, line, marks
 from mdapp.web.content import Content, Sections
 from mdapp.web.controls import Heading, Prose, number
 from mdapp.web.page import Page
@@ -86,7 +86,7 @@ def _populations(passage: Passage, formula: float, summary: str) -> Panel:
     time = axis("time t", t[0], t[-1], cursor=True)
     traces = [
         line(t, passage.first, OTHERS[1], "in φ₁, where it starts"),
-        line(t, 1 - passage.first, OTHERS[2], "in φ₂"),
+        line(t, 1 - passage.first, OTHERS[2], "in φ₂", dash=dash_of(1)),
         line(t, passage.excited, OTHERS[0], "on the upper level", width=2.5),
         guide(time["range"], [formula, formula], "the formula"),
     ]
@@ -106,7 +106,7 @@ def _crossing(page: LandauZener, t: Array) -> Panel:
             line(t, -upper, "faint", "lower level λ₀", width=5),
             line(t, upper, "muted", "upper level λ₁", width=2),
             line(t, page.speed * t, OTHERS[1], "φ₁ uncoupled", dash="dot"),
-            line(t, -page.speed * t, OTHERS[2], "φ₂ uncoupled", dash="dot"),
+            line(t, -page.speed * t, OTHERS[2], "φ₂ uncoupled", dash="dashdot"),
         ],
     )
 
@@ -122,7 +122,7 @@ def _promise(epsilon: float, formula: float) -> Panel:
         x=log_axis("ε", [tolerances]),
         y=log_axis("jump probability", [[_LEAST_PROBABILITY, 1, formula]]),
         traces=[
-            line(tolerances, np.exp(-np.pi / (4 * tolerances)), "text", "exp(−π/4ε)", marked=False),
+            line(tolerances, np.exp(-np.pi / (4 * tolerances)), "text", "exp(−π/4ε)"),
             marks([epsilon], [formula], "alert", "this passage", symbol="diamond", size=12),
         ],
     )
