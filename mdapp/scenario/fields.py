@@ -21,6 +21,7 @@ AUTO = "auto"
 DEFAULT_MODEL = "conical-2d"
 MAX_STEPS = 2e9  # of one run, unless the scenario sets `max_steps`
 SMALLEST_STEP = 1e-7
+USUAL_DURATIONS = (1, 5000)
 
 Numbers = tuple[float, ...]
 
@@ -164,7 +165,7 @@ class Fields(MethodFields):
             "T",
             "How long the run lasts",
             title="Duration",
-            slider=(1, 5000),
+            slider=USUAL_DURATIONS,
             limits=(1e-9, 1e9),
             log=True,
         ),

@@ -43,7 +43,8 @@ class Control:
     clears: tuple[str, ...] = ()  # A change makes these keys obsolete; one that ends in "." is a prefix.
     is_terse: bool = False  # Its help line is for screen readers only.
     groups: Mapping[str, str] = field(default_factory=dict)  # A menu has this heading over each option.
-    sets: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # An option may set other keys too.
+    openings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # An option sets these keys too.
+    unit: str = ""  # It is shown in this unit, which the state then names after the number.
 
     @property
     def full_label(self) -> str:
@@ -243,8 +244,10 @@ def _render_control(control: Control, section: str) -> Any:
     help_line = html.P(control.help, className="control-help", hidden=control.is_terse)
     error_line = html.Div(className="control-error", role="alert")
     data = {"control": control.key, "log": control.log, "clears": json.dumps(control.clears)}
-    if control.sets:
-        data["sets"] = json.dumps(control.sets)
+    if control.openings:
+        data["openings"] = json.dumps(control.openings)
+    if control.unit:
+        data["unit"] = control.unit
     return html.Div(
         [label, *_widgets(control, section), help_line, error_line],
         className=f"control {control.kind}",

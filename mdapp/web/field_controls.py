@@ -30,6 +30,8 @@ def field_controls(scenario: Scenario, name: str) -> list[Control]:
     value = getattr(scenario, name)
     if spec is fields.MASS:
         return [_mass_control(scenario)]
+    if spec is fields.T_END:
+        return [_duration_control(scenario)]
     match spec:
         case Choice():
             return [choice(spec, value)]
@@ -49,6 +51,20 @@ def _mass_control(scenario: Scenario) -> Control:
     elif scenario.regime.has_physical_mass:
         meaning = "Physical mass of the nucleus, in electron masses"
     return number(fields.MASS, scenario.mass, span=span, help=meaning)
+
+
+def _duration_control(scenario: Scenario) -> Control:
+    """Returns the control of T in the unit of the plots. A molecule's `t_end` is in another one."""
+    model = scenario.definition
+    scale = model.units.time_scale
+    shortest, longest = model.sliders.get(fields.T_END.name, fields.USUAL_DURATIONS)
+    return number(
+        fields.T_END,
+        scale * scenario.t_end,
+        span=(scale * shortest, scale * longest),
+        help=help_with_unit(fields.T_END.help, model.units.time),
+        unit=model.units.time if scale != 1 else "",
+    )
 
 
 def energy_control(scenario: Scenario) -> Control:

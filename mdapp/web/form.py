@@ -22,7 +22,6 @@ from mdapp.web.field_controls import (
     electron_controls,
     energy_control,
     field_controls,
-    help_with_unit,
     vector_controls,
 )
 from mdapp.web.openings import opening_of_model
@@ -56,7 +55,7 @@ def model_control(scenario: Scenario, page: str = "") -> Control:
         scenario.model,
         only=list(groups),
         groups=groups,
-        sets={name: opening for name, opening in openings.items() if opening},
+        openings={name: opening for name, opening in openings.items() if opening},
         clears=(*_KEYS_OF_A_MODEL, *openings[scenario.model]),
         help=f"Also in this menu: {'; '.join(variants)}" if variants else spec.help,
         is_terse=not variants,
@@ -112,21 +111,8 @@ def section_controls(scenario: Scenario, section: Section) -> list[Control]:
 
 
 def duration_controls(scenario: Scenario) -> list[Control]:
-    """Returns the controls of how long a run lasts, with the unit of time in their help."""
-    unit = _time_unit(scenario.definition)
-    return [
-        replace(control, help=help_with_unit(control.help, unit), clears=("window",))
-        for control in section_controls(scenario, "duration")
-    ]
-
-
-def _time_unit(model: Model) -> str:
-    units = model.units
-    if model.system:
-        return units.time
-    if units.time_scale != 1:
-        return f"units of {units.time_scale:.3g} {units.time}"
-    return ""
+    """Returns the controls of how long a run lasts."""
+    return [replace(control, clears=("window",)) for control in section_controls(scenario, "duration")]
 
 
 def model_controls(scenario: Scenario) -> list[Item]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from mdapp.scenario.links.query import State
 from mdapp.web import controls, lessons
 from mdapp.web.contract import Section, WidgetProps
-from mdapp.web.controls import Control, Item
+from mdapp.web.controls import Control, Fold, Item
 from mdapp.web.open_lesson import OpenLesson
 
 SECTIONS = ("model", "editor", "typeset", "method", "numbers", "parameters", "advanced", "about")
@@ -46,10 +46,23 @@ class SideBar:
 
 
 def _as_typed(item: Item, state: State) -> Item:
-    """Gives a box the very text that was typed, even if that is wrong."""
-    if isinstance(item, Control) and not item.options and item.key in state:
-        return replace(item, value=state[item.key])
+    """Gives each box of an item the very text that was typed, even if that is wrong."""
+    if isinstance(item, Fold):
+        return replace(item, controls=tuple(_with_typed_text(control, state) for control in item.controls))
+    if isinstance(item, Control):
+        return _with_typed_text(item, state)
     return item
+
+
+def _with_typed_text(control: Control, state: State) -> Control:
+    if control.options or control.key not in state:
+        return control
+    text = state[control.key]
+    if not control.unit:
+        return replace(control, value=text)
+    if text.endswith(control.unit):
+        return replace(control, value=text.removesuffix(control.unit).strip())
+    return control  # The state has a bare number in another unit, and the control has it converted.
 
 
 def _digest(text: str) -> str:
