@@ -16,6 +16,8 @@ from mdapp.runs.result import SolvedRun
 # well pass a crossing by, and feel it all the same.
 _REACHED_ON_A_LINE = 0.2
 _REACHED_IN_A_PLANE = 0.02
+_CLOSE_IN_A_PLANE = 0.1  # This is a share of the region's width.
+_CHANGE_ACROSS_A_SEAM = 0.5
 
 _PROBES = 300  # The strength is worked out at about this many points of a region, or of a path.
 _NEAREST_RECORDS = 16
@@ -31,16 +33,33 @@ class Crossing(NamedTuple):
     is_allowed: bool  # The energy suffices to get there.
 
 
+def closest_pass(result: SolvedRun) -> float | None:
+    """Returns how near the records came to the crossing that the model declares, if they came close.
+
+    It is 0 for a path on a line that went through the crossing.
+    """
+    region = result.scenario.region
+    known = region.model.intersection(region.parameters)
+    if known is None:
+        return None
+    distance = _distance(_within_one_period(region, result.x), np.array(known))
+    return distance if _is_close(region, distance) else None
+
+
 @lru_cache(maxsize=4)
 def missed_crossing(result: SolvedRun) -> Crossing | None:
     """Returns the crossing, if the run started in the ground state and came nowhere near it."""
     region = result.scenario.region
     if result.scenario.electrons.is_excited or region.model.states == 1:
         return None
+    if closest_pass(result) is not None:
+        return None
     crossing = _crossing(region)
     path = _within_one_period(region, result.x)
+    if _is_close(region, _distance(path, crossing.x)):
+        return None
     is_on_a_line = region.model.dimensions == 1
-    if is_on_a_line and path.min() <= crossing.x[0] <= path.max():
+    if not is_on_a_line and _has_changed_its_state(result):
         return None
 
     distances = np.linalg.norm(path - crossing.x, axis=1)
@@ -49,6 +68,25 @@ def missed_crossing(result: SolvedRun) -> Crossing | None:
     felt = _strengths(region, np.vstack([nearest, spread_out])).max()
     share = _REACHED_ON_A_LINE if is_on_a_line else _REACHED_IN_A_PLANE
     return crossing if felt < share * crossing.strength else None
+
+
+def _distance(path: Array, point: Array) -> float:
+    """Returns the least distance from a point to the records of a path, which has the shape (records, d)."""
+    if len(point) == 1 and path.min() <= point[0] <= path.max():
+        return 0.0
+    return float(np.linalg.norm(path - point, axis=1).min())
+
+
+def _is_close(region: Region, distance: float) -> bool:
+    """Whether a path at this distance has reached a crossing, however strong that is at its very tip."""
+    if region.model.dimensions == 1:
+        return distance == 0
+    return bool(distance < _CLOSE_IN_A_PLANE * np.ptp(region.box, axis=1).min())
+
+
+def _has_changed_its_state(result: SolvedRun) -> bool:
+    """Whether the electrons have passed from one diabatic state to another, as they do across a seam."""
+    return bool(np.ptp(result.populations("diabatic"), axis=0).max() > _CHANGE_ACROSS_A_SEAM)
 
 
 def _within_one_period(region: Region, path: Array) -> Array:
@@ -64,7 +102,12 @@ def _crossing(region: Region) -> Crossing:
     if region.model.dimensions == 1:
         return _crossing_on_a_line(region)
     points = region.points[np.argsort(region.gaps)[:_PROBES]]
-    return _strongest(region, points, is_allowed=np.ones(len(points), bool))
+    strongest = _strongest(region, points, is_allowed=np.ones(len(points), bool))
+    known = region.model.intersection(region.parameters)
+    if known is None:
+        return strongest
+    # The map marks this point, even where it lies beyond the allowed region.
+    return strongest._replace(x=np.array(known, float))
 
 
 def _crossing_on_a_line(region: Region) -> Crossing:

@@ -54,15 +54,7 @@ VIEWS = {
     "outcome": About("Outcome", "The chance that a packet of momentum k ends on this side of the crossing and on this surface, with bands of two standard errors. Click a point to watch that packet."),
 }  # fmt: skip
 
-NUMBERS = {
-    "steps": "How many time steps the run took, which is its cost. Two methods are compared fairly only at equal steps.",
-    "mean p_E": "The share of the electrons that was outside the ground state, averaged over the run. Zero is perfect, and 0.5 means that half have left.",
-    "drift": "The largest change in the energy that the method should conserve. It is an error of the time steps, and should be tiny beside the kinetic energy.",
-    "solve": "How long the server took to compute the run. It depends on the machine, so steps are the better measure of cost.",
-}
-VERDICT = "This sentence judges the runs by p_E, the share of the electrons that has left the ground state: less is better. Times lower compares the two means, and counts only if both runs took about equally many steps."
 CLOSEST = "A method's miss is the share of the packet that it puts in the wrong place, averaged over all the times or momenta. It wins only if its lead is more than two standard errors plus the error of the exact packet."
-OUTCOME = "This sentence says where the electrons are when the run ends. An Ehrenfest path carries a blend of all states, and a hopping trajectory is on one surface, picked by chance."
 
 GLOSSARY = {
     "Nuclei: X, P": "The heavy particles, which move as in classical mechanics. X is their position and P their momentum.",

@@ -2,6 +2,7 @@
 
 from mdapp.dynamics.physics.declarations import ADAPTIVE, ADAPTIVE_RANDOM, KINETIC_ENERGY, NO_MASS, UNIFORM
 from mdapp.dynamics.physics.methods import METHODS
+from mdapp.scenario import Scenario
 from mdapp.views.labels import EXACT
 from mdapp.views.traces import Ink
 
@@ -26,6 +27,11 @@ def ink_of(method: str, rule: str) -> Ink:
     declared = METHODS[method]
     ink = _BY_RULE[rule if declared.has_mass else NO_MASS.name]
     return f"{ink}-hollow" if declared.has_fictitious_energy else ink
+
+
+def run_ink(scenario: Scenario) -> Ink:
+    """Returns the ink that a scenario's run is drawn in."""
+    return ink_of(scenario.method, scenario.mass_rule)
 
 
 def method_ink(method: str) -> Ink:

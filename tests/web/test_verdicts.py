@@ -5,7 +5,8 @@ import json
 import pytest
 
 from mdapp.scenario.links.query import parse_query, query_of
-from mdapp.service.fair_queue import FairQueue, Usage
+from mdapp.service.fair_queue import FairQueue
+from mdapp.service.usage import Purpose, Usage
 from mdapp.web.winner import Score, comparison
 from tests.support.server import Visitor, wait_until
 from tests.web.test_fair_queue import queued
@@ -98,17 +99,21 @@ def test_a_stop_is_in_the_headline_and_leaves_only_its_remedy(visitor):
             (1e-4, 1e-4, 1000),
             "At equal steps, uniform mass wins: its mean p_E is 10 times",
         ),
-        ((1e-4, 1e-4, 1000), (1.2e-4, 1.2e-4, 1000), "the two rules tie: their mean p_E differs by 20%"),
+        ((1e-4, 1e-4, 1000), (1.2e-4, 1.2e-4, 1000), "the two rules tie: mean p_E is 0.00010 with adaptive"),
         # A tenth more steps would explain a factor of 1.46.
-        ((1e-4, 1e-4, 1100), (1.5e-4, 1.5e-4, 1000), "At about equal steps, the two rules tie"),
+        ((1e-4, 1e-4, 1100), (1.5e-4, 1.5e-4, 1000), "the extra steps of adaptive mass could explain that"),
+        ((1e-4, 1e-4, 1000), (1.5e-4, 1.5e-4, 1100), "At about equal steps, adaptive mass wins"),
+        ((1e-4, 1e-4, 1000), (1e-3, 1e-3, 2000), "With fewer steps, adaptive mass wins"),
+        ((1e-4, 1e-4, 1000), (1.1e-4, 1.1e-4, 2000), "alike, but uniform mass takes 2 times the steps"),
+        ((0.2, 0.2, 1000), (0.5, 0.5, 1000), "both runs leave the ground state"),
         ((1e-4, 1e-2, 1000), (1e-3, 1e-3, 1000), "a finer step does not bear that lead out"),
         ((1e-3, 1e-3, 1000), (1e-4, 1e-2, 1000), "a finer step does not bear that lead out"),
         ((1e-4, 1e-4, 2000), (1e-3, 1e-3, 1000), "adaptive mass takes 2 times the steps"),
-        ((0, 0, 1000), (0, 0, 1000), "neither run leaves the ground state at all"),
+        ((0, 0, 1000), (0, 0, 1000), "Neither run leaves the ground state at all"),
     ],
 )
 def test_who_wins(adaptive, uniform, words):
-    assert words in comparison(Score(*adaptive), Score(*uniform), has_warnings=False)
+    assert words in comparison(Score(*adaptive), Score(*uniform))
 
 
 def test_a_studys_points_carry_their_warnings(visitor):
@@ -159,9 +164,9 @@ def test_a_check_ends_when_its_tab_moves_on_and_never_fills_the_server(make_app)
 def test_background_work_takes_no_place_from_anyone_and_waits_for_everyone(clock):
     cores = FairQueue(1, clock=clock)
     usages = [
-        Usage("check", is_background=True),
+        Usage("check", purpose=Purpose.BACKGROUND),
         Usage("first"),
-        Usage("later check", is_background=True),
+        Usage("later check", purpose=Purpose.BACKGROUND),
         Usage("long", 9),
     ]
     with queued(cores, usages) as served:

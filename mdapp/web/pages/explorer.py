@@ -22,16 +22,16 @@ from mdapp.views import explanations
 from mdapp.views import quantum as quantum_panels
 from mdapp.views.catalogue import TABS, VIEWS, folded_in, views_in, why_no_exact_states
 from mdapp.views.differences import differences
-from mdapp.views.inks import OTHERS
+from mdapp.views.inks import OTHERS, run_ink
 from mdapp.views.labels import run_label
 from mdapp.views.playback import playback
 from mdapp.views.scene import Drawn, Scene
-from mdapp.web import form, verdict
+from mdapp.web import form
 from mdapp.web.content import Content, Sections, Unfinished
 from mdapp.web.controls import Heading, Item, box, number
 from mdapp.web.editor import typeset
 from mdapp.web.explorer_runs import solve
-from mdapp.web.explorer_verdict import judge
+from mdapp.web.explorer_verdict import add_pinned_runs, exact_headline, judge
 from mdapp.web.page import Page
 
 _QUANTUM_MASSES_IN_1D = (100, 1e6)
@@ -90,7 +90,7 @@ def show(explorer: Explorer, computations: Computations, content: Content) -> No
     if lacks_exact_tab and (scenario.definition.system or not scenario.regime.can_adapt):
         content.notices.append(f"There are no exact states to show: {why_no_exact_states(scenario)}.")
     content.notices += scenario.notes
-    content.facts = verdict.facts(scene)
+    add_pinned_runs(content, scene.runs)
     content.pin = explorer.pin
     content.downloads += ["series.csv", "series.npz", "script.py"]
     if not content.preview:
@@ -137,7 +137,8 @@ def _scene(
     runs = []
     for place, result in enumerate(results):
         zoomed = _zoomed(result, window, computations)
-        runs.append(Drawn(run_label(result.scenario), verdict.ink(result), result, zoomed, place=place))
+        scenario = result.scenario
+        runs.append(Drawn(run_label(scenario), run_ink(scenario), result, zoomed, place=place))
     start, stop = window or (0, explorer.scenario.t_end)
     return Scene(
         explorer.scenario,
@@ -182,7 +183,7 @@ def _show_exact_states(
     if not grids:
         return
     content.panels = quantum_panels.panels(scene, grids)
-    content.headline = verdict.exact_headline(scene, grids[-1])
+    content.headline = exact_headline(scene, grids[-1])
     if not answer.done:
         content.headline = f"A first picture, from a coarse grid. {content.headline}"
     content.explanation = explanations.VIEWS["exact"].text

@@ -18,6 +18,7 @@ from mdapp.studies.paper.figures import RunFigure, StudyFigure
 from mdapp.studies.work import BY_STEPS, BY_TIME
 from mdapp.views import study_sweeps, study_table, study_work
 from mdapp.views.catalogue import VIEWS
+from mdapp.views.inks import run_ink
 from mdapp.views.labels import run_label
 from mdapp.views.panels import Panel
 from mdapp.views.scene import Drawn, Scene
@@ -25,7 +26,6 @@ from mdapp.web.content import Content, Sections, table
 from mdapp.web.controls import Heading, Item, Prose, choice, number
 from mdapp.web.page import Page
 from mdapp.web.pages.studies.progress import progress_sentence
-from mdapp.web.verdict import ink
 
 _SOURCE = (
     "A. Kadir, M. Sandberg and A. Szepessy, *An adaptive mass algorithm for Car-Parrinello and Ehrenfest "
@@ -97,7 +97,7 @@ def _show_runs(figure: RunFigure, base: Scenario, computations: Computations, co
         result = computations.run(scenario).value
         if not result:
             continue
-        drawn = Drawn(run_label(scenario), ink(result), result, result)
+        drawn = Drawn(run_label(scenario), run_ink(scenario), result, result)
         observable = scenario.definition.observables[0]
         scenes[label] = Scene(scenario, [drawn], start=0, stop=scenario.t_end, observable=observable)
         if result.status not in ("completed", "running"):

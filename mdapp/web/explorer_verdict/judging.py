@@ -1,0 +1,65 @@
+"""Gathers the facts of the explorer's runs, and fills in the verdict from them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from mdapp.analysis.chaos import is_chaotic
+from mdapp.description.explorer import Explorer
+from mdapp.runs.result import SolvedRun
+from mdapp.service.computations import Computations
+from mdapp.studies.ensembles import Row
+from mdapp.studies.points import StudyPoint
+from mdapp.web.content import Content
+from mdapp.web.explorer_runs import solve
+from mdapp.web.explorer_verdict import doubts, sentences
+from mdapp.web.explorer_verdict.facts import Facts, facts_of, with_ensembles
+from mdapp.web.explorer_verdict.numbers import table_of
+from mdapp.web.explorer_verdict.offers import offers
+
+
+def judge(
+    explorer: Explorer, computations: Computations, content: Content
+) -> tuple[list[SolvedRun], list[Row]]:
+    """Fills in the verdict and its table. Returns the runs so far, and the rows of their ensembles."""
+    results, are_finished = solve(explorer, computations)
+    if not results:
+        return [], []
+    if are_finished:
+        results = _with_checks(results, computations, content)
+        content.cautions = doubts.cautions(results)
+
+    facts = facts_of(results, are_finished, explorer.shown_basis())
+    ensemble: list[Row] = []
+    if are_finished and not content.preview:  # A drag has no time for further runs.
+        if explorer.members == 1:
+            facts = replace(facts, is_chaotic=_is_one_chaotic_run(facts))
+        else:
+            points = [StudyPoint({"run": run.label}, run.scenario) for run in facts.runs]
+            answer = computations.study(points, explorer.members, asked=True)
+            ensemble = list(answer.value)
+            if answer.done:
+                facts = with_ensembles(facts, ensemble)
+                content.mark = None  # The check is of one run, and the verdict is not.
+
+    content.headline = sentences.headline(facts)
+    content.explanation = sentences.explanation(facts)
+    content.facts = table_of(facts.runs)
+    content.offers += offers(explorer, facts)
+    return results, ensemble
+
+
+def _with_checks(results: list[SolvedRun], computations: Computations, content: Content) -> list[SolvedRun]:
+    """Sets the mark. Returns the runs with their checks once all have been made, and until then without."""
+    checks = [computations.check(result) for result in results]
+    is_checked = all(check.done for check in checks)
+    if is_checked:
+        results = [check.value for check in checks]
+    content.mark = doubts.mark(results, is_checked)
+    return results
+
+
+def _is_one_chaotic_run(facts: Facts) -> bool:
+    if any(run.stop for run in facts.runs):
+        return False
+    return facts.scenario.regime.can_adapt and is_chaotic(facts.scenario)
