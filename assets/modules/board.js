@@ -1,19 +1,18 @@
 // The board: as many cards as have room, with one Plotly figure drawn over them all.
 import { unpacked } from "./arrays.js";
 import { Pen } from "./canvas.js";
-import { cellOf, fillCard, makeCard } from "./cards.js";
+import { cellOf, fillCard, makeCard, moveCard } from "./cards.js";
 import { showChips } from "./chips.js";
 import { byId, focusOn, focusedIn, make, refill } from "./dom.js";
 import { compose } from "./figure.js";
 import { tracesAt } from "./film.js";
+import { fit } from "./fitting.js";
 import { placed as placeInCell, steadied, valuesAt } from "./geometry.js";
-import { layouts } from "./layouts.js";
 import * as legend from "./legend.js";
 import { drawOverlay, givesAwayOutcome } from "./overlay.js";
 import * as player from "./player.js";
 import { listenForClicks } from "./pointer.js";
 import { sketchAxes, sketchTraces } from "./sketch.js";
-import { leastPlot } from "./stage.js";
 import * as state from "./state.js";
 import * as theme from "./theme.js";
 import * as zoom from "./zoom.js";
@@ -57,11 +56,6 @@ let arrangement = "";
  * @type {BoardPlace[]}
  */
 let places = [];
-/**
- * The layout that was chosen last, and what it was chosen for.
- * @type {{ circumstances: string, layout: Layout } | null}
- */
-let lastFit = null;
 /** @type {Look} */
 let look;
 let drawnSize = "";
@@ -108,17 +102,16 @@ function subjects() {
 export function draw() {
   if (!cards.isConnected) return;
   const focusedPanel = focusedIn(cards)?.closest(".card")?.getAttribute("data-panel");
-  const candidates = wantedPanels();
   look = theme.look(cards);
   byId("board").hidden = panels.length === 0;
   byId("board").classList.remove("sketched");
-  byId("reset-zoom").hidden = !zoom.isZoomed(candidates);
+  byId("reset-zoom").hidden = !zoom.isZoomed(panels);
   player.showControls();
 
   // The chips may take room from the cards, or give it back, and then the cards must be fitted again.
   for (let tries = 0; tries < MOST_FITS; tries++) {
+    const shown = fit(panels, { arrangement, em: look.fontSize, layOut });
     drawnSize = currentSize();
-    const shown = fit(candidates);
     showChips(panels, shown);
     if (!isResized()) break;
   }
@@ -144,60 +137,27 @@ function onResize() {
   });
 }
 
-/** Returns the enlarged panel, or else those that the user chose, or else all. */
-function wantedPanels() {
-  for (const key of ["focus", "views"]) {
-    const named = state.list(key).flatMap((id) => panels.filter((panel) => panel.id === id));
-    if (named.length > 0) return named;
-  }
-  return panels;
-}
-
 /**
- * Lays out the most panels that leave every plot its least size, and returns their ids.
- * @param {Panel[]} candidates
- */
-function fit(candidates) {
-  const ids = candidates.map((panel) => panel.id);
-  const least = leastPlot();
-  const board = { width: cards.clientWidth, height: cards.clientHeight };
-  const possible = layouts({ count: ids.length, arrangement, board, least, em: look.fontSize });
-
-  // While nothing else changes, the last layout is tried first, so that the cards do not jump about.
-  const circumstances = JSON.stringify([board, look.fontSize, arrangement, ids]);
-  if (lastFit?.circumstances === circumstances) possible.unshift(lastFit.layout);
-
-  for (const layout of possible) {
-    places = layOut(candidates.slice(0, layout.count), layout);
-    lastFit = { circumstances, layout };
-    const hasRoom = places.every(({ area }) => area.width >= least.width && area.height >= least.height);
-    if (hasRoom) break;
-  }
-  return ids.slice(0, lastFit?.layout.count);
-}
-
-/**
- * Lays the cards out, and returns where their plots would be.
+ * Lays the cards out, and returns the drawing area of each. A note, which stands in place of a plot, has none.
  * @param {Panel[]} shown
  * @param {Layout} layout
  */
-function layOut(shown, { columns, pattern }) {
-  cards.className = pattern;
-  cards.style.setProperty("--columns", String(columns));
+function layOut(shown, layout) {
   const ids = shown.map((panel) => panel.id);
   refill(cards, ids, () => ids.map(makeCard));
   for (const [index, panel] of shown.entries()) {
+    moveCard(cards.children[index], layout[index]);
     fillCard(cards.children[index], panel, { canEnlarge: shown.length > 1, redraw: draw });
   }
 
   const origin = cards.getBoundingClientRect();
-  const found = [];
-  for (const [index, panel] of shown.entries()) {
-    if (panel.note) continue; // It stands in place of a plot.
+  const found = shown.map((panel, index) => {
+    if (panel.note) return null;
     const { left, top, width, height } = cellOf(cards.children[index]).getBoundingClientRect();
-    found.push(boardPlace(panel, { left: left - origin.left, top: top - origin.top, width, height }));
-  }
-  return found;
+    return boardPlace(panel, { left: left - origin.left, top: top - origin.top, width, height });
+  });
+  places = found.filter((place) => place !== null);
+  return found.map((place) => place?.area ?? null);
 }
 
 /**

@@ -1,20 +1,30 @@
-// A panel's card: its title and buttons, its legend, and the cell that the plot is drawn over.
+// A panel's card: its title, its legend, one button for the rest, and the cell that the plot is drawn over.
 import { make, refill, rich, select } from "./dom.js";
-import { explained } from "./explanations.js";
-import { fillLegend } from "./legend.js";
+import { closeNote, glossaryButton, optionsButton } from "./explanations.js";
+import { fillLegend, seriesSwitches } from "./legend.js";
 import * as state from "./state.js";
 
-/** @import { Panel } from "./types.js" */
+/** @import { Box, Panel } from "./types.js" */
+
+/**
+ * What a card needs beside its panel. `redraw` is called when a series is switched off or on.
+ * @typedef {{ canEnlarge: boolean, redraw: () => void }} Options
+ */
+
+/**
+ * What each card shows. Its button outlives a reply, and looks here when it is pressed.
+ * @type {WeakMap<Element, { panel: Panel, options: Options }>}
+ */
+const contents = new WeakMap();
 
 /**
  * Returns an empty card for the panel with this id.
  * @param {string} id
  */
 export function makeCard(id) {
-  const head = make("div", { class: "card-head" });
-  const legend = make("div", { class: "legend" });
+  const parts = ["card-title", "legend", "card-buttons"].map((name) => make("div", { class: name }));
   const cell = make("div", { class: "cell", role: "img" });
-  return make("section", { class: "card", "data-panel": id }, head, legend, cell);
+  return make("section", { class: "card", "data-panel": id }, make("div", { class: "card-head" }, parts), cell);
 }
 
 /**
@@ -27,33 +37,49 @@ export function cellOf(card) {
 
 /**
  * @param {Element} card
- * @param {Panel} panel
- * @param {{ canEnlarge: boolean, redraw: () => void }} options `redraw` is called after a click in the legend
+ * @param {Box} box in shares of the board
  */
-export function fillCard(card, panel, { canEnlarge, redraw }) {
-  const [head, legend, cell] = card.children;
-  fillHead(head, panel, canEnlarge);
-  fillLegend(legend, panel, redraw);
+export function moveCard(card, { left, top, width, height }) {
+  card.setAttribute("style", `--left: ${left}; --top: ${top}; --width: ${width}; --height: ${height}`);
+}
+
+/**
+ * @param {Element} card
+ * @param {Panel} panel
+ * @param {Options} options
+ */
+export function fillCard(card, panel, options) {
+  contents.set(card, { panel, options });
+  const [head, cell] = card.children;
+  const [heading, legend, buttons] = head.children;
+  const { title, picker } = panel;
+  const isEnlarged = state.get("focus") === panel.id;
+
+  refill(heading, { title, picker }, () => [make("h2", {}, rich(title)), picker ? pickerMenu(picker) : null]);
+  fillLegend(legend, panel);
+  refill(buttons, { title, isEnlarged }, () => [
+    isEnlarged ? showAllButton() : null,
+    optionsButton(`Options: ${title}`, () => noteOf(card)),
+  ]);
   cell.setAttribute("aria-label", panel.summary);
   refill(cell, panel.note, (note) => make("p", { class: "note" }, rich(note)));
 }
 
 /**
- * @param {Element} head
- * @param {Panel} panel
- * @param {boolean} canEnlarge
+ * Returns what a card's button opens: Enlarge, the explanation, and a switch for each series.
+ * @param {Element} card
  */
-function fillHead(head, panel, canEnlarge) {
-  const { title, picker, explanation } = panel;
-  const isEnlarged = state.get("focus") === panel.id;
-  refill(head, { title, picker, isEnlarged, canEnlarge }, () => {
-    const buttons = make("span", { class: "card-buttons" });
-    if (explanation) buttons.append(explained(title, explanation));
-    if (isEnlarged) buttons.append(showAllButton());
-    else if (canEnlarge) buttons.append(enlargeButton(panel));
-    const menu = picker ? pickerMenu(picker) : null;
-    return [make("h2", {}, rich(title)), menu, buttons];
-  });
+function noteOf(card) {
+  const content = contents.get(card);
+  if (!content) return null;
+  const { panel, options } = content;
+  const enlarge = options.canEnlarge ? enlargeButton(panel) : null;
+  return [
+    make("div", { class: "note-head" }, make("b", {}, rich(panel.title)), enlarge),
+    make("p", {}, rich(panel.explanation ?? panel.summary)),
+    seriesSwitches(panel, options.redraw),
+    glossaryButton(),
+  ];
 }
 
 /** @param {NonNullable<Panel["picker"]>} picker */
@@ -63,11 +89,14 @@ function pickerMenu({ key, label, options, value }) {
 
 /** @param {Panel} panel */
 function enlargeButton({ id, title }) {
-  const click = () => state.change({ focus: id });
-  return make("button", { class: "enlarge", "aria-label": `Enlarge: ${title}`, click }, "⤢");
+  function click() {
+    closeNote();
+    state.change({ focus: id });
+  }
+  return make("button", { "aria-label": `Enlarge: ${title}`, click }, "⤢ Enlarge");
 }
 
 function showAllButton() {
   const click = () => state.change({ focus: "" });
-  return make("button", { class: "enlarge", "aria-label": "Show all views", click }, "Show all");
+  return make("button", { "aria-label": "Show all views", click }, "Show all");
 }

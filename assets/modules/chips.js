@@ -6,9 +6,10 @@ import * as state from "./state.js";
 
 /**
  * @param {Panel[]} panels all that the page has
- * @param {string[]} shown the ids of those in sight
+ * @param {Panel[]} inSight
  */
-export function showChips(panels, shown) {
+export function showChips(panels, inSight) {
+  const shown = inSight.map((panel) => panel.id);
   const row = byId("chips");
   const focusedView = focusedIn(row)?.getAttribute("data-view");
   const chips = chipsOf(panels);

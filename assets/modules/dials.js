@@ -1,7 +1,6 @@
 // The electrons of each run beside their ground state, next to the scrubber.
 import { Pen } from "./canvas.js";
 import { make, refill, rich } from "./dom.js";
-import { explained } from "./explanations.js";
 import * as theme from "./theme.js";
 import { short } from "./ticks.js";
 
@@ -29,7 +28,7 @@ const LEAST_PE = 1e-18; // A smaller p_E reads as 0.
  */
 export function showDials(strip, { moments, dial: hasHands }) {
   const labels = moments.map((moment) => moment.label);
-  refill(strip, [hasHands, labels], () => labels.map((label) => makeDial(label, hasHands)));
+  refill(strip, labels, () => labels.map(makeDial));
 
   for (const [index, moment] of moments.entries()) {
     const dial = strip.children[index];
@@ -42,16 +41,21 @@ export function showDials(strip, { moments, dial: hasHands }) {
 }
 
 /**
- * @param {string} label
+ * Returns the sentences that explain the dials.
  * @param {boolean} hasHands
  */
-function makeDial(label, hasHands) {
+export function aboutDials(hasHands) {
+  return hasHands ? ABOUT_HANDS : ABOUT_BARS;
+}
+
+/** @param {string} label */
+function makeDial(label) {
   const name = make("b", {}, label.split(",")[0]);
   const pe = make("span", {}, rich("p_E "), make("data", { "data-reading": "pe" }));
   const mass = make("span", { "data-reading": "mass" });
   const readings = make("span", { class: "readings" }, name, pe, mass);
-  const about = hasHands ? ABOUT_HANDS : ABOUT_BARS;
-  return explained("the dial", about, { face: [make("canvas"), readings], kind: "dial" });
+  const face = make("canvas", { role: "img", "aria-label": `The electrons beside their ground state: ${label}` });
+  return make("div", { class: "dial" }, face, readings);
 }
 
 /**

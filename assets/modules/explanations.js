@@ -1,5 +1,5 @@
 // Explanations on demand, by mouse, keyboard or touch, and the glossary.
-import { byId, make, rich, showDialog } from "./dom.js";
+import { byId, mainElement, make, rich, showDialog } from "./dom.js";
 
 /** @import { Child } from "./dom.js" */
 
@@ -62,11 +62,23 @@ export function showGlossary() {
 export function explained(title, text, { face = "?", kind = "help" } = {}) {
   const label = kind === "term" ? null : `Explain: ${title}`; // A term's own words name its button.
   const button = make("button", { class: kind, "aria-haspopup": "dialog", "aria-label": label }, face);
-  button.addEventListener("click", () => {
-    const glossaryButton = make("button", { class: "plain", click: showGlossary }, "Glossary");
-    popUp(button, title, [make("p", {}, rich(text)), glossaryButton]);
-  });
+  button.addEventListener("click", () => popUp(button, title, [make("p", {}, rich(text)), glossaryButton()]));
   return button;
+}
+
+/**
+ * Returns a button that stands for what is seldom needed, and opens it in a note.
+ * @param {string} label
+ * @param {() => Child} content is called at each press
+ */
+export function optionsButton(label, content) {
+  const button = make("button", { class: "options", "aria-haspopup": "dialog", "aria-label": label, title: label }, "⋯");
+  button.addEventListener("click", () => popUp(button, label, content()));
+  return button;
+}
+
+export function glossaryButton() {
+  return make("button", { class: "plain", click: showGlossary }, "Glossary");
 }
 
 /**
@@ -78,10 +90,25 @@ export function explained(title, text, { face = "?", kind = "help" } = {}) {
 export function popUp(button, title, content) {
   removeNote();
   const note = make("div", { class: "explanation", role: "dialog", "aria-label": title, tabindex: -1 }, content);
-  document.body.append(note);
+  note.addEventListener("keydown", (event) => leaveByTab(event, note));
+  mainElement().append(note);
   placeBeside(note, button);
   opened = { note, button };
   note.focus();
+}
+
+/**
+ * Lets the Tab key go on from a note's button, once it has passed either end of the note.
+ * @param {KeyboardEvent} event
+ * @param {HTMLElement} note
+ */
+function leaveByTab(event, note) {
+  if (event.key !== "Tab") return;
+  const stops = [note, ...note.querySelectorAll("button, input, select")];
+  const ends = event.shiftKey ? stops.slice(0, 2) : stops.slice(-1);
+  if (!ends.some((end) => end === event.target)) return;
+  closeNote();
+  if (event.shiftKey) event.preventDefault(); // The button itself is the stop before its note.
 }
 
 /**

@@ -1,4 +1,4 @@
-// The legends of the cards. A click on a name switches that series off or on, in all plots at once.
+// The legends of the cards, and the switches that hide a series in all plots at once.
 import { make, refill, rich } from "./dom.js";
 import { colour, glyph } from "./inks.js";
 import { givesAwayOutcome } from "./overlay.js";
@@ -25,16 +25,22 @@ export function isShown(trace) {
 /**
  * @param {Element} legend
  * @param {Panel} panel
+ */
+export function fillLegend(legend, panel) {
+  const entries = entriesOf(panel);
+  const looks = entries.map((trace) => [trace.name, trace.ink, hiddenNames.has(trace.name)]);
+  refill(legend, [theme.current(), panel.remark, looks], () => [panel.remark, entries.map(makeEntry)]);
+}
+
+/**
+ * Returns a check box for each name in a panel's legend, or null if it has none.
+ * @param {Panel} panel
  * @param {() => void} redraw is called when a series is switched off or on
  */
-export function fillLegend(legend, panel, redraw) {
-  const entries = entriesOf(panel);
-  const data = [theme.current(), panel.remark, entries.map((trace) => [trace.name, trace.ink])];
-  refill(legend, data, () => [panel.remark, entries.map((trace) => makeEntry(trace, redraw))]);
-  for (const [index, button] of legend.querySelectorAll("button").entries()) {
-    const isOn = !hiddenNames.has(entries[index].name);
-    button.setAttribute("aria-pressed", String(isOn));
-  }
+export function seriesSwitches(panel, redraw) {
+  const switches = entriesOf(panel).map((trace) => makeSwitch(trace, redraw));
+  if (switches.length === 0) return null;
+  return make("div", { class: "switches", role: "group", "aria-label": "Series to show" }, switches);
 }
 
 /**
@@ -52,17 +58,24 @@ function entriesOf(panel) {
   return [...byName.values()];
 }
 
+/** @param {Trace} trace */
+function makeEntry(trace) {
+  const tag = hiddenNames.has(trace.name) ? "s" : "span";
+  return make(tag, { class: "entry" }, swatch(trace), rich(trace.name));
+}
+
 /**
  * @param {Trace} trace
  * @param {() => void} redraw
  */
-function makeEntry(trace, redraw) {
+function makeSwitch(trace, redraw) {
   function toggle() {
     if (hiddenNames.has(trace.name)) hiddenNames.delete(trace.name);
     else hiddenNames.add(trace.name);
     redraw();
   }
-  return make("button", { click: toggle }, swatch(trace), rich(trace.name));
+  const box = make("input", { type: "checkbox", checked: !hiddenNames.has(trace.name), change: toggle });
+  return make("label", {}, box, make("span", {}, swatch(trace), rich(trace.name)));
 }
 
 /**

@@ -1,7 +1,8 @@
 // Playback: a clock and its controls. It makes no requests.
 import { unpacked } from "./arrays.js";
-import { showDials } from "./dials.js";
-import { byId, make, select } from "./dom.js";
+import { aboutDials, showDials } from "./dials.js";
+import { byId, make, rich, select } from "./dom.js";
+import { optionsButton } from "./explanations.js";
 import { momentOf } from "./frames.js";
 import * as state from "./state.js";
 import { short } from "./ticks.js";
@@ -30,7 +31,6 @@ const scrubber = make("input", {
   input: scrub,
 });
 const clock = make("span", { id: "clock" });
-const revealBox = make("input", { id: "reveal", type: "checkbox", change: toggleReveal });
 const dials = make("div", { id: "strip" });
 
 /** @type {Playback | null} */
@@ -56,11 +56,20 @@ let listeners = { onVeil: () => {}, onFrame: () => {} };
 /** @param {typeof listeners} given these hear when `isVeiled` changes, and when the time does */
 export function mount(given) {
   listeners = given;
-  const options = Object.fromEntries(SPEEDS.map((label) => [label, label]));
-  const speedMenu = select({ label: "Playback speed", options, value: "1×", onChange: setSpeed });
-  const revealLabel = make("label", { id: "drawing" }, revealBox, "Draw as it goes");
-  byId("player").append(playButton, scrubber, clock, speedMenu, revealLabel, dials);
+  byId("player").append(playButton, scrubber, clock, dials, optionsButton("Playback options", optionsNote));
   load(null, { isFinal: false });
+}
+
+/** Returns what the player's last button opens: the speed, "Draw as it goes", and what the dials mean. */
+function optionsNote() {
+  const options = Object.fromEntries(SPEEDS.map((label) => [label, label]));
+  const speedMenu = select({ label: "Playback speed", options, value: `${speed}×`, onChange: setSpeed });
+  const isRevealing = Boolean(state.get("reveal"));
+  const revealBox = make("input", { id: "reveal", type: "checkbox", checked: isRevealing, change: toggleReveal });
+  const settings = [make("label", {}, "Speed", speedMenu), make("label", {}, revealBox, "Draw as it goes")];
+  const note = [make("div", { class: "switches" }, settings)];
+  if (playback && runs.length > 0) note.push(make("p", {}, make("b", {}, "The dial. "), rich(aboutDials(playback.dial))));
+  return note;
 }
 
 /**
@@ -132,8 +141,6 @@ export function showControls() {
   const readings = first?.mass ? `, p_E ${short(first.pe)}, M ${short(first.mass)}` : "";
   scrubber.value = String(Math.round((SCRUBBER_STEPS * shownTime()) / duration()));
   scrubber.setAttribute("aria-valuetext", timeText + readings);
-
-  revealBox.checked = Boolean(state.get("reveal"));
   showDials(dials, now);
 }
 
@@ -214,5 +221,5 @@ function setSpeed(label) {
 
 function toggleReveal() {
   rewind();
-  state.change({ reveal: revealBox.checked ? "1" : "" });
+  state.change({ reveal: state.get("reveal") ? "" : "1" });
 }

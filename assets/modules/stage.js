@@ -8,10 +8,14 @@ import * as state from "./state.js";
 const ROOMY_WIDTH_REMS = 52;
 const ROOMY_HEIGHT_REMS = 34;
 
-const smallScreen = matchMedia("(max-width: 900px)");
+export const USUAL_LEAST_PLOT = { width: 200, height: 110 };
+
+// This is a phone, held either way, or a tablet. stage.css has the same query.
+const smallScreen = matchMedia("(max-width: 900px), (max-height: 500px)");
 const dockRule = make("style");
 let controlsBeforeUnfolding = "";
 let wasDocked = false;
+let shownStep = "";
 
 /** Makes the empty parts of the page, which other modules fill. */
 export function mount() {
@@ -45,7 +49,7 @@ export function mount() {
 export function leastPlot() {
   if (smallScreen.matches) return { width: 240, height: 130 };
   if (state.get("present")) return { width: 320, height: 180 };
-  return { width: 200, height: 110 };
+  return USUAL_LEAST_PLOT;
 }
 
 /** Arranges the window as the state asks. */
@@ -57,6 +61,14 @@ export function arrange() {
   arrangeControls();
   markCurrentPage();
   markTightness();
+  startNewStepAtTop();
+}
+
+/** Scrolls back to the text when a lesson goes to another step. */
+function startNewStepAtTop() {
+  const step = `${state.get("lesson")} ${state.get("part")}`;
+  if (step !== shownStep) scrollTo(0, 0);
+  shownStep = step;
 }
 
 /** Returns ["all"], ["none"], or the keys of the few controls that are docked under the plots. */
@@ -93,6 +105,7 @@ function toggleControls() {
     const asked = state.get("controls") ?? "";
     controlsBeforeUnfolding = asked === "none" ? "" : asked;
     state.change({ controls: "all" });
+    byId("controls").scrollIntoView({ block: "nearest" }); // In a lesson on a phone they are further down the page.
     return;
   }
   const isFoldedByDefault = smallScreen.matches || Boolean(state.get("present"));

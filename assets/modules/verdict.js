@@ -1,6 +1,6 @@
 // The verdict: its sentence, the check's mark, the numbers behind it, and the warnings.
 import { byId, make, offerButton, refill, rich } from "./dom.js";
-import { explained, popUp } from "./explanations.js";
+import { explained, glossaryButton, popUp } from "./explanations.js";
 import * as state from "./state.js";
 import { makeTable } from "./tables.js";
 import * as theme from "./theme.js";
@@ -8,11 +8,26 @@ import * as theme from "./theme.js";
 /** @import { Caution, Mark, Table, Verdict } from "./contract.js" */
 
 const ABOUT_THE_CHECK = "mdapp solves each run again with finer steps, and compares.";
+const ABOUT_TITLE = "the verdict and its numbers";
+
+// Where the table has no room, the style sheet shows the button's word in place of its question mark.
+const aboutButton = make(
+  "button",
+  { id: "about", class: "help", hidden: true, "aria-haspopup": "dialog", "aria-label": `Explain: ${ABOUT_TITLE}` },
+  make("span", { class: "sign" }, "?"),
+  make("span", { class: "word" }, "Numbers"),
+);
+/**
+ * What the button explains.
+ * @type {{ explanation: string, facts: Table | null }}
+ */
+let about = { explanation: "", facts: null };
 
 export function mount() {
   const sentence = make("p", { id: "headline", role: "status" });
-  const extras = ["about", "mark", "numbers", "offers"].map((id) => make("span", { id }));
+  const extras = [aboutButton, make("span", { id: "mark" }), make("span", { id: "offers" })];
   byId("summary").append(make("div", { id: "verdict" }, sentence, extras), make("div", { id: "facts" }));
+  aboutButton.addEventListener("click", () => popUp(aboutButton, ABOUT_TITLE, aboutNote()));
 }
 
 /**
@@ -22,14 +37,16 @@ export function mount() {
  */
 export function show({ headline, explanation, offers, cautions, mark }, facts) {
   refill(byId("headline"), headline, rich);
-  refill(byId("about"), explanation, () => explained("the verdict", explanation));
   refill(byId("offers"), offers, () => offers.map(offerButton));
   refill(byId("cautions"), cautions, () => cautions.map(cautionLine));
   refill(byId("mark"), mark, checkMark);
   // The theme is part of the data, since the table's swatches change with it.
   const themedFacts = facts ? { ...facts, theme: theme.current() } : null;
-  refill(byId("facts"), themedFacts, makeTable);
-  refill(byId("numbers"), facts, numbersButton);
+  refill(byId("facts"), themedFacts, plainTable);
+
+  about = { explanation, facts };
+  aboutButton.hidden = !explanation && !facts;
+  aboutButton.classList.toggle("with-numbers", Boolean(facts));
 }
 
 /** Shows an invitation in place of the verdict, while the outcome is kept back. */
@@ -59,14 +76,22 @@ function checkMark(mark) {
   return make("span", { "data-check": mark.state }, button);
 }
 
-/** @param {Table} table */
-function numbersButton(table) {
-  const button = make("button", { "aria-haspopup": "dialog" }, "Numbers");
-  button.addEventListener("click", () => {
-    // The columns are explained under the table, and not by further notes that would replace this one.
-    const explanations = Object.entries(table.explanations ?? {});
-    const lines = explanations.map(([name, text]) => make("p", {}, make("b", {}, rich(name), ": "), text));
-    popUp(button, table.caption, [makeTable({ ...table, explanations: {} }), lines]);
-  });
-  return button;
+/**
+ * Returns a table without a button on each column, since one note explains them all.
+ * @param {Table} table
+ */
+function plainTable(table) {
+  return makeTable({ ...table, explanations: {} });
+}
+
+/** Returns the verdict's explanation, its numbers, and what each of their columns means. */
+function aboutNote() {
+  const { explanation, facts } = about;
+  const columns = Object.entries(facts?.explanations ?? {}).filter(([name]) => facts?.headers.includes(name));
+  return [
+    facts ? plainTable(facts) : null,
+    explanation ? make("p", {}, rich(explanation)) : null,
+    columns.map(([name, text]) => make("p", {}, make("b", {}, rich(name), ": "), rich(text))),
+    glossaryButton(),
+  ];
 }

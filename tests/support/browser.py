@@ -15,7 +15,7 @@ _DRAWN_SERIES = """(id) => {
   const subplot = index === 0 ? "xy" : `x${index + 1}y${index + 1}`;
   const lines = [...document.querySelectorAll(`#plot .subplot.${subplot} .js-line`)];
   const shares = {};
-  for (const entry of document.querySelectorAll(".legend button")) {
+  for (const entry of document.querySelectorAll(".legend .entry")) {
     const swatch = entry.querySelector(".swatch");
     const own = lines.filter((line) => getComputedStyle(line).stroke === getComputedStyle(swatch).color);
     const widths = own.map((line) => line.getBBox().width);
@@ -78,6 +78,22 @@ def choose(page, key, label):
     else:
         where.get_by_text(label, exact=True).click()
     settle(page)
+
+
+def card_options(page, panel):
+    """Opens the note of a view's one button, and returns it."""
+    page.locator(f'[data-panel="{panel}"] .options').click()
+    return page.locator(".explanation")
+
+
+def enlarge(page, panel):
+    card_options(page, panel).get_by_role("button", name="Enlarge").click()
+
+
+def set_speed(page, label):
+    page.get_by_role("button", name="Playback options").click()
+    page.get_by_label("Playback speed").select_option(label)
+    page.keyboard.press("Escape")
 
 
 def from_menu(page, menu, item):
