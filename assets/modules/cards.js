@@ -52,7 +52,8 @@ export function fillCard(card, panel, options) {
   contents.set(card, { panel, options });
   const [head, cell] = card.children;
   const [heading, legend, buttons] = head.children;
-  const { title, picker } = panel;
+  const { title } = panel;
+  const picker = panel.click ? null : panel.picker; // What a click places is chosen in the note.
   const isEnlarged = state.get("focus") === panel.id;
 
   refill(heading, { title, picker }, () => [make("h2", {}, rich(title)), picker ? pickerMenu(picker) : null]);
@@ -74,9 +75,11 @@ function noteOf(card) {
   if (!content) return null;
   const { panel, options } = content;
   const enlarge = options.canEnlarge ? enlargeButton(panel) : null;
+  const picker = panel.click && panel.picker ? pickerMenu(panel.picker) : null;
   return [
     make("div", { class: "note-head" }, make("b", {}, rich(panel.title)), enlarge),
     make("p", {}, rich(panel.explanation ?? panel.summary)),
+    picker ? make("p", {}, picker) : null,
     seriesSwitches(panel, options.redraw),
     glossaryButton(),
   ];

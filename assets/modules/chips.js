@@ -1,4 +1,4 @@
-// The chips: a button for each view, while some are out of sight.
+// The chips: buttons that bring in the views that are out of sight.
 import { byId, focusOn, focusedIn, make, refill, rich } from "./dom.js";
 import * as state from "./state.js";
 
@@ -14,10 +14,14 @@ export function showChips(panels, inSight) {
   const focusedView = focusedIn(row)?.getAttribute("data-view");
   const chips = chipsOf(panels);
   const isChosen = Boolean(state.get("views") || state.get("focus"));
-  const data = shown.length < panels.length ? { chips, shown, isChosen } : null;
+  const missing = panels.filter((panel) => !shown.includes(panel.id));
+  // While all the usual views are in sight, only the folded ones need a chip.
+  const hasUsualViews = !isChosen && missing.every((panel) => panel.isFolded);
+  const offered = hasUsualViews ? chips.filter(({ id }) => !shown.includes(id)).map(asAddition) : chips;
+  const data = missing.length > 0 || isChosen ? { offered, shown, isChosen } : null;
 
-  refill(row, data, () => {
-    const buttons = chips.map((chip) => makeChip(chip, shown));
+  refill(row, panels.length > 1 ? data : null, () => {
+    const buttons = offered.map((chip) => makeChip(chip, shown));
     if (isChosen) buttons.push(make("button", { class: "all", click: showAll }, "All"));
     return buttons;
   });
@@ -31,6 +35,11 @@ export function showChips(panels, inSight) {
 function chipsOf(panels) {
   const labelsDiffer = new Set(panels.map((panel) => panel.label)).size === panels.length;
   return panels.map(({ id, label, title }) => ({ id, label: labelsDiffer ? (label ?? title) : title }));
+}
+
+/** @param {{ id: string, label: string }} chip */
+function asAddition({ id, label }) {
+  return { id, label: `+ ${label}` };
 }
 
 /**

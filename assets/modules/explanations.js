@@ -72,7 +72,11 @@ export function explained(title, text, { face = "?", kind = "help" } = {}) {
  * @param {() => Child} content is called at each press
  */
 export function optionsButton(label, content) {
-  const button = make("button", { class: "options", "aria-haspopup": "dialog", "aria-label": label, title: label }, "⋯");
+  const button = make(
+    "button",
+    { class: "options", "aria-haspopup": "dialog", "aria-label": label, title: label },
+    "⋯",
+  );
   button.addEventListener("click", () => popUp(button, label, content()));
   return button;
 }

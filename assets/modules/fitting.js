@@ -48,15 +48,13 @@ function fitIntoBoard(panels, { arrangement, em, layOut }) {
   const { clientWidth, clientHeight } = byId("board");
   const room = { board: { width: clientWidth, height: clientHeight }, least: leastPlot(), em };
   const named = namedPanels(panels);
-  const wanted = named.length > 0 ? named : panels;
+  const wanted = named.length > 0 ? named : panels.filter((panel) => !panel.isFolded);
   const pattern = wanted[0] === panels[0] ? arrangement : "even"; // Only the page's first view can lead.
-  const possible =
-    named.length > 0
-      ? layoutsOfAll(named.length, pattern, room)
-      : layouts({ count: panels.length, arrangement, ...room });
+  const wish = { count: wanted.length, arrangement: pattern, ...room };
+  const possible = named.length > 0 ? layoutsOfAll(wish) : layouts(wish);
 
   // While nothing else changes, the last layout is tried first, so that the cards do not jump about.
-  const circumstances = JSON.stringify([room, pattern, named.length, wanted.map((panel) => panel.id)]);
+  const circumstances = JSON.stringify([wish, named.length, wanted.map((panel) => panel.id)]);
   if (lastFit?.circumstances === circumstances) possible.unshift(lastFit.layout);
 
   for (const layout of possible) {
@@ -68,7 +66,7 @@ function fitIntoBoard(panels, { arrangement, em, layOut }) {
     }
   }
 
-  const shown = named.length > 0 ? named : panels.slice(0, 1);
+  const shown = named.length > 0 ? named : wanted.slice(0, 1);
   growToHold(shown, room, layOut);
   return shown;
 }
@@ -87,14 +85,12 @@ function namedPanels(panels) {
 
 /**
  * Returns the layouts that leave no view out. On a projector, smaller plots are better than scrolling.
- * @param {number} count
- * @param {string} arrangement
- * @param {Room} room
+ * @param {{ count: number, arrangement: string } & Room} wish
  */
-function layoutsOfAll(count, arrangement, room) {
-  const found = layouts({ count, arrangement, ...room });
-  if (state.get("present")) found.push(...layouts({ count, arrangement, ...room, least: USUAL_LEAST_PLOT }));
-  return found.filter((layout) => layout.length === count);
+function layoutsOfAll(wish) {
+  const found = layouts(wish);
+  if (state.get("present")) found.push(...layouts({ ...wish, least: USUAL_LEAST_PLOT }));
+  return found.filter((layout) => layout.length === wish.count);
 }
 
 /**
@@ -115,12 +111,12 @@ function foremost(panels, count) {
  * @param {LayOut} layOut
  */
 function growToHold(shown, room, layOut) {
-  const layout = tallLayout(shown.length, room);
-  const board = byId("board");
   if (shown.length === 0) {
-    layOut(shown, layout);
+    layOut([], []);
     return;
   }
+  const layout = tallLayout(shown.length, room);
+  const board = byId("board");
 
   // In a card that is too low for its head, the missing height cannot be measured.
   const rows = 1 / layout[0].height;

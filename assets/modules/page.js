@@ -20,6 +20,11 @@ const CANCELLED = "Cancelled. The plots show what was there before.";
  */
 let last = null;
 /**
+ * How far the work behind the plots on the screen has come.
+ * @type {"running" | "cancelled" | "finished"}
+ */
+let shownProgress = "finished";
+/**
  * Sends the state again, with an intent.
  * @type {(intent: string) => void}
  */
@@ -36,6 +41,17 @@ export function mount(askWithIntent) {
 /** Returns the names of the files that the page can give now. */
 export function downloads() {
   return last?.downloads ?? [];
+}
+
+/** Returns how far the work behind the plots on the screen has come. */
+export function progress() {
+  return shownProgress;
+}
+
+/** @param {Reply} reply */
+function progressOf({ running, withheld }) {
+  if (running) return "running";
+  return withheld ? "cancelled" : "finished";
 }
 
 function pin() {
@@ -65,6 +81,7 @@ export function show(reply, { isCurrent }) {
   }
 
   last = reply;
+  shownProgress = progressOf(reply);
   const isFinal = isCurrent && !reply.running;
   refill(byId("details"), reply.table, scrollableTable);
   byId("pin").hidden = !reply.pin;
@@ -80,8 +97,8 @@ export function show(reply, { isCurrent }) {
  */
 function keepPlots(reply) {
   if (last?.panels) {
-    const { number, running, notices, downloads } = reply;
-    last = { ...last, number, running, notices, downloads };
+    const { number, running, notices } = reply;
+    last = { ...last, number, running, notices };
   } else {
     last = reply;
   }

@@ -68,7 +68,8 @@ function optionsNote() {
   const revealBox = make("input", { id: "reveal", type: "checkbox", checked: isRevealing, change: toggleReveal });
   const settings = [make("label", {}, "Speed", speedMenu), make("label", {}, revealBox, "Draw as it goes")];
   const note = [make("div", { class: "switches" }, settings)];
-  if (playback && runs.length > 0) note.push(make("p", {}, make("b", {}, "The dial. "), rich(aboutDials(playback.dial))));
+  if (playback && runs.length > 0)
+    note.push(make("p", {}, make("b", {}, "The dial. "), rich(aboutDials(playback.dial))));
   return note;
 }
 

@@ -2,7 +2,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.support.browser import control, from_menu, settle
+from tests.support.browser import control, enlarge, from_menu, set_speed, settle
 
 LINKS = [
     "?lesson=adaptive",
@@ -79,7 +79,7 @@ def test_the_keyboard_reaches_everything_and_keeps_its_place(visit):
         "p.delta",
         "More settings",
         "Electrons",
-        "⤢",
+        "⋯",
         "pin",
         "play",
         "scrubber",
@@ -106,7 +106,7 @@ def test_presentation_mode_enlarges_the_type_and_any_view(visit):
 
     usual = tick_size()
     from_menu(page, "More", "Present")
-    page.get_by_role("button", name="Enlarge: Excitation").click()
+    enlarge(page, "pe")
     assert tick_size() > 1.3 * usual
     assert page.locator(".card").bounding_box()["width"] > 900
     page.keyboard.press("Escape")
@@ -117,7 +117,7 @@ def test_presentation_mode_enlarges_the_type_and_any_view(visit):
 def test_reduced_motion_steps_the_playback(visit):
     page = visit("?model=crossing-1d")
     page.emulate_media(reduced_motion="reduce")
-    page.get_by_label("Playback speed").select_option("2×")
+    set_speed(page, "2×")
     page.evaluate(COUNT_TICKS)
     page.click("#play")
     expect(page.locator("#play")).to_have_text("Play", timeout=30_000)  # it has played to the end

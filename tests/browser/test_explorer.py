@@ -5,7 +5,16 @@ import pytest
 from playwright.sync_api import expect
 
 from mdapp.web.packing import packed, quantised
-from tests.support.browser import choose, control, drawn_series, from_menu, settle, type_into
+from tests.support.browser import (
+    card_options,
+    choose,
+    control,
+    drawn_series,
+    from_menu,
+    set_speed,
+    settle,
+    type_into,
+)
 from tests.support.server import wait_until
 
 LINE = "?model=crossing-1d"
@@ -44,7 +53,7 @@ def test_it_opens_solved_with_everything_in_sight_after_one_request(visit):
     visit()  # so that the runs are cached, and a busy machine cannot make the page poll
     page = visit()
     expect(page.locator("#headline")).to_contain_text("At equal steps")
-    expect(page.locator("#chips")).to_be_empty()  # no view waits out of sight
+    expect(page.locator(".card")).to_have_count(5)
     for part in [
         *page.locator(".card").all(),
         *page.locator("#controls > div .control").all(),
@@ -191,7 +200,7 @@ def test_playback_moves_the_picture_without_a_request(visit):
         )
 
     blank = picture()
-    page.get_by_label("Playback speed").select_option("0.5×")
+    set_speed(page, "0.5×")
     page.click("#play")
     expect(page.locator("#clock")).not_to_have_text("t = 0.000")
     page.click("#play")
@@ -205,7 +214,8 @@ def test_playback_moves_the_picture_without_a_request(visit):
 def test_a_click_on_the_map_places_the_start_or_the_intersection(visit):
     page = visit("?t_end=5")
     for target, keys in (("start", ("x0.1", "x0.2")), ("intersection", ("p.a1", "p.a2"))):
-        page.get_by_label("What a click on the map places").select_option(target)
+        card_options(page, "map").get_by_label("What a click on the map places").select_option(target)
+        page.keyboard.press("Escape")
         settle(page)
         expected = [
             low + 0.55 * (high - low) for low, high in (axis_range(page, name) for name in ("xaxis", "yaxis"))

@@ -31,8 +31,8 @@ def test_without_popovers_the_page_draws_and_explanations_open_and_close(visit):
     page = visit(f"{LINE}&focus=pe", init_script=WITHOUT_POPOVERS, has_touch=True)
     assert page.evaluate("() => document.body.showPopover") is None
     expect(page.locator("#plot .js-line").first).to_be_attached()
-    button = page.locator(".card .help")
-    term = page.locator("#facts").get_by_role("button", name="drift")
+    button = page.locator(".card .options")
+    term = page.locator("#about")
     note = page.locator(".explanation")
 
     button.press("Enter")

@@ -10,7 +10,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from mdapp import Scenario, load_scenario
-from tests.support.browser import control, from_menu, settle, type_into
+from tests.support.browser import control, enlarge, from_menu, settle, type_into
 from tests.support.programs import documented_nginx_blocks, nginx
 from tests.support.server import Server, wait_until
 
@@ -43,7 +43,7 @@ def test_a_link_holds_the_page_and_back_undoes_a_change(visit):
     page = visit(LINE)
     type_into(page, "p.delta", "0.3")
     page.get_by_role("button", name="Electrons").click()
-    page.get_by_role("button", name="Enlarge: The gap").click()
+    enlarge(page, "gap")
     settle(page)
     from_menu(page, "Files", "Share")
     expect(page.get_by_role("button", name="Copied")).to_be_visible()

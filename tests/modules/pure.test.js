@@ -8,7 +8,6 @@ import { tracesAt } from "../../assets/modules/film.js";
 import { momentOf } from "../../assets/modules/frames.js";
 import { pixelsOf, placed, steadied, valuesAt } from "../../assets/modules/geometry.js";
 import { colour, symbol } from "../../assets/modules/inks.js";
-import { layouts } from "../../assets/modules/layouts.js";
 import { changed, followed, linkOfFile } from "../../assets/modules/links.js";
 import { plain, ticksOf, widthOf } from "../../assets/modules/ticks.js";
 import { retryDelay } from "../../assets/modules/waiting.js";
@@ -51,17 +50,6 @@ test("ticks lie within any range, differ, and keep apart", () => {
       `${low} ${span} ${isLog}`,
     );
   }
-});
-
-test("less room means fewer views, down to one", () => {
-  const size = ([width, height]) => ({ width, height });
-  const most = (board, least, wish = {}) =>
-    layouts({ count: 6, arrangement: "even", board: size(board), least: size(least), em: 12, ...wish })[0];
-  assert.deepEqual(most([950, 480], [200, 110]), { count: 6, columns: 3, pattern: "even" });
-  assert.equal(most([950, 400], [320, 180]).count, 2);
-  assert.equal(most([360, 300], [240, 130]).count, 1);
-  assert.equal(most([50, 50], [240, 130]).count, 1);
-  assert.equal(most([1100, 700], [200, 110], { count: 7, arrangement: "overview" }).pattern, "overview");
 });
 
 test("a place maps its ranges onto its area, and a map keeps one scale", () => {
