@@ -1,6 +1,8 @@
 """Every lesson step, preset, page and tab, on a projector, a laptop and a phone."""
 
+import re
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from playwright.sync_api import expect
@@ -10,30 +12,63 @@ from mdapp.studies.paper.figures import FIGURES
 from mdapp.views.catalogue import TABS
 from mdapp.web.lessons import lessons
 from mdapp.web.presets import PRESETS
-from tests.support.browser import control, drawn_series, from_menu, settle, type_into
+from tests.support.browser import card_options, control, drawn_series, enlarge, from_menu, settle, type_into
+from tests.support.server import wait_until
 
 FAULTS = Path(__file__).with_name("faults.js").read_text("utf-8").partition("export default ")[2]
-TWO_FRAMES = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
-# The window, whether presenting, and the least size of a plot.
-SCREENS = [
-    (1280, 720, "1", [320, 180]),
-    (1280, 720, "", [200, 110]),
-    (1366, 768, "", [200, 110]),
-    (375, 667, "", [240, 130]),
+# A change of the look lays the page out at once, so nothing has to wait for the browser's own note of a new size.
+ARRANGE = """async ({ width, height, present }) => {
+  while (innerWidth !== width || innerHeight !== height) await new Promise(requestAnimationFrame);
+  mdapp.state.change({ present });
+}"""
+# Plotly's drawing is most of what a new size costs, and the layout does not depend on it.
+SWITCH_PLOTLY = """(isOn) => {
+  window.react ??= Plotly.react;
+  Plotly.react = isOn ? window.react : () => {};
+  document.getElementById("plot").style.display = isOn ? "" : "none";
+}"""
+INTERACTIVE = (
+    "button, a[href], input, select, textarea, summary, [tabindex='0'], "
+    "[role=slider], [role=radio], [role=tab], [role=combobox]"
+)
+IN_SIGHT = """(elements) => elements.filter((element) => {
+  const { top, bottom } = element.getBoundingClientRect();
+  return element.checkVisibility({ visibilityProperty: true }) && bottom > 0 && top < innerHeight;
+}).map((element) => element.ariaLabel ?? element.textContent)"""
+AREAS = "() => Object.fromEntries(mdapp.board.placed().map(({ panel, area }) => [panel.id, area]))"
+
+
+class Screen(NamedTuple):
+    width: int
+    height: int
+    least: tuple[int, int]  # This is the least drawing area of a plot.
+    present: str = ""
+
+    @property
+    def is_phone(self):
+        return self.width <= 900
+
+
+LAPTOP = Screen(1366, 650, (200, 110))
+PHONE = Screen(375, 667, (240, 130))
+SCREENS = [Screen(1280, 720, (320, 180), "1"), Screen(1280, 720, (200, 110)), LAPTOP, PHONE]
+LESSON_SCREENS = [
+    Screen(1280, 720, (300, 180), "1"),
+    Screen(1024, 768, (200, 110), "1"),
+    LAPTOP,
+    PHONE,
+    Screen(375, 553, (240, 130)),
+    Screen(360, 640, (240, 130)),
+    Screen(320, 568, (200, 130)),
+    Screen(667, 375, (240, 130)),
+    Screen(667, 331, (240, 130)),
+    Screen(844, 390, (240, 130)),
 ]
 LINE = "?model=crossing-1d&t_end=3"
 LINKS = {
-    **{
-        f"lesson {name}": [
-            link
-            for number, step in enumerate(lesson.steps, 1)
-            for link in (
-                f"?lesson={name}&part={number}",
-                *(block.link for block in step.blocks if block.link),
-            )
-        ]
-        for name, lesson in lessons().items()
-    },
+    "lessons' buttons": [
+        block.link for lesson in lessons().values() for step in lesson.steps for block in step.blocks if block.link
+    ],
     **{f"presets {group}": list(presets.values()) for group, presets in PRESETS.items()},
     "tabs": [
         *(f"?p.a1=2.1&quantum_mass=15&tab={tab}" for tab in TABS),
@@ -54,39 +89,130 @@ LINKS = {
 }
 
 
-def faults_on_each_screen(page):
+def resize(page, screen):
+    page.set_viewport_size({"width": screen.width, "height": screen.height})
+    page.evaluate(ARRANGE, screen._asdict())
+
+
+def faults(page, screen):
+    found = page.evaluate(FAULTS, {"least": screen.least, "mayScroll": screen.is_phone})
+    return [f"{screen.width}×{screen.height}{' presenting' if screen.present else ''}: {each}" for each in found]
+
+
+def open_whole(page, link):
+    """Opens a link, and brings out all that it withholds: a long computation, and a verdict to predict."""
+    page.evaluate("(link) => mdapp.state.open(link)", link)
+    settle(page)
+    if page.locator("#run").count():
+        page.click("#run")
+        settle(page)
+    if page.evaluate("() => mdapp.state.get('reveal')") and page.locator("#scrubber").is_visible():
+        page.fill("#scrubber", "1000")
+
+
+def walk(visit, links, screens):
+    """Returns the faults of each link. All screens are laid out for it, and Plotly draws on them in turn."""
+    page = visit(LINE, reduced_motion="reduce")
     found = []
-    for width, height, present, least in SCREENS:
-        page.set_viewport_size({"width": width, "height": height})
-        page.evaluate("(present) => mdapp.state.change({ present })", present)
-        page.evaluate(TWO_FRAMES)
-        found += [f"{width}{' presenting' * bool(present)}: {each}" for each in page.evaluate(FAULTS, least)]
+    for number, link in enumerate(links):
+        page.evaluate(SWITCH_PLOTLY, False)
+        open_whole(page, link)
+        if "lesson=" in link:
+            expect(page.locator("[data-mjx-error], #notices p")).to_have_count(0)
+        drawn = screens[number % len(screens)]
+        for screen in sorted(screens, key=lambda each: each == drawn):
+            if screen == drawn:
+                page.evaluate(SWITCH_PLOTLY, True)
+            resize(page, screen)
+            found += [f"{link} at {each}" for each in faults(page, screen)]
     return found
 
 
-@pytest.mark.parametrize("group", LINKS)
-def test_plots_have_room_and_no_text_is_clipped_or_overlaps(visit, group):
-    page, found = visit(LINKS[group][0], viewport={"width": 375, "height": 667}, reduced_motion="reduce"), {}
-    for link in LINKS[group]:
-        page.evaluate("(link) => mdapp.state.open(link)", link)
-        settle(page)
-        if page.locator("#run").count():
-            page.click("#run")
-            settle(page)
-        if group.startswith("lesson"):
-            if page.locator("#scrubber").is_visible():
-                page.fill("#scrubber", "1000")  # for the verdict
-            expect(page.locator("[data-mjx-error], #notices p")).to_have_count(0)
-        found[link] = faults_on_each_screen(page)
-    assert {link: faults for link, faults in found.items() if faults} == {}
+def test_every_step_of_a_lesson_shows_its_views_and_its_text_on_every_screen(visit):
+    links = [
+        f"?lesson={name}&part={number + 1}" for name, lesson in lessons().items() for number in range(len(lesson.steps))
+    ]
+    assert walk(visit, links, LESSON_SCREENS) == []
+
+
+def test_plots_have_room_and_no_text_is_clipped_or_overlaps(visit):
+    links = dict.fromkeys(link for group in LINKS.values() for link in group)
+    assert walk(visit, links, SCREENS) == []
 
 
 def test_the_walk_would_notice_faults(visit):
-    page = visit(LINE)
-    page.add_style_tag(content=".legend { margin-top: -1.2rem } #play { margin-left: -60rem }")
-    found = " ".join(page.evaluate(FAULTS, [2000, 100]))
-    for words in ("a plot of", "overlaps", "play is out of sight", "is cut off"):
+    page = visit("?lesson=adaptive&part=2")
+    page.evaluate("() => document.querySelector('[data-panel=pe]').removeAttribute('data-panel')")
+    page.add_style_tag(
+        content=".legend { margin-left: -6rem } #play { margin-left: -90rem } .lesson-text { max-height: 3px }"
+    )
+    found = " ".join(faults(page, Screen(1440, 900, (2000, 100))))
+    for words in ("a plot of", "pe is dropped", "is 3 high", "overlaps", "play is out of sight", "is cut off"):
         assert words in found
+
+
+def test_the_first_screen_is_calm_and_the_path_is_its_large_picture(visit):
+    page = visit()
+    expect(page.locator("[data-check]")).not_to_have_attribute("data-check", "pending")
+    assert len(page.locator("main").locator(INTERACTIVE).evaluate_all(IN_SIGHT)) <= 20
+    assert len(page.locator(INTERACTIVE).evaluate_all(IN_SIGHT)) <= 50
+
+    for width, height in [(1366, 650), (1280, 720), (1440, 900), (1920, 1080), (2560, 1300)]:
+        screen = LAPTOP._replace(width=width, height=height)
+        resize(page, screen)
+        assert list(page.evaluate(AREAS)) == ["map", "mass", "pe", "energy", "average"], screen
+        assert_path_leads(page)
+        assert faults(page, screen) == []
+    drawn = page.locator("#plot .nsewdrag").first.bounding_box()
+    assert drawn["height"] == pytest.approx(page.evaluate(AREAS)["map"]["height"], abs=1)
+
+    page.locator("[data-view=error]").click()
+    expect(page.locator("[data-panel=error]")).to_be_visible()
+
+
+def assert_path_leads(page):
+    areas = page.evaluate(AREAS)
+    path = areas.pop("map")
+    assert min(path["width"], path["height"]) >= 280
+    assert all(path["width"] * path["height"] > 1.5 * area["width"] * area["height"] for area in areas.values())
+
+
+def test_every_overview_leads_with_the_path_and_keeps_what_was_asked_for(visit):
+    pin = "pin1=model%3Dcrossing-1d%26t_end%3D3%26p.delta%3D0.3"
+    page = visit(LINE)
+    page.evaluate(SWITCH_PLOTLY, False)
+    for link, view in [
+        ("?model=h2&t_end=2", "molecule"),
+        (f"{LINE}&{pin}", "distance"),
+        ("?t_end=3&members=4", "members"),
+        ("?model=tully-1", "populations"),
+    ]:
+        open_whole(page, link)
+        for screen in (LAPTOP, LAPTOP._replace(width=1440, height=900), Screen(1920, 1080, (320, 180), "1")):
+            resize(page, screen)
+            assert view in page.evaluate(AREAS), (link, screen)
+            assert_path_leads(page)
+
+
+def test_on_a_phone_late_equations_and_a_new_step_leave_the_lesson_readable(visit):
+    screen = Screen(375, 553, (240, 130))
+    page = visit(LINE, viewport={"width": screen.width, "height": screen.height}, has_touch=True)
+    held = []
+    page.route(re.compile("async-mathjax"), lambda route: held.append(route))
+    open_whole(page, "?lesson=adaptive&part=2")
+    wait_until(lambda: page.title() and held)  # Playwright calls the route only while it is spoken to.
+    assert faults(page, screen) == []
+    page.unroute_all()
+    expect(page.locator(".lesson-text mjx-container").first).to_be_visible()
+    assert faults(page, screen) == []
+
+    control(page, "epsilon").scroll_into_view_if_needed()
+    position = page.evaluate("() => scrollY")
+    assert position > 0
+    assert page.evaluate("() => (mdapp.board.draw(), scrollY)") == position
+    page.get_by_role("button", name="Next").tap()
+    expect(page.locator(".lesson-ways")).to_contain_text("3 of 4")
+    expect(page.locator(".lesson-text")).to_be_in_viewport(ratio=1)
 
 
 def test_start_here_plays_and_its_one_slider_rescues_the_electrons(visit):
@@ -126,14 +252,27 @@ def test_a_prediction_is_not_given_away_and_arrow_keys_step_through_a_lesson(vis
 
 
 def test_views_and_numbers_explain_themselves_by_keyboard_and_touch(visit):
-    page, note = visit(LINE, has_touch=True), ".explanation"
-    page.get_by_role("button", name="Explain: Excitation").press("Enter")
-    expect(page.locator(note)).to_contain_text("has left the ground state")
+    page = visit(LINE, has_touch=True)
+    note = page.locator(".explanation")
+    button = page.get_by_role("button", name="Options: Excitation")
+    button.press("Enter")
+    expect(note).to_contain_text("has left the ground state")
     page.keyboard.press("Escape")
-    expect(page.get_by_role("button", name="Explain: Excitation")).to_be_focused()
-    page.locator("#facts").get_by_role("button", name="drift").tap()
-    expect(page.locator(note)).to_contain_text("should conserve")
-    page.locator(note).get_by_role("button", name="Glossary").tap()
+    expect(button).to_be_focused()
+
+    button.press("Enter")
+    note.get_by_role("button", name="Glossary").press("Tab")
+    expect(page.get_by_role("button", name="Options: Energy")).to_be_focused()
+    enlarge(page, "pe")
+    expect(page.get_by_role("button", name="Show all views")).to_be_focused()
+
+    page.get_by_role("button", name="Explain: the verdict").tap()
+    expect(note).to_contain_text("should conserve")
+    page.get_by_role("button", name="Playback options").tap()
+    expect(note).to_contain_text("The grey hand")
+    note.get_by_label("Draw as it goes").tap()
+    expect(page.locator("#headline")).to_contain_text("Predict")
+    card_options(page, "pe").get_by_role("button", name="Glossary").tap()
     expect(page.locator("dialog")).to_contain_text("Ergodic limit")
 
 
@@ -144,14 +283,16 @@ def test_on_a_phone_the_other_views_and_the_controls_are_one_tap_away(visit):
     expect(control(page, "epsilon")).to_be_in_viewport()
     page.locator("#fold").tap()
     expect(control(page, "model")).to_be_in_viewport()
-    assert page.evaluate(FAULTS, [240, 130]) == []
+    assert faults(page, PHONE) == []
 
 
 def test_legends_toggle_and_hover_names_the_series_and_the_quantity(visit):
     page = visit(LINE)
     panels = ("map", "mass", "pe", "energy")
     before = [drawn_series(page, panel) for panel in panels]
-    page.locator("[data-panel=pe] .legend").get_by_role("button", name="Adaptive").click()
+    card_options(page, "pe").get_by_label("Adaptive").uncheck()
+    page.keyboard.press("Escape")
+    expect(page.locator("[data-panel=mass] .legend s")).to_contain_text("Adaptive")
     for panel, spanned in zip(panels, before, strict=True):
         assert min(spanned["Adaptive"], spanned["Uniform"]) > 0, panel
         now = drawn_series(page, panel)
