@@ -56,7 +56,6 @@ export function leastPlot() {
 export function arrange() {
   const isPresenting = Boolean(state.get("present"));
   document.documentElement.classList.toggle("presenting", isPresenting);
-  document.querySelector("[data-action=present]")?.setAttribute("aria-pressed", String(isPresenting));
   byId("shell").classList.toggle("with-lesson", Boolean(state.get("lesson")));
   arrangeControls();
   markCurrentPage();

@@ -16,7 +16,8 @@ export default function faults({ least, mayScroll }) {
     const places = window.mdapp.board.placed();
     if (places.length === 0 && !document.querySelector("#details table")) yield "no plot";
     for (const { panel, area } of places) {
-      if (area.width < least[0] || area.height < least[1]) yield `a plot of ${area.width} by ${area.height}: ${panel.id}`;
+      if (area.width < least[0] || area.height < least[1])
+        yield `a plot of ${area.width} by ${area.height}: ${panel.id}`;
     }
     for (const id of window.mdapp.state.list("views")) {
       if (!document.querySelector(`[data-panel="${id}"]`)) yield `${id} is dropped`;

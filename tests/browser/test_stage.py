@@ -67,7 +67,11 @@ LESSON_SCREENS = [
 LINE = "?model=crossing-1d&t_end=3"
 LINKS = {
     "lessons' buttons": [
-        block.link for lesson in lessons().values() for step in lesson.steps for block in step.blocks if block.link
+        block.link
+        for lesson in lessons().values()
+        for step in lesson.steps
+        for block in step.blocks
+        if block.link
     ],
     **{f"presets {group}": list(presets.values()) for group, presets in PRESETS.items()},
     "tabs": [
@@ -96,7 +100,9 @@ def resize(page, screen):
 
 def faults(page, screen):
     found = page.evaluate(FAULTS, {"least": screen.least, "mayScroll": screen.is_phone})
-    return [f"{screen.width}×{screen.height}{' presenting' if screen.present else ''}: {each}" for each in found]
+    return [
+        f"{screen.width}×{screen.height}{' presenting' if screen.present else ''}: {each}" for each in found
+    ]
 
 
 def open_whole(page, link):
@@ -130,7 +136,9 @@ def walk(visit, links, screens):
 
 def test_every_step_of_a_lesson_shows_its_views_and_its_text_on_every_screen(visit):
     links = [
-        f"?lesson={name}&part={number + 1}" for name, lesson in lessons().items() for number in range(len(lesson.steps))
+        f"?lesson={name}&part={number + 1}"
+        for name, lesson in lessons().items()
+        for number in range(len(lesson.steps))
     ]
     assert walk(visit, links, LESSON_SCREENS) == []
 
@@ -147,7 +155,14 @@ def test_the_walk_would_notice_faults(visit):
         content=".legend { margin-left: -6rem } #play { margin-left: -90rem } .lesson-text { max-height: 3px }"
     )
     found = " ".join(faults(page, Screen(1440, 900, (2000, 100))))
-    for words in ("a plot of", "pe is dropped", "is 3 high", "overlaps", "play is out of sight", "is cut off"):
+    for words in (
+        "a plot of",
+        "pe is dropped",
+        "is 3 high",
+        "overlaps",
+        "play is out of sight",
+        "is cut off",
+    ):
         assert words in found
 
 
@@ -174,7 +189,9 @@ def assert_path_leads(page):
     areas = page.evaluate(AREAS)
     path = areas.pop("map")
     assert min(path["width"], path["height"]) >= 280
-    assert all(path["width"] * path["height"] > 1.5 * area["width"] * area["height"] for area in areas.values())
+    assert all(
+        path["width"] * path["height"] > 1.5 * area["width"] * area["height"] for area in areas.values()
+    )
 
 
 def test_every_overview_leads_with_the_path_and_keeps_what_was_asked_for(visit):
