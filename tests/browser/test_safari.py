@@ -71,7 +71,12 @@ def test_without_popovers_the_page_draws_and_explanations_open_and_close(visit):
 
 @pytest.mark.parametrize(("width", "height"), [(375, 553), (932, 430)])
 def test_on_a_phone_no_field_has_text_so_small_that_safari_zooms_in(visit, width, height):
-    page = visit("?model=custom", viewport={"width": width, "height": height}, has_touch=True, is_mobile=True)
+    page = visit(
+        "?model=custom&views=average",
+        viewport={"width": width, "height": height},
+        has_touch=True,
+        is_mobile=True,
+    )
     from_menu(page, "Files", "Share")
     for kind in (".matrix input", ".slider input", "select", "dialog textarea"):
         expect(page.locator(kind).first).to_be_attached()

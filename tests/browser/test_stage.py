@@ -16,7 +16,7 @@ from tests.support.browser import card_options, control, drawn_series, enlarge, 
 from tests.support.server import wait_until
 
 FAULTS = Path(__file__).with_name("faults.js").read_text("utf-8").partition("export default ")[2]
-# A change of the look lays the page out at once, so nothing has to wait for the browser's own note of a new size.
+# A change of the look lays the page out at once, so nothing waits for the browser to report the size.
 ARRANGE = """async ({ width, height, present }) => {
   while (innerWidth !== width || innerHeight !== height) await new Promise(requestAnimationFrame);
   mdapp.state.change({ present });
@@ -152,7 +152,7 @@ def test_the_walk_would_notice_faults(visit):
     page = visit("?lesson=adaptive&part=2")
     page.evaluate("() => document.querySelector('[data-panel=pe]').removeAttribute('data-panel')")
     page.add_style_tag(
-        content=".legend { margin-left: -6rem } #play { margin-left: -90rem } .lesson-text { max-height: 3px }"
+        content=".legend { margin-left: -6rem } #play { translate: -90rem } .lesson-text { max-height: 3px }"
     )
     found = " ".join(faults(page, Screen(1440, 900, (2000, 100))))
     for words in (
