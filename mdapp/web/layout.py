@@ -71,8 +71,8 @@ def _header(settings: Settings) -> Any:
     menus = [
         _menu("Lessons", _lesson_items(settings)),
         _menu("Presets", _preset_items()),
-        _menu("Files", _file_items()),
-        _menu("More", _other_items()),
+        _menu("Files", _file_items(), is_read_by_scripts=True),
+        _menu("More", _other_items(), is_read_by_scripts=True),
     ]
     pages = html.Nav(links, **aria_label("Pages"))
     return html.Header([html.H1("mdapp"), pages, html.Div(menus, className="tools")])
@@ -130,10 +130,14 @@ def _menu_item(label: str, **data: str) -> Any:
     return dmc.MenuItem(label, **data_attributes(**data))
 
 
-def _menu(label: str, items: list[Any]) -> Any:
+def _menu(label: str, items: list[Any], is_read_by_scripts: bool = False) -> Any:
+    """Returns a menu. If scripts read its items, they stay on the page while it is closed."""
     button = {"component": "button", "data-menu": label.lower()}
     parts = [dmc.MenuTarget(html.Span(label), boxWrapperProps=button), dmc.MenuDropdown(items)]
-    # The scripts read a closed menu's items too, such as the pages that there are.
     return dmc.Menu(
-        parts, keepMounted=True, position="bottom-end", shadow="md", transitionProps={"duration": 0}
+        parts,
+        keepMounted=is_read_by_scripts,
+        position="bottom-end",
+        shadow="md",
+        transitionProps={"duration": 0},
     )

@@ -33,7 +33,7 @@ _SCENE = re.compile(r"scene\s*:\s*(?P<address>.*)", re.IGNORECASE)
 _FENCES = ("```", "~~~")
 _NO_SCENE = (
     "> **The line above sets no scene,** since it has no link to a page of this app. "
-    "Set the page up, and paste its whole address after `Scene:`."
+    "Set the page up, and paste its whole address there."
 )
 _ANSWER = re.compile(r"#{2,4}\s*answer:?", re.IGNORECASE)
 _KEYS_KEPT_BY_BUTTONS = ("views", "controls")
