@@ -22,11 +22,13 @@ const LEAST_BAR_SLOTS = 3; // Fewer bars than this grow no wider.
 const LEAST_PE = 1e-18; // A smaller p_E reads as 0.
 
 /**
- * Shows a dial for each run.
+ * Shows a dial for each run that is not pinned.
  * @param {HTMLElement} strip
  * @param {Frame} frame
  */
-export function showDials(strip, { moments, dial: hasHands }) {
+export function showDials(strip, frame) {
+  const hasHands = frame.dial;
+  const moments = frame.moments.filter((moment) => !moment.isPinned);
   const labels = moments.map((moment) => moment.label);
   refill(strip, labels, () => labels.map(makeDial));
 

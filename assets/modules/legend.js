@@ -1,8 +1,8 @@
 // The legends of the cards, and the switches that hide a series in all plots at once.
 import { make, refill, rich } from "./dom.js";
-import { colour, glyph } from "./inks.js";
 import { givesAwayOutcome } from "./overlay.js";
 import { isVeiled } from "./player.js";
+import { swatch } from "./swatch.js";
 import * as theme from "./theme.js";
 
 /** @import { Panel, Trace } from "./types.js" */
@@ -28,7 +28,7 @@ export function isShown(trace) {
  */
 export function fillLegend(legend, panel) {
   const entries = entriesOf(panel);
-  const looks = entries.map((trace) => [trace.name, trace.ink, hiddenNames.has(trace.name)]);
+  const looks = entries.map((trace) => [trace.name, trace.ink, trace.line, hiddenNames.has(trace.name)]);
   refill(legend, [theme.current(), panel.remark, looks], () => [panel.remark, entries.map(makeEntry)]);
 }
 
@@ -76,22 +76,4 @@ function makeSwitch(trace, redraw) {
   }
   const box = make("input", { type: "checkbox", checked: !hiddenNames.has(trace.name), change: toggle });
   return make("label", {}, box, make("span", {}, swatch(trace), rich(trace.name)));
-}
-
-/**
- * Returns the small sample of a trace that stands before its name.
- * @param {Trace} trace
- */
-export function swatch(trace) {
-  const kind = swatchKind(trace);
-  const style = `color: ${colour(trace.ink, theme.current())}`;
-  const mark = kind === "area" ? null : glyph(trace);
-  return make("span", { class: `swatch ${kind}`, style, "aria-hidden": "true" }, mark);
-}
-
-/** @param {Trace} trace */
-function swatchKind(trace) {
-  if (trace.type || trace.fill === "toself") return "area";
-  if (trace.mode === "markers") return "point";
-  return trace.line?.dash ?? "solid";
 }

@@ -1,7 +1,7 @@
 // Tables of numbers.
 import { make, rich, url } from "./dom.js";
 import { explained } from "./explanations.js";
-import { swatch } from "./legend.js";
+import { swatch } from "./swatch.js";
 
 /** @import { Table } from "./contract.js" */
 
@@ -32,12 +32,12 @@ function headCell(text, explanation) {
  * @param {Table} table
  * @param {number} index
  */
-function makeRow({ headers, rows, links, inks }, index) {
+function makeRow({ headers, rows, links, inks, lines }, index) {
   const row = make("tr");
   for (const [column, text] of rows[index].entries()) {
     const isName = column === 0;
     const cell = isName ? make("th", { scope: "row" }) : make("td");
-    if (isName && inks) cell.append(swatch({ ink: inks[index], name: text }));
+    if (isName && inks) cell.append(swatch({ ink: inks[index], name: text, line: lines?.[index] }));
     if (headers[column] === "verdict") cell.dataset.verdict = text; // The style sheet colours it by this.
     cell.append(...rich(text));
     row.append(cell);
