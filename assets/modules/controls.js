@@ -1,5 +1,6 @@
 // Keeps the Mantine controls and the state in step, in both directions.
 // A control sets one key of the state. It has one or two widgets: a choice, a box, or a slider and a box.
+import * as boxes from "./boxes.js";
 import { afterPaint, byId, focusOn, focusedIn } from "./dom.js";
 import * as state from "./state.js";
 
@@ -7,7 +8,7 @@ import * as state from "./state.js";
 
 const LOG_SLIDER_DIGITS = 3;
 const SLIDER_DIGITS = 10; // This only removes the noise of rounding.
-const RENDER_MS = 50; // By then React has rendered a new section.
+const KEY_REPEAT_MS = 400; // Key presses on a slider that follow so closely make one entry in the history.
 
 /**
  * The shape of each section, by its name. The server sends a section again only when that changes.
@@ -29,10 +30,24 @@ const knownProps = {};
  * @type {{ control: HTMLElement, position: number | null, isDragged: boolean } | null}
  */
 let held = null;
-let changesByUser = 0;
+let lastKeyPress = { key: "", time: 0 };
+/**
+ * The latest reply's part for the controls, and the state that it answers.
+ * @type {Pick<Reply, "values" | "errors"> & { query: string }}
+ */
+let latest = { values: {}, errors: {}, query: "" };
+/**
+ * What had the focus when its section was sent anew, and how to find the element that takes its place.
+ * @type {{ element: Element, section: Element, successor: string } | null}
+ */
+let displaced = null;
+/** @type {MutationObserver} */
+let renderings;
 
 export function mount() {
   document.addEventListener("mdapp:widgets", (event) => onWidgetsChanged(/** @type {CustomEvent} */ (event).detail));
+  renderings = new MutationObserver(onRendered);
+  boxes.mount();
   followDrags();
 }
 
@@ -71,18 +86,19 @@ function onWidgetsChanged(changes) {
     const { key, widget } = JSON.parse(id.slice(0, id.lastIndexOf(".")));
     const props = knownProps[key]?.[widget];
     const control = controlOf(key);
-    if (!props || !control) continue;
+    if (!props || !control || widget === "box") continue;
     if (isSame(props.value, value)) continue; // Dash also reports the values that this module has set.
 
+    const from = textOf(props.value);
     props.value = value;
-    if (widget === "slider") announcePosition(control, value, { isDragging: false });
-    else announce(control, textOf(value), { isDragging: false });
+    if (widget === "slider") announceKeyPress(control, value);
+    else announceChoice(control, from, textOf(value));
   }
 }
 
 /**
  * Returns a widget's value as the state holds it. An empty text would bring the default back, so no ticks are "none".
- * @param {string | string[] | null} value
+ * @param {WidgetProps["value"] | null} value
  */
 function textOf(value) {
   if (Array.isArray(value) && value.length === 0) return "none";
@@ -91,28 +107,39 @@ function textOf(value) {
 
 /**
  * @param {HTMLElement} control
- * @param {string} text
- * @param {{ isDragging: boolean }} options
+ * @param {string} from
+ * @param {string} to
  */
-function announce(control, text, { isDragging }) {
-  changesByUser += 1;
-  const clears = JSON.parse(control.dataset.clears ?? "[]");
-  state.change({ [keyOf(control)]: text }, { clears, isDragging });
+function announceChoice(control, from, to) {
+  const key = keyOf(control);
+  const clears = boxes.clearsOf(control);
+  const openings = JSON.parse(control.dataset.openings ?? "{}");
+  if (clears.length > 0) state.switchTo({ key, from, to, clears, opening: openings[to] });
+  else state.change({ [key]: to });
+}
+
+/**
+ * @param {HTMLElement} control
+ * @param {number} position
+ */
+function announceKeyPress(control, position) {
+  const press = { key: keyOf(control), time: performance.now() };
+  const amends = press.key === lastKeyPress.key && press.time - lastKeyPress.time < KEY_REPEAT_MS;
+  lastKeyPress = press;
+  announcePosition(control, position, { amends });
 }
 
 /**
  * @param {HTMLElement} control
  * @param {number} position of its slider; on a logarithmic one, the power of ten
- * @param {{ isDragging: boolean }} options
+ * @param {{ isDragging?: boolean, amends: boolean }} options
  */
 function announcePosition(control, position, options) {
   const isLog = control.dataset.log === "true";
   const rounded = isLog ? (10 ** position).toPrecision(LOG_SLIDER_DIGITS) : position.toPrecision(SLIDER_DIGITS);
   const text = String(Number(rounded));
-  announce(control, text, options);
-  // Dash hears of it only with the reply, since every update costs it a pass over all components.
-  const box = control.querySelector("input[aria-label]");
-  if (box instanceof HTMLInputElement) box.value = text;
+  state.change({ [keyOf(control)]: boxes.withUnit(control, text) }, { clears: boxes.clearsOf(control), ...options });
+  boxes.follow(control, text);
 }
 
 /** Reads a drag from the slider's thumb itself, since Dash reports a slider only on release. */
@@ -123,7 +150,7 @@ function followDrags() {
     // Only a second move makes a drag. A click on the track wants no preview, only the result.
     held.isDragged = held.position !== null;
     held.position = Number(thumb.getAttribute("aria-valuenow"));
-    announcePosition(held.control, held.position, { isDragging: held.isDragged });
+    announcePosition(held.control, held.position, { isDragging: held.isDragged, amends: held.isDragged });
   });
 
   /** @param {PointerEvent} event */
@@ -139,7 +166,8 @@ function followDrags() {
     watcher.disconnect();
     if (held && held.position !== null) {
       knownProps[keyOf(held.control)].slider.value = held.position;
-      if (held.isDragged) announcePosition(held.control, held.position, { isDragging: false });
+      if (held.isDragged) announcePosition(held.control, held.position, { amends: true });
+      state.flush();
     }
     held = null;
   }
@@ -158,12 +186,8 @@ function followDrags() {
 export function show({ sections, values, errors }) {
   for (const [name, section] of Object.entries(sections)) replaceSection(name, section, values);
 
-  // The values wait, since Dash's pass would hold up the plots. If the user makes a change meanwhile, they are old.
-  const changesAnswered = changesByUser;
-  afterPaint(() => {
-    if (changesByUser === changesAnswered) showValues(values);
-  });
-
+  latest = { values, errors, query: state.query() };
+  afterPaint(showValues); // The values wait, since Dash's pass would hold up the plots.
   showErrors(errors);
   return Object.entries(errors).filter(([key]) => !isErrorInSight(key));
 }
@@ -177,13 +201,38 @@ function replaceSection(name, { shape, children }, values) {
   const section = byId(`section-${name}`);
   const focused = focusedIn(section);
   const successor = focused ? successorOf(focused) : null;
+  if (focused && successor) displaced = { element: focused, section, successor };
   sectionShapes[name] = shape;
   for (const key of keysIn(children)) {
     knownProps[key] = structuredClone(values[key]);
     sectionOf[key] = name;
   }
+  renderings.observe(section, { childList: true, subtree: true });
   dash_clientside.set_props(section.id, { children });
-  if (successor) setTimeout(() => focusOn(section, successor), RENDER_MS);
+}
+
+/**
+ * Gives newly rendered controls the focus, the text and the errors, before another key can be pressed.
+ * @param {MutationRecord[]} mutations
+ */
+function onRendered(mutations) {
+  const added = mutations.flatMap((mutation) => [...mutation.addedNodes]);
+  if (!added.some((node) => node instanceof Element && node.matches(":has(input, [data-way])"))) return;
+  restoreFocus();
+  showErrors(latest.errors);
+  afterPaint(showValues);
+}
+
+function restoreFocus() {
+  if (!displaced || displaced.element.isConnected) return;
+  const { element, section, successor } = displaced;
+  const next = section.querySelector(successor);
+  if (!next) return;
+  displaced = null;
+  if (document.activeElement !== document.body) return; // The user has moved on.
+  next.closest("details")?.setAttribute("open", "");
+  if (boxes.isBox(element) && boxes.isBox(next)) boxes.handOver(element, next);
+  else focusOn(section, successor);
 }
 
 /**
@@ -212,19 +261,15 @@ function successorOf(focused) {
   return `${sameControl} :is(input:checked, input:not([type=radio], [type=hidden]))`;
 }
 
-/**
- * Gives each widget its value, except for a slider that is held and a box that is being typed in.
- * @param {Reply["values"]} values
- */
-function showValues(values) {
-  for (const [key, widgets] of Object.entries(values)) {
+/** Gives each widget its value, except for a slider that is held. After a further change, the values are old. */
+function showValues() {
+  if (latest.query !== state.query()) return;
+  for (const [key, widgets] of Object.entries(latest.values)) {
     const control = controlOf(key);
     if (!control || control === held?.control) continue;
-    const focused = focusedIn(control);
-    const isBeingTyped = focused instanceof HTMLInputElement && focused.value !== knownProps[key]?.box?.value;
     for (const [widget, props] of Object.entries(widgets)) {
-      if (widget === "box" && isBeingTyped) continue;
-      setProps(key, widget, props);
+      if (widget === "box") boxes.show(control, props);
+      else setProps(key, widget, props);
     }
   }
 }

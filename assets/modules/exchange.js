@@ -32,7 +32,7 @@ const NOT_CHECKED = {
   detail: "The server had no room for a check by a finer step.",
 };
 
-const tabId = crypto.getRandomValues(new Uint32Array(4)).join("-");
+export const tabId = crypto.getRandomValues(new Uint32Array(4)).join("-");
 /** @type {Wish} */
 let wish = { intent: "auto", arriving: false, isPreview: false };
 let latestNumber = 0; // Requests are numbered as they are sent.
@@ -147,7 +147,10 @@ function receive(reply, isPreview) {
   failures = 0;
   if (isCurrent) {
     if (reply.state) state.adopt(reply.page, reply.state);
-    wish.arriving = false;
+    const isValid = Object.keys(reply.errors).length === 0;
+    if (isValid) state.markValid();
+    // A link with a wrong value is drawn by a stand-in, which the polls must ask for too.
+    if (isValid || !reply.running) wish.arriving = false;
   }
   askForMore(reply, isPreview); // The next request travels while this reply is painted.
 

@@ -4,6 +4,8 @@
 
 /** Only the browser reads these keys, so changing them needs no request. */
 export const LOOK_KEYS = ["focus", "present", "views", "controls", "reveal", "play"];
+/** A box that the user has emptied holds this in the state, so that it stays empty. */
+export const EMPTIED = " ";
 
 /**
  * Returns the state after some changes. An empty value removes its key.
@@ -16,14 +18,30 @@ export function changed(values, changes, clears = []) {
   const kept = Object.entries(values).filter(([key]) => !isAmong(key, clears));
   const merged = { ...Object.fromEntries(kept), ...changes };
   const texts = Object.entries(merged).map(([key, value]) => [key, String(value)]);
-  return Object.fromEntries(texts.filter(([, text]) => text.trim() !== ""));
+  return Object.fromEntries(texts.filter(([, text]) => text !== ""));
+}
+
+/**
+ * Returns the part of the state that links and requests hold. An emptied box stands for its default, which a link
+ * leaves out. But the default of a typed model's coordinates and upper triangle is the template's text.
+ * @param {Values} values
+ * @returns {Values}
+ */
+export function sent(values) {
+  return Object.fromEntries(Object.entries(values).filter(([key, text]) => text !== EMPTIED || isOfTemplate(key)));
+}
+
+/** @param {string} key */
+function isOfTemplate(key) {
+  const [name, row, column] = key.split(".");
+  return key === "coordinates" || (name === "v" && Number(row) <= Number(column));
 }
 
 /**
  * @param {string} key
  * @param {string[]} names keys, and prefixes that end in "."
  */
-function isAmong(key, names) {
+export function isAmong(key, names) {
   return names.some((name) => (name.endsWith(".") ? key.startsWith(name) : key === name));
 }
 

@@ -11,7 +11,7 @@ import * as verdict from "./verdict.js";
 /** @import { Offer, Reply, Table, Tabs, Verdict } from "./contract.js" */
 
 const PIN_KEYS = ["pin1", "pin2", "pin3"];
-const STALE = "The plots still show the last valid values.";
+const STALE = "Until that is mended, the plots show the nearest valid values.";
 const CANCELLED = "Cancelled. The plots show what was there before.";
 
 /**
@@ -72,7 +72,7 @@ export function show(reply, { isCurrent }) {
     showMessages(reply);
     showProgress(reply);
   }
-  if (hasErrors(reply)) return;
+  if (hasErrors(reply) && !reply.panels) return; // A link with a wrong value comes with a stand-in's plots.
   showTabs(reply.tabs);
   byId("headline").setAttribute("aria-busy", String(Boolean(reply.running)));
   if (!reply.panels) {
@@ -176,7 +176,7 @@ function showMessages(reply) {
 
   const lines = [...reply.notices];
   for (const [key, problem] of unplacedErrors) lines.push(`${key}: ${problem}.`);
-  if (hasErrors(reply) && last) lines.push(STALE);
+  if (hasErrors(reply) && (last || reply.panels)) lines.push(STALE);
   mainElement().classList.toggle("stale", hasErrors(reply));
   showNotices(lines, reply.repairs);
 }
@@ -204,7 +204,7 @@ function showTabs(tabs) {
 /** @param {Tabs} tabs */
 function tabButtons({ key, value, options, clears = [] }) {
   return Object.entries(options).map(([name, label]) => {
-    const click = () => state.change({ [key]: name }, { clears: ["focus", "views", ...clears] });
+    const click = () => state.switchTo({ key, from: value, to: name, clears: ["focus", "views", ...clears] });
     return make("button", { "data-tab": name, "aria-pressed": String(name === value), click }, label);
   });
 }

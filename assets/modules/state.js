@@ -1,7 +1,12 @@
 // The page's state, kept in the URL so that reload, back and sharing work.
+// Each state has one entry in the history, which also keeps what a link has no room for.
+import { afterLesson, edited, isBare, linked, onPage, switched } from "./aside.js";
 import { url } from "./dom.js";
-import { LOOK_KEYS, changed, followed } from "./links.js";
+import * as drafts from "./draft.js";
+import { EMPTIED, LOOK_KEYS, followed, sent } from "./links.js";
 
+/** @import { Switch, Work } from "./aside.js" */
+/** @import { Draft } from "./draft.js" */
 /** @import { Values } from "./links.js" */
 
 /**
@@ -10,14 +15,21 @@ import { LOOK_KEYS, changed, followed } from "./links.js";
  */
 
 const FORMAT_VERSION = "1";
-const SETTLE_MS = 400; // A drag then makes one entry in the history, and not hundreds.
-const KEYS_OF_ONE_PAGE = ["window", "tab", ...LOOK_KEYS.filter((key) => key !== "present")];
+const SETTLE_MS = 400; // Browsers limit how often the history may be written.
 
-let pagePath = "";
-/** @type {Values} */
-let values = {};
+/** @type {Work} */
+let work = { page: "", values: {}, shelves: [], isOpening: true };
 /**
- * The timer that will put the latest changes into the URL, while there are any.
+ * The latest values in which the server found no fault.
+ * @type {Values | null}
+ */
+let lastValid = null;
+/** @type {Draft | null} */
+let draft = null;
+let awaitsOpening = false; // A bare link gets its entry once the server has said what it opens on.
+let mayAmend = false; // The latest change made an entry, which a drag may go on changing.
+/**
+ * The timer that will amend the history's entry, while there is something to amend.
  * @type {number | null}
  */
 let pendingWrite = null;
@@ -34,7 +46,7 @@ export function subscribe(listener) {
 
 /** Returns the page's path within the app. The explorer's is empty. */
 export function page() {
-  return pagePath;
+  return work.page;
 }
 
 /**
@@ -42,7 +54,12 @@ export function page() {
  * @returns {string | undefined}
  */
 export function get(key) {
-  return values[key];
+  return isEmptied(key) ? undefined : work.values[key];
+}
+
+/** @param {string} key */
+export function isEmptied(key) {
+  return work.values[key] === EMPTIED;
 }
 
 /**
@@ -50,12 +67,23 @@ export function get(key) {
  * @param {string} key
  */
 export function list(key) {
-  return values[key]?.split(",") ?? [];
+  return get(key)?.split(",") ?? [];
 }
 
-/** Returns the page and a copy of the state, as a request holds them. */
+/** Returns the page, the state, and the last valid text of each key that has changed since, as a request holds them. */
 export function current() {
-  return { page: pagePath, state: { ...values } };
+  const state = sent(work.values);
+  /** @type {Values} */
+  const before = {};
+  for (const [key, text] of Object.entries(state)) {
+    if (lastValid && lastValid[key] !== text) before[key] = lastValid[key] ?? "";
+  }
+  return { page: work.page, state, before };
+}
+
+/** Takes note that the server found no fault in the state. */
+export function markValid() {
+  lastValid = sent(work.values);
 }
 
 /**
@@ -63,23 +91,29 @@ export function current() {
  * @param {Values} extra further keys
  */
 export function query(extra = {}) {
-  return new URLSearchParams({ v: FORMAT_VERSION, ...values, ...extra }).toString();
+  return new URLSearchParams({ v: FORMAT_VERSION, ...sent(work.values), ...extra }).toString();
 }
 
 /** Returns the whole address of the page as it is now. */
 export function link() {
-  return `${location.origin}${url(pagePath)}?${query()}`;
+  return `${location.origin}${url(work.page)}?${query()}`;
 }
 
 /**
  * Changes some keys. `changed` in links.js explains `changes` and `clears`.
+ * A change that `amends` the one before, as in a drag, shares its entry in the history.
  * @param {Record<string, string | number>} changes
- * @param {{ clears?: string[], isDragging?: boolean }} options
+ * @param {{ clears?: string[], isDragging?: boolean, amends?: boolean }} options
  */
-export function change(changes, { clears = [], isDragging = false } = {}) {
-  values = changed(values, changes, clears);
-  cancelWrite();
-  pendingWrite = setTimeout(flush, SETTLE_MS);
+export function change(changes, { clears = [], isDragging = false, amends = false } = {}) {
+  if (draft && draft.key in changes) draft = null;
+  const next = edited(work, changes, clears);
+  if (afterLesson(next)) {
+    travel(next);
+    return;
+  }
+  if (amends && mayAmend) amend(next);
+  else advance(next);
 
   const isOnlyLook = Object.keys(changes).every((key) => LOOK_KEYS.includes(key));
   if (isOnlyLook) notify("look");
@@ -87,16 +121,32 @@ export function change(changes, { clears = [], isDragging = false } = {}) {
   else notify("change");
 }
 
-/** Puts any changes that are waiting into the URL now, as a new entry in the history. */
-export function flush() {
-  if (pendingWrite === null) return;
-  cancelWrite();
-  if (link() !== location.href) history.pushState(null, "", link());
+/**
+ * Changes a choice. What that makes obsolete comes back with the option that is left.
+ * @param {Switch} choice
+ */
+export function switchTo(choice) {
+  if (choice.from === choice.to) return;
+  advance(switched(work, choice));
+  notify("change");
 }
 
-function cancelWrite() {
-  if (pendingWrite !== null) clearTimeout(pendingWrite);
-  pendingWrite = null;
+/**
+ * Keeps what is being typed until it is confirmed. A reload or a return to this entry confirms it too.
+ * @param {Draft | null} typed
+ */
+export function keepDraft(typed) {
+  draft = typed;
+  drafts.store(draft);
+}
+
+/** @param {string} key */
+export function hasDraft(key) {
+  return draft?.key === key;
+}
+
+export function confirmDraft() {
+  if (draft) change({ [draft.key]: draft.text }, { clears: draft.clears });
 }
 
 /**
@@ -105,16 +155,25 @@ function cancelWrite() {
  * @param {Values} mended
  */
 export function adopt(path, mended) {
-  pagePath = path;
-  values = { ...mended };
-  cancelWrite();
-  if (link() !== location.href) history.replaceState(null, "", link());
+  const emptied = Object.entries(work.values).filter(([key]) => isEmptied(key));
+  work = { ...work, page: path, values: { ...Object.fromEntries(emptied), ...mended } };
+  if (awaitsOpening) addEntry();
+  else write("replaceState");
 }
 
-/** Takes the state from the URL: at the start, and after Back or Forward. */
+/** Takes the state from the URL and its entry: at the start, and after Back or Forward. */
 export function load() {
   cancelWrite();
-  arrive(location.href, {});
+  const { page, values } = destination(location.href, {});
+  work = history.state?.work ?? { page, values, shelves: [], isOpening: isBare(values) && !values.lesson };
+  lastValid = history.state?.lastValid ?? null;
+  awaitsOpening = false;
+  mayAmend = false;
+  draft = null;
+
+  const typed = drafts.recalled();
+  if (typed) advance(edited(work, { [typed.key]: typed.text }, typed.clears));
+  notify("link");
 }
 
 /**
@@ -122,41 +181,124 @@ export function load() {
  * @param {string} target
  */
 export function open(target) {
+  const { page, values } = destination(target, work.values);
   flush();
-  arrive(target, values);
-  history.pushState(null, "", link());
+  lastValid = null;
+  travel(linked(work, page, values));
 }
 
 /**
- * Goes to another page with the same scenario.
+ * Goes to another page with the same scenario, unless that is only this page's opening.
  * @param {string} path
  */
 export function goTo(path) {
-  if (openingModel(path) && !values.model) {
-    open(path); // The numbers are those of the paper's model, and would not suit the page's own.
-    return;
+  if (path === work.page) return;
+  // The paper's model would not suit a page that has one of its own.
+  const takesScenario = Boolean(work.values.model) || !usualModel(path);
+  const next = onPage(work, path, { takesScenario });
+  if (next.values.lesson) next.values = withModel(path, next.values); // A bare page would get the lesson's scene.
+  travel(next);
+}
+
+/** @param {Work} arriving */
+function travel(arriving) {
+  const next = afterLesson(arriving) ?? arriving;
+  draft = null;
+  if (isBare(next.values)) {
+    flush();
+    work = next;
+    awaitsOpening = true;
+  } else {
+    advance(next);
   }
-  const kept = changed(values, { v: FORMAT_VERSION }, KEYS_OF_ONE_PAGE);
-  open(`${path}?${new URLSearchParams(kept)}`);
+  notify("link");
+}
+
+// The history.
+
+/**
+ * Moves on to a state with an entry of its own.
+ * @param {Work} next
+ */
+function advance(next) {
+  flush();
+  work = next;
+  addEntry();
+}
+
+function addEntry() {
+  const isNew = sorted(link()) !== sorted(location.href);
+  if (!draft) drafts.store(null); // One that was confirmed or left behind must not come back.
+  write(isNew ? "pushState" : "replaceState");
+  awaitsOpening = false;
+  mayAmend = isNew;
 }
 
 /**
+ * Moves on to a state that takes the place of the current one.
+ * @param {Work} next
+ */
+function amend(next) {
+  work = next;
+  cancelWrite();
+  pendingWrite = setTimeout(flush, SETTLE_MS);
+}
+
+/** Puts any change that is waiting into the URL now. */
+export function flush() {
+  if (pendingWrite !== null) write("replaceState");
+}
+
+/** @param {"pushState" | "replaceState"} how */
+function write(how) {
+  cancelWrite();
+  history[how]({ work, lastValid }, "", link());
+  if (draft) drafts.store(draft);
+}
+
+function cancelWrite() {
+  if (pendingWrite !== null) clearTimeout(pendingWrite);
+  pendingWrite = null;
+}
+
+/**
+ * Returns an address with its keys in order, so that equal states have equal texts.
+ * @param {string} address
+ */
+function sorted(address) {
+  const parsed = new URL(address);
+  parsed.searchParams.sort();
+  return parsed.href;
+}
+
+// Links.
+
+/**
+ * Returns the page and the state that a link leads to.
  * @param {string} target a link; an unknown page stands for the explorer
  * @param {Values} before the state so far, of which a little is carried over
  */
-function arrive(target, before) {
+function destination(target, before) {
   const base = url("");
   const address = new URL(target, location.origin + base);
   // A link may encode the prefix in another way, so its segments are counted and not its characters.
   const baseDepth = base.split("/").length - 1;
   const path = address.pathname.split("/").slice(baseDepth).join("/").replace(/\/$/, "");
-  pagePath = headerLink(path) ? path : "";
-  values = followed(before, address.searchParams);
+  const page = headerLink(path) ? path : "";
+  const values = followed(before, address.searchParams);
 
-  const model = openingModel(pagePath);
-  const opensLesson = address.searchParams.has("lesson"); // Its scene will name the model.
-  if (model && !values.model && !opensLesson) values = { model, ...values };
-  notify("link");
+  const getsScene = address.searchParams.has("lesson") || isBare(values);
+  return { page, values: getsScene ? values : withModel(page, values) };
+}
+
+/**
+ * Returns the state with its model named, if the page has one of its own. Other pages then show the same.
+ * @param {string} path
+ * @param {Values} values
+ */
+function withModel(path, values) {
+  const model = usualModel(path);
+  return model ? { model, ...values } : values;
 }
 
 /** @param {string} path */
@@ -165,9 +307,9 @@ function headerLink(path) {
 }
 
 /**
- * Returns the model that a page opens on where none is chosen, if it has one of its own.
+ * Returns the model that a page shows where a link names none, if it has one of its own.
  * @param {string} path
  */
-function openingModel(path) {
+function usualModel(path) {
   return headerLink(path)?.getAttribute("data-model");
 }

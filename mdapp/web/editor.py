@@ -13,6 +13,7 @@ from mdapp.scenario.links import limits
 from mdapp.scenario.links.keys import MODEL_KEYS, SCALE, STATES, TEMPLATE, UNIT_CHOICES
 from mdapp.scenario.links.model import has_units, model_of, usual_masses, with_template
 from mdapp.scenario.links.query import State, read
+from mdapp.scenario.links.templates import NO_TEMPLATE
 from mdapp.views.labels import pretty
 from mdapp.web.controls import Button, Control, Fold, Item, Matrix, Note, Prose, box, choice
 from mdapp.web.field_controls import COMPONENT_HELP
@@ -26,6 +27,7 @@ _HOW_TO_WRITE = Prose(
 )
 # These lose their meaning when a model gains or loses its units.
 _KEYS_OF_A_SCALE = (
+    "units",
     "units.",
     "masses.",
     "p0.",
@@ -56,11 +58,11 @@ def editor(state: State) -> list[Item]:
 
 
 def _template_control(state: State) -> Control:
-    control = choice(TEMPLATE, read(state, TEMPLATE), clears=(*MODEL_KEYS, "observable"))
+    control = choice(TEMPLATE, read(state, TEMPLATE), clears=(*MODEL_KEYS, TEMPLATE.name, "observable"))
     # A copied or uploaded model owes nothing to the template that lies under it.
     is_whole_model = all(key in state for key in ("coordinates", "states", "v.1.1"))
     if is_whole_model and TEMPLATE.name not in state:
-        return replace(control, value="none", options={"none": "None", **control.options})
+        return replace(control, value=NO_TEMPLATE)
     return control
 
 
@@ -77,16 +79,16 @@ def _matrix(values: State, size: int) -> Matrix:
 
 
 def _entry(values: State, row: int, column: int) -> Control:
-    """Returns the box of one entry. Below the diagonal, an empty one shows the entry that it mirrors."""
+    """Returns the box of one entry. An empty one shows the entry that it mirrors, or else 0."""
     key = f"v.{row}.{column}"
-    mirrored = values.get(f"v.{column}.{row}", "") if row > column else ""
+    mirrored = values.get(f"v.{column}.{row}", "").strip() or "0"
     return Control(
         kind="formula",
         key=key,
         label=f"V({row}, {column})",
         help="a formula",
-        value=values.get(key, ""),
-        placeholder=mirrored,
+        value=values.get(key, "") if values.get(key, "").strip() else "",
+        placeholder="" if row == column else mirrored,
     )
 
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Generic
 
 from mdapp.description.base import DescriptionT, Reader
-from mdapp.inputs.errors import InputError
-from mdapp.scenario.links.query import State, without
+from mdapp.scenario.links.query import State
 from mdapp.service.computations import Computations
 from mdapp.web.content import Content, Sections
 from mdapp.web.editor import editor
@@ -45,25 +44,21 @@ class Page(Generic[DescriptionT]):
         """Its keys, beyond those of a scenario."""
         return self.reader.keys
 
+    def sections(self, state: State) -> Sections:
+        """Returns the side bar for a state, and solves nothing. A bad value raises."""
+        description = self.reader.read(state)
+        description.check()
+        return self._sections(state, description)
+
     def fill(self, state: State, computations: Computations, content: Content) -> None:
-        """Fills in the content for a state. A bad value raises, and leaves the controls that can mend it."""
-        if self.reader.takes_scenario:
-            content.sections["editor"] = editor(state)
-        try:
-            description = self.reader.read(state)
-        except InputError as error:
-            content.sections |= self._controls_despite(error, state)
-            raise
-        content.sections |= self.controls(description)
+        """Fills in the content for a state. A bad value raises."""
+        description = self.reader.read(state)
+        if not content.preview:
+            content.sections = self._sections(state, description)
         content.downloads.append("scenario.json")
         self.show(description, computations, content)
 
-    def _controls_despite(self, error: InputError, state: State) -> Sections:
-        """Returns the controls as they are without the setting at fault. A bad scenario has none."""
-        if error.field not in self.keys or error.field not in state:
-            return {}
-        rest = without(state, (error.field,))
-        try:
-            return self.controls(self.reader.read(rest))
-        except InputError as next_error:
-            return self._controls_despite(next_error, rest)
+    def _sections(self, state: State, description: DescriptionT) -> Sections:
+        if not self.reader.takes_scenario:
+            return self.controls(description)
+        return {"editor": editor(state)} | self.controls(description)

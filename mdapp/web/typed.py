@@ -1,4 +1,8 @@
-"""Help with typed models: a copy of a built-in one to edit, and names that look like slips."""
+"""Help with typed models: a copy of a built-in one to edit, and the mending of slips.
+
+A slip is a likely typing mistake in a formula, such as `kx` for `k x`, which is run as a new
+parameter with the value 1.
+"""
 
 from __future__ import annotations
 
@@ -17,6 +21,7 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.fields import DEFAULTS
 from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links import limits
+from mdapp.scenario.links.blame import key_of
 from mdapp.scenario.links.keys import MODEL_KEYS
 from mdapp.scenario.links.model import model_of, with_template
 from mdapp.scenario.links.query import State, is_among, without
@@ -99,11 +104,26 @@ def _period_text(period: float) -> str:
     return "2 pi" if period == math.tau else number_text(period)
 
 
+def closed_brackets(key: str, state: State) -> dict[str, str]:
+    """Returns the repair of a formula whose brackets are left open, if closing them at its end mends it."""
+    text = state.get(key, "").rstrip()
+    missing = ")" * (text.count("(") - text.count(")"))
+    if not missing or not is_among(key, _FORMULA_KEYS):
+        return {}
+    try:
+        model_of({**state, key: text + missing})
+    except InputError as error:
+        if key_of(error, state) == key:
+            return {}
+    return {f"Add {missing}": text + missing}
+
+
 class Slip(NamedTuple):
     """A name in a formula that looks like a typing error."""
 
     notice: str
-    offers: list[Offer]  # The first mends the name, and the second keeps it.
+    mend: Offer
+    keep: Offer
 
 
 def slips(state: State) -> list[Slip]:
@@ -137,7 +157,7 @@ def _slip(values: Mapping[str, str], name: str, meant: str) -> Slip:
     notice = f"{quoted(name)} is taken as a parameter of value 1; did you mean {quoted(meant)}?"
     mend = offer(f"Use {meant}", changes)
     keep = offer(f"Keep {name}", {f"p.{name}": "1"})
-    return Slip(notice, [mend, keep])
+    return Slip(notice, mend, keep)
 
 
 def _mended_text(text: str, name: str, meant: str) -> str:

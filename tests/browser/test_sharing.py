@@ -67,10 +67,10 @@ def test_a_link_holds_the_page_and_back_undoes_a_change(visit):
 
 
 def test_a_damaged_link_loads_the_rest(visit):
-    page = visit(f"{LINE}&p.delta=0.3&epsilon=%3Cimg%20src%3Dx%3E")
-    expect(page.locator("#notices")).to_contain_text("epsilon = '<img src=x>'")
+    page = visit(f"{LINE}&p.delta=0.3&method=%3Cimg%20src%3Dx%3E")
+    expect(page.locator("#notices")).to_contain_text("method = '<img src=x>'")
     expect(box(page, "p.delta")).to_have_value("0.3")
-    assert "epsilon" not in page.url
+    assert "method" not in page.url
 
 
 def test_each_export(visit):

@@ -103,7 +103,7 @@ test("a hollow ink keeps its colour, and no two series look alike", () => {
 });
 
 test("changes and links", () => {
-  assert.deepEqual(changed({ "p.a": "1", "p0.1": "2", mass: "3" }, { mass: " ", gamma: 0 }, ["p."]), {
+  assert.deepEqual(changed({ "p.a": "1", "p0.1": "2", mass: "3" }, { mass: "", gamma: 0 }, ["p."]), {
     "p0.1": "2",
     gamma: "0",
   });

@@ -76,10 +76,17 @@ class Server:
         wait_until(lambda: len(self.status()["kernels"]) == 3, 300, "the kernels")
 
 
-def callback(state, page="", tab="tab", intent="auto", arriving=False, shapes=None, preview=(), number=1):
+def callback(
+    state, page="", tab="tab", intent="auto", arriving=False, shapes=None, preview=(), number=1, before=None
+):
     """The body of the Dash callback, as the page sends it."""
     request = {"number": number, "tab": tab, "page": page, "state": state, "intent": intent}
-    request |= {"arriving": arriving, "shapes": shapes or {}, "preview": list(preview)}
+    request |= {
+        "arriving": arriving,
+        "shapes": shapes or {},
+        "preview": list(preview),
+        "before": before or {},
+    }
     return {
         "output": "reply.data",
         "outputs": {"id": "reply", "property": "data"},

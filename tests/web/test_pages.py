@@ -265,8 +265,8 @@ def test_a_damaged_link_says_which_part_is_wrong_and_loads_the_rest(visitor):
     reply = visitor.ask(
         good | {"gamma": "many", "epsilom": "1", "pin1": "model=none", "v": "7"}, arriving=True
     )
-    assert reply["state"] == good
-    for part in ("gamma = 'many'", "did you mean 'epsilon'", "pin1", "newer"):
+    assert reply["state"] == good | {"gamma": "many"}
+    for part in ("did you mean 'epsilon'", "pin1", "newer"):
         assert part in " ".join(reply["notices"])
 
 

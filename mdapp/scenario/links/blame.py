@@ -30,8 +30,9 @@ def key_of(error: InputError, state: State) -> str:
 
 
 def _entry_key(i: int, j: int, state: State) -> str:
-    """Returns the key that holds an entry's text. An empty entry below the diagonal mirrors its twin."""
+    """Returns the key that holds an entry's text. An empty entry mirrors its twin."""
     key = f"v.{i}.{j}"
-    if i > j and key not in state:
+    is_empty = not state[key].strip() if key in state else i > j
+    if is_empty:
         return f"v.{j}.{i}"
     return key

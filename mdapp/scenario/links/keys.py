@@ -15,8 +15,6 @@ from mdapp.scenario.links.limits import MAX_COORDINATES, MAX_STATES
 from mdapp.scenario.links.query import State, is_among
 from mdapp.scenario.links.templates import TEMPLATES
 
-OPENING = {"p.a1": "2.1"}  # This is the state of the first screen.
-
 MODE = Choice(
     "mode",
     "Mass",
@@ -61,6 +59,8 @@ VECTOR_FIELDS = tuple(name for name, field in FIELDS.items() if isinstance(field
 _WITH_OTHER_KEYS = (*VECTOR_FIELDS, "potential", "mass_rule", "units")
 PLAIN_FIELDS = tuple(name for name in FIELDS if name not in _WITH_OTHER_KEYS)
 STATEMENT_KEYS = ("definitions", "periodic")  # Each holds a list, with semicolons between its items.
+# A link has a space for one of these that was emptied, since without the key the template's text holds.
+TEMPLATE_TEXT_KEYS = ("coordinates", "v.")
 
 SCENARIO_KEYS = (
     *PLAIN_FIELDS,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from mdapp.inputs.errors import Code, InputError
 from mdapp.models import catalogue
 from mdapp.models.base import Model
 from mdapp.models.custom import custom_model
@@ -70,10 +71,22 @@ def parameters_in(state: State) -> dict[str, str]:
 def potential_of(state: State) -> dict[str, Any]:
     """Returns the `potential` field of a state that holds its template's values."""
     indices = range(1, read(state, STATES) + 1)
-    # An empty entry mirrors its twin.
-    matrix = [[state.get(f"v.{i}.{j}") or state[f"v.{j}.{i}"] for j in indices] for i in indices]
+    matrix = [[_entry(state, i, j) for j in indices] for i in indices]
+    if not state["coordinates"].strip():
+        raise InputError("coordinates", "is empty; name at least one, such as x", code=Code.MISSING)
     statements = {key: state[key] for key in STATEMENT_KEYS if key in state}
     return POTENTIAL.parse({"coordinates": state["coordinates"], "matrix": matrix, **statements})
+
+
+def _entry(state: State, i: int, j: int) -> str:
+    """Returns an entry's text. An empty one mirrors its twin, and two empty twins are 0."""
+    for key in (f"v.{i}.{j}", f"v.{j}.{i}"):
+        if state.get(key, "").strip():
+            return state[key]
+    if i == j:
+        problem = f"entry ({i}, {j}) is empty; type a formula, such as x^2/2"
+        raise InputError(f"v.{i}.{j}", problem, code=Code.MISSING)
+    return "0"
 
 
 def usual_masses(model: Model) -> list[float]:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import Code, InputError, suggestion
-from mdapp.inputs.numbers import split_list
+from mdapp.inputs.numbers import parse_number, split_list
 from mdapp.inputs.specs import Number
 from mdapp.models.base import Model
 from mdapp.scenario.fields import DEFAULTS, FIELDS, METHOD
@@ -66,6 +66,8 @@ def _asked_mode(state: State, model: Model) -> str:
 def _fields(state: State, model: Model, centred: bool) -> dict[str, Any]:
     """Returns every field but the mass rule."""
     fields: dict[str, Any] = {name: state[name] for name in PLAIN_FIELDS if name in state}
+    if "t_end" in state:
+        fields["t_end"] = _duration(state["t_end"], model)
     if model.is_typed:
         fields["potential"] = potential_of(state)
     parameters = _parameters(state, model)
@@ -76,6 +78,14 @@ def _fields(state: State, model: Model, centred: bool) -> dict[str, Any]:
     if DEFAULTS.name in state:
         fields[DEFAULTS.name] = split_list(DEFAULTS.name, state[DEFAULTS.name])
     return fields
+
+
+def _duration(text: str, model: Model) -> str | float:
+    """Returns `t_end`. "7.5 fs" is in the unit of the plots, and a bare number in the model's own."""
+    unit = model.units.time
+    if not unit or not text.strip().endswith(unit):
+        return text
+    return parse_number("t_end", text.strip().removesuffix(unit).strip()) / model.units.time_scale
 
 
 def _parameters(state: State, model: Model) -> dict[str, Any]:

@@ -19,7 +19,14 @@ def _template(title: str, *, coordinates: str, upper: list[list[str]], others: d
     return Template(title, values | others)
 
 
+NO_TEMPLATE = "none"
 TEMPLATES = {
+    NO_TEMPLATE: _template(
+        "None",
+        coordinates="x",
+        upper=[["x^2/2", "0"], ["x^2/2 + 1"]],
+        others={"x0.1": "-1", "t_end": "20"},
+    ),
     "two-wells": _template(
         "Two shifted wells",
         coordinates="x",

@@ -1,0 +1,89 @@
+"""Controls that show what the user gave, even where they were made for a stand-in."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from mdapp.description.base import Reader
+from mdapp.inputs.errors import InputError
+from mdapp.inputs.specs import Number
+from mdapp.scenario.fields import DEFAULTS, FIELDS, PSI0
+from mdapp.scenario.links.keys import is_scenario_key
+from mdapp.scenario.links.query import State, without
+from mdapp.web.content import Sections
+from mdapp.web.controls import Control, Fold, Item, box, controls_in
+from mdapp.web.editor import editor
+
+_LONG_NUMBER = 12  # characters
+_MOST_LONG_NUMBERS = 12  # Each costs a reading of the state.
+
+
+def with_wrong_values(sections: Sections, state: State, wrong_keys: list[str]) -> Sections:
+    """Returns a stand-in's sections with the state's own editor and choices, and a box for a wrong number."""
+    sections = {name: [_as_chosen(item, state) for item in items] for name, items in sections.items()}
+    if "editor" not in sections:  # This page takes no scenario.
+        return sections
+    with suppress(InputError):  # A template or a size that does not exist leaves the stand-in's editor.
+        sections["editor"] = editor(state)
+    for key in wrong_keys:
+        if key in state and _is_typed_field(key) and _control_of(key, sections) is None:
+            sections["numbers"] = [*sections.get("numbers", []), box(FIELDS[key].spec, state[key])]
+    return sections
+
+
+def _as_chosen(item: Any, state: State) -> Item:
+    if isinstance(item, Fold):
+        return replace(item, controls=tuple(_as_chosen(each, state) for each in item.controls))
+    if isinstance(item, Control) and state.get(item.key) in item.options:
+        return replace(item, value=state[item.key])
+    return item
+
+
+def _is_typed_field(key: str) -> bool:
+    return key == PSI0.name or (key in FIELDS and isinstance(FIELDS[key].spec, Number))
+
+
+def can_hold(sections: Sections, key: str, text: str) -> bool:
+    """Whether one of the controls can show this text. A box takes any, and a choice only its options."""
+    control = _control_of(key, sections)
+    if control is None:
+        return False
+    return not control.options or text in control.options
+
+
+def _control_of(key: str, sections: Sections) -> Control | None:
+    for items in sections.values():
+        for control in controls_in(items):
+            if control.key == key:
+                return control
+    return None
+
+
+def without_long_defaults(state: State, reader: Reader[Any]) -> State:
+    """Returns the state less the defaults that a file has written out in full, which boxes show rounded."""
+    long_keys = [key for key, text in state.items() if is_scenario_key(key) and _is_long_number(text)]
+    defaults = [key for key in long_keys[:_MOST_LONG_NUMBERS] if _is_default(key, state, reader)]
+    return without(state, tuple(defaults))
+
+
+def _is_long_number(text: str) -> bool:
+    """Whether a text is a number with many digits, just as Python writes it."""
+    try:
+        return len(text) > _LONG_NUMBER and repr(float(text)) == text
+    except ValueError:
+        return False
+
+
+def _is_default(key: str, state: State, reader: Reader[Any]) -> bool:
+    if key in state.get(DEFAULTS.name, "").split(","):
+        return True
+    try:
+        given = reader.read(state)
+        left_out = reader.read(without(state, (key,)))
+        return bool(
+            given.saved_scenario == left_out.saved_scenario and given.page_state == left_out.page_state
+        )
+    except InputError:
+        return False
