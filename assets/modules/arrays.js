@@ -12,10 +12,25 @@ function bytesOf(text) {
   return bytes;
 }
 
+/**
+ * Returns the values that whole numbers stand for.
+ * @param {ArrayLike<number>} counts
+ * @param {import("./contract.js").Packed} packed
+ */
+function valuesOf(counts, { low = 0, step = 1, gap, isLog }) {
+  const values = new Float64Array(counts.length);
+  for (let i = 0; i < values.length; i++) {
+    const place = counts[i] === gap ? NaN : low + counts[i] * step;
+    values[i] = isLog ? 10 ** place : place;
+  }
+  return values;
+}
+
 /** Returns a typed array, or for two dimensions a list of them. @param {import("./contract.js").Packed} packed */
-function numbers({ dtype, bdata, columns, low = 0, step }) {
+function numbers(packed) {
+  const { dtype, bdata, columns } = packed;
   const stored = new KINDS[dtype](bytesOf(bdata).buffer);
-  const values = step === undefined ? stored : new Float64Array(stored).map((count) => low + count * step);
+  const values = packed.step === undefined ? stored : valuesOf(stored, packed);
   if (!columns) return values;
   return Array.from({ length: values.length / columns }, (_, row) =>
     values.subarray(row * columns, (row + 1) * columns),

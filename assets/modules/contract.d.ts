@@ -6,6 +6,8 @@ export interface Packed {
   columns?: number;
   low?: number;
   step?: number;
+  gap?: number;
+  isLog?: boolean;
 }
 
 export interface LineStyle {

@@ -196,7 +196,7 @@ EXPLORER = Reader(Explorer)
 def matched_mass(adaptive: SolvedRun) -> float:
     """Returns the uniform mass that takes as many steps. A run that stopped early still sets the floor."""
     scenario = adaptive.scenario
-    ratio = adaptive.summary()["steps"] / scenario.fewest_steps
+    ratio = adaptive.steps / scenario.fewest_steps
     if adaptive.status != "completed":
         ratio = max(ratio, 1)
     mass = (scenario.base_root_mass * ratio) ** 2

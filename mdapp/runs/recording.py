@@ -90,6 +90,11 @@ class Recording:
         return stops.STATUS_WORDS[int(self.records[-1, ROW["status"]])]
 
     @property
+    def steps(self) -> int:
+        """Internal: how many steps the run has taken."""
+        return int(self.records[-1, ROW["steps"]])
+
+    @property
     def has_checkpoints(self) -> bool:
         """Internal: whether a run can go on from any of the records, and take the very same steps."""
         # The kinetic-energy rule's choices of M are not in the records, and even times lie between steps.

@@ -17,7 +17,6 @@ from mdapp.views.scene import Drawn, Scene
 from mdapp.views.traces import guide
 
 _ROUND_OFF = 1e-9
-_AVERAGE_POINTS = 400
 _FIRST_SWINGS = 0.03  # This share of the time is left out when the axis is fitted.
 _ERROR_DECADES = 2.5  # The error is shown over so many decades of time.
 _ERROR_POINTS = 150
@@ -46,7 +45,7 @@ def average(scene: Scene) -> Panel:
     finals = []
     covered: list[ArrayLike] = [limit]
     for run in scene.same_model:
-        t, mean = scene.curve(run.result, run.result.averages()[name], _AVERAGE_POINTS)
+        t, mean = scene.curve(run.result, run.result.averages()[name], points_per_column=1)
         lines.append(run.unlisted_line(t, mean))
         finals.append(f"{run.label} {mean[-1]:.4g}")
         # The first swings would flatten the rest.

@@ -11,6 +11,7 @@ from mdapp.scenario import Scenario
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.views.axes import Axis, axis
 from mdapp.views.labels import coordinate_title
+from mdapp.views.wrapping import circle_of_packet
 
 _FIRST_COORDINATE = 2  # A density has the shape (frames, states, points along each coordinate).
 _LEFT_OUT = 1e-3  # So much of the packet, over all times, may lie beyond either end of an axis.
@@ -18,21 +19,34 @@ _STEADYING_FRAMES = 3  # So many frames to either side share a scale.
 _MOST_MAGNIFIED = 0.01  # What is left after a packet has gone from the plot is not made to look large.
 
 
+def as_shown(packet: SolvedPacket) -> tuple[list[Array], Array]:
+    """Returns a packet's points along each axis, and its density, within the periods that are shown."""
+    grid = list(packet.axes)
+    density = packet.density
+    for k, points in enumerate(packet.axes):
+        circle = circle_of_packet(packet.scenario, k)
+        if circle.period:
+            wrapped = circle.wrapped(points)
+            order = np.argsort(wrapped)
+            grid[k] = wrapped[order]
+            density = density.take(order, axis=_FIRST_COORDINATE + k)
+    return grid, density
+
+
 def visited_axis(
     scenario: Scenario, packet: SolvedPacket | None, swarms: Sequence[SolvedSwarm], k: int
 ) -> Axis:
     """Returns an axis over the part of the coordinate `k` that the packet visits, or else the swarms."""
-    model = scenario.definition
+    circle = circle_of_packet(scenario, k)
     if packet:
         low, high = _visited_by_packet(packet, k)
     else:
-        visited = np.concatenate([model.wrapped(swarm.x)[..., k].ravel() for swarm in swarms])
+        visited = np.concatenate([circle.wrapped(swarm.x[..., k]).ravel() for swarm in swarms])
         low, high = np.quantile(visited, [_LEFT_OUT, 1 - _LEFT_OUT])
 
     title = coordinate_title(scenario, k)
-    period = model.periods[k] if model.periods else 0.0
-    if period and high - low > period / 2:
-        return axis(title, -period / 2, period / 2)
+    if circle.period and high - low > circle.period / 2:
+        return axis(title, *circle.ends)
     margin = 0.04 * (high - low) or 1.0
     return axis(title, low - margin, high + margin)
 
@@ -43,9 +57,9 @@ def cropped(packet: SolvedPacket, axes: Sequence[Axis], most: int) -> tuple[list
     Where an axis has more than `most` points, they are averaged in groups.
     """
     grid = []
-    density = packet.density
+    all_points, density = as_shown(packet)
     for k, along in enumerate(axes):
-        points = packet.axes[k]
+        points = all_points[k]
         low, high = along["range"]
         kept = np.flatnonzero((low <= points) & (points <= high))
         group_size = math.ceil(len(kept) / most)
@@ -68,8 +82,9 @@ def scaled(density: Array) -> Array:
 
 def _visited_by_packet(packet: SolvedPacket, k: int) -> tuple[float, float]:
     """Returns the range of the coordinate `k` that holds nearly all of the packet, over all times."""
-    others = tuple(each for each in range(packet.density.ndim) if each != _FIRST_COORDINATE + k)
-    weight_below = np.cumsum(packet.density.sum(axis=others))
+    grid, density = as_shown(packet)
+    others = tuple(each for each in range(density.ndim) if each != _FIRST_COORDINATE + k)
+    weight_below = np.cumsum(density.sum(axis=others))
     first, last = np.searchsorted(weight_below, weight_below[-1] * np.array([_LEFT_OUT, 1 - _LEFT_OUT]))
-    points = packet.axes[k]
+    points = grid[k]
     return points[max(first - 1, 0)], points[min(last + 1, len(points) - 1)]

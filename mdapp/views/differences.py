@@ -1,21 +1,25 @@
 """Names a run by what sets it apart from another."""
 
-from collections.abc import Sequence
+import itertools
+import math
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from mdapp.inputs.display import cell_text
+from mdapp.inputs.numbers import number_text
 from mdapp.inputs.specs import Choice, Spec
-from mdapp.models.base import point_text
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import FIELDS
 from mdapp.scenario.resolved import fields_in_use
 from mdapp.views.inks import other_ink
 from mdapp.views.traces import Ink
 
-_MOST_NAMED = 2
 _TOO_LONG_TO_SHOW = ("psi0", "units", "carried")
+# These fields mean the same in every model. The others are compared with their own model's.
+_OF_ANY_MODEL = ("method", "mass_rule", "mass", "epsilon", "gamma", "integrator", "mass_floor", "seed")
+_CLEAR_WITHOUT_LABEL = ("method", "mass_rule", "integrator", "basis")
+_ROUND_OFF = 1e-12  # A conversion of units changes a number by less than this share.
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class Naming(NamedTuple):
@@ -26,14 +30,15 @@ class Naming(NamedTuple):
 
 
 def differences(scenario: Scenario, other: Scenario) -> str:
-    """Names up to two values of `scenario` that `other` does not share. It is empty if there are none."""
-    if scenario.definition is not other.definition:
-        return scenario.definition.title
-    ours, theirs = _values(scenario), _values(other)
-    specs = {name: field.spec for name, field in FIELDS.items()}
-    specs |= {f"p.{spec.name}": spec for spec in scenario.definition.parameters}
-    differing = [name for name in specs if name in ours and ours[name] != theirs.get(name)]
-    return ", ".join(_text(specs[name], ours[name]) for name in differing[:_MOST_NAMED])
+    """Names every value of `scenario` that `other` does not share. It is empty if there are none."""
+    apart = _differing(scenario, other)
+    if scenario.model == other.model:
+        return ", ".join(apart.values())
+    texts = [scenario.definition.title, *(text for name, text in apart.items() if name in _OF_ANY_MODEL)]
+    if not scenario.definition.is_typed:
+        changed = _differing(scenario, Scenario(model=scenario.model, method=scenario.method))
+        texts += [text for name, text in changed.items() if name not in (*_OF_ANY_MODEL, "step")]
+    return ", ".join(texts)
 
 
 def told_apart(scenarios: Sequence[Scenario], usual: Sequence[Naming]) -> list[Naming]:
@@ -57,22 +62,73 @@ def told_apart(scenarios: Sequence[Scenario], usual: Sequence[Naming]) -> list[N
     return namings
 
 
+def _differing(scenario: Scenario, other: Scenario) -> dict[str, str]:
+    """Returns a few words on each field and parameter that differs, by its name."""
+    ours, theirs = _values(scenario), _values(other)
+    stated = {*scenario.to_dict(), *other.to_dict()}  # The rest follows from these.
+    texts = {}
+    for name, value in ours.items():
+        spec = FIELDS[name].spec
+        if name not in stated or name == "model":
+            continue
+        # What the other run has no use for is named only if it is a main setting, or is not at its default.
+        is_main = FIELDS[name].section == "mass"
+        usual = None if is_main else getattr(spec, "default", None)
+        if not _are_equal(value, theirs.get(name, usual)):
+            texts[name] = _text(spec, value, theirs.get(name))
+    for spec in scenario.definition.parameters:
+        value, other_value = scenario.parameters[spec.name], other.parameters.get(spec.name)
+        if value != other_value:
+            texts[f"p.{spec.name}"] = _text(spec, value, other_value)
+    return texts
+
+
 def _values(scenario: Scenario) -> dict[str, Any]:
-    """Returns the fields and parameters, with those fields that `to_dict` may leave out."""
-    values: dict[str, Any] = {"state": scenario.state, "basis": scenario.basis}
-    if "mass" in fields_in_use(scenario):
-        values["mass"] = scenario.mass
-    values |= scenario.to_dict()
-    values |= {f"p.{name}": value for name, value in scenario.parameters.items()}
-    return values
+    """Returns the value in force of each field that any solver reads."""
+    used = {*fields_in_use(scenario), *scenario.to_dict()}
+    return {name: scenario.field_values[name] for name in FIELDS if name in used}
 
 
-def _text(spec: Spec, value: Any) -> str:
-    """Returns a field's value in a few words."""
-    if isinstance(spec, Choice):
-        return spec.options[value]
+def _are_equal(value: Any, other: Any) -> bool:
+    if isinstance(value, float) and isinstance(other, float):
+        return math.isclose(value, other, rel_tol=_ROUND_OFF)
+    if isinstance(value, tuple) and isinstance(other, tuple) and len(value) == len(other):
+        return all(map(_are_equal, value, other))
+    return bool(value == other)
+
+
+def _text(spec: Spec, value: Any, other: Any) -> str:
+    """Returns a field's value in a few words, which tell it from the `other` value."""
+    if value is None:
+        return f"{spec.label}: none"
+    if spec.name == "potential":
+        return _changed_entries(value, other)
     if spec.name in _TOO_LONG_TO_SHOW:
         return f"other {spec.label.replace('Units', 'units')}"
-    if isinstance(value, list):
-        return f"{spec.label} = {point_text(np.array(value))}"
-    return f"{spec.label} = {cell_text(value)}"
+    if isinstance(spec, Choice):
+        option = spec.options[value]
+        return option if spec.name in _CLEAR_WITHOUT_LABEL else f"{spec.label}: {option}"
+    text = _numbers_text(value, cell_text)
+    if other is not None and text == _numbers_text(other, cell_text):  # Rounding would hide the difference.
+        text = _numbers_text(value, number_text)
+    return f"{spec.label} = {text}"
+
+
+def _numbers_text(value: Any, write: Callable[[float], str]) -> str:
+    """Returns a number, or the numbers of a point."""
+    numbers = value if isinstance(value, tuple) else (value,)
+    text = ", ".join(write(number) for number in numbers)
+    return f"({text})" if len(numbers) > 1 else text
+
+
+def _changed_entries(potential: Mapping[str, Any], other: Mapping[str, Any] | None) -> str:
+    """Names the entries of a typed matrix that differ, if nothing else about the potential does."""
+    matrix = potential["matrix"]
+    if not other or len(matrix) != len(other["matrix"]) or {**other, "matrix": matrix} != potential:
+        return "other potential"
+    changed = []
+    for i, j in itertools.combinations_with_replacement(range(len(matrix)), 2):
+        if matrix[i][j] != other["matrix"][i][j]:
+            indices = f"{i + 1}{j + 1}".translate(_SUBSCRIPTS)
+            changed.append(f"V{indices} = {matrix[i][j]}")
+    return ", ".join(changed) or "other potential"

@@ -22,6 +22,7 @@ from mdapp.views.motion import Cloud, Dots, Film, Wave
 from mdapp.views.panels import Panel, panel
 from mdapp.views.style import THIN_WIDTH
 from mdapp.views.traces import Trace, legend_entry, line, marks
+from mdapp.views.wrapping import wrapped_members
 
 # At most so many members of each swarm are drawn, and so many points along an axis.
 _DOTS_ON_CURVES = 48
@@ -115,10 +116,10 @@ def packet_panel(
 
 def _how_much_has_gone(packet: SolvedPacket, x: Axis) -> str:
     """Says how much of a packet in one coordinate ends outside the axis. It is empty if that is little."""
-    (points,) = packet.axes
+    (points,), density = densities.as_shown(packet)
     low, high = x["range"]
     is_shown = (low <= points) & (points <= high)
-    gone = 1 - packet.density[-1][:, is_shown].sum() * (points[1] - points[0])
+    gone = 1 - density[-1][:, is_shown].sum() * (points[1] - points[0])
     return f"By the end {gone:.0%} has left the picture." if gone > _NOTICEABLY_GONE else ""
 
 
@@ -182,7 +183,7 @@ def _dots_in_rows(swarms: Sequence[SolvedSwarm], frames: slice, span: float) -> 
         row = drawn_so_far[is_on_surface]
         drawn_so_far[is_on_surface] += 1
         members = _typical_members(swarm, _DOTS_ON_CURVES)
-        across = swarm.scenario.definition.wrapped(swarm.x[frames, members])[..., 0]
+        across = wrapped_members(swarm.scenario, swarm.x[frames, members])[..., 0]
         up = swarm.energies[frames, members] - row * _ROW_SPACING * span
         all_dots.append(_dots(swarm, across, up, hollow=None))
     return all_dots
@@ -202,7 +203,7 @@ def _on_plane(
     all_dots = []
     for swarm in swarms:
         members = _typical_members(swarm, _DOTS_ON_PLANE)
-        places = model.wrapped(swarm.x[frames, members])
+        places = wrapped_members(scenario, swarm.x[frames, members])
         is_excited = swarm.surfaces[frames, members] > 0
         all_dots.append(_dots(swarm, places[..., 0], places[..., 1], hollow=is_excited))
     clouds = _clouds(scenario, packet, [x, y], frames) if packet else []

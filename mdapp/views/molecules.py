@@ -13,7 +13,6 @@ from mdapp.views.style import THIN_WIDTH
 from mdapp.views.traces import line
 
 _ROOM_FOR_AN_ATOM = 0.9
-_ORBITAL_POINTS = 300
 
 
 def atoms(scene: Scene) -> Panel:
@@ -48,7 +47,7 @@ def orbitals(scene: Scene) -> Panel:
     model = scene.scenario.definition
     assert isinstance(model, Molecule)
     result = scene.live[0].result
-    t, r = scene.curve(result, result.x[:, 0], _ORBITAL_POINTS)
+    t, r = scene.curve(result, result.x[:, 0], points_per_column=1)
     energies = model.orbital_energies(r).T
     occupied, empty = energies[: model.table.occupied], energies[model.table.occupied :]
     traces = [line(t, level, OTHERS[0], "occupied") for level in occupied]

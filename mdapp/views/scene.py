@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Unpack
 
 import numpy as np
@@ -15,11 +15,13 @@ from mdapp.runs.result import SolvedRun
 from mdapp.scenario import Scenario
 from mdapp.studies.ensembles import Row
 from mdapp.views.axes import Axis, axis
+from mdapp.views.conversions import are_comparable, time_ratio
 from mdapp.views.labels import time_title
 from mdapp.views.style import LEAD_WIDTH, PINNED_OPACITY, THIN_WIDTH
 from mdapp.views.traces import Ink, LineStyle, Trace, TraceOptions, dash_of, line
 
 _COLUMNS = 300  # A plot against time tells so many moments apart.
+_COLUMNS_OF_A_PREVIEW = 750  # Its panels share these, since each is the smaller the more there are.
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,12 @@ class Scene:
     ensemble: Sequence[Row] = ()  # These are the runs from nearby starts.
     basis: str = "adiabatic"  # The populations are shown in this basis.
     pair: tuple[int, int] = (0, 1)  # The map shows these coordinates, if there are two or more.
+    columns: int = _COLUMNS
+    is_preview: bool = False  # It is sketched during a drag, and never zoomed.
+
+    def as_preview(self, panel_count: int) -> Scene:
+        """Returns the scene for a drag with so many panels in sight."""
+        return replace(self, is_preview=True, columns=min(_COLUMNS, _COLUMNS_OF_A_PREVIEW // panel_count))
 
     @property
     def live(self) -> list[Drawn]:
@@ -86,6 +94,11 @@ class Scene:
     def same_model(self) -> list[Drawn]:
         """The runs on the scenario's own model, pinned or not."""
         return [run for run in self.runs if run.result.scenario.definition is self.scenario.definition]
+
+    @property
+    def comparable(self) -> list[Drawn]:
+        """The runs whose times and energies can be shown in the scenario's units, on any model."""
+        return [run for run in self.runs if are_comparable(run.result.scenario.definition.units, self.units)]
 
     @property
     def units(self) -> Units:
@@ -107,27 +120,34 @@ class Scene:
 
         They are taken over every step, so no spike is lost.
         """
-        visible = self._visible(result.t)
-        t = result.t[visible]
+        times = self._times(result)
+        visible = self._visible(times)
+        t = times[visible]
         low, high = result.extremes(name)
-        columns = np.ceil((t - self.start) * (_COLUMNS / (self.stop - self.start)))
+        columns = np.ceil((t - self.start) * (self.columns / (self.stop - self.start)))
         firsts = _firsts(columns)
         lasts = np.append(firsts[1:], len(t)) - 1
         least = np.minimum.reduceat(low[visible], firsts)
         greatest = np.maximum.reduceat(high[visible], firsts)
         return t[lasts] * self.time_scale, least, greatest
 
-    def curve(self, result: SolvedRun, values: Array, points: int = 2 * _COLUMNS) -> tuple[Array, Array]:
-        """Returns the times and values within the window, thinned to about so many points.
+    def curve(self, result: SolvedRun, values: Array, points_per_column: float = 2) -> tuple[Array, Array]:
+        """Returns the times and values within the window, thinned to about so many points a column.
 
         `values` has the shape (records,).
         """
-        visible = self._visible(result.t)
-        t, values = result.t[visible], values[visible]
+        times = self._times(result)
+        visible = self._visible(times)
+        t, values = times[visible], values[visible]
+        points = points_per_column * self.columns
         if len(t) > points:
             is_kept = _is_extreme(t, values, stretch_count=points / 2)
             t, values = t[is_kept], values[is_kept]
         return t * self.time_scale, values
+
+    def _times(self, result: SolvedRun) -> Array:
+        """Returns the times of a run's records, in the units of the scenario's own."""
+        return result.t * time_ratio(result.scenario.definition.units, self.units)
 
     def _visible(self, t: Array) -> slice:
         """Returns the records within the window, and one more to either side."""

@@ -5,14 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mdapp.arrays import Array
 from mdapp.dynamics.physics.declarations import Energy
 from mdapp.inputs.display import cell_text
 from mdapp.scenario import Scenario
 from mdapp.views.axes import Axis, log_axis, percentile, share_axis
+from mdapp.views.conversions import energy_ratio
 from mdapp.views.hops import hops_in_time
 from mdapp.views.labels import PE_TITLE, energy_title
 from mdapp.views.panels import Panel, panel
-from mdapp.views.scene import Scene
+from mdapp.views.scene import Drawn, Scene
 from mdapp.views.traces import Trace, band, legend_entry, marks
 
 _MAX_RESTART_MARKS = 200
@@ -58,11 +60,11 @@ def energy(scene: Scene) -> Panel:
     traces = []
     sizes = []
     legend = {}
-    for run in reversed(scene.runs):
+    for run in reversed(scene.comparable):
         energies = _energies(run.result.scenario)
         shown = energies[:1] if run.is_pinned else energies
         for k, kind in enumerate(shown):
-            t, low, high = scene.envelope(run.result, kind.series)
+            t, low, high = _envelope(scene, run, kind.series)
             change = np.maximum(np.maximum(-low, high), _LEAST_CHANGE)
             sizes += [change.max(), percentile(change, 15)]
             dash = _energy_dash(k, len(energies))
@@ -85,7 +87,7 @@ def energy(scene: Scene) -> Panel:
 
 def _share_above_lowest(scene: Scene) -> Panel:
     """Returns p_E on a linear axis, which shows it best where it is no error to be kept small."""
-    traces = [run.line(*scene.curve(run.result, run.result.pe)) for run in reversed(scene.runs)]
+    traces = [run.line(*scene.curve(run.result, run.result.pe)) for run in reversed(scene.comparable)]
     for run in scene.live:
         traces += hops_in_time(scene, run, run.result.pe)
     ends = "; ".join(f"{run.label} {run.result.pe[-1]:.0%}" for run in scene.live)
@@ -105,8 +107,8 @@ def _envelopes(scene: Scene, name: str, title: str, decades: float) -> tuple[Axi
 
     A series is a line through its greatest values, over a band down to its least.
     """
-    runs = [run for run in scene.runs if run.result.scenario.solver.method.has_mass]
-    envelopes = [scene.envelope(run.result, name) for run in runs]
+    runs = [run for run in scene.comparable if run.result.scenario.solver.method.has_mass]
+    envelopes = [_envelope(scene, run, name) for run in runs]
     covered: list[ArrayLike] = []
     for _, low, high in envelopes:
         # The first record is the start, where the value may be next to nothing.
@@ -123,6 +125,15 @@ def _envelopes(scene: Scene, name: str, title: str, decades: float) -> tuple[Axi
         traces.append(run.line(t, high))
     traces += _restart_marks(scene, height=10 ** (top - 0.04 * (top - bottom)))
     return y, traces
+
+
+def _envelope(scene: Scene, run: Drawn, name: str) -> tuple[Array, Array, Array]:
+    """Returns a run's envelope in the scene's units. All series but M and p_E are energies."""
+    t, low, high = scene.envelope(run.result, name)
+    if name in ("mass", "pe"):
+        return t, low, high
+    ratio = energy_ratio(run.result.scenario.definition.units, scene.units)
+    return t, ratio * low, ratio * high
 
 
 def _restart_marks(scene: Scene, height: float) -> list[Trace]:

@@ -9,13 +9,14 @@ from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.scenario import Scenario
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.views.axes import axis
-from mdapp.views.densities import visited_axis
+from mdapp.views.densities import as_shown, visited_axis
 from mdapp.views.differences import Naming
 from mdapp.views.film import summary_of, telling_share, title_of
 from mdapp.views.inks import SURFACE_INKS
 from mdapp.views.labels import state_name, time_title
 from mdapp.views.panels import Panel, panel
 from mdapp.views.traces import Trace, dash_of, line, marks, shading
+from mdapp.views.wrapping import wrapped_members
 
 _PATHS = 12  # So many members of each swarm are drawn against time.
 
@@ -33,9 +34,10 @@ def _against_time(
 ) -> Panel:
     traces = []
     if packet:
-        tops = 0.5 * packet.density.max(axis=(1, 2), keepdims=True)
-        shades = packet.density / np.maximum(tops, 1e-300)
-        traces += _shadings(scenario, packet.t, packet.axes[0], shades.swapaxes(0, 1))
+        (points,), density = as_shown(packet)
+        tops = 0.5 * density.max(axis=(1, 2), keepdims=True)
+        shades = density / np.maximum(tops, 1e-300)
+        traces += _shadings(scenario, packet.t, points, shades.swapaxes(0, 1))
     for k, (label, ink) in enumerate(namings):
         traces.append(line(*_paths(swarms[k]), ink, label, width=0.7, dash=dash_of(k)))
     return panel(
@@ -55,11 +57,12 @@ def _at_one_moment(
     share = telling_share(packet, swarms)
     traces = []
     if packet:
-        density = packet.density[round(share * (len(packet.t) - 1))]
+        (across, up), densities = as_shown(packet)
+        density = densities[round(share * (len(packet.t) - 1))]
         shades = density / max(0.7 * density.max(), 1e-300)
-        traces += _shadings(scenario, packet.axes[0], packet.axes[1], shades)
+        traces += _shadings(scenario, across, up, shades)
     for swarm, (label, ink) in zip(swarms, namings, strict=True):
-        places = model.wrapped(swarm.x[round(share * (len(swarm.t) - 1))])
+        places = wrapped_members(scenario, swarm.x[round(share * (len(swarm.t) - 1))])
         traces.append(marks(places[:, 0], places[:, 1], ink, label, symbol="", size=5))
     return panel(
         "packet",
@@ -83,7 +86,7 @@ def _shadings(scenario: Scenario, x: Array, y: Array, shades: Array) -> list[Tra
 def _paths(swarm: SolvedSwarm) -> tuple[Array, Array]:
     """Returns the times and the positions of the first members, as one line with a gap after each."""
     unwrapped = swarm.x[:, :_PATHS]
-    paths = swarm.scenario.definition.wrapped(unwrapped)[..., 0].T
+    paths = wrapped_members(swarm.scenario, unwrapped)[..., 0].T
     shifts = np.round(unwrapped[..., 0].T - paths, 6)
     comes_round = np.diff(shifts, prepend=shifts[:, :1]) != 0
     paths = np.where(comes_round, np.nan, paths)

@@ -42,6 +42,20 @@ def circle_of(scenario: Scenario, k: int) -> Circle:
     return Circle(period * round(scenario.x0[k] / period), period)
 
 
+def circle_of_packet(scenario: Scenario, k: int) -> Circle:
+    """Returns the period to show of a packet or a swarm. Its seam lies far from the start, which is wide."""
+    circle = circle_of(scenario, k)
+    if not circle.period or scenario.region.bounded:
+        return circle
+    return Circle(scenario.x0[k], circle.period)
+
+
+def wrapped_members(scenario: Scenario, x: Array) -> Array:
+    """Returns positions of shape (..., coordinates), moved into the periods that are shown of a packet."""
+    wrapped = [circle_of_packet(scenario, k).wrapped(x[..., k]) for k in range(x.shape[-1])]
+    return np.stack(wrapped, axis=-1)
+
+
 def broken_at_seams(columns: Sequence[Array], circles: Sequence[Circle]) -> tuple[Array, Array]:
     """Wraps a line, which has a column of values and a circle for each axis.
 

@@ -22,6 +22,8 @@ class Packed(TypedDict):
     columns: NotRequired[int]
     low: NotRequired[float]
     step: NotRequired[float]
+    gap: NotRequired[int]  # This n stands for NaN.
+    isLog: NotRequired[bool]  # The values are then ten to the power of low + n step.
 
 
 class Trace(TraceOptions):

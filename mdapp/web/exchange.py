@@ -59,7 +59,7 @@ def _reply(request: Request, shown: Shown, computations: Computations) -> Reply:
         withheld=computations.withheld and not shown.errors,
         sections=side_bar.sections,
         values=side_bar.values,
-        panels=packed_panels(content.panels),
+        panels=packed_panels(content.panels, is_preview=bool(request.preview)),
         arrangement=content.arrangement,
         notices=content.notices,
         facts=content.facts,

@@ -10,8 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mdapp.arrays import Array
+from mdapp.views.axes import Axis
 from mdapp.views.motion import Cloud, Dots, Film, Frames, Playback, Wave
 from mdapp.views.panels import Panel
+from mdapp.views.thinning import needed_points
 from mdapp.views.traces import Trace
 from mdapp.web import contract
 from mdapp.web.contract import Packed
@@ -22,12 +24,19 @@ _FULL_SHADE = _GREATEST_WHOLE["u1"]
 # Four bytes are too coarse for values that span less than this share of their size, as in a zoom in time.
 _NARROW = 0.01
 
+# These are for previews.
+_FEW_POINTS = 16
+_INVISIBLE = 0.002  # A line may move by this share of its plot, which is about a pixel.
+_LENGTHS_BEYOND = 4  # During a drag an axis holds still, and may be this much longer than its curves need.
+_GAP = _GREATEST_WHOLE["u2"]
 
-def packed_panels(panels: list[Panel] | None) -> list[contract.Panel] | None:
-    """Returns the panels as a reply holds them."""
+
+def packed_panels(panels: list[Panel] | None, is_preview: bool = False) -> list[contract.Panel] | None:
+    """Returns the panels as a reply holds them. A preview is only sketched, and needs less."""
     if panels is None:
         return None
-    return [_packed_panel(panel) for panel in panels]
+    pack = _sketched_panel if is_preview else _packed_panel
+    return [pack(panel) for panel in panels]
 
 
 def packed_playback(playback: Playback | None) -> contract.Playback | None:
@@ -63,6 +72,52 @@ def _packed_panel(panel: Panel) -> contract.Panel:
     if "film" in panel:
         sent["film"] = _packed_film(panel["film"])
     return cast(contract.Panel, sent)
+
+
+def _sketched_panel(panel: Panel) -> contract.Panel:
+    """Returns a panel with only what a drag draws anew, and that no finer than the screen."""
+    traces = [_sketched_trace(trace, panel) for trace in panel["traces"] if "z" in trace or len(trace["x"])]
+    sent = _packed_panel({**panel, "traces": [], "summary": ""})
+    sent.pop("explanation", None)
+    return sent | {"traces": traces}
+
+
+def _sketched_trace(trace: Trace, panel: Panel) -> contract.Trace:
+    if "z" in trace or len(trace["x"]) < _FEW_POINTS:
+        return _packed_trace(trace)
+    x = _along_axis(trace["x"], panel["x"])
+    y = _along_axis(trace["y"], panel["y"])
+    is_against_time = panel["x"].get("time") or panel["x"].get("cursor")
+    if trace["mode"] == "lines" and not is_against_time:  # A series in time is thin already.
+        kept = needed_points(x / _length(panel["x"]), y / _length(panel["y"]), _INVISIBLE)
+        x, y = x[kept], y[kept]
+    sent = {key: value for key, value in trace.items() if key not in ("isDense", "hoverinfo", "label")}
+    return cast(contract.Trace, sent | {"x": _coarse(x, panel["x"]), "y": _coarse(y, panel["y"])})
+
+
+def _length(axis: Axis) -> float:
+    low, high = axis["range"]
+    return high - low
+
+
+def _along_axis(values: Array, axis: Axis) -> Array:
+    """Returns values as the axis's range has them, which may be as powers of ten."""
+    if not axis.get("log"):
+        return values
+    with np.errstate(all="ignore"):
+        return np.log10(values)
+
+
+def _coarse(places: Array, axis: Axis) -> Packed:
+    """Returns places along an axis in two bytes each. What lies very far outside the plot is moved closer."""
+    low = axis["range"][0] - _LENGTHS_BEYOND * _length(axis)
+    step = (1 + 2 * _LENGTHS_BEYOND) * _length(axis) / _GAP
+    counts = np.minimum(np.maximum((places - low) / step + 0.5, 0), _GAP - 1)
+    counts[np.isnan(counts)] = _GAP
+    sent = packed(counts, "u2") | {"low": low, "step": step, "gap": _GAP}
+    if axis.get("log"):
+        sent["isLog"] = True
+    return sent
 
 
 def _packed_trace(trace: Trace) -> contract.Trace:

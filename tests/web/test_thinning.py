@@ -10,7 +10,7 @@ from mdapp.views.scene import Scene
 def test_a_thinned_curve_keeps_its_ends_and_every_spike(seed, levels):
     result = simulate(Scenario(model="crossing-1d", t_end=2))
     values = np.random.default_rng(seed).integers(levels, size=len(result.t)).astype(float)
-    t, kept = Scene(result.scenario, [], 0, 2, "").curve(result, values, 40)
+    t, kept = Scene(result.scenario, [], 0, 2, "", columns=20).curve(result, values)
     assert 20 <= len(t) <= 44
     assert (t[0], t[-1], (np.diff(t) > 0).all()) == (0, 2, True)
     np.testing.assert_array_equal(kept, values[np.searchsorted(result.t, t)])

@@ -7,8 +7,6 @@ from mdapp.description.explorer import (
     TAB,
     WINDOW,
     Explorer,
-    Window,
-    damaged_pin,
 )
 from mdapp.exports import scripts
 from mdapp.inputs.errors import InputError
@@ -17,20 +15,18 @@ from mdapp.runs.result import SolvedRun
 from mdapp.scenario.fields import MASS
 from mdapp.scenario.links.keys import MODE
 from mdapp.service.computations import Computations
-from mdapp.studies.ensembles import MEMBERS, Row
+from mdapp.studies.ensembles import MEMBERS
 from mdapp.views import explanations
 from mdapp.views import quantum as quantum_panels
 from mdapp.views.catalogue import TABS, VIEWS, folded_in, views_in, why_no_exact_states
-from mdapp.views.differences import differences
-from mdapp.views.inks import OTHERS, run_ink
-from mdapp.views.labels import run_label
 from mdapp.views.playback import playback
-from mdapp.views.scene import Drawn, Scene
+from mdapp.views.scene import Scene
 from mdapp.web import form
 from mdapp.web.content import Content, Sections, Unfinished
 from mdapp.web.controls import Heading, Item, box, number
 from mdapp.web.editor import typeset
 from mdapp.web.explorer_runs import solve
+from mdapp.web.explorer_scene import scene_of, why_pins_are_missing
 from mdapp.web.explorer_verdict import add_pinned_runs, exact_headline, judge
 from mdapp.web.page import Page
 
@@ -44,20 +40,28 @@ def controls(explorer: Explorer) -> Sections:
         "model": [form.model_control(scenario)],
         "typeset": typeset(explorer.state, scenario),
         "method": form.method_controls(explorer.state, scenario, tuple(MODE.options)),
-        "numbers": _numbers(explorer, uniform_mass=None),
+        "numbers": _numbers(explorer),
         "parameters": form.model_controls(scenario),
-        "advanced": [*form.advanced_controls(scenario), box(WINDOW, explorer.state.get(WINDOW.name, ""))],
+        "advanced": _advanced(explorer, uniform_mass=None),
     }
 
 
-def _numbers(explorer: Explorer, uniform_mass: float | None) -> list[Item]:
-    """Returns the main sliders. The mass of the second run is known only once that run has begun."""
+def _advanced(explorer: Explorer, uniform_mass: float | None) -> list[Item]:
+    """Returns the folded controls. The mass of the second run is known only once that run has begun."""
+    items: list[Item] = []
+    if explorer.both_rules:
+        meaning = "Until you set it, M is chosen so that both runs take as many steps"
+        items.append(number(MASS, uniform_mass, title="Uniform mass", help=meaning))
+    window = box(WINDOW, explorer.state.get(WINDOW.name, ""))
+    return [*items, *form.advanced_controls(explorer.scenario), window]
+
+
+def _numbers(explorer: Explorer) -> list[Item]:
+    """Returns the main sliders."""
     scenario = explorer.scenario
     masses = form.section_controls(scenario, "mass")
     if explorer.both_rules:
         masses = [control for control in masses if control.key != MASS.name]
-        meaning = "Until you set it, M is chosen so that both runs take as many steps"
-        masses.append(number(MASS, uniform_mass, help=meaning))
     duration = form.duration_controls(scenario)
 
     items: list[Item]
@@ -82,19 +86,12 @@ def show(explorer: Explorer, computations: Computations, content: Content) -> No
     results, ensemble = judge(explorer, computations, content)
     if not results:
         return
-    if len(results) == 2:
-        content.sections["numbers"] = _numbers(explorer, uniform_mass=results[1].scenario.mass)
-    scene = _scene(explorer, results, ensemble, computations)
-
-    lacks_exact_tab = explorer.tab == "exact" and tab != "exact"
-    if lacks_exact_tab and (scenario.definition.system or not scenario.regime.can_adapt):
-        content.notices.append(f"There are no exact states to show: {why_no_exact_states(scenario)}.")
-    content.notices += scenario.notes
+    scene = scene_of(explorer, results, ensemble, computations)
     add_pinned_runs(content, scene.runs)
-    content.pin = explorer.pin
-    content.downloads += ["series.csv", "series.npz", "script.py"]
-    if not content.preview:
-        content.playback = playback(scene)
+    if content.preview:
+        scene = scene.as_preview(panel_count=len(content.preview))
+    else:
+        _show_around_the_plots(explorer, scene, content)
 
     if tab == "exact":
         try:
@@ -126,53 +123,26 @@ def finished_runs(explorer: Explorer, computations: Computations) -> list[Solved
 
 
 def script(explorer: Explorer, computations: Computations) -> str:
-    results = finished_runs(explorer, computations)
+    results = solve(explorer, computations).results
+    if not results:
+        raise Unfinished("This run has not begun.")
     return scripts.of_explorer(explorer, [result.scenario for result in results])
 
 
-def _scene(
-    explorer: Explorer, results: list[SolvedRun], ensemble: list[Row], computations: Computations
-) -> Scene:
-    window = explorer.shown_window()
-    runs = []
-    for place, result in enumerate(results):
-        zoomed = _zoomed(result, window, computations)
-        scenario = result.scenario
-        runs.append(Drawn(run_label(scenario), run_ink(scenario), result, zoomed, place=place))
-    start, stop = window or (0, explorer.scenario.t_end)
-    return Scene(
-        explorer.scenario,
-        runs + _pinned_runs(explorer, computations),
-        start=start,
-        stop=stop,
-        observable=explorer.shown_observable(),
-        placing=explorer.place,
-        ensemble=ensemble,
-        basis=explorer.shown_basis(),
-        pair=explorer.shown_pair(),
-    )
-
-
-def _pinned_runs(explorer: Explorer, computations: Computations) -> list[Drawn]:
-    runs = []
-    for pin in explorer.pins:
-        try:
-            result = computations.run(pin.scenario).value
-        except InputError as error:
-            raise damaged_pin(pin.key, error) from None
-        if result:
-            label = f"{pin.letter}: {differences(pin.scenario, explorer.scenario) or 'this run'}"
-            zoomed = _zoomed(result, explorer.shown_window(), computations)
-            runs.append(Drawn(label, OTHERS[pin.place], result, zoomed, is_pinned=True, place=2 + pin.place))
-    return runs
-
-
-def _zoomed(result: SolvedRun, window: Window | None, computations: Computations) -> SolvedRun:
-    """Returns the run with all its records inside the window. Until that is solved, the whole run serves."""
-    if not window or result.status == "running" or window[0] >= result.t[-1]:
-        return result
-    detail = computations.window(result, *window)
-    return detail.value if detail.done else result
+def _show_around_the_plots(explorer: Explorer, scene: Scene, content: Content) -> None:
+    """Fills in what stays as it is during a drag."""
+    scenario = explorer.scenario
+    if len(scene.live) == 2:
+        content.sections["advanced"] = _advanced(explorer, uniform_mass=scene.live[1].whole.scenario.mass)
+    lacks_exact_tab = explorer.tab == "exact" and explorer.shown_tab() != "exact"
+    if lacks_exact_tab and (scenario.definition.system or not scenario.regime.can_adapt):
+        content.notices.append(f"There are no exact states to show: {why_no_exact_states(scenario)}.")
+    content.notices += [*scenario.notes, *why_pins_are_missing(explorer)]
+    content.playback = playback(scene)
+    content.pin = explorer.pin
+    content.downloads += ["series.csv", "series.npz", "script.py"]
+    if scene.ensemble and explorer.shown_tab() != "exact":
+        content.offer_rows(list(scene.ensemble))
 
 
 def _show_exact_states(
@@ -183,6 +153,8 @@ def _show_exact_states(
     if not grids:
         return
     content.panels = quantum_panels.panels(scene, grids)
+    columns = grids[-1].to_dict()
+    content.offer_rows([dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
     content.headline = exact_headline(scene, grids[-1])
     if not answer.done:
         content.headline = f"A first picture, from a coarse grid. {content.headline}"

@@ -104,6 +104,7 @@ def _show_runs(figure: RunFigure, base: Scenario, computations: Computations, co
             content.notices.append(f"{label or 'The run'}: {result.message}")
     if len(scenes) == len(figure.cases):
         content.panels = [panel for view in figure.views for panel in _side_by_side(view, scenes)]
+        content.downloads += ["series.csv", "series.npz"]
 
 
 def _side_by_side(view: str, scenes: dict[str, Scene]) -> list[Panel]:
@@ -146,7 +147,7 @@ def _show_study(figure: StudyFigure, base: Scenario, computations: Computations,
     content.table = study_table.points_table(answer.value, labels, BY_STEPS if is_against_work else "max_pe")
     if content.table:
         content.table["headers"] = [_LONGER_HEADERS.get(name, name) for name in content.table["headers"]]
-    if answer.done:
+    if answer.value:
         content.offer_rows(answer.value)
 
 
@@ -160,7 +161,7 @@ def _show_claims(computations: Computations, content: Content) -> None:
         headers=list(Finding._fields),
         rows=[list(finding) for finding in found],
     )
-    if answer.done:
+    if found:
         content.offer_rows([finding._asdict() for finding in found])
 
 
