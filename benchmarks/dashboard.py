@@ -8,7 +8,7 @@ from typing import Any
 
 from playwright.sync_api import sync_playwright
 
-from benchmarks import report
+from benchmarks import previews, report
 from benchmarks.report import at_least, at_most
 from tests.support import browser
 from tests.support.server import Server, Visitor
@@ -131,7 +131,7 @@ def slider_targets(page: Any, key: str, label: str, start: float) -> list[report
 
 
 def main() -> None:
-    targets = []
+    targets = previews.targets()
     with Server() as server, sync_playwright() as playwright:
         server.await_kernels()
         page = browser.launch(playwright).new_page(viewport={"width": 1440, "height": 900})

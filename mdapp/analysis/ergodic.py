@@ -14,11 +14,14 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.regime import Regime
 
 
-def ergodic_limits(scenario: Scenario) -> dict[str, float] | None:
-    """Returns the limit of each observable by name, or None for the reason that `why_no_limit` gives."""
+def ergodic_limits(scenario: Scenario, *, is_rough: bool = False) -> dict[str, float] | None:
+    """Returns the limit of each observable by name, or None for the reason that `why_no_limit` gives.
+
+    A rough limit comes from a coarser grid, and is only good enough to be drawn.
+    """
     if why_no_limit(scenario):
         return None
-    return dict(zip(scenario.definition.observables, _limits(scenario.region), strict=True))
+    return dict(zip(scenario.definition.observables, _limits(scenario.region, is_rough), strict=True))
 
 
 def why_no_limit(scenario: Scenario) -> str:
@@ -42,13 +45,19 @@ def fine_grid(region: Region) -> Grid:
     return region.grid(101)  # Each point costs an eigen-solve, so there are fewer.
 
 
+@lru_cache(maxsize=16)
+def rough_grid(region: Region) -> Grid:
+    """Returns a grid over two coordinates that takes the place of the fine one during a drag."""
+    return region.grid(81)
+
+
 @lru_cache(maxsize=256)
-def _limits(region: Region) -> list[float]:
+def _limits(region: Region, is_rough: bool) -> list[float]:
     """Returns the mean of each observable over the region, with the weight (E - lambda0)^(d/2 - 1)."""
     if region.model.dimensions == 1:
         points, weights = line_rule(region)
     else:
-        points, weights = area_rule(region, fine_grid(region))
+        points, weights = area_rule(region, rough_grid(region) if is_rough else fine_grid(region))
     has_room = weights.sum() > 0
     if not has_room:  # The nuclei are at rest in a minimum.
         points = region.start[None]

@@ -25,7 +25,7 @@ _LEAST_ERROR = 1e-17  # It stands for no error on a logarithmic axis.
 
 def shown_limit(scene: Scene) -> float:
     """Returns the ergodic limit, or 0 where it is no more than round-off beside the averages."""
-    limits = ergodic_limits(scene.scenario)
+    limits = ergodic_limits(scene.scenario, is_rough=scene.is_preview)
     assert limits is not None
     limit = limits[scene.observable]
     size = max(np.abs(run.whole.averages()[scene.observable]).max() for run in scene.live)
@@ -34,7 +34,7 @@ def shown_limit(scene: Scene) -> float:
 
 def average(scene: Scene) -> Panel:
     """Returns the observable's running average beside its limit, with the error that remains."""
-    if ergodic_limits(scene.scenario) is None:
+    if why_no_limit(scene.scenario):
         remark = f"{why_no_limit(scene.scenario)}, so no ergodic limit."
         return position(scene) | {"id": "average", "remark": remark}
 
@@ -79,7 +79,7 @@ def _remaining_errors(scene: Scene, limit: float) -> str:
 
 def error(scene: Scene) -> Panel:
     """Returns the average's distance from its limit on logarithmic axes, beside the slope of 1/√t."""
-    limits = ergodic_limits(scene.scenario)
+    limits = ergodic_limits(scene.scenario, is_rough=scene.is_preview)
     if limits is None:
         return momentum(scene) | {"id": "error"}
 

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mdapp.analysis.ergodic import fine_grid
+from mdapp.analysis.ergodic import fine_grid, rough_grid
 from mdapp.arrays import Array
+from mdapp.landscape.grid import Grid
 from mdapp.landscape.region import Region
 from mdapp.scenario import Scenario
 from mdapp.views.axes import Axis, axis, fitted_axis
@@ -57,7 +58,8 @@ def whole_plane(scene: Scene) -> Landscape:
     scenario = scene.scenario
     model = scenario.definition
     x, y = coordinate_axes(scenario)
-    traces = list(level_curves(scenario.region))
+    grid = rough_grid(scenario.region) if scene.is_preview else fine_grid(scenario.region)
+    traces = list(level_curves(scenario.region, grid))
     if model.system and not scenario.region.bounded:
         _widen(x, *visited_range(scene, 0, pad=0.05))
         _widen(y, *visited_range(scene, 1, pad=0.05))
@@ -68,7 +70,6 @@ def whole_plane(scene: Scene) -> Landscape:
         _widen_to_tip(x, tip[0])
         _widen_to_tip(y, tip[1])
     elif model.system and model.states > 1:
-        grid = fine_grid(scenario.region)
         traces += _smallest_gaps(grid.axes, grid.levels, grid.inside)
     return Landscape(x, y, traces)
 
@@ -96,10 +97,9 @@ def plane_through_start(scene: Scene) -> Landscape:
     return Landscape(x, y, traces)
 
 
-@lru_cache(maxsize=64)
-def level_curves(region: Region) -> tuple[Trace, ...]:
+@lru_cache(maxsize=16)
+def level_curves(region: Region, grid: Grid) -> tuple[Trace, ...]:
     """Returns the allowed region in a plane, and then the level curves around it."""
-    grid = fine_grid(region)
     energy = region.energy
     lowest = grid.levels[0]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from mdapp.analysis.ergodic import ergodic_limits
+from mdapp.analysis.ergodic import ergodic_limits, fine_grid
 from mdapp.arrays import Array
 from mdapp.quantum.states.result import SolvedStates
 from mdapp.scenario import Scenario
@@ -98,7 +98,7 @@ def observable(scenario: Scenario, states: SolvedStates, name: str) -> Panel:
 
 def _rim(scenario: Scenario) -> Trace:
     """Returns the outline of the allowed region in a plane."""
-    allowed = level_curves(scenario.region)[0]
+    allowed = level_curves(scenario.region, fine_grid(scenario.region))[0]
     return {**allowed, "fill": "none", "ink": "text", "name": "λ₀ = E"}
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from mdapp.arrays import Array
 from mdapp.cautions import Caution, Doubt, short
 from mdapp.dynamics.physics import layout
+from mdapp.dynamics.physics.declarations import Oscillation
 from mdapp.models.base import point_text
 from mdapp.runs.doubts.remedies import finer_step
 from mdapp.runs.recording import Recording
@@ -16,6 +17,7 @@ from mdapp.scenario import Scenario, steps
 _BEND = 0.1  # A feature counts if it bends the potential by this share of the largest kinetic energy.
 _JUMP = 1e-8  # A feature that is thinner than this share of the region is a jump.
 _STEPS_PER_FEATURE = 4  # A remedy aims at this many steps across the thinnest feature.
+_SAFETY = 4  # Between the samples of a smooth model, no frequency is this much higher.
 _NARROW_GAP = 64  # Levels may cross between the sampled points if the gap is this much less than its range.
 
 
@@ -35,7 +37,7 @@ def resonance(run: Recording) -> Caution | None:
     """Returns a caution if the electrons turn so far in one step that the step may excite them."""
     scenario = run.scenario
     oscillation = scenario.solver.integrator.oscillation
-    if not oscillation:
+    if not oscillation or _is_far_from_resonance(scenario, oscillation):
         return None
     angles = scenario.step * steps.frequencies(scenario)
     if not angles.max() > oscillation.troubled_angle:
@@ -56,6 +58,20 @@ def resonance(run: Recording) -> Caution | None:
         remedy=remedy.label,
         changes=remedy.changes,
     )
+
+
+def _is_far_from_resonance(scenario: Scenario, oscillation: Oscillation) -> bool:
+    """Whether the region's own samples rule resonance out, which spares a search along lines.
+
+    They can for the paper's models with two states, which are smooth between the samples.
+    """
+    model = scenario.definition
+    region = scenario.region
+    if not (model.is_from_paper and model.is_two_state and region.bounded):
+        return False
+    lowest = region.energy - region.speeds**2 / 2
+    fastest = oscillation.frequency(scenario.field_values, lowest, lowest + region.gaps).max()
+    return bool(scenario.step * fastest < oscillation.troubled_angle / _SAFETY)
 
 
 def thin_feature(run: Recording) -> Caution | None:
