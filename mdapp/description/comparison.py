@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from mdapp.description.base import Reader, ScenarioDescription, ScenarioSetting
-from mdapp.description.settings import Several
+from mdapp.description.settings import Flag, Several
 from mdapp.inputs.errors import Code, InputError
+from mdapp.inputs.numbers import rounded_text
 from mdapp.inputs.specs import Choice, Number
 from mdapp.quantum.gaussian import gaussian_of
 from mdapp.quantum.scattering import at_momentum, scattering_range
 from mdapp.scenario.core import Scenario
-from mdapp.scenario.fields import BASIS
+from mdapp.scenario.fields import BASIS, T_END
 from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.address import COMPARED_METHODS, USUALLY_COMPARED
 from mdapp.scenario.links.query import VERSION_KEY, State, query_of, read, without
@@ -37,15 +38,30 @@ MEMBERS = Number(
 )
 _MEMBERS_OF_A_SCAN = replace(MEMBERS, default=500)
 SLOWEST = Number(
-    "c.from", "k from", "The slowest packet's momentum", default=6.0, slider=(3, 30), limits=(1, 1000)
+    "c.from",
+    "k",
+    "The slowest packet's momentum",
+    title="Lowest momentum",
+    default=6.0,
+    slider=(3, 30),
+    limits=(1, 1000),
 )
 FASTEST = Number(
-    "c.to", "k to", "The fastest packet's momentum", default=36.0, slider=(10, 60), limits=(1, 1000)
+    "c.to",
+    "k",
+    "The fastest packet's momentum",
+    title="Highest momentum",
+    default=36.0,
+    slider=(10, 60),
+    limits=(1, 1000),
 )
 POINTS = Number(
     "c.points", "Points", "How many momenta", default=21, slider=(3, 60), limits=(2, 200), integer=True
 )
+# With this key, a library model's T grows for a slower packet until it is set.
+FOLLOWS_MOMENTUM = Flag("c.follow")
 
+_LONGEST_PASSAGE = 20  # T follows a slow packet up to so many times the model's own.
 _SAMPLES = 60
 # Frames are cheap in one coordinate, and a packet in a well swings to and fro.
 _SAMPLES_IN_A_WELL = 120
@@ -73,10 +89,46 @@ class PacketSetting(ScenarioSetting):
             state = {"model": OPENING_MODEL} | without(state, ("p.a1",))
         scenario = scenario_of(without(state, _OF_ONE_PATH) | {"mode": "uniform"}, centred=True)
         gaussian_of(scenario)  # This refuses a molecule, and a start that has no natural width.
+        if FOLLOWS_MOMENTUM.read(state) and T_END.name not in state:
+            t_end = passage_time(scenario)
+            if t_end and t_end != scenario.t_end:
+                return scenario.replace(t_end=t_end)
         return scenario
 
     def write(self, value: Scenario) -> dict[str, str]:
         return without(super().write(value), _OF_ONE_PATH)
+
+
+def passage_time(scenario: Scenario) -> float | None:
+    """Returns the T in which the packet flies at least as far past the crossing as the model's usual one does.
+
+    It is None unless the model is a scattering problem of the library, and the packet heads for the crossing.
+    """
+    if not scenario.definition.momentum_parameter:
+        return None
+    usual = _usual_scenario(scenario.model)
+    time = _time_to_the_crossing(scenario)
+    usual_time = _time_to_the_crossing(usual)
+    if not (time and usual_time):
+        return None
+    if time <= usual_time:  # A faster packet may still turn back slowly, so T is never shortened.
+        return usual.t_end
+    return float(rounded_text(usual.t_end * min(time / usual_time, _LONGEST_PASSAGE), 3))
+
+
+@cache
+def _usual_scenario(model: str) -> Scenario:
+    return Scenario(model=model, mass_rule="uniform")
+
+
+def _time_to_the_crossing(scenario: Scenario) -> float | None:
+    """Returns when a free packet would get to x = 0 from the left, if it ever would."""
+    packet = gaussian_of(scenario)
+    distance = -packet.centre[0]
+    speed = packet.wave_numbers[0] / packet.masses[0] / packet.atomic_time
+    if distance <= 0 or speed <= 0:
+        return None
+    return float(distance / speed)
 
 
 class MethodScenarios(NamedTuple):
@@ -97,6 +149,7 @@ class Comparison(ScenarioDescription):
     methods: Annotated[tuple[str, ...] | None, Several(COMPARED_METHODS, may_be_empty=True)]
     members: Annotated[int, MEMBERS]
     basis: Annotated[str | None, SHOWN_BASIS]
+    follows_momentum: Annotated[bool, FOLLOWS_MOMENTUM]
 
     def check(self) -> None:
         self.by_method()

@@ -11,13 +11,28 @@ from mdapp.inputs.specs import Number
 from mdapp.scenario.core import Scenario
 
 DELTA = Number(
-    "lz.delta", "δ", "Half the gap at the crossing", default=0.1, slider=(0.01, 0.5), limits=(1e-4, 1)
+    "lz.delta",
+    "δ",
+    "Half the gap at the crossing",
+    title="Half gap",
+    default=0.1,
+    slider=(0.01, 0.5),
+    limits=(1e-4, 1),
 )
-SPEED = Number("lz.speed", "P", "Speed through the crossing", default=1.0, slider=(0.2, 4), limits=(0.1, 100))
+SPEED = Number(
+    "lz.speed",
+    "P",
+    "Speed through the crossing",
+    title="Speed",
+    default=1.0,
+    slider=(0.2, 4),
+    limits=(0.1, 100),
+)
 MASS = Number(
     "lz.mass",
     "M",
     "Mass ratio: a larger one gives the electrons more time to follow",
+    title="Mass",
     default=1600.0,
     slider=(10, 1e6),
     limits=(1, 1e6),

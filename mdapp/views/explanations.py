@@ -54,7 +54,6 @@ VIEWS = {
     "outcome": About("Outcome", "The chance that a packet of momentum k ends on this side of the crossing and on this surface, with bands of two standard errors. Click a point to watch that packet."),
 }  # fmt: skip
 
-CLOSEST = "A method's miss is the share of the packet that it puts in the wrong place, averaged over all the times or momenta. It wins only if its lead is more than two standard errors plus the error of the exact packet."
 
 GLOSSARY = {
     "Nuclei: X, P": "The heavy particles, which move as in classical mechanics. X is their position and P their momentum.",

@@ -14,6 +14,9 @@ from mdapp.description.explorer import EXPLORER
 from mdapp.scenario.links.query import State, parse_query
 
 _MODEL_KEY = "model"
+_T_FOLLOWS_K = "c.follow=1"
+# Where the usual methods all get it right, the one without transitions shows what there is to get right.
+_ALL_METHODS = "c.methods=ehrenfest,surface-hopping,mash,born-oppenheimer"
 
 # A page that is not listed opens on its defaults.
 _OF_BARE_PAGES = {
@@ -23,8 +26,19 @@ _OF_BARE_PAGES = {
 
 # These are listed by page, and then by model. A model that is not listed opens on its defaults.
 _OF_MODELS: dict[str, dict[str, str]] = {
-    EXPLORER.path: {},
-    COMPARISON.path: {},
+    # The adaptive mass of a gentle vibration never leaves its floor, so both rules would give the same run.
+    EXPLORER.path: dict.fromkeys(("h2", "heh+", "lih"), "mode=adaptive"),
+    COMPARISON.path: {
+        "tully-1": f"{_T_FOLLOWS_K}&{_ALL_METHODS}",
+        "tully-2": f"{_T_FOLLOWS_K}&{_ALL_METHODS}",
+        "tully-3": _T_FOLLOWS_K,
+        "tully-simple": f"{_T_FOLLOWS_K}&{_ALL_METHODS}",
+        "tully-dual": _T_FOLLOWS_K,
+        "tully-extended": "t_end=70",  # By then the part that turns back has left the crossing.
+        "double-arch": f"{_T_FOLLOWS_K}&{_ALL_METHODS}",
+        "super-exchange": f"{_T_FOLLOWS_K}&c.methods=ehrenfest,surface-hopping,born-oppenheimer",
+        "nai": _ALL_METHODS,
+    },
 }
 
 

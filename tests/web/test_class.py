@@ -128,7 +128,7 @@ def test_compare_shows_the_packet_and_every_swarm_first_and_ends_as_for_one_alon
     assert first["headline"].startswith("A first picture, from 256 of each swarm's 600 members")
     assert "not yet checked" in first["headline"]
     assert panel(first, "packet")["film"]["waves"]
-    assert "study.csv" not in first["downloads"]
+    assert "study.csv" in first["downloads"]
     is_free.set()
     final = visitor.settle(state, page="compare")
     assert (final["panels"], final["headline"]) == (alone["panels"], alone["headline"])

@@ -12,7 +12,7 @@ from mdapp import Scenario, swarm
 from mdapp.scenario.files import parse_fields
 from mdapp.scenario.links.query import parse_query, query_of
 from mdapp.swarms.pieces import Pieces
-from mdapp.web.pages.compare.closest import Miss, miss, sentence
+from mdapp.web.pages.compare.closest import Miss, miss, ranking, sentence
 from tests.support.server import Visitor, wait_until
 from tests.web.test_pages import array, assert_drawn, panel
 
@@ -41,8 +41,8 @@ def started(app):
     return app.extensions["mdapp"].jobs.figures()["started"]
 
 
-def test_it_opens_on_tullys_first_model_with_three_swarms(visitor):
-    reply = settled(visitor, {}, arriving=True)
+def test_a_link_without_a_model_has_tullys_first_with_three_swarms(visitor):
+    reply = settled(visitor, {"v": "1"}, arriving=True)
     assert_drawn(reply)
     assert (reply["notices"], reply["cautions"]) == ([], [])
     assert reply["values"]["model"]["choice"]["value"] == "tully-1"
@@ -101,11 +101,11 @@ def test_only_what_has_changed_is_solved_again(app, visitor):
 
 def test_the_mean_field_loses_where_the_upper_surface_is_out_of_reach(visitor):
     state = TULLY | {"p.k": "7", "t_end": "7000", "c.methods": "ehrenfest,surface-hopping"}
-    assert settled(visitor, state)["headline"].startswith("Surface hopping comes closest")
+    assert "surface hopping comes closest" in settled(visitor, state)["headline"]
 
 
 def test_the_verdict_says_what_the_populations_cannot(visitor):
-    reply = settled(visitor, TULLY | {"t_end": "100"})
+    reply = settled(visitor, {"model": "morse-1", "t_end": "100", "c.members": "20", "c.basis": "adiabatic"})
     assert "hardly change" in reply["headline"]
     assert reply["offers"][0]["set"] == {"t_end": "300"}
     state = TULLY | {"model": "tully-3", "t_end": "6000", "c.methods": "ehrenfest"}
@@ -127,18 +127,28 @@ def test_a_copy_of_a_scattering_model_has_the_same_outcomes(visitor):
     assert "flat surfaces" in settled(visitor, copy | {"v.1.1": "1e-4 x^2", "t_end": "10"})["notices"][-1]
 
 
-def test_a_lead_within_the_errors_is_no_win():
-    assert miss("A", np.array([[1, 0], [0.6, 0.4]]), np.full((2, 2), 0.01), np.eye(2)[[0, 0]])[1:] == (
-        0.2,
-        0.01,
-    )
-    misses = [Miss("A", 0.05, 0.01), Miss("B", 0.03, 0.01)]
-    assert (
-        sentence(misses, 1, "it")
-        == "No winner within the errors: A and B miss it by 0.030 to 0.050 on average."
-    )
-    assert sentence([*misses, Miss("C", 0.2, 0.01)], 1, "it").startswith("A and B tie for closest")
-    assert sentence([each._replace(error=0.001) for each in misses], 1, "it").startswith("B comes closest")
+def test_a_miss_is_the_mean_of_each_rows_largest_difference():
+    found = miss("A", np.array([[1, 0], [0.6, 0.3]]), np.full((2, 2), 0.01), np.eye(2)[[0, 0]])
+    assert (found.size, found.error) == (0.2, 0.01)
+
+
+@pytest.mark.parametrize(
+    ("misses", "words"),
+    [
+        ([("A", 0.06, 0.01), ("B", 0.04, 0.01)], "No winner within the sampling errors."),
+        ([("A", 0.02, 0.01), ("B", 0.01, 0.01)], "every method is close to it: off by at most 0.020."),
+        (
+            [("A", 0.06, 0.001), ("B", 0.04, 0.001)],
+            "B comes closest to it: off by 0.040, against 0.060 for A.",
+        ),
+        ([("A", 0.06, 0.01), ("B", 0.04, 0.01), ("C", 0.2, 0.01)], "B and A come closest"),
+        # C is within its own wide error of A, but it must not be put ahead of B.
+        ([("A", 0.04, 0.001), ("B", 0.06, 0.001), ("C", 0.08, 0.05)], "A comes closest"),
+        ([("A", 0.04, 0.001, True), ("B", 0.2, 0.001)], "No winner, since A cannot be relied on."),
+    ],
+)
+def test_a_lead_must_exceed_the_errors(misses, words):
+    assert words in sentence(ranking([Miss(*each) for each in misses], dimensions=1), "Here", "it")
 
 
 def test_a_point_against_momentum_opens_the_same_packet(visitor):
@@ -166,7 +176,7 @@ def test_what_does_not_suit_the_model_is_left_out_with_the_reason(visitor):
         visitor, {"model": "morse-1", "t_end": "300", "c.members": "100", "c.methods": "ehrenfest,mash"}
     )
     assert reply["notices"][0].startswith("MASH is left out")
-    assert reply["headline"].startswith("Ehrenfest misses")
+    assert reply["headline"].startswith("At the end, Ehrenfest misses")
 
 
 @pytest.mark.parametrize("state", [TULLY, SCAN, {"model": "pyrazine-2", "t_end": "5", "c.members": "50"}])

@@ -41,8 +41,9 @@ def table_of(runs: Sequence[RunFacts]) -> Table:
 
 
 def add_pinned_runs(content: Content, drawn: Sequence[Drawn]) -> None:
-    """Adds a row to the verdict's table for each of these runs that is pinned."""
+    """Adds a row to the verdict's table for each pinned run, and gives each row the line of its curves."""
     assert content.facts
+    content.facts["lines"] = [run.style for run in drawn]
     for run in drawn:
         if run.is_pinned:
             facts = replace(facts_of_run(run.whole), label=run.label)

@@ -2,6 +2,11 @@
 
 from __future__ import annotations
 
+import math
+import sys
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from mdapp.analysis.landau_zener import Passage, matching_epsilon, probability
@@ -9,6 +14,7 @@ from mdapp.arrays import Array
 from mdapp.description.landau_zener import DELTA, LANDAU_ZENER, MASS, SPEED, LandauZener
 from mdapp.exports import scripts
 from mdapp.service.computations import Computations
+from mdapp.studies.ensembles import Row
 from mdapp.views.axes import axis, fitted_axis, log_axis
 from mdapp.views.inks import OTHERS
 from mdapp.views.motion import Frames, Playback
@@ -17,6 +23,7 @@ from mdapp.views.traces import dash_of, guide, line, marks
 from mdapp.web.content import Content, Sections
 from mdapp.web.controls import Heading, Prose, number
 from mdapp.web.page import Page
+from mdapp.web.wording import significant
 
 _EXPLANATION = r"""
 A nucleus passes the crossing at constant speed:
@@ -32,6 +39,7 @@ The adaptive rule with $\gamma = 4$ picks $\sqrt M = P/(4\delta^2\epsilon)$ ther
 $$p = e^{-\pi/(4\epsilon)}$$
 
 whatever $\delta$ and $P$ are. That is why one $\epsilon$ can serve every problem.
+Where $P < 4\delta^2$ the rule keeps to its floor, $\sqrt M = 1/\epsilon$, and $p$ is smaller still.
 """
 _ABOUT_THE_NUMBERS = (
     "The first two numbers are the share of the electrons that jumps the gap, as computed and by Landau and "
@@ -43,6 +51,16 @@ _LEAST_EXCITATION = 1e-20  # This keeps its logarithm finite.
 _USUAL_TOLERANCES = (0.02, 30)
 _LEAST_PROBABILITY = 1e-5  # The axis reaches down to this at least.
 _CURVE_POINTS = 200
+_AGREEMENT = 0.1  # The run and the formula agree if they are within this share of each other.
+_LEAST_WITH_FOUR_DECIMALS = 0.01
+
+
+class Facts(NamedTuple):
+    """All that the verdict says."""
+
+    run: float  # This is the share that the run leaves on the upper level.
+    formula: float
+    epsilon: float
 
 
 def controls(page: LandauZener) -> Sections:
@@ -54,22 +72,54 @@ def controls(page: LandauZener) -> Sections:
 
 def show(page: LandauZener, _: Computations, content: Content) -> None:
     passage = page.passage()
-    formula = probability(page.delta, page.speed, page.mass)
-    epsilon = matching_epsilon(page.delta, page.speed, page.mass)
-    content.headline = (
-        f"The run ends with {passage.excited[-1]:.4f} in the upper state, "
-        f"and the formula gives {formula:.4f}. "
-        f"The adaptive rule would pick this mass at ε = {epsilon:.3g}."
+    facts = Facts(
+        run=float(passage.excited[-1]),
+        formula=probability(page.delta, page.speed, page.mass),
+        epsilon=matching_epsilon(page.delta, page.speed, page.mass),
     )
+    content.headline = _headline(facts)
     content.explanation = _ABOUT_THE_NUMBERS
     content.playback = _playback(page, passage)
     content.arrangement = "lead"
     content.panels = [
-        _populations(passage, formula, summary=content.headline),
+        _populations(passage, facts.formula, summary=content.headline),
         _crossing(page, passage.t),
-        _promise(epsilon, formula),
+        _promise(facts),
     ]
     content.downloads.append("script.py")
+    content.offer_rows(_rows(passage, facts.formula))
+
+
+def _headline(facts: Facts) -> str:
+    sentences = [
+        f"The run ends with {_probability_text(facts.run)} in the upper state, "
+        f"and the formula gives {_probability_text(facts.formula)}."
+    ]
+    if not math.isclose(facts.run, facts.formula, rel_tol=_AGREEMENT):
+        sentences.append("They differ because the formula is for an endless run.")
+    sentences.append(f"The adaptive rule would pick this mass at ε = {significant(facts.epsilon, 3)}.")
+    return " ".join(sentences)
+
+
+def _probability_text(value: float) -> str:
+    """Returns a probability with at least three significant digits."""
+    if value < sys.float_info.min:
+        return "less than 1e-300"
+    if value < _LEAST_WITH_FOUR_DECIMALS:
+        return significant(value, 3)
+    return f"{value:.4f}"
+
+
+def _rows(passage: Passage, formula: float) -> Iterator[Row]:
+    """Yields the rows of study.csv: one for each time."""
+    for t, first, excited in np.column_stack([passage.t, passage.first, passage.excited]).tolist():
+        yield {
+            "t": t,
+            "diabatic 0": first,
+            "diabatic 1": 1 - first,
+            "upper level": excited,
+            "formula": formula,
+        }
 
 
 def script(page: LandauZener, _: Computations) -> str:
@@ -111,14 +161,16 @@ def _crossing(page: LandauZener, t: Array) -> Panel:
     )
 
 
-def _promise(epsilon: float, formula: float) -> Panel:
+def _promise(facts: Facts) -> Panel:
     """Returns the jump probability against the tolerance, with this passage marked."""
+    _, formula, epsilon = facts
     least, most = _USUAL_TOLERANCES
+    marked = f"This passage has ε = {significant(epsilon, 3)}, and {_probability_text(formula)}."
     tolerances = np.geomspace(min(least, epsilon), max(most, epsilon), _CURVE_POINTS)
     return panel(
         "tolerance",
         "What ε promises",
-        f"The jump probability against ε. At ε = {epsilon:.3g} it is {formula:.3g}.",
+        f"The jump probability against ε. {marked}",
         x=log_axis("ε", [tolerances]),
         y=log_axis("jump probability", [[_LEAST_PROBABILITY, 1, formula]]),
         traces=[

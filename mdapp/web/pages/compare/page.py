@@ -19,6 +19,7 @@ from mdapp.description.comparison import (
 from mdapp.exports import scripts
 from mdapp.inputs.errors import InputError
 from mdapp.inputs.specs import Choice
+from mdapp.models import catalogue
 from mdapp.quantum.scattering import scattering_range
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import ENERGY, MASS, SEED
@@ -26,7 +27,7 @@ from mdapp.scenario.links.address import COMPARED_METHODS
 from mdapp.service.computations import Computations
 from mdapp.web import form
 from mdapp.web.content import Content, Sections
-from mdapp.web.controls import Control, Heading, Item, choice, controls_in, number
+from mdapp.web.controls import Control, Item, choice, controls_in, number
 from mdapp.web.editor import typeset
 from mdapp.web.page import Page
 from mdapp.web.pages.compare.motion import show_motion
@@ -69,7 +70,6 @@ def script(comparison: Comparison, _: Computations) -> str:
 
 def controls(comparison: Comparison) -> Sections:
     scenario = comparison.scenario
-    model_menu = form.model_control(scenario, COMPARISON.path)
     chosen = ",".join(swarm.method for swarm in comparison.swarms())
     suitable = list(comparison.by_method().suitable)
 
@@ -77,27 +77,36 @@ def controls(comparison: Comparison) -> Sections:
     momentum_key = f"p.{scenario.definition.momentum_parameter}"
     parameters = controls_in(form.parameter_controls(scenario))
     momentum = [control for control in parameters if control.key == momentum_key]
-    potential: list[Item] = [control for control in parameters if control.key != momentum_key]
-    if potential:
-        potential.insert(0, Heading("Potential"))
+    potential = [control for control in parameters if control.key != momentum_key]
 
     return {
-        "model": [replace(model_menu, clears=(*model_menu.clears, *_OF_ONE_MODEL))],
+        "model": [_model_menu(scenario)],
         "typeset": typeset(comparison.state, scenario),
         "method": [choice(COMPARED_METHODS, chosen, only=suitable, kind="chips")],
         "numbers": _numbers(comparison, momentum),
-        "parameters": [*potential, Heading("Start"), *_start_controls(comparison)],
+        "parameters": form.under("Potential", potential),
         "advanced": [
             *form.other_parameter_controls(scenario),
-            *_hopping_controls(comparison),
             *_mass_controls(scenario),
-            number(SEED, scenario.seed),
+            *form.under("Start", _start_controls(comparison)),
+            *form.under("Swarms", [*_hopping_controls(comparison), number(SEED, scenario.seed)]),
         ],
     }
 
 
+def _model_menu(scenario: Scenario) -> Control:
+    """Returns the menu without the molecules, which have no matrix to make a packet from."""
+    menu = form.model_control(scenario, COMPARISON.path)
+    molecules = {name for name, model in catalogue().items() if not model.has_matrix}
+    return replace(
+        menu,
+        options={name: label for name, label in menu.options.items() if name not in molecules},
+        groups={name: group for name, group in menu.groups.items() if name not in molecules},
+        clears=(*menu.clears, *_OF_ONE_MODEL),
+    )
+
+
 def _numbers(comparison: Comparison, momentum: list[Control]) -> list[Item]:
-    scenario = comparison.scenario
     items: list[Item]
     if isinstance(comparison, Scan):
         items = [
@@ -106,9 +115,7 @@ def _numbers(comparison: Comparison, momentum: list[Control]) -> list[Item]:
             number(POINTS, comparison.points),
         ]
     else:
-        items = [*momentum, *form.duration_controls(scenario)]
-    if not scenario.definition.system or MASS.name in scenario.given:
-        items.append(number(MASS, scenario.mass, help="Mass of the nuclei, in electron masses"))
+        items = [*momentum, *form.duration_controls(comparison.scenario)]
     return [*items, number(MEMBERS, comparison.members)]
 
 
@@ -138,7 +145,10 @@ def _hopping_controls(comparison: Comparison) -> list[Control]:
 
 def _mass_controls(scenario: Scenario) -> list[Control]:
     advanced = controls_in(form.advanced_controls(scenario))
-    return [control for control in advanced if control.key.startswith("masses.")]
+    masses = [control for control in advanced if control.key.startswith("masses.")]
+    if not scenario.definition.system or MASS.name in scenario.given:
+        masses.append(number(MASS, scenario.mass, help="Mass of the nuclei, in electron masses"))
+    return masses
 
 
 PAGE = Page(title="Compare", reader=COMPARISON, controls=controls, show=show, script=script, position=1)

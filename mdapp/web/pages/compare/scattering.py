@@ -13,13 +13,17 @@ from mdapp.service import scans
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
 from mdapp.views import shares
-from mdapp.views.explanations import CLOSEST
 from mdapp.views.labels import EXACT, label_of
 from mdapp.web.content import Content
 from mdapp.web.contract import Caution
 from mdapp.web.pages.compare import closest
 
 Curves = dict[str, list[Row]]  # Each method that has rows has them here, from the slowest packet up.
+
+_EXPLANATION = (
+    "At each momentum a method is off by its largest difference from the exact curves, and these are "
+    "averaged. It comes closest only if its lead is more than two standard errors plus the exact error."
+)
 
 
 def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
@@ -34,7 +38,9 @@ def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
     link_to = cache(scan.link_to)  # Every curve of every panel has a point at each momentum.
     span = (scan.slowest, scan.fastest)
     content.panels = shares.outcomes(scan.scenario, curves, span, lambda row: link_to(row["k"], row["t_end"]))
-    content.explanation = CLOSEST
+    content.explanation = _EXPLANATION
+    if rows:
+        content.offer_rows(map(_flattened, rows))
     if refused:
         content.notices.append(
             f"There is no exact packet at {len(refused)} of the momenta. "
@@ -43,7 +49,6 @@ def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
     if answer.done:
         content.headline = _verdict(curves, scan.members)
         content.cautions = _cautions(curves)
-        content.offer_rows([_flattened(row) for row in rows])
     else:
         content.headline = _progress(answer.value, len(methods), len(momenta))
 
@@ -67,6 +72,8 @@ def _verdict(curves: Curves, members: int) -> str:
         return "Without the exact packets, the methods can only be compared with each other."
     if len(curves) == 1:
         return closest.ALONE
+    if any(row["warnings"] for row in curves[EXACT]):
+        return "No winner, since an exact packet is in doubt."
     exact = _outcomes(curves[EXACT])
     exact_momenta = {row["k"] for row in curves[EXACT]}
     misses = []
@@ -75,8 +82,9 @@ def _verdict(curves: Curves, members: int) -> str:
             continue
         rows = [row for row in curve if row["k"] in exact_momenta]
         errors = _outcomes([row["stderr"] for row in rows])
-        misses.append(closest.miss(label_of(method), _outcomes(rows), errors, exact, members))
-    return closest.sentence(misses, dimensions=1, what="the exact outcomes")
+        miss = closest.miss(label_of(method), _outcomes(rows), errors, exact, members)
+        misses.append(miss._replace(is_in_doubt=any(row["warnings"] for row in curve)))
+    return closest.sentence(closest.ranking(misses, dimensions=1), "On average", "the exact outcomes")
 
 
 def _outcomes(rows: list[Row]) -> Array:

@@ -1,0 +1,126 @@
+"""The sentences, the table and the buttons that sum up one packet and its swarms."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mdapp.analysis.passages import Unfinished
+from mdapp.description.comparison import FOLLOWS_MOMENTUM, MEMBERS, Motion, passage_time
+from mdapp.scenario.fields import T_END
+from mdapp.views.tables import Table
+from mdapp.web.content import offer, offer_longer_run, table
+from mdapp.web.contract import Offer
+from mdapp.web.pages.compare import closest
+from mdapp.web.pages.compare.closest import Ranking
+from mdapp.web.pages.compare.facts import Facts
+from mdapp.web.wording import capitalised, percent
+
+EXPLANATION = (
+    "A method is off by the largest difference between its column of the table and the exact one. "
+    "It comes closest only if its lead is more than two standard errors plus the packet's own error."
+)
+_FAR_OFF = 0.1  # A reflected share is far off if it misses by this, beyond its sampling error.
+_NOTABLE_SHARE = 0.01  # A smaller share of the packet needs no mention.
+_MORE_MEMBERS = 4  # So many times the members halve the errors.
+_MOST_OFFERED = 32_000
+_MUCH_LONGER = 1.2
+
+
+def headline(facts: Facts) -> str:
+    """Returns the verdict on a comparison that is solved."""
+    if not facts.exact:
+        return _without_the_packet(facts)
+    if facts.unfinished_passage:
+        return _not_over(facts.unfinished_passage)
+    if not (facts.at_the_end and facts.over_the_run):
+        return closest.ALONE
+    if facts.exact.is_in_doubt:
+        return "No winner, since the exact packet is in doubt."
+
+    if facts.is_idle:
+        sentences = ["The populations hardly change in this run, so they do not put the methods to the test."]
+    else:
+        sentences = [
+            closest.sentence(facts.at_the_end, "At the end", "the exact populations"),
+            _along_the_way(facts.at_the_end, facts.over_the_run),
+        ]
+    sentences.append(_wrong_way(facts))
+    return " ".join(filter(None, sentences))
+
+
+def _without_the_packet(facts: Facts) -> str:
+    if len(facts.swarms) == 1:
+        return "Without the exact packet, there is nothing to compare this method with."
+    spread = float(np.ptp([swarm.finals for swarm in facts.swarms], axis=0).max())
+    return (
+        "Without the exact packet, the methods can only be compared with each other: "
+        f"at the end they differ by up to {closest.share_text(spread)}."
+    )
+
+
+def _not_over(passage: Unfinished) -> str:
+    if passage.share_in_crossing < _NOTABLE_SHARE:
+        where = "the packet has not reached the crossing"
+    elif passage.is_arriving:
+        where = "the packet is only just reaching the crossing"
+    else:
+        where = f"{percent(passage.share_in_crossing)} of the packet is still in the crossing"
+    return f"The passage is not over: {where}, so the populations are not final."
+
+
+def _along_the_way(at_the_end: Ranking, over_the_run: Ranking) -> str:
+    """Returns a remark where the curves favour other methods than the table, since curves may just cross."""
+    best = at_the_end.leaders[0]
+    if any(each.is_in_doubt for each in (*at_the_end.leaders, *at_the_end.behind)):
+        return ""
+    for each in over_the_run.behind:
+        if each.label == best.label and each.size > closest.CLOSE:
+            verb = "keeps" if len(over_the_run.leaders) == 1 else "keep"
+            return f"But over the whole run, {closest.names(over_the_run.leaders)} {verb} closest."
+    return ""
+
+
+def _wrong_way(facts: Facts) -> str:
+    """Returns a remark on a swarm that has gone to the wrong side, which right populations can hide."""
+    assert facts.exact
+    assert facts.at_the_end
+    exact = facts.exact.reflected
+    if exact is None:
+        return ""
+    reflected = {swarm.label: swarm.reflected or 0.0 for swarm in facts.swarms}
+    worst = max(reflected, key=lambda label: abs(reflected[label] - exact))
+    sampling_error = 1 / facts.members**0.5
+    if abs(reflected[worst] - exact) <= _FAR_OFF + sampling_error:
+        return ""
+    remark = f"{closest.within_a_sentence(worst)} reflects {reflected[worst]:.0%}, not {exact:.0%}."
+    is_leader = any(each.label == worst for each in facts.at_the_end.leaders)
+    return f"But {remark}" if is_leader else capitalised(remark)
+
+
+def offers(motion: Motion, facts: Facts) -> list[Offer]:
+    """Returns the button that would make the comparison tell more, if there is one."""
+    t_end = motion.scenario.t_end
+    if facts.unfinished_passage:
+        if (passage_time(motion.scenario) or 0) > _MUCH_LONGER * t_end:
+            return [offer("Run until it is over", {T_END.name: "", FOLLOWS_MOMENTUM.key: "1"})]
+        return [offer_longer_run(t_end)]
+    if not (facts.exact and facts.at_the_end):
+        return []
+    if facts.is_idle:
+        has_passed = facts.exact.reflected is not None
+        return [] if has_passed else [offer_longer_run(t_end)]
+    more = _MORE_MEMBERS * facts.members
+    if len(facts.at_the_end.leaders) > 1 and more <= _MOST_OFFERED:
+        return [offer(f"Try {more} members", {MEMBERS.name: str(more)})]
+    return []
+
+
+def table_of(facts: Facts) -> Table:
+    """Returns the final populations, with a column for each method so that the table stays low."""
+    columns = [facts.exact, *facts.swarms] if facts.exact else list(facts.swarms)
+    headers = [column.label.replace("Surface hopping", "Hopping") for column in columns]
+    rows = [
+        [state, *(closest.share_text(column.finals[k]) for column in columns)]
+        for k, state in enumerate(facts.states)
+    ]
+    return table("The populations at the end", ["at the end", *headers], rows)
