@@ -35,11 +35,13 @@ def probability(delta: float, speed: float, mass: float) -> float:
 
 
 def matching_epsilon(delta: float, speed: float, mass: float) -> float:
-    """Returns the epsilon at which the adaptive rule, with gamma = 4, picks this mass at the gap 2 delta.
+    """Returns the epsilon at which the adaptive rule, with gamma = 4, picks this mass at the gap 2 delta."""
+    return speed / (4 * delta**2 * math.sqrt(mass))
 
-    Where the gap is wide for the speed, the rule is on its floor and picks 1 / epsilon^2.
-    """
-    return max(speed / (4 * delta**2 * math.sqrt(mass)), 1 / math.sqrt(mass))
+
+def matching_epsilon_with_floor(delta: float, speed: float, mass: float) -> float:
+    """Returns the same for the rule as it runs, which never picks less than 1 / epsilon^2."""
+    return max(matching_epsilon(delta, speed, mass), 1 / math.sqrt(mass))
 
 
 def passage(delta: float, speed: float, mass: float) -> Passage:

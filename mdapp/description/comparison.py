@@ -100,7 +100,7 @@ class PacketSetting(ScenarioSetting):
 
 
 def passage_time(scenario: Scenario) -> float | None:
-    """Returns the T in which the packet flies at least as far past the crossing as the model's usual one does.
+    """Returns a T in which the packet flies at least as far past the crossing as the model's usual one.
 
     It is None unless the model is a scattering problem of the library, and the packet heads for the crossing.
     """

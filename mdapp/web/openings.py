@@ -21,7 +21,7 @@ _ALL_METHODS = "c.methods=ehrenfest,surface-hopping,mash,born-oppenheimer"
 # A page that is not listed opens on its defaults.
 _OF_BARE_PAGES = {
     EXPLORER.path: "p.a1=2.1",
-    COMPARISON.path: "model=tully-3",
+    COMPARISON.path: "model=tully-3&p.k=20",
 }
 
 # These are listed by page, and then by model. A model that is not listed opens on its defaults.
@@ -38,6 +38,10 @@ _OF_MODELS: dict[str, dict[str, str]] = {
         "double-arch": f"{_T_FOLLOWS_K}&{_ALL_METHODS}",
         "super-exchange": f"{_T_FOLLOWS_K}&c.methods=ehrenfest,surface-hopping,born-oppenheimer",
         "nai": _ALL_METHODS,
+        "ferretti-weak": _ALL_METHODS,
+        "retinal": "c.basis=adiabatic",
+        # With the paper's M and T, the packet would need too large a grid.
+        "conical-2d": "p.a1=1&mass=50&t_end=6",
     },
 }
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mdapp.analysis.landau_zener import Passage, matching_epsilon, probability
+from mdapp.analysis.landau_zener import Passage, matching_epsilon_with_floor, probability
 from mdapp.arrays import Array
 from mdapp.description.landau_zener import DELTA, LANDAU_ZENER, MASS, SPEED, LandauZener
 from mdapp.exports import scripts
@@ -75,7 +75,7 @@ def show(page: LandauZener, _: Computations, content: Content) -> None:
     facts = Facts(
         run=float(passage.excited[-1]),
         formula=probability(page.delta, page.speed, page.mass),
-        epsilon=matching_epsilon(page.delta, page.speed, page.mass),
+        epsilon=matching_epsilon_with_floor(page.delta, page.speed, page.mass),
     )
     content.headline = _headline(facts)
     content.explanation = _ABOUT_THE_NUMBERS
