@@ -47,7 +47,12 @@ const LESSON_KEYS = ["lesson", "part", "present"];
  */
 export function edited(work, changes, clears) {
   const keepsScenario = Object.keys(changes).every((key) => isAmong(key, KEYS_OF_PAGES));
-  return { ...work, values: changed(work.values, changes, clears), isOpening: work.isOpening && keepsScenario };
+  return {
+    page: work.page,
+    values: changed(work.values, changes, clears),
+    shelves: changes.copy ? withModelAside(work.shelves, work) : work.shelves, // The server replaces the model.
+    isOpening: work.isOpening && keepsScenario,
+  };
 }
 
 /**
@@ -87,14 +92,14 @@ export function onPage(work, page, { takesScenario }) {
   if (takesScenario && !work.isOpening) {
     const ownKeys = [...KEYS_OF_ONE_PAGE, ...(KEYS_BY_PAGE[page] ?? [])];
     const own = back && back.values.model === work.values.model ? only(back.values, ownKeys) : {};
-    const values = { v: "1", ...own, ...changed(work.values, {}, KEYS_OF_ONE_PAGE) };
+    const values = { ...own, ...changed(work.values, {}, KEYS_OF_ONE_PAGE) };
     return { page, values, shelves: withShelf(others, left), isOpening: false };
   }
 
   let shelves = withShelf(others, left).filter((shelf) => !left.shelves.includes(shelf));
   if (!work.isOpening) {
     // If the user goes on with the other page's model, the menu of models brings this one back.
-    shelves = withShelf(shelves, { ...left, key: "model", option: DEFAULT_MODEL, isWhole: true });
+    shelves = withModelAside(shelves, work);
   }
   return {
     page,
@@ -155,6 +160,16 @@ function shelfOf(work, key, option) {
  */
 function withShelf(shelves, added) {
   return [...shelves.filter(({ key, option }) => key !== added.key || option !== added.option), added];
+}
+
+/**
+ * Returns the shelves with one for a model that is left in another way than by the menu of models.
+ * @param {Shelf[]} shelves
+ * @param {Work} work
+ */
+function withModelAside(shelves, work) {
+  const option = work.values.model ?? DEFAULT_MODEL;
+  return withShelf(shelves, { ...work, key: "model", option, shelves: narrower(work, "model"), isWhole: true });
 }
 
 /**

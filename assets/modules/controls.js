@@ -180,7 +180,7 @@ function followDrags() {
 // From a reply to the controls.
 
 /**
- * Shows a reply's controls and errors. Returns the keys and messages of the errors that have no control in sight.
+ * Shows a reply's controls and errors. Returns the name and the message of each error that may be out of sight.
  * @param {Reply} reply
  */
 export function show({ sections, values, errors }) {
@@ -189,7 +189,8 @@ export function show({ sections, values, errors }) {
   latest = { values, errors, query: state.query() };
   afterPaint(showValues); // The values wait, since Dash's pass would hold up the plots.
   showErrors(errors);
-  return Object.entries(errors).filter(([key]) => !isErrorInSight(key));
+  const elsewhere = Object.entries(errors).filter(([key]) => !hasFocus(key));
+  return elsewhere.map(([key, problem]) => [nameOf(key), problem]);
 }
 
 /**
@@ -290,7 +291,8 @@ function setProps(key, widget, props) {
 }
 
 /**
- * Writes each error under its control and brings it into sight, and clears the errors that are gone.
+ * Writes each error under its control and clears the errors that are gone.
+ * A new one is brought into sight, unless that would scroll another box away from under the cursor.
  * @param {Reply["errors"]} errors
  */
 function showErrors(errors) {
@@ -302,14 +304,21 @@ function showErrors(errors) {
     control.querySelector("input:not([type=hidden])")?.setAttribute("aria-invalid", String(message !== ""));
     if (message) {
       control.closest("details")?.setAttribute("open", "");
-      line.scrollIntoView({ block: "nearest" });
+      const isTypingElsewhere = boxes.isBox(document.activeElement) && !hasFocus(keyOf(control));
+      if (!isTypingElsewhere) line.scrollIntoView({ block: "nearest" });
     }
   }
 }
 
+/**
+ * Returns whether a key's control is the one that the user is working in.
+ * @param {string} key
+ */
+function hasFocus(key) {
+  return controlOf(key)?.contains(document.activeElement) ?? false;
+}
+
 /** @param {string} key */
-function isErrorInSight(key) {
-  const line = controlOf(key)?.querySelector(".control-error");
-  if (!line) return false;
-  return line.getClientRects().length > 0;
+function nameOf(key) {
+  return controlOf(key)?.querySelector(".control-label")?.textContent || key;
 }

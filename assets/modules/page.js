@@ -11,7 +11,7 @@ import * as verdict from "./verdict.js";
 /** @import { Offer, Reply, Table, Tabs, Verdict } from "./contract.js" */
 
 const PIN_KEYS = ["pin1", "pin2", "pin3"];
-const STALE = "Until that is mended, the plots show the nearest valid values.";
+const STALE = "Until the value is mended, the plots show the nearest valid values.";
 const CANCELLED = "Cancelled. The plots show what was there before.";
 
 /**

@@ -151,12 +151,13 @@ export function confirmDraft() {
 
 /**
  * Takes the state of a link as the server mended it, in place of the link's entry in the history.
+ * With a version it gets no opening again, whichever keys are removed later.
  * @param {string} path
  * @param {Values} mended
  */
 export function adopt(path, mended) {
   const emptied = Object.entries(work.values).filter(([key]) => isEmptied(key));
-  work = { ...work, page: path, values: { ...Object.fromEntries(emptied), ...mended } };
+  work = { ...work, page: path, values: { v: FORMAT_VERSION, ...Object.fromEntries(emptied), ...mended } };
   if (awaitsOpening) addEntry();
   else write("replaceState");
 }

@@ -15,30 +15,40 @@ from mdapp.scenario.links.query import State, without
 from mdapp.web.content import Sections
 from mdapp.web.controls import Control, Fold, Item, box, controls_in
 from mdapp.web.editor import editor
+from mdapp.web.faults import StandIn
 
 _LONG_NUMBER = 12  # characters
 _MOST_LONG_NUMBERS = 12  # Each costs a reading of the state.
 
 
-def with_wrong_values(sections: Sections, state: State, wrong_keys: list[str]) -> Sections:
+def with_wrong_values(stand_in: StandIn, state: State) -> Sections:
     """Returns a stand-in's sections with the state's own editor and choices, and a box for a wrong number."""
-    sections = {name: [_as_chosen(item, state) for item in items] for name, items in sections.items()}
+    wrong = {key: state[key] for key, _ in stand_in.faults if key in state}
+    sections = {}
+    for name, items in stand_in.content.sections.items():
+        sections[name] = [_as_given(item, state, wrong) for item in items]
     if "editor" not in sections:  # This page takes no scenario.
         return sections
     with suppress(InputError):  # A template or a size that does not exist leaves the stand-in's editor.
-        sections["editor"] = editor(state)
-    for key in wrong_keys:
-        if key in state and _is_typed_field(key) and _control_of(key, sections) is None:
-            sections["numbers"] = [*sections.get("numbers", []), box(FIELDS[key].spec, state[key])]
+        sections["editor"] = editor(state, stand_in.state)
+    for key, text in wrong.items():
+        if _is_typed_field(key) and _control_of(key, sections) is None:
+            sections["numbers"] = [*sections.get("numbers", []), box(FIELDS[key].spec, text)]
     return sections
 
 
-def _as_chosen(item: Any, state: State) -> Item:
+def _as_given(item: Item, state: State, wrong: State) -> Item:
     if isinstance(item, Fold):
-        return replace(item, controls=tuple(_as_chosen(each, state) for each in item.controls))
-    if isinstance(item, Control) and state.get(item.key) in item.options:
-        return replace(item, value=state[item.key])
+        return replace(item, controls=tuple(_with_given_value(each, state, wrong) for each in item.controls))
+    if isinstance(item, Control):
+        return _with_given_value(item, state, wrong)
     return item
+
+
+def _with_given_value(control: Control, state: State, wrong: State) -> Control:
+    is_chosen = state.get(control.key) in control.options
+    is_mistyped = control.key in wrong and not control.options
+    return replace(control, value=state[control.key]) if is_chosen or is_mistyped else control
 
 
 def _is_typed_field(key: str) -> bool:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from mdapp.inputs.errors import InputError
 from mdapp.inputs.numbers import number_text
 from mdapp.inputs.specs import Choice, Spec
+from mdapp.models.base import Model
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import model_choice
-from mdapp.scenario.links import limits
 from mdapp.scenario.links.keys import MODEL_KEYS, SCALE, STATES, TEMPLATE, UNIT_CHOICES
 from mdapp.scenario.links.model import has_units, model_of, usual_masses, with_template
 from mdapp.scenario.links.query import State, read
@@ -41,8 +40,8 @@ _KEYS_OF_A_SCALE = (
 )
 
 
-def editor(state: State) -> list[Item]:
-    """Returns the controls of a typed model. They need no valid scenario, so they are there to mend one."""
+def editor(state: State, valid: State) -> list[Item]:
+    """Returns the controls of a typed model. If that is broken, `valid` is its stand-in, and else itself."""
     if read(state, model_choice()) != "custom":
         return []
     values = with_template(state)
@@ -53,7 +52,7 @@ def editor(state: State) -> list[Item]:
         _size_control(size),
         _matrix(values, size),
         _HOW_TO_WRITE,
-        _extras(state),
+        _extras(state, valid),
     ]
 
 
@@ -92,7 +91,7 @@ def _entry(values: State, row: int, column: int) -> Control:
     )
 
 
-def _extras(state: State) -> Fold:
+def _extras(state: State, valid: State) -> Fold:
     """Returns the controls that are folded away until a model uses them."""
     uses_units = has_units(state)
     controls = [
@@ -104,24 +103,17 @@ def _extras(state: State) -> Fold:
         for spec in UNIT_CHOICES.values():
             unit = state.get(spec.name, spec.default or "")
             controls.append(choice(spec, unit, kind="select", is_terse=True, clears=("step",)))
-        controls += _mass_controls(state)
+        controls += _mass_controls(state, model_of(valid))
     is_used = uses_units or _DEFINITIONS.name in state or _PERIODIC.name in state
     return Fold("Definitions, angles and units", tuple(controls), is_open=is_used)
 
 
-def _mass_controls(state: State) -> list[Control]:
-    """Returns a box for the mass of each coordinate. While the model is broken, these are the state's own."""
-    try:
-        model = model_of(state)
-        names = [pretty(name) for name in model.coordinates]
-        usual = [number_text(mass) for mass in usual_masses(model)]
-    except InputError:
-        numbers = range(1, limits.MAX_COORDINATES + 1)
-        names = [str(number) for number in numbers if f"masses.{number}" in state]
-        usual = [""] * len(names)
-
+def _mass_controls(state: State, model: Model) -> list[Control]:
+    """Returns a box for the mass of each coordinate."""
+    names = [pretty(name) for name in model.coordinates]
+    usual = [number_text(mass) for mass in usual_masses(model)]
     controls = []
-    for index, name in enumerate(names[: limits.MAX_COORDINATES]):
+    for index, name in enumerate(names):
         key = f"masses.{index + 1}"
         control = Control(
             kind="box",

@@ -61,4 +61,4 @@ class Page(Generic[DescriptionT]):
     def _sections(self, state: State, description: DescriptionT) -> Sections:
         if not self.reader.takes_scenario:
             return self.controls(description)
-        return {"editor": editor(state)} | self.controls(description)
+        return {"editor": editor(state, state)} | self.controls(description)

@@ -122,7 +122,7 @@ def _check_presentation(state: State, lesson_folder: str) -> None:
 def _disown(stand_in: StandIn, state: State) -> None:
     """Keeps a stand-in's content from passing for the state's, by taking away all that it offers."""
     content = stand_in.content
-    content.sections = with_wrong_values(content.sections, state, [fault.key for fault in stand_in.faults])
+    content.sections = with_wrong_values(stand_in, state)
     content.notices = []
     content.offers = []
     content.cautions = []

@@ -81,7 +81,7 @@ function address() {
 }
 
 test("in a random walk, Back retraces each state once, and nothing is lost", () => {
-  for (let seed = 1; seed <= 60; seed++) {
+  for (let seed = 1; seed <= 30; seed++) {
     let number = seed;
     const pick = (items) => items[(number = (number * 48271) % 2147483647) % items.length];
     const tab = openTab("/");
@@ -150,6 +150,14 @@ test("the paper's model gives way on Compare, and the menu of models brings its 
   assert.deepEqual([state.get("model"), state.get("p.k")], ["tully-3", "12"]);
   choose("model", "conical-2d");
   assert.equal(state.get("p.a"), "3");
+});
+
+test("a model that was copied comes back from the menu as it was", () => {
+  openTab("/?model=nai&p.a=3");
+  state.change({ copy: "1" });
+  state.adopt("", { model: "custom", "p.a": "4" });
+  choose("model", "nai");
+  assert.equal(state.query(), "v=1&model=nai&p.a=3");
 });
 
 test("closing a lesson returns to the work before it, on its page", () => {

@@ -37,6 +37,7 @@ def shown(reply, key):
         (f"{CUSTOM}&masses.1=-1", "masses.1", "masses.1"),
         ("?p.a1=2.1&t_end=1&x0.1=50", "x0.1", "energy"),
         (f"?{LINE}&epsilon=1e-", "epsilon", "epsilon"),
+        ("?model=h2&t_end=-5", "t_end", "t_end"),
         (f"?{LINE}&psi0=1;", "psi0", "psi0"),
         (f"?{LINE}&window=5", "window", "window"),
         ("?model=three-state&t_end=1&method=mash", "method", "method"),
@@ -71,6 +72,29 @@ def test_only_the_key_that_no_control_can_hold_is_left_out(visitor, damage):
     assert notice.startswith(f"Left out of this link: {damage.partition('=')[0]} = ")
 
 
+@pytest.mark.parametrize(
+    "link",
+    [
+        "?model=crossing-1d&t_end=0.1&tab=exact&method=car-parrinello",
+        "compare?model=tully-1&c.view=momentum",
+        *(f"studies?{LINE}&study={kind}" for kind in ("work", "sweep", "heat", "cheapest", "library")),
+        "landau-zener",
+        "paper?figure=2",
+    ],
+)
+def test_every_box_of_a_page_keeps_a_text_that_is_no_number(visitor, link):
+    page, _, query = link.partition("?")
+    state = parse_query(query)
+    values = visitor.ask(state, page=page, intent="stop")["values"]
+    boxes = [key for key, widgets in values.items() if "box" in widgets]
+    for keys in (boxes[start : start + 6] for start in range(0, len(boxes), 6)):
+        typed = state | dict(zip(keys, ("1e-", "nan", "inf", "-", "1e999", "a b"), strict=False))
+        reply = visitor.ask(typed, page=page, intent="stop", arriving=True)
+        assert reply["state"] == typed
+        assert sorted(reply["errors"]) == sorted(keys)
+        assert [shown(reply, key) for key in keys] == [typed[key] for key in keys]
+
+
 def test_a_broken_model_keeps_all_that_depends_on_it(visitor):
     state, _, reply = arrive(visitor, f"{CUSTOM}&coordinates=q,1&v.1.1=k q^2&p.k=2&observable=q^2&x0.2=1")
     assert (reply["state"], list(reply["errors"])) == (state, ["coordinates"])
@@ -81,6 +105,13 @@ def test_the_last_valid_text_stands_in_and_is_offered(visitor):
     reply = visitor.ask(state, before={"v.1.2": "k x"})
     assert "p.k" in reply["values"]
     assert [offer["set"] for offer in reply["repairs"]] == [{"v.1.2": "k x"}]
+
+
+def test_a_broken_formula_leaves_the_side_bar_as_it_is(visitor):
+    state = {"model": "custom", "units": "physical", "t_end": "1", "v.1.2": "k x"}
+    visitor.settle(state)
+    reply = visitor.ask(state | {"v.1.2": "k x +"}, before={"v.1.2": "k x"})
+    assert (list(reply["errors"]), reply["sections"]) == (["v.1.2"], {})
 
 
 def test_an_open_bracket_is_closed_by_a_button(visitor):
