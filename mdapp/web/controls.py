@@ -13,7 +13,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, html
 
-from mdapp.inputs.numbers import rounded_text
+from mdapp.inputs.numbers import parse_number, rounded_text
 from mdapp.inputs.specs import Choice, Number, Spec
 from mdapp.web.contract import WidgetProps
 
@@ -179,7 +179,7 @@ def _slider_props(control: Control) -> WidgetProps:
     position_of = math.log10 if control.log else float
     low, high = map(position_of, control.span)
     try:
-        position = position_of(float(control.value.replace(",", ".")))
+        position = position_of(parse_number(control.key, control.value))
     except ValueError:  # The box is empty, or holds something that has no place on the slider.
         position = low
     step = 1 if control.integer else _slider_step(high - low)

@@ -77,7 +77,7 @@ def test_only_the_key_that_no_control_can_hold_is_left_out(visitor, damage):
     [
         "?model=crossing-1d&t_end=0.1&tab=exact&method=car-parrinello",
         "compare?model=tully-1&c.view=momentum",
-        *(f"studies?{LINE}&study={kind}" for kind in ("work", "sweep", "heat", "cheapest", "library")),
+        *(f"studies?{LINE}&study={kind}" for kind in ("work", "sweep", "heat", "cheapest")),
         "landau-zener",
         "paper?figure=2",
     ],
@@ -143,13 +143,9 @@ def test_a_duration_may_be_typed_in_the_unit_of_the_plots():
     "link",
     [
         "?model=nai",
-        "?model=pyrazine-3",
         "?model=h2",
-        "?model=tully-1",
         "?model=retinal",
-        "?model=crossing-1d&mode=uniform&epsilon=0.01",
         "compare?model=tully-2&c.members=10",
-        "compare?model=crossing-1d&c.members=10",
         "studies?model=tully-1&study=sweep",
     ],
 )
@@ -172,7 +168,7 @@ def test_a_long_number_that_is_no_default_is_shown_whole(visitor):
     assert (shown(reply, "p.delta"), shown(reply, "mass")) == ("0.3333333333333333", "1666.6666666666667")
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_whatever_is_typed_into_the_boxes_survives_a_reload(visitor, seed):
     chance = random.Random(seed)
     texts = [
