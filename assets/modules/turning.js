@@ -9,16 +9,25 @@ const WAYS = { ArrowLeft: "back", PageUp: "back", ArrowRight: "next", PageDown: 
 const MOVED_BY_ARROWS = "[role=slider], select, input:is([type=range], [type=radio])";
 const TYPED_IN = "textarea, input:not([type=range], [type=radio], [type=checkbox], [readonly])";
 
-let isFocusByPointer = false;
+/**
+ * The control that the pointer last touched, until Tab is pressed.
+ * @type {Element | null}
+ */
+let touched = null;
 
 export function mount() {
-  document.addEventListener("pointerdown", () => (isFocusByPointer = true), { capture: true });
+  document.addEventListener("pointerdown", noteTouch, { capture: true });
   document.addEventListener("keydown", noteTab, { capture: true });
+}
+
+/** @param {PointerEvent} event */
+function noteTouch({ target }) {
+  touched = target instanceof Element ? target.closest("[data-control], #player") : null;
 }
 
 /** @param {KeyboardEvent} event */
 function noteTab(event) {
-  if (event.key === "Tab") isFocusByPointer = false;
+  if (event.key === "Tab") touched = null;
 }
 
 /**
@@ -35,9 +44,19 @@ export function turnPage(event) {
   if (button instanceof HTMLElement) button.click();
 }
 
+/**
+ * A control is told by its key, since a change may have it rendered anew.
+ * @param {Element} element
+ */
+function isTouched(element) {
+  const key = touched?.getAttribute("data-control");
+  if (key) return element.closest("[data-control]")?.getAttribute("data-control") === key;
+  return touched?.contains(element) ?? false;
+}
+
 function focusNeedsArrows() {
   const focused = document.activeElement;
   if (!focused) return false;
   if (focused.matches(TYPED_IN)) return true;
-  return focused.matches(MOVED_BY_ARROWS) && !isFocusByPointer;
+  return focused.matches(MOVED_BY_ARROWS) && !isTouched(focused);
 }
