@@ -16,6 +16,7 @@ from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import AUTO, MASS
 from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.keys import MODE
+from mdapp.scenario.links.model import model_of
 from mdapp.scenario.links.query import State, parse_query, read
 from mdapp.scenario.links.reading import mode_of
 from mdapp.scenario.links.writing import scenario_query
@@ -25,7 +26,7 @@ from mdapp.views.maps import PAIR, pair_choice
 from mdapp.views.populations import SHOWN_BASIS, usual_basis
 
 TAB = Choice("tab", "Views", "", options={name: tab.label for name, tab in TABS.items()}, default="main")
-WINDOW = Spec("window", "Window", "The start and end time to zoom in on; or drag over a plot")
+WINDOW = Spec("window", "Window", "A drag over a plot sets this too: the start and end of the zoom")
 _PLACE = Choice("place", "", "", options={"start": "", "intersection": ""}, default="start")
 _OBSERVABLE = Spec("observable", "Observable", "What is averaged over time")
 _PAIR = Spec(PAIR, "Coordinates", "The two coordinates of the map")
@@ -114,7 +115,13 @@ class WindowSetting(Setting[Window | None]):
     def read(self, state: State) -> Window | None:
         if WINDOW.name not in state:
             return None
-        match [parse_number(WINDOW.name, end) for end in split_list(WINDOW.name, state[WINDOW.name])]:
+        text = state[WINDOW.name].strip()
+        scale = 1.0
+        units = model_of(state).units
+        if units.time and text.endswith(units.time):  # "1; 2 fs" is in the unit of the plots.
+            text = text.removesuffix(units.time)
+            scale = units.time_scale
+        match [parse_number(WINDOW.name, end) / scale for end in split_list(WINDOW.name, text)]:
             case [start, stop] if start + _SHORTEST_WINDOW * (1 + abs(start)) < stop:
                 return start, stop
         problem = "must be two times, the earlier first, such as 10; 20"

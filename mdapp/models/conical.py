@@ -62,7 +62,7 @@ MODELS = [
                 limits=(1e-6, 100),
             ),
         ),
-        main_parameters=("a1", "a2"),
+        main_parameters=("a1", "a2", "eta"),
         observables=("sin(X1*X2)", "X1^2", "X1", "X2^2"),
         intersection_at=("a1", "a2"),
         printed=(

@@ -301,7 +301,7 @@ class Fields(MethodFields):
         Number(
             "interval",
             "Interval",
-            "How long M stays constant before it is adjusted",
+            "How long M stays constant before it is adjusted, in scaled time",
             default=0.5,
             slider=(0.05, 10),
             limits=(1e-3, 1e6),

@@ -17,11 +17,10 @@ from mdapp.inputs.numbers import parse_number, rounded_text
 from mdapp.inputs.specs import Choice, Number, Spec
 from mdapp.web.contract import WidgetProps
 
-_SHOWN_DIGITS = 5
+SHOWN_DIGITS = 5
 _SLIDER_STOPS = 400  # A slider has roughly this many, since its step is a power of ten.
 _SEGMENTS_WIDTH = 36  # This many letters fit side by side; a longer choice becomes a menu.
 _SEGMENT_PADDING = 3  # in letters
-_FORMULA_PAUSE_MS = 350  # A formula is sent after such a pause in the typing.
 _LIVE_ATTRIBUTES = ("value", "span", "placeholder")  # The browser updates these in place.
 
 
@@ -101,7 +100,7 @@ def number(spec: Number, value: float | None, **changes: Any) -> Control:
 
     Here and in `box` and `choice`, `changes` are attributes of the Control that replace the spec's own.
     """
-    text = "" if value is None else rounded_text(value, _SHOWN_DIGITS)
+    text = "" if value is None else rounded_text(value, SHOWN_DIGITS)
     attributes: dict[str, Any] = {"kind": "box", "log": spec.log, "integer": spec.integer}
     span = changes.pop("span", None) or spec.slider
     if span:
@@ -327,7 +326,7 @@ def _chips(control: Control, props: dict[str, Any]) -> Any:
 def _text_box(control: Control, props: dict[str, Any]) -> Any:
     # A number is text too, which the server parses: number inputs misread 1e-3 and 0,5 without a word.
     return dmc.TextInput(
-        debounce=_FORMULA_PAUSE_MS if control.kind == "formula" else True,  # True waits for Enter or a blur.
+        debounce=True,  # assets/modules/boxes.js reads the box, so Dash need not hear of each key.
         spellCheck=False,
         autoComplete="off",
         size="xs",

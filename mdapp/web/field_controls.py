@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
-from mdapp.inputs.specs import Choice, Number, Vector
+from mdapp.inputs.numbers import rounded_text
+from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models.base import Model
 from mdapp.scenario import Scenario, fields
 from mdapp.scenario.links.writing import amplitudes_text
 from mdapp.studies.variables import variables
 from mdapp.views import ranges
 from mdapp.views.labels import pretty
-from mdapp.web.controls import Control, box, choice, number
+from mdapp.web.controls import SHOWN_DIGITS, Control, box, choice, number
 
 # These are about one component, where the fields' own help is about the whole list.
 COMPONENT_HELP = {
@@ -63,8 +65,19 @@ def _duration_control(scenario: Scenario) -> Control:
         scale * scenario.t_end,
         span=(scale * shortest, scale * longest),
         help=help_with_unit(fields.T_END.help, model.units.time),
-        unit=model.units.time if scale != 1 else "",
+        unit=_named_time_unit(model),
     )
+
+
+def times_control(spec: Spec, times: Sequence[float], model: Model) -> Control:
+    """Returns a box for a list of the scenario's times, in the unit of the plots."""
+    text = "; ".join(rounded_text(model.units.time_scale * t, SHOWN_DIGITS) for t in times)
+    return box(spec, text, help=help_with_unit(spec.help, model.units.time), unit=_named_time_unit(model))
+
+
+def _named_time_unit(model: Model) -> str:
+    """Returns the unit of the plots if a state must name it, since a bare number is in another."""
+    return model.units.time if model.units.time_scale != 1 else ""
 
 
 def energy_control(scenario: Scenario) -> Control:

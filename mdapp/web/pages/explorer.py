@@ -23,11 +23,12 @@ from mdapp.views.playback import playback
 from mdapp.views.scene import Scene
 from mdapp.web import form
 from mdapp.web.content import Content, Sections, Unfinished
-from mdapp.web.controls import Heading, Item, box, number
+from mdapp.web.controls import Heading, Item, number
 from mdapp.web.editor import typeset
 from mdapp.web.explorer_runs import solve
 from mdapp.web.explorer_scene import scene_of, why_pins_are_missing
 from mdapp.web.explorer_verdict import add_pinned_runs, exact_headline, judge
+from mdapp.web.field_controls import times_control
 from mdapp.web.page import Page
 
 _QUANTUM_MASSES_IN_1D = (100, 1e6)
@@ -52,7 +53,7 @@ def _advanced(explorer: Explorer, uniform_mass: float | None) -> list[Item]:
     if explorer.both_rules:
         meaning = "Until you set it, M is chosen so that both runs take as many steps"
         items.append(number(MASS, uniform_mass, title="Uniform mass", help=meaning))
-    window = box(WINDOW, explorer.state.get(WINDOW.name, ""))
+    window = times_control(WINDOW, explorer.window or (), explorer.scenario.definition)
     return [*items, *form.advanced_controls(explorer.scenario), window]
 
 
