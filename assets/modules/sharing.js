@@ -2,6 +2,7 @@
 import * as board from "./board.js";
 import { make, showDialog, url } from "./dom.js";
 import { forPrint } from "./figure.js";
+import { UNREACHABLE, fetchFile } from "./files.js";
 import { linkOfFile } from "./links.js";
 import * as page from "./page.js";
 import * as state from "./state.js";
@@ -40,26 +41,19 @@ function qrCode(link) {
  */
 export async function download(name) {
   if (!page.downloads().includes(name)) {
-    page.showTrouble(whyNoFile(name));
+    page.showTrouble("This page has no such file to give.");
     return;
   }
-  const query = state.query({ page: state.page() });
-  const response = await request(`files/${name}?${query}`);
-  if (!response) return;
+  const file = await fetchFile(name);
+  if (!file) return;
 
   if (name === "script.py") {
-    offerText("This run in Python", await response.text(), { rows: 18 });
+    offerText("This run in Python", await file.text(), { rows: 18 });
     return;
   }
-  const href = URL.createObjectURL(await response.blob());
-  save(`mdapp-${name}`, href);
+  const href = URL.createObjectURL(file);
+  save(file.name, href);
   setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
-}
-
-/** @param {string} name */
-function whyNoFile(name) {
-  if (name === "study.csv") return "A table comes from a finished study or comparison.";
-  return "This page has no such file. The Explorer has, and here Table as CSV gives the numbers.";
 }
 
 /**
@@ -109,7 +103,7 @@ async function request(path, options) {
   try {
     response = await fetch(url(path), options);
   } catch {
-    page.showTrouble("The server cannot be reached.");
+    page.showTrouble(UNREACHABLE);
     return null;
   }
   if (response.ok) return response;

@@ -27,7 +27,7 @@ _BASIC_UNITS = {
 }
 
 
-def series_as_csv(results: Mapping[str, Solved]) -> str:
+def series_as_csv(results: Mapping[str, Solved], *, is_partial: bool = False) -> str:
     """Returns a line of `#` and JSON about the results, a line of headers, and the lines of each result.
 
     The first column, `run`, has the result's name. A column that a result lacks is NaN in its lines.
@@ -36,7 +36,7 @@ def series_as_csv(results: Mapping[str, Solved]) -> str:
     headers = list(dict.fromkeys(header for columns in tables.values() for header in columns))
 
     text = io.StringIO(newline="")
-    text.write(f"# {_json_for_a_csv_file(_about(results))}\n")
+    text.write(f"# {_json_for_a_csv_file(_about(results, is_partial))}\n")
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["run", *headers])
     for name, columns in tables.items():
@@ -47,9 +47,9 @@ def series_as_csv(results: Mapping[str, Solved]) -> str:
     return text.getvalue()
 
 
-def series_as_npz(results: Mapping[str, Solved]) -> bytes:
+def series_as_npz(results: Mapping[str, Solved], *, is_partial: bool = False) -> bytes:
     """Returns an archive with JSON text under `about`, and each column and further array under `NAME/KEY`."""
-    arrays: dict[str, Any] = {"about": json.dumps(_about(results))}
+    arrays: dict[str, Any] = {"about": json.dumps(_about(results, is_partial))}
     for name, result in results.items():
         for key, array in (result.to_dict() | result.further_arrays()).items():
             arrays[f"{name}/{key}"] = array
@@ -58,9 +58,11 @@ def series_as_npz(results: Mapping[str, Solved]) -> bytes:
     return file.getvalue()
 
 
-def _about(results: Mapping[str, Solved]) -> dict[str, Any]:
+def _about(results: Mapping[str, Solved], is_partial: bool) -> dict[str, Any]:
     """Returns what a reader needs besides the numbers. Each table in it goes by the results' names."""
     about: dict[str, Any] = {"version": FORMAT_VERSION, "mdapp": __version__}
+    if is_partial:
+        about["partial"] = True
     for name, result in results.items():
         for topic, facts in _about_one(result).items():
             about.setdefault(topic, {})[name] = facts

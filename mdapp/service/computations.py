@@ -17,17 +17,19 @@ from mdapp.scenario import Scenario
 from mdapp.service import checks, limits
 from mdapp.service.exact_states import ExactStates
 from mdapp.service.job_context import JobContext
-from mdapp.service.jobs import FULL_MESSAGE, BeginInline, BrowserTab, Busy, Job
+from mdapp.service.jobs import FULL_MESSAGE, BeginInline, BrowserTab, Busy, Cancelled, Job
 from mdapp.service.patience import Patience, Question
 from mdapp.service.quantum import states_scenario
 from mdapp.service.service import Service
 from mdapp.service.trajectory import Trajectory
+from mdapp.service.unfinished import keep_unfinished, unfinished_key
 from mdapp.service.usage import Purpose, Usage
 from mdapp.studies.ensembles import Row
 from mdapp.studies.points import StudyPoint
 
-# A request starts what is cheap, starts everything, starts nothing, or starts only the checks of runs.
-Intent = Literal["auto", "go", "stop", "check"]
+# A page's request starts what is cheap ("auto"), starts everything ("go"), ends its jobs ("stop"), or starts
+# only the checks of runs ("check"). A download starts nothing ("look"), or everything ("export").
+Intent = Literal["auto", "go", "stop", "check", "look", "export"]
 # This does a job's work, and returns what the cache keeps of it: JSON with float arrays.
 Work = Callable[[JobContext], Any]
 
@@ -61,6 +63,7 @@ class Computations:
         wanted: The keys of the jobs that this request has asked for.
         unfinished_jobs: Those of these jobs that have not finished.
         withheld: Whether something was asked for and not started.
+        has_remains: Whether an answer is what a cancelled job left behind.
         estimate: The cost of the study that was asked for, if one was.
     """
 
@@ -77,6 +80,7 @@ class Computations:
         self.wanted: set[str] = set()
         self.unfinished_jobs: list[Job] = []
         self.withheld = False
+        self.has_remains = False
         self.estimate: Estimate | None = None
         self._service = service
         self._tab = tab
@@ -104,6 +108,11 @@ class Computations:
         self._service.requests_in_hand.discard(self._patience)
         self._service.request_slots.release()
         self._drawing.close()
+
+    @property
+    def are_done(self) -> bool:
+        """Whether all that this request has asked for is finished."""
+        return not (self.unfinished_jobs or self.withheld)
 
     def _meet_other_requests(self) -> None:
         """Lets the latest request of this tab overtake the others."""
@@ -194,18 +203,39 @@ class Computations:
             return Answer(None, done=False)
 
         if job is None:
-            if self._intent == "stop" or (costly and self._intent != "go"):
-                self.withheld = True
-                return Answer(None, done=False)
-            job = self._start(key, work, begin_inline, purpose)
+            if not self._may_start(costly):
+                return self._withhold(key)
+            job = self._start(key, work, begin_inline, purpose, costly)
         self.wanted.add(key)
         return job
 
-    def _start(self, key: str, work: Work, begin_inline: BeginInline | None, purpose: Purpose) -> Job:
+    def _may_start(self, costly: bool) -> bool:
+        if self._intent in ("stop", "look"):
+            return False
+        return not costly or self._intent in ("go", "export")
+
+    def _withhold(self, key: str) -> Answer:
+        """Answers for a job that is not started, with what it had when it was last cancelled."""
+        self.withheld = True
+        remains = self._service.cache.get(unfinished_key(key), self._not_drawing)
+        if remains is not None:
+            self.has_remains = True
+        return Answer(remains, done=False)
+
+    def _start(
+        self, key: str, work: Work, begin_inline: BeginInline | None, purpose: Purpose, costly: bool
+    ) -> Job:
         service = self._service
+        # Such a job does not start again by itself when the visitor comes back to its page.
+        is_started_by_button = costly and self._intent == "go"
 
         def work_and_cache(job: Job) -> Any:
-            value = work(JobContext(service, job))
+            try:
+                value = work(JobContext(service, job))
+            except Cancelled:
+                if is_started_by_button and not job.is_kept:
+                    keep_unfinished(job, service.cache)
+                raise
             service.cache.put(key, value)
             return value
 
@@ -236,12 +266,13 @@ class Computations:
         done = job.has_ended and not job.cancelled
         if job.error:
             raise job.error
-        if not done:
-            if self._intent == "stop":
-                self.withheld = True
-            else:
-                self.unfinished_jobs.append(job)
-        return Answer(job.value, done)
+        if done:
+            return Answer(job.value, done=True)
+        if self._intent == "stop":
+            self.withheld = True
+            return Answer(keep_unfinished(job, self._service.cache), done=False)
+        self.unfinished_jobs.append(job)
+        return Answer(job.value, done=False)
 
     def expect_a_class(self) -> None:
         """Lets the server prepare for a class that asks for packets or exact states."""

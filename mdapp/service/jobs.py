@@ -57,6 +57,7 @@ class Job:
         self.error: Exception | None = None
         self.cancelled = False
         self.has_ended = False
+        self.is_kept = False  # The cache has what the job had when a visitor cancelled it.
         self._refinement = Usage(tab.visitor, purpose=Purpose.REFINEMENT)
         self._has_first_picture = False
         self._cores = cores

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -38,10 +39,10 @@ class Content:
     playback: Playback | None = None
     pin: str = ""
     downloads: list[str] = field(default_factory=list)
-    rows: list[dict[str, Any]] = field(default_factory=list)  # They stay on the server, for study.csv.
+    rows: Iterable[dict[str, Any]] = ()  # They stay on the server, for study.csv.
 
-    def offer_rows(self, rows: list[dict[str, Any]]) -> None:
-        """Offers the rows of a finished study as a download."""
+    def offer_rows(self, rows: Iterable[dict[str, Any]]) -> None:
+        """Offers the rows so far as a download. A generator is run only if the file is asked for."""
         self.rows = rows
         self.downloads.append("study.csv")
 

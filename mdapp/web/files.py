@@ -3,35 +3,37 @@
 from __future__ import annotations
 
 import io
-import secrets
-from typing import Any
 
 import segno
 from flask import Blueprint, Response, abort, g, jsonify, request
 
-from mdapp.description.explorer import EXPLORER, Explorer
-from mdapp.description.files import description_in, saved_text
-from mdapp.exports.rows import rows_as_csv
-from mdapp.exports.series import series_as_csv, series_as_npz
+from mdapp.description.explorer import Explorer
+from mdapp.description.files import description_in
 from mdapp.inputs.errors import Code, InputError
+from mdapp.inputs.specs import Choice
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.files import parse_file
-from mdapp.scenario.links.query import MAX_KEYS, MAX_VALUE_LENGTH, State, parse_query
+from mdapp.scenario.links.query import MAX_KEYS, MAX_VALUE_LENGTH, parse_query
 from mdapp.scenario.links.writing import scenario_state
 from mdapp.service import limits
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab, Busy
 from mdapp.service.service import Service
 from mdapp.service.settings import Settings
-from mdapp.views.labels import rule_label
-from mdapp.web.content import Content, Unfinished
-from mdapp.web.page import Page
+from mdapp.web.content import Content
+from mdapp.web.downloads import Download
 from mdapp.web.pages import PAGES
-from mdapp.web.pages.explorer import finished_runs
 from mdapp.web.request import MAX_TAB_NAME_LENGTH, fits_a_state
 
-_PATIENCE_SECONDS = 2.0
+_LONGEST_WAIT_SECONDS = 25  # Proxies and clients commonly give up on an answer after 30 or 60.
 _CHECK_PATIENCE_SECONDS = 0.1
+_EXTENT = Choice(
+    "extent",
+    "Extent",
+    "How much of an unfinished computation a file holds",
+    options={"auto": "As a page has it, or else all", "whole": "All", "so-far": "What is solved"},
+    default="auto",
+)
 _MAX_QR_BYTES = 1500
 _DOWNLOAD_ROUTE = "/files/<any('series.csv', 'series.npz', 'study.csv', 'scenario.json', 'script.py'):name>"
 _MEDIA_TYPES = {"csv": "text/csv", "npz": "application/zip", "json": "application/json", "py": "text/plain"}
@@ -72,44 +74,35 @@ def _download(name: str, service: Service) -> Response:
     page = PAGES.get(state.pop("page", ""))
     if page is None:
         raise InputError("page", "is not a page of this app", code=Code.UNKNOWN)
-    # A download is a tab of its own, so that it leaves the jobs of the visitor's page alone.
-    tab = BrowserTab(g.visitor, secrets.token_hex(16))
-    with Computations(service, tab, "auto", _PATIENCE_SECONDS) as computations:
-        try:
-            content = _file_content(name, page, state, computations)
-        except Unfinished as unfinished:
-            abort(409, str(unfinished))
-        finally:
-            computations.wanted.clear()  # Nobody will ask again for what has not finished.
-    extension = name.rpartition(".")[2]
-    headers = {"Content-Disposition": f'attachment; filename="mdapp-{name}"'}
-    return Response(content, mimetype=_MEDIA_TYPES[extension], headers=headers)
+    state.pop("browser_tab", None)  # It is there for a proxy, which picks the replica by it.
+    extent = _EXTENT.parse(state.pop(_EXTENT.name, _EXTENT.default))
+    download = Download(service, g.visitor, name, page, state)
+
+    file = None if extent == "whole" else download.so_far(only_if_shown=extent == "auto")
+    if file is None and extent == "so-far":
+        raise InputError(_EXTENT.name, "nothing of this file is solved so far", code=Code.MISSING)
+    if file is None:
+        # The page's own script asks again by itself, and shows the progress meanwhile.
+        asks_again = "respond-async" in request.headers.get("Prefer", "")
+        file = download.solved(0 if asks_again else _LONGEST_WAIT_SECONDS)
+    if file is None:
+        return _not_yet(download.progress)
+
+    stem, _, extension = name.partition(".")
+    if file.is_partial:
+        stem += "-partial"
+    headers = {"Content-Disposition": f'attachment; filename="mdapp-{stem}.{extension}"'}
+    return Response(file.content, mimetype=_MEDIA_TYPES[extension], headers=headers)
 
 
-def _file_content(name: str, page: Page[Any], state: State, computations: Computations) -> str | bytes:
-    if name in ("series.csv", "series.npz"):  # These are the explorer's runs, whichever page asks.
-        results = finished_runs(EXPLORER.read(state), computations)
-        by_name = {_name_in_a_file(result.scenario): result for result in results}
-        return series_as_csv(by_name) if name == "series.csv" else series_as_npz(by_name)
-
-    description = page.reader.read(state)
-    if name == "scenario.json":
-        return saved_text(description)
-    if name == "script.py":
-        if page.script is None:
-            raise InputError("page", "has no script", code=Code.MISSING)
-        return page.script(description, computations)
-
-    content = Content()
-    page.show(description, computations, content)
-    if name not in content.downloads:
-        raise Unfinished("This study has not finished.")
-    return rows_as_csv(content.rows)
-
-
-def _name_in_a_file(scenario: Scenario) -> str:
-    """Returns a run's name in a form such as "adaptive-random"."""
-    return rule_label(scenario).lower().replace(", ", "-").replace(" ", "-")
+def _not_yet(progress: float) -> Response:
+    """Returns the answer for a file that is still being solved. A browser asks again by itself."""
+    text = (
+        f"The numbers of this file are being solved, and {progress:.0%} is done. "
+        "Ask for this address again within 5 seconds, and the work goes on."
+    )
+    headers = {"Retry-After": "1", "Refresh": "1", "Mdapp-Progress": f"{progress:.3f}"}
+    return Response(text, 409, headers, mimetype="text/plain")
 
 
 def _verdict(service: Service) -> Response:
