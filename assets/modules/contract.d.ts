@@ -39,8 +39,8 @@ export interface Trace {
   marker?: MarkerStyle;
   fill?: "toself" | "none";
   opacity?: number;
-  hoverinfo?: "skip";
-  hovertext?: Array<string>;
+  hoverinfo?: "skip" | "text";
+  hovertext?: Array<string> | Array<Array<string>>;
   hoverongaps?: boolean;
   ink: string;
   name: string;

@@ -117,12 +117,15 @@ def sweep(
 def cheapest(
     scenario: Scenario, mean_pe: float, *, members: int = 1, scheduler: str | None = None
 ) -> Scenario:
-    """Searches for the largest epsilon, or the smallest uniform mass, that keeps the excitation low enough.
+    """Searches for the epsilon, or the uniform mass, that keeps the excitation low in the fewest steps.
+
+    It tries no epsilon above 0.256, and no mass below 15.26. An answer at that bound may not be the cheapest.
 
     Args:
         scenario: The problem, the method and the mass rule. It must start in the ground state.
         mean_pe: The largest mean p_E that will do.
-        members: How many nearby starts to take the median of. Use 8 or more for chaotic motion.
+        members: How many nearby starts to run. More than half of them must meet the target, which need
+            not include the scenario's own start. Use 8 or more for chaotic motion.
         scheduler: The address of a Dask scheduler to run on, such as `tcp://host:8786`.
 
     Returns:

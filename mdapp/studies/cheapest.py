@@ -1,11 +1,9 @@
-"""The loosest tolerance, or the lightest mass, that keeps mean p_E under a target."""
+"""The tolerance, or the mass, that keeps mean p_E under a target in the fewest steps."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-
-import numpy as np
 
 from mdapp.execution.cost import step_weight
 from mdapp.inputs.errors import Code, InputError
@@ -14,7 +12,7 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.fields import AUTO
 from mdapp.studies.ensembles import Group, Row, grouped, is_completed
 from mdapp.studies.points import Runner
-from mdapp.studies.work import at_tolerance, rounded, tolerance_of, work_points
+from mdapp.studies.work import BY_TIME, at_tolerance, rounded, tolerance_of, work_points
 
 TARGET = Number(
     "target",
@@ -27,8 +25,10 @@ TARGET = Number(
 )
 LOOSEST = 0.256  # The search starts at this tolerance.
 MAX_SEARCH_STEPS = 2e8  # This is for any one run of a search.
-_TIGHTEST = 1e-6
+TIGHTEST = 1e-6
 _BISECTIONS = 4  # They narrow a factor of two down to 4 %.
+_WORTH_A_TRY = 0.96  # A tighter tolerance must promise at most this share of the steps.
+_FURTHER = math.sqrt(2)  # Tolerances beyond the first that passes are tried this factor apart.
 
 
 def search(
@@ -39,7 +39,10 @@ def search(
     max_steps: float = MAX_SEARCH_STEPS,
     on_rows: Callable[[list[Row]], object] | None = None,
 ) -> list[Row]:
-    """Halves the tolerance until the target is met, then bisects. Returns the rows at each tolerance."""
+    """Halves the tolerance until the target is met, then bisects. Returns the rows at each tolerance.
+
+    A loose tolerance may need so fine a step that a tighter one takes fewer. Those are tried too.
+    """
     _check_that_mass_helps(scenario)
     rows: list[Row] = []
 
@@ -48,32 +51,53 @@ def search(
         rows.extend(new_rows)
         if on_rows:
             on_rows(new_rows)
-        return _meets(new_rows, target)
+        return meets(new_rows, target)
 
     epsilon = LOOSEST
     while not passes(epsilon):
         next_cost = 2 * at_tolerance(scenario, epsilon).fewest_steps * step_weight(scenario)
         epsilon /= 2
-        if next_cost > max_steps or epsilon < _TIGHTEST:
+        if next_cost > max_steps or epsilon < TIGHTEST:
             return rows
-    if epsilon == LOOSEST:
-        return rows
+    if epsilon < LOOSEST:
+        _bisect(passes, passing=epsilon, failing=2 * epsilon)
 
-    passing = epsilon
-    failing = 2 * epsilon
+    epsilon = max(tolerance_of(group) for group in tries(rows) if meets(group.rows, target))
+    while (epsilon := rounded(epsilon / _FURTHER)) >= TIGHTEST:
+        best = best_of(rows, target)
+        assert best
+        if not _may_be_cheaper(scenario, epsilon, best):
+            break
+        if all(row["tolerance"] != epsilon for row in rows):
+            passes(epsilon)
+    return rows
+
+
+def _bisect(passes: Callable[[float], bool], passing: float, failing: float) -> None:
+    """Tries tolerances ever closer to the loosest that passes."""
     for _ in range(_BISECTIONS):
         middle = rounded(math.sqrt(passing * failing))
         if passes(middle):
             passing = middle
         else:
             failing = middle
-    return rows
+
+
+def _may_be_cheaper(scenario: Scenario, epsilon: float, best: Group) -> bool:
+    """Returns whether a tolerance could take fewer steps than the best so far, if its own step passes."""
+    share = at_tolerance(scenario, epsilon).fewest_steps / answer_of(scenario, best).fewest_steps
+    return share < _WORTH_A_TRY
+
+
+def tries(rows: Iterable[Row]) -> list[Group]:
+    """Returns the runs at each tolerance. The member with the middle mean p_E stands for them."""
+    return grouped(rows, ["tolerance"], by=BY_TIME)
 
 
 def best_of(rows: Iterable[Row], target: float) -> Group | None:
-    """Returns the runs at the loosest tolerance that meets the target, or None if none does."""
-    passing = [group for group in grouped(rows, ["tolerance"]) if _meets(group.rows, target)]
-    return max(passing, key=tolerance_of, default=None)
+    """Returns the try that meets the target in the fewest steps, or None if none meets it."""
+    passing = [group for group in tries(rows) if meets(group.rows, target)]
+    return min(passing, key=lambda group: (group.median("steps"), -tolerance_of(group)), default=None)
 
 
 def answer_of(scenario: Scenario, best: Group) -> Scenario:
@@ -100,7 +124,7 @@ def _rows_at(epsilon: float, scenario: Scenario, *, target: float, members: int,
         return run(work_points({"tried": case}, [epsilon]), count)
 
     rows = rows_of(scenario, members)
-    if "step" in scenario.given or not _meets(rows, target):
+    if "step" in scenario.given or not meets(rows, target):
         return rows
     checked_step = _step_of(rows_of(scenario.replace(step=AUTO), 1))
     if checked_step == _step_of(rows):
@@ -108,10 +132,14 @@ def _rows_at(epsilon: float, scenario: Scenario, *, target: float, members: int,
     return rows_of(scenario.replace(step=checked_step), members)
 
 
-def _meets(rows: Sequence[Row], target: float) -> bool:
-    """Returns whether the median of mean p_E meets the target. A run that stopped early counts as a miss."""
-    values = [row["mean_pe"] if is_completed(row) else math.inf for row in rows]
-    return bool(np.median(values) <= target)
+def meets(rows: Sequence[Row], target: float) -> bool:
+    """Returns whether more than half of the members meet the target."""
+    return 2 * members_within(rows, target) > len(rows)
+
+
+def members_within(rows: Sequence[Row], target: float) -> int:
+    """Returns how many members meet the target. A run that stopped early does not."""
+    return sum(is_completed(row) and row["mean_pe"] <= target for row in rows)
 
 
 def _step_of(rows: Sequence[Row]) -> float:

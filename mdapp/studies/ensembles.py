@@ -7,6 +7,7 @@ import re
 import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,7 +49,8 @@ SUMMARY_NUMBERS = {
 }
 
 _EXCITATIONS_OVER_TIME = ("mean_pe", "mean_pe_per_step", "max_pe")
-_POPULATION = re.compile(r"(adiabatic|diabatic)(\d+)")
+# A file's column is `diabatic0`, and a link spells the same out.
+POPULATION = re.compile(r"(?:final population of )?(adiabatic|diabatic)(?: state )?(\d+)")
 _ROUNDING = 1e-9
 
 _SCATTER = 1e-4  # The standard deviation of the members' starts, in each coordinate.
@@ -93,7 +95,7 @@ def value_of(row: Row, name: str) -> float | None:
     observable = name.removeprefix("mean ")
     if observable in row["averages"]:
         return row["averages"][observable]
-    if population := _POPULATION.fullmatch(name):
+    if population := POPULATION.fullmatch(name):
         basis, state = population.groups()
         return row["populations"][basis][int(state)]
     if "." in name:
@@ -111,7 +113,7 @@ def _standard_error(name: str, values: Sequence[float]) -> float:
     one_run = 1 / len(values)
     error = statistics.stdev(values) / len(values) ** 0.5
     mean = statistics.fmean(values)
-    if name == "final_pe" or _POPULATION.fullmatch(name):
+    if name == "final_pe" or POPULATION.fullmatch(name):
         is_unanimous = min(abs(mean), abs(1 - mean)) < one_run
     else:
         is_unanimous = name in _EXCITATIONS_OVER_TIME and max(values) - min(values) < _ROUNDING
@@ -120,10 +122,29 @@ def _standard_error(name: str, values: Sequence[float]) -> float:
 
 @dataclass(frozen=True)
 class Group:
-    """The members behind one point of a study. Its statistics are over the runs that completed."""
+    """The members behind one point of a study. Its statistics are over the runs that completed.
+
+    A median may lie between two members, and the medians of two numbers belong to different ones. So a
+    point that opens a run names a number in `by`, and then has all its numbers from the `middle_member`.
+    """
 
     labels: tuple[Any, ...]
     rows: list[Row]
+    by: str | None = None
+
+    @cached_property
+    def middle_member(self) -> Row:
+        """The run in the middle by the number `by`, or the higher of two. Failing that, the first run."""
+        ranked = []
+        for row in self.completed:
+            value = value_of(row, self.by) if self.by else None
+            if value is not None and math.isfinite(value):
+                ranked.append((value, row["member"], row))
+        if not ranked:
+            return min(self.completed or self.rows, key=lambda row: row["member"])
+        ranked.sort(key=lambda entry: entry[:2])
+        *_, row = ranked[len(ranked) // 2]
+        return row
 
     @property
     def completed(self) -> list[Row]:
@@ -162,6 +183,9 @@ class Group:
             error = _standard_error(name, values)
             return mean - error, mean, mean + error
         low, median, high = statistics.quantiles(values, method="inclusive")
+        if self.by:
+            own = value_of(self.middle_member, name)
+            median = math.nan if own is None else float(own)
         return low, median, high
 
     def median(self, name: str) -> float:
@@ -170,20 +194,20 @@ class Group:
         return median
 
 
-def grouped(rows: Iterable[Row], labels: Sequence[str]) -> list[Group]:
+def grouped(rows: Iterable[Row], labels: Sequence[str], by: str | None = None) -> list[Group]:
     """Returns a group for each combination of these labels' values, in the order of their first rows."""
     rows_by_values: dict[tuple[Any, ...], list[Row]] = {}
     for row in rows:
         values = tuple(row[label] for label in labels)
         rows_by_values.setdefault(values, []).append(row)
-    return [Group(values, members) for values, members in rows_by_values.items()]
+    return [Group(values, members, by) for values, members in rows_by_values.items()]
 
 
-def statistics_name(groups: Iterable[Group]) -> tuple[str, str]:
+def statistics_name(groups: Sequence[Group]) -> tuple[str, str]:
     """Returns the words for the middle and for the spread that `quartiles` gives for these groups."""
     hopping = [group.hops for group in groups]
     if not any(hopping):
-        return "medians", "quartiles"
+        return "middle members" if any(group.by for group in groups) else "medians", "quartiles"
     if all(hopping):
         return "means", "standard errors"
     return "medians (means if they hop)", "quartiles (standard errors if they hop)"

@@ -18,23 +18,24 @@ def overview(
 
     The number that `quantity` names comes first, and has its spread beside it.
     """
-    others = [name for name in _ALWAYS_SHOWN if name != quantity]
     groups = sorted(grouped(rows, labels), key=lambda group: group.labels)
-    _, spread_name = statistics_name(groups)
-    headers = [
-        *labels,
-        SUMMARY_NUMBERS.get(quantity, quantity),
-        spread_name,
-        *(SUMMARY_NUMBERS[name] for name in others),
-        "runs",
-    ]
-    lines = []
-    for group in groups:
-        low, median, high = group.quartiles(quantity)
-        spread = f"{cell_text(low)} to {cell_text(high)}" if len(group.completed) > 1 else None
-        other_medians = [group.median(name) for name in others]
-        lines.append([*group.labels, median, spread, *other_medians, _how_the_runs_ended(group)])
+    headers = [*labels, SUMMARY_NUMBERS.get(quantity, quantity), *further_headers(groups, quantity)]
+    lines = [[*group.labels, group.median(quantity), *further_cells(group, quantity)] for group in groups]
     return headers, lines
+
+
+def further_headers(groups: Sequence[Group], quantity: str) -> list[str]:
+    """Returns the headers of the columns that follow the quantity's own."""
+    _, spread_name = statistics_name(groups)
+    return [spread_name, *(SUMMARY_NUMBERS[name] for name in _ALWAYS_SHOWN if name != quantity), "runs"]
+
+
+def further_cells(group: Group, quantity: str) -> list[Any]:
+    """Returns a point's cells under the `further_headers`."""
+    low, _, high = group.quartiles(quantity)
+    spread = f"{cell_text(low)} to {cell_text(high)}" if len(group.completed) > 1 else None
+    others = [group.median(name) for name in _ALWAYS_SHOWN if name != quantity]
+    return [spread, *others, _how_the_runs_ended(group)]
 
 
 def _how_the_runs_ended(group: Group) -> str:

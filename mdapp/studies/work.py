@@ -53,9 +53,9 @@ def tolerance_of(group: Group) -> float:
     return group.rows[0]["tolerance"]
 
 
-def curves(rows: Iterable[Row]) -> dict[str, list[Group]]:
-    """Returns the points of each series, from the loosest tolerance to the tightest."""
-    points = sorted(grouped(rows, ["series", "tolerance"]), key=tolerance_of, reverse=True)
+def curves(rows: Iterable[Row], by: str | None = None) -> dict[str, list[Group]]:
+    """Returns the points of each series, from the loosest tolerance to the tightest. See `Group` for `by`."""
+    points = sorted(grouped(rows, ["series", "tolerance"], by), key=tolerance_of, reverse=True)
     by_series: dict[str, list[Group]] = {}
     for point in points:
         series, _ = point.labels

@@ -1,20 +1,16 @@
 """The populations of all electronic states: along a run, and at the end of each run of a sweep."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mdapp.inputs.specs import Choice
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import BASIS
-from mdapp.studies.ensembles import Row
-from mdapp.views.axes import Axis, fitted_axis, share_axis
+from mdapp.views.axes import Axis, fitted_axis
 from mdapp.views.hops import hops_in_time
 from mdapp.views.inks import other_ink
 from mdapp.views.panels import Panel, panel, picker_of
 from mdapp.views.scene import Drawn, Scene
-from mdapp.views.study_points import link, sorted_groups
 from mdapp.views.tags import tags
 from mdapp.views.traces import Trace, graded_widths, legend_entry, line
 
@@ -90,44 +86,3 @@ def _wave_and_hops(scene: Scene, run: Drawn, widths: list[float]) -> list[Trace]
     traces.append(legend_entry("text", "|ψ|²", dash="dot"))
     half_way_up = np.full(len(result.t), 0.5)
     return traces + hops_in_time(scene, run, half_way_up)
-
-
-def final_name(basis: str, state: int) -> str:
-    """Returns the name of a final population as a quantity of a study."""
-    return f"final population of {basis} state {state}"
-
-
-def final_names(scenario: Scenario) -> list[str]:
-    """Returns the names of all the final populations that a study of the scenario can show."""
-    model = scenario.definition
-    if not model.has_matrix or model.states == 1:
-        return []
-    return [final_name(basis, k) for basis in BASIS.options for k in range(model.states)]
-
-
-def with_finals(rows: Sequence[Row]) -> list[Row]:
-    """Returns the rows, each with its final populations added as quantities."""
-    return [row | _finals(row) for row in rows]
-
-
-def _finals(row: Row) -> dict[str, float]:
-    """Returns a run's final populations by name."""
-    return {
-        final_name(basis, k): share
-        for basis in BASIS.options
-        for k, share in enumerate(row["populations"][basis])
-    }
-
-
-def along_a_sweep(rows: Sequence[Row], scenario: Scenario, label: str, x: Axis, basis: str) -> Panel:
-    """Returns the final populations against the number `label`. The rows come from `with_finals`."""
-    groups = [group for group in sorted_groups(rows, [label]) if group.completed]
-    positions = [group.labels[0] for group in groups]
-    links = [link(group) for group in groups]
-    traces = []
-    for k in range(scenario.definition.states):
-        shares = [group.median(final_name(basis, k)) for group in groups]
-        traces.append(line(positions, shares, other_ink(k), f"state {k}", mode="lines+markers", links=links))
-    title = f"Final {basis} populations"
-    summary = f"{title} of all states against {x['title']}."
-    return panel("finals", title, summary, x=x, y=share_axis("population"), traces=traces)

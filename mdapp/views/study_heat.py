@@ -1,63 +1,103 @@
 """The heat map of a sweep over two numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.studies.ensembles import Group, Row, grouped
+from mdapp.inputs.display import cell_text
+from mdapp.studies.ensembles import Group, statistics_name
 from mdapp.views.axes import Axis
+from mdapp.views.labels import PE_TITLE
 from mdapp.views.panels import Panel, panel, picker_of
-from mdapp.views.study_points import SCALE, WAITING, heading, link, value_axis, warning_rings
+from mdapp.views.study_names import Named, digits_for
+from mdapp.views.study_points import (
+    SCALE,
+    WAITING,
+    as_hover,
+    link,
+    low_marks,
+    remarks,
+    scale_remark,
+    statistics_remark,
+    too_low,
+    value_axis,
+    warning_rings,
+)
 from mdapp.views.traces import Trace, marks
 
 
-def heat(
-    rows: Sequence[Row], axes: Mapping[str, tuple[Axis, Sequence[float]]], quantity: str, scale: str
-) -> Panel:
-    """Returns a quantity as coloured cells. `axes` has an axis and the values for each of the two numbers."""
-    (x, x_values), (y, y_values) = axes.values()
-    groups = grouped(rows, list(axes))
-    z = np.full((len(y_values), len(x_values)), np.nan)
-    links = [[""] * len(x_values) for _ in y_values]
-    for group in groups:
-        across, up = group.labels
-        i, j = y_values.index(up), x_values.index(across)
-        z[i, j] = group.median(quantity)
-        links[i][j] = link(group)
+class Side(NamedTuple):
+    """One of the two numbers that vary."""
 
-    colours = value_axis(quantity, z, scale)
-    scale_title = colours["title"]
-    remark = ""
+    variable: Named
+    axis: Axis
+    values: Sequence[float]
+
+
+def heat(groups: Sequence[Group], across: Side, up: Side, quantity: Named, scale: str) -> Panel:
+    """Returns a quantity as coloured cells. The labels of each point are its values `across` and `up`."""
+    values = [group.median(quantity.key) for group in groups]
+    colours = value_axis(quantity, values, scale)
+    low = too_low(groups, quantity.key, colours)
+    cells = _cells(groups, across, up, quantity)
+    cells["scaleTitle"] = colours["title"]
+    notes = []
     if colours.get("log"):
-        z = np.log10(np.where(z > 0, z, np.nan))
-        scale_title = f"log₁₀ {scale_title}"
-        remark = "The colours are powers of ten."
+        cells["z"] = np.log10(np.where(cells["z"] >= 10 ** colours["range"][0], cells["z"], np.nan))
+        cells["scaleTitle"] = f"log₁₀ {colours['title']}"
+        notes.append("the colours are powers of ten")
+    if statistics_remark(groups):
+        middle, _spread = statistics_name(groups)
+        notes.append(middle)
 
-    x_edges, y_edges = _edges(x_values, x), _edges(y_values, y)
-    cells: Trace = {
+    title = f"{quantity.heading} over {across.variable.symbol} and {up.variable.symbol}"
+    return panel(
+        "heat",
+        title,
+        summary=f"A heat map: {title}. The table below lists its cells.",
+        x=_spanning(across.axis, cells["x"]),
+        y=_spanning(up.axis, cells["y"]),
+        traces=[
+            cells,
+            *low_marks(low, quantity.key, *_places(low)),
+            *warning_rings(groups, *_places(groups)),
+            *_stop_marks(groups),
+        ],
+        note="" if groups else WAITING,
+        picker=picker_of(SCALE, scale),
+        remark=remarks(*notes, scale_remark(groups, quantity.key, colours, scale)),
+    )
+
+
+def _cells(groups: Sequence[Group], across: Side, up: Side, quantity: Named) -> Trace:
+    """Returns the cells, each with its link, and with its value as what the pointer reads."""
+    z = np.full((len(up.values), len(across.values)), np.nan)
+    links = [[""] * len(across.values) for _ in up.values]
+    readings = [[""] * len(across.values) for _ in up.values]
+    digits = digits_for([group.median(quantity.key) for group in groups])
+    for group in groups:
+        x, y = group.labels
+        i = up.values.index(y)
+        j = across.values.index(x)
+        value = group.median(quantity.key)
+        z[i, j] = value
+        links[i][j] = link(group)
+        lines = [across.variable.at(x), up.variable.at(y), f"{quantity.title}: {cell_text(value, digits)}"]
+        readings[i][j] = "<br>".join(map(as_hover, lines)).replace("p_E", PE_TITLE)
+    return {
         "type": "heatmap",
-        "x": x_edges,
-        "y": y_edges,
+        "x": _edges(across.values, across.axis),
+        "y": _edges(up.values, up.axis),
         "z": z,
         "ink": "scale",
         "name": "",
         "links": links,
-        "scaleTitle": scale_title,
+        "hoverinfo": "text",
+        "hovertext": readings,
         "hoverongaps": False,
     }
-    title = f"{heading(quantity)} over {x['title']} and {y['title']}"
-    return panel(
-        "heat",
-        title,
-        summary=f"A heat map of {title}; the table below lists its cells.",
-        x=_spanning(x, x_edges),
-        y=_spanning(y, y_edges),
-        traces=[cells, *warning_rings(groups, *_places(groups)), *_stop_marks(groups)],
-        note="" if rows else WAITING,
-        picker=picker_of(SCALE, scale),
-        remark=remark,
-    )
 
 
 def _places(groups: Sequence[Group]) -> tuple[list[float], list[float]]:

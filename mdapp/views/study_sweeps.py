@@ -1,23 +1,28 @@
 """The panels of a sweep over one number."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from mdapp.scenario import Scenario
-from mdapp.studies.ensembles import Group, Row, statistics_name
+from mdapp.studies.ensembles import Group, Row
 from mdapp.studies.work import slope
 from mdapp.views.axes import Axis, log_axis, share_axis
 from mdapp.views.inks import other_ink
 from mdapp.views.panels import Panel, panel, picker_of
+from mdapp.views.study_names import Named, final_name, named_quantity
 from mdapp.views.study_points import (
     SCALE,
     WAITING,
     curve_traces,
     curves_for,
-    heading,
     link,
+    low_marks_along,
+    remarks,
+    scale_remark,
     sorted_groups,
+    statistics_remark,
     stop_marks,
     value_axis,
 )
@@ -25,38 +30,45 @@ from mdapp.views.traces import Trace, guide, line
 
 _MOST_SCATTER = 0.15  # Points lie on a line if they stray from it by less than this share of their range.
 _LEAST_SLOPE = 0.05
-_OUTCOMES = ("transmitted, lower", "transmitted, upper", "reflected")
+_OUTCOME_NAMES = ("transmitted, lower", "transmitted, upper", "reflected")
+
+
+class Outcome(NamedTuple):
+    """The shares in which a point's nucleus leaves a crossing."""
+
+    transmitted_lower: float
+    transmitted_upper: float
+    reflected: float
 
 
 def along(
-    rows: Sequence[Row],
+    groups: Sequence[Group],
     series: Mapping[str, Scenario],
-    label: str,
     x: Axis,
-    quantity: str,
+    quantity: Named,
     place: str = "sweep",
     scale: str = "",
 ) -> Panel:
-    """Returns a quantity against the number `label`, with a curve for each series.
+    """Returns a quantity against a number, with a curve for each series.
 
-    `place` is the panel's name. With a `scale`, the panel has a menu for it.
+    The labels of a point are that number and its series. `place` is the panel's name. With a `scale`, the
+    panel has a menu for it.
     """
-    groups = sorted_groups(rows, [label, "series"])
-    quartiles = [group.quartiles(quantity) for group in groups]
+    quartiles = [group.quartiles(quantity.key) for group in groups]
     # Beside a logarithmic axis a second one is taken sooner, since a power law then shows as a line.
     y = value_axis(quantity, quartiles, scale or "auto", span=3 if x.get("log") else 30)
 
     traces = []
     for curve in curves_for(series):
         points = [group for group in groups if group.labels[1] == curve.name]
-        traces += curve_traces(points, _position, quantity, curve)
+        traces += curve_traces(points, _position, quantity.key, curve, y)
         if x.get("log") and y.get("log"):
-            traces += _fitted_line(points, quantity, curve.name)
+            traces += _fitted_line(points, quantity.key, curve.name)
+    traces += low_marks_along(groups, _position, quantity.key, y)
     traces += stop_marks(groups, _position, y)
 
-    title = f"{heading(quantity)} against {x['title']}"
-    note = "" if rows else WAITING
-    has_ensembles = len(rows) > len(groups)
+    title = f"{quantity.heading} against {x['title']}"
+    note = "" if groups else WAITING
     return panel(
         place,
         title,
@@ -65,39 +77,65 @@ def along(
         y=y,
         traces=traces,
         note=note,
-        remark=", with ".join(statistics_name(groups)) if has_ensembles else "",
+        remark=remarks(statistics_remark(groups), scale_remark(groups, quantity.key, y, scale)),
         picker=picker_of(SCALE, scale) if scale else None,
     )
 
 
 def power_law(rows: Sequence[Row], scenario: Scenario, symbol: str, law: int) -> Panel:
     """Returns the largest p_E against each row's `value`, which should go as its power `law`."""
+    quantity = named_quantity(scenario, "max_pe")
     plot = along(
-        [row | {"series": "runs"} for row in rows],
+        sorted_groups([row | {"series": "runs"} for row in rows], ["value", "series"], by=quantity.key),
         series={"runs": scenario},
-        label="value",
         x=log_axis(symbol, [[row["value"] for row in rows]]),
-        quantity="max_pe",
+        quantity=quantity,
         place=f"law-{-law}",
         scale="log",
     )
-    return plot | {"picker": None, "remark": f"The law has slope {law}."}
+    return plot | {"picker": None, "remark": f"The law has slope {law}. {plot['remark']}".strip()}
 
 
-def scattering(rows: Sequence[Row], label: str, x: Axis) -> Panel:
-    """Returns the shares that are transmitted and reflected, against the number `label`."""
-    groups = [group for group in sorted_groups(rows, [label]) if group.completed]
-    means = [np.mean([_outcome(row) for row in group.completed], axis=0) for group in groups]
-    shares = np.array(means).reshape(-1, len(_OUTCOMES)).T
-    positions = [_position(group) for group in groups]
-    links = [link(group) for group in groups]
+def finals(groups: Sequence[Group], scenario: Scenario, x: Axis, basis: str) -> Panel:
+    """Returns the final populations of all states against the number that is each point's first label."""
+    usable = [group for group in groups if group.completed]
+    positions = [_position(group) for group in usable]
+    links = [link(group) for group in usable]
+    traces = []
+    for k in range(scenario.definition.states):
+        shares = [group.median(final_name(basis, k)) for group in usable]
+        traces.append(line(positions, shares, other_ink(k), f"state {k}", mode="lines+markers", links=links))
+    title = f"Final {basis} populations"
+    summary = f"{title} of all states against {x['title']}."
+    note = "" if groups else WAITING
+    return panel("finals", title, summary, x=x, y=share_axis("population"), traces=traces, note=note)
+
+
+def scattering(groups: Sequence[Group], x: Axis) -> Panel:
+    """Returns the shares that are transmitted and reflected, at the points where they are decided."""
+    usable = [group for group in groups if has_left(group)]
+    outcomes = [outcome_of(group) for group in usable]
+    shares = np.array(outcomes).reshape(-1, len(_OUTCOME_NAMES)).T
+    positions = [_position(group) for group in usable]
+    links = [link(group) for group in usable]
     traces = [
         line(positions, shares[k], other_ink(k), name, mode="lines+markers", links=links)
-        for k, name in enumerate(_OUTCOMES)
+        for k, name in enumerate(_OUTCOME_NAMES)
     ]
-    reflected = int((shares[_OUTCOMES.index("reflected")] > 0.5).sum())
-    summary = f"Transmission and reflection. {reflected} of {len(groups)} points are reflected."
+    reflected = sum(outcome.reflected > 0.5 for outcome in outcomes)
+    summary = f"Transmission and reflection. {reflected} of {len(usable)} points are reflected."
     return panel("scattering", "Transmission", summary, x=x, y=share_axis("share"), traces=traces)
+
+
+def has_left(group: Group) -> bool:
+    """Returns whether a point has runs that completed, and all of those end moving away from zero."""
+    return bool(group.completed) and all(row["x"][0] * row["p"][0] >= 0 for row in group.completed)
+
+
+def outcome_of(group: Group) -> Outcome:
+    """Returns the outcome of a point's run, or the mean outcome of runs that hop."""
+    rows = group.completed if group.hops else [group.middle_member]
+    return Outcome(*np.mean([_outcome(row) for row in rows], axis=0).tolist())
 
 
 def _position(group: Group) -> float:
@@ -105,13 +143,13 @@ def _position(group: Group) -> float:
     return float(group.labels[0])
 
 
-def _outcome(row: Row) -> list[float]:
-    """Returns a run's share in each of `_OUTCOMES`.
+def _outcome(row: Row) -> Outcome:
+    """Returns a run's outcome.
 
     A mean-field path goes through or turns back whole, and its populations say on which surface.
     """
     through = float(row["p"][0] > 0)
-    return [through * (1 - row["final_pe"]), through * row["final_pe"], 1 - through]
+    return Outcome(through * (1 - row["final_pe"]), through * row["final_pe"], 1 - through)
 
 
 def _fitted_line(groups: Sequence[Group], quantity: str, name: str) -> list[Trace]:

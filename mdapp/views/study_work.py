@@ -12,7 +12,17 @@ from mdapp.studies.work import BY_STEPS, BY_TIME, curves
 from mdapp.views.axes import log_axis
 from mdapp.views.labels import MEAN_PE_TITLE
 from mdapp.views.panels import Panel, panel
-from mdapp.views.study_points import WAITING, Curve, curve_traces, curves_for, stop_marks
+from mdapp.views.study_points import (
+    WAITING,
+    Curve,
+    curve_traces,
+    curves_for,
+    low_marks_along,
+    remarks,
+    scale_remark,
+    statistics_remark,
+    stop_marks,
+)
 from mdapp.views.style import THIN_WIDTH
 from mdapp.views.traces import Trace, legend_entry, line
 
@@ -32,7 +42,7 @@ def work(
 
     With the mean over steps, a series also shows its mean over time if the two disagree.
     """
-    points_of = curves(rows)
+    points_of = curves(rows, by=mean)
     groups = [group for points in points_of.values() for group in points]
     over = " over steps" if mean == BY_STEPS else ""
     steps = [_steps(group) for group in groups if group.completed]
@@ -44,19 +54,22 @@ def work(
     traces = []
     over_time = []
     for curve in curves_for(series):
-        points = points_of.get(curve.name, [])
-        traces += curve_traces(points, _steps, mean, curve)
+        points = sorted(points_of.get(curve.name, []), key=_steps)
+        traces += curve_traces(points, _steps, mean, curve, y)
         over_time += _mean_over_time(points, mean, curve)
     if over_time:
         traces += [*over_time, legend_entry("text", _OVER_TIME, width=THIN_WIDTH, dash="dot")]
 
+    traces += low_marks_along(groups, _steps, mean, y)
     fewest, most = 10 ** np.add(x["range"], [_INSET, -_INSET])
     traces += stop_marks(groups, lambda group: float(np.clip(_steps(group), fewest, most)), y)
 
     ends = "; ".join(f"{name}: {_in_steps(points[-1], mean)}" for name, points in points_of.items())
     note = "" if rows else WAITING
     summary = note or f"Mean p_E{over} against the number of steps. At the tightest tolerance, {ends}."
-    return panel(place, title or "Work against accuracy", summary, x=x, y=y, traces=traces, note=note)
+    remark = remarks(statistics_remark(groups), scale_remark(groups, mean, y))
+    title = title or "Work against accuracy"
+    return panel(place, title, summary, x=x, y=y, traces=traces, note=note, remark=remark)
 
 
 def _steps(group: Group) -> float:

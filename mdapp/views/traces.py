@@ -54,8 +54,8 @@ class TraceOptions(TypedDict, total=False):
     marker: MarkerStyle
     fill: Literal["toself", "none"]
     opacity: float
-    hoverinfo: Literal["skip"]
-    hovertext: list[str]
+    hoverinfo: Literal["skip", "text"]
+    hovertext: list[str] | list[list[str]]
     hoverongaps: bool
 
 

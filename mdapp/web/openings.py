@@ -11,6 +11,7 @@ from collections.abc import Collection
 
 from mdapp.description.comparison import COMPARISON
 from mdapp.description.explorer import EXPLORER
+from mdapp.description.studies.kinds import STUDIES
 from mdapp.scenario.links.query import State, parse_query
 
 _MODEL_KEY = "model"
@@ -22,7 +23,11 @@ _ALL_METHODS = "c.methods=ehrenfest,surface-hopping,mash,born-oppenheimer"
 _OF_BARE_PAGES = {
     EXPLORER.path: "p.a1=2.1",
     COMPARISON.path: "model=tully-3&p.k=20",
+    STUDIES.path: "model=crossing-1d",
 }
+
+# Two curves over a wide range. The tab with the sweep has both rules too.
+_TWO_CURVES = "s.schemes=paper&s.loosest=0.128&s.tightest=0.002&s.points=7&s.overlay=both"
 
 # These are listed by page, and then by model. A model that is not listed opens on its defaults.
 _OF_MODELS: dict[str, dict[str, str]] = {
@@ -42,6 +47,10 @@ _OF_MODELS: dict[str, dict[str, str]] = {
         "retinal": "c.basis=adiabatic",
         # With the paper's M and T, the packet would need too large a grid.
         "conical-2d": "p.a1=1&mass=50&t_end=6",
+    },
+    STUDIES.path: {
+        "crossing-1d": f"{_TWO_CURVES}&s.scale=log",
+        "conical-2d": f"{_TWO_CURVES}&p.a1=1&t_end=25",
     },
 }
 

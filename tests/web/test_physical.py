@@ -244,7 +244,7 @@ def test_a_crossing_beyond_the_runs_reach_is_named_where_it_is(visitor):
 def test_a_nucleus_that_has_not_arrived_is_not_counted_as_transmitted(visitor):
     state = {"model": "tully-1", "study": "sweep", "s.from": "2", "s.to": "20", "s.points": "2"}
     reply = visitor.settle(state, page="studies", intent="go")
-    assert "1 of the runs end while the nucleus is on its way in" in reply["headline"]
+    assert "At 1 of 2 values of k a run ends while the nucleus is on its way in" in reply["headline"]
     assert array(panel(reply, "scattering")["traces"][0]["x"]).tolist() == [20]
 
 

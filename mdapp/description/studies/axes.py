@@ -95,7 +95,7 @@ class AxisSetting(Setting[AskedAxis]):
         """Returns the axis for a scenario. `taken` is the variable of another axis."""
         variable_key, first_key, last_key, _ = self.keys
         specs = _continuous_variables(scenario, taken)
-        labels = {name: spec.label for name, spec in specs.items()}
+        labels = {name: spec.full_label for name, spec in specs.items()}
         choice = Choice(variable_key, self.label, "The quantity along this axis", options=labels)
         if asked.variable not in specs and asked.variable in variables(scenario):
             asked = AskedAxis()  # It was asked for under another method or rule.
@@ -152,7 +152,7 @@ def _usual_spacing(spec: Number) -> str:
 
 def _end_spec(spec: Number, key: str, label: str) -> Number:
     meaning = f"The {label.lower()} value of {spec.label}"
-    return replace(spec, name=key, label=label, help=meaning, slider=None)
+    return replace(spec, name=key, label=label, title="", help=meaning, slider=None)
 
 
 def _usual_span(scenario: Scenario, variable: str, spec: Number) -> Span:

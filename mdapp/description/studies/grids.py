@@ -19,8 +19,8 @@ from mdapp.studies.points import StudyPoint
 from mdapp.studies.sweeps import grid
 from mdapp.studies.variables import varied
 from mdapp.studies.work import at_tolerance
-from mdapp.views.labels import pretty, rule_label, run_label
-from mdapp.views.populations import final_name, final_names
+from mdapp.views.labels import rule_label, run_label
+from mdapp.views.study_names import final_name, final_names, named_quantity
 from mdapp.views.study_points import SCALE
 
 OVERLAY = Choice(
@@ -31,8 +31,8 @@ OVERLAY = Choice(
     default="one",
 )
 _QUANTITY = Spec("s.quantity", "Show", "What to plot, from each run's summary")
-_OTHER_EPSILON = replace(EPSILON, name="s.epsilon", help="For the adaptive runs")
-_OTHER_MASS = replace(MASS, name="s.mass", help="For the uniform runs")
+_OTHER_EPSILON = replace(EPSILON, name="s.epsilon", title="Adaptive tolerance", help="For the adaptive runs")
+_OTHER_MASS = replace(MASS, name="s.mass", title="Uniform mass", help="For the uniform runs")
 _FIRST_AXIS = AxisSetting(suffix="", label="Vary")
 _SECOND_AXIS = AxisSetting(suffix="2", label="And over")
 _POINTS_OF_A_SWEEP = replace(POINTS, default=12)
@@ -77,12 +77,9 @@ class Grid(Study, ABC):
     def quantity_choice(self) -> Choice:
         """Returns what can be plotted for this scenario."""
         model = self.scenario.definition
-        options = dict(SUMMARY_NUMBERS)
-        for vector in ("x", "p"):
-            for k in range(1, model.dimensions + 1):
-                options[f"{vector}.{k}"] = f"final {vector.upper()}{k}"
-        options |= {name: f"average of {pretty(name)}" for name in model.observables}
-        options |= {name: name for name in final_names(self.scenario)}
+        components = [f"{vector}.{k}" for vector in "xp" for k in range(1, model.dimensions + 1)]
+        keys = [*SUMMARY_NUMBERS, *components, *model.observables, *final_names(self.scenario)]
+        options = {key: named_quantity(self.scenario, key).words for key in keys}
         return Choice(_QUANTITY.name, _QUANTITY.label, _QUANTITY.help, options=options)
 
     def shown_quantity(self) -> str:
@@ -119,10 +116,9 @@ class Sweep(Grid):
 
     def curves(self) -> dict[str, Scenario]:
         """Returns the scenario of each curve by the curve's name, the page's own first."""
-        curves = {run_label(self.scenario): self.scenario}
         if other := self._other_rule:
-            curves[rule_label(other)] = other
-        return curves
+            return {rule_label(self.scenario): self.scenario, rule_label(other): other}
+        return {run_label(self.scenario): self.scenario}
 
     def other_tolerance(self) -> tuple[Number, float] | None:
         """Returns the spec and the value of the other rule's epsilon or mass, unless the axis sets it."""

@@ -32,16 +32,18 @@ SCHEMES = Choice(
     "The paper's scheme, or those that take larger steps",
     options={"paper": "Paper's", "fast": "Large steps"},
 )
-GAPS = Vector("s.gaps", "Gaps", "A list such as 0.1; 0.2. Leave it empty to use the value below")
+GAPS = Vector("s.gaps", "Gaps", "A list such as 0.1; 0.2. Leave it empty to use the potential's own value")
 GAMMAS = Vector("s.gammas", "γ values", "A list such as 2; 4. Leave it empty for the method's default")
 LOOSEST = replace(
     EPSILON,
     name="s.loosest",
-    label="From ε",
-    help="The largest tolerance; uniform runs use M = ε⁻²",
+    title="Loosest tolerance",
+    help="Where each curve begins; uniform runs use M = ε⁻²",
     default=0.064,
 )
-TIGHTEST = replace(EPSILON, name="s.tightest", label="To ε", help="The smallest tolerance", default=0.008)
+TIGHTEST = replace(
+    EPSILON, name="s.tightest", title="Tightest tolerance", help="Where each curve ends", default=0.008
+)
 _POINTS = replace(POINTS, default=4)
 
 _USUAL_RULES = ("uniform", "adaptive")

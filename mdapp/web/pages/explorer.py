@@ -115,14 +115,6 @@ def show(explorer: Explorer, computations: Computations, content: Content) -> No
     content.arrangement = TABS[tab].arrangement
 
 
-def finished_runs(explorer: Explorer, computations: Computations) -> list[SolvedRun]:
-    """Returns the runs for a download, each with its check if that has been made."""
-    results, are_finished = solve(explorer, computations)
-    if not are_finished:
-        raise Unfinished("This run has not finished.")
-    return [computations.check(result).value for result in results]
-
-
 def script(explorer: Explorer, computations: Computations) -> str:
     results = solve(explorer, computations).results
     if not results:
@@ -155,7 +147,7 @@ def _show_exact_states(
         return
     content.panels = quantum_panels.panels(scene, grids)
     columns = grids[-1].to_dict()
-    content.offer_rows([dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)])
+    content.offer_rows(dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     content.headline = exact_headline(scene, grids[-1])
     if not answer.done:
         content.headline = f"A first picture, from a coarse grid. {content.headline}"

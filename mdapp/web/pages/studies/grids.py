@@ -2,76 +2,92 @@
 
 from __future__ import annotations
 
+from mdapp.description.studies.axes import Axis as StudyAxis
 from mdapp.description.studies.base import POINTS
 from mdapp.description.studies.grids import OVERLAY, Grid, HeatMap, Sweep
-from mdapp.scenario.core import Scenario
+from mdapp.scenario.fields import BASIS, FIELDS
 from mdapp.service import limits
 from mdapp.service.computations import Answer, Computations
-from mdapp.studies.ensembles import Row
-from mdapp.studies.variables import variables
-from mdapp.views import populations, study_heat, study_sweeps, study_table
-from mdapp.views.axes import Axis, fitted_axis, log_axis
-from mdapp.views.labels import pretty, run_label, with_unit
+from mdapp.studies.bias import BIAS_NOTICE, BIAS_REMARK, has_biased_means
+from mdapp.studies.ensembles import Group, Row
+from mdapp.views import study_heat, study_sweeps, study_table
+from mdapp.views.axes import fitted_axis, log_axis
 from mdapp.views.panels import Panel
+from mdapp.views.study_heat import Side
+from mdapp.views.study_names import Named, final_name, final_names, named_quantity, named_variable
+from mdapp.views.study_points import remarks, sorted_groups
 from mdapp.web.content import Content
 from mdapp.web.controls import Item, choice, number
 from mdapp.web.pages.studies import conclusions
+from mdapp.web.pages.studies.controls import Controls
 
 
-def grid_controls(study: Grid) -> list[Item]:
-    items: list[Item] = []
+def grid_controls(study: Grid) -> Controls:
+    main: list[Item] = []
+    more: list[Item] = [number(POINTS, study.points)]
     for axis in study.axes:
         of_one_variable = (axis.first_spec.name, axis.last_spec.name, axis.spacing_spec.name)
-        items += [
+        main += [
             choice(axis.choice, axis.variable, kind="select", clears=of_one_variable),
             number(axis.first_spec, axis.first),
             number(axis.last_spec, axis.last),
-            choice(axis.spacing_spec, axis.spacing),
         ]
-    return [*items, number(POINTS, study.points), choice(study.quantity_choice(), study.shown_quantity())]
+        symbol = named_variable(study.scenario, axis.variable).symbol
+        more.append(choice(axis.spacing_spec, axis.spacing, label=f"Spacing of {symbol}"))
+    main.append(choice(study.quantity_choice(), study.shown_quantity()))
+    return Controls(main, more, overruled=[_key_of(study, axis.variable) for axis in study.axes])
 
 
-def sweep_controls(study: Sweep) -> list[Item]:
-    items = grid_controls(study)
+def _key_of(study: Grid, variable: str) -> str:
+    """Returns the key of the control that would set a variable, if no axis did."""
+    parameter = variable.removeprefix("parameters.")
+    is_parameter = parameter in study.scenario.parameters and variable not in FIELDS
+    return f"p.{parameter}" if is_parameter else variable
+
+
+def sweep_controls(study: Sweep) -> Controls:
+    controls = grid_controls(study)
     if study.can_overlay:
-        items.append(choice(OVERLAY, study.overlay))
+        controls.main.append(choice(OVERLAY, study.overlay))
     if tolerance := study.other_tolerance():
         spec, value = tolerance
-        items.append(number(spec, value))
-    return items
+        controls.more.insert(0, number(spec, value))
+    return controls
 
 
 def show_sweep(study: Sweep, computations: Computations, content: Content) -> Answer:
     answer = _solve(study, computations)
-    rows = populations.with_finals(answer.value)
     curves = study.curves()
-    variable = study.axes[0].variable
-    x = _plot_axes(study)[variable]
-    quantity = study.shown_quantity()
+    side = _side(study, study.axes[0])
+    variable = side.variable
+    quantity = named_quantity(study.scenario, study.shown_quantity())
+    groups = sorted_groups(answer.value, [variable.key, "series"], by=quantity.key)
 
     content.panels = [
-        study_sweeps.along(rows, curves, variable, x, quantity, scale=study.scale),
-        _second_panel(study, rows, x),
+        study_sweeps.along(groups, curves, side.axis, quantity, scale=study.scale),
+        _second_panel(study, groups, side),
     ]
-    labels = ["series", variable] if len(curves) > 1 else [variable]
-    content.table = study_table.points_table(rows, labels, quantity)
+    labels = ["series", variable.key] if len(curves) > 1 else [variable.key]
+    content.table = study_table.points_table(answer.value, labels, quantity.key, [variable, quantity])
+    _note_bias(answer.value, quantity, content)
     if answer.done:
-        content.headline = _conclusion(study, rows, x["title"])
+        content.headline = _conclusion(study, groups, variable, quantity)
     return answer
 
 
 def show_heat_map(study: HeatMap, computations: Computations, content: Content) -> Answer:
     answer = _solve(study, computations)
-    rows = populations.with_finals(answer.value)
-    axes = _plot_axes(study)
-    quantity = study.shown_quantity()
+    across, up = (_side(study, axis) for axis in study.axes)
+    variables = [across.variable, up.variable]
+    labels = [variable.key for variable in variables]
+    quantity = named_quantity(study.scenario, study.shown_quantity())
+    groups = sorted_groups(answer.value, labels, by=quantity.key)
 
-    axes_with_values = {name: (axes[name], values) for name, values in study.varied_values().items()}
-    content.panels = [study_heat.heat(rows, axes_with_values, quantity, study.scale)]
-    content.table = study_table.points_table(rows, list(axes), quantity)
+    content.panels = [study_heat.heat(groups, across, up, quantity, study.scale)]
+    content.table = study_table.points_table(answer.value, labels, quantity.key, [*variables, quantity])
+    _note_bias(answer.value, quantity, content)
     if answer.done:
-        symbols = {name: axis["title"] for name, axis in axes.items()}
-        content.headline = conclusions.heat(rows, symbols, quantity)
+        content.headline = conclusions.heat(groups, variables, quantity)
     return answer
 
 
@@ -80,71 +96,65 @@ def _solve(study: Grid, computations: Computations) -> Answer:
     return computations.study(study.plan(), study.member_count(), is_last=True)
 
 
-def _plot_axes(study: Grid) -> dict[str, Axis]:
-    """Returns the axis of a plot for each variable."""
-    axes = {}
-    for axis in study.axes:
-        covering = log_axis if axis.is_log else fitted_axis
-        axes[axis.variable] = covering(_title(study.scenario, axis.variable), [axis.values(study.points)])
-    return axes
+def _side(study: Grid, axis: StudyAxis) -> Side:
+    """Returns what a plot needs to know of one variable."""
+    values = axis.values(study.points)
+    variable = named_variable(study.scenario, axis.variable, values)
+    covering = log_axis if axis.is_log else fitted_axis
+    return Side(variable, covering(variable.title, [values]), values)
 
 
-def _title(scenario: Scenario, variable: str) -> str:
-    model = scenario.definition
-    label = pretty(variables(scenario)[variable].label)
-    if not model.system:
-        return label
-    unit_by_field = {
-        "t_end": model.units.time,
-        "energy": model.units.energy,
-        "x0": model.units.length,
-        "p0": model.units.momentum,
-        "masses": model.system.symbol("mass"),
-    }
-    field_name = variable.partition(".")[0]
-    return with_unit(label, unit_by_field.get(field_name, ""))
+def _note_bias(rows: list[Row], quantity: Named, content: Content) -> None:
+    if has_biased_means(rows, quantity.key):
+        content.notices.append(BIAS_NOTICE)
+        assert content.panels
+        plot = content.panels[0]
+        plot["remark"] = remarks(plot["remark"], BIAS_REMARK)
 
 
-def _second_panel(study: Sweep, rows: list[Row], x: Axis) -> Panel:
-    """Returns what stands beside the chosen quantity: where the runs end, or what they cost."""
+def _second_panel(study: Sweep, groups: list[Group], side: Side) -> Panel:
+    """Returns what stands beside the chosen quantity: where the same runs end, or what they cost."""
     scenario = study.scenario
-    variable = study.axes[0].variable
     quantity = study.shown_quantity()
-    own_rows = _own_rows(study, rows)
-    if scenario.definition.scattering_range:
-        return study_sweeps.scattering(_on_their_way_out(own_rows), variable, x)
-    if quantity in populations.final_names(scenario):
-        diabatic_finals = [populations.final_name("diabatic", k) for k in range(scenario.definition.states)]
-        basis = "diabatic" if quantity in diabatic_finals else "adiabatic"
-        return populations.along_a_sweep(own_rows, scenario, variable, x, basis)
-    other_quantity = "mean_pe" if quantity == "steps" else "steps"
-    return study_sweeps.along(rows, study.curves(), variable, x, other_quantity, "cost", scale=study.scale)
+    if _is_scattering(study):
+        return _of_own_rule(study_sweeps.scattering(_own_points(study, groups), side.axis), study)
+    for basis in BASIS.options:
+        if quantity in (final_name(basis, k) for k in range(scenario.definition.states)):
+            return _of_own_rule(
+                study_sweeps.finals(_own_points(study, groups), scenario, side.axis, basis), study
+            )
+    other = named_quantity(scenario, "mean_pe" if quantity == "steps" else "steps")
+    return study_sweeps.along(groups, study.curves(), side.axis, other, "cost", scale=study.scale)
 
 
-def _conclusion(study: Sweep, rows: list[Row], symbol: str) -> str:
+def _of_own_rule(plot: Panel, study: Sweep) -> Panel:
+    """Returns a panel that has one rule only, and names that rule if the sweep has two."""
+    own_name, *other_names = study.curves()
+    return plot | {"remark": conclusions.with_rule(own_name)} if other_names else plot
+
+
+def _conclusion(study: Sweep, groups: list[Group], variable: Named, quantity: Named) -> str:
     scenario = study.scenario
-    variable = study.axes[0].variable
-    if not scenario.definition.scattering_range:
-        return conclusions.sweep(rows, variable, symbol, study.shown_quantity())
+    trend = conclusions.sweep(groups, list(study.curves()), variable, quantity)
+    if not _is_scattering(study):
+        return trend
 
-    own_rows = _own_rows(study, rows)
-    leaving = _on_their_way_out(own_rows)
-    sentences = []
-    if leaving and scenario.solver.method.hops:  # Its members have different fates.
-        sentences.append(conclusions.sweep(rows, variable, symbol, study.shown_quantity()))
-    elif leaving:
-        sentences.append(conclusions.scattering(leaving, variable, symbol))
-    if too_short := len(own_rows) - len(leaving):
-        sentences.append(f"{too_short} of the runs end while the nucleus is on its way in; raise T.")
-    return " ".join(sentences)
+    own_points = _own_points(study, groups)
+    is_about_outcome = study.quantity is None or quantity.key in ("final_pe", *final_names(scenario))
+    has_one_fate = len(study.curves()) == 1 and not scenario.solver.method.hops
+    if is_about_outcome and has_one_fate and any(map(study_sweeps.has_left, own_points)):
+        trend = conclusions.scattering(own_points, variable)
+    return f"{trend} {conclusions.still_arriving(own_points, variable)}".strip()
 
 
-def _own_rows(study: Sweep, rows: list[Row]) -> list[Row]:
-    """Returns the rows of the scenario's own rule."""
-    own_curve = run_label(study.scenario)
-    return [row for row in rows if row["series"] == own_curve]
+def _is_scattering(study: Sweep) -> bool:
+    """Whether every run sets out from the left towards a crossing, so that it is transmitted or reflected."""
+    if not study.scenario.definition.scattering_range:
+        return False
+    return all(scenario.x0[0] < 0 <= scenario.p0[0] for _, scenario in study.plan())
 
 
-def _on_their_way_out(rows: list[Row]) -> list[Row]:
-    """Returns the runs that end with the nucleus moving away from zero."""
-    return [row for row in rows if row["x"][0] * row["p"][0] >= 0]
+def _own_points(study: Sweep, groups: list[Group]) -> list[Group]:
+    """Returns the points of the scenario's own rule."""
+    own_name, *_ = study.curves()
+    return [group for group in groups if group.labels[1] == own_name]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from mdapp.description.studies.library import EPSILON, GAMMA, LibraryStudy
 from mdapp.inputs.display import cell_text
 from mdapp.scenario.links.keys import MODE
@@ -16,7 +18,8 @@ from mdapp.views.inks import OTHERS
 from mdapp.views.panels import Panel, panel
 from mdapp.views.traces import guide, marks
 from mdapp.web.content import Content, table
-from mdapp.web.controls import Item, Prose, number
+from mdapp.web.controls import Prose, number
+from mdapp.web.pages.studies.controls import Controls
 from mdapp.web.winner import TIE, factor_text
 
 _ABOUT = (
@@ -28,8 +31,8 @@ _SYMBOLS = ("diamond", "triangle-down", "x")
 _GAINS_IN_VIEW = (0.5, 2)  # The axis covers these at least.
 
 
-def controls(study: LibraryStudy) -> list[Item]:
-    return [number(EPSILON, study.epsilon), number(GAMMA, study.gamma), Prose(_ABOUT)]
+def controls(study: LibraryStudy) -> Controls:
+    return Controls([number(EPSILON, study.epsilon), number(GAMMA, study.gamma), Prose(_ABOUT)], more=[])
 
 
 def show(study: LibraryStudy, computations: Computations, content: Content) -> Answer:
@@ -84,8 +87,8 @@ def _panel(outcomes: list[Outcome]) -> Panel:
     judged = [(outcome, outcome.gain) for outcome in outcomes if outcome.gain]
     excitations = [outcome.adaptive["mean_pe"] for outcome, _ in judged]
     gains = [gain for _, gain in judged]
-    x = log_axis("mean p<sub>E</sub> with adaptive mass", [excitations])
-    y = log_axis("uniform over adaptive", [gains, _GAINS_IN_VIEW])
+    x = log_axis("mean p<sub>E</sub> with adaptive mass", [excitations], decades=math.inf)
+    y = log_axis("uniform over adaptive", [gains, _GAINS_IN_VIEW], decades=math.inf)
 
     traces = [guide([10**end for end in x["range"]], [1, 1], "a tie")]
     for k, (outcome, gain) in enumerate(judged):
@@ -111,5 +114,9 @@ def _conclusion(outcomes: list[Outcome]) -> str:
         best_gain, best_title = by_gain[-1]
         text += f", most on {best_title}: mean p_E is {factor_text(best_gain)} times lower"
     if losses:
-        return f"{text}. It loses on {len(losses)}, most on {losses[0]}."
-    return f"{text}. It loses on none."
+        text += f". It loses on {len(losses)}, most on {losses[0]}."
+    else:
+        text += ". It loses on none."
+    if unjudged := len(outcomes) - len(by_gain):
+        text += f" That leaves out {unjudged} with a run that cannot be relied on."
+    return text

@@ -13,19 +13,22 @@ from mdapp.description.studies.search import Search
 from mdapp.description.studies.work import WorkStudy
 from mdapp.exports import scripts
 from mdapp.service.computations import Answer, Computations
+from mdapp.views.panels import Panel
 from mdapp.web import form
 from mdapp.web.content import Content, Sections
 from mdapp.web.controls import Control, Heading, Item, number
 from mdapp.web.editor import typeset
 from mdapp.web.page import Page
 from mdapp.web.pages.studies import grids, library, search, work
+from mdapp.web.pages.studies.controls import Controls, without
 from mdapp.web.pages.studies.progress import progress_sentence
+from mdapp.web.wording import for_the_page
 
 
 class _Kind(NamedTuple):
     """What the page does for one kind of study. Each function takes a description of that kind."""
 
-    controls: Callable[[Any], list[Item]]
+    controls: Callable[[Any], Controls]
     show: Callable[[Any, Computations, Content], Answer]
     script: Callable[[Any], str]
 
@@ -42,7 +45,7 @@ _KINDS: dict[type[Study], _Kind] = {
 def controls(study: Study) -> Sections:
     own = _KINDS[type(study)].controls(study)
     if isinstance(study, LibraryStudy):  # It has scenarios of its own.
-        return {"editor": [], "method": own}
+        return {"editor": [], "method": own.main}
 
     scenario = study.scenario
     runs: list[Item] = [Heading("The runs")]
@@ -50,13 +53,14 @@ def controls(study: Study) -> Sections:
         runs += form.method_controls(study.state, scenario, ("uniform", "adaptive"))
         runs += form.section_controls(scenario, "mass")
     runs += form.duration_controls(scenario)
+    advanced = form.advanced_controls(scenario)
     return {
-        "model": [form.model_control(scenario)],
+        "model": [form.model_control(scenario, study.path)],
         "typeset": typeset(study.state, scenario),
-        "method": [*own, _members_control(study)],
-        "numbers": runs,
-        "parameters": form.model_controls(scenario),
-        "advanced": form.advanced_controls(scenario),
+        "method": own.main,
+        "numbers": without(runs, own.overruled),
+        "parameters": without(form.model_controls(scenario), own.overruled),
+        "advanced": [Heading("The study"), *own.more, _members_control(study), *advanced],
     }
 
 
@@ -77,12 +81,21 @@ def show(study: Study, computations: Computations, content: Content) -> None:
     content.tabs = {"key": STUDY.name, "value": study.name, "options": tabs, "clears": [POINTS.name]}
 
     answer = _KINDS[type(study)].show(study, computations, content)
+    _name_fields_as_on_the_page(content.panels or [])
     # A search says for itself what it takes.
     if answer.done or not content.headline:
         content.headline = f"{content.headline} {progress_sentence(computations, answer)}".strip()
-    if answer.done:
+    if answer.value:
         content.offer_rows(answer.value)
     content.downloads.append("script.py")
+
+
+def _name_fields_as_on_the_page(panels: list[Panel]) -> None:
+    """Rewords the warnings that the pointer reads, which name the fields as Python does."""
+    for panel in panels:
+        for trace in panel["traces"]:
+            if "hovertext" in trace and "z" not in trace:
+                trace["hovertext"] = [for_the_page(str(text)) for text in trace["hovertext"]]
 
 
 def script(study: Study, _: Computations) -> str:

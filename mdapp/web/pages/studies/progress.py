@@ -13,6 +13,8 @@ def progress_sentence(computations: Computations, answer: Answer) -> str:
         return _trouble(answer.value)
     runs, steps, seconds = computations.estimate or (0, 0, 0)
     size = f"{runs} runs, about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
+    if answer.value and computations.withheld:
+        return f"Cancelled with {len(answer.value)} finished of {size}. Run goes on from there."
     if answer.value or computations.unfinished_jobs:
         return f"{len(answer.value)} finished of {size}."
     return f"This takes {size}."
@@ -23,7 +25,8 @@ def _trouble(rows: list[Row]) -> str:
     warned = [row for row in rows if is_completed(row) and row["warnings"]]
     notes = []
     if stopped:
-        notes.append(f"Stopped early (×): {len(stopped)}.")
+        notes.append(f"{len(stopped)} of {len(rows)} runs stopped early (×).")
     if warned:
-        notes.append(f"With a warning (○): {len(warned)}.")
+        verb = "has" if len(warned) == 1 else "have"
+        notes.append(f"{len(warned)} of {len(rows)} runs {verb} a warning (○).")
     return " ".join(notes)

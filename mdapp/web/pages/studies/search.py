@@ -10,6 +10,7 @@ from mdapp.description.studies.search import TARGET, Search
 from mdapp.execution import cost
 from mdapp.execution.keys import computation_key
 from mdapp.inputs.display import cell_text
+from mdapp.inputs.specs import Spec
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import EPSILON, MASS, Fields
 from mdapp.service import limits
@@ -19,13 +20,15 @@ from mdapp.service.settings import Settings
 from mdapp.service.usage import Purpose
 from mdapp.studies import cheapest
 from mdapp.studies.ensembles import Group, Row
-from mdapp.studies.work import at_tolerance
+from mdapp.studies.work import at_tolerance, tolerance_of
 from mdapp.views import labels, study_points, study_table, study_work
 from mdapp.views.axes import log_axis
 from mdapp.views.panels import Panel
+from mdapp.views.tables import Table
 from mdapp.views.traces import guide
 from mdapp.web.content import Content
-from mdapp.web.controls import Item, number
+from mdapp.web.controls import number
+from mdapp.web.pages.studies.controls import Controls
 
 # A search tries about 12 tolerances and seldom over 16. In all it costs about 7 runs at its answer.
 _USUAL_TRIES = 12
@@ -35,8 +38,8 @@ _UNASKED_SECONDS = 3  # A search that takes longer waits for its button.
 _NEARLY_DONE = 0.95
 
 
-def controls(study: Search) -> list[Item]:
-    return [number(TARGET, study.target)]
+def controls(study: Search) -> Controls:
+    return Controls([number(TARGET, study.target)], more=[], overruled=[_searched(study.scenario).name])
 
 
 def show(study: Search, computations: Computations, content: Content) -> Answer:
@@ -54,18 +57,17 @@ def show(study: Search, computations: Computations, content: Content) -> Answer:
     found = computations.compute(key, work, costly=costly, purpose=Purpose.FIRST_PICTURE, is_last=True)
     rows = list(found.value or [])
     content.panels = [_panel(study, rows)]
-    content.table = study_table.points_table(rows, ["tolerance"])
+    content.table = _table(study, rows)
 
     if not found.done:
         content.headline = f"The search takes roughly {cell_text(steps, 1)} steps and {1 + seconds:.0f} s."
+        if rows:
+            content.headline += f" Tolerances tried so far: {len(rows) // members}."
     elif best := cheapest.best_of(rows, study.target):
-        content.headline = _conclusion(cheapest.answer_of(study.scenario, best), best)
+        content.headline = _conclusion(study, best)
         content.offers.append({"label": "Open it in the explorer", "open": study_points.link(best)})
     else:
-        content.headline = (
-            f"No run of up to {max_steps:.0e} steps reaches mean p_E = {study.target:g}. "
-            "Try a shorter T or a wider gap."
-        )
+        content.headline = _failure(study, rows)
     return Answer(rows, found.done)
 
 
@@ -105,14 +107,64 @@ def _panel(study: Search, rows: list[Row]) -> Panel:
     return panel
 
 
-def _conclusion(found: Scenario, best: Group) -> str:
-    if found.is_adaptive:
-        spec = EPSILON
-    elif found.solver.rule.by_intervals:
-        spec = Fields.kinetic_tolerance.spec
+def _table(study: Search, rows: list[Row]) -> Table | None:
+    """Returns a line for each try, which ends in how many of its members meet the target."""
+    table = study_table.points_table(rows, ["tolerance"])
+    if table:
+        table["headers"].append("meeting the target")
+        for line, group in zip(table["rows"], sorted(cheapest.tries(rows), key=tolerance_of), strict=True):
+            line.append(_share_within(group, study.target))
+    return table
+
+
+def _share_within(group: Group, target: float) -> str:
+    return f"{cheapest.members_within(group.rows, target)} of {len(group.rows)}"
+
+
+def _searched(scenario: Scenario) -> Spec:
+    """Returns the number that the search sets."""
+    if scenario.is_adaptive:
+        return EPSILON
+    if scenario.solver.rule.by_intervals:
+        return Fields.kinetic_tolerance.spec
+    return MASS
+
+
+def _setting(study: Search, group: Group) -> str:
+    """Returns what a try has set, such as "ε = 0.03". The table lists each try under its ε."""
+    spec = _searched(study.scenario)
+    tolerance = f"{EPSILON.label} = {cell_text(tolerance_of(group))}"
+    if spec is EPSILON:
+        return tolerance
+    value = getattr(at_tolerance(study.scenario, tolerance_of(group)), spec.name)
+    return f"{spec.label} = {cell_text(value)} ({tolerance})"
+
+
+def _conclusion(study: Search, best: Group) -> str:
+    result = f"mean p_E {cell_text(best.median('mean_pe'))} in {cell_text(best.median('steps'))} steps"
+    if tolerance_of(best) == cheapest.LOOSEST:
+        sentences = [
+            f"The target is met already at {_setting(study, best)}: {result}.",
+            "The search tries nothing looser, so a cheaper run may exist.",
+        ]
     else:
-        spec = MASS
+        sentences = [f"The cheapest found is {_setting(study, best)}: {result}."]
+    if len(best.rows) > 1:
+        sentences.append(
+            f"That is the middle member, and {_share_within(best, study.target)} meet the target."
+        )
+    if best.middle_member["warnings"]:
+        sentences.append("This run has a warning, so do not rely on it.")
+    return " ".join(sentences)
+
+
+def _failure(study: Search, rows: list[Row]) -> str:
+    """Says at which of its bounds the search gave up."""
+    last = min(cheapest.tries(rows), key=tolerance_of)
+    has_tightest = tolerance_of(last) / 2 < cheapest.TIGHTEST
+    bound = "the tightest that it tries" if has_tightest else "since a tighter run would take too many steps"
+    whose = " in most of its members" if len(last.rows) > 1 else ""
     return (
-        f"The cheapest found is {spec.label} = {getattr(found, spec.name):.3g}: "
-        f"mean p_E {cell_text(best.median('mean_pe'), 2)} in {cell_text(best.median('steps'), 2)} steps."
+        f"No try reaches mean p_E = {cell_text(study.target)}{whose}. "
+        f"The search stops at {_setting(study, last)}, {bound}. Try a shorter T or a wider gap."
     )

@@ -10,23 +10,23 @@ from mdapp.views import study_table, study_work
 from mdapp.web.content import Content
 from mdapp.web.controls import Item, box, choice, number
 from mdapp.web.pages.studies import conclusions
+from mdapp.web.pages.studies.controls import Controls
 
 
-def controls(study: WorkStudy) -> list[Item]:
-    items: list[Item] = [
-        choice(METHODS, ",".join(study.chosen_methods()), kind="chips"),
+def controls(study: WorkStudy) -> Controls:
+    main: list[Item] = [
         choice(RULES, ",".join(study.chosen_rules()), kind="chips"),
+        number(LOOSEST, study.loosest),
+        number(TIGHTEST, study.tightest),
+    ]
+    more: list[Item] = [
+        choice(METHODS, ",".join(study.chosen_methods()), kind="chips"),
         choice(SCHEMES, ",".join(study.chosen_schemes()), kind="chips"),
     ]
     if gap := study.gap_parameter:
-        items.append(box(GAPS, study.state.get(GAPS.name, ""), label=f"{gap.label} values"))
-    return [
-        *items,
-        box(GAMMAS, study.state.get(GAMMAS.name, "")),
-        number(LOOSEST, study.loosest),
-        number(TIGHTEST, study.tightest),
-        number(POINTS, study.points),
-    ]
+        more.append(box(GAPS, study.state.get(GAPS.name, ""), label=f"{gap.label} values"))
+    more += [box(GAMMAS, study.state.get(GAMMAS.name, "")), number(POINTS, study.points)]
+    return Controls(main, more)
 
 
 def show(study: WorkStudy, computations: Computations, content: Content) -> Answer:
@@ -36,5 +36,5 @@ def show(study: WorkStudy, computations: Computations, content: Content) -> Answ
     content.panels = [study_work.work(answer.value, study.curves)]
     content.table = study_table.points_table(answer.value, ["series", "tolerance"])
     if answer.done:
-        content.headline = conclusions.work(answer.value)
+        content.headline = conclusions.work(answer.value, list(study.curves))
     return answer
