@@ -11,7 +11,6 @@ from mdapp.description.explorer import (
 from mdapp.exports import scripts
 from mdapp.inputs.errors import InputError
 from mdapp.quantum.states.limits import QUANTUM_MASS
-from mdapp.runs.result import SolvedRun
 from mdapp.scenario.fields import MASS
 from mdapp.scenario.links.keys import MODE
 from mdapp.service.computations import Computations
