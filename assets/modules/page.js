@@ -68,7 +68,7 @@ function pin() {
 export function show(reply, { isCurrent }) {
   byId("summary").style.height = ""; // A drag may have fixed it.
   if (isCurrent) {
-    stage.arrange();
+    stage.arrange(Object.keys(reply.errors));
     showMessages(reply);
     showProgress(reply);
   }

@@ -14,8 +14,17 @@ export const USUAL_LEAST_PLOT = { width: 200, height: 110 };
 const smallScreen = matchMedia("(max-width: 900px), (max-height: 500px)");
 const dockRule = make("style");
 let controlsBeforeUnfolding = "";
-let wasDocked = false;
 let shownStep = "";
+/**
+ * The keys of the controls that have had an error in this step. They stay docked, so that none vanishes as it is mended.
+ * @type {Set<string>}
+ */
+const faultyKeys = new Set();
+/**
+ * The folds that were opened for a docked control.
+ * @type {WeakSet<HTMLDetailsElement>}
+ */
+const openedFolds = new WeakSet();
 
 /** Makes the empty parts of the page, which other modules fill. */
 export function mount() {
@@ -38,8 +47,8 @@ export function mount() {
     make("div", { id: "player", role: "group", "aria-label": "Playback" }),
   );
   new ResizeObserver(markTightness).observe(mainElement());
-  new MutationObserver(arrange).observe(byId("section-numbers"), { childList: true });
-  smallScreen.addEventListener("change", arrange);
+  new MutationObserver(arrangeControls).observe(byId("controls"), { childList: true, subtree: true });
+  smallScreen.addEventListener("change", arrangeControls);
 }
 
 /**
@@ -52,26 +61,45 @@ export function leastPlot() {
   return USUAL_LEAST_PLOT;
 }
 
-/** Arranges the window as the state asks. */
-export function arrange() {
+/**
+ * Arranges the window as the state asks.
+ * @param {string[]} keysWithErrors their controls come into sight
+ */
+export function arrange(keysWithErrors = []) {
+  beginNewStep();
+  for (const key of keysWithErrors) faultyKeys.add(key);
   const isPresenting = Boolean(state.get("present"));
   document.documentElement.classList.toggle("presenting", isPresenting);
   byId("shell").classList.toggle("with-lesson", Boolean(state.get("lesson")));
   arrangeControls();
   markCurrentPage();
   markTightness();
-  startNewStepAtTop();
 }
 
-/** Scrolls back to the text when a lesson goes to another step. */
-function startNewStepAtTop() {
-  const step = `${state.get("lesson")} ${state.get("part")}`;
-  if (step !== shownStep) scrollTo(0, 0);
+/** Goes back to the top, and to the usual controls, on another page or at another step of a lesson. */
+function beginNewStep() {
+  const step = JSON.stringify([state.page(), state.get("lesson"), state.get("part")]);
+  if (step === shownStep) return;
   shownStep = step;
+  faultyKeys.clear();
+  scrollTo(0, 0);
 }
 
 /** Returns ["all"], ["none"], or the keys of the few controls that are docked under the plots. */
 function shownControls() {
+  const asked = askedControls();
+  const faulty = [...faultyKeys].filter((key) => document.querySelector(selectorOf(key)));
+  if (asked[0] === "all" || faulty.length === 0) return asked;
+  return [...asked.filter((key) => key !== "none"), ...faulty];
+}
+
+/** @param {string} key */
+function selectorOf(key) {
+  return `[data-control="${CSS.escape(key)}"]`;
+}
+
+/** Returns the controls that the state asks for, or else those that suit the window. */
+function askedControls() {
   const asked = state.list("controls");
   if (asked.length > 0) return asked;
   if (smallScreen.matches) {
@@ -87,15 +115,28 @@ function arrangeControls() {
   byId("body").dataset.controls = isDocked ? "docked" : shown[0];
   byId("fold").setAttribute("aria-expanded", String(shown[0] === "all"));
 
-  // A docked control may be among the advanced ones, which must then be open.
-  if (isDocked !== wasDocked) byId("advanced").toggleAttribute("open", isDocked);
-  wasDocked = isDocked;
-
   // A rule hides the others, and not a class, since React owns the controls and renders them anew.
-  const docked = shown.map((key) => `[data-control="${CSS.escape(key)}"]`).join();
-  const others = `:is(.control:not(${docked}), #advanced:not(:has(${docked})))`;
-  const rule = `[data-controls=docked] ${others} { display: none; }`;
+  const docked = shown.map(selectorOf).join();
+  const others = `:is(.control:not(${docked}), :is(details, .matrix):not(:has(${docked})))`;
+  const rule = `[data-controls=docked] #controls ${others} { display: none; }`;
   if (dockRule.textContent !== rule) dockRule.textContent = rule;
+  openFoldsAround(docked);
+}
+
+/**
+ * Opens the folds that hold a docked control, and closes them again once they hold none.
+ * @param {string} docked a selector
+ */
+function openFoldsAround(docked) {
+  for (const fold of byId("controls").querySelectorAll("details")) {
+    const isNeeded = fold.querySelector(docked) !== null;
+    if (isNeeded && !fold.open) {
+      fold.open = true;
+      openedFolds.add(fold);
+    } else if (!isNeeded && openedFolds.delete(fold)) {
+      fold.open = false;
+    }
+  }
 }
 
 /** Shows all controls, or goes back to as few as there were before. */
@@ -111,6 +152,7 @@ function toggleControls() {
   const usual = isFoldedByDefault ? "" : "none";
   const controls = controlsBeforeUnfolding || usual;
   controlsBeforeUnfolding = "";
+  faultyKeys.clear();
   state.change({ controls });
 }
 

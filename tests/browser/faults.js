@@ -24,6 +24,14 @@ export default function faults({ least, mayScroll }) {
     }
   }
 
+  function* controlFaults() {
+    for (const key of window.mdapp.state.list("controls")) {
+      if (key === "all" || key === "none") continue;
+      const label = document.querySelector(`[data-control="${key}"] .control-label`);
+      if (!label?.checkVisibility()) yield `the control ${key} is missing`;
+    }
+  }
+
   function* lessonFaults() {
     const text = document.querySelector(".lesson-text");
     if (!text) return;
@@ -93,7 +101,7 @@ export default function faults({ least, mayScroll }) {
   }
 
   scrollTo(0, 0);
-  const found = [...plotFaults(), ...lessonFaults()];
+  const found = [...plotFaults(), ...controlFaults(), ...lessonFaults()];
   scrollTo(0, root.scrollHeight); // At the end of the page, what sticks to the window's foot covers nothing.
   const page = new DOMRect(0, -scrollY, innerWidth, scrollY + innerHeight);
   found.push(...sightFaults(page), ...textFaults(page));

@@ -230,6 +230,9 @@ def test_on_a_phone_late_equations_and_a_new_step_leave_the_lesson_readable(visi
     page.get_by_role("button", name="Next").tap()
     expect(page.locator(".lesson-ways")).to_contain_text("3 of 4")
     expect(page.locator(".lesson-text")).to_be_in_viewport(ratio=1)
+    page.get_by_role("button", name="Other views").tap()
+    page.locator("[data-view=energy]").tap()
+    expect(page.locator("[data-panel=energy]")).to_be_visible()
 
 
 def test_start_here_plays_and_its_one_slider_rescues_the_electrons(visit):
@@ -301,6 +304,14 @@ def test_on_a_phone_the_other_views_and_the_controls_are_one_tap_away(visit):
     page.locator("#fold").tap()
     expect(control(page, "model")).to_be_in_viewport()
     assert faults(page, PHONE) == []
+
+    # A control comes out of its fold when it is asked for, or when its value is wrong.
+    open_whole(page, "?model=custom&t_end=2&controls=v.1.2,x0.1&step=-1")
+    for key in ("v.1.2", "x0.1", "step"):
+        expect(control(page, key).locator("input").last).to_be_visible()
+    expect(control(page, "epsilon")).to_be_hidden()
+    type_into(page, "step", "0.1")
+    expect(control(page, "step")).to_be_visible()
 
 
 def test_legends_toggle_and_hover_names_the_series_and_the_quantity(visit):
