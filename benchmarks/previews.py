@@ -8,7 +8,8 @@ import time
 from statistics import median
 
 import numpy as np
-from flask.testing import FlaskClient
+from flask import Flask
+from werkzeug.test import EnvironBuilder, run_wsgi_app
 
 from benchmarks import report
 from benchmarks.report import at_most
@@ -25,13 +26,18 @@ _DRAGS = {
 }
 
 
-def preview(client: FlaskClient, state: dict[str, str]) -> tuple[float, int]:
+def preview(server: Flask, state: dict[str, str]) -> tuple[float, int]:
     """Returns the seconds that a whole request takes, and the bytes of its reply before compression."""
-    body = callback(state, preview=_VIEWS)
+    request = EnvironBuilder(
+        "/_dash-update-component",
+        method="POST",
+        json=callback(state, preview=_VIEWS),
+        headers={"Accept-Encoding": "gzip"},
+    ).get_environ()
     started = time.process_time()
-    response = client.post("/_dash-update-component", json=body, headers={"Accept-Encoding": "gzip"})
+    reply = b"".join(run_wsgi_app(server, request)[0])
     seconds = time.process_time() - started
-    return seconds, len(gzip.decompress(response.data))
+    return seconds, len(gzip.decompress(reply))
 
 
 def seconds_of_solves(state: dict[str, str]) -> float:
@@ -48,14 +54,13 @@ def targets() -> list[report.Target]:
     service = server.extensions["mdapp"]
     for ready in service.kernels.ready.values():
         ready.wait()
-    client = server.test_client()
 
     found = []
     for label, states in _DRAGS.items():
         ratios = []
         sizes = []
         for state in states:
-            seconds, size = preview(client, state)
+            seconds, size = preview(server, state)
             ratios.append(seconds / seconds_of_solves(state))
             sizes.append(size)
         found.append(at_most(1.5, f"{label}: a preview over its solves", median(ratios)))

@@ -27,10 +27,11 @@ class _Chords(NamedTuple):
     across: int  # This is the coordinate that stays the same along a line.
 
 
-def area_rule(region: Region, grid: Grid) -> tuple[Positions, Array]:
+def area_rule(region: Region, grid: Grid, *, is_rough: bool = False) -> tuple[Positions, Array]:
     """Returns points, and weights of shape (points,) in proportion to the area that each stands for.
 
     This is the midpoint rule, with each cell on the rim weighted by the part of it that lies inside.
+    A rough rule keeps to it even where the rim is too bent for those parts to be accurate.
     """
     rim = grid.inside_and_rim() & ~grid.inside
     kinetic = region.energy - grid.levels[0]
@@ -42,7 +43,8 @@ def area_rule(region: Region, grid: Grid) -> tuple[Positions, Array]:
         is_bent = np.abs(ndimage.laplace(kinetic)[rim]) > slope[rim] / 2
 
     is_resolved = 0 < rim.sum() < _THIN * grid.inside.sum()
-    if not is_resolved or (is_past_a_barrier | is_bent).mean() > _MOST_ROUGH_SHARE:
+    is_too_bent = not is_rough and is_resolved and (is_past_a_barrier | is_bent).mean() > _MOST_ROUGH_SHARE
+    if is_too_bent or not is_resolved:
         return _chord_rule(region, grid)
     counted = grid.inside_and_rim() & (share_inside > 0)
     return grid.points(counted), share_inside[counted]

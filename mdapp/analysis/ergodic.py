@@ -57,7 +57,8 @@ def _limits(region: Region, is_rough: bool) -> list[float]:
     if region.model.dimensions == 1:
         points, weights = line_rule(region)
     else:
-        points, weights = area_rule(region, rough_grid(region) if is_rough else fine_grid(region))
+        grid = rough_grid(region) if is_rough else fine_grid(region)
+        points, weights = area_rule(region, grid, is_rough=is_rough)
     has_room = weights.sum() > 0
     if not has_room:  # The nuclei are at rest in a minimum.
         points = region.start[None]

@@ -16,6 +16,7 @@ from mdapp.views.tags import tags
 from mdapp.views.traces import area, backdrop, guide, line, marks, unlisted
 
 _CURVE_POINTS = 401
+_LONGEST_TAG = 14  # in letters
 
 
 def energy_curves(scene: Scene) -> Landscape:
@@ -33,13 +34,15 @@ def energy_curves(scene: Scene) -> Landscape:
     if model.states > 1:
         named.append(line(positions, levels[1], "muted", model.level_names[1], dash="dot"))
     named.append(guide(x["range"], [scenario.energy] * 2, f"E = {scenario.energy:.4g}"))
-    named = [unlisted(curve) for curve in named]
+    # A long name would cross its own curve, and stays in the legend.
+    listed = [curve for curve in named if len(curve["name"]) > _LONGEST_TAG]
+    tagged = [unlisted(curve) for curve in named if len(curve["name"]) <= _LONGEST_TAG]
     higher = [
         line(positions, level, "muted", width=THIN_WIDTH, dash="dot", label="a higher level")
         for level in levels[2:]
     ]
     allowed = area([left, right, right, left], np.repeat(y["range"], 2), "region", label="allowed")
-    traces = [allowed, *named, *higher, *tags(named, higher, x, y)]
+    traces = [allowed, *listed, *tagged, *higher, *tags(tagged, [*listed, *higher], x, y)]
 
     tip = model.intersection(scenario.parameters)
     if tip is not None:

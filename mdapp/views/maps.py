@@ -129,7 +129,8 @@ def _track(scene: Scene, run: Drawn) -> list[Trace]:
     is_periodic = any(circle.period for circle in circles)
     if is_periodic:
         (x, y), _ = broken_at_seams([x, y], circles)
-    track = run.line(x, y, width=THIN_WIDTH if count > _THIN_LINE_RECORDS else None, isPath=True)
+    is_tangled = count > _THIN_LINE_RECORDS and scene.scenario.definition.dimensions > 1
+    track = run.line(x, y, width=THIN_WIDTH if is_tangled else None, isPath=True)
     track["isDense"] = not is_periodic
     if run.is_pinned:
         return [track]

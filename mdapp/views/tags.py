@@ -12,6 +12,8 @@ _PLACES = np.linspace(0.9, 0.1, 17)  # A name may stand at these shares of the w
 # These are shares of the plot, about as large as a short name.
 _WIDTH = 0.14
 _HEIGHT = 0.1
+_LIFT = 0.008  # A name stands this far above its curve, which may be wide.
+_BESIDE = np.array([-0.025, 0, 0.025])  # The curve is read at these distances from the middle of its name.
 _STEEPNESS_PENALTY = 0.5
 
 
@@ -21,14 +23,15 @@ def tags(named: Sequence[Trace], others: Sequence[Trace], x: Axis, y: Axis) -> l
     Both axes are linear, and each curve goes from left to right. One that is out of sight gets no label.
     """
     across = x["range"][0] + _PLACES * np.ptp(x["range"])
-    heights = np.array([_heights(curve, across, y) for curve in (*named, *others)])
+    under_names = across + _BESIDE[:, None] * np.ptp(x["range"])
+    heights = np.array([_heights(curve, under_names, y).max(axis=0) for curve in (*named, *others)])
     found = []
     for k, curve in enumerate(named):
         merits = _merits(heights, k)
         if np.isnan(merits).all():
             continue
         best = int(np.nanargmax(merits))
-        up = y["range"][0] + heights[k, best] * np.ptp(y["range"])
+        up = y["range"][0] + (heights[k, best] + _LIFT) * np.ptp(y["range"])
         ink = "muted" if curve["ink"] == "faint" else curve["ink"]
         found.append(tag(across[best], up, ink, curve["label"], groups=curve.get("groups", [])))
 

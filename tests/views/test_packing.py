@@ -18,6 +18,9 @@ from mdapp.web.packing import packed_panels, packed_playback
 def read(packed):
     stored = np.frombuffer(base64.urlsafe_b64decode(packed["bdata"]), f"<{packed['dtype']}")
     values = packed.get("low", 0) + packed.get("step", 1) * stored.astype(float)
+    values[stored == packed.get("gap")] = np.nan
+    if packed.get("isLog"):
+        values = 10**values
     return values.reshape(-1, packed["columns"]) if "columns" in packed else values
 
 

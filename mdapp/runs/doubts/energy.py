@@ -29,6 +29,8 @@ def drift(scenario: Scenario, summary: Mapping[str, Any]) -> Caution | None:
     if changing_mass_heats(scenario) or scenario.solver.rule.by_intervals:
         return None
     error = summary["energy_drift"]
+    if error <= _MOST_DRIFT * _kinetic_energy_at_start(scenario):
+        return None
     kinetic = _largest_kinetic_energy(scenario)
     limit = _MOST_DRIFT * kinetic
     rounding = _ROUNDING * (abs(scenario.energy) + scenario.start.spread)
@@ -54,6 +56,8 @@ def drift(scenario: Scenario, summary: Mapping[str, Any]) -> Caution | None:
 def heating(scenario: Scenario, summary: Mapping[str, Any]) -> Caution | None:
     """Returns a caution if Car-Parrinello's electrons gain too much fictitious kinetic energy."""
     heat = summary["max_fictitious_energy"]
+    if heat <= _MOST_HEAT * _kinetic_energy_at_start(scenario):
+        return None
     kinetic = _largest_kinetic_energy(scenario)
     if not heat > _MOST_HEAT * kinetic > 0:
         return None
@@ -79,6 +83,11 @@ def heating(scenario: Scenario, summary: Mapping[str, Any]) -> Caution | None:
         remedy=remedy.label,
         changes=remedy.changes,
     )
+
+
+def _kinetic_energy_at_start(scenario: Scenario) -> float:
+    """Returns a lower bound of the largest kinetic energy. Most runs pass by it, and need no search."""
+    return float(scenario.energy - scenario.start.levels[0])
 
 
 def _largest_kinetic_energy(scenario: Scenario) -> float:
