@@ -8,6 +8,7 @@ from mdapp.execution.keys import computation_key
 from mdapp.exports import scripts
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Choice, Number
+from mdapp.runs.result import SolvedRun
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.links.writing import scenario_query
 from mdapp.service.computations import Computations
@@ -26,6 +27,7 @@ from mdapp.web.content import Content, Sections, table
 from mdapp.web.controls import Heading, Item, Prose, choice, number
 from mdapp.web.page import Page
 from mdapp.web.pages.studies.progress import progress_sentence
+from mdapp.web.wording import for_the_page
 
 _SOURCE = (
     "A. Kadir, M. Sandberg and A. Szepessy, *An adaptive mass algorithm for Car-Parrinello and Ehrenfest "
@@ -100,11 +102,23 @@ def _show_runs(figure: RunFigure, base: Scenario, computations: Computations, co
         drawn = Drawn(run_label(scenario), run_ink(scenario), result, result)
         observable = scenario.definition.observables[0]
         scenes[label] = Scene(scenario, [drawn], start=0, stop=scenario.t_end, observable=observable)
-        if result.status not in ("completed", "running"):
-            content.notices.append(f"{label or 'The run'}: {result.message}")
+        _add_doubts(label or "The run", result, content)
     if len(scenes) == len(figure.cases):
         content.panels = [panel for view in figure.views for panel in _side_by_side(view, scenes)]
         content.downloads += ["series.csv", "series.npz"]
+
+
+def _add_doubts(label: str, result: SolvedRun, content: Content) -> None:
+    """Says why a run stopped, or gives those of its warnings that no other run has had."""
+    if result.status == "running":
+        return
+    if result.status != "completed":
+        content.notices.append(f"{label}: {for_the_page(result.message)}")
+        return
+    for caution in result.cautions:
+        if all(shown["title"] != caution.title for shown in content.cautions):
+            text = f"{label}: {for_the_page(caution.text)}"
+            content.cautions.append({"title": caution.title, "text": text, "remedy": None})
 
 
 def _side_by_side(view: str, scenes: dict[str, Scene]) -> list[Panel]:
