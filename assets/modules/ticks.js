@@ -3,7 +3,7 @@
 /** @import { Range, Tick } from "./types.js" */
 
 const RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
-const MOST_TICKS = 12;
+const MOST_TICKS = 8; // Ticks are the costliest part of Plotly's drawing.
 const ROUND_OFF = 1e-9;
 // These are in ems.
 const LETTER_WIDTH = 0.56;

@@ -12,6 +12,7 @@ from mdapp.views.inks import ink_of
 from mdapp.views.labels import MEAN_PE_TITLE, with_unit
 from mdapp.views.panels import Panel, panel
 from mdapp.views.scene import Scene
+from mdapp.views.style import LEAD_WIDTH
 from mdapp.views.traces import graded_widths, line, marks
 
 _LEAST_DISTANCE = 1e-16  # It stands for no distance on a logarithmic axis.
@@ -26,7 +27,7 @@ def distance(scene: Scene) -> Panel:
     for run in pinned_runs:
         offsets = scene.scenario.definition.wrapped(_offsets(lead, run.result))
         t, apart = scene.curve(lead, np.maximum(np.linalg.norm(offsets, axis=1), _LEAST_DISTANCE))
-        traces.append(run.line(t, apart))
+        traces.append(run.line(t, apart, width=LEAD_WIDTH))
         largest.append(f"{run.label} {cell_text(float(np.nanmax(apart, initial=0)))}")
     return panel(
         "distance",
