@@ -109,7 +109,8 @@ def low_marks(groups: Sequence[Group], quantity: str, x: ArrayLike, y: ArrayLike
     """Returns a triangle for each of the points that are `too_low`. `x` and `y` are their places."""
     if not groups:
         return []
-    triangles = marks(x, y, "text", "off the log scale", "triangle-down-open", size=10, hoverinfo="text")
+    triangles = marks(x, y, "text", "", "triangle-down-open", size=10, hoverinfo="text")
+    triangles["label"] = "off the log scale"
     triangles["hovertext"] = [cell_text(group.median(quantity)) for group in groups]
     triangles["links"] = [link(group) for group in groups]
     return [triangles]

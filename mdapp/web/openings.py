@@ -49,7 +49,7 @@ _OF_MODELS: dict[str, dict[str, str]] = {
         "conical-2d": "p.a1=1&mass=50&t_end=6",
     },
     STUDIES.path: {
-        "crossing-1d": f"{_TWO_CURVES}&s.scale=log",
+        "crossing-1d": _TWO_CURVES,
         "conical-2d": f"{_TWO_CURVES}&p.a1=1&t_end=25",
     },
 }

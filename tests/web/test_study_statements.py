@@ -336,7 +336,7 @@ def test_negative_points_stay_in_sight_on_a_log_scale(visitor):
     screen = Screen(visitor, state | {"s.points": 4, "s.quantity": "x.1", "s.axis": "log"})
     negative = [float(row["x.1"]) for row in screen.rows if float(row["x.1"]) < 0]
     plot = panel(screen.reply, "sweep")
-    marks = next(trace for trace in plot["traces"] if trace["name"] == "off the log scale")
+    marks = next(trace for trace in plot["traces"] if trace.get("label") == "off the log scale")
     assert negative == [reads(text) for text in marks["hovertext"]]
     assert (array(marks["y"]) > 10 ** plot["y"]["range"][0]).all()
     assert f"{len(negative)} of 4 points are negative" in plot["remark"]

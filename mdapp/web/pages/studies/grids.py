@@ -28,9 +28,9 @@ def grid_controls(study: Grid) -> Controls:
     for axis in study.axes:
         of_one_variable = (axis.first_spec.name, axis.last_spec.name, axis.spacing_spec.name)
         main += [
-            choice(axis.choice, axis.variable, kind="select", clears=of_one_variable),
-            number(axis.first_spec, axis.first),
-            number(axis.last_spec, axis.last),
+            choice(axis.choice, axis.variable, kind="select", clears=of_one_variable, is_terse=True),
+            number(axis.first_spec, axis.first, is_terse=True),
+            number(axis.last_spec, axis.last, is_terse=True),
         ]
         symbol = named_variable(study.scenario, axis.variable).symbol
         more.append(choice(axis.spacing_spec, axis.spacing, label=f"Spacing of {symbol}"))

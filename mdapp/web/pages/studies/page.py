@@ -53,7 +53,7 @@ def controls(study: Study) -> Sections:
         runs += form.method_controls(study.state, scenario, ("uniform", "adaptive"))
         runs += form.section_controls(scenario, "mass")
     runs += form.duration_controls(scenario)
-    advanced = form.advanced_controls(scenario)
+    advanced = without(form.advanced_controls(scenario), own.overruled)
     return {
         "model": [form.model_control(scenario, study.path)],
         "typeset": typeset(study.state, scenario),

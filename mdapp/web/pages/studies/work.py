@@ -16,16 +16,15 @@ from mdapp.web.pages.studies.controls import Controls
 def controls(study: WorkStudy) -> Controls:
     main: list[Item] = [
         choice(RULES, ",".join(study.chosen_rules()), kind="chips"),
+        choice(SCHEMES, ",".join(study.chosen_schemes()), kind="chips"),
         number(LOOSEST, study.loosest),
         number(TIGHTEST, study.tightest),
+        number(POINTS, study.points, kind="box"),
     ]
-    more: list[Item] = [
-        choice(METHODS, ",".join(study.chosen_methods()), kind="chips"),
-        choice(SCHEMES, ",".join(study.chosen_schemes()), kind="chips"),
-    ]
+    more: list[Item] = [choice(METHODS, ",".join(study.chosen_methods()), kind="chips")]
     if gap := study.gap_parameter:
         more.append(box(GAPS, study.state.get(GAPS.name, ""), label=f"{gap.label} values"))
-    more += [box(GAMMAS, study.state.get(GAMMAS.name, "")), number(POINTS, study.points)]
+    more.append(box(GAMMAS, study.state.get(GAMMAS.name, "")))
     return Controls(main, more)
 
 
