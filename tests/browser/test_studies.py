@@ -8,7 +8,7 @@ from tests.support.browser import from_menu, settle, type_into
 
 HEAT = "studies?model=crossing-1d&study=heat&t_end=2&s.points=3&s.axis=log"
 # Its first runs take a moment, and its last ones minutes.
-LONG = "studies?model=crossing-1d&study=sweep&s.vary=t_end&s.from=0.1&s.to=20000&s.points=40&s.members=64"
+LONG = "studies?model=crossing-1d&study=sweep&s.vary=t_end&s.from=0.1&s.to=300000&s.points=5&s.members=8"
 
 
 def saved_table(page):
