@@ -12,12 +12,13 @@ def progress_sentence(computations: Computations, answer: Answer) -> str:
     if answer.done:
         return _trouble(answer.value)
     runs, steps, seconds = computations.estimate or (0, 0, 0)
-    size = f"{runs} runs, about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
+    cost = f"about {cell_text(steps, 2)} steps and {max(1, round(seconds))} s on this server"
+    finished = f"{len(answer.value)} finished of {runs} runs"
     if answer.value and computations.withheld:
-        return f"Cancelled with {len(answer.value)} finished of {size}. Run goes on from there."
+        return f"Cancelled with {finished}. Run goes on from there; all of them take {cost}."
     if answer.value or computations.unfinished_jobs:
-        return f"{len(answer.value)} finished of {size}."
-    return f"This takes {size}."
+        return f"{finished}, which take {cost}."
+    return f"This takes {runs} runs, {cost}."
 
 
 def _trouble(rows: list[Row]) -> str:
