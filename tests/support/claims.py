@@ -57,7 +57,6 @@ class Claims:
 
     def __init__(self):
         self._checks = {}
-        self.seen = set()
 
     def __call__(self, pattern):
         """Declares the check of a claim. It gets the screen and the pattern's groups; # is a number."""
@@ -77,13 +76,8 @@ class Claims:
         for pattern, check in self._checks.items():
             for match in pattern.finditer(rest):
                 check(screen, *match.groups())
-                self.seen.add(check.__name__)
             rest = pattern.sub("", rest)
         assert not re.search(r"\w", rest), f"nothing checks '{rest}' in '{screen.headline}'"
-
-    def unseen(self):
-        """Returns the names of the checks that no headline has called for."""
-        return {check.__name__ for check in self._checks.values()} - self.seen
 
 
 def to_two_digits(value):

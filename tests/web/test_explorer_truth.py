@@ -287,6 +287,9 @@ def test_random_settings(visitor, seed):
         ("model=crossing-1d&mode=uniform&mass=1e4&t_end=1.9", "and p_E ends at"),
         ("model=crossing-1d&p.delta=1&energy=-1.6&x0.1=-1", "never leaves its floor"),
         ("model=crossing-1d&p.delta=0&mode=adaptive", "Stopped at"),
+        ("model=crossing-1d&p.delta=0.3&epsilon=1&t_end=20", "both runs leave the ground state"),
+        ("model=crossing-1d&method=car-parrinello&epsilon=0.1&mode=adaptive", "but the electrons heat up"),
+        ("model=crossing-1d&mode=uniform&mass=3e4&p.delta=0.15&t_end=2.2", "only briefly"),
         ("model=tully-1&p.k=9", "The passage is not over. The nucleus is still in the crossing"),
         ("model=tully-1&p.k=5&method=mash", "is still on its way in"),
         ("model=tully-1&p.k=4&t_end=12000", "is reflected"),
@@ -337,3 +340,11 @@ def test_an_ensembles_verdict_is_that_of_its_table(visitor, seed):
     comparison, _, medians = screen.headline.partition(" Median mean p_E of 3 nearby starts: ")
     claim.hold(screen.reply | {"headline": comparison})
     assert medians == "adaptive {}, uniform {}.".format(*(row[2] for row in screen.rows))
+
+
+def test_a_pinned_run_has_a_row_but_no_say(visitor):
+    state = {"model": "crossing-1d"}
+    pinned = visitor.settle(state | {"pin1": "model=crossing-1d&mode=uniform&mass=400"})
+    assert pinned["headline"] == visitor.settle(state)["headline"]
+    assert len({len(pinned["facts"][part]) for part in ("rows", "inks", "lines")}) == 1
+    assert pinned["facts"]["rows"][2][0].startswith("A: ")
