@@ -31,8 +31,12 @@ _TWO_CURVES = "s.schemes=paper&s.loosest=0.128&s.tightest=0.002&s.points=7&s.ove
 
 # These are listed by page, and then by model. A model that is not listed opens on its defaults.
 _OF_MODELS: dict[str, dict[str, str]] = {
-    # The adaptive mass of a gentle vibration never leaves its floor, so both rules would give the same run.
-    EXPLORER.path: dict.fromkeys(("h2", "heh+", "lih"), "mode=adaptive"),
+    EXPLORER.path: {
+        # The adaptive mass of a gentle vibration never leaves its floor, so both rules give the same run.
+        **dict.fromkeys(("h2", "heh+", "lih"), "mode=adaptive"),
+        # Their diabatic populations swing too fast to be read.
+        **dict.fromkeys(("retinal", "ferretti-strong"), "populations=adiabatic"),
+    },
     COMPARISON.path: {
         "tully-1": f"{_T_FOLLOWS_K}&{_ALL_METHODS}",
         "tully-2": f"{_T_FOLLOWS_K}&{_ALL_METHODS}",

@@ -36,7 +36,8 @@ def comparison(adaptive: Score, uniform: Score, *, obstacle: str = "") -> str:
     )
     scores = {"adaptive": adaptive, "uniform": uniform}
     leader, other = sorted(scores, key=lambda name: scores[name].pe)
-    best, worst = scores[leader], scores[other]
+    best = scores[leader]
+    worst = scores[other]
     if obstacle:
         return f"No winner, since {obstacle}: {both}."
     if worst.pe < _NO_EXCITATION:

@@ -12,8 +12,8 @@ from enum import Enum
 import numpy as np
 
 from mdapp.analysis.crossings import Crossing, closest_pass, missed_crossing
-from mdapp.analysis.passages import Fate, fate_of
 from mdapp.cautions import Caution, Doubt
+from mdapp.quantum.passages import Fate, fate_of
 from mdapp.runs.result import SolvedRun
 from mdapp.runs.symmetry import LineOfSymmetry, line_of_symmetry
 from mdapp.scenario import Scenario

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mdapp.analysis.passages import Fate
+from mdapp.quantum.passages import Fate
 from mdapp.scenario import Scenario
 from mdapp.views.labels import state_name
 from mdapp.web.explorer_verdict.facts import Ending, Facts

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mdapp.analysis.passages import Unfinished, unfinished_passage
 from mdapp.arrays import Array
 from mdapp.description.comparison import Motion
 from mdapp.quantum.packets.result import SolvedPacket
+from mdapp.quantum.passages import Unfinished, unfinished_passage
 from mdapp.quantum.scattering import scattering_range
 from mdapp.service.comparisons import Comparison as Solutions
 from mdapp.swarms.result import SolvedSwarm

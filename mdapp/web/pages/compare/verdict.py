@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from mdapp.analysis.passages import Unfinished
 from mdapp.description.comparison import FOLLOWS_MOMENTUM, MEMBERS, Motion, passage_time
+from mdapp.quantum.passages import Unfinished
 from mdapp.scenario.fields import T_END
 from mdapp.views.tables import Table
 from mdapp.web.content import offer, offer_longer_run, table
