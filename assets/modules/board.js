@@ -31,6 +31,7 @@ const PLOTLY_CONFIG = {
   showSendToCloud: false,
   doubleClick: false,
   showTips: false,
+  showAxisDragHandles: false,
   showAxisRangeEntryBoxes: false,
   scrollZoom: "gl3d",
 };

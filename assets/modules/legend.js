@@ -29,7 +29,8 @@ export function isShown(trace) {
 export function fillLegend(legend, panel) {
   const entries = entriesOf(panel);
   const looks = entries.map((trace) => [trace.name, trace.ink, trace.line, hiddenNames.has(trace.name)]);
-  refill(legend, [theme.current(), panel.remark, looks], () => [panel.remark, entries.map(makeEntry)]);
+  const remark = isVeiled() && DECIMAL_NUMBER.test(panel.remark ?? "") ? "" : panel.remark; // It holds a result.
+  refill(legend, [theme.current(), remark, looks], () => [remark, entries.map(makeEntry)]);
 }
 
 /**
@@ -51,8 +52,9 @@ function entriesOf(panel) {
   /** @type {Map<string, Trace>} */
   const byName = new Map();
   for (const trace of panel.traces) {
-    // A result in a name would give a prediction away.
-    const isSecret = isVeiled() && givesAwayOutcome(panel, trace) && DECIMAL_NUMBER.test(trace.name);
+    // A result in a name would give a prediction away. The numbers in the name of a run are its settings.
+    const namesRun = trace.groups?.includes(trace.name);
+    const isSecret = isVeiled() && givesAwayOutcome(panel, trace) && DECIMAL_NUMBER.test(trace.name) && !namesRun;
     if (trace.name && !isSecret) byName.set(trace.name, trace);
   }
   return [...byName.values()];
