@@ -325,7 +325,8 @@ def test_legends_toggle_and_hover_names_the_series_and_the_quantity(visit):
         assert min(spanned["Adaptive"], spanned["Uniform"]) > 0, panel
         now = drawn_series(page, panel)
         assert (now["Adaptive"], now["Uniform"]) == (0, pytest.approx(spanned["Uniform"])), panel
-    page.locator("#plot .subplot.x2y2 .point").nth(2).hover(force=True)
+    level = page.locator("#plot .subplot.x2y2 .js-line").first.bounding_box()  # The uniform M is flat.
+    page.mouse.move(level["x"] + level["width"] / 2, level["y"] + level["height"] / 2)
     expect(page.locator(".hovertext")).to_contain_text("Uniformtime t: ")
     expect(page.locator(".hovertext")).to_contain_text("M: ")
 
