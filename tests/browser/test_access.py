@@ -91,7 +91,7 @@ def test_the_keyboard_reaches_everything_and_keeps_its_place(visit):
         settle(page)
     assert "mode=uniform" in page.url
     page.get_by_role("button", name="Presets").press("Enter")
-    expect(page.get_by_role("menu")).to_be_visible()
+    expect(page.get_by_role("menu").locator(":focus")).to_have_count(1)  # An open menu takes the focus.
     page.get_by_role("menuitem", name="Order without chaos").press("Enter")
     expect(control(page, "p.beta")).to_be_visible()
 
