@@ -7,41 +7,45 @@ import * as state from "./state.js";
 
 const MOST_NAMED = 3;
 
-// This holds from the moment that a link is followed until the user changes a value, or opens or closes a fold.
-let isAsLinked = true;
+/**
+ * The keys of the link that was followed, until the user changes a value, or opens or closes a fold.
+ * Those that a bare page opens with are not among them.
+ * @type {string[]}
+ */
+let linkedKeys = [];
 
 export function mount() {
   const controls = byId("controls");
   new MutationObserver(markFolds).observe(controls, { childList: true, subtree: true });
   document.addEventListener("mdapp:painted", markFolds);
   controls.addEventListener("click", ({ target }) => {
-    if (target instanceof Element && target.closest("summary")) isAsLinked = false;
+    if (target instanceof Element && target.closest("summary")) linkedKeys = [];
   });
 }
 
 /** @param {Cause} cause */
 export function noteChange(cause) {
-  if (cause !== "look") isAsLinked = cause === "link";
+  if (cause === "link") linkedKeys = Object.keys(state.current().state);
+  else if (cause !== "look") linkedKeys = [];
 }
 
 function markFolds() {
   for (const fold of byId("controls").querySelectorAll("details")) {
-    const names = namesOfSetControls(fold);
+    const set = [...fold.querySelectorAll("[data-control]")].filter((control) => state.get(keyOf(control)));
+    const names = set.map((control) => control.querySelector(".control-label")?.textContent ?? "");
     const summary = fold.querySelector("summary");
     if (names.length === 0) {
       summary?.removeAttribute("data-changed");
       continue;
     }
     summary?.setAttribute("data-changed", `Set here: ${listed(names)}`);
-    if (isAsLinked) fold.open = true;
+    if (set.some((control) => linkedKeys.includes(keyOf(control)))) fold.open = true;
   }
 }
 
-/** @param {Element} fold */
-function namesOfSetControls(fold) {
-  const controls = [...fold.querySelectorAll("[data-control]")];
-  const set = controls.filter((control) => state.get(control.getAttribute("data-control") ?? ""));
-  return set.map((control) => control.querySelector(".control-label")?.textContent ?? "");
+/** @param {Element} control */
+function keyOf(control) {
+  return control.getAttribute("data-control") ?? "";
 }
 
 /** @param {string[]} names */
