@@ -49,13 +49,14 @@ def facts_of(motion: Motion, found: Solutions) -> Facts:
     basis = motion.shown_basis()
     is_scattering = bool(scattering_range(scenario))
     packet = found.packet
+    exact_column = _column(EXACT, packet, basis, is_scattering) if packet else None
     facts = Facts(
         states=tuple(state_name(scenario, basis, k) for k in range(scenario.definition.states)),
-        exact=_column(EXACT, packet, basis, is_scattering) if packet else None,
+        exact=exact_column,
         swarms=tuple(_column(each.scenario.method, each, basis, is_scattering) for each in found.swarms),
         members=motion.members,
     )
-    if not (found.done and packet and facts.exact):
+    if not (found.done and packet and exact_column):
         return facts
     facts = replace(facts, unfinished_passage=unfinished_passage(packet))
     if not found.swarms:
@@ -66,7 +67,7 @@ def facts_of(motion: Motion, found: Solutions) -> Facts:
     over_the_run = []
     for column, swarm in zip(facts.swarms, found.swarms, strict=True):
         errors = swarm.stderr(basis)
-        at_the_end.append(_final_miss(column, facts.exact, errors[-1], swarm.members))
+        at_the_end.append(_final_miss(column, exact_column, errors[-1], swarm.members))
         over_the_run.append(miss(column.label, swarm.populations(basis), errors, exact, swarm.members))
     curves = np.concatenate([exact, *(swarm.populations(basis) for swarm in found.swarms)])
     dimensions = scenario.definition.dimensions

@@ -107,6 +107,7 @@ def _model_menu(scenario: Scenario) -> Control:
 
 
 def _numbers(comparison: Comparison, momentum: list[Control]) -> list[Item]:
+    scenario = comparison.scenario
     items: list[Item]
     if isinstance(comparison, Scan):
         items = [
@@ -115,7 +116,9 @@ def _numbers(comparison: Comparison, momentum: list[Control]) -> list[Item]:
             number(POINTS, comparison.points),
         ]
     else:
-        items = [*momentum, *form.duration_controls(comparison.scenario)]
+        items = [*momentum, *form.duration_controls(scenario)]
+    if not scenario.definition.system or MASS.name in scenario.given:
+        items.append(number(MASS, scenario.mass, help="Mass of the nuclei, in electron masses"))
     return [*items, number(MEMBERS, comparison.members)]
 
 
@@ -145,10 +148,7 @@ def _hopping_controls(comparison: Comparison) -> list[Control]:
 
 def _mass_controls(scenario: Scenario) -> list[Control]:
     advanced = controls_in(form.advanced_controls(scenario))
-    masses = [control for control in advanced if control.key.startswith("masses.")]
-    if not scenario.definition.system or MASS.name in scenario.given:
-        masses.append(number(MASS, scenario.mass, help="Mass of the nuclei, in electron masses"))
-    return masses
+    return [control for control in advanced if control.key.startswith("masses.")]
 
 
 PAGE = Page(title="Compare", reader=COMPARISON, controls=controls, show=show, script=script, position=1)
