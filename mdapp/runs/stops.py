@@ -26,8 +26,16 @@ def reason(scenario: Scenario, state: Array) -> str:
     """Returns how a run ended, given its last state vector."""
     t = state[ROW["t"]] * scenario.scales.time
     if trouble := _trouble(scenario, state):
-        return f"Stopped at t = {t:.4g}: {trouble}"
+        return f"Stopped at t = {_time_text(scenario, t)}: {trouble}"
     return f"Reached t = {t:.6g}."
+
+
+def _time_text(scenario: Scenario, t: float) -> str:
+    """Returns a time of the scenario. Where the plots use another unit, it is given in that one too."""
+    units = scenario.definition.units
+    if units.time_scale == 1:
+        return f"{t:.4g}"
+    return f"{t:.4g} ({t * units.time_scale:.3g} {units.time})"
 
 
 def _trouble(scenario: Scenario, state: Array) -> str | None:

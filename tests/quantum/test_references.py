@@ -115,3 +115,13 @@ def test_exact_states_refuse_what_cannot_be_done():
         exact_states(Scenario(), 1e5)
     with pytest.raises(ValueError, match="confines"):
         exact_states(Scenario(model="tully-simple"), 2000)
+
+
+def test_a_refusal_offers_no_smaller_mass_where_none_would_fit():
+    matrix = [
+        [f"(x^2 + y^2)/2 + {row}" if row == column else 0.01 for column in range(8)] for row in range(8)
+    ]
+    scenario = Scenario(potential={"coordinates": ["x", "y"], "matrix": matrix}, energy=3)
+    for mass in (100, 1):
+        with pytest.raises(ValueError, match="even the smallest grid"):
+            exact_states(scenario, mass)

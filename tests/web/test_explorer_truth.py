@@ -32,7 +32,7 @@ def other(rule):
     return RULES[1 - RULES.index(rule)]
 
 
-@claim(r"^[\w ,-]+ run\. Stopped at t = #: .*")
+@claim(r"^[\w ,-]+ run\. Stopped at t = #(?: \([\d.e+-]+ fs\))?: .*")
 def stopped(screen, _):
     assert screen.reply["mark"] is None
 

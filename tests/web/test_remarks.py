@@ -1,5 +1,7 @@
 """Remarks on inputs that run, but not as their author may think."""
 
+import re
+
 import pytest
 
 from mdapp import Scenario, simulate
@@ -54,3 +56,12 @@ def test_a_name_for_the_time_gets_a_notice(visitor):
 
     reply = visitor.settle({"model": "custom", "v.1.2": driven})
     assert any("cannot depend on time" in notice for notice in reply["notices"])
+
+
+def test_a_molecule_that_stops_early_says_when_in_the_unit_of_its_plots(visitor):
+    reply = visitor.settle({"model": "h4", "method": "born-oppenheimer", "t_end": "30"})
+    last_time = simulate(Scenario(model="h4", method="born-oppenheimer", t_end=30)).t[-1]
+    femtoseconds = float(re.search(r"\(([\d.]+) fs\)", reply["headline"])[1])
+    assert femtoseconds == pytest.approx(
+        last_time * Scenario(model="h4").definition.units.time_scale, abs=0.01
+    )

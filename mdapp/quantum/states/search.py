@@ -86,6 +86,13 @@ class StateSearch:
         unknowns = self._unknowns(self._domain, points_per_wave)
         if unknowns <= self._max_unknowns:
             return
+        fewest_points = (_FEWEST_WAVES * points_per_wave) ** self._model.dimensions
+        if fewest_points * self._domain.filled * self._model.states > self._max_unknowns:
+            problem = (
+                f"with {self._model.states} states even the smallest grid has more than "
+                f"{self._max_unknowns:.2g} unknowns; try fewer states, or fewer points per wave"
+            )
+            raise InputError("potential", problem, code=Code.TOO_LARGE)
         # The points along each axis go as the root of M.
         fitting_mass = 0.85 * self._mass * (self._max_unknowns / unknowns) ** (2 / self._model.dimensions)
         rounded_mass = float(f"{fitting_mass:.2g}")
