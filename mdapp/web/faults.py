@@ -62,7 +62,11 @@ def stand_in_for(state: State, before: State, trial: Trial, quick_trial: Trial) 
         if not faults or _is_users_own(fault, state, candidate):
             faults.setdefault(fault.key, fault)
         candidate = _without_fault(fault, candidate, before, quick_trial)
-    return StandIn({}, trial({}), list(faults.values()))
+    try:
+        content = trial({})
+    except InputError:  # A server's limits may be too tight even for the defaults.
+        content = quick_trial({})
+    return StandIn({}, content, list(faults.values()))
 
 
 def _is_users_own(fault: Fault, state: State, candidate: State) -> bool:

@@ -192,7 +192,7 @@ def test_under_the_prefix_of_a_jupyterhub_user_however_a_link_spells_it(visit, k
     prefix = "/user/jos%C3%A9.o%27neil@uni.example/"
     server = keep_running(Server(prefix=prefix))
     page = visit(f"{prefix[1:].replace('@', '%40')}landau-zener", base=server.url, locale="en")
-    expect(page.locator("nav [aria-current=page]")).to_have_text("Landau-Zener")
+    expect(page).to_have_title("Landau-Zener · mdapp")
     expect(page.locator("#section-about mjx-container").first).to_be_visible(timeout=30_000)
     cookies = page.context.cookies()
     assert [cookie["path"] for cookie in cookies] == [prefix]

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from mdapp import Scenario, exact_states, swarm
-from mdapp.service.comparisons import compare, scan
+from mdapp.service.comparisons import compare
+from mdapp.service.scans import scan
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab
 from mdapp.studies.points import StudyPoint
