@@ -13,15 +13,21 @@ from benchmarks.report import at_least, at_most
 from tests.support import browser
 from tests.support.server import Server, Visitor
 
-# The clock starts as the slider is let go, and stops after the frame that shows the final result.
+# The clock starts as the slider is let go. It is read after the frame that shows the final result, and again
+# when Plotly's figure has taken the place of that sketch.
 _STOPWATCH = """() => { window.lap = new Promise((done) => {
   let released;
   const release = () => (released = performance.now());
+  const read = (resolve) => resolve(performance.now() - released);
   document.addEventListener("pointerup", release, { once: true, capture: true });
   document.addEventListener("mdapp:painted", function painted({ detail }) {
     if (!detail.isFinal) return;
     document.removeEventListener("mdapp:painted", painted);
-    requestAnimationFrame(() => setTimeout(() => done(performance.now() - released)));
+    const shown = new Promise((resolve) => requestAnimationFrame(() => setTimeout(read, 0, resolve)));
+    const ready = new Promise((resolve) => {
+      new MutationObserver(() => read(resolve)).observe(document.body, { attributeFilter: ["data-status"] });
+    });
+    done(Promise.all([shown, ready]));
   });
 }); }"""
 _FRAME_RATE = """() => new Promise((done) => {
@@ -70,8 +76,8 @@ def _press(page: Any, key: str, share: float) -> Any:
     return track
 
 
-def laps(page: Any, key: str, shares: list[float]) -> list[float]:
-    """Returns the milliseconds from release to repaint, for a move to each share of the slider.
+def laps(page: Any, key: str, shares: list[float]) -> tuple[float, float]:
+    """Moves to each share, and returns the median milliseconds to the repaint and to Plotly's figure.
 
     A move jumps to its value and lets go, so that no preview has solved that value.
     """
@@ -85,7 +91,8 @@ def laps(page: Any, key: str, shares: list[float]) -> list[float]:
         page.mouse.up()
         times.append(page.evaluate("() => window.lap"))
         time.sleep(0.5)
-    return times
+    repaints, figures = zip(*times, strict=True)
+    return median(repaints), median(figures)
 
 
 def drag(page: Any, key: str, first: float, last: float) -> list[float]:
@@ -119,14 +126,15 @@ def first_start(*states: dict[str, str]) -> list[float]:
 def slider_targets(page: Any, key: str, label: str, start: float) -> list[report.Target]:
     """Times one slider, from this share of its track upwards."""
     shares = [start + 0.013 * k for k in range(15)]
-    solved = median(laps(page, key, shares))
-    cached = median(laps(page, key, shares))
+    solved, figure = laps(page, key, shares)
+    cached, _ = laps(page, key, shares)
     results, frames = drag(page, key, start + 0.45, start)
     return [
         at_least(15, f"{label}: results a second in a drag", results),
         at_least(45, f"{label}: frames a second in a drag", frames),
         at_most(200, f"{label}: release to repaint, solved (ms)", solved),
         at_most(150, f"{label}: release to repaint, cached (ms)", cached),
+        at_most(400, f"{label}: release to Plotly's figure, solved (ms)", figure),
     ]
 
 

@@ -2,6 +2,7 @@
 import { unpacked } from "./arrays.js";
 import { Pen } from "./canvas.js";
 import { cellOf, fillCard, makeCard, moveCard } from "./cards.js";
+import * as catchUp from "./catchup.js";
 import { showChips } from "./chips.js";
 import { byId, focusOn, focusedIn, make, refill } from "./dom.js";
 import { compose } from "./figure.js";
@@ -85,13 +86,23 @@ export function views() {
  * Draws the panels of a reply.
  * @param {PackedPanel[]} sent
  * @param {string} wishedArrangement
+ * @param {{ isAwaited: boolean }} options whether the user has changed a value, and waits for this result
  */
-export function show(sent, wishedArrangement) {
+export function show(sent, wishedArrangement, { isAwaited }) {
   const before = subjects();
   panels = unpacked(sent);
   arrangement = wishedArrangement;
-  if (subjects() !== before) zoom.forget();
-  draw();
+  const hasSameSubjects = subjects() === before;
+  if (!hasSameSubjects) zoom.forget();
+
+  layOutCards();
+  if (isAwaited && hasSameSubjects && previewable().length > 0) {
+    catchUp.schedule(drawPlots);
+    plot.classList.add("behind");
+    paintOverlay();
+  } else {
+    drawPlots();
+  }
 }
 
 /** Returns a text that changes when the panels show other quantities. */
@@ -102,6 +113,11 @@ function subjects() {
 /** Lays the cards out and draws them all. */
 export function draw() {
   if (!cards.isConnected) return;
+  layOutCards();
+  drawPlots();
+}
+
+function layOutCards() {
   const focusedPanel = focusedIn(cards)?.closest(".card")?.getAttribute("data-panel");
   look = theme.look(cards);
   byId("board").hidden = panels.length === 0;
@@ -117,7 +133,11 @@ export function draw() {
     if (!isResized()) break;
   }
   if (focusedPanel && !focusedIn(cards)) focusOn(cards, `[data-panel="${focusedPanel}"] :is(select, button)`);
+}
 
+function drawPlots() {
+  catchUp.end();
+  plot.classList.remove("behind");
   plot.hidden = places.length === 0;
   if (places.length > 0) drawFigure();
   paintOverlay();
@@ -186,10 +206,14 @@ function drawFigure() {
   }
 }
 
-/** Draws what moves during playback. */
+/** Draws what moves during playback, and the plots themselves until Plotly has. */
 export function paintOverlay() {
   const pen = new Pen(overlay, look);
   for (const place of places) {
+    if (catchUp.isBehind()) {
+      sketchAxes(pen, place);
+      sketchTraces(pen, place, place.panel.traces);
+    }
     if (place.panel.film) sketchTraces(pen, place, filmTraces(place.panel));
   }
   const frame = player.frame();
@@ -226,6 +250,7 @@ function canSketch(panel) {
 export function sketch(sent) {
   const pen = new Pen(overlay, look);
   player.pause();
+  catchUp.cancel();
   byId("board").classList.add("sketched");
   for (const place of places) {
     const fresh = sent.find(({ id }) => id === place.panel.id);

@@ -4,8 +4,9 @@
 // replies are then dropped.
 import * as alarm from "./alarm.js";
 import * as board from "./board.js";
+import { afterFigure } from "./catchup.js";
 import * as controls from "./controls.js";
-import { afterPaint, url } from "./dom.js";
+import { url } from "./dom.js";
 import * as page from "./page.js";
 import * as state from "./state.js";
 import { retryDelay } from "./waiting.js";
@@ -158,7 +159,7 @@ function receive(reply, isPreview) {
     page.showPreview(reply);
   } else if (isCurrent) {
     page.show(reply, { isCurrent: true });
-    afterPaint(() => {
+    afterFigure(() => {
       if (reply.number === latestNumber) report(reply.running ? "running" : "ready");
     });
   } else if (!wish.arriving) {

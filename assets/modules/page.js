@@ -80,14 +80,15 @@ export function show(reply, { isCurrent }) {
     return;
   }
 
+  const isFinal = isCurrent && !reply.running;
+  const isAwaited = isFinal && !last?.running; // A result that has grown on the screen needs no haste.
   last = reply;
   shownProgress = progressOf(reply);
-  const isFinal = isCurrent && !reply.running;
   refill(byId("details"), reply.table, scrollableTable);
   byId("pin").hidden = !reply.pin;
   player.load(reply.playback, { isFinal });
   showVerdict();
-  board.show(reply.panels, reply.arrangement);
+  board.show(reply.panels, reply.arrangement, { isAwaited });
   announcePaint({ isFinal });
 }
 
