@@ -148,10 +148,13 @@ export function show(control, { value, placeholder = "" }) {
  * Shows the number that a control's slider has moved to.
  * @param {HTMLElement} control
  * @param {string} text
+ * @param {{ isDragging?: boolean }} options React hears only of a drag's last number, which spares it much work
  */
-export function follow(control, text) {
+export function follow(control, text, { isDragging = false }) {
   const box = control.querySelector(BOX);
-  if (isBox(box)) write(box, text);
+  if (!isBox(box)) return;
+  setText(box, text);
+  if (!isDragging) tellReact(box);
 }
 
 /**
@@ -175,6 +178,19 @@ export function handOver(old, box) {
  */
 function write(box, text) {
   if (box.value === text) return;
+  setText(box, text);
+  tellReact(box);
+}
+
+/**
+ * @param {HTMLInputElement} box
+ * @param {string} text
+ */
+function setText(box, text) {
   Reflect.set(HTMLInputElement.prototype, "value", text, box); // React overrides the box's own setter.
+}
+
+/** @param {HTMLInputElement} box */
+function tellReact(box) {
   box.dispatchEvent(new CustomEvent("input", { bubbles: true }));
 }

@@ -139,7 +139,7 @@ function announcePosition(control, position, options) {
   const rounded = isLog ? (10 ** position).toPrecision(LOG_SLIDER_DIGITS) : position.toPrecision(SLIDER_DIGITS);
   const text = String(Number(rounded));
   state.change({ [keyOf(control)]: boxes.withUnit(control, text) }, { clears: boxes.clearsOf(control), ...options });
-  boxes.follow(control, text);
+  boxes.follow(control, text, options);
 }
 
 /** Reads a drag from the slider's thumb itself, since Dash reports a slider only on release. */
