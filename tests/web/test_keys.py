@@ -5,9 +5,9 @@ import pytest
 
 from mdapp import Scenario, exact_states, swarm
 from mdapp.service.comparisons import compare
-from mdapp.service.scans import scan
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab
+from mdapp.service.scans import scan
 from mdapp.studies.points import StudyPoint
 
 PACKET = Scenario(model="crossing-1d", method="born-oppenheimer", widths=[0.3], t_end=0.3, mass=100)
