@@ -116,6 +116,9 @@ def _first_view(model: Model, start: Array) -> Array:
     if model.scattering_range:
         low, high = model.scattering_range
         return np.array([[min(low, start[0] - 1), max(high, start[0] + 1)]])
+    if model.table_range:
+        first, last = model.table_range
+        return np.array([[min(first, start[0]), max(last, start[0])]])
     return start[:2, None] + np.array([-HALF_VIEW, HALF_VIEW])
 
 

@@ -15,6 +15,9 @@ from mdapp.arrays import Array
 from mdapp.formulas.tape import Positions, Tape
 from mdapp.inputs.errors import Code, InputError, Part
 from mdapp.inputs.specs import Number
+from mdapp.models.curves.converted import Curves
+from mdapp.models.curves.start import Start
+from mdapp.models.curves.table import CurveTable
 from mdapp.models.units import NO_UNITS, Units, UnitSystem
 from mdapp.molecules.atoms import Atom
 from mdapp.molecules.kernel_tables import KernelTables
@@ -38,6 +41,8 @@ class Model(ABC):
     system: UnitSystem | None = None  # of a model with physical masses; None in the paper's scaled form
     is_from_paper: bool = False  # If it is, the paper's scheme keeps the paper's step.
     is_typed: bool = False  # whether it comes from a user, and not from the catalogue
+    curves: Curves | None = None  # the table that its formulas can call, in its own units
+    table_axis: int | None = None  # the coordinate at which that table is read, if one is
 
     # Its defaults for the fields of a scenario.
     x0: tuple[float, ...]
@@ -51,6 +56,7 @@ class Model(ABC):
     widths: tuple[float, ...] | None = None
     momentum_parameter: str | None = None  # the one that sets the incoming momentum, if one does
     off_centre: tuple[float, ...] | None = None  # a start for one path, if x0 is too symmetric to show much
+    table_start: Start | None = None  # how the nuclei move from x0, if a table has set that
 
     # How it is shown.
     title: str
@@ -94,6 +100,21 @@ class Model(ABC):
         return self.main_parameters is None or name in self.main_parameters
 
     @property
+    def table(self) -> CurveTable | None:
+        """The table that its formulas can call, in the units that the table states."""
+        return self.curves.table if self.curves else None
+
+    @property
+    def table_range(self) -> tuple[float, float] | None:
+        """The ends of the table, if it is read at the model's only coordinate."""
+        return None
+
+    @property
+    def is_table_itself(self) -> bool:
+        """Whether V is the matrix of a table, unchanged, so that the table's points lie on its curves."""
+        return False
+
+    @property
     def has_own_mass(self) -> bool:
         """Whether M stands for the mass of real nuclei, as it does with units and in a scattering problem."""
         return bool(self.system or self.scattering_range)
@@ -116,6 +137,8 @@ class Model(ABC):
     @property
     def has_two_sides(self) -> bool:
         """Whether x = 0 parts what is transmitted from what is reflected: in one coordinate, but no ring."""
+        if self.table_range and self.table_range[0] >= 0:  # This is a distance.
+            return False
         return self.dimensions == 1 and not any(self.periods)
 
     @property
@@ -187,6 +210,12 @@ class Model(ABC):
 
     def check(self, x0: Array, parameters: Parameters) -> None:  # noqa: B027
         """Raises an InputError if these values do not make a valid model."""
+
+    def usual_duration(self, mass: float | None) -> float:
+        """Returns the default of `t_end`. With a table it follows the lightest mass, in electron masses."""
+        if self.table_start:
+            return self.table_start.duration(self.system, mass)
+        return self.t_end
 
     def kinetic_energy(self, parameters: Parameters) -> float:
         """Returns the kinetic energy to start with, when neither the scenario nor the model has an energy."""
@@ -282,6 +311,10 @@ class Model(ABC):
         return ()
 
     # Where it is undefined.
+
+    def beyond_table(self, x: Array, parameters: Parameters) -> Array:
+        """Returns how far outside the table a curve is read, at points of shape (..., d). Inside it is 0."""
+        return np.zeros(x.shape[:-1])
 
     @abstractmethod
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:

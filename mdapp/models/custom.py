@@ -22,7 +22,10 @@ from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.inputs.numbers import number_text
 from mdapp.inputs.specs import Number
 from mdapp.models.base import Model, Parameters
+from mdapp.models.curves.converted import Curves, curves_in
+from mdapp.models.curves.table import CurveTable
 from mdapp.models.potential import Potential
+from mdapp.models.tabulated import suited_to_table
 from mdapp.models.units import UnitSystem
 
 MAX_PARAMETERS = 2048
@@ -107,9 +110,12 @@ def refuse_slips(model: Model, given: Collection[str]) -> None:
 
 
 def custom_model(
-    potential: Mapping[str, Any], given: Iterable[str] = (), system: UnitSystem | None = None
+    potential: Mapping[str, Any],
+    given: Iterable[str] = (),
+    system: UnitSystem | None = None,
+    table: CurveTable | None = None,
 ) -> Custom:
-    """Returns the model for a parsed `potential` field.
+    """Returns the model for a parsed `potential` field, whose formulas may call the curves of a table.
 
     `given` names the parameters that have a value: `e` and `i` are constants unless they are among them.
     """
@@ -117,22 +123,29 @@ def custom_model(
     matrix = potential.get("matrix", ())
     definitions = potential.get("definitions", ())
     given_names = frozenset(name for name in given if isinstance(name, str))
+    curves = curves_in(table, system) if table else None
     return _custom_model(
         coordinates=coordinates,
         matrix=matrix,
         definitions=definitions,
         periodic=potential.get("periodic", ()),
-        free_names=_free_names(coordinates, matrix, definitions, given_names),
+        free_names=_free_names(coordinates, matrix, definitions, given_names, curves),
         system=system,
+        curves=curves,
     )
 
 
 @lru_cache(maxsize=64)
 def _free_names(
-    coordinates: tuple[str, ...], matrix: Matrix, definitions: tuple[str, ...], given: frozenset[str]
+    coordinates: tuple[str, ...],
+    matrix: Matrix,
+    definitions: tuple[str, ...],
+    given: frozenset[str],
+    curves: Curves | None,
 ) -> tuple[str, ...]:
     """Returns the names that are neither coordinates, nor defined, nor constants: the parameters."""
-    parsed = ParsedMatrix(matrix, definitions, {*coordinates, *given})
+    splines = curves.splines if curves else None
+    parsed = ParsedMatrix(matrix, definitions, {*coordinates, *given}, *((splines, coordinates[0]) if splines else ()))
     for name in coordinates:
         if name in parsed.definitions:
             problem = f"{quoted(name)} is a coordinate, so it can have no definition"
@@ -157,6 +170,7 @@ def _custom_model(
     periodic: tuple[str, ...],
     free_names: tuple[str, ...],
     system: UnitSystem | None,
+    curves: Curves | None,
 ) -> Custom:
     """Returns one and the same model for equal arguments, so that its tapes are made only once."""
     if system:
@@ -180,6 +194,7 @@ def _custom_model(
         definitions=definitions,
         periods=_periods(coordinates, periodic),
         system=system,
+        curves=curves,
         parameters=parameters,
         observables=_observables(coordinates),
         x0=(-2.0,) + (0.5,) * (len(coordinates) - 1),
@@ -187,7 +202,7 @@ def _custom_model(
         sliders={"t_end": (t_end / 10, longest), "x0": (-5, 5)},
     )
     _check_cost(model)
-    return model
+    return suited_to_table(model, curves) if curves else model
 
 
 def _observables(coordinates: tuple[str, ...]) -> tuple[str, str, str, str]:

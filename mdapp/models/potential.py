@@ -17,6 +17,7 @@ from mdapp.formulas.spec import Matrix
 from mdapp.formulas.tape import Positions, Tape
 from mdapp.inputs.errors import Part
 from mdapp.models.base import Model, Parameters, point_text
+from mdapp.models.curves.diabatic import own_matrix
 from mdapp.models.units import Units, UnitSystem, check_mass_suits_length
 
 _NEW_LINE = r" \\ "
@@ -50,7 +51,22 @@ class Potential(Model):
             observables=self.observables,
             definitions=self.definitions,
             factors=self.factors._replace(kernel_energy=hartrees_per_unit),
+            **({"splines": self.curves.splines} if self.curves else {}),
         )
+
+    @property
+    def table_range(self) -> tuple[float, float] | None:
+        if not self.curves or self.table_axis is None or self.dimensions > 1:
+            return None
+        (factor,) = self.factors.lengths or (1.0,)
+        first, last = self.curves.ends
+        return first / factor, last / factor
+
+    @cached_property
+    def is_table_itself(self) -> bool:
+        if not self.table or self.dimensions > 1:
+            return False
+        return self.matrix == own_matrix(self.table, self.coordinates[0])
 
     @property
     def states(self) -> int:
@@ -167,6 +183,13 @@ class Potential(Model):
     def intersection_parameters(self) -> tuple[str, ...]:
         names = tuple(at for at in self.intersection_at or () if isinstance(at, str))
         return names if len(names) == self.dimensions else ()
+
+    def beyond_table(self, x: Array, parameters: Parameters) -> Array:
+        if not self.curves:
+            return super().beyond_table(x, parameters)
+        first, last = self.curves.ends
+        arguments = self.formulas.curve_arguments(x, self.in_order(parameters))
+        return np.asarray(np.fmax.reduce(np.maximum(first - arguments, arguments - last), initial=0))
 
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         entry = self.formulas.undefined_entry(x, self.in_order(parameters))

@@ -164,7 +164,7 @@ class Fields(MethodFields):
             log=True,
         ),
         section="duration",
-        default=lambda setup: setup.model.t_end,
+        default=lambda setup: setup.model.usual_duration(setup.scales.real_mass),
     )
     energy = Field[Number, float](
         Number("energy", "E", "Sets how far the nuclei reach", title="Total energy", limits=(-1e12, 1e12)),

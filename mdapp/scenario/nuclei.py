@@ -14,6 +14,7 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.numbers import rounded_text
 from mdapp.landscape.point import ModelAtPoint, model_at
 from mdapp.models.base import Model, point_text
+from mdapp.models.curves.start import Start
 from mdapp.models.free_molecule import FreeMolecule
 from mdapp.models.units import HARTREES_PER_KELVIN, UnitSystem
 from mdapp.molecules.free.shape import rigid_motions
@@ -55,6 +56,8 @@ def first_motion(setup: Setup, parameters: Mapping[str, float], seed: int) -> Mo
         return _with_temperature(setup, seed)
     if isinstance(model, FreeMolecule):
         return _motion_of_free_molecule(setup, model, seed)
+    if model.table_start and "x0" not in setup.given:
+        return _motion_on_table(setup, model.table_start)
     if "energy" in setup.given:
         return _with_energy(setup, setup.given["energy"])
     if model.energy is not None:
@@ -74,6 +77,16 @@ def _motion_of_free_molecule(setup: Setup, model: FreeMolecule, seed: int) -> Mo
     if model.p0:
         return _in_direction(setup, np.divide(model.p0, setup.scales.momenta))
     return _in_direction(setup, _drawn_momenta(setup, seed))._replace(notes=(_ENERGY_SETS_SIZE,))
+
+
+def _motion_on_table(setup: Setup, start: Start) -> Motion:
+    """Moves as suits the table's own start. An energy sets the speed, and the direction stays inwards."""
+    model = setup.model
+    energy = setup.given.get("energy", setup.electrons.energy + start.kinetic_energy)
+    kinetic = _kinetic_energy_at(setup, energy)
+    scaled = np.zeros(model.dimensions)
+    scaled[model.table_axis or 0] = start.direction * math.sqrt(2 * kinetic / setup.scales.energy)
+    return Motion(_unscaled(setup, scaled), energy)
 
 
 def _incoming_momentum(model: Model, system: UnitSystem, parameters: Mapping[str, float]) -> Numbers:
