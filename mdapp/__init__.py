@@ -12,7 +12,7 @@ from mdapp.api.swarms import Swarm, swarm
 from mdapp.notebook import dashboard
 from mdapp.runs.inertia.adiabaticity import Adiabaticity
 from mdapp.scenario import Scenario
-from mdapp.scenario.files import load_scenario
+from mdapp.scenario.files import load_curves, load_scenario
 from mdapp.version import __version__
 
 __all__ = [
@@ -29,6 +29,7 @@ __all__ = [
     "dashboard",
     "ergodic_limits",
     "exact_states",
+    "load_curves",
     "load_scenario",
     "simulate",
     "simulate_many",

@@ -38,6 +38,7 @@ def check_outputs(arguments: Namespace, scenario: Scenario) -> None:
     others = {
         "the scenario's file": arguments.file,
         "the file of --atoms": atoms_file(arguments),
+        "the file of --curves": arguments.curves,
         "--output": getattr(arguments, "output", None),
     }
     named = {name: Path(path) for name, path in others.items() if path} | _asked_for(arguments)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import sys
 from argparse import ArgumentError, ArgumentParser, Namespace
 from collections.abc import Mapping, Sequence
@@ -15,6 +16,7 @@ from mdapp.inputs.specs import Choice, Number, Spec, Vector
 from mdapp.models import POTENTIALS
 from mdapp.molecules.free.xyz import XYZ_SUFFIXES
 from mdapp.scenario import Scenario
+from mdapp.scenario.curves import mass_notes, read_curves
 from mdapp.scenario.fields import DEFAULTS, FIELDS, spec_of
 from mdapp.scenario.files import parse_fields, read_fields
 from mdapp.scenario.given import merged
@@ -22,6 +24,7 @@ from mdapp.studies.variables import namesakes, which_is_meant
 
 _PLACEHOLDERS = {
     "potential": "JSON",
+    "curves": "FILE",
     "atoms": "TEXT_OR_FILE",
     "units": "KIND=UNIT,...",
     "psi0": "Z,Z",
@@ -39,7 +42,7 @@ def flag_of(field: str) -> str:
 def add_scenario_flags(parser: ArgumentParser) -> None:
     """Adds the file, and a way to give each key of `Scenario.to_dict`."""
     parser.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="a scenario in JSON or TOML, or atoms as xyz"
+        "file", nargs="?", type=Path, metavar="FILE", help="a scenario in JSON or TOML, atoms as xyz, or a table of curves"
     )
     group = parser.add_argument_group("scenario", "These override the file.")
     for spec in [*map(spec_of, FIELDS), DEFAULTS]:
@@ -49,6 +52,9 @@ def add_scenario_flags(parser: ArgumentParser) -> None:
             metavar=_placeholder(spec),
             help=_help(spec),
         )
+    group.add_argument(
+        "--columns", metavar="NAME,NAME", help='what a table\'s columns are, such as "R (bohr), V11 (eV), -"'
+    )
     group.add_argument("--relax", action="store_true", help="first move a free molecule's atoms to a minimum")
     _add_parameter_flags(parser)
 
@@ -92,6 +98,8 @@ def scenario_from(arguments: Namespace) -> Scenario:
     changes = _given_fields(arguments)
     changes["parameters"] = _given_parameters(arguments)
     in_file = read_fields(arguments.file) if arguments.file else {}
+    if table := _table(arguments, in_file):
+        changes["curves"] = table
     if "potential" in changes:
         changes["potential"] = parse_fields(changes["potential"].encode(errors="replace"))
     if "units" in changes:
@@ -99,6 +107,19 @@ def scenario_from(arguments: Namespace) -> Scenario:
     if path := atoms_file(arguments):
         changes["atoms"] = path
     return Scenario(**merged(in_file, changes))
+
+
+def _table(arguments: Namespace, in_file: Mapping[str, Any]) -> str | None:
+    """Returns the table of `--curves`, or of the file if that is one, read with `--columns`."""
+    if arguments.curves and "\n" in arguments.curves:  # This is the table itself.
+        return read_curves(io.StringIO(arguments.curves), arguments.columns)
+    if arguments.curves:
+        return read_curves(arguments.curves, arguments.columns)
+    if isinstance(in_file.get("curves"), Path):
+        return read_curves(in_file["curves"], arguments.columns)
+    if arguments.columns:
+        raise InputError("--columns", "needs --curves, the file of the table", code=Code.MISSING)
+    return None
 
 
 def atoms_file(arguments: Namespace) -> Path | None:
@@ -156,6 +177,7 @@ def assignment(flag: str, text: str) -> tuple[str, str]:
 
 
 def flag_warnings(arguments: Namespace, scenario: Scenario) -> list[str]:
-    """Returns a warning for each field's flag that looks as if it set a parameter of the model."""
+    """Returns a warning for each flag that looks as if it set a parameter, and for a table's missing mass."""
     names = namesakes(scenario, _given_fields(arguments))
-    return [f"--{which_is_meant(name)}; to set that, write -p {name}=N" for name in names]
+    mistaken = [f"--{which_is_meant(name)}; to set that, write -p {name}=N" for name in names]
+    return [*mistaken, *mass_notes(scenario.definition, scenario.given)]

@@ -10,6 +10,7 @@ from typing import Any
 
 from mdapp.dynamics.physics.declarations import UNIFORM
 from mdapp.inputs.errors import Code, InputError
+from mdapp.scenario.curves import stated_system
 from mdapp.scenario.fields import MASS, RIVALS
 from mdapp.scenario.setup import Setup
 
@@ -89,8 +90,9 @@ def mass_unit_notes(setup: Setup) -> list[str]:
 
 
 def _may_be_meant_in_u(setup: Setup) -> bool:
-    """Whether a tabulated molecule's mass counts in electron masses, and is less than any molecule has."""
+    """Whether a molecule's or a scan's mass counts in electron masses, and is less than any molecule has."""
     model = setup.model
-    if not (model.built_in_mass and model.system and setup.physical_mass):
+    is_real = model.built_in_mass or stated_system(model.table)
+    if not (is_real and model.system and setup.physical_mass):
         return False
     return model.system.size("mass") == 1 and setup.physical_mass < _LEAST_REDUCED_MASS

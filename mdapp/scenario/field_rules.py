@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mdapp.dynamics.physics.declarations import UNIFORM
 from mdapp.models import free_molecule
+from mdapp.models.curves.diabatic import own_potential
 from mdapp.scenario.field import Condition
 from mdapp.scenario.setup import USUAL_EMASS, Setup
 
@@ -73,6 +74,18 @@ def is_the_molecules_own(name: str) -> Condition:
         return setup.model.is_free_molecule and setup.given.get(name, usual) == usual
 
     return condition
+
+
+def masses_are_derived(setup: Setup) -> bool:
+    """Whether the masses are a free molecule's own, or those assumed for a table, whose note must stay."""
+    if setup.model.table:
+        return "masses" not in setup.given
+    return is_the_molecules_own("masses")(setup)
+
+
+def potential_is_the_tables(setup: Setup) -> bool:
+    table = setup.model.table
+    return table is not None and setup.given.get("potential") == own_potential(table)
 
 
 def usual_mass(setup: Setup) -> float:

@@ -15,6 +15,7 @@ from mdapp.molecules.basis_sets import BasisName
 from mdapp.molecules.free.reading import AtomsText
 from mdapp.scenario import field_rules
 from mdapp.scenario.carried import CarriedText
+from mdapp.scenario.curves import Curves, TableText
 from mdapp.scenario.electrons import Amplitudes
 from mdapp.scenario.field import Field, always
 from mdapp.scenario.keywords import MethodFields
@@ -25,7 +26,7 @@ EMASS_METHOD = "car-parrinello"  # An emass without a method implies this one.
 RIVALS = {"emass": "mass", "mass": "emass", "dt": "step", "step": "dt"}  # Each sets what the other does.
 # These describe one model and its start, so they mean nothing for another model.
 OF_ONE_MODEL = (
-    *("parameters", "potential", "atoms", "basis_set", "charge", "masses", "units"),
+    *("parameters", "potential", "curves", "atoms", "basis_set", "charge", "masses", "units"),
     *("x0", "p0", "energy", "state", "basis", "psi0", "widths", "carried"),
 )
 MAX_STEPS = 2e9  # of one run, unless the scenario sets `max_steps`
@@ -46,6 +47,11 @@ class Fields(MethodFields):
     )
     potential = Field[Formulas, Mapping[str, Any] | None](
         Formulas("potential", "Potential", "For the custom model: its coordinates and matrix"),
+        section="special",
+        is_derived=field_rules.potential_is_the_tables,
+    )
+    curves = Field[Curves, TableText | None](
+        Curves("curves", "Curves", "For the custom model: a table of energies, whose columns formulas can call"),
         section="special",
     )
     atoms = Field[AtomsText, str | None](
@@ -72,7 +78,7 @@ class Fields(MethodFields):
             "masses", "Mass", "The physical mass of each coordinate, or of each atom", limits=(1e-9, 1e12)
         ),
         section="special",
-        is_derived=field_rules.is_the_molecules_own("masses"),
+        is_derived=field_rules.masses_are_derived,
         components=lambda model: model.masses or [2000.0] * model.dimensions,
     )
     method = Field[Choice, str](
@@ -385,6 +391,7 @@ for _name, _field in FIELDS.items():  # This makes attributes of the methods' fi
 
 # The specs that other code uses by name.
 BASIS = Fields.basis.spec
+CURVES = Fields.curves.spec
 DT = Fields.dt.spec
 EMASS = Fields.emass.spec
 ENERGY = Fields.energy.spec

@@ -1,7 +1,7 @@
 """Scenario files, in JSON or TOML, as people save and type them.
 
 A file holds `version` and Scenario's arguments. One that a page of the dashboard saved also has `page`.
-An xyz file stands for the scenario that has just its atoms.
+An xyz file stands for the scenario that has just its atoms, and a table for the one with just its curves.
 """
 
 from __future__ import annotations
@@ -10,21 +10,31 @@ import json
 import os
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.text import decode
 from mdapp.models import catalogue
+from mdapp.models.curves.reading import MAX_BYTES, looks_like_table, table_text
 from mdapp.molecules.free.reading import xyz_file_text
 from mdapp.molecules.free.xyz import XYZ_SUFFIXES, is_xyz
 from mdapp.scenario.core import Scenario
+from mdapp.scenario.curves import TableFile, read_curves
 from mdapp.scenario.fields import DEFAULT_MODEL, model_choice
 from mdapp.scenario.format import FORMAT_VERSION, check_version
+from mdapp.scenario.keywords import Keywords
 
-MAX_FILE_BYTES = 256_000
+MAX_FILE_BYTES = 256_000  # Tables of curves come on top of this.
+MAX_SAVED_BYTES = 2 * MAX_BYTES  # This leaves room for the largest table, and for those of pinned runs.
 PAGE_KEY = "page"
+
+# This matches the value of `curves` in JSON or TOML, as a text or a list of texts, and in a pin's link.
+_CURVES_IN_FILE = re.compile(
+    rb"""curves"?\s*[:=]\s*(?:"{3}.*?"{3}|'{3}.*?'{3}|"[^"]*"|\[[^\[\]]*\]|z\.[\w-]*)""",
+    re.IGNORECASE | re.DOTALL,
+)
 
 # JSON opens with a brace, with a list that is no TOML table, or by mistake with a comment.
 _START_OF_JSON = re.compile(r"\s*(\{|/[/*]|\[\s*[\d{\[\]])")
@@ -54,8 +64,8 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     """Reads a scenario file, such as any page of the dashboard saves.
 
     Args:
-        path: A JSON or TOML file of up to 256 kB, with Scenario's arguments as its keys. An xyz file
-            gives the scenario of its atoms.
+        path: A JSON or TOML file with Scenario's arguments as its keys, of up to 256 kB besides its
+            `curves`. An xyz file gives the scenario of its atoms, and a table that of its curves.
 
     Returns:
         The Scenario.
@@ -64,6 +74,36 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
         ValueError: If the file cannot be read or has a fault. The message names the cause.
     """
     return Scenario(**read_fields(Path(path)))
+
+
+def load_curves(
+    path: TableFile, *, columns: str | Sequence[str] | None = None, **fields: Unpack[Keywords]
+) -> Scenario:
+    """Makes a scenario of the curves in a table, such as a scan from a quantum chemistry program.
+
+    The scenario holds the table itself, so it does not need the file again. The units of length and energy
+    in the header are the scenario's too, and the table is converted if `units` names others. Masses and
+    times are atomic unless `units` says otherwise, as in `units={"mass": "amu", "time": "fs"}`. If the header
+    has units and `masses` is left out, the mass is 2000 electron masses, and the scenario's `notes` say so.
+
+    Args:
+        path: The file's name, or an open file. Its columns are diabatic, as in `x,V11,V22,V12`, or adiabatic,
+            as in `x,E0,E1,d01`. Each may state its unit, as in `R (Å)`.
+        columns: What the columns are, if no header says so, such as `"R (Å), V11 (eV), -, V22 (eV)"`.
+            A dash skips a column.
+        fields: Any of Scenario's arguments. The formulas of a `potential` can call the columns, as in
+            `s*V12(x)`; without one, the matrix is the table's own.
+
+    Returns:
+        The Scenario.
+
+    Raises:
+        ValueError: If the file cannot be read or has a fault. The message names the line and the cause.
+    """
+    if fields.get("curves") is not None:
+        raise InputError("curves", "come from the file, so leave this field out", code=Code.CONFLICT)
+    fields["curves"] = read_curves(path, columns)
+    return Scenario(**fields)
 
 
 def scenario_text(scenario: Scenario) -> str:
@@ -77,15 +117,17 @@ def file_text(table: Mapping[str, Any]) -> str:
 
 
 def read_fields(path: Path) -> dict[str, Any]:
-    """Returns the arguments for Scenario in a file, not yet validated."""
+    """Returns the arguments for Scenario in a file, not yet validated. Those of a table hold its Path."""
     if path.suffix.lower() in XYZ_SUFFIXES:
         return {"atoms": path}
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_FILE_BYTES + 1)
+            data = file.read(MAX_SAVED_BYTES + 1)
     except OSError as error:
         problem = f"cannot read {str(path)!r}: {error.strerror}"
         raise InputError("file", problem, code=Code.UNAVAILABLE) from None
+    if _is_table(data):
+        return {"curves": path}
     return parse_fields(data)
 
 
@@ -95,11 +137,24 @@ def parse_fields(data: bytes) -> dict[str, Any]:
 
 
 def parse_file(data: bytes) -> ParsedFile:
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError("file", f"is larger than the limit of {MAX_FILE_BYTES} bytes", code=Code.TOO_LARGE)
+    if _is_table(data):
+        return ParsedFile({"curves": table_text(data)}, page=None)
+    _check_size(data)
     if is_xyz(text := xyz_file_text(data)):
         return ParsedFile({"atoms": text}, page=None)
     return _parsed_text(decode(data, _meaning))
+
+
+def _is_table(data: bytes) -> bool:
+    return looks_like_table(data[:MAX_FILE_BYTES].replace(b"\0", b"").decode("utf-8-sig", errors="ignore"))
+
+
+def _check_size(data: bytes) -> None:
+    """Refuses a file that is too large apart from its tables, without parsing it."""
+    if len(data) <= MAX_FILE_BYTES:
+        return
+    if len(data) > MAX_SAVED_BYTES or len(_CURVES_IN_FILE.sub(b"", data)) > MAX_FILE_BYTES:
+        raise InputError("file", f"is larger than the limit of {MAX_FILE_BYTES} bytes", code=Code.TOO_LARGE)
 
 
 def _meaning(text: str) -> ParsedFile:
@@ -123,7 +178,8 @@ def _parsed_text(text: str) -> ParsedFile:
         raise InputError(PAGE_KEY, problem, code=Code.MALFORMED)
 
     # In a typed matrix, names that differ in their case are different names.
-    if isinstance(fields.get("parameters"), Mapping) and not fields.get("potential"):
+    is_typed = fields.get("potential") or fields.get("curves")
+    if isinstance(fields.get("parameters"), Mapping) and not is_typed:
         fields["parameters"] = _in_models_spelling(fields["parameters"], fields.get("model") or DEFAULT_MODEL)
     return ParsedFile(fields, page)
 

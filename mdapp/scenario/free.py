@@ -75,9 +75,10 @@ def own_molecule(given: Mapping[str, Any]) -> FreeMolecule:
     """Returns the model of the `atoms` that were given."""
     if "atoms" not in given:
         raise InputError("atoms", f"this model needs them, such as '{EXAMPLE}'", code=Code.MISSING)
-    if "potential" in given:
-        problem = "atoms and a potential each make a model; give only one of them"
-        raise InputError("atoms", problem, code=Code.CONFLICT)
+    for rival, words in (("potential", "a potential"), ("curves", "curves")):
+        if rival in given:
+            problem = f"atoms and {words} each make a model; give only one of them"
+            raise InputError("atoms", problem, code=Code.CONFLICT)
     name = given.get("model", free_molecule.NAME)
     if name != free_molecule.NAME:
         problem = f"are a model of their own, so leave out model '{name}'"
@@ -131,7 +132,7 @@ def with_other_atoms(fields: Mapping[str, Any], atoms: object) -> dict[str, Any]
     """Returns the fields that still hold for other atoms."""
     named = library_molecule(fields.get("model"))
     if not named and fields.get("atoms") is None:
-        if fields.get("model") is None and fields.get("potential") is None:
+        if all(fields.get(name) is None for name in ("model", "potential", "curves")):
             return dict(fields)  # They were waiting for these atoms.
         return {name: value for name, value in fields.items() if name not in ("model", *OF_ONE_MODEL)}
     old = named.geometry if named else read_atoms(fields["atoms"])

@@ -11,8 +11,10 @@ from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.inputs.numbers import split_list
 from mdapp.inputs.specs import Choice
 from mdapp.models import catalogue, free_molecule
+from mdapp.models.units import UnitSystem
 from mdapp.molecules.free.reading import read
-from mdapp.scenario.fields import DEFAULT_MODEL, DEFAULTS, FIELDS, MASS_RULE, OF_ONE_MODEL, spec_of
+from mdapp.scenario.curves import stated_system, table_of
+from mdapp.scenario.fields import DEFAULT_MODEL, DEFAULTS, FIELDS, MASS_RULE, OF_ONE_MODEL, Fields, spec_of
 from mdapp.scenario.free import with_other_atoms
 
 _PARTS_OF_A_POTENTIAL = {"matrix", "coordinates", "definitions", "periodic"}
@@ -30,9 +32,12 @@ def parsed(fields: Mapping[str, Any]) -> dict[str, Any]:
             given[name] = _parameter_table(value)
         elif name == DEFAULTS.name:
             given[name] = _field_names(value)
-        else:
+        elif name != "units":
             _refuse_basis_set_as_basis(name, value)
             given[name] = spec_of(name).parse(value)
+    if fields.get("units") is not None:  # The kinds that are not named are those of a table's header.
+        usual = stated_system(table_of(given)) or UnitSystem()
+        given["units"] = Fields.units.spec.parse_over(fields["units"], usual)
     if given.get("carried") == "":
         del given["carried"]
     return given
@@ -64,7 +69,7 @@ def merged(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, A
 def _made_obsolete(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
     obsolete: set[str] = set()
     new_model = changes.get("model")
-    old_model = fields.get("model", free_molecule.NAME if fields.get("atoms") else new_model)
+    old_model = fields.get("model", _implied_model(fields) or new_model)
     if new_model and new_model != old_model:
         obsolete.update(OF_ONE_MODEL)
     if changes.get("state") is not None or changes.get("basis"):
@@ -76,6 +81,12 @@ def _made_obsolete(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> set
     if changes.get("energy") is not None:
         obsolete.add("p0")
     return obsolete | _replaced_rivals(fields, changes)
+
+
+def _implied_model(fields: Mapping[str, Any]) -> str | None:
+    if fields.get("atoms"):
+        return free_molecule.NAME
+    return "custom" if fields.get("curves") else None
 
 
 def _replaced_rivals(fields: Mapping[str, Any], changes: Mapping[str, Any]) -> set[str]:
@@ -123,7 +134,9 @@ def _field_names(value: object) -> tuple[str, ...]:
 
 
 def _unknown_field(name: str, fields: Mapping[str, Any]) -> InputError:
-    if name in _likely_parameters(fields):
+    if name == "columns":
+        advice = "it says what a table's columns are, so give it to load_curves, or as --columns"
+    elif name in _likely_parameters(fields):
         advice = f"it is a parameter of the model, so write parameters={{{name!r}: …}}"
     else:
         advice = suggestion(name, [*FIELDS, "parameters"])

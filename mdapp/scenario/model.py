@@ -9,8 +9,10 @@ from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.inputs.numbers import number_text
 from mdapp.models import free_molecule, named_models
 from mdapp.models.base import Model
+from mdapp.models.curves.diabatic import own_potential
 from mdapp.models.custom import custom_model, refuse_slips
 from mdapp.models.units import UnitSystem
+from mdapp.scenario.curves import stated_system, table_of
 from mdapp.scenario.fields import DEFAULT_MODEL, FIELDS, Numbers
 from mdapp.scenario.free import own_molecule
 
@@ -21,23 +23,25 @@ _NO_TIME = "a potential cannot depend on time"
 
 def chosen_model(given: Mapping[str, Any]) -> Model:
     """Returns the model in the units that were asked for. Masses without units are in atomic units."""
-    potential = given.get("potential")
+    table = table_of(given)
+    potential = given.get("potential") or (own_potential(table) if table else None)
     name = given.get("model", "custom" if potential else DEFAULT_MODEL)
-    system = UnitSystem(**given["units"]) if "units" in given else None
+    system = UnitSystem(**given["units"]) if "units" in given else stated_system(table)
 
     if "atoms" in given or name not in (*named_models(), "custom"):
         return _with_basis(own_molecule(given), given, system)
 
     if name == "custom":
         if not potential:
-            problem = f"the custom model needs one, such as {_EXAMPLE}"
+            problem = f"the custom model needs one, such as {_EXAMPLE}, or curves"
             raise InputError("potential", problem, code=Code.MISSING)
         if not system and "masses" in given:
             system = UnitSystem()
-        return custom_model(potential, given.get("parameters", {}), system)
+        return custom_model(potential, given.get("parameters", {}), system, table)
 
     if potential:
-        raise InputError("potential", f"is for model 'custom' only, not for '{name}'", code=Code.CONFLICT)
+        field = "curves" if table else "potential"
+        raise InputError(field, f"is for model 'custom' only, not for '{name}'", code=Code.CONFLICT)
     model = named_models()[name]
     if isinstance(model, free_molecule.FreeMolecule):
         return _with_basis(model, given, system)

@@ -14,6 +14,7 @@ from mdapp.models.base import Model
 from mdapp.models.free_molecule import FreeMolecule
 from mdapp.scenario import atomic
 from mdapp.scenario.carried import as_at_first_start, carried_for
+from mdapp.scenario.curves import mass_notes
 from mdapp.scenario.electrons import Electrons, first_electrons, for_method
 from mdapp.scenario.fields import AUTO, DEFAULTS, EMASS_METHOD, FIELDS, MAX_STEPS
 from mdapp.scenario.free import check_molecule_fields, masses_of_coordinates, molecule_notes, with_atoms_read
@@ -112,6 +113,7 @@ def _resolved(given: Mapping[str, Any]) -> Resolved:
     notes = (
         *model_notes(parameters),
         *molecule_notes(model, given),
+        *mass_notes(model, given),
         *solver_notes,
         *atomic.emass_notes(setup),
         *atomic.mass_unit_notes(setup),

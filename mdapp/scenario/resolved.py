@@ -187,6 +187,8 @@ class Resolved(Fields):
     def to_dict(self) -> dict[str, Any]:
         """Returns the fields that decide any result, ready for JSON and for `Scenario(**...)`."""
         fields: dict[str, Any] = json.loads(self.key)
+        if self.curves:
+            fields["curves"] = self.curves
         return fields
 
     def _written(self, beyond_one_run: bool) -> dict[str, Any]:
@@ -199,6 +201,8 @@ class Resolved(Fields):
             is_read_elsewhere = beyond_one_run and self._is_set_for_other_solvers(field)
             if field.applies(self._setup) or is_read_elsewhere:
                 fields[name] = value
+        if self.curves:  # A key stays short, however large the table is.
+            fields["curves"] = self.curves.reference
         if self.refines_step:
             fields["step"] = AUTO
         return fields

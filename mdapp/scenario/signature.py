@@ -16,6 +16,7 @@ _PARAMETERS = Spec("parameters", "", "The model's own numbers by name, such as {
 _TYPES = {
     "parameters": "Mapping[str, float]",
     "potential": "Mapping[str, Any]",
+    "curves": "Any",
     "atoms": "Any",
     "units": "Mapping[str, str]",
     "psi0": "ArrayLike",
@@ -24,9 +25,10 @@ _TYPES = {
 # What a control's help line leaves out, since the control shows it.
 _IN_PYTHON = {
     "model": f"One of {', '.join(repr(model.name) for model in POTENTIALS)}, a molecule such as 'h2' "
-    "or 'water', 'custom', which a `potential` implies, or 'atoms', which `atoms` imply",
+    "or 'water', 'custom', which `potential` and `curves` imply, or 'atoms', which `atoms` imply",
     "potential": "For example {'coordinates': ['x'], 'matrix': [['k x', 'c'], ['c', '-k x']]}. "
     "It may also have 'definitions' and 'periodic'",
+    "curves": "The table's text or the Path of its file; see `load_curves`",
     "atoms": "For example 'H 0 0 0; H 0 0 0.74', the text or the Path of an xyz file, a list of symbols with "
     "positions, or ASE's Atoms. D and T are isotopes of H",
     "basis_set": "A name that PySCF knows; by default 'sto-3g'",

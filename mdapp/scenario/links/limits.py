@@ -10,6 +10,15 @@ MAX_COORDINATES = 6
 MAX_PARAMETERS = 64
 
 
+def too_large(field: str) -> InputError:
+    """Returns the error for a model that only Python takes."""
+    problem = (
+        f"the dashboard takes up to {MAX_STATES} states, {MAX_COORDINATES} coordinates and "
+        f"{MAX_PARAMETERS} free names; Python takes more"
+    )
+    return InputError(field, problem, code=Code.TOO_LARGE)
+
+
 def check_model(scenario: Resolved) -> None:
     """Refuses a typed model that is too large for the dashboard, or complex."""
     model = scenario.definition
@@ -20,11 +29,7 @@ def check_model(scenario: Resolved) -> None:
         or model.dimensions > MAX_COORDINATES
         or len(model.parameters) > MAX_PARAMETERS
     ):
-        problem = (
-            f"the dashboard takes up to {MAX_STATES} states, {MAX_COORDINATES} coordinates and "
-            f"{MAX_PARAMETERS} free names; Python takes more"
-        )
-        raise InputError("potential", problem, code=Code.TOO_LARGE)
+        raise too_large("curves" if model.table and not scenario.potential else "potential")
     if not model.has_real_matrix:
         problem = "the dashboard takes real matrices (i is the imaginary unit); Python takes complex ones"
         raise InputError("potential", problem, code=Code.CONFLICT)

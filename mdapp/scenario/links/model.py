@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from mdapp.inputs.errors import Code, InputError
 from mdapp.models import free_molecule, named_models
 from mdapp.models.base import Model
+from mdapp.models.curves.diabatic import own_potential
+from mdapp.models.curves.table import CurveTable
 from mdapp.models.custom import custom_model
 from mdapp.models.units import UnitSystem
 from mdapp.molecules.free.xyz import EXAMPLE, read_text
-from mdapp.scenario.fields import POTENTIAL, Fields, model_choice
+from mdapp.scenario.curves import stated_system
+from mdapp.scenario.fields import CURVES, POTENTIAL, Fields, model_choice
 from mdapp.scenario.free import inherited_from, library_molecule, own_molecule
 from mdapp.scenario.links.keys import SCALE, STATEMENT_KEYS, STATES, TEMPLATE, UNIT_CHOICES
+from mdapp.scenario.links.limits import MAX_STATES, too_large
 from mdapp.scenario.links.query import State, read, without
 from mdapp.scenario.links.templates import TEMPLATES
 
@@ -23,8 +28,9 @@ def model_of(state: State) -> Model:
     name = read(state, model_choice())
     if name == "custom" and "atoms" not in state:
         potential = potential_of(state)
-        system = _unit_system(state, UnitSystem()) if has_units(state) else None
-        return custom_model(potential, list(parameters_in(state)), system)
+        table = table_of(state)
+        system = _unit_system(state, stated_system(table) or UnitSystem()) if has_units(state) else None
+        return custom_model(potential, list(parameters_in(state)), system, table)
     model = (
         own_molecule({"atoms": state["atoms"], "model": name}) if "atoms" in state else named_models()[name]
     )
@@ -45,10 +51,15 @@ def usual_system(model: Model) -> UnitSystem:
 
 def with_template(state: State) -> State:
     """Returns the state over its template's values and an entry for every place, if its model is typed."""
+    if "curves" in state:
+        state = {"model": "custom", **state}
     if read(state, model_choice()) != "custom":
         return _with_atoms(state)
-    template = TEMPLATES[read(state, TEMPLATE)]
-    values = without(template.values, unsuited_template_keys(state)) | dict(state)
+    if table := table_of(state):
+        values = _keys_of_table(table, state) | dict(state)
+    else:
+        template = TEMPLATES[read(state, TEMPLATE)]
+        values = without(template.values, unsuited_template_keys(state)) | dict(state)
 
     size = read(values, STATES)
     entries = {}
@@ -57,6 +68,31 @@ def with_template(state: State) -> State:
         for j in range(i + 1, size + 1):
             entries[f"v.{i}.{j}"] = "0"
     return entries | values
+
+
+def table_of(state: State) -> CurveTable | None:
+    """Returns the table of curves that the state holds, if it holds one."""
+    return CURVES.parse(state["curves"]).table if "curves" in state else None
+
+
+def _keys_of_table(table: CurveTable, state: State) -> dict[str, str]:
+    """Returns the keys of the table's own matrix, which take the place of a template's."""
+    if table.states > MAX_STATES and STATES.name not in state:
+        raise too_large("curves")
+    return potential_keys(own_potential(table))
+
+
+def potential_keys(potential: Mapping[str, Any]) -> dict[str, str]:
+    """Returns the keys of a typed model. An entry below the diagonal is left out if it mirrors its twin."""
+    matrix = potential["matrix"]
+    state = {key: "; ".join(potential[key]) for key in STATEMENT_KEYS if key in potential}
+    state["coordinates"] = ", ".join(potential["coordinates"])
+    state["states"] = str(len(matrix))
+    for i, row in enumerate(matrix):
+        for j, entry in enumerate(row):
+            if i <= j or entry != matrix[j][i]:
+                state[f"v.{i + 1}.{j + 1}"] = entry
+    return state
 
 
 def _with_atoms(state: State) -> State:
@@ -80,6 +116,8 @@ def unsuited_template_keys(state: State) -> tuple[str, ...]:
 
 
 def has_units(state: State) -> bool:
+    if stated_system(table_of(state)):
+        return True
     return read(state, SCALE) == "physical" or any(key.startswith(("units.", "masses.")) for key in state)
 
 

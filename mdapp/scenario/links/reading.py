@@ -10,6 +10,7 @@ from mdapp.inputs.errors import Code, InputError, suggestion
 from mdapp.inputs.numbers import parse_number, split_list
 from mdapp.inputs.specs import Number
 from mdapp.models.base import Model
+from mdapp.models.curves.diabatic import own_potential
 from mdapp.scenario.fields import DEFAULTS, EMASS, EMASS_METHOD, EPSILON, FIELDS, METHOD
 from mdapp.scenario.links.keys import MODE, PLAIN_FIELDS, RULE, VECTOR_FIELDS
 from mdapp.scenario.links.limits import check_model
@@ -72,8 +73,12 @@ def _fields(state: State, model: Model, centred: bool) -> dict[str, Any]:
     for name in _RATES:
         if name in state:
             fields[name] = _rate(name, state[name], model)
+    if "curves" in state:
+        fields["curves"] = state["curves"]
     if model.is_typed:
-        fields["potential"] = potential_of(state)
+        potential = potential_of(state)
+        if not model.table or potential != own_potential(model.table):
+            fields["potential"] = potential
     parameters = _parameters(state, model)
     if has_units(state) and model.system:
         fields["units"] = model.system._asdict()

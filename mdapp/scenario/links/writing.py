@@ -12,9 +12,10 @@ from typing import Any
 
 from mdapp.models import catalogue
 from mdapp.models.free_molecule import USUAL_UNITS
-from mdapp.scenario.fields import DEFAULTS
-from mdapp.scenario.links.keys import MODE, PLAIN_FIELDS, RULE, SCALE, STATEMENT_KEYS, VECTOR_FIELDS
-from mdapp.scenario.links.model import unsuited_template_keys
+from mdapp.scenario.fields import CURVES, DEFAULTS
+from mdapp.scenario.links.curves import packed
+from mdapp.scenario.links.keys import MODE, PLAIN_FIELDS, RULE, SCALE, VECTOR_FIELDS
+from mdapp.scenario.links.model import potential_keys, unsuited_template_keys
 from mdapp.scenario.links.query import query_of, value_text
 from mdapp.scenario.resolve import resolve
 from mdapp.scenario.resolved import Resolved
@@ -44,7 +45,10 @@ def state_of(fields: Mapping[str, Any]) -> dict[str, str]:
 
     written_defaults = []
     if "potential" in fields:
-        state |= _potential_keys(fields["potential"])
+        state |= potential_keys(fields["potential"])
+    if "curves" in fields:
+        state["curves"] = packed(CURVES.parse(fields["curves"]).table)
+    elif "potential" in fields:
         sets_energy = "energy" in fields or "p0" in fields
         if not sets_energy and "energy" not in unsuited_template_keys(state):
             state["energy"] = value_text(resolve(fields).energy)
@@ -94,16 +98,3 @@ def _unit_keys(fields: Mapping[str, Any]) -> dict[str, str]:
     if own_system and own_system._asdict() == units:
         return {}
     return {SCALE.name: "physical"} | {f"units.{kind}": name for kind, name in units.items()}
-
-
-def _potential_keys(potential: Mapping[str, Any]) -> dict[str, str]:
-    """Returns the keys of a typed model. An entry below the diagonal is left out if it mirrors its twin."""
-    matrix = potential["matrix"]
-    state = {key: "; ".join(potential[key]) for key in STATEMENT_KEYS if key in potential}
-    state["coordinates"] = ", ".join(potential["coordinates"])
-    state["states"] = str(len(matrix))
-    for i, row in enumerate(matrix):
-        for j, entry in enumerate(row):
-            if i <= j or entry != matrix[j][i]:
-                state[f"v.{i + 1}.{j + 1}"] = entry
-    return state
