@@ -42,7 +42,7 @@ def flag_of(field: str) -> str:
 def add_scenario_flags(parser: ArgumentParser) -> None:
     """Adds the file, and a way to give each key of `Scenario.to_dict`."""
     parser.add_argument(
-        "file", nargs="?", type=Path, metavar="FILE", help="a scenario in JSON or TOML, atoms as xyz, or a table of curves"
+        "file", nargs="?", type=Path, metavar="FILE", help="a JSON or TOML scenario, xyz atoms or a table"
     )
     group = parser.add_argument_group("scenario", "These override the file.")
     for spec in [*map(spec_of, FIELDS), DEFAULTS]:

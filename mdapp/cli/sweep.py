@@ -17,7 +17,7 @@ from mdapp.cli.scenario_flags import assignment, flag_warnings, relaxed_if_asked
 from mdapp.cli.terminal import DIGITS, print_json, print_table, progress_bar, warn
 from mdapp.execution import cost
 from mdapp.execution.executors import Executor
-from mdapp.exports.rows import rows_as_csv
+from mdapp.exports.rows import rows_as_csv, with_short_tables
 from mdapp.inputs.display import cell_text
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.numbers import split_list
@@ -63,7 +63,7 @@ def _sweep(arguments: Namespace) -> None:
 
 def _print_rows(rows: Sweep, arguments: Namespace, scenario: Scenario) -> None:
     if arguments.json:
-        print_json(rows)
+        print_json(with_short_tables(rows))
     elif arguments.csv:
         sys.stdout.write(rows_as_csv(rows))
     else:

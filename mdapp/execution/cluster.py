@@ -12,6 +12,8 @@ from typing import Any
 
 from mdapp.computation import TimeSlice
 from mdapp.inputs.errors import Code, InputError, quoted
+from mdapp.scenario import Scenario
+from mdapp.scenario.curves import TableText
 from mdapp.waiting import within
 
 _CONNECT_SECONDS = 3
@@ -41,10 +43,8 @@ def from_cluster(
     Dask gives a lost worker's tasks to another.
     """
     with _client(address) as client:
-        pending = {}
-        for index, each in enumerate(arguments):
-            task = client.submit(work, *each, key=f"mdapp-{uuid.uuid4().hex}")
-            pending[task] = index
+        tasks = _submitted(client, work, arguments)
+        pending = {task: index for index, task in enumerate(tasks)}
 
         last_had_workers = time.monotonic()
         while pending:
@@ -58,6 +58,26 @@ def from_cluster(
             elif time.monotonic() - last_had_workers > _WORKER_SECONDS:
                 raise _unavailable(f"has had no workers for {_WORKER_SECONDS} s")
             time.sleep(0 if done else _POLL_SECONDS)
+
+
+def _submitted(client: Any, work: Callable[..., Any], arguments: Sequence[Sequence[Any]]) -> list[Any]:
+    """Submits the calls, and returns their tasks. An argument that holds a table of curves is sent once."""
+
+    def submit(function: Callable[..., Any], *values: Any) -> Any:
+        return client.submit(function, *values, key=f"mdapp-{uuid.uuid4().hex}")
+
+    # Unlike scattered data, the value of a task is made again if its worker is lost.
+    large = {id(value): value for each in arguments for value in each if _holds_table(value)}
+    sent = {identity: submit(_itself, value) for identity, value in large.items()}
+    return [submit(work, *(sent.get(id(value), value) for value in each)) for each in arguments]
+
+
+def _holds_table(value: object) -> bool:
+    return isinstance(value, TableText) or (isinstance(value, Scenario) and value.curves is not None)
+
+
+def _itself(value: object) -> object:
+    return value
 
 
 def _answer(address: str, call: Callable[[], Any]) -> Any:

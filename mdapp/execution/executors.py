@@ -14,6 +14,7 @@ from mdapp.execution.keys import check_version, run_key
 from mdapp.runs.batch import run_batch
 from mdapp.runs.run import lane_key
 from mdapp.scenario import Scenario
+from mdapp.scenario.curves import TableText, without_table
 
 # This is told the index and the summary of a run that has ended.
 Finished = Callable[[int, Summary], object]
@@ -43,9 +44,10 @@ def on_cluster(address: str, time_slice: TimeSlice = nullcontext) -> Executor:
         batches = list(_batches(scenarios))
         tasks = []
         for batch in batches:
-            fields = [scenarios[index].to_dict() for index in batch]
-            first_key = run_key(scenarios[batch[0]])
-            tasks.append((fields, first_key))
+            runs = [scenarios[index] for index in batch]
+            fields = [without_table(run.to_dict()) for run in runs]
+            tables = {run.curves for run in runs if run.curves}
+            tasks.append((fields, run_key(runs[0]), *tables))
 
         for task_index, summaries in from_cluster(address, _run_on_worker, tasks, time_slice):
             for index, summary in zip(batches[task_index], summaries, strict=True):
@@ -67,9 +69,13 @@ def _batches(scenarios: Sequence[Scenario]) -> Iterator[list[int]]:
             yield indices[first : first + size]
 
 
-def _run_on_worker(fields: list[dict[str, Any]], first_key: str) -> list[Summary]:
-    """Returns the summary of each scenario's run. `first_key` is the client's key for the first of them."""
-    scenarios = [Scenario(**each) for each in fields]
+def _run_on_worker(fields: list[dict[str, Any]], first_key: str, *tables: TableText) -> list[Summary]:
+    """Returns the summary of each scenario's run. `first_key` is the client's key for the first of them.
+
+    `tables` are those that the fields refer to.
+    """
+    by_reference = {table.reference: table for table in tables}
+    scenarios = [Scenario(**each | {"curves": by_reference.get(each.get("curves", ""))}) for each in fields]
     check_version(scenarios[0], first_key)
     summaries: dict[int, Summary] = {}
     execute = on_threads(threads=1)

@@ -8,7 +8,9 @@ import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from mdapp.scenario.fields import CURVES
 from mdapp.scenario.format import FORMAT_VERSION
+from mdapp.scenario.links.curves import fits_link, packed
 from mdapp.version import __version__
 
 _STARTS_OF_A_FORMULA = ("=", "+", "-", "@")
@@ -33,10 +35,23 @@ def _cells(key: str, value: Any) -> dict[str, Any]:
     if key == "check":
         return {f"check.{name}": cell for name, cell in flattened(value).items()}
     if key == "scenario":  # The cell can be saved as a scenario file.
-        return {key: json.dumps({"version": FORMAT_VERSION, **value})}
+        return {key: json.dumps({"version": FORMAT_VERSION, **_with_short_table(value)})}
     if isinstance(value, list):
         return {f"{key}.{k}": component for k, component in enumerate(value, 1)}
     return {key: value}
+
+
+def with_short_tables(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """Returns the rows of a sweep with their scenarios as the cells have them."""
+    return [{**row, "scenario": _with_short_table(row["scenario"])} for row in rows]
+
+
+def _with_short_table(fields: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Returns a scenario's fields with any table packed, or only named if a cell could not hold it."""
+    if "curves" not in fields:
+        return fields
+    text = CURVES.parse(fields["curves"])
+    return {**fields, "curves": packed(text.table) if fits_link(text.table) else text.reference}
 
 
 def rows_as_columns(rows: Iterable[Mapping[str, Any]]) -> dict[str, list[Any]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pprint
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mdapp.description.comparison import Motion, Scan
@@ -26,6 +26,7 @@ Lines = list[str]
 
 _MOST_PACKET_COORDINATES = 2
 _UNBROKEN = 10_000  # At this width, pprint keeps a value on one line.
+_TABLE_BEGINS = 'curves = """\\\n'
 _PRINT_ROWS = ("for row in rows:", "    print(row)")
 
 
@@ -208,8 +209,18 @@ def _of_points(base: Scenario, points: Sequence[StudyPoint], members: int) -> st
 
 
 def _script(lines: Lines) -> str:
-    body = "\n".join(lines).strip("\n")
+    body = "\n".join(_without_repeated_tables(lines)).strip("\n")
     return f"import mdapp\n\n{body}\n"
+
+
+def _without_repeated_tables(lines: Lines) -> Iterator[str]:
+    """Yields the lines, less those that set `curves` to the table that it has already."""
+    table = None
+    for line in lines:
+        if line != table:
+            yield line
+        if line.startswith(_TABLE_BEGINS):
+            table = line
 
 
 def _simulation(scenario: Scenario) -> Lines:
@@ -228,8 +239,12 @@ def _definition(variable: str, scenario: Scenario) -> Lines:
     if "atoms" in fields:  # Each atom gets a line of its own.
         lines = [f"        {atom}\n" for atom in read_atoms(fields["atoms"]).lines]
         texts["atoms"] = f'"""\n{"".join(lines)}    """'
+    table = []
+    if scenario.curves:
+        table = [f'{_TABLE_BEGINS}{scenario.curves}"""']
+        texts["curves"] = "curves"
     arguments = [f"    {name}={text}," for name, text in texts.items()]
-    return ["", f"{variable} = mdapp.Scenario(", *arguments, ")"]
+    return ["", *table, f"{variable} = mdapp.Scenario(", *arguments, ")"]
 
 
 def _changes(base: Scenario, scenario: Scenario) -> dict[str, Any]:

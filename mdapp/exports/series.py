@@ -8,6 +8,7 @@ from __future__ import annotations
 import csv
 import io
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -26,6 +27,9 @@ _BASIC_UNITS = {
     "p": Dimension.MOMENTUM,
     "energy": Dimension.ENERGY,
 }
+_LONGEST_CELL = 32_000  # Excel's cells hold 32 767 characters.
+# Escaped commas make a piece longer, but at most 2.3 times: each number has three characters or more.
+_PIECE = re.compile(r"(.{1,12000}[^\n]*)\n", re.DOTALL)
 
 
 def series_as_csv(results: Mapping[str, Solved], *, is_partial: bool = False) -> str:
@@ -37,7 +41,11 @@ def series_as_csv(results: Mapping[str, Solved], *, is_partial: bool = False) ->
     headers = list(dict.fromkeys(header for columns in tables.values() for header in columns))
 
     text = io.StringIO(newline="")
-    text.write(f"# {_json_for_a_csv_file(_about(results, is_partial))}\n")
+    about = _about(results, is_partial)
+    for fields in about.get("scenarios", {}).values():
+        if "curves" in fields:
+            fields["curves"] = _in_cells(fields["curves"])
+    text.write(f"# {_json_for_a_csv_file(about)}\n")
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["run", *headers])
     for name, columns in tables.items():
@@ -85,6 +93,14 @@ def _about_one(result: Solved) -> dict[str, Any]:
     if not isinstance(result, SolvedRun):
         about["summaries"] = result.summary()
     return about
+
+
+def _in_cells(table: str) -> str | list[str]:
+    """Returns a table of curves whole if a spreadsheet's cell holds it, and else as pieces of whole lines."""
+    if len(_json_for_a_csv_file(table)) <= _LONGEST_CELL:
+        return table
+    pieces: list[str] = _PIECE.findall(table)
+    return pieces
 
 
 def _json_for_a_csv_file(value: object) -> str:

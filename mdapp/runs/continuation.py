@@ -19,6 +19,7 @@ from mdapp.runs.result import SolvedRun
 from mdapp.scenario import Scenario
 from mdapp.scenario.carried import Carried
 from mdapp.scenario.conversion import field_sizes
+from mdapp.scenario.curves import stated_system
 from mdapp.scenario.electrons import Electrons, first_electrons, for_method
 from mdapp.scenario.fields import METHOD, PSI0, SEED
 from mdapp.scenario.given import merged, parsed
@@ -85,7 +86,8 @@ def _unit_factors(scenario: Scenario, changed: Mapping[str, Any]) -> dict[str, f
     """Returns what turns a position, a momentum and an energy into the units of the changed fields."""
     same = {"x0": 1.0, "p0": 1.0, "energy": 1.0}
     model = scenario.definition
-    if model.is_typed:  # Its formulas are read in whatever the units are, so its numbers are too.
+    # Formulas and a table without units are read in whatever the units are, so their numbers are too.
+    if model.is_typed and not stated_system(model.table):
         return same
     new_model = chosen_model(changed)
     if not (scenario.physical_mass and (new_model.system or new_model.built_in_mass)):

@@ -125,6 +125,13 @@ def table_of(given: Mapping[str, Any]) -> CurveTable | None:
     return given[FIELD].table if FIELD in given else None
 
 
+def without_table(fields: Mapping[str, Any]) -> dict[str, Any]:
+    """Returns what `to_dict` gave, with the reference to its table in place of the table."""
+    if FIELD not in fields:
+        return dict(fields)
+    return {**fields, FIELD: fields[FIELD].reference}
+
+
 def stated_system(table: CurveTable | None) -> UnitSystem | None:
     """Returns the units of a table's header with the atomic mass and time, or None if it states none."""
     if not (table and table.energy_unit and table.length_unit):

@@ -51,7 +51,7 @@ class Fields(MethodFields):
         is_derived=field_rules.potential_is_the_tables,
     )
     curves = Field[Curves, TableText | None](
-        Curves("curves", "Curves", "For the custom model: a table of energies, whose columns formulas can call"),
+        Curves("curves", "Curves", "A table of energies, whose columns a potential's formulas can call"),
         section="special",
     )
     atoms = Field[AtomsText, str | None](

@@ -1,4 +1,7 @@
-"""A file of JSON lines, one for each finished run, from which a sweep can resume."""
+"""A file of JSON lines, one for each finished run, from which a sweep can resume.
+
+A table of curves has a line of its own, before the first run that refers to it.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +14,7 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.runs.cautions import is_beyond_doubt
 from mdapp.runs.close_populations import may_have_close_levels
 from mdapp.scenario import Scenario
+from mdapp.scenario.curves import TableText, without_table
 
 _HEADER = '{"mdapp_sweep": 1}'
 
@@ -29,7 +33,7 @@ class SweepFile:
         if text and not text.startswith(_HEADER):
             problem = f"{str(path)!r} exists and is not a sweep file; it was left as it is"
             raise InputError("output", problem, code=Code.CONFLICT)
-        self._summaries = _summaries_in(text)
+        self._summaries, self._tables = _contents(text)
 
         if not text:
             self._append(_HEADER + "\n")
@@ -46,8 +50,15 @@ class SweepFile:
         """Adds a line for this run."""
         key = run_key(scenario)
         self._summaries[key] = summary
-        entry = {"key": key, "scenario": scenario.to_dict(), "summary": summary}
+        if scenario.curves:
+            self._put_table(scenario.curves)
+        entry = {"key": key, "scenario": without_table(scenario.to_dict()), "summary": summary}
         self._append(json.dumps(entry) + "\n")
+
+    def _put_table(self, table: TableText) -> None:
+        if table.reference not in self._tables:
+            self._append(json.dumps({"reference": table.reference, "curves": table}) + "\n")
+            self._tables.add(table.reference)
 
     def _from_a_release(self, scenario: Scenario) -> Summary | None:
         summary = self._summaries.get(run_key(scenario, _SECOND_RELEASE)) or self._from_first_release(
@@ -83,13 +94,17 @@ class SweepFile:
             raise InputError("output", problem, code=Code.UNAVAILABLE) from None
 
 
-def _summaries_in(text: str) -> dict[str, Summary]:
-    """Returns the summaries in the lines below the header, by their keys."""
+def _contents(text: str) -> tuple[dict[str, Summary], set[str]]:
+    """Returns the summaries in the lines below the header, by their keys, and the tables' references."""
     summaries = {}
+    tables = set()
     for line in text.splitlines()[1:]:
         try:
             entry = json.loads(line)
-            summaries[entry["key"]] = dict(entry["summary"])
+            if "curves" in entry:
+                tables.add(entry["reference"])
+            else:
+                summaries[entry["key"]] = dict(entry["summary"])
         except (ValueError, KeyError, TypeError):
             continue  # An interruption cut this line short, so its run is made again.
-    return summaries
+    return summaries, tables

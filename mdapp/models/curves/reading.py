@@ -40,5 +40,7 @@ def _read(text: str) -> CurveTable:
     found = []
     for label, numbers in zip(labels[1:], values[1:], strict=True):
         first = label[1] == "V"
-        found.append(Column(Kind(label[1]), int(label[2]) - first, int(label[3] or label[2]) - first, numbers))
+        found.append(
+            Column(Kind(label[1]), int(label[2]) - first, int(label[3] or label[2]) - first, numbers)
+        )
     return CurveTable(values[0], tuple(found), labels[0][4], labels[1][4], tuple(range(2, len(rows) + 2)))
