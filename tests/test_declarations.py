@@ -64,7 +64,7 @@ def with_another_value(scenario, name):
     return None
 
 
-@pytest.mark.parametrize("name", [each for each in FIELDS if each != "potential"])
+@pytest.mark.parametrize("name", [each for each in FIELDS if each not in ("potential", "curves")])
 def test_a_field_that_applies_changes_the_key_and_survives_files_links_and_flags(name):
     scenarios = [
         *SOLVERS.values(),
@@ -92,6 +92,10 @@ def test_a_field_that_applies_changes_the_key_and_survives_files_links_and_flags
             )
         flags = [f"--{key.replace('_', '-')}={value}" for key, value in fields.items() if key != "parameters"]
         assert scenario_from(parse_arguments(["run", *flags])) == changed
+
+
+def test_the_curves_change_the_key():
+    assert len({Scenario(curves=f"x,V11\n-2,4\n-1,1\n0,{v}\n1,1\n2,4") for v in (0, 0.1)}) == 2
 
 
 def test_the_potential_changes_the_key():

@@ -48,6 +48,11 @@ ANY_MODEL = [{"model": name} for name, model in catalogue().items() if model.dim
     {"potential": potential, "parameters": {"s": 0.7} if len(potential["matrix"]) > 1 else {}}
     for potential in POTENTIALS
 ]
+_ROWS = "".join(f"{x},{(x + 1) ** 2 / 6},{(x - 1) ** 2 / 6},0.1\n" for x in range(-5, 6))
+ANY_MODEL += [
+    {"curves": f"R (Å),V11 (eV),V22 (eV),V12 (eV)\n{_ROWS}"},
+    {"curves": f"x,V11,V22,V12\n{_ROWS}", "potential": {"matrix": "s V11(x)"}, "parameters": {"s": 0.7}},
+]
 
 
 def numbers(spec):
@@ -107,7 +112,7 @@ def field_values(name, model):
 
 # The model is drawn first, since the other fields depend on it.
 OF_FREE_MOLECULES = ("atoms", "basis_set", "charge")
-CHANGEABLE = [name for name in FIELDS if name not in ("model", "potential", *OF_FREE_MOLECULES)]
+CHANGEABLE = [name for name in FIELDS if name not in ("model", "potential", "curves", *OF_FREE_MOLECULES)]
 FREE_MOLECULES = [
     {"atoms": "H 0 0 0; H 0 0 0.74"},
     {"atoms": "He 0 0 0; D 0 0.1 0.8", "charge": 1},
