@@ -146,7 +146,9 @@ def parse_file(data: bytes) -> ParsedFile:
 
 
 def _is_table(data: bytes) -> bool:
-    return looks_like_table(data[:MAX_FILE_BYTES].replace(b"\0", b"").decode("utf-8-sig", errors="ignore"))
+    """Whether a file is a bare table. Its beginning tells, in any encoding."""
+    text = data[:MAX_FILE_BYTES].replace(b"\0", b"").decode("utf-8-sig", errors="ignore")
+    return not _START_OF_JSON.match(text) and looks_like_table(text)
 
 
 def _check_size(data: bytes) -> None:

@@ -11,6 +11,7 @@ class Keywords(TypedDict, total=False):
     model: str | None
     parameters: Mapping[str, float] | None
     potential: Mapping[str, Any] | None
+    curves: Any | None
     atoms: Any | None
     basis_set: str | None
     charge: int | None
