@@ -19,6 +19,10 @@ _MARKS = [
 ]
 # Windows's code pages for Western and Central Europe, Cyrillic, Greek, Turkish and the Baltic.
 _LEGACY = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257")
+_STRAY_BYTE = 0xDC00  # Python's "surrogateescape" adds this to a byte that it cannot read.
+_WESTERN_SIGNS = {_STRAY_BYTE + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+# Windows leaves unused the two bytes that the Macintosh and DOS have for Å.
+_WESTERN_SIGNS |= {_STRAY_BYTE + 0x81: "Å", _STRAY_BYTE + 0x8F: "Å"}
 _FOREIGN_WORD = re.compile(r"[^\W\d_]*[^\W\d_A-Za-z][^\W\d_]*")
 
 
@@ -43,6 +47,21 @@ def decode(data: bytes, meaning: Callable[[str], object] = lambda text: text) ->
         f"is not UTF-8 or UTF-16 text at line {line}, and could be read in several ways; save it as UTF-8",
         code=Code.AMBIGUOUS,
     )
+
+
+def decode_western(data: bytes) -> str:
+    """Returns the text of a file in which, beyond ASCII, only signs such as Å and µ count.
+
+    Bytes that are not Unicode are read as Windows writes them in Western Europe.
+    """
+    encoding = _unicode_encoding(data)
+    try:
+        return _tidied(data.decode(encoding))
+    except UnicodeDecodeError:
+        if encoding != _UTF_8:
+            return _tidied(data.decode(encoding, errors="replace"))
+    text = data.decode(_UTF_8, errors="surrogateescape")
+    return _tidied(text.translate(_WESTERN_SIGNS))
 
 
 def as_prose(text: str) -> str:
