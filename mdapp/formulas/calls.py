@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mdapp.formulas import constructs
+from mdapp.formulas.curve_names import Curve
 from mdapp.formulas.errors import FormulaError
 from mdapp.formulas.patterns import LEFT_BAR
 from mdapp.formulas.reader import BRACKETS, Reader, node
@@ -23,6 +24,17 @@ def own_call(reader: Reader, name: Token, function: str) -> Node:
         raise reader.unexpected(f"the arguments of {function}, in brackets")
     count = reader.scope.functions[function]
     return node("call", name, *_arguments(reader, name, fewest=count, most=count), text=function)
+
+
+def curve_call(reader: Reader, name: Token, curve: Curve) -> Node:
+    """Reads the call of a tabulated curve."""
+    if reader.next.kind not in BRACKETS:
+        call = f"{reader.text[name.start : name.end]}({reader.scope.coordinate})"
+        problem = f"{name.text} is a curve of the table, so write {call}; a parameter needs another name"
+        readings = {call: reader.replaced(name.start, name.end, call)}
+        raise FormulaError(problem, name.position, readings, code=Code.MISSING)
+    tree = node("curve", name, *_arguments(reader, name, fewest=1, most=1), text=curve.name)
+    return node("negate", name, tree) if curve.is_negated else tree
 
 
 def built_in_call(reader: Reader, name: Token, function: str) -> Node:

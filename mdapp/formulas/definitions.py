@@ -7,10 +7,12 @@ from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from mdapp.formulas.cursor import Budget
+from mdapp.formulas.curve_names import curve_named, is_own_name
 from mdapp.formulas.errors import DEFINITIONS, FormulaError, entry_name, entry_part
 from mdapp.formulas.names import Vocabulary
 from mdapp.formulas.parser import parse
 from mdapp.formulas.spelling import function_named, is_reserved, symbol_of
+from mdapp.formulas.splines import Splines
 from mdapp.formulas.statements import Assignment, as_assignment, statements
 from mdapp.formulas.tokens import tokens, trimmed
 from mdapp.formulas.tree import Node, names
@@ -66,9 +68,16 @@ class ParsedMatrix:
     """
 
     def __init__(
-        self, entries: Sequence[Sequence[str]], definitions: Sequence[str], known: Collection[str]
+        self,
+        entries: Sequence[Sequence[str]],
+        definitions: Sequence[str],
+        known: Collection[str],
+        splines: Splines | None = None,
+        coordinate: str = "x",
     ) -> None:
-        """`known` holds the names of the coordinates and the parameters."""
+        """`known` holds the names of the coordinates and the parameters, and `coordinate` is the first."""
+        self._curves = splines.names if splines else ()
+        known = {name for name in known if not is_own_name(name, self._curves)}
         self.entry_sources: dict[Cell, Source] = {}
         self.definition_sources: dict[str, Source] = {}
         self._assignments: dict[str, Assignment] = {}
@@ -82,7 +91,7 @@ class ParsedMatrix:
         if any(labels.values()):
             self._declare_labels(labels, known)
 
-        vocabulary = self._vocabulary(known)
+        vocabulary = self._vocabulary(known)._replace(curves=self._curves, coordinate=coordinate)
         budget = Budget()
         self.definitions: dict[str, Definition] = {}
         for name, assignment in self._assignments.items():
@@ -135,6 +144,8 @@ class ParsedMatrix:
         used = _symbols_in(source.formula for source in self.entry_sources.values())
         for cell, source in self.entry_sources.items():
             for label in labels[cell]:
+                if curve_named(label.name, self._curves):  # In V12 = s V12(x), the name stays the curve's.
+                    continue
                 symbol = symbol_of(label.name)
                 if label.name in known or symbol in _symbols_in([source.formula]):
                     problem = (
@@ -148,6 +159,9 @@ class ParsedMatrix:
     def _declare(self, assignment: Assignment, source: Source) -> None:
         """Adds a definition. It may be repeated word for word, as it is in an entry and its mirror image."""
         name = assignment.name
+        if is_own_name(name, self._curves):
+            problem = f"{quoted(name)} is a curve of the table, so a definition needs another name"
+            raise InputError("potential", problem, code=Code.CONFLICT, part=source.part)
         if name not in self._assignments:
             self._assignments[name] = assignment
             self.definition_sources[name] = source

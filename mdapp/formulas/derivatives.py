@@ -56,7 +56,7 @@ def _chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
             return db + ((a - b).apply(Op.SIGN) + 1) * (da - db) * 0.5
         case Op.ABS:
             return a.apply(Op.SIGN) * da
-        case Op.SIGN:
+        case Op.SIGN | Op.PIECE:
             return graph.zero
         case Op.SQRT:
             return da * 0.5 / node
@@ -76,4 +76,6 @@ def _chain_rule(node: Expr, da: Expr, db: Expr) -> Expr:
             return (-(a * a)).apply(Op.EXP) * (2 / math.sqrt(math.pi)) * da
         case Op.KEEP:
             return a.apply(Op.KEEP, db)
+        case Op.CURVE:
+            return graph.slope_of(node) * db
     raise NotImplementedError(f"{node.op.name} has no derivative")

@@ -6,11 +6,13 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from mdapp.formulas.splines import Splines
 from mdapp.inputs.errors import Code, InputError
 
 MAX_NODES = 100_000
@@ -43,13 +45,16 @@ class Op(IntEnum):
     TANH = 14
     ERF = 15
     KEEP = 16  # the second operand where the first is positive, and else 0, even for NaN
-    NUMBER = 17
-    COORDINATE = 18
-    PARAMETER = 19
+    PIECE = 17  # the index of the splines' piece that holds the operand
+    CURVE = 18  # a tabulated curve, given the piece and the argument
+    SLOPE = 19  # its derivative, given the same
+    NUMBER = 20
+    COORDINATE = 21
+    PARAMETER = 22
 
 
 # Every operation takes two operands; the unary ones ignore the second.
-NUMPY_OPS: dict[Op, Callable[[Any, Any], Any]] = {
+_NUMPY_OPS: dict[Op, Callable[[Any, Any], Any]] = {
     Op.ADD: np.add,
     Op.SUB: np.subtract,
     Op.MUL: np.multiply,
@@ -79,12 +84,23 @@ class Expr:
     index: int  # its place in the order of making, so its operands have lower ones
     op: Op
     operands: tuple[Expr, ...]  # two, or none for a leaf
-    value: float  # of a leaf: the number, or the index of the coordinate or the parameter
+    value: float  # the number, or the index of the coordinate, the parameter or the curve
     varies: bool  # whether it depends on a coordinate
 
     def equals(self, number: float) -> bool:
         """Returns whether this node is just that number."""
         return self.op == Op.NUMBER and self.value == number
+
+    @property
+    def in_numpy(self) -> Callable[[Any, Any], Any]:
+        """This node's operation, as a function of the values of its two operands."""
+        if self.op in _NUMPY_OPS:
+            return _NUMPY_OPS[self.op]
+        splines = self.graph.splines
+        assert splines is not None
+        if self.op == Op.PIECE:
+            return lambda a, _: splines.piece_at(a)
+        return partial(splines.value_on if self.op == Op.CURVE else splines.slope_on, int(self.value))
 
     def apply(self, op: Op, other: Expr | float | None = None) -> Expr:
         """Returns an operation on this node and another. A unary operation has this node twice."""
@@ -113,7 +129,10 @@ class Expr:
 class Graph:
     """Makes nodes, folds what is constant, and returns the same node for the same expression."""
 
-    def __init__(self) -> None:
+    def __init__(self, splines: Splines | None = None, *, holds_ends: bool = False) -> None:
+        """With `holds_ends`, the curves of `splines` keep their last values beyond the table."""
+        self.splines = splines
+        self._holds_ends = holds_ends
         self.nodes: list[Expr] = []
         self._known: dict[tuple[Op, tuple[Expr, ...], float], Expr] = {}
         self._users: dict[Expr, list[Expr]] = defaultdict(list)  # the nodes that have each as an operand
@@ -123,6 +142,21 @@ class Graph:
     def leaf(self, op: Op, value: float) -> Expr:
         """Returns a number, or the coordinate or the parameter with that index."""
         return self._node(op, (), value)
+
+    def curve(self, name: str, argument: Expr) -> Expr:
+        """Returns a tabulated curve at the argument. All curves at one argument share its piece."""
+        assert self.splines is not None
+        if self.splines.is_constant(name):
+            return self.leaf(Op.NUMBER, float(self.splines.curves[name][0]))
+        if self._holds_ends:
+            first, last = self.splines.x[[0, -1]].tolist()
+            argument = -(-argument.apply(Op.MAX, first)).apply(Op.MAX, -last)
+        piece = self._node(Op.PIECE, (argument, argument))
+        return self._node(Op.CURVE, (piece, argument), self.splines.names.index(name))
+
+    def slope_of(self, curve: Expr) -> Expr:
+        """Returns the derivative of a tabulated curve by its argument."""
+        return self._node(Op.SLOPE, curve.operands, curve.value)
 
     def _node(self, op: Op, operands: tuple[Expr, ...], value: float = 0.0) -> Expr:
         """Returns the node that is just this, and makes it if there is none."""
@@ -143,7 +177,7 @@ class Graph:
         """Returns an operation on two nodes, in the simplest form that these rules find."""
         if a.op == b.op == Op.NUMBER:
             with np.errstate(all="ignore"):
-                return self.leaf(Op.NUMBER, float(NUMPY_OPS[op](a.value, b.value)))
+                return self.leaf(Op.NUMBER, float(_NUMPY_OPS[op](a.value, b.value)))
 
         # With the operands in a fixed order, a + b and b + a are one node. One that varies comes first.
         if op in (Op.ADD, Op.MUL) and (a.varies, a.index) < (b.varies, b.index):

@@ -94,6 +94,8 @@ class Lowering:
             return self._defined(tree, definition, tuple(operands))
         if not operands:
             return self._leaf(tree)
+        if tree.kind == "curve":
+            return self._curve(tree, operands[0])
         if tree.kind == "negate":
             return Complex(-operands[0].real, -operands[0].imag)
         if tree.text == "where":
@@ -112,6 +114,13 @@ class Lowering:
         else:
             number = float(tree.text)
         return Complex(self._graph.leaf(Op.NUMBER, number.real), self._graph.leaf(Op.NUMBER, number.imag))
+
+    def _curve(self, tree: Node, argument: Complex) -> Complex:
+        """Returns a tabulated curve at the argument."""
+        if not argument.is_real:
+            problem = f"the curve {tree.text} takes a real argument"
+            raise FormulaError(problem, tree.position, code=Code.UNDEFINED)
+        return Complex(self._graph.curve(tree.text, argument.real), self._graph.zero)
 
     def _cases(self, children: tuple[Node, ...], arguments: Arguments) -> Complex:
         """Returns the value on the first line whose condition holds."""

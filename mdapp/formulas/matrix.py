@@ -17,6 +17,7 @@ from mdapp.formulas.graph import Expr, Graph, Op
 from mdapp.formulas.lowering import Lowering
 from mdapp.formulas.names import Vocabulary
 from mdapp.formulas.parser import parse
+from mdapp.formulas.splines import Splines
 from mdapp.formulas.tape import Positions, Tape
 
 
@@ -67,6 +68,7 @@ class FormulaMatrix:
 
     Attributes:
         parsed: The trees of the entries and the definitions.
+        splines: The tabulated curves that the formulas can call, if there are any.
         is_real: Whether no entry has an imaginary part.
         operations: The cost of one evaluation, which is the number of nodes that depend on a coordinate.
     """
@@ -79,26 +81,28 @@ class FormulaMatrix:
         observables: Sequence[str],
         definitions: Sequence[str] = (),
         factors: Factors = NO_FACTORS,
+        splines: Splines | None = None,
     ) -> None:
         self.states = len(entries)
         self.dimensions = len(coordinates)
         self._coordinates = coordinates
         self._parameters = parameters
         self._factors = factors
+        self.splines = splines
         self._observables = [parse(text, Vocabulary(frozenset(coordinates))) for text in observables]
-        self.parsed = ParsedMatrix(entries, definitions, [*coordinates, *parameters])
+        self.parsed = ParsedMatrix(entries, definitions, [*coordinates, *parameters], splines, coordinates[0])
 
         lowered = self._lowered()
         self.is_real = all(part.equals(0) for part in lowered.imaginary_parts)
         self.operations = sum(node.varies for node in lowered.graph.needed_for(lowered.parts))
 
-    def _lowered(self, *, for_kernel: bool = True) -> _Lowered:
+    def _lowered(self, *, for_kernel: bool = True, holds_ends: bool = False) -> _Lowered:
         """Returns the formulas in a new graph.
 
         Each tape needs a graph of its own. Its layout follows the order in which nodes were made, and
         a kernel compiled in another process must find the same layout.
         """
-        graph = Graph()
+        graph = Graph(self.splines, holds_ends=holds_ends)
         variables = {name: graph.leaf(Op.COORDINATE, k) for k, name in enumerate(self._coordinates)}
         variables |= {name: graph.leaf(Op.PARAMETER, k) for k, name in enumerate(self._parameters)}
 
@@ -172,9 +176,31 @@ class FormulaMatrix:
         lowered = self._lowered(for_kernel=False)
         return Tape(lowered.real_parts if self.is_real else lowered.parts, self.dimensions)
 
+    @cached_property
+    def _held_tape(self) -> Tape:
+        lowered = self._lowered(for_kernel=False, holds_ends=True)
+        return Tape(lowered.real_parts if self.is_real else lowered.parts, self.dimensions)
+
+    @cached_property
+    def _argument_tape(self) -> Tape:
+        """The tape of a zero, since a tape needs an output, and then of the curves' arguments."""
+        graph, _, parts = self._lowered(for_kernel=False)
+        arguments = [node.operands[0] for node in graph.needed_for(parts) if node.op == Op.PIECE]
+        return Tape([graph.zero, *arguments], self.dimensions)
+
     def values(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.inexact]:
         """Returns V, shape (..., n, n)."""
-        parts = self._value_tape.evaluate(x, parameters)
+        return self._as_matrices(self._value_tape.evaluate(x, parameters))
+
+    def held_values(self, x: Positions, parameters: Sequence[float]) -> NDArray[np.inexact]:
+        """Returns V as it would be if each tabulated curve kept its last value beyond the table's ends."""
+        return self._as_matrices(self._held_tape.evaluate(x, parameters))
+
+    def curve_arguments(self, x: Positions, parameters: Sequence[float]) -> Array:
+        """Returns each argument at which a curve that is not constant is read, shape (arguments, ...)."""
+        return self._argument_tape.evaluate(x, parameters)[1:]
+
+    def _as_matrices(self, parts: Array) -> NDArray[np.inexact]:
         with np.errstate(all="ignore"):
             entries = parts if self.is_real else parts[::2] + 1j * parts[1::2]
         matrices = entries.reshape(self.states, self.states, *parts.shape[1:])

@@ -6,6 +6,7 @@ import difflib
 from functools import lru_cache
 
 from mdapp.formulas import calls, spelling
+from mdapp.formulas.curve_names import looks_like_curve
 from mdapp.formulas.errors import FormulaError
 from mdapp.formulas.reader import BRACKETS, Reader, node
 from mdapp.formulas.spelling import FUNCTIONS, function_named, is_reserved
@@ -14,6 +15,7 @@ from mdapp.formulas.tree import Node
 from mdapp.inputs.errors import Code, suggestion
 
 _HEAVISIDE_NAMES = ("theta", "Theta", "H")
+_MOST_CURVES_LISTED = 10
 _CASTS = ("dble", "float")
 _RAISED_LABELS = (["^", "{", "(", "number", ")", "}"], ["^", "{", "(", "name", ")", "}"])
 
@@ -29,6 +31,8 @@ def call_or_name(reader: Reader) -> Node:
         own_function = scope.own_function(token.text)
         if own_function:
             return calls.own_call(reader, token, own_function)
+        if curve := scope.curve(token.text):
+            return calls.curve_call(reader, token, curve)
     function = _function_meant(reader, token)
     if function:
         return calls.built_in_call(reader, token, function)
@@ -51,7 +55,7 @@ def _split_product(reader: Reader) -> None:
     token = reader.next
     scope = reader.scope
     name = token.text
-    if token.kind != "name" or scope.knows(name) or scope.own_function(name):
+    if token.kind != "name" or scope.knows(name) or scope.own_function(name) or scope.curve(name):
         return
     written = plain(reader.text[token.start : token.end])
     if written.startswith("\\") or function_named(name.lower()) or name == "pi":
@@ -67,7 +71,7 @@ def _split_product(reader: Reader) -> None:
         reader.spend()
         if part.startswith("_") or part.endswith("_"):
             return False
-        return part in constants or scope.knows(part)
+        return part in constants or scope.knows(part) or scope.curve(part) is not None
 
     parts = spelling.factors(name, is_known)
     if parts and len(parts) > 1 and written.startswith("".join(parts[:-1])):
@@ -145,6 +149,8 @@ def _check_is_factor(reader: Reader, token: Token, name: str) -> None:
 
     `D(1 - x)` is a product, but `sine(x)` and `f(x)` are meant as functions, and `x[1]` as an index.
     """
+    if reader.scope.curves and name not in reader.scope and looks_like_curve(name):
+        raise _no_such_curve(reader, token, name)
     inner = reader.after_next
     holds_one_token = reader.kinds_ahead(3)[2:] in ([")"], ["]"])
     if holds_one_token and (inner.text.isdigit() or inner.text in reader.scope.indices):
@@ -157,6 +163,19 @@ def _check_is_factor(reader: Reader, token: Token, name: str) -> None:
         raise _not_a_function(reader, token, name)
 
 
+def _no_such_curve(reader: Reader, token: Token, name: str) -> FormulaError:
+    """Returns the error for the call of a curve that the table lacks."""
+    problem = f"the table has no curve {name} (a product takes *); it has {_listed(reader.scope.curves)}"
+    product = reader.text[token.start : token.end] + "*"
+    readings = {f"{product}(…)": reader.replaced(token.start, token.end, product)}
+    return FormulaError(problem, token.position, readings, code=Code.UNKNOWN)
+
+
+def _listed(curves: tuple[str, ...]) -> str:
+    listed = ", ".join(curves[:_MOST_CURVES_LISTED])
+    return listed if len(curves) <= _MOST_CURVES_LISTED else f"{listed}, …"
+
+
 def _not_a_function(reader: Reader, token: Token, name: str) -> FormulaError:
     """Returns the error for a name that is called. It offers a function, if one is likely, and a product."""
     written = reader.text[token.start : token.end]
@@ -165,6 +184,8 @@ def _not_a_function(reader: Reader, token: Token, name: str) -> FormulaError:
     if meant := _likely_function(name, written):
         problem += f"; did you mean '{meant}'?"
         readings.insert(0, meant)
+    elif reader.scope.curves:
+        problem += f"; the table has {_listed(reader.scope.curves)}"
     elif len(name) > 2:
         problem += f"; {suggestion(name, FUNCTIONS)}"
     formulas = {f"{reading}(…)": reader.replaced(token.start, token.end, reading) for reading in readings}

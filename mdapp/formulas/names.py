@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mdapp.formulas import spelling
+from mdapp.formulas.curve_names import Curve, curve_named
 from mdapp.formulas.errors import FormulaError
 from mdapp.formulas.tokens import Token
 from mdapp.inputs.errors import Code, quoted
@@ -25,6 +26,8 @@ class Vocabulary(NamedTuple):
     functions: tuple[tuple[str, int], ...] = ()  # the user's own, with the number of their arguments
     counts: tuple[tuple[str, int], ...] = ()  # names that are defined as a whole number, for a sum's limits
     arguments: tuple[str, ...] = ()  # of the function that is being defined
+    curves: tuple[str, ...] = ()  # of the model's table
+    coordinate: str = "x"  # A message offers this as the argument of a curve.
 
 
 class Scope:
@@ -33,12 +36,16 @@ class Scope:
     Attributes:
         functions: The number of arguments of each of the user's own functions.
         counts: The value of each name that is defined as a whole number.
+        curves: The names of the tabulated curves.
+        coordinate: The likeliest argument of a curve.
         indices: The value that the index of each sum has, in the term that is being read.
     """
 
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.functions = _as_table(vocabulary.functions)
         self.counts = _as_table(vocabulary.counts)
+        self.curves = vocabulary.curves
+        self.coordinate = vocabulary.coordinate
         self.indices: dict[str, int] = {}
         self._names = vocabulary.names
         self._arguments = frozenset(vocabulary.arguments)
@@ -58,6 +65,12 @@ class Scope:
         if not self.functions or typed in self:
             return None
         return _spelling_among(self._with_indices(typed), self._function_names)
+
+    def curve(self, typed: str) -> Curve | None:
+        """Returns the tabulated curve that this spells, unless it is the name of a value."""
+        if not self.curves or self.knows(typed):
+            return None
+        return curve_named(self._with_indices(typed), self.curves)
 
     def resolved(self, typed: str) -> str:
         """Returns a name as the model spells it, or else in plain characters."""

@@ -242,7 +242,10 @@ class Parser(Reader):
         return node("number", token, text=token.text)
 
     def _check_power_of_ten(self, number: Token) -> None:
-        """Refuses a number such as 2d-1 where there is a name d, and 2e3 where there is a name e3."""
+        """Refuses a number such as 2d-1 where there is a name d, and 2e3 where there is a name e3.
+
+        It also refuses 2E1(x), where there is a curve E1.
+        """
         mantissa, letter, exponent = re.split("([dDeE])", plain(self.since(number.start)), maxsplit=1)
         if exponent[0] in _SIGNS:
             name = letter
@@ -250,7 +253,9 @@ class Parser(Reader):
         else:
             name = letter + exponent
             as_number = f"{mantissa}e+{exponent}"
-        if name in self.scope and name not in ("e", "E"):  # Whatever e may be, 1e-3 is a number.
+        is_value = name in self.scope and name not in ("e", "E")  # Whatever e may be, 1e-3 is a number.
+        is_curve = self.next.kind in BRACKETS and self.scope.curve(name) is not None
+        if is_value or is_curve:
             raise self.ambiguous(number.start, as_number, f"{mantissa}*{letter}{exponent}")
 
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.formulas.graph import NUMPY_OPS, Expr, Op
+from mdapp.formulas.graph import Expr, Op
 
 # Points are an array of shape (..., d), or an array for each coordinate. Those broadcast, which spares
 # most of the work on a grid.
@@ -30,7 +30,9 @@ class Tape:
     A constant is whatever does not depend on a coordinate.
 
     Attributes:
-        code: For each instruction, its operation and the registers of its two operands, shape (steps, 3).
+        code: For each instruction, its operation, the registers of its two operands, and the index of
+            the curve if it reads one; shape (steps, 4).
+        splines: The curves that it may read.
         inputs: The number of registers that hold coordinates and constants.
         outputs: The register of each output.
     """
@@ -49,13 +51,15 @@ class Tape:
 
         register = {node: int(node.value) for node in nodes if node.op == Op.COORDINATE}
         register |= {node: k for k, node in enumerate(self._read_constants + steps, start=coordinates)}
-        instructions = [(step.op, register[step.operands[0]], register[step.operands[1]]) for step in steps]
-        self.code = np.array(instructions, dtype=np.int64).reshape(-1, 3)
+        operands = [(register[step.operands[0]], register[step.operands[1]]) for step in steps]
+        instructions = [(step.op, a, b, step.value) for step, (a, b) in zip(steps, operands, strict=True)]
+        self.code = np.array(instructions, dtype=np.int64).reshape(-1, 4)
+        self.splines = outputs[0].graph.splines
         self.inputs = coordinates + len(self._read_constants)
         self.outputs = np.array([register[node] for node in outputs], dtype=np.int64)
 
-        self._numpy_steps = [(NUMPY_OPS[op], a, b) for op, a, b in instructions]
-        self._last_read_by_step = _last_reads(instructions, kept=set(self.outputs.tolist()))
+        self._numpy_steps = [(step.in_numpy, a, b) for step, (a, b) in zip(steps, operands, strict=True)]
+        self._last_read_by_step = _last_reads(operands, kept=set(self.outputs.tolist()))
 
     def constants(self, parameters: Sequence[float]) -> Array:
         """Returns the values of the registers that hold constants."""
@@ -67,7 +71,7 @@ class Tape:
             for node in self._all_constants:
                 if node.operands:
                     a, b = node.operands
-                    values[node] = NUMPY_OPS[node.op](values[a], values[b])
+                    values[node] = node.in_numpy(values[a], values[b])
                 elif node.op == Op.PARAMETER:
                     values[node] = parameters[int(node.value)]
                 else:
@@ -98,13 +102,13 @@ class Tape:
         return values
 
 
-def _last_reads(instructions: list[tuple[Op, int, int]], kept: set[int]) -> list[list[int]]:
+def _last_reads(operands: list[tuple[int, int]], kept: set[int]) -> list[list[int]]:
     """Returns, for each instruction, the registers that no later one reads, except those that are kept."""
     last_reader = {}
-    for step, (_, a, b) in enumerate(instructions):
+    for step, (a, b) in enumerate(operands):
         last_reader[a] = step
         last_reader[b] = step
-    last_reads: list[list[int]] = [[] for _ in instructions]
+    last_reads: list[list[int]] = [[] for _ in operands]
     for register, step in last_reader.items():
         if register not in kept:
             last_reads[step].append(register)

@@ -11,13 +11,13 @@ _CHAINED = ("+", "-", "*", "/", "and", "or")
 class Node(NamedTuple):
     """A formula, or a part of one.
 
-    `kind` is number, imaginary, name, call, negate, cases, one of + - * / ^, or one of CONDITIONS.
+    `kind` is number, imaginary, name, call, curve, negate, cases, one of + - * / ^, or one of CONDITIONS.
     The children of cases are a condition and a value for each line, and then any value for elsewhere.
     """
 
     kind: str
     position: int  # in the text, counted from 1
-    text: str = ""  # the digits of a number, a name, or the function that is called
+    text: str = ""  # the digits of a number, a name, or the function or curve that is called
     children: tuple[Node, ...] = ()
 
 

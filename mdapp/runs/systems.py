@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mdapp.arrays import Array
+from mdapp.dynamics.compiler.curves import packed
 from mdapp.dynamics.compiler.rows import Room
 from mdapp.dynamics.compiler.tapes import COMPILED_MODELS, Program
 from mdapp.dynamics.physics.complex_matrix import ComplexSystem, frame_rows
@@ -121,7 +122,8 @@ def free_system_of(scenario: Scenario) -> TracedSystem | None:
 def system_of(scenario: Scenario, registers: Array) -> Any:
     """Returns the system for the kernel. It is for one trajectory or for lanes, as the registers are."""
     model = scenario.definition
-    program = Program(model.kernel_tape.code, model.kernel_tape.outputs, registers)
+    tape = model.kernel_tape
+    program = Program(tape.code, tape.outputs, registers, packed(tape.splines))
     if model.is_two_state:
         return TwoStateSystem(_compiled_tapes().get(_operations(model), _NOT_COMPILED), program)
 

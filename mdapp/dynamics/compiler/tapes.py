@@ -9,6 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from mdapp.dynamics.compiler.curves import store_piece, store_slope, store_value
 from mdapp.dynamics.compiler.elementary import atan, erf, exp, log, power, sincos, tanh
 from mdapp.dynamics.compiler.jit import inlined
 from mdapp.dynamics.compiler.lanes import Real, maximum, sqrt, where
@@ -35,9 +36,10 @@ def compiled_formulas() -> str:
 class Program(NamedTuple):
     """A tape, with its constants in its registers."""
 
-    code: Any  # Each line is an operation and the registers of its two operands.
+    code: Any  # Each line is an operation, the registers of its two operands, and the index of any curve.
     outputs: Any  # These are the indices of the registers that hold the results.
     registers: Any  # These hold the coordinates, the constants, and then the value of each line.
+    splines: Any  # These are the tabulated curves, as curves.py packs them.
 
 
 @inlined
@@ -79,18 +81,28 @@ def operate(op: int, a: Real, b: Real) -> Real:
 
 
 @inlined
-def interpret(code: Any, registers: Any) -> None:
+def interpret(code: Any, registers: Any, splines: Any) -> None:
     """Fills the last len(code) registers from those before them."""
     first = len(registers) - len(code)
     for i in range(len(code)):
+        op = code[i, 0]
         a = load(registers, code[i, 1])
         b = load(registers, code[i, 2])
-        value = operate(code[i, 0], a, b)
-        store(registers, first + i, (value,))
+        # In this form LLVM makes one jump table of these cases and those of `operate`.
+        if op == Op.PIECE.value:
+            store_piece(registers, first + i, splines, a)
+        elif op == Op.CURVE.value:
+            store_value(registers, first + i, splines, code[i, 3], a, b)
+        elif op == Op.SLOPE.value:
+            store_slope(registers, first + i, splines, code[i, 3], a, b)
+        else:
+            store(registers, first + i, (operate(op, a, b),))
 
 
 @intrinsic
-def two_state_outputs(_: Any, model: Any, x: Any, code: Any, outputs: Any, registers: Any) -> Any:
+def two_state_outputs(
+    _: Any, model: Any, x: Any, code: Any, outputs: Any, registers: Any, splines: Any
+) -> Any:
     """Returns the outputs of a two-state tape at x: that of COMPILED_MODELS[model], or else of `code`."""
     result = types.UniTuple(real_type(registers), TWO_STATE_OUTPUTS)
 
@@ -118,7 +130,7 @@ def two_state_outputs(_: Any, model: Any, x: Any, code: Any, outputs: Any, regis
         builder.position_at_end(end)
         return builder.load(slot)
 
-    return result(model, x, code, outputs, registers), codegen
+    return result(model, x, code, outputs, registers, splines), codegen
 
 
 class _Typed(NamedTuple):
@@ -137,6 +149,7 @@ class _TapeEmitter(NamedTuple):
     code: _Typed
     outputs: _Typed
     registers: _Typed
+    splines: _Typed
 
     def unrolled(self, tape: Tape) -> list[Any]:
         """Emits a call of `operate` for each line. LLVM reduces each to the bare arithmetic."""
@@ -144,7 +157,7 @@ class _TapeEmitter(NamedTuple):
         values = cgutils.unpack_tuple(self.builder, self.x.value)
         for row in range(_TWO_STATE_COORDINATES, tape.inputs):
             values.append(self.register(self.integer(row).value))
-        for op, a, b in tape.code:
+        for op, a, b, _ in tape.code:
             operands = _Typed(real, values[a]), _Typed(real, values[b])
             values.append(self.call(operate, self.integer(op), *operands))
         return [values[row] for row in tape.outputs]
@@ -153,7 +166,7 @@ class _TapeEmitter(NamedTuple):
         """Emits a call of the interpreter, on the code that the kernel is given."""
         builder = self.builder
         self.call(store, self.registers, self.integer(0), self.x)
-        self.call(interpret, self.code, self.registers)
+        self.call(interpret, self.code, self.registers, self.splines)
         rows = self.context.make_array(self.outputs.kind)(self.context, builder, self.outputs.value).data
         values = []
         for i in range(TWO_STATE_OUTPUTS):

@@ -19,10 +19,10 @@ from mdapp.dynamics.physics.noise import NOISE_MODULUS, next_noise
 @inlined
 def evaluate(program: Program, x: Rows) -> Observables:
     """Runs the program at x, which fills its registers, and returns the observables."""
-    code, outputs, registers = program
+    code, outputs, registers, splines = program
     for k in range(len(x)):
         store(registers, k, (x[k],))
-    interpret(code, registers)
+    interpret(code, registers, splines)
     return (
         load(registers, outputs[0]),
         load(registers, outputs[1]),

@@ -242,8 +242,8 @@ class _TwoStateElectrons(NamedTuple):
         return self.hamiltonian_at(x)
 
     def hamiltonian_at(self, x: Vec) -> TwoStateHamiltonian:
-        code, outputs, registers = self.program
-        values = two_state_outputs(self.model, x, code, outputs, registers)
+        code, outputs, registers, splines = self.program
+        values = two_state_outputs(self.model, x, code, outputs, registers, splines)
         s, a, b, ds_1, da_1, db_1, ds_2, da_2, db_2 = values[OBSERVABLES:]
         grad_s = (ds_1, ds_2)
         grad_a = (da_1, da_2)
