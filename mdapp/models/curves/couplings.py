@@ -9,6 +9,7 @@ from mdapp.models.curves.interpolation import Interpolated, interpolated
 from mdapp.models.curves.table import Column, CurveTable, Kind
 
 _STEEPEST_WEIGHT = 4.0  # The squared gap may fall this far below its values at the ends of an interval.
+_PREFERENCE = 10.0  # The error of a sharp peak is easily underrated, so the ratio may seem this much worse.
 
 
 def levels_of(table: CurveTable) -> Array:
@@ -32,8 +33,8 @@ def coupling_between(table: CurveTable, coupling: Column, shares: Array) -> Inte
     """Returns a derivative coupling at these shares of each interval.
 
     At an avoided crossing it is a sharp peak, but also the ratio of two curves that are as smooth as the
-    diabatic ones: the coupling times the squared gap, and the squared gap. Each interval takes that ratio or
-    the coupling itself, whichever has the smaller error.
+    diabatic ones: the coupling times the squared gap, and the squared gap. Each interval takes that ratio 
+    unless the coupling itself is far smoother, as it is beside a steep wall.
     """
     plain = interpolated(table.x, coupling.values, shares)
     weights = squared_gap(table, coupling)
@@ -45,8 +46,8 @@ def coupling_between(table: CurveTable, coupling: Column, shares: Array) -> Inte
     with np.errstate(all="ignore"):
         ratio = above.values / below.values
         errors = (above.errors + np.abs(ratio).max(axis=1) * below.errors) / least
-    is_better = is_safe & (errors < plain.errors)
+    is_better = is_safe & (errors < _PREFERENCE * plain.errors)
     return Interpolated(
         values=np.where(is_better[:, None], ratio, plain.values),
-        errors=np.where(is_better, errors, plain.errors),
+        errors=np.where(is_better, np.minimum(errors, plain.errors), plain.errors),
     )
