@@ -112,6 +112,9 @@ def _content_of(file: TableFile) -> str | bytes:
     except OSError as error:
         problem = f"cannot read {_name_of(file)!r}: {error.strerror or error}"
         raise InputError(FIELD, problem, code=Code.UNAVAILABLE) from None
+    except UnicodeDecodeError as error:
+        problem = f"{_name_of(file)} is not {error.encoding} text; give its name, or open it with mode 'rb'"
+        raise InputError(FIELD, problem, code=Code.MALFORMED) from None
 
 
 def _name_of(file: TableFile) -> str:

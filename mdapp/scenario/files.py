@@ -6,6 +6,7 @@ An xyz file stands for the scenario that has just its atoms, and a table for the
 
 from __future__ import annotations
 
+import codecs
 import json
 import os
 import re
@@ -30,11 +31,14 @@ MAX_FILE_BYTES = 256_000  # Tables of curves come on top of this.
 MAX_SAVED_BYTES = 2 * MAX_BYTES  # This leaves room for the largest table, and for those of pinned runs.
 PAGE_KEY = "page"
 
-# This matches the value of `curves` in JSON or TOML, as a text or a list of texts, and in a pin's link.
-_CURVES_IN_FILE = re.compile(
-    rb"""curves"?\s*[:=]\s*(?:"{3}.*?"{3}|'{3}.*?'{3}|"[^"]*"|\[[^\[\]]*\]|z\.[\w-]*)""",
-    re.IGNORECASE | re.DOTALL,
+# Each matches a table in a file, which does not count towards MAX_FILE_BYTES.
+_FORMS_OF_CURVES = (
+    rb'curves"\s*:\s*"[^"]*"',  # a text in JSON
+    rb'curves"\s*:\s*\[[^\[\]]*\]',  # a list of texts in JSON
+    rb"""curves\s*=\s*(?:"{3}.*?"{3}|'{3}.*?'{3})""",  # a text of several lines in TOML
+    rb"curves=z\.[\w-]*",  # in the link of a pinned run
 )
+_CURVES_IN_FILE = re.compile(b"|".join(_FORMS_OF_CURVES), re.IGNORECASE | re.DOTALL)
 
 # JSON opens with a brace, with a list that is no TOML table, or by mistake with a comment.
 _START_OF_JSON = re.compile(r"\s*(\{|/[/*]|\[\s*[\d{\[\]])")
@@ -155,6 +159,8 @@ def _check_size(data: bytes) -> None:
     """Refuses a file that is too large apart from its tables, without parsing it."""
     if len(data) <= MAX_FILE_BYTES:
         return
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        data = data.replace(b"\0", b"")  # What remains of a plain letter is that letter.
     if len(data) > MAX_SAVED_BYTES or len(_CURVES_IN_FILE.sub(b"", data)) > MAX_FILE_BYTES:
         raise InputError("file", f"is larger than the limit of {MAX_FILE_BYTES} bytes", code=Code.TOO_LARGE)
 

@@ -195,6 +195,8 @@ def test_the_largest_table_is_saved_but_has_no_link(largest, tmp_path):
     path.write_text(scenario_text(largest))
     assert path.stat().st_size > MAX_FILE_BYTES
     assert load_scenario(path) == largest
+    typed = f'x0 = [-2]\nt_end = 0.5\nstep = 0.05\ncurves = """\n{largest.curves}"""'
+    assert Scenario(**parse_file(typed.encode("utf-16")).fields) == largest
     assert refusal(largest.link).code is Code.TOO_LARGE
     path.write_text(scenario_text(largest) + " " * MAX_FILE_BYTES)
     assert refusal(load_scenario, path).code is Code.TOO_LARGE
