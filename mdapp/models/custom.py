@@ -145,9 +145,7 @@ def _free_names(
 ) -> tuple[str, ...]:
     """Returns the names that are neither coordinates, nor defined, nor constants: the parameters."""
     splines = curves.splines if curves else None
-    parsed = ParsedMatrix(
-        matrix, definitions, {*coordinates, *given}, *((splines, coordinates[0]) if splines else ())
-    )
+    parsed = ParsedMatrix(matrix, definitions, {*coordinates, *given}, splines, coordinates[0])
     for name in coordinates:
         if name in parsed.definitions:
             problem = f"{quoted(name)} is a coordinate, so it can have no definition"

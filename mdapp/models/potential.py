@@ -51,7 +51,7 @@ class Potential(Model):
             observables=self.observables,
             definitions=self.definitions,
             factors=self.factors._replace(kernel_energy=hartrees_per_unit),
-            **({"splines": self.curves.splines} if self.curves else {}),
+            splines=self.curves.splines if self.curves else None,
         )
 
     @property

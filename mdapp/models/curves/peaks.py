@@ -37,12 +37,16 @@ def hidden_crossing(x: Array, gap: Array, least_gap: float) -> int | None:
     """Returns the first interval in which the gap's shape shows a crossing that is too narrow for the points.
 
     At an avoided crossing the gap is a hyperbola, and the states turn by half of atan((x - centre) / width).
-    Levels that stay within `least_gap` of each other count as one.
+    It must widen by `least_gap` on both sides, which it does not where two levels share a limit.
     """
     is_minimum = (gap[1:-1] <= gap[:-2]) & (gap[1:-1] <= gap[2:])
     minima = 1 + np.flatnonzero(is_minimum)
-    rises = np.minimum(gap[minima - 1], gap[minima + 1]) > least_gap
-    is_clear = np.maximum(gap[minima - 1], gap[minima + 1]) > _ABOVE_NOISE * noise_around(x, gap, minima)
+    widest_before = np.maximum.accumulate(gap)[minima]
+    widest_after = np.maximum.accumulate(gap[::-1])[::-1][minima]
+    rises = np.minimum(widest_before, widest_after) > gap[minima] + least_gap
+    neighbours = gap[[minima - 1, minima + 1]]
+    noise = noise_around(x, gap, minima)
+    is_clear = (neighbours.min(axis=0) > 0) & (neighbours.max(axis=0) > _ABOVE_NOISE * noise)
     for point in minima[rises & is_clear].tolist():
         for interval in (point - 1, point):
             if is_smoother_with_zero(x, gap, interval):
