@@ -312,10 +312,6 @@ class Model(ABC):
 
     # Where it is undefined.
 
-    def beyond_table(self, x: Array, parameters: Parameters) -> Array:
-        """Returns how far outside the table a curve is read, at points of shape (..., d). Inside it is 0."""
-        return np.zeros(x.shape[:-1])
-
     @abstractmethod
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         """Returns why the model cannot be evaluated at this point, or None if it can."""

@@ -184,13 +184,6 @@ class Potential(Model):
         names = tuple(at for at in self.intersection_at or () if isinstance(at, str))
         return names if len(names) == self.dimensions else ()
 
-    def beyond_table(self, x: Array, parameters: Parameters) -> Array:
-        if not self.curves:
-            return super().beyond_table(x, parameters)
-        first, last = self.curves.ends
-        arguments = self.formulas.curve_arguments(x, self.in_order(parameters))
-        return np.asarray(np.fmax.reduce(np.maximum(first - arguments, arguments - last), initial=0))
-
     def problem_at(self, x: Array, parameters: Parameters) -> str | None:
         entry = self.formulas.undefined_entry(x, self.in_order(parameters))
         if entry is None:

@@ -24,6 +24,8 @@ from mdapp.scenario.electrons import Electrons, first_electrons, for_method
 from mdapp.scenario.fields import METHOD, PSI0, SEED
 from mdapp.scenario.given import merged, parsed
 from mdapp.scenario.model import chosen_model
+from mdapp.scenario.nuclei import start_of_table
+from mdapp.scenario.resolve import ASK_FOR_ADAPTIVE_MASS
 from mdapp.scenario.thermal import has_thermostat
 
 _START = ("x0", "p0", "energy", "state", "basis", "psi0", "carried")
@@ -38,6 +40,8 @@ def continued(run: SolvedRun, changes: Mapping[str, Any]) -> Scenario:
     method = METHODS[str(changed.get("method", METHOD.default))]
 
     fields = {name: value for name, value in scenario.given.items() if name not in _START}
+    if start_of_table(scenario.definition, changed) and _keeps_usual_rule(scenario, changed):
+        fields["mass_rule"] = scenario.mass_rule  # A given x0 would bring another default.
     if scenario.solver.method.is_random or scenario.solver.rule.is_random or has_thermostat(scenario):
         fields["seed"] = _next_seed(scenario.seed)
     factors = _unit_factors(scenario, changed)
@@ -56,6 +60,12 @@ def continued(run: SolvedRun, changes: Mapping[str, Any]) -> Scenario:
         return following
     # Another mass rule must suit the electrons as they are, whatever they were at first.
     return carrying(carried._replace(excitation=None))
+
+
+def _keeps_usual_rule(scenario: Scenario, changed: Mapping[str, Any]) -> bool:
+    """Whether a scaled run has a uniform mass, and no field asks for an adaptive one."""
+    asks_for_adaptive = any(name in changed for name in ASK_FOR_ADAPTIVE_MASS)
+    return not (scenario.definition.has_own_mass or scenario.is_adaptive or asks_for_adaptive)
 
 
 def _refuse_another_model(scenario: Scenario, changed: Mapping[str, Any]) -> None:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -46,6 +46,11 @@ def starting_point(model: Model, parameters: Mapping[str, float], x0: Numbers) -
     return start
 
 
+def start_of_table(model: Model, given: Mapping[str, Any]) -> Start | None:
+    """Returns the start that a table has set, if it holds. From a given `x0`, all is as for typed formulas."""
+    return None if "x0" in given else model.table_start
+
+
 def first_motion(setup: Setup, parameters: Mapping[str, float], seed: int) -> Motion:
     """Starts from the momentum, temperature or energy that was given, and else as the model usually does."""
     model = setup.model
@@ -56,8 +61,8 @@ def first_motion(setup: Setup, parameters: Mapping[str, float], seed: int) -> Mo
         return _with_temperature(setup, seed)
     if isinstance(model, FreeMolecule):
         return _motion_of_free_molecule(setup, model, seed)
-    if model.table_start and "x0" not in setup.given:
-        return _motion_on_table(setup, model.table_start)
+    if start := start_of_table(model, setup.given):
+        return _motion_on_table(setup, start)
     if "energy" in setup.given:
         return _with_energy(setup, setup.given["energy"])
     if model.energy is not None:

@@ -26,7 +26,7 @@ from mdapp.scenario.model import (
     model_notes,
     parameter_values,
 )
-from mdapp.scenario.nuclei import first_motion, starting_point
+from mdapp.scenario.nuclei import first_motion, start_of_table, starting_point
 from mdapp.scenario.resolved import Resolved
 from mdapp.scenario.scales import scales_of
 from mdapp.scenario.setup import Setup
@@ -34,7 +34,7 @@ from mdapp.scenario.solver import chosen_solver
 from mdapp.scenario.stability import refuse_unstable_dt
 from mdapp.scenario.steps import default_step
 
-_ASK_FOR_ADAPTIVE_MASS = ("epsilon", "gamma", "mass_floor")
+ASK_FOR_ADAPTIVE_MASS = ("epsilon", "gamma", "mass_floor")
 _BELOW_ROUNDING = 0.99  # A limit times this is still within the limit when it is rounded to three digits.
 
 
@@ -173,6 +173,7 @@ def _mass_rule(model: Model, method: Method, electrons: Electrons, given: Mappin
     """Returns the name of the rule: the one given, else the one that other fields imply, else the usual one.
 
     The usual rule is adaptive, except where M is the nuclei's own mass or the electrons start excited.
+    Nor is it for a table's own start, since the gaps of a real molecule would make it take too many steps.
     """
     if not method.has_mass:  # Its packets and swarms still have one, and that is uniform.
         return UNIFORM.name
@@ -181,9 +182,9 @@ def _mass_rule(model: Model, method: Method, electrons: Electrons, given: Mappin
     has_emass = "emass" in given and method.has_fictitious_energy
     if "mass" in given or has_emass or method.hops:
         return UNIFORM.name
-    if any(name in given for name in _ASK_FOR_ADAPTIVE_MASS):
+    if any(name in given for name in ASK_FOR_ADAPTIVE_MASS):
         return ADAPTIVE.name
-    if model.has_own_mass or electrons.is_excited:
+    if model.has_own_mass or electrons.is_excited or start_of_table(model, given):
         return UNIFORM.name
     return ADAPTIVE.name
 

@@ -15,6 +15,7 @@ import numpy as np
 from mdapp.inputs.errors import InputError
 from mdapp.inputs.specs import Number
 from mdapp.scenario import Scenario
+from mdapp.scenario.nuclei import start_of_table
 
 # A row is a run's summary, with its labels, its `member` and its `scenario`.
 Row = dict[str, Any]
@@ -72,6 +73,10 @@ def member(scenario: Scenario, index: int) -> Scenario:
         "x0": scenario.x0 + _SCATTER * offset,
         "seed": _member_seed(scenario, index),
     }
+    if start_of_table(scenario.definition, scenario.given):  # A given x0 would bring other defaults.
+        changes["mass_rule"] = scenario.mass_rule
+        if not scenario.temperature:
+            changes["p0"] = scenario.p0
     # The default step could change with the start. It must do so only where members differ in their energy.
     has_own_energy = scenario.temperature and "p0" not in scenario.given
     if not (scenario.refines_step or has_own_energy):

@@ -60,7 +60,7 @@ def mode_of(state: State, scenario: Resolved) -> str:
 
 def _asked_mode(state: State, model: Model) -> str:
     """Returns the state's mode. A real system opens at its own mass, where there is something to see."""
-    if model.has_own_mass or model.states == 1 or EMASS.name in state:
+    if model.has_own_mass or model.table or model.states == 1 or EMASS.name in state:
         return read(state, MODE, "uniform")
     return read(state, MODE)
 
