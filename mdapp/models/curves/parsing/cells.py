@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from mdapp.models.curves.parsing.lines import Line
+from mdapp.models.curves.parsing.lines import MAX_LINE_LENGTH, Line
 from mdapp.models.curves.parsing.values import is_gap, is_number
 
 SPACES = " "  # As a separator, this stands for any run of spaces and tabs.
@@ -49,7 +49,7 @@ class Layout(NamedTuple):
             return True
         numbers = sum(map(is_number, cells))
         if not numbers:
-            return _begins_with_decimal(line.text)
+            return all(map(is_gap, cells)) or _begins_with_decimal(line.text)
         words = len(cells) - numbers - sum(map(is_gap, cells))
         if numbers > words or _begins_with_decimal(line.text) or self.is_whole_row(line):
             return True
@@ -98,7 +98,7 @@ def layout_of(lines: Sequence[Line]) -> Layout | None:
     if separator == SPACES and all(", " in text and "." in text for text in sample):
         separator = ","  # This one shows in which column a value is missing.
     votes: Counter[Layout] = Counter()
-    for text in sample:
+    for text in sample[:: 1 + sum(map(len, sample)) // MAX_LINE_LENGTH]:
         cells = _filled(text, separator)
         numbers = sum(map(is_number, cells))
         votes[Layout(separator, len(cells), numbers)] += numbers

@@ -13,12 +13,6 @@ from mdapp.models.curves.parsing.lines import FIELD, Line
 from mdapp.models.curves.parsing.unit_words import Mention, Quantity, TableUnit, meanings_of, mentions_in
 from mdapp.models.units import UNITS
 
-_QUANTITIES = {
-    Role.DISTANCE: Quantity.LENGTH,
-    Role.DIABATIC: Quantity.ENERGY,
-    Role.ADIABATIC: Quantity.ENERGY,
-    Role.COUPLING: Quantity.COUPLING,
-}
 _USUAL_UNITS = {
     Quantity.LENGTH: "bohr, Å, nm, pm or none",
     Quantity.ENERGY: "hartree, mEh, eV, meV, cm-1, kcal/mol, kJ/mol, Ry or K",
@@ -40,7 +34,7 @@ class Converted(NamedTuple):
 
 def converted(header: Header, columns: list[Array], remarks: Sequence[Line]) -> Converted:
     """Returns the columns in the distance's unit and in that of the first energy."""
-    quantities = [_QUANTITIES[label.role] for label in header.labels]
+    quantities = [label.quantity for label in header.labels]
     units = [_own_unit(header, label) for label in header.labels]
     if None in units:
         units = _with_units_of_remarks(quantities, units, remarks)
@@ -71,7 +65,7 @@ def _ratio(kind: str, unit: TableUnit, other: TableUnit) -> float:
 def _own_unit(header: Header, label: Label) -> TableUnit | None:
     if not label.unit:
         return None
-    quantity = _QUANTITIES[label.role]
+    quantity = label.quantity
     meanings = meanings_of(label.unit)
     if quantity in meanings:
         return meanings[quantity]
@@ -83,7 +77,7 @@ def _own_unit(header: Header, label: Label) -> TableUnit | None:
 
 
 def _first_unit(header: Header, units: Sequence[TableUnit | None], quantity: Quantity) -> TableUnit:
-    indices = [index for index, label in enumerate(header.labels) if _QUANTITIES[label.role] is quantity]
+    indices = [index for index, label in enumerate(header.labels) if label.quantity is quantity]
     for index in indices:
         if unit := units[index]:
             return unit
@@ -93,7 +87,7 @@ def _first_unit(header: Header, units: Sequence[TableUnit | None], quantity: Qua
 def _no_unit(header: Header, label: Label) -> InputError:
     problem = (
         f"the column {quoted(label.text)} has no unit, though others have; add it in brackets {header.place}:"
-        f" {_USUAL_UNITS[_QUANTITIES[label.role]]}"
+        f" {_USUAL_UNITS[label.quantity]}"
     )
     return header.error(problem, Code.AMBIGUOUS)
 
@@ -124,12 +118,22 @@ def _with_units_of_remarks(
     statements = [(number, mention) for number, mention in mentions if not mention.follows_number]
     lacking = {quantity for quantity, unit in zip(quantities, units, strict=True) if unit is None}
     stated = {quantity: _stated_unit(quantity, statements) for quantity in Quantity if quantity in lacking}
-    filled = [unit or stated[quantity] for quantity, unit in zip(quantities, units, strict=True)]
-    if not any(filled):
-        for number, mention in mentions:
-            if _TELLING_UNITS & set(mention.meanings.values()):
-                raise _unclear(number, f"this speaks of {quoted(mention.word)}, but no column has a unit")
-    return filled
+    if not any(units):
+        _check_remarks_are_clear(stated, mentions)
+    return [unit or stated[quantity] for quantity, unit in zip(quantities, units, strict=True)]
+
+
+def _check_remarks_are_clear(
+    stated: dict[Quantity, TableUnit | None], mentions: Sequence[tuple[int, Mention]]
+) -> None:
+    """Refuses remarks that speak of units without settling them, where the header has none."""
+    unstated = [quantity for quantity in (Quantity.LENGTH, Quantity.ENERGY) if not stated[quantity]]
+    if not unstated:
+        return
+    for number, mention in mentions:
+        if not mention.follows_number or _TELLING_UNITS & set(mention.meanings.values()):
+            fault = f"this speaks of {quoted(mention.word)}, but no unit of {unstated[0].value} is stated"
+            raise _unclear(number, fault)
 
 
 def _stated_unit(quantity: Quantity, statements: Sequence[tuple[int, Mention]]) -> TableUnit | None:

@@ -1,14 +1,14 @@
-"""Sorts a table's lines into its header, its rows and its remarks, and puts each label above its cells."""
+"""Sorts a table's lines into its header, its rows and its remarks."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
 from typing import NamedTuple
 
 from mdapp.formulas.spec import MAX_STATES
 from mdapp.inputs.errors import Code, InputError, quoted
+from mdapp.models.curves.parsing.alignment import labelled_columns
 from mdapp.models.curves.parsing.cells import SPACES, Layout, has_only_numbers, layout_of, split
 from mdapp.models.curves.parsing.header import (
     COLUMNS,
@@ -18,15 +18,14 @@ from mdapp.models.curves.parsing.header import (
     header_on,
     with_row_of_units,
 )
-from mdapp.models.curves.parsing.labels import Label, Role, read_label
+from mdapp.models.curves.parsing.labels import read_label
 from mdapp.models.curves.parsing.lines import FIELD, Line, line_error, too_large
+from mdapp.models.curves.parsing.values import is_count
 from mdapp.models.curves.table import MAX_POINTS
 
 MAX_COLUMNS = MAX_STATES**2 + 2  # This is a whole matrix, the distance and an index.
 MAX_VALUES = 500_000
 MAX_REMARKS_LENGTH = 500_000  # characters in all titles and comments
-_SKIPPED = read_label("-")
-_UNNAMED = read_label("")
 
 
 class Grid(NamedTuple):
@@ -45,8 +44,7 @@ def grid_of(lines: Sequence[Line], given: Header | None) -> Grid:
     own = find_header(lines[:first_row], layout)
     start = lines.index(own.line) + 1 if own else 0
     rows, remarks = _rows_and_remarks(lines[start:], layout)
-    if own:
-        _check_one_header(own, rows, remarks, layout)
+    _check_between_rows(own, rows, remarks, layout)
     cells = _cells(rows, layout)
 
     remarks = [*lines[:start], *remarks]
@@ -56,9 +54,8 @@ def grid_of(lines: Sequence[Line], given: Header | None) -> Grid:
         header, remarks = _with_units_below(own, remarks, rows[0], layout)
     else:
         raise _no_header(cells, rows[0], layout)
-    if not own:
-        _check_not_numbered(cells, rows[0])
-    header, columns = _labelled(header, cells, rows, layout)
+    _check_not_numbered(cells, rows[0], may_be_from_pandas=not own and layout.separator != SPACES)
+    header, columns = labelled_columns(header, cells, rows, layout)
     return Grid(header, columns, [row.number for row in rows], remarks)
 
 
@@ -67,10 +64,18 @@ def _layout(lines: Sequence[Line]) -> Layout:
         raise too_large(f"{MAX_POINTS} points")
     layout = layout_of(lines)
     if layout is None:
-        problem = "has no rows of numbers; give a header such as x,V11,V22,V12 and then a line for each point"
-        raise InputError(FIELD, problem, code=Code.MALFORMED)
+        raise _no_rows(lines)
     _check_size(1, layout.width)
     return layout
+
+
+def _no_rows(lines: Sequence[Line]) -> InputError:
+    advice = "give a header such as x,V11,V22,V12 and then a line of numbers for each point"
+    for line in lines:
+        if not line.is_comment and re.match(r"\W{0,20}[0-9]", line.text):
+            problem = f"{quoted(line.text)} is not a distance with its energies; {advice}"
+            return line_error(line.number, problem, Code.MALFORMED)
+    return InputError(FIELD, f"has no rows of numbers; {advice}", code=Code.MALFORMED)
 
 
 def _first_whole_row(lines: Sequence[Line], layout: Layout) -> int:
@@ -122,16 +127,24 @@ def _check_size(points: int, columns: int) -> None:
         raise too_large(f"{MAX_VALUES} values")
 
 
-def _check_one_header(header: Header, rows: Sequence[Line], remarks: Sequence[Line], layout: Layout) -> None:
-    """Refuses another header among the rows. The same one may come again, as on each page of a listing."""
-    between = {
-        line.text: line for line in reversed(remarks) if rows[0].number < line.number < rows[-1].number
-    }
-    for line in sorted(between.values())[:SEARCHED_LINES]:
+def _check_between_rows(
+    header: Header | None, rows: Sequence[Line], remarks: Sequence[Line], layout: Layout
+) -> None:
+    """Refuses another header, or a row of words, among the numbers. A listing may repeat its own header."""
+    above = {line.text for line in remarks if line.number < rows[0].number}
+    between = [line for line in remarks if line.number < rows[-1].number and line.text not in above]
+    distinct = {line.text: line for line in reversed(between)}
+    for line in sorted(distinct.values())[:SEARCHED_LINES]:
         other = header_on(line, layout)
-        if other and other.is_convincing and other.labels != header.labels:
+        if other is None or (header and other.labels == header.labels):
+            continue
+        if other.is_convincing:
             problem = "a second block of data begins here; put all curves side by side, in one table"
             raise line_error(line.number, problem, Code.AMBIGUOUS)
+        is_in_cells = layout.separator != SPACES and len(split(line.text, layout.separator)) == layout.width
+        if is_in_cells and not line.is_comment:
+            problem = f"{quoted(line.text)} is text among the numbers; correct it, or begin the line with #"
+            raise line_error(line.number, problem, Code.MALFORMED)
 
 
 def _with_units_below(
@@ -161,89 +174,12 @@ def _no_header(cells: list[list[str]], first_row: Line, layout: Layout) -> Input
     return InputError(FIELD, problem, code=Code.MISSING, part=(COLUMNS,))
 
 
-def _check_not_numbered(cells: list[list[str]], first_row: Line) -> None:
-    """Refuses a first row of 0, 1, 2 above decimals, which is how pandas heads columns that have no names."""
+def _check_not_numbered(cells: list[list[str]], first_row: Line, may_be_from_pandas: bool) -> None:
+    """Refuses a first row such as 1 2 3 4 above decimals. Pandas heads unnamed columns with 0, 1, 2."""
     first = [cell for cell in cells[0] if cell]
-    is_numbered = first == [str(number) for number in range(len(first))]
-    if is_numbered and len(cells) > 1 and not any(map(_is_whole, cells[1][-len(first) :])):
-        problem = "this may number the columns or be a point; begin the line with #, or write 0 as 0.0"
+    if len(cells) == 1 or any(map(is_count, cells[1][-len(first) :])):
+        return
+    numbers = [str(number) for number in range(len(first) + 1)]
+    if (may_be_from_pandas and first == numbers[:-1]) or (len(first) > 2 and first == numbers[1:]):
+        problem = "this may number the columns or be a point; begin the line with #, or write 1 as 1.0"
         raise line_error(first_row.number, problem, Code.AMBIGUOUS)
-
-
-def _labelled(
-    header: Header, cells: list[list[str]], rows: Sequence[Line], layout: Layout
-) -> tuple[Header, list[Sequence[str]]]:
-    """Returns the labels and the cells of the columns that are used."""
-    _check_row_lengths(header, cells, rows, layout)
-    columns: list[Sequence[str]] = list(zip_longest(*cells, fillvalue=""))
-    if header.is_aligned:
-        columns += [("",) * len(rows)] * (len(header.labels) - len(columns))
-        labels = [*header.labels, *[_UNNAMED] * (len(columns) - len(header.labels))]
-    else:
-        if len(columns) != len(header.labels):
-            columns = [column for column in columns if any(column)]
-        labels = _matched(header, columns, rows[0])
-    used = [index for index, label in enumerate(labels) if _is_used(header, label, columns, index)]
-    header = header._replace(labels=tuple(labels[index] for index in used))
-    return header, [columns[index] for index in used]
-
-
-def _check_row_lengths(header: Header, cells: list[list[str]], rows: Sequence[Line], layout: Layout) -> None:
-    """Refuses a row that is longer than the others, and a shorter one where nothing shows what it lacks."""
-    lengths = sorted(map(len, cells))
-    usual = lengths[len(lengths) // 2]
-    if len(header.labels) in lengths:
-        usual = max(usual, len(header.labels)) if header.is_aligned else len(header.labels)
-    for row, line in zip(cells, rows, strict=True):
-        if len(row) > usual:
-            problem = (
-                f"has {len(row)} values for {usual} columns; remove {quoted(row[-1])} or what is too much"
-            )
-            raise line_error(line.number, f"the row {problem}, or put # before a remark", Code.MALFORMED)
-        if len(row) < usual and layout.separator == SPACES:
-            problem = f"the row has a gap, with values for only {len(row)} of the {usual} columns"
-            raise line_error(line.number, f"{problem}; fill it in, or begin the line with #", Code.MISSING)
-
-
-def _matched(header: Header, columns: Sequence[Sequence[str]], first_row: Line) -> list[Label]:
-    """Returns a label for each column, from a header whose cells do not line up with the rows'."""
-    labels = list(header.labels)
-    if len(labels) == len(columns):
-        return labels
-    # Pandas and R print no name above their index, but indent or quote the header.
-    may_have_index = header.line and not header.line.is_comment and header.line.text.startswith((" ", '"'))
-    if may_have_index and len(labels) + 1 == len(columns) and _counts_rows(columns[0]):
-        return [_SKIPPED, *labels]
-    problem = (
-        f"{len(labels)} columns are named, but the rows from line {first_row.number} on have {len(columns)};"
-        f' name each one {header.place}, and write "-" for one to skip'
-    )
-    raise header.error(problem, Code.CONFLICT)
-
-
-def _counts_rows(column: Sequence[str]) -> bool:
-    return any(list(column) == [str(first + row) for row in range(len(column))] for first in (0, 1))
-
-
-def _is_whole(cell: str) -> bool:
-    return re.fullmatch("[0-9]+", cell) is not None
-
-
-def _is_used(header: Header, label: Label, columns: Sequence[Sequence[str]], index: int) -> bool:
-    """Whether a column holds the distance or a curve. Refuses one that is not known to be anything else."""
-    if label.is_understood:
-        return True
-    column = columns[index]
-    if label.role is Role.SKIPPED or not any(column):
-        return False
-    may_be_index = label.role is Role.INDEX and (label.text or not any(map(any, columns[:index])))
-    if may_be_index and all(map(_is_whole, column)):
-        return False
-    fault = f"the column {quoted(label.text)} is not understood"
-    if not label.text:
-        fault = f"column {index + 1} has no name"
-    problem = (
-        f"{fault}; the names are x with V11, V22, V12, … or x with E0, E1, d01, …"
-        f' Name all {sum(map(any, columns))} columns {header.place}, and write "-" for one to skip'
-    )
-    raise header.error(problem, Code.UNKNOWN)

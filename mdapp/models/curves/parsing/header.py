@@ -10,7 +10,7 @@ from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.models.curves.parsing.cells import SPACES, Layout, split
 from mdapp.models.curves.parsing.labels import Label, Role, bare_unit, plain, read_label
 from mdapp.models.curves.parsing.lines import FIELD, Line
-from mdapp.models.curves.parsing.unit_words import meanings_of
+from mdapp.models.curves.parsing.unit_words import is_unit, meanings_of
 from mdapp.models.curves.parsing.values import is_number
 
 COLUMNS = "columns"  # The field that says what the columns are, and the part of an error that it would mend.
@@ -32,7 +32,7 @@ class Header(NamedTuple):
 
     @property
     def share_understood(self) -> float:
-        named = [label for label in self.labels if label.role is not Role.INDEX]
+        named = [label for label in self.labels if label.role not in (Role.INDEX, Role.REMARK)]
         return sum(label.is_understood for label in named) / max(len(named), 1)
 
     @property
@@ -67,7 +67,15 @@ def find_header(lines: Sequence[Line], layout: Layout) -> Header | None:
     """Returns the likeliest header among some lines, and the lowest of those that are equally likely."""
     headers = [header_on(line, layout) for line in reversed(lines[-SEARCHED_LINES:])]
     plausible = [header for header in headers if header and _is_plausible(header, layout)]
+    if plausible and _is_surely_meant(plausible[0], layout):
+        return plausible[0]
     return max(plausible, key=lambda header: _merit(header, layout), default=None)
+
+
+def _is_surely_meant(header: Header, layout: Layout) -> bool:
+    """Whether a line is the header, however well a comment above it would do as one."""
+    is_comment = header.line is not None and header.line.is_comment
+    return not is_comment and _fits(header, layout) and header.labels[0].role is Role.DISTANCE
 
 
 def _is_plausible(header: Header, layout: Layout) -> bool:
@@ -156,11 +164,13 @@ def with_row_of_units(header: Header, line: Line, layout: Layout) -> Header | No
 
 
 def _are_units(cells: Sequence[str], units: Sequence[str]) -> bool:
-    if all(
-        re.fullmatch(_BRACKETED, cell) and not unit.isdigit() for cell, unit in zip(cells, units, strict=True)
-    ):
-        return True
-    return all(not unit or meanings_of(unit) for unit in units)
+    """Whether at least half of the cells are units, or words in brackets."""
+    count = 0
+    for cell, unit in zip(cells, units, strict=True):
+        is_bracketed_word = re.fullmatch(_BRACKETED, cell) and not unit.isdigit()
+        if is_bracketed_word or is_unit(unit):
+            count += 1
+    return 2 * count >= len(cells)
 
 
 def _with_unit(header: Header, label: Label, unit: str) -> Label:

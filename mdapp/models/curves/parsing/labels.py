@@ -8,7 +8,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from mdapp.models.curves.parsing.unit_words import meanings_of
+from mdapp.models.curves.parsing.unit_words import Quantity, meanings_of
 
 _LONGEST_LABEL = 60  # characters
 
@@ -21,8 +21,17 @@ class Role(Enum):
     ADIABATIC = auto()
     COUPLING = auto()
     INDEX = auto()  # It counts the rows.
+    REMARK = auto()  # It holds words.
     SKIPPED = auto()
     UNKNOWN = auto()
+
+
+_QUANTITIES = {
+    Role.DISTANCE: Quantity.LENGTH,
+    Role.DIABATIC: Quantity.ENERGY,
+    Role.ADIABATIC: Quantity.ENERGY,
+    Role.COUPLING: Quantity.COUPLING,
+}
 
 
 class Label(NamedTuple):
@@ -35,7 +44,12 @@ class Label(NamedTuple):
 
     @property
     def is_understood(self) -> bool:
-        return self.role not in (Role.UNKNOWN, Role.INDEX, Role.SKIPPED)
+        """Whether it names the distance or a curve."""
+        return self.role in _QUANTITIES
+
+    @property
+    def quantity(self) -> Quantity:
+        return _QUANTITIES[self.role]
 
 
 _INDICES = r"(?P<indices>[ _]?[(\[]?s?[0-9]{1,2}(?:(?:[,_ -]|, |\]\[|_?s)[0-9]{1,2})?[)\]]?)?"
@@ -53,12 +67,14 @@ _NAME_PATTERNS = {
     ),
     Role.COUPLING: rf"(?:d|nac|nacme|nact|tau|τ){_INDICES}{_ARGUMENT}",
     Role.INDEX: r"|#|i|n|id|idx|index|no\.?|nr\.?|point|step|row|unnamed: 0",
+    Role.REMARK: r"(?:remark|comment|note)s?",
     Role.SKIPPED: r"-+|_|skip",
 }
 _NAMES = {role: re.compile(pattern, re.IGNORECASE) for role, pattern in _NAME_PATTERNS.items()}
 _COLUMN_NUMBER = re.compile(r"^(?:[0-9]{1,4}:|\([0-9]{1,4}\)|\[[0-9]{1,4}\]) ?")  # as in gnuplot's "2:V11"
 _END_OF_NAME = re.compile(r"(?=[ _/(\[,])")
 _BEFORE_UNIT = re.compile(r"^(?: ?[/,] ?|[ _]in[ _]|[ _])")
+_INDEX_THEN_ATOMIC_UNIT = re.compile(r"[_,]1\W*a\.?u", re.IGNORECASE)  # as in d0_1/a.u., which is d01
 _SURELY_A_UNIT = re.compile(r" ?[/(\[]| in ")
 
 
@@ -85,20 +101,22 @@ def read_label(cell: str) -> Label:
 
 @lru_cache(maxsize=1024)
 def _label(text: str) -> Label:
-    with_unknown_unit = None
+    """Tries each place where the name may end and a unit begin, from the left."""
+    with_wrong_unit = None
     for end in _END_OF_NAME.finditer(text, 1):
         label = _named(text, text[: end.start()])
         if not label.is_understood:
             continue
         rest = text[end.start() :]
         label = label._replace(unit=bare_unit(_BEFORE_UNIT.sub("", rest)))
-        if meanings_of(label.unit):
+        meanings = meanings_of(label.unit)
+        if label.quantity in meanings and not _INDEX_THEN_ATOMIC_UNIT.match(rest):
             return label
-        if _SURELY_A_UNIT.match(rest):
-            with_unknown_unit = label
+        if meanings or _SURELY_A_UNIT.match(rest):
+            with_wrong_unit = label
     whole = _named(text, text)
-    if whole.role is Role.UNKNOWN and with_unknown_unit:
-        return with_unknown_unit
+    if whole.role is Role.UNKNOWN and with_wrong_unit:
+        return with_wrong_unit
     return whole
 
 

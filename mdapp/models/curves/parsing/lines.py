@@ -22,14 +22,14 @@ _PLAIN_SIGNS = {
 }
 # A spreadsheet's failed cell, such as #N/A or #DIV/0!, begins no comment.
 _HASH = r"#(?!N/A|NV\b|DIV/0|[A-Z]{3,6}[!?])"
-_COMMENT_MARK = re.compile(rf'\s*"?(?:(?={_HASH})#+|[!%@]+|//)')
-_LAST_COMMENT = re.compile(rf"{_HASH}|(?<![A-Z0])!|\s!")
-_RULE = re.compile(r"""[-=_+|:*~,;"'\s—─-╿]*""")
+_COMMENT_MARK = re.compile(rf'\s*+"?(?:(?={_HASH})#+|[!%@]+|//|[*;] (?= *+[A-Za-z][^;]*+$))')
+_LAST_COMMENT = re.compile(rf"{_HASH}|(?<![A-Z])(?<!/0)!")
+_RULE = re.compile(r"""[-=_+|:*~,;"'\s—─-╿]*+""")
 _SEPARATOR_HINT = re.compile(r'"?sep=."?[,;\s]*', re.IGNORECASE)
 _LATEX_LAYOUT = re.compile(
     r"\\(?:begin|end|cline|cmidrule)\b.*|\\(?:hline|toprule|midrule|bottomrule)|\\\\.*"
 )
-_LATEX_STYLE = re.compile(r"\\(?:math(?:rm|bf|it)|text(?:rm|bf|it)?|num|si|unit|rm|bf)\b|\\[,;!]|[${}]")
+_LATEX_STYLE = re.compile(r"\\(?:math(?:rm|bf|it)|text(?:rm|bf|it)?|num|si|unit|rm|bf)\b|\\[,;!]|[${}]+")
 _LATEX_SIGNS = {r"\AA": "Å", r"\angstrom": "Å", r"\times": "×", r"\cdot": "×", r"\tau": "tau", "~": " "}
 
 

@@ -37,12 +37,14 @@ _MORE_LENGTHS = {
 _MORE_ENERGIES = {
     TableUnit("hartree", 1e3): ("meh", "mh", "mha", "mhartree", "millihartree"),
     TableUnit("hartree", 1e6): ("μeh", "ueh", "μhartree", "microhartree"),
-    TableUnit("cm-1"): ("invcm", "percm", "/cm"),
+    TableUnit("cm-1"): ("invcm", "percm", "/cm", "cm1"),
     TableUnit("cm-1", _KELVINS_PER_WAVENUMBER): ("k", "kelvin"),
     TableUnit("kcal/mol"): ("kcal", "kcalpermol"),
     TableUnit("kJ/mol"): ("kj", "kjpermol"),
 }
-_INVERSES = ("1/{}", "/{}", "{}-1", "per{}", "inv{}", "inverse{}")
+_OTHER_WORD = r"joules?|met(?:re|er)s?|deg(?:rees?)?|[kmgt]?hz|(?-i:[µμcm]?m|a?J)"
+_OTHER_UNIT = re.compile(rf"(?:1/)?(?:{_OTHER_WORD})", re.IGNORECASE)
+_INVERSES = ("1/{}", "/{}", "1{}", "{}-1", "per{}", "inv{}", "inverse{}")
 
 
 def _key(word: str) -> str:
@@ -83,6 +85,11 @@ def meanings_of(word: str) -> Meanings:
     return _MEANINGS.get(_key(word), {})
 
 
+def is_unit(word: str) -> bool:
+    """Returns whether a word is a unit, even one that a table cannot be in."""
+    return bool(meanings_of(word)) or _OTHER_UNIT.fullmatch(word) is not None
+
+
 class Mention(NamedTuple):
     """A unit that a title or a comment speaks of."""
 
@@ -100,6 +107,7 @@ _UNIT_IN_PROSE = re.compile(
         | cm\^?\(?-1 | 1/cm | wavenumbers? | k(?:cal|j)(?:/mole?)?
         | atomic\ units? | a\.\ ?u\.? | (?-i:au|AU)
         | (?:(?<=\bin\ )|(?<=[(\[/]))(?:rydbergs?(?!\ state)|kelvin|(?-i:K|mH))
+        | (?<=\bin\ )(?:{_OTHER_WORD})
         | (?:(?<=\b[rx]\ in\ )|(?<=\b[rx]\ [(\[])|(?<=\b[rx][(\[/])|(?<=ce\ in\ )|(?<=ces\ in\ ))(?-i:A)
     )(?![^\W_]|\ ?=)""",
     re.IGNORECASE | re.VERBOSE,

@@ -16,6 +16,7 @@ from mdapp.models.curves.parsing.lines import line_error
 
 LARGEST_VALUE = 1e100  # Differences, squares and other units of such a number are still finite.
 
+_FORTRAN_EXPONENTS = str.maketrans("dDqQ", "eeee")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-")
 _EXPONENT_MARK = r"[eEdDqQ]|\*\^| ?[×x*·] ?10\^"
 _NUMBER = re.compile(
@@ -52,6 +53,11 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(_with_lowered_exponents(cell)) is not None
 
 
+def is_count(cell: str) -> bool:
+    """Returns whether a cell has nothing but digits."""
+    return cell.isascii() and cell.isdigit()
+
+
 def is_gap(cell: str) -> bool:
     """Returns whether a cell is empty, or stands for a value that is missing."""
     return _GAP.fullmatch(cell) is not None
@@ -67,6 +73,7 @@ def values_of(columns: Sequence[Cells], lines: Sequence[int]) -> list[Array]:
 
 
 def _numbers(text: str, column: Cells, lines: Sequence[int]) -> Array:
+    text = text.translate(_FORTRAN_EXPONENTS)
     values = _plain_numbers(text)
     if values is None:
         text = _respelt(text)
@@ -118,8 +125,9 @@ def _cell_error(line: int, name: str, cell: str, value: float) -> InputError:
 
 def _with_decimal_points(texts: list[str], lines: Sequence[int]) -> list[str]:
     """Returns the columns with points for decimals, and refuses a mark that may as well part thousands."""
+    with_points = [text for text in texts if "." in text]
     for mark in ",.":
-        if any(_SURELY_GROUPED[mark].search(text) for text in texts):
+        if any(_SURELY_GROUPED[mark].search(text) for text in with_points):
             texts = [_ungrouped(text, mark) for text in texts]
             break
     whole = "\n".join(texts)
