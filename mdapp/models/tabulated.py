@@ -8,6 +8,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from mdapp.arrays import Array
 from mdapp.models.curves.converted import Curves
 from mdapp.models.curves.start import USUAL_MASS, Start, usual_start
 from mdapp.models.potential import Potential
@@ -25,7 +26,13 @@ def suited_to_table(model: _Model, curves: Curves) -> _Model:
     """Returns a typed model with the defaults that suit its table."""
     system = model.system
     masses = (USUAL_MASS / system.size("mass"),) * model.dimensions if system else None
-    axis = _coordinate_of_table(model)
+    probe, arguments = _probed_arguments(model)
+    if not len(arguments) and not model.is_table_itself:  # The formulas call no curve.
+        return replace(model, masses=masses)
+
+    # V11(x - a) is read at no coordinate. The first one then gets the start, as if a were 0.
+    axes = np.flatnonzero(np.isin(probe, arguments)).tolist()
+    axis = axes[0] if axes else None
     start = usual_start(curves, system)
     x0 = list(model.x0)
     x0[axis or 0] = start.x
@@ -45,14 +52,12 @@ def suited_to_table(model: _Model, curves: Curves) -> _Model:
     )
 
 
-def _coordinate_of_table(model: Potential) -> int | None:
-    """Returns the coordinate at which curves are read as it is. V11(x - a) alone has none."""
+def _probed_arguments(model: Potential) -> tuple[Array, Array]:
+    """Returns a point, and the arguments at which the formulas read curves there."""
     # These values are unlike each other, so no other argument equals a coordinate by chance.
     probe = np.sqrt(np.arange(model.dimensions + len(model.parameters)) + math.e)
     x = probe[: model.dimensions]
-    arguments = model.formulas.curve_arguments(x, probe[model.dimensions :].tolist())
-    axes = np.flatnonzero(np.isin(x, arguments))
-    return int(axes[0]) if len(axes) else None
+    return x, model.formulas.curve_arguments(x, probe[model.dimensions :].tolist())
 
 
 def _sliders_along_table(curves: Curves, start: Start) -> dict[str, tuple[float, float]]:

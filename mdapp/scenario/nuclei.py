@@ -47,7 +47,7 @@ def starting_point(model: Model, parameters: Mapping[str, float], x0: Numbers) -
 
 
 def start_of_table(model: Model, given: Mapping[str, Any]) -> Start | None:
-    """Returns the start that a table has set, if it holds. From a given `x0`, all is as for typed formulas."""
+    """Returns the start that a table has set, if it holds. A given `x0` starts as on typed formulas."""
     return None if "x0" in given else model.table_start
 
 

@@ -33,7 +33,7 @@ def coupling_between(table: CurveTable, coupling: Column, shares: Array) -> Inte
     """Returns a derivative coupling at these shares of each interval.
 
     At an avoided crossing it is a sharp peak, but also the ratio of two curves that are as smooth as the
-    diabatic ones: the coupling times the squared gap, and the squared gap. Each interval takes that ratio 
+    diabatic ones: the coupling times the squared gap, and the squared gap. Each interval takes that ratio
     unless the coupling itself is far smoother, as it is beside a steep wall.
     """
     plain = interpolated(table.x, coupling.values, shares)
