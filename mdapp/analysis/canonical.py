@@ -12,6 +12,7 @@ from mdapp.analysis.boltzmann_grid import Rule, grid_rules
 from mdapp.analysis.boltzmann_sample import sample_rule
 from mdapp.arrays import Array
 from mdapp.landscape.masks import Mask
+from mdapp.models.curves.memory import holds_models
 from mdapp.scenario import Scenario
 
 _PROBES = 64  # An observable is tried for being periodic at about this many points.
@@ -41,6 +42,7 @@ class _Well:
     scenario: Scenario = field(compare=False)
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def _averages(well: _Well) -> dict[str, float]:
     scenario = well.scenario

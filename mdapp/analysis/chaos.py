@@ -12,6 +12,7 @@ import numpy as np
 from mdapp.computation import finish
 from mdapp.dynamics.physics.layout import PHASE
 from mdapp.landscape.region import Region
+from mdapp.models.curves.memory import holds_models
 from mdapp.runs.check import CHAOTIC_GROWTH
 from mdapp.runs.run import Run
 from mdapp.scenario import Scenario
@@ -58,6 +59,7 @@ class _Probe:
     scenario: Scenario = field(compare=False)
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def _paths_part(probe: _Probe) -> bool:
     run = Run(_coarse_scenario(probe), samples=1)

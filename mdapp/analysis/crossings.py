@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mdapp.arrays import Array
 from mdapp.landscape.region import Region
+from mdapp.models.curves.memory import holds_models
 from mdapp.runs.result import SolvedRun
 
 # A run has reached the crossing if it met this share of the crossing's strength. In a plane a path may
@@ -97,6 +98,7 @@ def _within_one_period(region: Region, path: Array) -> Array:
     return middle + region.model.wrapped(path - middle)
 
 
+@holds_models
 @lru_cache(maxsize=64)
 def _crossing(region: Region) -> Crossing:
     if region.model.dimensions == 1:

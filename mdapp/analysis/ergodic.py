@@ -14,6 +14,7 @@ from mdapp.analysis.canonical import canonical_averages
 from mdapp.analysis.line_rule import line_rule
 from mdapp.landscape.grid import Grid
 from mdapp.landscape.region import Region
+from mdapp.models.curves.memory import holds_models
 from mdapp.scenario import Scenario
 from mdapp.scenario.regime import Regime
 from mdapp.scenario.thermal import exchanges_energy
@@ -78,6 +79,7 @@ def rough_grid(region: Region) -> Grid:
     return region.grid(81)
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def _limits(region: Region, is_rough: bool) -> list[float]:
     """Returns the mean of each observable over the region, with the weight (E - lambda0)^(d/2 - 1)."""

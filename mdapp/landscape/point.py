@@ -13,6 +13,7 @@ from mdapp.arrays import Array
 from mdapp.landscape.frames import Frame, are_within, frame_at
 from mdapp.levels import SAME_LEVEL
 from mdapp.models.base import Model, Parameters
+from mdapp.models.curves.memory import holds_models
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,7 @@ def model_at(model: Model, parameters: Parameters, x: tuple[float, ...]) -> Mode
     return _model_at(model, tuple(parameters.items()), x)
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def _model_at(model: Model, items: tuple[tuple[str, float], ...], x: tuple[float, ...]) -> ModelAtPoint:
     return ModelAtPoint(model, dict(items), np.array(x))

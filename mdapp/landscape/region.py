@@ -22,6 +22,7 @@ from mdapp.landscape.survey import (
 )
 from mdapp.landscape.walk import explore
 from mdapp.models.base import Model, Parameters
+from mdapp.models.curves.memory import holds_models
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +84,7 @@ def allowed_region(model: Model, parameters: Parameters, energy: float, x0: tupl
     return _allowed_region(model, tuple(parameters.items()), energy, x0)
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def _allowed_region(
     model: Model, parameter_items: tuple[tuple[str, float], ...], energy: float, x0: tuple[float, ...]

@@ -12,6 +12,7 @@ from scipy import special
 from mdapp.arrays import Array
 from mdapp.landscape.paths import Terrain, leading_count
 from mdapp.models.base import Model, Parameters
+from mdapp.models.curves.memory import holds_models
 
 _TIME_OUTSIDE = 1e-4  # In a harmonic well the nuclei spend this share of the time above their usual height.
 _DISTANCES = np.append(0, np.geomspace(1e-9, 1e6, 200))  # Each step downhill has one of these lengths.
@@ -38,6 +39,7 @@ def bottom_below(model: Model, parameters: Parameters, x0: tuple[float, ...], kt
     return _bottom_below(model, tuple(parameters.items()), x0, kt)
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def _bottom_below(
     model: Model, parameter_items: tuple[tuple[str, float], ...], x0: tuple[float, ...], kt: float

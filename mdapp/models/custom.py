@@ -23,6 +23,7 @@ from mdapp.inputs.numbers import number_text
 from mdapp.inputs.specs import Number
 from mdapp.models.base import Model, Parameters
 from mdapp.models.curves.converted import Curves, curves_in
+from mdapp.models.curves.memory import holds_models
 from mdapp.models.curves.table import CurveTable
 from mdapp.models.potential import Potential
 from mdapp.models.tabulated import suited_to_table
@@ -135,6 +136,7 @@ def custom_model(
     )
 
 
+@holds_models
 @lru_cache(maxsize=64)
 def _free_names(
     coordinates: tuple[str, ...],
@@ -161,6 +163,7 @@ def _free_names(
     return free_names
 
 
+@holds_models
 @lru_cache(maxsize=64)
 def _custom_model(
     *,

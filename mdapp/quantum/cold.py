@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import lru_cache
 
 from mdapp.cautions import Caution, Doubt
+from mdapp.models.curves.memory import holds_models
 from mdapp.scenario import Scenario
 
 _THERMAL_FIELDS = ("temperature", "friction")
@@ -17,6 +18,7 @@ def without_temperature(scenario: Scenario) -> Scenario:
     return _cleared(scenario, repr(scenario))
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def _cleared(scenario: Scenario, _as_given: str) -> Scenario:
     """Does the work. Equal scenarios may differ in what was given, and then in what follows this change."""

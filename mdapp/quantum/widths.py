@@ -15,6 +15,8 @@ from mdapp.scenario import Scenario
 
 _TULLY_WIDTH = 10.0  # Tully's packets have a standard deviation of this over their wave number.
 _STRIDE = 1e-3  # A curvature is measured over this scaled length.
+_STRIDE_ON_TABLE = 0.02
+_SHARE_OF_TABLE = 0.005  # The stride is at most this share of a table's length.
 _ROUNDING = 1e-13  # A second difference below this share of the energy is no curvature.
 _MOST_ANHARMONIC = 4.0  # Over a packet's width, a well's curvature is within this factor of the start's.
 
@@ -32,7 +34,7 @@ class _Line(NamedTuple):
         """Returns the width of the harmonic ground state, if the surface curves upwards over the stride."""
         scenario = self.scenario
         if stride is None:
-            stride = _STRIDE * scenario.scales.weights[self.axis]
+            stride = self._least_stride()
         direction = np.eye(scenario.definition.dimensions)[self.axis]
         with np.errstate(all="ignore"):
             energies = surface(np.array(scenario.x0) + np.outer([-stride, 0, stride], direction))
@@ -41,6 +43,15 @@ class _Line(NamedTuple):
             stiffness = second_difference / (stride**2 * scenario.scales.energy)
             return float((4 * stiffness * self.mass) ** -0.25)
         return None
+
+    def _least_stride(self) -> float:
+        """Returns a short stride. On a table it is long enough that rounding does not pass for curvature."""
+        weight = self.scenario.scales.weights[self.axis]
+        curves = self.scenario.definition.curves
+        if not curves:
+            return _STRIDE * weight
+        first, last = curves.ends
+        return min(_STRIDE_ON_TABLE * weight, _SHARE_OF_TABLE * (last - first))
 
     def width_if_a_well(self, surface: Surface) -> float | None:
         """Returns the harmonic width, unless the surface is far from a parabola over that width.

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from mdapp.models import catalogue
 from mdapp.models.base import Model
+from mdapp.models.curves.memory import holds_models
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.links.keys import is_scenario_key
 from mdapp.scenario.links.query import State
@@ -21,6 +22,7 @@ def scenario_of(state: State, centred: bool = False) -> Scenario:
     return _kept_scenario(items, centred, tuple(catalogue().values()))
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def _kept_scenario(items: tuple[tuple[str, str], ...], centred: bool, _models: tuple[Model, ...]) -> Scenario:
     """Reads the scenario. The models are part of the cache's key, since users add and replace molecules."""

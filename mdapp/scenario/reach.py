@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mdapp.arrays import Array
 from mdapp.landscape.region import Region
+from mdapp.models.curves.memory import holds_models
 from mdapp.scenario.scales import Scales
 
 _DISTANCES = np.geomspace(1e-6, 1e6, 81)  # A line's ends are first sought among these.
@@ -148,6 +149,7 @@ class Reach:
         return zeros[np.sort(first_in_each_cell)]
 
 
+@holds_models
 @lru_cache(maxsize=256)
 def reach_of(region: Region, p0: tuple[float, ...], duration: float, scales: Scales) -> Reach:
     """Samples along the first axes and along the momentum. `p0` and `duration` are scaled."""

@@ -15,6 +15,7 @@ from mdapp.arrays import Array
 from mdapp.dynamics.physics.declarations import EXACT_TURNS
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.numbers import number_text, rounded_down
+from mdapp.models.curves.memory import holds_models
 from mdapp.scenario import free_steps, steps
 from mdapp.scenario.reach import Reach
 from mdapp.scenario.resolved import Resolved
@@ -106,12 +107,14 @@ def _limit_of_nuclei(scenario: Resolved) -> float:
     return _NUCLEI_LIMIT * scenario.base_root_mass / math.sqrt(curvature)
 
 
+@holds_models
 @lru_cache(maxsize=64)
 def _stiffness(reach: Reach) -> Array:
     region = reach.region
     return region.model.orbital_stiffness(reach.points, region.parameters) / reach.scales.energy
 
 
+@holds_models
 @lru_cache(maxsize=64)
 def _greatest_curvature(reach: Reach) -> float:
     """Returns the square of the highest frequency on the lowest surface, in the solver's units."""

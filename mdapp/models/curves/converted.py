@@ -10,8 +10,11 @@ from mdapp.formulas.splines import Splines
 from mdapp.inputs.errors import Code, InputError
 from mdapp.models.curves.couplings import levels_of
 from mdapp.models.curves.diabatic import TABLES_KEPT, callable_columns
+from mdapp.models.curves.memory import make_room
 from mdapp.models.curves.table import Column, CurveTable, Kind
 from mdapp.models.units import UNITS, UnitSystem
+
+_BYTES_PER_VALUE = 80  # It has a text, some copies and a cubic.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,7 @@ class Curves:
 @lru_cache(maxsize=TABLES_KEPT)
 def curves_in(table: CurveTable, system: UnitSystem | None) -> Curves:
     """Returns the table in these units. One that states none is in them already."""
+    make_room(_BYTES_PER_VALUE * len(table.x) * len(callable_columns(table)))
     if not (system and table.length_unit and table.energy_unit):
         return Curves(table, length_factor=1.0, energy_factor=1.0)
     if (system.length == "none") != (table.length_unit == "none"):

@@ -8,6 +8,7 @@ import numpy as np
 
 from mdapp.arrays import Array
 from mdapp.landscape.region import Region
+from mdapp.models.curves.memory import holds_models
 from mdapp.runs.inertia.modes import Modes, ground_forces, mean_modes
 from mdapp.runs.recording import Recording
 
@@ -33,6 +34,7 @@ def points_and_modes(run: Recording) -> tuple[Array, Modes]:
     return points, mean_modes(scenario, points)
 
 
+@holds_models
 @lru_cache(maxsize=64)
 def _orbit(region: Region) -> tuple[Array, float] | None:
     """Returns the points between the turning points, and the period that a unit mass would have."""
