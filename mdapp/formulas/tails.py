@@ -20,6 +20,10 @@ _FEWEST_NOISE_PIECES = 4
 _NOISE_MARGIN = 10  # A change is real if it is this many times the scatter,
 _LARGEST_NOISE = 0.01  # or this share of the curve's whole range.
 
+# These two are decays over the last stretch, where noise hides the bend.
+_DECAY_BY_CHANCE = 0.05  # A rounded straight line may seem to have this much.
+_FLAT_DECAY = 0.5  # A tail whose whole change is within the noise is given at least this much.
+
 # These two are in lengths of the table.
 _SLOWEST_DECAY = 10  # A curve that flattens more slowly counts as straight.
 _REACH = 50 * _SLOWEST_DECAY  # Here the slowest decay has died out, and the last, straight piece begins.
@@ -110,20 +114,30 @@ def _trend_of(x: Array, values: Array, spline: scipy.interpolate.PPoly) -> Trend
     noise = _noise(x, values, spline)
     stretches = _stretches(x, values, noise)
     outer_length, inner_length, outer_slope, inner_slope = stretches
-    is_flat = np.maximum(abs(outer_slope * outer_length), stretches.bend) <= noise
+    decay = _decay(stretches, noise, table_length=x[-1] - x[0])
 
+    with np.errstate(all="ignore"):
+        of_exponential = outer_slope * decay * outer_length / np.expm1(decay * outer_length)
+    steepening = (outer_slope - inner_slope) / (outer_length + inner_length)
+    of_parabola = outer_slope + steepening * outer_length
+    of_chord = outer_slope - steepening * inner_length
+    slope = np.select([decay > 0, stretches.bend > noise], [of_exponential, of_parabola], of_chord)
+    return Trend(slope, decay)
+
+
+def _decay(stretches: _Stretches, noise: Array, table_length: float) -> Array:
+    """Returns the rate at which each curve's slope dies away, and 0 for one that is not flattening."""
+    outer_length, inner_length, outer_slope, inner_slope = stretches
     # An exponential through the points decays like this from the middle of one stretch to the next.
     with np.errstate(all="ignore"):
         decay = np.log(inner_slope / outer_slope) / ((outer_length + inner_length) / 2)
-    is_flattening = np.isfinite(decay) & (decay * _SLOWEST_DECAY * (x[-1] - x[0]) > 1)
-    decay = np.where(is_flattening, decay, 0.0)
-    decay = np.where(is_flat, np.maximum(decay, 1 / outer_length), decay)
+    may_be_straight = stretches.bend <= noise
+    least_decay = np.where(may_be_straight, _DECAY_BY_CHANCE / outer_length, 0.0)
+    least_decay = np.maximum(least_decay, 1 / (_SLOWEST_DECAY * table_length))
+    decay = np.where(np.isfinite(decay) & (decay > least_decay), decay, 0.0)
 
-    with np.errstate(all="ignore"):
-        exponential_slope = outer_slope * decay * outer_length / np.expm1(decay * outer_length)
-    parabola_slope = outer_slope + (outer_slope - inner_slope) * outer_length / (outer_length + inner_length)
-    slope = np.where(decay > 0, exponential_slope, parabola_slope)
-    return Trend(np.where(outer_slope == 0, 0.0, slope), decay)
+    is_flat = (outer_slope == 0) | (may_be_straight & (abs(outer_slope * outer_length) <= noise))
+    return np.where(is_flat, np.maximum(decay, _FLAT_DECAY / outer_length), decay)
 
 
 class _Stretches(NamedTuple):
