@@ -13,6 +13,7 @@ import * as state from "./modules/state.js";
 import * as theme from "./modules/theme.js";
 import * as turning from "./modules/turning.js";
 import * as typesetting from "./modules/typesetting.js";
+import * as uploads from "./modules/uploads.js";
 import * as zoom from "./modules/zoom.js";
 
 /** @import { Cause } from "./modules/state.js" */
@@ -27,8 +28,9 @@ const BUTTONS = "[data-action], [data-set], [data-open], [data-page], [data-down
  */
 const ACTIONS = {
   share: sharing.share,
-  upload: sharing.upload,
-  "load-atoms": sharing.uploadAtoms,
+  upload: uploads.upload,
+  "load-atoms": uploads.uploadAtoms,
+  "load-table": uploads.uploadTable,
   relax: sharing.relax,
   glossary: explanations.showGlossary,
   theme: theme.toggle,
@@ -67,6 +69,10 @@ function onKey(event) {
 
 /** @param {Cause} cause */
 function onStateChange(cause) {
+  if (cause === "sending") {
+    exchange.report("working");
+    return;
+  }
   folds.noteChange(cause);
   if (cause === "look") {
     page.showLook();
@@ -81,6 +87,15 @@ function onStateChange(cause) {
   exchange.ask({ arriving: cause === "link", isPreview: cause === "drag" });
 }
 
+/**
+ * @param {string} key
+ * @param {string} problem
+ */
+function onRefusal(key, problem) {
+  controls.showRefusal(key, problem);
+  exchange.report("ready");
+}
+
 function start() {
   stage.mount();
   page.mount((intent) => exchange.ask({ intent }));
@@ -91,10 +106,10 @@ function start() {
   menus.mount();
   turning.mount();
   explanations.mount();
-  sharing.acceptDrops();
+  uploads.acceptDrops();
   theme.mount(page.showLook);
 
-  state.subscribe(onStateChange);
+  state.subscribe(onStateChange, onRefusal);
   document.addEventListener("click", onClick, { capture: true });
   document.addEventListener("keydown", onKey, { capture: true }); // A slider must not get a key that turns the page.
   addEventListener("popstate", state.load);

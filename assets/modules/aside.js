@@ -31,6 +31,8 @@ import { LOOK_KEYS, changed, isAmong } from "./links.js";
 // a method means nothing in another model.
 const WIDENING_SWITCHES = ["units", "template", "model", "page", "lesson"];
 const DEFAULT_MODEL = "conical-2d";
+/** The menu of models has this option for a typed model with a table. */
+export const TABLE_OPTION = "table";
 const KEYS_OF_ONE_PAGE = ["window", "tab", ...LOOK_KEYS.filter((key) => key !== "present")];
 /** @type {Record<string, string[]>} */
 const KEYS_BY_PAGE = { compare: ["c."], studies: ["s.", "study"], "landau-zener": ["lz."], paper: ["f.", "figure"] };
@@ -47,10 +49,11 @@ const LESSON_KEYS = ["lesson", "part", "present"];
  */
 export function edited(work, changes, clears) {
   const keepsScenario = Object.keys(changes).every((key) => isAmong(key, KEYS_OF_PAGES));
+  const replacesModel = changes.copy || (changes.curves && !work.values.curves);
   return {
     page: work.page,
     values: changed(work.values, changes, clears),
-    shelves: changes.copy ? withModelAside(work.shelves, work) : work.shelves, // The server replaces the model.
+    shelves: replacesModel ? withModelAside(work.shelves, work) : work.shelves,
     isOpening: work.isOpening && keepsScenario,
   };
 }
@@ -168,7 +171,7 @@ function withShelf(shelves, added) {
  * @param {Work} work
  */
 function withModelAside(shelves, work) {
-  const option = work.values.model ?? DEFAULT_MODEL;
+  const option = work.values.curves ? TABLE_OPTION : (work.values.model ?? DEFAULT_MODEL);
   return withShelf(shelves, { ...work, key: "model", option, shelves: narrower(work, "model"), isWhole: true });
 }
 

@@ -2,6 +2,7 @@
 // once it is confirmed. No reply changes the text under the cursor.
 import { byId } from "./dom.js";
 import { EMPTIED } from "./links.js";
+import { isReference, textOf } from "./references.js";
 import * as state from "./state.js";
 
 /** @import { WidgetProps } from "./contract.js" */
@@ -130,11 +131,27 @@ function leave(box) {
 // From a reply to a box.
 
 /**
- * Shows a reply's text. A box that the user has emptied stays so, with the value in force as its placeholder.
+ * Shows a reply's text, or the table that it refers to.
  * @param {HTMLElement} control
  * @param {WidgetProps} props
  */
-export function show(control, { value, placeholder = "" }) {
+export async function show(control, props) {
+  const value = String(props.value);
+  if (!isReference(value)) {
+    showText(control, props);
+    return;
+  }
+  const query = state.query();
+  const text = await textOf(value);
+  if (query === state.query()) showText(control, { ...props, value: text ?? "" });
+}
+
+/**
+ * A box that the user has emptied stays so, with the value in force as its placeholder.
+ * @param {HTMLElement} control
+ * @param {WidgetProps} props
+ */
+function showText(control, { value, placeholder = "" }) {
   const box = control.querySelector(BOX);
   if (!isBox(box)) return;
   const key = keyOf(box);

@@ -193,6 +193,7 @@ export interface Offer {
   label: string;
   set?: Record<string, string>;
   open?: string;
+  action?: string;
 }
 
 export interface Caution {
@@ -281,6 +282,8 @@ export interface Reply {
   playback: Playback | null;
   pin: string;
   downloads: Array<string>;
+  lacking: Array<string>;
+  references: Array<string>;
 }
 
 export interface BusyReply {

@@ -61,6 +61,21 @@ export function hasAtoms() {
   return controlOf("atoms") !== null;
 }
 
+/** Returns the keys that a change of the model makes obsolete, or null if the page has no menu of models. */
+export function keysOfModel() {
+  const menu = controlOf("model");
+  return menu && boxes.clearsOf(menu);
+}
+
+/**
+ * Shows why a box's text could not be sent, beside the errors of the latest reply.
+ * @param {string} key
+ * @param {string} problem
+ */
+export function showRefusal(key, problem) {
+  showErrors({ ...latest.errors, [key]: problem });
+}
+
 /**
  * @param {string} key
  * @returns {HTMLElement | null}

@@ -6,8 +6,9 @@ import * as alarm from "./alarm.js";
 import * as board from "./board.js";
 import { afterFigure } from "./catchup.js";
 import * as controls from "./controls.js";
-import { url } from "./dom.js";
 import * as page from "./page.js";
+import * as references from "./references.js";
+import { routeOf, tabId } from "./server.js";
 import * as state from "./state.js";
 import { retryDelay } from "./waiting.js";
 
@@ -33,7 +34,6 @@ const NOT_CHECKED = {
   detail: "The server had no room for a check by a finer step.",
 };
 
-export const tabId = crypto.getRandomValues(new Uint32Array(4)).join("-");
 /** @type {Wish} */
 let wish = { intent: "auto", arriving: false, isPreview: false };
 let latestNumber = 0; // Requests are numbered as they are sent.
@@ -56,7 +56,7 @@ export function ask({ intent = "auto", arriving = false, isPreview = false } = {
 }
 
 /** @param {"working" | "running" | "ready" | "busy" | "lost"} status */
-function report(status) {
+export function report(status) {
   document.body.dataset.status = status;
 }
 
@@ -80,7 +80,7 @@ async function send({ isPoll = false } = {}) {
   latestNumber += 1;
   const number = latestNumber;
 
-  const reply = await post({
+  const request = {
     number,
     tab: tabId,
     intent: wish.intent,
@@ -88,7 +88,11 @@ async function send({ isPoll = false } = {}) {
     preview: previewPanels,
     shapes: controls.shapes(),
     ...state.current(),
-  });
+  };
+  const reply = await references.withTables(
+    () => post(request),
+    (answer) => (answer && "lacking" in answer && number === latestNumber ? answer.lacking : []),
+  );
   if (number !== latestNumber) return; // A later request has overtaken this one.
   inFlight = null;
 
@@ -117,8 +121,7 @@ async function post(request) {
     changedPropIds: ["request.data"],
   };
   try {
-    // The tab's id is in the address too, so that a proxy can pick the replica by it.
-    const response = await fetch(url(`_dash-update-component?browser_tab=${tabId}`), {
+    const response = await fetch(routeOf("_dash-update-component"), {
       method: "POST",
       headers: { "Content-Type": "application/json" },
       body: JSON.stringify(body),
@@ -151,6 +154,7 @@ function retry(status, message) {
 function receive(reply, isPreview) {
   const isCurrent = !isOutdated;
   failures = 0;
+  references.keep(reply.references);
   if (isCurrent) {
     if (reply.state) state.adopt(reply.page, reply.state);
     const isValid = Object.keys(reply.errors).length === 0;
@@ -206,7 +210,7 @@ async function check() {
 async function fetchVerdict() {
   const query = state.query({ page: state.page(), browser_tab: tabId });
   try {
-    const response = await fetch(url(`check?${query}`));
+    const response = await references.fetchWithTables(`check?${query}`);
     return await response.json();
   } catch {
     return null;

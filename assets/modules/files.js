@@ -1,10 +1,10 @@
 // Gets the files that hold what is on the screen: finished or not, and also if the server has lost it.
-import { make, showDialog, url } from "./dom.js";
-import { tabId } from "./exchange.js";
+import { make, showDialog } from "./dom.js";
 import * as page from "./page.js";
+import { fetchWithTables } from "./references.js";
+import { UNREACHABLE, tabId } from "./server.js";
 import * as state from "./state.js";
 
-export const UNREACHABLE = "The server cannot be reached.";
 const FILES_OF_NUMBERS = ["series.csv", "series.npz", "trajectory.xyz", "study.csv"];
 const RETRY_MS = 300;
 const MAKING_A_FILE = {
@@ -66,7 +66,7 @@ async function fetchQuietly(name) {
 
 /** @param {string} path */
 function ask(path) {
-  return fetch(url(path), { headers: { Prefer: "respond-async" } });
+  return fetchWithTables(path, { headers: { Prefer: "respond-async" } });
 }
 
 /**

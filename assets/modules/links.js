@@ -23,7 +23,7 @@ export function changed(values, changes, clears = []) {
 
 /**
  * Returns the part of the state that links and requests hold. An emptied box stands for its default, which a link
- * leaves out. But the default of a typed model's coordinates and upper triangle is the template's text.
+ * leaves out. But the default of a typed model's coordinates, upper triangle and table is the template's text.
  * @param {Values} values
  * @returns {Values}
  */
@@ -34,7 +34,7 @@ export function sent(values) {
 /** @param {string} key */
 function isOfTemplate(key) {
   const [name, row, column] = key.split(".");
-  return key === "coordinates" || (name === "v" && Number(row) <= Number(column));
+  return key === "coordinates" || key === "curves" || (name === "v" && Number(row) <= Number(column));
 }
 
 /**

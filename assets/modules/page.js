@@ -3,6 +3,7 @@ import * as board from "./board.js";
 import * as controls from "./controls.js";
 import { byId, focusOn, focusedIn, mainElement, make, offerButton, refill, rich } from "./dom.js";
 import * as player from "./player.js";
+import { referencesIn, storageWarning } from "./references.js";
 import * as stage from "./stage.js";
 import * as state from "./state.js";
 import { makeTable } from "./tables.js";
@@ -189,7 +190,10 @@ function showMessages(reply) {
 
   const lines = [...reply.notices];
   for (const [key, problem] of unplacedErrors) lines.push(`${key}: ${problem}.`);
-  if (hasErrors(reply) && (last || reply.panels)) lines.push(STALE);
+  const warning = referencesIn(state.current().state).length > 0 && storageWarning();
+  if (warning) lines.unshift(warning);
+  const hasPlots = reply.panels ? reply.panels.length > 0 : Boolean(last?.panels?.length);
+  if (hasErrors(reply) && hasPlots) lines.push(STALE);
   mainElement().classList.toggle("stale", hasErrors(reply));
   showNotices(lines, reply.repairs);
 }

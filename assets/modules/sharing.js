@@ -1,11 +1,11 @@
-// Links, QR codes, downloads and uploads.
+// Links, QR codes and downloads.
 import * as board from "./board.js";
-import { hasAtoms } from "./controls.js";
 import { make, showDialog, url } from "./dom.js";
 import { forPrint } from "./figure.js";
-import { UNREACHABLE, fetchFile, onceSolved } from "./files.js";
-import { linkOfFile } from "./links.js";
+import { fetchFile, onceSolved } from "./files.js";
 import * as page from "./page.js";
+import { TABLE_KEY, fetchWithTables, referencesIn } from "./references.js";
+import { UNREACHABLE, tabId } from "./server.js";
 import * as state from "./state.js";
 
 /** @import { Leaf } from "./dom.js" */
@@ -17,13 +17,36 @@ const RELAXING = {
   text: "The atoms move downhill to the nearest minimum of the energy. Your browser's Back button undoes it.",
   closeLabel: "Stop",
 };
+const NO_LINK =
+  "The table is too large for a link, so this page's address only refers to it. " +
+  "Send the file instead: it holds the table and all settings, and opens with “Load a scenario or a table” in the Files menu.";
 const PNG_SCALE = 2;
 const SAVING_MS = 60000; // The browser has this long to save a file before its memory is freed.
 
-/** Shows the link to the page as it is now, with a QR code. */
-export function share() {
+/** Shows the link to the page as it is now, with a QR code. Where no link can hold its table, it offers the file. */
+export async function share() {
   state.flush();
-  const link = state.link();
+  if (referencesIn(state.current().state).length === 0) {
+    offerLink(state.link());
+    return;
+  }
+  const address = state.link().split("?")[0];
+  try {
+    const response = await fetchWithTables(`files/link?${state.query({ browser_tab: tabId })}`);
+    if (!response.ok) {
+      page.showTrouble(await response.text());
+      return;
+    }
+    const { query } = await response.json();
+    if (query) offerLink(`${address}?${query}`);
+    else offerFile();
+  } catch {
+    page.showTrouble(UNREACHABLE);
+  }
+}
+
+/** @param {string} link */
+function offerLink(link) {
   /** @type {Leaf[]} */
   const above = [qrCode(link)];
   if (LOCAL_HOSTS.includes(location.hostname)) {
@@ -32,8 +55,20 @@ export function share() {
   offerText("Link to this page", link, { rows: 3, above });
 }
 
+function offerFile() {
+  const button = make("button", { class: "primary", autofocus: true }, "Save the file");
+  button.addEventListener("click", () => {
+    button.closest("dialog")?.close();
+    download("scenario.json");
+  });
+  showDialog("Share this page as a file", make("p", {}, NO_LINK), button);
+}
+
 /** @param {string} link */
 function qrCode(link) {
+  if (link.length > MAX_QR_LENGTH && state.get(TABLE_KEY)) {
+    return make("p", {}, "This link holds the whole table, which makes it too long for a QR code.");
+  }
   if (link.length > MAX_QR_LENGTH) {
     return make("p", {}, "This link is too long for a QR code; unpinning runs shortens it.");
   }
@@ -79,29 +114,6 @@ export async function saveFigure(format) {
   save(`mdapp-figure.${format}`, href);
 }
 
-/** Asks the user for a scenario file or an xyz file, and loads it. */
-export function upload() {
-  chooseFile(".json,.toml,.txt,.xyz,.extxyz", load);
-}
-
-/** Asks the user for an xyz file, and puts its atoms in the box. */
-export function uploadAtoms() {
-  chooseFile(".xyz,.extxyz,.txt", loadAtoms);
-}
-
-/** Lets a file be dropped anywhere on the page. */
-export function acceptDrops() {
-  document.addEventListener("dragover", (event) => {
-    if (event.dataTransfer?.types.includes("Files")) event.preventDefault();
-  });
-  document.addEventListener("drop", (event) => {
-    const file = event.dataTransfer?.files[0];
-    if (!file) return;
-    event.preventDefault();
-    load(file);
-  });
-}
-
 /** Moves the atoms to the nearest minimum of the energy. That is a change like any other, so Back undoes it. */
 export async function relax() {
   state.confirmDraft();
@@ -114,63 +126,6 @@ export async function relax() {
   } catch {
     page.showTrouble(UNREACHABLE);
   }
-}
-
-/**
- * @param {string} accept the endings of the files on offer
- * @param {(file: File) => unknown} onChosen
- */
-function chooseFile(accept, onChosen) {
-  const input = make("input", { type: "file", accept });
-  input.addEventListener("change", () => {
-    const file = input.files?.[0];
-    if (file) onChosen(file);
-  });
-  input.click();
-}
-
-/**
- * Puts a file's atoms in place of those on the page. Where it has none, they open in the explorer.
- * @param {File} file
- */
-async function loadAtoms(file) {
-  const response = await request("files/atoms", { method: "POST", body: file });
-  if (!response) return;
-  const changes = await response.json();
-  if (hasAtoms()) state.change(changes);
-  else state.open(linkOfFile(changes));
-}
-
-/**
- * Goes to the page that a file describes, with the file's state. Back returns to where the user was.
- * @param {File} file
- */
-async function load(file) {
-  if (/xyz$/i.test(file.name)) {
-    await loadAtoms(file);
-    return;
-  }
-  const response = await request("files/scenario", { method: "POST", body: file });
-  if (!response) return;
-  state.open(linkOfFile(await response.json()));
-}
-
-/**
- * Returns the server's response, or null after telling the user why there is none.
- * @param {string} path
- * @param {RequestInit} [options]
- */
-async function request(path, options) {
-  let response;
-  try {
-    response = await fetch(url(path), options);
-  } catch {
-    page.showTrouble(UNREACHABLE);
-    return null;
-  }
-  if (response.ok) return response;
-  page.showTrouble(await response.text());
-  return null;
 }
 
 /**

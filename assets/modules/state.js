@@ -3,7 +3,8 @@
 import { afterLesson, edited, isBare, linked, onPage, switched } from "./aside.js";
 import { url } from "./dom.js";
 import * as drafts from "./draft.js";
-import { EMPTIED, LOOK_KEYS, followed, sent } from "./links.js";
+import { EMPTIED, LOOK_KEYS, followed, isAmong, sent } from "./links.js";
+import { isTooLong, referenceTo } from "./references.js";
 
 /** @import { Switch, Work } from "./aside.js" */
 /** @import { Draft } from "./draft.js" */
@@ -11,7 +12,8 @@ import { EMPTIED, LOOK_KEYS, followed, sent } from "./links.js";
 
 /**
  * Why the state has changed: a link was followed, a value was set, a slider is on its way, or only the look is new.
- * @typedef {"link" | "change" | "drag" | "look"} Cause
+ * With "sending" it is about to change, once the server has a long table.
+ * @typedef {"link" | "change" | "drag" | "look" | "sending"} Cause
  */
 
 const FORMAT_VERSION = "1";
@@ -26,6 +28,11 @@ let work = { page: "", values: {}, shelves: [], isOpening: true };
 let lastValid = null;
 /** @type {Draft | null} */
 let draft = null;
+/**
+ * The long table that is on its way to the server, unless the user has gone elsewhere since.
+ * @type {Draft | null}
+ */
+let awaitedDraft = null;
 let awaitsOpening = false; // A bare link gets its entry once the server has said what it opens on.
 let mayAmend = false; // The latest change made an entry, which a drag may go on changing.
 /**
@@ -35,13 +42,17 @@ let mayAmend = false; // The latest change made an entry, which a drag may go on
 let pendingWrite = null;
 /** @type {(cause: Cause) => void} */
 let notify = () => {};
+/** @type {(key: string, problem: string) => void} */
+let refuse = () => {};
 
 /**
- * Sets the one listener, which hears of every change.
+ * Sets the one listener, which hears of every change, and the one that hears of a draft that cannot be confirmed.
  * @param {typeof notify} listener
+ * @param {typeof refuse} onRefusal
  */
-export function subscribe(listener) {
+export function subscribe(listener, onRefusal) {
   notify = listener;
+  refuse = onRefusal;
 }
 
 /** Returns the page's path within the app. The explorer's is empty. */
@@ -127,6 +138,8 @@ export function change(changes, { clears = [], isDragging = false, amends = fals
  */
 export function switchTo(choice) {
   if (choice.from === choice.to) return;
+  if (awaitedDraft && isAmong(awaitedDraft.key, choice.clears)) awaitedDraft = null;
+  if (draft && isTooLong(draft) && isAmong(draft.key, choice.clears)) draft = null;
   advance(switched(work, choice));
   notify("change");
 }
@@ -146,7 +159,28 @@ export function hasDraft(key) {
 }
 
 export function confirmDraft() {
-  if (draft) change({ [draft.key]: draft.text }, { clears: draft.clears });
+  if (!draft) return;
+  if (isTooLong(draft)) confirmAsReference(draft);
+  else change({ [draft.key]: draft.text }, { clears: draft.clears });
+}
+
+/**
+ * Confirms a long table once the server has it. Until then, and if the server refuses it, it stays a draft.
+ * @param {Draft} typed
+ */
+async function confirmAsReference(typed) {
+  awaitedDraft = typed;
+  notify("sending");
+  try {
+    const reference = await referenceTo(typed.text);
+    const isTypedOver = draft !== typed && hasDraft(typed.key);
+    if (typed !== awaitedDraft) return;
+    awaitedDraft = null;
+    if (isTypedOver) notify("change");
+    else change({ [typed.key]: reference }, { clears: typed.clears });
+  } catch (error) {
+    refuse(typed.key, /** @type {Error} */ (error).message);
+  }
 }
 
 /**
@@ -171,9 +205,11 @@ export function load() {
   awaitsOpening = false;
   mayAmend = false;
   draft = null;
+  awaitedDraft = null;
 
   const typed = drafts.recalled();
-  if (typed) advance(edited(work, { [typed.key]: typed.text }, typed.clears));
+  if (typed && isTooLong(typed)) confirmAsReference(typed);
+  else if (typed) advance(edited(work, { [typed.key]: typed.text }, typed.clears));
   notify("link");
 }
 
@@ -205,6 +241,7 @@ export function goTo(path) {
 function travel(arriving) {
   const next = afterLesson(arriving) ?? arriving;
   draft = null;
+  awaitedDraft = null;
   if (isBare(next.values)) {
     flush();
     work = next;

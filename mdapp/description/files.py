@@ -15,8 +15,10 @@ from mdapp.description.given import fields_as_given
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.files import PAGE_KEY, ParsedFile, file_text
+from mdapp.scenario.links.curves import packed, plain_text, table_in
 from mdapp.scenario.links.limits import check_model
 from mdapp.scenario.links.query import MAX_VALUE_LENGTH, value_text
+from mdapp.scenario.links.references import TABLE_KEY, TEXTS, is_reference, referred_text, with_tables_changed
 from mdapp.scenario.links.writing import state_of
 
 _PARTS = ("path", "settings")
@@ -26,8 +28,18 @@ def saved_text(description: Description) -> str:
     """Returns the text of the file that brings this page back."""
     scenario = description.saved_scenario
     fields = fields_as_given(scenario) if scenario else {}
-    page = {"path": description.path, "settings": description.page_state}
+    page = {"path": description.path, "settings": _with_pinned_tables(description)}
     return file_text(fields | {PAGE_KEY: page})
+
+
+def _with_pinned_tables(description: Description) -> dict[str, str]:
+    """Returns the page's settings with the tables of its pins. The scenario's own table is not repeated."""
+    own = description.state.get(TABLE_KEY)
+
+    def whole(reference: str) -> str:
+        return reference if reference == own else packed(table_in(referred_text(reference)))
+
+    return with_tables_changed(description.page_state, whole)
 
 
 def description_in(file: ParsedFile, readers: Mapping[str, Reader[Any]]) -> Description:
@@ -68,6 +80,11 @@ def _reader_for(path: object, readers: Mapping[str, Reader[Any]]) -> Reader[Any]
     raise InputError(f"{PAGE_KEY}.path", problem, code=Code.UNKNOWN)
 
 
+def _as_reference(table: str) -> str:
+    """Returns a reference to a pin's table, which in a file may be longer than a link's."""
+    return table if is_reference(table) else TEXTS.remember(plain_text(table))
+
+
 def _settings_in(table: object, keys: tuple[str, ...]) -> dict[str, str]:
     """Returns the settings as the keys of a state. A number need not be in quotes."""
     place = f"{PAGE_KEY}.settings"
@@ -83,7 +100,7 @@ def _settings_in(table: object, keys: tuple[str, ...]) -> dict[str, str]:
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             problem = f"must be a text or a number, not {quoted(value)}"
             raise InputError(f"{place}.{key}", problem, code=Code.MALFORMED)
-        text = value_text(value)
+        text = with_tables_changed({key: value_text(value)}, _as_reference)[key]
         if len(text) > MAX_VALUE_LENGTH:
             problem = f"may have at most {MAX_VALUE_LENGTH} characters"
             raise InputError(f"{place}.{key}", problem, code=Code.TOO_LARGE)

@@ -11,6 +11,7 @@ from urllib.parse import unquote
 
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number
+from mdapp.models.curves.reading import MAX_BYTES
 from mdapp.molecules.free.operators import MAX_BASIS_FUNCTIONS
 from mdapp.quantum.states.limits import MAX_UNKNOWNS
 from mdapp.runs.cores import usable_cores
@@ -50,8 +51,11 @@ class Settings:
     max_jobs_per_visitor: int = _setting(16, "Most unfinished jobs for one browser, over all its tabs")
     max_queue: int = _setting(256, "Most unfinished jobs on the whole server")
     max_requests: int = _setting(120, "Most page requests being handled at one time")
-    max_upload_bytes: int = _setting(256_000, "Largest size of an uploaded scenario file")
-    max_request_bytes: int = _setting(1_000_000, "Largest size of any request")
+    max_upload_bytes: int = _setting(256_000, "Largest size of an uploaded file that holds no table")
+    max_table_bytes: int = _setting(
+        MAX_BYTES, "Largest size of a table of curves, or of a file that holds one"
+    )
+    max_request_bytes: int = _setting(1_000_000, "Largest size of any other request")
     cache_bytes: int = _setting(256_000_000, "Size of the cache in memory, and again on disk")
     cores: int = _setting(0, "How many cores the solver uses; by default all")
     cache: str = _setting("", "A folder or a `redis://` address that keeps results across restarts")
@@ -82,6 +86,11 @@ class Settings:
     def route_path(self) -> str:
         """The base path as routes spell it. A request's path is decoded before it is matched."""
         return unquote(self.base_path)
+
+    @property
+    def largest_upload(self) -> int:
+        """The most bytes that a file of any kind may have."""
+        return max(self.max_upload_bytes, self.max_table_bytes)
 
     @property
     def solver_cores(self) -> int:

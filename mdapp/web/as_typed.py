@@ -12,10 +12,12 @@ from mdapp.inputs.specs import Number
 from mdapp.scenario.fields import DEFAULTS, FIELDS, PSI0
 from mdapp.scenario.links.keys import is_scenario_key
 from mdapp.scenario.links.query import State, without
+from mdapp.scenario.links.references import TABLE_KEY
 from mdapp.web.content import Sections
 from mdapp.web.controls import Control, Fold, Item, box, controls_in
 from mdapp.web.editor import editor
 from mdapp.web.faults import StandIn
+from mdapp.web.table_keys import TABLE_OPTION, names_a_table
 
 _LONG_NUMBER = 12  # characters
 _MOST_LONG_NUMBERS = 12  # Each costs a reading of the state.
@@ -23,7 +25,7 @@ _MOST_LONG_NUMBERS = 12  # Each costs a reading of the state.
 
 def with_wrong_values(stand_in: StandIn, state: State) -> Sections:
     """Returns a stand-in's sections with the state's own editor and choices, and a box for a wrong number."""
-    wrong = {key: state[key] for key, _ in stand_in.faults if key in state}
+    wrong = {key: state[key] for key, _ in stand_in.faults if key in state and key != TABLE_KEY}
     sections = {}
     for name, items in stand_in.content.sections.items():
         sections[name] = [_as_given(item, state, wrong) for item in items]
@@ -46,6 +48,8 @@ def _as_given(item: Item, state: State, wrong: State) -> Item:
 
 
 def _with_given_value(control: Control, state: State, wrong: State) -> Control:
+    if control.key == "model" and names_a_table(state):
+        return replace(control, value=TABLE_OPTION)
     is_chosen = state.get(control.key) in control.options
     is_mistyped = control.key in wrong and not control.options
     return replace(control, value=state[control.key]) if is_chosen or is_mistyped else control

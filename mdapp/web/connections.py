@@ -141,8 +141,8 @@ def listening(application: Any, settings: Settings, host: str, port: int) -> Any
 
 
 def _adjustments(settings: Settings, host: str, port: int) -> Adjustments:
-    # This is twice the limit, so that a request just over it gets the app's own explanation.
-    largest_body = 2 * settings.max_request_bytes
+    # This is above the limits, so that a request just over them gets the app's own explanation.
+    largest_body = max(settings.largest_upload, settings.max_request_bytes) + settings.max_request_bytes
     # A download has the page's link twice: in its own address, and as the Referer.
     largest_header = 2 * _LONGEST_LINK_BYTES + _OTHER_HEADER_BYTES
     return Adjustments(
@@ -153,7 +153,7 @@ def _adjustments(settings: Settings, host: str, port: int) -> Adjustments:
         channel_timeout=30,
         max_request_header_size=largest_header,
         max_request_body_size=largest_body,
-        inbuf_overflow=largest_body,
+        inbuf_overflow=2 * settings.max_request_bytes,  # A larger body waits in a temporary file.
         outbuf_overflow=32_000_000,
         ident="mdapp",
     )

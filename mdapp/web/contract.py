@@ -105,6 +105,7 @@ class Offer(TypedDict):
     label: str
     set: NotRequired[dict[str, str]]
     open: NotRequired[Link]
+    action: NotRequired[str]  # assets/main.mjs knows what each does.
 
 
 class Caution(TypedDict):
@@ -196,6 +197,8 @@ class Reply(Verdict):
     playback: Playback | None
     pin: str  # "Pin" keeps the run with this query string.
     downloads: list[str]  # The page can give these files now.
+    lacking: list[str]  # The state refers to these tables, and the browser is asked to send them.
+    references: list[str]  # The browser should keep these tables, since the page's links refer to them.
 
 
 class BusyReply(TypedDict):

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from mdapp.inputs.numbers import number_text
 from mdapp.inputs.specs import Choice, Spec
 from mdapp.models.base import Model
+from mdapp.models.units import UnitSystem
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import model_choice
+from mdapp.scenario.links.curves import table_of
 from mdapp.scenario.links.keys import MODEL_KEYS, PHYSICAL_KEYS, SCALE, STATES, TEMPLATE, UNIT_CHOICES
 from mdapp.scenario.links.model import has_units, model_of, usual_masses, with_template
 from mdapp.scenario.links.query import State, read
@@ -18,6 +21,8 @@ from mdapp.web.atoms_controls import molecule_editor
 from mdapp.web.controls import Button, Control, Fold, Item, Matrix, Note, Prose, box, choice
 from mdapp.web.field_controls import COMPONENT_HELP
 from mdapp.web.free_molecules import names_a_molecule
+from mdapp.web.table_controls import table_editor
+from mdapp.web.table_keys import names_a_table
 from mdapp.web.typed import COPY, can_copy
 
 _COORDINATES = Spec("coordinates", "Coordinates", "Up to six names, such as x, y")
@@ -26,6 +31,7 @@ _PERIODIC = Spec("periodic", "Periodic", "Coordinates that repeat: phi for a per
 _HOW_TO_WRITE = Prose(
     "Write as on paper: `x^2/2`, `2 sin(pi x)`. Other names become sliders. An empty entry mirrors its twin."
 )
+_HOW_TO_USE_CURVES = Prose("The curves are functions: `s*V12(x)` gives a slider for s.")
 # These lose their meaning when a model gains or loses its units.
 _KEYS_OF_A_SCALE = (
     *PHYSICAL_KEYS,
@@ -47,6 +53,8 @@ def editor(state: State, valid: State) -> list[Item]:
     """Returns the controls of a typed model or of atoms. `valid` is the state, or else its stand-in."""
     if names_a_molecule(state):
         return molecule_editor(state)
+    if names_a_table(state):
+        return [*table_editor(state), *_table_formulas(state, valid)]
     if read(state, model_choice()) != "custom":
         return []
     values = with_template(state)
@@ -59,6 +67,40 @@ def editor(state: State, valid: State) -> list[Item]:
         _HOW_TO_WRITE,
         _extras(state, valid),
     ]
+
+
+def _table_formulas(state: State, valid: State) -> list[Item]:
+    """Returns the masses of a table that has units, and the matrix that is made of its curves."""
+    values = with_template(state)
+    size = read(values, STATES)
+    table = table_of(state)
+    assert table
+    folded = [
+        box(_COORDINATES, values["coordinates"], clears=("observable",)),
+        _size_control(size),
+        *_statement_controls(state),
+    ]
+    if not table.energy_unit:
+        folded.append(_scale_control(state))
+
+    in_sight = []
+    model = model_of(valid)
+    if model.system:
+        units = _unit_controls(state, model.system._asdict())
+        in_sight = [*_asked_masses(state, model), replace(units.pop("mass"), label="Its unit")]
+        folded += units.values()
+    fold = Fold("Coordinates, definitions and units", tuple(folded))
+    return [*in_sight, _matrix(values, size), _HOW_TO_USE_CURVES, fold]
+
+
+def _asked_masses(state: State, model: Model) -> list[Control]:
+    """Returns a box for each mass. One that was not given is empty, since no table says what it is."""
+    controls = []
+    for control in _mass_controls(state, model):
+        if control.key not in state:
+            control = replace(control, value="", placeholder=f"{control.value} until you type one")
+        controls.append(replace(control, title="Mass", help="For a bond, the reduced mass of its two atoms"))
+    return controls
 
 
 def _template_control(state: State) -> Control:
@@ -99,18 +141,29 @@ def _entry(values: State, row: int, column: int) -> Control:
 def _extras(state: State, valid: State) -> Fold:
     """Returns the controls that are folded away until a model uses them."""
     uses_units = has_units(state)
-    controls = [
-        box(_DEFINITIONS, state.get(_DEFINITIONS.name, "")),
-        box(_PERIODIC, state.get(_PERIODIC.name, "")),
-        choice(SCALE, "physical" if uses_units else "scaled", clears=_KEYS_OF_A_SCALE),
-    ]
+    controls = [*_statement_controls(state), _scale_control(state)]
     if uses_units:
-        for spec in UNIT_CHOICES.values():
-            unit = state.get(spec.name, spec.default or "")
-            controls.append(choice(spec, unit, kind="select", is_terse=True, clears=("step", "dt")))
+        controls += _unit_controls(state, UnitSystem()._asdict()).values()
         controls += _mass_controls(state, model_of(valid))
     is_used = uses_units or _DEFINITIONS.name in state or _PERIODIC.name in state
     return Fold("Definitions, angles and units", tuple(controls), is_open=is_used)
+
+
+def _statement_controls(state: State) -> list[Control]:
+    return [box(spec, state.get(spec.name, "")) for spec in (_DEFINITIONS, _PERIODIC)]
+
+
+def _scale_control(state: State) -> Control:
+    return choice(SCALE, "physical" if has_units(state) else "scaled", clears=_KEYS_OF_A_SCALE)
+
+
+def _unit_controls(state: State, usual: Mapping[str, str]) -> dict[str, Control]:
+    """Returns a menu for each kind of unit, by its kind."""
+    controls = {}
+    for kind, spec in UNIT_CHOICES.items():
+        unit = state.get(spec.name, usual[kind])
+        controls[kind] = choice(spec, unit, kind="select", is_terse=True, clears=("step", "dt"))
+    return controls
 
 
 def _mass_controls(state: State, model: Model) -> list[Control]:
@@ -135,6 +188,8 @@ def _mass_controls(state: State, model: Model) -> list[Control]:
 def typeset(state: State, scenario: Scenario) -> list[Item]:
     """Returns V(X). A built-in model shows it only on request, since the typesetter is slow to load."""
     model = scenario.definition
+    if model.is_table_itself:  # The editor's matrix says all that there is to say.
+        return []
     if model.is_typed:
         return [Prose(f"$${model.latex}$$")]
 

@@ -6,13 +6,14 @@ A state is the query of the page's URL, as a dictionary of texts.
 from __future__ import annotations
 
 from mdapp.inputs.errors import InputError
-from mdapp.scenario.links.query import VERSION_KEY, State, parse_query
+from mdapp.scenario.links.query import VERSION_KEY, State, parse_query, without
+from mdapp.scenario.links.references import TABLE_KEY
 from mdapp.service.bill import duration_text
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import FULL_MESSAGE, BrowserTab, Busy
 from mdapp.service.patience import Question
 from mdapp.service.service import Service
-from mdapp.web import lessons
+from mdapp.web import lessons, table_store
 from mdapp.web.as_typed import without_long_defaults
 from mdapp.web.contract import BusyReply, Cost, Reply
 from mdapp.web.free_molecules import answered, are_offered
@@ -39,10 +40,14 @@ def answer(service: Service, visitor: str, request: Request) -> Reply | BusyRepl
     has_molecule = PAGES[request.page].solves_a_molecule(request.state)
     if request.preview and (has_molecule or service.is_crowded):  # The result follows when it is let go.
         return {"number": request.number, "busy": FULL_MESSAGE}
+    lacking = table_store.lacking_in(request.state, service)
     try:
-        return answered(_answer, service, visitor, request, has_molecule=has_molecule)
+        reply = answered(_answer, service, visitor, request, has_molecule=has_molecule, state=request.state)
     except Busy as busy:
         return {"number": request.number, "busy": str(busy)}
+    reply["lacking"] = lacking
+    reply["references"] = table_store.references_for(reply["state"] or request.state)
+    return reply
 
 
 def prepare_for_molecules(service: Service) -> None:
@@ -85,6 +90,8 @@ def _reply(request: Request, shown: Shown, computations: Computations) -> Reply:
         playback=packed_playback(content.playback),
         pin=content.pin,
         downloads=content.downloads,
+        lacking=[],
+        references=[],
         **content.verdict(),
     )
 
@@ -110,6 +117,7 @@ def _side_bar(request: Request, shown: Shown, lesson_folder: str) -> SideBar:
     may_be_refused = bool(shown.errors) and page.solves_a_molecule(texts)
     if not (may_be_refused or page.declines_molecule(texts)):
         texts = without_long_defaults(texts, page.reader)
+    texts = without(texts, (TABLE_KEY,))  # Its box shows the table, however the state holds it.
     for name in SECTIONS:
         side_bar.add_section(name, shown.content.sections.get(name, []), texts)
     side_bar.add_lesson(shown.lesson, lesson_folder)

@@ -22,7 +22,17 @@ Trial = Callable[[State], Content]
 
 _MOST_FAULTS = 12  # After so many, the defaults stand in for the whole state.
 _MOST_SUSPECTS = 16
-_DEFINING_THE_MODEL = ("model", "atoms", "template", "coordinates", "definitions", "states", "v.")
+_DEFINING_THE_MODEL = (
+    "model",
+    "atoms",
+    "curves",
+    "columns",
+    "template",
+    "coordinates",
+    "definitions",
+    "states",
+    "v.",
+)
 _WRONG_IN_ANY_STATE = (Code.MALFORMED, Code.AMBIGUOUS, Code.OUT_OF_RANGE)
 
 

@@ -3,32 +3,26 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import segno
-from flask import Blueprint, Response, abort, g, jsonify, request
+from flask import Blueprint, Response, g, jsonify, request
 
-from mdapp.description.explorer import EXPLORER, Explorer
-from mdapp.description.files import description_in
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Choice
-from mdapp.scenario.core import Scenario
-from mdapp.scenario.files import ParsedFile, parse_file
-from mdapp.scenario.links.query import MAX_KEYS, MAX_VALUE_LENGTH, State, parse_query
-from mdapp.scenario.links.writing import scenario_state
-from mdapp.service import limits
+from mdapp.scenario.links.query import State, parse_query
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab, Busy
 from mdapp.service.service import Service
-from mdapp.service.settings import Settings
-from mdapp.web.atoms_files import holds_atoms, keys_of_xyz, relaxed_keys
+from mdapp.web import table_routes
+from mdapp.web.atoms_files import keys_of_xyz, relaxed_keys
 from mdapp.web.content import Content
 from mdapp.web.contract import Verdict
 from mdapp.web.downloads import Download, File, page_solved_for
-from mdapp.web.free_molecules import answered, names_a_molecule, prepare_fields, refuse_if_turned_off
+from mdapp.web.free_molecules import answered
 from mdapp.web.pages import PAGES
-from mdapp.web.request import MAX_TAB_NAME_LENGTH, fits_a_state
+from mdapp.web.request import MAX_TAB_NAME_LENGTH
+from mdapp.web.uploads import uploaded_data, uploaded_state
 
 _LONGEST_WAIT_SECONDS = 25  # Proxies and clients commonly give up on an answer after 30 or 60.
 _CHECK_PATIENCE_SECONDS = 0.1
@@ -62,6 +56,7 @@ class _Wanted(NamedTuple):
 
 def routes(service: Service) -> Blueprint:
     files = Blueprint("files", __name__)
+    table_routes.add_routes(files, service)
 
     @files.get(_DOWNLOAD_ROUTE)
     def download(name: str) -> Response:
@@ -81,11 +76,11 @@ def routes(service: Service) -> Blueprint:
 
     @files.post("/files/scenario")
     def upload() -> Response:
-        return jsonify(_uploaded_state(_uploaded_data(service.settings), service))
+        return jsonify(uploaded_state(service))
 
     @files.post("/files/atoms")
     def upload_atoms() -> Response:
-        return jsonify(keys_of_xyz(_uploaded_data(service.settings)))
+        return jsonify(keys_of_xyz(uploaded_data(service.settings.max_upload_bytes)))
 
     @files.get("/files/relaxed")
     def relax() -> Response:
@@ -115,7 +110,7 @@ def _download(name: str, service: Service) -> Response:
     asks_again = "respond-async" in request.headers.get("Prefer", "")
     wanted = _Wanted(name, page.path, state, extent, seconds=0 if asks_again else _LONGEST_WAIT_SECONDS)
     has_molecule = page_solved_for(name, page).solves_a_molecule(state)
-    file, progress = answered(_file, service, g.visitor, wanted, has_molecule=has_molecule)
+    file, progress = answered(_file, service, g.visitor, wanted, has_molecule=has_molecule, state=state)
     if file is None:
         return _not_yet(progress)
 
@@ -155,7 +150,7 @@ def _verdict(service: Service) -> Response:
         raise InputError("page", "has nothing to check", code=Code.MISSING)
     tab = BrowserTab(g.visitor, state.pop("browser_tab", "")[:MAX_TAB_NAME_LENGTH])
     has_molecule = page.solves_a_molecule(state)
-    return jsonify(answered(_judged, service, tab, page.path, state, has_molecule=has_molecule))
+    return jsonify(answered(_judged, service, tab, page.path, state, has_molecule=has_molecule, state=state))
 
 
 def _judged(service: Service, tab: BrowserTab, path: str, state: State) -> Verdict:
@@ -176,57 +171,3 @@ def _qr_code(link: str) -> Response:
     image = io.BytesIO()
     segno.make_qr(data, error="l").save(image, kind="svg", light="white", omitsize=True)
     return Response(image.getvalue(), mimetype="image/svg+xml")
-
-
-def _uploaded_data(settings: Settings) -> bytes:
-    data = request.get_data()
-    if len(data) > settings.max_upload_bytes:
-        abort(413, f"The file is larger than the limit of {settings.max_upload_bytes} bytes.")
-    return data
-
-
-def _uploaded_state(data: bytes, service: Service) -> dict[str, str]:
-    """Returns the state that a file opens on. For any page but the explorer, `page` has its path."""
-    try:
-        file = parse_file(data)
-    except InputError:
-        if holds_atoms(data):
-            return {key: text for key, text in keys_of_xyz(data).items() if text}
-        raise
-    has_molecule = names_a_molecule(file.fields) or _has_pinned_molecule(file)
-    if has_molecule:
-        refuse_if_turned_off("file", service.settings)
-    return answered(_state_of_file, service, g.visitor, file, has_molecule=has_molecule)
-
-
-def _has_pinned_molecule(file: ParsedFile) -> bool:
-    settings = (file.page or {}).get("settings")
-    if not isinstance(settings, Mapping):
-        return False
-    return PAGES[EXPLORER.path].solves_a_molecule({key: str(value) for key, value in settings.items()})
-
-
-def _state_of_file(service: Service, visitor: str, file: ParsedFile) -> dict[str, str]:
-    settings = service.settings
-    if names_a_molecule(file.fields):
-        with Computations(service, BrowserTab(visitor, "upload"), "look", patience=0) as computations:
-            prepare_fields(file.fields, computations)
-    if file.page is None:
-        scenario = Scenario(**file.fields)
-        limits.admitted(scenario, settings)
-        return _sendable(scenario_state(scenario))
-
-    description = description_in(file, {path: page.reader for path, page in PAGES.items()})
-    state = _sendable(dict(description.state))
-    if isinstance(description, Explorer):  # No other page makes the scenario's own run.
-        limits.admitted(description.scenario, settings)
-        return state
-    return state | {"page": description.path}
-
-
-def _sendable(state: dict[str, str]) -> dict[str, str]:
-    """Returns the state, and refuses one that the browser would not be allowed to send back."""
-    if not fits_a_state(state):
-        problem = f"the dashboard takes up to {MAX_KEYS} values, each of up to {MAX_VALUE_LENGTH} characters"
-        raise InputError("file", problem, code=Code.TOO_LARGE)
-    return state

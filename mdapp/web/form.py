@@ -28,6 +28,7 @@ from mdapp.web.field_controls import (
 )
 from mdapp.web.molecule_controls import isotope_and_units
 from mdapp.web.openings import opening_of_model
+from mdapp.web.table_keys import TABLE_OPTION
 
 # These keys become obsolete with a change of the model, of the method, and of the mode.
 _KEYS_OF_A_MODEL = (
@@ -52,16 +53,16 @@ def model_control(chosen: Model, page: str = "") -> Control:
     """Returns the menu of models, on the page with this path. Each model opens on a case that suits it."""
     models = _listed_models(chosen)
     groups = {model.name: model.group for model in models}
-    groups |= dict.fromkeys(("custom", free_molecule.NAME), "Your own")
+    groups |= dict.fromkeys(("custom", TABLE_OPTION, free_molecule.NAME), "Your own")
     openings = {name: opening_of_model(page, name) for name in groups}
     variants = [model.title for model in models if model.variant_of and model.name != chosen.name]
     spec = model_choice()
     # A free molecule's own title names its basis set, which has a control of its own.
     titles = {name: model.entry.title for name, model in free_molecule.LIBRARY.items() if model.entry}
-    spec = replace(spec, options={**spec.options, **titles})
+    spec = replace(spec, options={**spec.options, **titles, TABLE_OPTION: "Curves from a table"})
     return choice(
         spec,
-        chosen.name,
+        TABLE_OPTION if chosen.table else chosen.name,
         only=list(groups),
         groups=groups,
         openings={name: opening for name, opening in openings.items() if opening},

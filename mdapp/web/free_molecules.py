@@ -14,6 +14,7 @@ from mdapp.scenario.free import library_molecule, with_atoms_read
 from mdapp.scenario.given import parsed
 from mdapp.scenario.links.model import model_of
 from mdapp.scenario.links.query import State, read
+from mdapp.scenario.links.references import TEXTS, references_in
 from mdapp.scenario.model import chosen_model
 from mdapp.service.computations import Computations
 from mdapp.service.service import Service
@@ -55,11 +56,24 @@ def answered(
     service: Service,
     *arguments: *_Arguments,
     has_molecule: bool,
+    state: State | None = None,
 ) -> _Value:
-    """Calls the function: with this service, or with that of the process for free molecules."""
+    """Calls the function: with this service, or with that of the process for free molecules.
+
+    The tables that `state` refers to go along to that process.
+    """
     if has_molecule and are_offered(service.settings):
-        value: _Value = service.molecule_process.call(function, *arguments)
+        tables = [text for text in map(TEXTS.get, references_in(state or {})) if text]
+        value: _Value = service.molecule_process.call(_with_tables, tables, function, *arguments)
         return value
+    return function(service, *arguments)
+
+
+def _with_tables(
+    service: Service, tables: list[str], function: Callable[..., _Value], *arguments: Any
+) -> _Value:
+    for text in tables:
+        TEXTS.remember(text)
     return function(service, *arguments)
 
 

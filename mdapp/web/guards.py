@@ -19,6 +19,7 @@ from werkzeug.exceptions import HTTPException
 from mdapp.service.backends import MemoryCache
 from mdapp.service.settings import Settings
 from mdapp.web.request import Request
+from mdapp.web.table_routes import LARGE_ENDPOINTS
 
 log = logging.getLogger("mdapp.http")
 
@@ -34,7 +35,6 @@ _LONGEST_LOGGED_PATH = 100
 
 def guard_entry(server: Flask, settings: Settings) -> None:
     """Adds the checks of each request. Call this before Dash adds its own hooks, so that these come first."""
-    server.config["MAX_CONTENT_LENGTH"] = settings.max_request_bytes
 
     @server.before_request
     def admit() -> Response | None:
@@ -75,8 +75,10 @@ def _check_form(settings: Settings) -> None:
     """Refuses a request that no page of ours would send."""
     if not request.query_string.isascii():
         abort(400, "The query string must be percent-encoded.")
-    if (request.content_length or 0) > settings.max_request_bytes:
-        abort(413, f"A request may have up to {settings.max_request_bytes} bytes.")
+    limit = settings.largest_upload if request.endpoint in LARGE_ENDPOINTS else settings.max_request_bytes
+    request.max_content_length = limit
+    if (request.content_length or 0) > limit:
+        abort(413, f"A request may have up to {limit} bytes.")
     if request.method == "POST" and request.path.endswith("/_dash-update-component"):
         _check_callback()
 

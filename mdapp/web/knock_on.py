@@ -12,11 +12,13 @@ from mdapp.scenario.conversion import field_sizes
 from mdapp.scenario.fields import EMASS, EMASS_METHOD, METHOD, RIVALS, T_END
 from mdapp.scenario.free import inherited_from, library_molecule
 from mdapp.scenario.from_link import scenario_of
+from mdapp.scenario.links.curves import with_tables_that_fit
 from mdapp.scenario.links.keys import MODE, SCALE
 from mdapp.scenario.links.model import model_of
 from mdapp.scenario.links.query import State, is_among, without
 from mdapp.scenario.links.reading import mode_of
 from mdapp.web.free_molecules import ATOMS_KEY
+from mdapp.web.table_keys import with_table_as_model, without_stale_keys
 
 _KEYS_OF_UNITS = ("units.", "masses.")
 _CONVERTED_DIGITS = 7
@@ -29,7 +31,8 @@ def with_knock_on(state: State, before: State) -> dict[str, str]:
     """
     if "model" in before:  # Another model brings all of its own keys.
         before = {}
-    state = _with_atoms_as_model(state)
+    state = with_table_as_model(_with_atoms_as_model(state))
+    state = with_tables_that_fit(without_stale_keys(state, before))
     result = _with_what_emass_implies(_without_replaced_rivals(state, before), before)
     if any(is_among(key, _KEYS_OF_UNITS) for key in before):
         with suppress(InputError):  # The fault is found and shown with any others.

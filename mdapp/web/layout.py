@@ -48,7 +48,9 @@ def layout(settings: Settings) -> Any:
     shell = html.Div(
         [_header(settings), body],
         id="shell",
-        **data_attributes(base=settings.base_path, glossary=json.dumps(GLOSSARY)),
+        **data_attributes(
+            base=settings.base_path, glossary=json.dumps(GLOSSARY), largest=settings.largest_upload
+        ),
     )
     stores = [dcc.Store(id="request"), dcc.Store(id="reply")]
     return dmc.MantineProvider([shell, *stores], id="provider", theme=_THEME)
@@ -103,7 +105,7 @@ def _file_items() -> list[Any]:
     downloads = [_menu_item(label, download=name) for name, label in _DOWNLOADS.items()]
     return [
         _menu_item("Share a link…", action="share"),
-        _menu_item("Load a scenario…", action="upload"),
+        _menu_item("Load a scenario or a table…", action="upload"),
         dmc.MenuDivider(),
         *downloads,
         _menu_item("Figure as SVG", action="figure", format="svg"),

@@ -8,10 +8,12 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import NamedTuple
 
-from mdapp.inputs.errors import InputError, quoted
+from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.scenario.format import FORMAT_VERSION, check_version
+from mdapp.scenario.links.curves import COLUMNS_KEY
 from mdapp.scenario.links.keys import check_keys
 from mdapp.scenario.links.query import VERSION_KEY, State
+from mdapp.scenario.links.references import TABLE_KEY
 from mdapp.service.computations import Computations
 from mdapp.web import typed
 from mdapp.web.as_typed import can_hold, with_wrong_values
@@ -22,6 +24,8 @@ from mdapp.web.knock_on import with_knock_on
 from mdapp.web.open_lesson import OpenLesson, open_lesson
 from mdapp.web.pages import PAGES
 from mdapp.web.request import Request
+from mdapp.web.table_controls import LOAD_ACTION, LOAD_LABEL, key_at_fault, table_editor
+from mdapp.web.table_keys import example_keys, names_a_table, table_error
 
 # These say how a page is presented, and not what it shows. So they are in no description.
 LESSON_KEYS = ("lesson", "part", "present")  # The open lesson, the number of its step, and Present mode.
@@ -36,6 +40,9 @@ _KEYS = (
 )
 _MOST_LEFT_OUT = 24  # A link that has more keys to leave out is given up as a whole.
 _GIVEN_UP = "The rest of this link is left out too, since so much of it is damaged."
+_TABLE_IS_ABSENT = "This page needs the file with its table of curves."
+_TABLE_IS_WRONG = "The curves are drawn once their table can be read."
+_TABLE_IS_UNUSED = "The table's curves are drawn once the settings are mended."
 
 
 class Shown(NamedTuple):
@@ -49,6 +56,9 @@ class Shown(NamedTuple):
 
 def show(request: Request, computations: Computations) -> Shown:
     state = _with_copy_made(with_knock_on(request.state, {} if request.arriving else request.before))
+    if PAGES[request.page].reader.takes_scenario and names_a_table(state) and (error := table_error(state)):
+        return _without_table(request, state, error, computations.settings.lessons)
+
     notices: list[str] = []
     while True:
         stand_in = _stand_in(request, state, computations)
@@ -79,6 +89,21 @@ def show(request: Request, computations: Computations) -> Shown:
         repairs=repairs,
         is_drawn=request.arriving or not stand_in.faults,
     )
+
+
+def _without_table(request: Request, state: dict[str, str], error: InputError, lesson_folder: str) -> Shown:
+    """Returns the page of a table that cannot be read. No other model stands in for it."""
+    menu = PAGES[request.page].sections(example_keys())["model"]
+    content = Content(sections={"model": menu, "editor": table_editor(state)})
+    is_edited = request.before.get(TABLE_KEY) or request.before.get(COLUMNS_KEY)
+    if request.arriving or not is_edited or "model" in request.before:  # The plots are of something else.
+        content.panels = []
+        content.headline = _TABLE_IS_ABSENT if error.code is Code.UNAVAILABLE else _TABLE_IS_WRONG
+    lesson = None
+    with suppress(InputError):
+        lesson = open_lesson(state, lesson_folder)
+    repairs: list[Offer] = [{"label": LOAD_LABEL, "action": LOAD_ACTION}]
+    return Shown(state, content, lesson, {key_at_fault(error): error.problem}, repairs, is_drawn=False)
 
 
 def _with_copy_made(state: dict[str, str]) -> dict[str, str]:
@@ -132,6 +157,13 @@ def _disown(stand_in: StandIn, state: State) -> None:
     content.downloads = []
     content.mark = None
     content.pin = ""
+    if names_a_table(state) and not names_a_table(stand_in.state):  # Its plots would pass for the table's.
+        content.panels = []
+        content.playback = None
+        content.facts = None
+        content.table = None
+        content.headline = _TABLE_IS_UNUSED
+        content.explanation = ""
 
 
 def _without_a_control(stand_in: StandIn, state: State) -> list[Fault]:

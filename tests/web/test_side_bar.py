@@ -69,8 +69,8 @@ def test_the_menu_starts_with_the_papers_models_and_leads_to_every_model():
     assert "tully-simple" not in menu.options
     assert "Tully 1, scaled" in menu_for("tully-1").help
 
-    reached = {name for listed in menu.options for name in menu_for(listed).options}
-    assert reached == {*named_models(), "custom", "atoms"}
+    reached = {name for listed in menu.options.keys() - {"table"} for name in menu_for(listed).options}
+    assert reached == {*named_models(), "custom", "table", "atoms"}
     for name in catalogue():
         assert name in menu_for(name).options
 

@@ -6,9 +6,11 @@ from mdapp.dynamics.physics.methods import METHODS
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Choice
 from mdapp.scenario.fields import METHOD
+from mdapp.scenario.links.curves import with_tables_packed
 from mdapp.scenario.links.limits import check_model
 from mdapp.scenario.links.query import MAX_VALUE_LENGTH, query_of, value_text
 from mdapp.scenario.links.reading import read_scenario
+from mdapp.scenario.links.references import is_reference
 from mdapp.scenario.links.writing import scenario_state
 from mdapp.scenario.resolve import resolve
 from mdapp.scenario.resolved import Resolved
@@ -35,9 +37,9 @@ def path_of(page: str) -> str:
 def link(scenario: Resolved, server: str, page: str) -> str:
     """Returns the address, and refuses a scenario that the dashboard could not open."""
     check_model(scenario)
-    state = scenario_state(scenario)
+    state = with_tables_packed(scenario_state(scenario))
     for key, text in state.items():
-        if len(text) > MAX_VALUE_LENGTH:
+        if len(text) > MAX_VALUE_LENGTH or is_reference(text):
             problem = f"its {key} is too long for a link; save the scenario as a file"
             raise InputError("link", problem, code=Code.TOO_LARGE)
     try:

@@ -3,7 +3,7 @@
 Most fields have a key of their own name. A parameter's key is `p.a1`, and a list has a key for each
 component, such as `x0.1`. The potential has one for each entry, such as `v.1.2`. The mass rule has `mode`
 and `rule`, and the units have one for each kind. A free molecule's lists are long, so each has one key.
-A table is one value, under `curves`.
+A table is one value, under `curves`, and `columns` may say what its columns are.
 """
 
 from __future__ import annotations
@@ -61,13 +61,14 @@ _WITH_OTHER_KEYS = (*VECTOR_FIELDS, "potential", "curves", "mass_rule", "units")
 PLAIN_FIELDS = tuple(name for name in FIELDS if name not in _WITH_OTHER_KEYS)
 STATEMENT_KEYS = ("definitions", "periodic")  # Each holds a list, with semicolons between its items.
 # A link has a space for one of these that was emptied, since without the key the template's text holds.
-TEMPLATE_TEXT_KEYS = ("coordinates", "v.")
+TEMPLATE_TEXT_KEYS = ("coordinates", "v.", "curves")
+TABLE_KEYS = ("curves", "columns")
 
 SCENARIO_KEYS = (
     *PLAIN_FIELDS,
     *VECTOR_FIELDS,
     *(spec.name for spec in (MODE, RULE, TEMPLATE, STATES, SCALE, *UNIT_CHOICES.values(), DEFAULTS)),
-    "curves",
+    *TABLE_KEYS,
     "coordinates",
     *STATEMENT_KEYS,
     "p.",
@@ -86,7 +87,7 @@ MODEL_KEYS = (
     *VECTOR_FIELDS,
     *(f"{name}." for name in VECTOR_FIELDS),
     "v.",
-    "curves",
+    *TABLE_KEYS,
     "coordinates",
     *STATEMENT_KEYS,
     "states",

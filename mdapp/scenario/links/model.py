@@ -14,8 +14,9 @@ from mdapp.models.custom import custom_model
 from mdapp.models.units import UnitSystem
 from mdapp.molecules.free.xyz import EXAMPLE, read_text
 from mdapp.scenario.curves import stated_system
-from mdapp.scenario.fields import CURVES, POTENTIAL, Fields, model_choice
+from mdapp.scenario.fields import POTENTIAL, Fields, model_choice
 from mdapp.scenario.free import inherited_from, library_molecule, own_molecule
+from mdapp.scenario.links.curves import table_of
 from mdapp.scenario.links.keys import SCALE, STATEMENT_KEYS, STATES, TEMPLATE, UNIT_CHOICES
 from mdapp.scenario.links.limits import MAX_STATES, too_large
 from mdapp.scenario.links.query import State, read, without
@@ -68,11 +69,6 @@ def with_template(state: State) -> State:
         for j in range(i + 1, size + 1):
             entries[f"v.{i}.{j}"] = "0"
     return entries | values
-
-
-def table_of(state: State) -> CurveTable | None:
-    """Returns the table of curves that the state holds, if it holds one."""
-    return CURVES.parse(state["curves"]).table if "curves" in state else None
 
 
 def _keys_of_table(table: CurveTable, state: State) -> dict[str, str]:

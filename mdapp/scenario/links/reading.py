@@ -11,7 +11,9 @@ from mdapp.inputs.numbers import parse_number, split_list
 from mdapp.inputs.specs import Number
 from mdapp.models.base import Model
 from mdapp.models.curves.diabatic import own_potential
+from mdapp.scenario.curves import text_of
 from mdapp.scenario.fields import DEFAULTS, EMASS, EMASS_METHOD, EPSILON, FIELDS, METHOD
+from mdapp.scenario.links.curves import table_of
 from mdapp.scenario.links.keys import MODE, PLAIN_FIELDS, RULE, VECTOR_FIELDS
 from mdapp.scenario.links.limits import check_model
 from mdapp.scenario.links.model import (
@@ -73,8 +75,8 @@ def _fields(state: State, model: Model, centred: bool) -> dict[str, Any]:
     for name in _RATES:
         if name in state:
             fields[name] = _rate(name, state[name], model)
-    if "curves" in state:
-        fields["curves"] = state["curves"]
+    if table := table_of(state):
+        fields["curves"] = text_of(table)
     if model.is_typed:
         potential = potential_of(state)
         if not model.table or potential != own_potential(model.table):

@@ -3,6 +3,8 @@
 A link leaves out a step or an integrator that was not given. Two fields cannot be left out, because a link
 has defaults of its own for them: without `mode` it opens on both rules, and without `energy` a typed model
 takes its template's. So these are written out and named in the key `defaults`, as they are in a file.
+
+A table is written as a reference, which `with_tables_packed` replaces in a link that leaves the dashboard.
 """
 
 from __future__ import annotations
@@ -13,10 +15,10 @@ from typing import Any
 from mdapp.models import catalogue
 from mdapp.models.free_molecule import USUAL_UNITS
 from mdapp.scenario.fields import CURVES, DEFAULTS
-from mdapp.scenario.links.curves import packed
 from mdapp.scenario.links.keys import MODE, PLAIN_FIELDS, RULE, SCALE, VECTOR_FIELDS
 from mdapp.scenario.links.model import potential_keys, unsuited_template_keys
 from mdapp.scenario.links.query import query_of, value_text
+from mdapp.scenario.links.references import TEXTS
 from mdapp.scenario.resolve import resolve
 from mdapp.scenario.resolved import Resolved
 
@@ -47,7 +49,7 @@ def state_of(fields: Mapping[str, Any]) -> dict[str, str]:
     if "potential" in fields:
         state |= potential_keys(fields["potential"])
     if "curves" in fields:
-        state["curves"] = packed(CURVES.parse(fields["curves"]).table)
+        state["curves"] = TEXTS.remember(CURVES.parse(fields["curves"]).table.text)
     elif "potential" in fields:
         sets_energy = "energy" in fields or "p0" in fields
         if not sets_energy and "energy" not in unsuited_template_keys(state):

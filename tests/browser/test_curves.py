@@ -1,0 +1,67 @@
+"""A researcher's own table, from the paste to the file that is shared."""
+
+from playwright.sync_api import expect
+
+from tests.curves.test_dashboard import HEADER, LARGE, SMALL
+from tests.support.browser import choose, control, from_menu, settle, type_into
+from tests.support.server import Server
+
+
+def paste(page, text):
+    page.evaluate("(text) => navigator.clipboard.writeText(text)", text)
+    box = control(page, "curves").locator("textarea")
+    box.press("Control+a")
+    box.press("Control+v")
+    return box
+
+
+def test_pasted_columns_are_named_and_come_back_with_their_model(visit):
+    page = visit("?model=tully-1")
+    choose(page, "model", "Curves from a table")
+    plain = SMALL.partition("\n")[2]
+    box = paste(page, plain)
+    expect(control(page, "columns").locator(".control-error")).not_to_be_empty()
+    type_into(page, "columns", HEADER)
+    expect(page.locator("#section-editor")).to_contain_text("2 diabatic states at 20 points")
+
+    choose(page, "model", "Your own potential")
+    expect(box).to_have_count(0)
+    choose(page, "model", "Curves from a table")
+    expect(box).to_have_value(plain)
+    expect(page.locator(".control-error:not(:empty)")).to_have_count(0)
+    from_menu(page, "Files", "Share a link")
+    assert "curves=-4.0" in page.locator("dialog textarea").input_value()
+
+
+def test_a_large_table_outlasts_the_server_and_is_shared_as_a_file(visit, server, keep_running, tmp_path):
+    page = visit("?model=tully-1", locale="en")
+    with page.expect_file_chooser() as chooser:
+        from_menu(page, "Files", "Load a scenario")
+    chooser.value.set_files({"name": "scan.out", "mimeType": "text/plain", "buffer": LARGE.encode("utf-16")})
+    expect(page.locator("#section-editor")).to_contain_text("10000 points")
+    settle(page)
+    assert len(page.url) < 200
+
+    # From here on, the page's requests go to a server that has never seen the table.
+    other = keep_running(Server())
+    stranger = visit(page.url.removeprefix(server.url), base=other.url)
+    expect(stranger.locator("#headline")).to_contain_text("needs the file")
+    page.route(
+        "**/*browser_tab=*",
+        lambda route: route.fulfill(
+            response=route.fetch(url=route.request.url.replace(server.url, other.url))
+        ),
+    )
+    page.reload()
+    expect(page.locator("#section-editor")).to_contain_text("10000 points")
+    page.wait_for_function("(text) => document.querySelector('#controls textarea').value === text", arg=LARGE)
+
+    settle(page)
+    from_menu(page, "Files", "Share a link")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Save the file").click()
+    with stranger.expect_file_chooser() as chooser:
+        stranger.locator("#notices").get_by_role("button", name="Choose a file").click()
+    chooser.value.set_files(download.value.path())
+    expect(stranger.locator("#section-editor")).to_contain_text("10000 points")
+    page.unroute_all(behavior="ignoreErrors")
