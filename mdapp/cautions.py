@@ -25,6 +25,7 @@ class Doubt(StrEnum):
     FAILED_RECORD = "failed-record"  # The short step to one of the even times failed.
     DEGENERATE_START = "degenerate-start"  # The lowest two levels are equal at the start.
     MODEL = "model"  # The model itself is doubtful.
+    BEYOND_TABLE = "beyond-table"  # The result depends on how the curves go on beyond their table.
     MASS_FOR_MASSES = "mass-for-masses"  # M looks like a physical mass in the wrong field.
     CHAOS = "chaos"  # Nearby paths part, so a finer step gives another path.
     FINER_STEP = "finer-step"  # A finer step gives another result.

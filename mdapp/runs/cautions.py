@@ -7,7 +7,7 @@ from typing import Any
 
 from mdapp.cautions import Caution, Doubt
 from mdapp.computation import Summary
-from mdapp.runs.doubts import energy, inertia, path, restricted, start, stop
+from mdapp.runs.doubts import energy, inertia, path, restricted, start, stop, table
 from mdapp.runs.doubts.remedies import step_remedy
 from mdapp.runs.inertia.adiabaticity import Adiabaticity, has_adiabaticity
 from mdapp.runs.recording import Recording
@@ -22,6 +22,7 @@ def cautions_of(
     found = [
         stop.early_stop(run, summary["message"]),
         stop.failed_records(run),
+        table.beyond_table(run),
         restricted.unpairing(run),
         *start.doubtful_model(scenario),
         start.degenerate_start(scenario),
@@ -47,6 +48,7 @@ def is_beyond_doubt(scenario: Scenario, summary: Mapping[str, Any]) -> bool:
     """Whether a run of which only the summary is left can have had no caution, wherever it went."""
     return not (
         summary["status"] != "completed"
+        or scenario.definition.curves
         or has_adiabaticity(scenario)
         or start.doubtful_model(scenario)
         or start.mass_for_masses(scenario)

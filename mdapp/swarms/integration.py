@@ -184,4 +184,6 @@ def _rows_to_keep(scenario: Scenario) -> Indices:
     rows = [ENERGY_ROW, *DRIFT_ROWS, *position, *psi, *tracked_rows_to_keep(scenario)]
     if scenario.electrons.surface is not None:
         rows.append(setup.named_rows(scenario)["surface"])
+    if scenario.definition.curves:
+        rows.append(shape.p)  # Its sign shows a turn between two records, perhaps beyond the table.
     return np.array(rows)

@@ -12,6 +12,7 @@ from mdapp.computation import TimeSlice
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
 from mdapp.quantum.gaussian import gaussian_of
+from mdapp.quantum.table_ends import gauge_for
 from mdapp.scenario import Scenario, steps
 from mdapp.swarms.errors import means_and_errors
 from mdapp.swarms.integration import Integration, member_scenario
@@ -20,6 +21,7 @@ from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.spread import spread_of
 from mdapp.swarms.starts import CHUNK, first_states
 from mdapp.swarms.sums import Sums, added, sums_of
+from mdapp.swarms.table_ends import beyond_table
 
 MEMBERS = Number(
     "members",
@@ -51,6 +53,7 @@ class SwarmRun:
         self.members: int = MEMBERS.parse(members)
         self.samples: int = SAMPLES.parse(samples)
         self._packet = gaussian_of(scenario)
+        self._gauge = gauge_for(scenario, self._packet) if scenario.definition.curves else None
         self._spread = spread_of(scenario, self._packet)
         self.scenario = member_scenario(scenario, self._spread, self.samples)
         self.steps = self.members * self.scenario.fewest_steps
@@ -139,13 +142,14 @@ class SwarmRun:
 
         means, errors = means_and_errors(total, self.scenario, self._packet)
         mean_drift = total.drift / finished
+        cautions = _cautions(self.scenario, tried=tried, finished=finished, mean_drift=mean_drift)
         return SolvedSwarm(
             scenario=self.asked,
             members=finished,
             step=self.scenario.step,
             steps=float(finished * round(self.scenario.fewest_steps)),
             seconds=total.seconds,
-            cautions=_cautions(self.scenario, tried=tried, finished=finished, mean_drift=mean_drift),
+            cautions=cautions + beyond_table(self.asked, total.outside, finished),
             means=means,
             errors=errors,
             x=paths.x,
@@ -156,7 +160,7 @@ class SwarmRun:
     def _work_on(self, chunk: int) -> InPieces[Sums]:
         states, weights = first_states(self.scenario, self._spread, chunk, self._members_in(chunk))
         records = yield from self._shared_integration().records(states)
-        return (yield from sums_of(self.scenario, records, weights, keep_paths=chunk == 0))
+        return (yield from sums_of(self.scenario, records, weights, keep_paths=chunk == 0, gauge=self._gauge))
 
     def _members_in(self, chunk: int) -> int:
         return min(CHUNK, self.members - chunk * CHUNK)

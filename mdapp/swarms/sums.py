@@ -10,10 +10,12 @@ import numpy as np
 from mdapp.arrays import Array
 from mdapp.dynamics.physics import layout
 from mdapp.runs.populations import populations_of
+from mdapp.runs.table_ends.gauge import Gauge
 from mdapp.scenario import Scenario
 from mdapp.swarms.companions import Weights
 from mdapp.swarms.integration import DRIFT_ROWS, ENERGY_ROW, Records
 from mdapp.swarms.pieces import InPieces
+from mdapp.swarms.table_ends import Outside, count_outside
 
 _DRAWN_MEMBERS = 128
 # Each record's matrix is diagonalised, and a piece of work does so for about this many entries.
@@ -38,11 +40,15 @@ class Sums(NamedTuple):
     moments: dict[str, Array]  # Each population has its sum and that of its square: (2, times, states).
     drift: float  # of each member's largest drift in energy
     paths: Paths | None  # Only the first chunk has these.
+    outside: Outside
     seconds: float = 0.0
 
 
-def sums_of(scenario: Scenario, records: Records, weights: Weights, *, keep_paths: bool) -> InPieces[Sums]:
-    """Adds up the records of a chunk, which has its members first and then their companions."""
+def sums_of(scenario: Scenario, records: Records, weights: Weights, *, keep_paths: bool, gauge: Gauge | None = None) -> InPieces[Sums]:
+    """Adds up the records of a chunk, which has its members first and then their companions.
+
+    With a gauge, it also counts the members that go beyond their table.
+    """
     counts, weights = weights.without_lost(has_finished=np.isfinite(records[ENERGY_ROW][0]))
     blocks = _blocks_of_times(scenario, *records[ENERGY_ROW].shape)
     if not counts.all():
@@ -50,6 +56,7 @@ def sums_of(scenario: Scenario, records: Records, weights: Weights, *, keep_path
 
     moments: dict[str, list[Array]] = {}
     likeliest_surfaces = []
+    adiabatic = []
     for times in blocks:
         if times.start:
             yield
@@ -58,16 +65,23 @@ def sums_of(scenario: Scenario, records: Records, weights: Weights, *, keep_path
         for name, values in populations.items():
             of_block = np.array([values.sum(axis=2).T, (values * values).sum(axis=2).T])
             moments.setdefault(name, []).append(of_block)
+        if gauge:
+            adiabatic.append(populations["adiabatic"])
         if keep_paths:
             likeliest_surfaces.append(np.abs(populations["adiabatic"][..., :_DRAWN_MEMBERS]).argmax(axis=0))
 
     records = {row: values[:, : weights.members] for row, values in records.items()}
     largest_drifts = np.abs([records[row] for row in DRIFT_ROWS]).max(axis=(0, 1))
+    outside = Outside()
+    if gauge and weights.members:
+        yield
+        outside = count_outside(scenario, gauge, records, np.concatenate(adiabatic, axis=1))
     return Sums(
         members=weights.members,
         moments={name: np.concatenate(of_blocks, axis=1) for name, of_blocks in moments.items()},
         drift=float(largest_drifts.sum()),
         paths=_paths(scenario, records, np.concatenate(likeliest_surfaces)) if keep_paths else None,
+        outside=outside,
     )
 
 
@@ -107,6 +121,7 @@ def added(earlier: Sums, later: Sums) -> Sums:
         moments={name: moments + later.moments[name] for name, moments in earlier.moments.items()},
         drift=earlier.drift + later.drift,
         paths=earlier.paths,
+        outside=earlier.outside.joined(later.outside),
         seconds=earlier.seconds + later.seconds,
     )
 

@@ -25,6 +25,7 @@ from mdapp.views import (
     series,
     spectra,
     surfaces,
+    table,
     temperature,
 )
 from mdapp.views.measure_plots import ANGLE, BOND, DIHEDRAL, Kind
@@ -120,6 +121,16 @@ TABS = {
 }
 VIEWS: dict[str, View] = {
     "map": View(maps.path, tabs=("main", "electrons", "surfaces")),
+    "table": View(
+        lambda scene: table.energies(scene.scenario),
+        tabs=("main",),
+        applies=lambda scene: bool(scene.scenario.definition.curves),
+    ),
+    "table-coupling": View(
+        lambda scene: table.couplings(scene.scenario),
+        tabs=("main",),
+        applies=lambda scene: table.has_couplings(scene.scenario),
+    ),
     "molecule": View(_by_model(molecules.atoms, ballstick.molecule), tabs=("main",), applies=_has_atoms),
     "mass": View(series.mass, tabs=("main",)),
     "pe": View(series.excitation, tabs=("main",)),

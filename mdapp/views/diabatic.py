@@ -11,6 +11,7 @@ from scipy.interpolate import CubicHermiteSpline
 
 from mdapp.analysis.couplings import coupling_sizes, resolving_places
 from mdapp.arrays import Array
+from mdapp.views import table_points
 from mdapp.views.axes import Axis, axis, fitted_axis
 from mdapp.views.energy_curves import shown_range
 from mdapp.views.labels import coordinate_title, energy_title, subscript, with_unit
@@ -49,13 +50,17 @@ def diabatic(scene: Scene) -> Panel:
             traces += _drawn(scene, reading, energy, part_look(reading.run, names, k))
     traces += part_legend([reading.run for reading in readings], names)
 
+    x = _across(scene)
+    y = _energy_axis(scene, np.hstack([levels, *diagonals]))
+    traces = [*table_points.beyond_ends(scene.scenario, x, y), *traces, *table_points.on_diagonal(model, x)]
+
     is_curve = model.dimensions == 1
     return panel(
         "diabatic",
         "Diabatic curves" if is_curve else "Diabatic energies along the path",
         summary=f"The diabatic energies {', '.join(names)}, over the adiabatic levels.",
-        x=_across(scene),
-        y=_energy_axis(scene, np.hstack([levels, *diagonals])),
+        x=x,
+        y=y,
         traces=traces,
         remark=sparse_remark(traces),
     )
@@ -77,6 +82,8 @@ def coupling(scene: Scene) -> Panel:
     per_length = f"1/{scene.units.length}" if scene.units.length else ""
     y = fitted_axis(with_unit(symbol, per_length), [0.0, *(trace["y"] for trace in traces)])
     traces += part_legend([reading.run for reading in readings], names)
+    x = _across(scene)
+    traces = [*table_points.beyond_ends(scene.scenario, x, y), *traces, *table_points.on_couplings(model, pairs, x)]
 
     peaks = [np.nanmax(sizes[0][:, i, j], initial=0) for i, j in pairs]
     largest = "; ".join(f"{name} {peak:.4g}" for name, peak in zip(names, peaks, strict=True))
@@ -85,7 +92,7 @@ def coupling(scene: Scene) -> Panel:
         "coupling",
         "Nonadiabatic coupling" if model.dimensions == 1 else "Coupling along the path",
         summary=f"The size of the nonadiabatic coupling. Largest: {largest}.",
-        x=_across(scene),
+        x=x,
         y=y,
         traces=traces,
         note="These levels are equal everywhere, so they have no coupling." if is_undefined else "",

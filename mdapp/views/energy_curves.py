@@ -9,6 +9,7 @@ from mdapp.landscape.thermal import bottom_below
 from mdapp.runs.density import density_box
 from mdapp.scenario import Scenario
 from mdapp.scenario.thermal import exchanges_energy
+from mdapp.views import table_points
 from mdapp.views.axes import Axis, axis, fitted_axis
 from mdapp.views.labels import coordinate_title, energy_title
 from mdapp.views.landscapes import Landscape, region_name, visited_range
@@ -47,7 +48,9 @@ def energy_curves(scene: Scene) -> Landscape:
     allowed = area(
         [left, right, right, left], np.repeat(y["range"], 2), "region", label=region_name(scenario)
     )
-    traces = [allowed, *listed, *tagged, *higher, *tags(tagged, [*listed, *higher], x, y)]
+    traces = [allowed, *table_points.beyond_ends(scenario, x, y), *listed, *tagged, *higher]
+    traces += table_points.on_levels(model, x)
+    traces += tags(tagged, [*listed, *higher], x, y)
 
     tip = model.intersection(scenario.parameters)
     if tip is not None:

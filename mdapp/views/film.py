@@ -13,7 +13,7 @@ from mdapp.arrays import Array
 from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.scenario import Scenario
 from mdapp.swarms.result import SolvedSwarm
-from mdapp.views import densities
+from mdapp.views import densities, table_points
 from mdapp.views.axes import Axis, axis
 from mdapp.views.contours import contours
 from mdapp.views.inks import SURFACE_INKS, method_ink
@@ -156,9 +156,10 @@ def _on_curves(
         line(positions, level, "muted", width=THIN_WIDTH, label=state_name(scenario, "adiabatic", k))
         for k, level in enumerate(levels)
     ]
+    y = axis(energy_title(scenario), low - room_below * span, high + room_above * span)
     return _Drawing(
-        y=axis(energy_title(scenario), low - room_below * span, high + room_above * span),
-        traces=curves,
+        y=y,
+        traces=[*table_points.beyond_ends(scenario, x, y), *curves, *table_points.on_levels(scenario.definition, x)],
         dots=_dots_in_rows(swarms, frames, span),
         waves=waves,
     )

@@ -14,6 +14,7 @@ from mdapp.views.inks import OTHERS, run_ink
 from mdapp.views.labels import run_label
 from mdapp.views.panels import Panel
 from mdapp.views.scene import Drawn, Scene
+from mdapp.views.table import table_panels
 
 _FIRST_PLACE_OF_PINS = 2  # The places before it are for the two mass rules.
 
@@ -47,9 +48,11 @@ def scene_of(
 
 
 def start_panels(explorer: Explorer) -> list[Panel] | None:
-    """Returns what can be shown before any step is solved. Only a free molecule has such a view."""
+    """Returns what can be shown before any step is solved. Only a molecule or a table has such views."""
     if explorer.scenario.definition.is_free_molecule:
         return [at_the_start(explorer.scenario)]
+    if explorer.scenario.definition.curves:
+        return table_panels(explorer.scenario)
     return None
 
 

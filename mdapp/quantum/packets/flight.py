@@ -32,6 +32,7 @@ from mdapp.quantum.packets.readout import Frame, Readout, readout_on
 from mdapp.quantum.packets.replay import Replay
 from mdapp.quantum.packets.start import Start, abrupt_start, start_on, top_wave_numbers
 from mdapp.quantum.packets.stepper import Stepper, stepper_on
+from mdapp.quantum.packets.table_watch import TableWatch
 
 # These three tables are by the number of coordinates.
 # The phase of the fastest wave along an axis in one step. At 2 pi the step itself would scatter into it.
@@ -68,6 +69,7 @@ class Flight:
         replay: The waves of a flight without a screen, from which its density can be had afterwards.
         absorbers: Those that are in use, by side: 0 for the lower end, and 1 for the upper.
         left_downhill: Whether an absorber has taken a part that would still have gained speed.
+        table_watch: What has been beyond the ends of the model's table, if it has one.
     """
 
     def __init__(
@@ -102,6 +104,7 @@ class Flight:
         self.absorbed = Absorbed.nothing(equation.states)
         self.absorbers: dict[int, Absorber] = {}
         self.left_downhill = False
+        self.table_watch = TableWatch(equation) if equation.model.curves else None
         self._readout: Readout | None = None
 
     @property
@@ -354,6 +357,8 @@ class Flight:
 
         for index, axis in enumerate(self.mesh.axes):
             self.extent.include(index, axis, in_x[index], in_k[index])
+        if self.table_watch:
+            self.table_watch.look_at(self.mesh, wave)
         return None
 
     def _can_absorb(self, side: int, wave: Wave) -> Pausing[bool]:

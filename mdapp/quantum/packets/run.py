@@ -205,7 +205,7 @@ def _misses_spread(flight: Flight, deviation: Array) -> bool:
 
 def _cautions(flight: Flight, error: float, deviation: Array) -> tuple[Caution, ...]:
     """Returns the doubts about a flight, given its error and the last deviation of its position."""
-    cautions = []
+    cautions = list(flight.table_watch.cautions(flight.absorbed)) if flight.table_watch else []
     if flight.left_downhill:
         text = (
             "Part of the packet left the box downhill. The mean and the width of the position "

@@ -10,7 +10,6 @@ from mdapp.arrays import Array
 from mdapp.cautions import Caution
 from mdapp.computation import Summary
 from mdapp.quantities import Dimension, Quantity, Recorded, with_units
-from mdapp.quantum.cold import states_cautions
 from mdapp.quantum.stored import restored_fields, stored_fields
 from mdapp.scenario import Scenario
 
@@ -36,11 +35,7 @@ class SolvedStates:
     lower_share: Array
     observables: dict[str, Array] = field(repr=False)
     seconds: float
-
-    @property
-    def cautions(self) -> tuple[Caution, ...]:
-        """Internal: none is about the numbers, since the solver refuses states that it does not trust."""
-        return states_cautions(self.scenario)
+    cautions: tuple[Caution, ...] = ()  # None is about the grid, since the solver refuses one that it doubts.
 
     @property
     def warnings(self) -> tuple[str, ...]:

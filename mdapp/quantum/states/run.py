@@ -9,11 +9,14 @@ from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
+from mdapp.cautions import Caution
 from mdapp.computation import Progress, TimeSlice, finish
-from mdapp.quantum.cold import without_temperature
+from mdapp.quantum.cold import states_cautions, without_temperature
 from mdapp.quantum.states.limits import MAX_UNKNOWNS, POINTS_PER_WAVE
 from mdapp.quantum.states.result import SolvedStates
 from mdapp.quantum.states.search import FoundStates, StateSearch
+from mdapp.quantum.table_ends import Exposure, Outskirts
+from mdapp.runs.table_ends.gauge import Gauge
 from mdapp.scenario import Scenario
 
 # Nothing tells how many iterations a grid will take. After this many, it counts as half done.
@@ -128,7 +131,18 @@ class StatesRun:
             lower_share=grid.lower_share(found.waves),
             observables=dict(zip(scenario.definition.observables, means, strict=True)),
             seconds=self._seconds,
+            cautions=self._beyond_table(found) + states_cautions(scenario),
         )
+
+    def _beyond_table(self, found: FoundStates) -> tuple[Caution, ...]:
+        """Returns a caution if any of the states reaches beyond the model's table, where the rule matters."""
+        if not self._scenario.definition.curves:
+            return ()
+        scenario = without_temperature(self._scenario)
+        above_start = max(found.energies[-1], 0) * scenario.scales.energy
+        outskirts = Outskirts.among(Gauge(scenario, above_start), found.grid.points * scenario.scales.weights)
+        worst = Exposure.worst_of([outskirts.exposure(wave.T) for wave in found.waves])
+        return worst.cautions(scenario, "one of the states", "less energy")
 
 
 def finish_states(
