@@ -3,6 +3,7 @@
 The names here are the public interface; the modules below them are not.
 """
 
+from mdapp.api.curves import plot_curves
 from mdapp.api.packets import Packet, wave_packet
 from mdapp.api.runs import Result, simulate, simulate_many
 from mdapp.api.spectra import Spectrum
@@ -31,6 +32,7 @@ __all__ = [
     "exact_states",
     "load_curves",
     "load_scenario",
+    "plot_curves",
     "simulate",
     "simulate_many",
     "swarm",

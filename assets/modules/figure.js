@@ -45,10 +45,20 @@ export function styled(trace, panel, theme) {
  */
 function hover(trace, panel, name) {
   const lines = name ? [`<b>${name}</b>`] : [];
-  lines.push(`${panel.x.title}: %{x:${style.READING_FORMAT}}`, `${panel.y.title}: %{y:${style.READING_FORMAT}}`);
-  if (trace.scaleTitle) lines.push(`${trace.scaleTitle}: %{z:${style.READING_FORMAT}}`);
+  lines.push(reading("x", panel.x), reading("y", panel.y));
+  if (trace.scaleTitle) lines.push(`${trace.scaleTitle}: %{z:.${style.READING_DIGITS}~g}`);
   if (trace.hovertext) lines.push("%{hovertext}");
   return `${lines.join("<br>")}<extra></extra>`;
+}
+
+/**
+ * Returns the hover's line for an axis. One that lies far from zero needs more digits.
+ * @param {string} letter @param {Panel["x"]} axis
+ */
+function reading(letter, { title, range: [low, high], log }) {
+  const spansFromZero = high > low && !log ? Math.abs(low) / (high - low) : 0;
+  const sharedDigits = Math.floor(Math.log10(Math.max(spansFromZero, 1)));
+  return `${title}: %{${letter}:.${style.READING_DIGITS + sharedDigits}~g}`;
 }
 
 /** Returns a trace's colours and symbols. @param {Trace} trace @param {Theme} theme @returns {ForPlotly} */

@@ -247,7 +247,7 @@ export const AXIS = {
 };
 
 // prettier-ignore
-export const READING_FORMAT = ".4~g";
+export const READING_DIGITS = 4;
 
 // prettier-ignore
 export const AXIS_INKS = {

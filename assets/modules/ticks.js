@@ -4,6 +4,7 @@
 
 const RAISED_DIGITS = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const MOST_TICKS = 8; // Ticks are the costliest part of Plotly's drawing.
+const FAR_FROM_ZERO = 1000; // So many steps from zero, as total energies lie, a power would shorten no label.
 const ROUND_OFF = 1e-9;
 // These are in ems.
 const LETTER_WIDTH = 0.56;
@@ -48,7 +49,8 @@ function withPower(value) {
  */
 function labelOf(value, step, largest) {
   if (Math.abs(value) < step / 1e6) return "0";
-  if (largest < 1e-3 || largest >= 1e5) return withPower(value);
+  const isFarFromZero = largest >= 1 && largest > FAR_FROM_ZERO * step;
+  if ((largest < 1e-3 || largest >= 1e5) && !isFarFromZero) return withPower(value);
   const decimals = -Math.floor(Math.log10(step) + ROUND_OFF);
   return withMinusSign(value.toFixed(Math.max(0, Math.min(20, decimals))));
 }

@@ -15,10 +15,14 @@ from mdapp.scenario import Scenario
 
 _TULLY_WIDTH = 10.0  # Tully's packets have a standard deviation of this over their wave number.
 _STRIDE = 1e-3  # A curvature is measured over this scaled length.
-_STRIDE_ON_TABLE = 0.02
-_SHARE_OF_TABLE = 0.005  # The stride is at most this share of a table's length.
 _ROUNDING = 1e-13  # A second difference below this share of the energy is no curvature.
 _MOST_ANHARMONIC = 4.0  # Over a packet's width, a well's curvature is within this factor of the start's.
+
+# These are for a table, whose curvature over a short stride is mostly its rounding.
+_FIRST_STRIDE = 0.01  # of the table's length
+_STRIDE_IN_WIDTHS = 0.25
+_MOST_ROUNDS = 8
+_SETTLED = 0.02  # A width that changes by less than this share is final.
 
 Surface = Callable[[Array], Array]  # It gives the energies at points of shape (points, coordinates).
 
@@ -33,8 +37,10 @@ class _Line(NamedTuple):
     def harmonic_width(self, surface: Surface, stride: float | None = None) -> float | None:
         """Returns the width of the harmonic ground state, if the surface curves upwards over the stride."""
         scenario = self.scenario
+        if stride is None and scenario.definition.curves:
+            return self._width_on_table(surface, np.ptp(scenario.definition.curves.ends))
         if stride is None:
-            stride = self._least_stride()
+            stride = _STRIDE * scenario.scales.weights[self.axis]
         direction = np.eye(scenario.definition.dimensions)[self.axis]
         with np.errstate(all="ignore"):
             energies = surface(np.array(scenario.x0) + np.outer([-stride, 0, stride], direction))
@@ -44,14 +50,15 @@ class _Line(NamedTuple):
             return float((4 * stiffness * self.mass) ** -0.25)
         return None
 
-    def _least_stride(self) -> float:
-        """Returns a short stride. On a table it is long enough that rounding does not pass for curvature."""
-        weight = self.scenario.scales.weights[self.axis]
-        curves = self.scenario.definition.curves
-        if not curves:
-            return _STRIDE * weight
-        first, last = curves.ends
-        return min(_STRIDE_ON_TABLE * weight, _SHARE_OF_TABLE * (last - first))
+    def _width_on_table(self, surface: Surface, table_length: float) -> float | None:
+        """Returns the width that the curvature over a part of that same width gives, if there is one."""
+        stride = _FIRST_STRIDE * table_length
+        for _ in range(_MOST_ROUNDS):
+            width = self.harmonic_width(surface, stride)
+            if width is None or abs(_STRIDE_IN_WIDTHS * width / stride - 1) < _SETTLED:
+                return width
+            stride = _STRIDE_IN_WIDTHS * width
+        return None
 
     def width_if_a_well(self, surface: Surface) -> float | None:
         """Returns the harmonic width, unless the surface is far from a parabola over that width.

@@ -44,7 +44,9 @@ class Sums(NamedTuple):
     seconds: float = 0.0
 
 
-def sums_of(scenario: Scenario, records: Records, weights: Weights, *, keep_paths: bool, gauge: Gauge | None = None) -> InPieces[Sums]:
+def sums_of(
+    scenario: Scenario, records: Records, weights: Weights, *, keep_paths: bool, gauge: Gauge | None = None
+) -> InPieces[Sums]:
     """Adds up the records of a chunk, which has its members first and then their companions.
 
     With a gauge, it also counts the members that go beyond their table.

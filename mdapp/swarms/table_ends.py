@@ -56,7 +56,9 @@ def count_outside(scenario: Scenario, gauge: Gauge, records: Records, population
     )
 
 
-def _farthest_turns(scenario: Scenario, x: Array, p: Array, felt: Array, direction: int) -> tuple[Array, Array]:
+def _farthest_turns(
+    scenario: Scenario, x: Array, p: Array, felt: Array, direction: int
+) -> tuple[Array, Array]:
     """Returns each member's farthest turning point in a direction, and its populations there.
 
     `x` and `p` have the shape (times, members). A member that does not turn gives one of its records.

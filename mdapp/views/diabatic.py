@@ -83,7 +83,11 @@ def coupling(scene: Scene) -> Panel:
     y = fitted_axis(with_unit(symbol, per_length), [0.0, *(trace["y"] for trace in traces)])
     traces += part_legend([reading.run for reading in readings], names)
     x = _across(scene)
-    traces = [*table_points.beyond_ends(scene.scenario, x, y), *traces, *table_points.on_couplings(model, pairs, x)]
+    traces = [
+        *table_points.beyond_ends(scene.scenario, x, y),
+        *traces,
+        *table_points.on_couplings(model, pairs, x),
+    ]
 
     peaks = [np.nanmax(sizes[0][:, i, j], initial=0) for i, j in pairs]
     largest = "; ".join(f"{name} {peak:.4g}" for name, peak in zip(names, peaks, strict=True))

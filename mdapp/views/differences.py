@@ -103,6 +103,10 @@ def _are_equal(value: Any, other: Any) -> bool:
 
 def _text(spec: Spec, value: Any, other: Any) -> str:
     """Returns a field's value in a few words, which tell it from the `other` value."""
+    if spec.name == "curves":
+        return "other table" if value else "no table"
+    if spec.name == "potential" and value is None:
+        return "the table's own matrix"
     if value is None:
         return f"{spec.label}: none"
     if spec.name == "potential":

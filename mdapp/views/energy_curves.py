@@ -11,7 +11,7 @@ from mdapp.scenario import Scenario
 from mdapp.scenario.thermal import exchanges_energy
 from mdapp.views import table_points
 from mdapp.views.axes import Axis, axis, fitted_axis
-from mdapp.views.labels import coordinate_title, energy_title
+from mdapp.views.labels import coordinate_title, energy_text, energy_title
 from mdapp.views.landscapes import Landscape, region_name, visited_range
 from mdapp.views.scene import Scene
 from mdapp.views.style import THIN_WIDTH
@@ -66,7 +66,7 @@ def _energy_line(scenario: Scenario) -> tuple[float, str]:
         return bottom.level + kt, "bottom + kT"
     if exchanges_energy(scenario):
         return scenario.energy, "E at the start"
-    return scenario.energy, f"E = {scenario.energy:.4g}"
+    return scenario.energy, f"E = {energy_text(scenario, scenario.energy)}"
 
 
 def shown_range(scene: Scene) -> tuple[float, float]:

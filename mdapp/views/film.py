@@ -159,7 +159,11 @@ def _on_curves(
     y = axis(energy_title(scenario), low - room_below * span, high + room_above * span)
     return _Drawing(
         y=y,
-        traces=[*table_points.beyond_ends(scenario, x, y), *curves, *table_points.on_levels(scenario.definition, x)],
+        traces=[
+            *table_points.beyond_ends(scenario, x, y),
+            *curves,
+            *table_points.on_levels(scenario.definition, x),
+        ],
         dots=_dots_in_rows(swarms, frames, span),
         waves=waves,
     )

@@ -1,5 +1,9 @@
 """What runs, methods, states and quantities are called in legends, tables and the titles of axes."""
 
+import math
+
+import numpy as np
+
 from mdapp.scenario import Scenario
 from mdapp.scenario.fields import METHOD
 
@@ -7,6 +11,7 @@ EXACT = "exact"  # This stands for the exact packet, where the name of a method 
 PE_TITLE = "p<sub>E</sub>"
 MEAN_PE_TITLE = f"mean {PE_TITLE}"
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_DIGITS = 4
 _TYPESET = {"^2": "²", "X1": "X₁", "X2": "X₂", "*": " "}
 
 
@@ -70,6 +75,14 @@ def momentum_title(scenario: Scenario, k: int) -> str:
 def time_title(scenario: Scenario) -> str:
     """Returns the title of an axis for the time."""
     return with_unit("time t", scenario.definition.units.time)
+
+
+def energy_text(scenario: Scenario, energy: float) -> str:
+    """Returns an energy with a few digits. A table's total energies get as many more as they all share."""
+    curves = scenario.definition.curves
+    spread = np.ptp(curves.levels) if curves else 0
+    shared_digits = math.ceil(math.log10(abs(energy) / spread)) if 0 < spread < abs(energy) < math.inf else 0
+    return f"{energy:.{_DIGITS + shared_digits}g}"
 
 
 def energy_title(scenario: Scenario, quantity: str = "energy") -> str:

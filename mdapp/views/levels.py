@@ -11,7 +11,7 @@ from mdapp.runs.result import SolvedRun
 from mdapp.views.axes import Axis, fitted_axis, log_axis
 from mdapp.views.hops import hops_in_time
 from mdapp.views.inks import OTHERS
-from mdapp.views.labels import energy_title
+from mdapp.views.labels import energy_text, energy_title
 from mdapp.views.panels import Panel, panel
 from mdapp.views.scene import Drawn, Scene
 from mdapp.views.traces import backdrop, dash_of, line
@@ -73,10 +73,11 @@ def _all_levels(scene: Scene, run: Drawn) -> Panel:
     # A steep wall far above the electrons would flatten the rest.
     somewhat_above = own.max() + 0.6 * (own.max() - np.nanmin(true))
     ceiling = min(np.nanmax(true), somewhat_above or np.inf)
+    first, last = (energy_text(scene.scenario, energy) for energy in own[[0, -1]])
     return panel(
         "levels",
         "Levels along the path",
-        summary=f"The electrons' energy among the levels. It goes from {own[0]:.4g} to {own[-1]:.4g}.",
+        summary=f"The electrons' energy among the levels. It goes from {first} to {last}.",
         x=scene.time_axis(),
         y=fitted_axis(energy_title(scene.scenario), [true[0], own, ceiling]),
         traces=traces,

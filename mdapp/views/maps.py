@@ -12,7 +12,7 @@ from mdapp.scenario.thermal import exchanges_energy
 from mdapp.views.axes import Axis
 from mdapp.views.energy_curves import energy_curves
 from mdapp.views.hops import hop_marks
-from mdapp.views.labels import pretty
+from mdapp.views.labels import energy_text, pretty
 from mdapp.views.landscapes import Landscape, plane_through_start, whole_plane
 from mdapp.views.panels import Panel, PanelOptions, Picker, panel, picker_of
 from mdapp.views.scene import Drawn, Scene
@@ -87,8 +87,8 @@ def _conditions(scenario: Scenario) -> str:
         unit = " K" if scenario.physical_mass else ""
         return f"under a thermostat at temperature {scenario.temperature:.4g}{unit}"
     if exchanges_energy(scenario):
-        return f"under friction, from energy {scenario.energy:.4g} down"
-    return f"at energy {scenario.energy:.4g}"
+        return f"under friction, from energy {energy_text(scenario, scenario.energy)} down"
+    return f"at energy {energy_text(scenario, scenario.energy)}"
 
 
 def visits(run: Drawn, y: Axis) -> Trace:

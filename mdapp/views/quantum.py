@@ -11,7 +11,7 @@ from mdapp.scenario import Scenario
 from mdapp.views import averages
 from mdapp.views.axes import axis, fitted_axis
 from mdapp.views.inks import OTHERS
-from mdapp.views.labels import energy_title, pretty
+from mdapp.views.labels import energy_text, energy_title, pretty
 from mdapp.views.landscapes import coordinate_axes, level_curves
 from mdapp.views.maps import visits
 from mdapp.views.panels import Panel, panel
@@ -72,15 +72,16 @@ def energies(scenario: Scenario, states: SolvedStates) -> Panel:
     numbers = np.arange(1, len(states.energies) + 1)
     energy = scenario.energy
     x = axis("state", 0, len(numbers) + 1)
-    lowest, highest = states.energies.min(), states.energies.max()
+    lowest, highest = (energy_text(scenario, each) for each in states.energies[[0, -1]])
+    name = f"E = {energy_text(scenario, energy)}"
     return panel(
         "energies",
         "Energies",
-        summary=f"The energies of the states near E = {energy:.4g}, from {lowest:.4g} to {highest:.4g}.",
+        summary=f"The energies of the states near {name}, from {lowest} to {highest}.",
         x=x,
         y=fitted_axis(energy_title(scenario), [states.energies, energy], pad=0.15),
         traces=[
-            guide(x["range"], [energy] * 2, f"E = {energy:.4g}"),
+            guide(x["range"], [energy] * 2, name),
             marks(numbers, states.energies, _INK, "exact states", symbol=""),
         ],
     )

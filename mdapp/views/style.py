@@ -97,7 +97,7 @@ COLOUR_SCALE = "Viridis"  # The ink "scale" colours the cells of a heat map by t
 COLOUR_BAR: dict[str, object] = {"thickness": 10, "xpad": 4, "outlinewidth": 0, "exponentformat": "e"}
 SURFACE = {"showscale": False, "lighting": {"ambient": 0.65, "diffuse": 0.6}}
 AXIS = {"showline": True, "zeroline": False, "tickangle": 0, "ticklabelstandoff": 3}
-READING_FORMAT = ".4~g"  # The hover shows numbers like this.
+READING_DIGITS = 4  # The hover shows so many, beyond those that all values on an axis share.
 
 AXIS_INKS = {"ticks": "muted", "grid": "grid", "line": "faint"}
 TITLE_STANDOFF = 3

@@ -88,14 +88,21 @@ def _tick_step(axis: Axis) -> str | int | None:
 
 def _hover(trace: Trace, panel: Panel, name: str) -> str:
     """Returns the template of what the pointer reads at a point."""
-    titles = {"x": panel["x"]["title"], "y": panel["y"]["title"]}
-    if "scaleTitle" in trace:
-        titles["z"] = trace["scaleTitle"]
     lines = [f"<b>{name}</b>"] if name else []
-    lines += [f"{title}: %{{{letter}:{style.READING_FORMAT}}}" for letter, title in titles.items()]
+    lines += [_reading("x", panel["x"]), _reading("y", panel["y"])]
+    if "scaleTitle" in trace:
+        lines.append(f"{trace['scaleTitle']}: %{{z:.{style.READING_DIGITS}~g}}")
     if "hovertext" in trace:
         lines.append("%{hovertext}")
     return "<br>".join(lines) + "<extra></extra>"
+
+
+def _reading(letter: str, axis: Axis) -> str:
+    """Returns the hover's line for an axis. One that lies far from zero needs more digits."""
+    low, high = axis["range"]
+    spans_from_zero = abs(low) / (high - low) if high > low and not axis.get("log") else 0
+    shared_digits = math.floor(math.log10(max(spans_from_zero, 1)))
+    return f"{axis['title']}: %{{{letter}:.{style.READING_DIGITS + shared_digits}~g}}"
 
 
 def _look(trace: Trace) -> Plotly:

@@ -94,7 +94,9 @@ def _panel(scenario: Scenario, name: str, title: str, columns: Sequence[Column],
         remarks.append(f"The wall goes on up to {values.max():.6g}.")
     names = ", ".join(column.name for column in shown)
     summary = f"{names} at {len(curves.x)} points from {first:.5g} to {last:.5g} {model.units.length}"
-    return panel(name, title, f"{summary.rstrip()}.", x=x, y=y, about=name, traces=traces, remark=" ".join(remarks))
+    return panel(
+        name, title, f"{summary.rstrip()}.", x=x, y=y, about=name, traces=traces, remark=" ".join(remarks)
+    )
 
 
 def _top_of_energies(x: Array, values: Array) -> float:

@@ -68,7 +68,9 @@ def on_couplings(model: Model, pairs: Sequence[tuple[int, int]], across: Axis) -
     if not (model.curves and model.is_table_itself and model.curves.table.is_adiabatic):
         return []
     names = [column.name for column in model.curves.table.columns if (column.row, column.column) in pairs]
-    return [points(model.curves.x, np.abs(model.curves.values[name]), across, "muted", name) for name in names]
+    return [
+        points(model.curves.x, np.abs(model.curves.values[name]), across, "muted", name) for name in names
+    ]
 
 
 def beyond_ends(scenario: Scenario, across: Axis, up: Axis) -> list[Trace]:

@@ -18,6 +18,8 @@ from mdapp.views.traces import Trace
 from mdapp.web import contract
 from mdapp.web.contract import Packed
 
+_Float = Literal["f8", "f4"]
+
 _LARGEST_F4 = 1e37
 _GREATEST_WHOLE = {"u1": 255, "u2": 65535}
 _FULL_SHADE = _GREATEST_WHOLE["u1"]
@@ -68,12 +70,19 @@ def quantised(values: Array, kind: Literal["u2", "u1"] = "u2") -> Packed:
 
 
 def _packed_panel(panel: Panel) -> contract.Panel:
-    sent: dict[str, Any] = {**panel, "traces": [_packed_trace(trace) for trace in panel["traces"]]}
+    heights = _kind_for(panel["y"])
+    sent: dict[str, Any] = {**panel, "traces": [_packed_trace(trace, heights) for trace in panel["traces"]]}
     if "film" in panel:
-        sent["film"] = _packed_film(panel["film"])
+        sent["film"] = _packed_film(panel["film"], heights)
     if "atoms" in panel:
         sent["atoms"] = _packed_atoms(panel["atoms"])
     return cast(contract.Panel, sent)
+
+
+def _kind_for(axis: Axis) -> _Float:
+    """Returns the type for values along an axis. Total energies need the longer one."""
+    is_narrow = not axis.get("log") and _length(axis) < _NARROW * abs(axis["range"][0])
+    return "f8" if is_narrow else "f4"
 
 
 def _sketched_panel(panel: Panel) -> contract.Panel:
@@ -86,7 +95,7 @@ def _sketched_panel(panel: Panel) -> contract.Panel:
 
 def _sketched_trace(trace: Trace, panel: Panel) -> contract.Trace:
     if "z" in trace or len(trace["x"]) < _FEW_POINTS:
-        return _packed_trace(trace)
+        return _packed_trace(trace, _kind_for(panel["y"]))
     x = _along_axis(trace["x"], panel["x"])
     y = _along_axis(trace["y"], panel["y"])
     is_against_time = panel["x"].get("time") or panel["x"].get("cursor")
@@ -122,12 +131,12 @@ def _coarse(places: Array, axis: Axis) -> Packed:
     return sent
 
 
-def _packed_trace(trace: Trace) -> contract.Trace:
+def _packed_trace(trace: Trace, heights: _Float) -> contract.Trace:
     sent: dict[str, Any] = dict(trace)
     if sent.pop("isDense", False):
         sent.update(x=quantised(trace["x"]), y=quantised(trace["y"]))
     elif "z" not in trace:
-        sent.update(x=packed(trace["x"], "f8" if _is_narrow(trace) else "f4"), y=packed(trace["y"]))
+        sent.update(x=packed(trace["x"], "f8" if _is_narrow(trace) else "f4"), y=packed(trace["y"], heights))
     elif trace["type"] == "surface":
         sent.update(x=packed(trace["x"]), y=packed(trace["y"]), z=packed(trace["z"]))
     elif trace["ink"] == "scale":
@@ -158,22 +167,22 @@ def _packed_atoms(atoms: Atoms) -> contract.Atoms:
     return cast(contract.Atoms, {**atoms, **arrays})
 
 
-def _packed_film(film: Film) -> contract.Film:
+def _packed_film(film: Film, heights: _Float) -> contract.Film:
     return {
         "frames": film["frames"],
         "still": film["still"],
-        "waves": [_packed_wave(wave) for wave in film["waves"]],
+        "waves": [_packed_wave(wave, heights) for wave in film["waves"]],
         "clouds": [_packed_cloud(cloud) for cloud in film["clouds"]],
         "dots": [_packed_dots(dots) for dots in film["dots"]],
     }
 
 
-def _packed_wave(wave: Wave) -> contract.Wave:
+def _packed_wave(wave: Wave, heights: _Float) -> contract.Wave:
     return {
         "ink": wave["ink"],
         "name": wave["name"],
         "x": packed(wave["x"]),
-        "base": packed(wave["base"]),
+        "base": packed(wave["base"], heights),
         "heights": quantised(wave["heights"], "u1"),
     }
 

@@ -59,11 +59,10 @@ class StateSearch:
         region = scaled_region(scenario)
         model = region.model
         if not isinstance(model, Potential) or not region.bounded:
-            raise InputError(
-                "model",
-                "exact states need a matrix potential that confines the nuclei, in 1D or 2D",
-                code=Code.CONFLICT,
-            )
+            problem = "exact states need a matrix potential that confines the nuclei, in 1D or 2D"
+            if model.curves:
+                problem += "; try less energy, or a table that rises above this one at both ends"
+            raise InputError("model", problem, code=Code.CONFLICT)
         self._model = model
         self._mass = mass
         self._max_unknowns = _affordable_unknowns(model, max_unknowns)

@@ -41,7 +41,9 @@ def beyond_table(scenario: Scenario, subject: str, overshoots: Array, advice: st
     sides = zip(model.curves.ends, extremes_of(overshoots), ("first", "last"), ("down", "up"), strict=True)
     for end, overshoot, which, way in sides:
         if overshoot:
-            places.append(f"up to {short(abs(overshoot))}{unit} beyond the table's {which} point at {end:.5g}{unit}")
+            places.append(
+                f"up to {short(abs(overshoot))}{unit} beyond the table's {which} point at {end:.5g}{unit}"
+            )
             additions.append(f"{way} to {_rounded_outwards(end, overshoot):g}{unit}")
     return Caution(
         code=Doubt.BEYOND_TABLE,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mdapp.cautions import Caution, Doubt
 from mdapp.dynamics.physics.declarations import UNIFORM
+from mdapp.quantum.states.result import SolvedStates
 from mdapp.runs.result import SolvedRun
 from mdapp.scenario.links.keys import MODE
 from mdapp.scenario.links.query import State
@@ -37,6 +38,13 @@ def cautions(results: list[SolvedRun], state: State) -> list[contract.Caution]:
             if (text or caution.remedy) and line not in lines:
                 lines.append(line)
     return lines
+
+
+def of_exact_states(states: SolvedStates) -> list[contract.Caution]:
+    """Returns the warnings about exact states."""
+    return [
+        {"title": each.title, "text": for_the_page(each.text), "remedy": None} for each in states.cautions
+    ]
 
 
 def _remedy(caution: Caution, state: State) -> Offer | None:

@@ -110,7 +110,7 @@ def _on_chance(facts: Facts) -> str:
 
 def _of_finished_runs(facts: Facts) -> str:
     if facts.missed_crossing:
-        return _untested(facts, facts.missed_crossing)
+        return _untested(facts, facts.missed_crossing) + _beyond_the_table(facts)
     if len(facts.runs) == 2:
         return _of_both_rules(facts)
     if facts.ending:
@@ -119,6 +119,11 @@ def _of_finished_runs(facts: Facts) -> str:
         reference = "The reference: an eigen-solve at every step puts the electrons in the ground state."
         return reference + _reservation(facts)
     return _of_one_rule(facts)
+
+
+def _beyond_the_table(facts: Facts) -> str:
+    """Returns the reservation for a run on a table, whose guessed wall may be what held the nuclei back."""
+    return _reservation(facts) if facts.scenario.definition.curves else ""
 
 
 def _reservation(facts: Facts) -> str:
@@ -242,8 +247,9 @@ def exact_headline(scene: Scene, states: SolvedStates) -> str:
     """Returns the sentences that set the exact states beside the ergodic limit."""
     values = states.observables[scene.observable]
     mean = f"{significant(values.mean(), 3)} ± {significant(values.std(), 1)}"
-    return (
+    verdict = (
         f"At M = {states.mass:g} the exact mean of {pretty(scene.observable)} is {mean}, "
         f"and the {limit_name(scene.scenario)} is {significant(shown_limit(scene), 3)}. "
         f"These states lie {percent(states.lower_share.mean())} on the lower surface."
     )
+    return f"{verdict} But they cannot be relied on." if states.cautions else verdict

@@ -31,7 +31,7 @@ from mdapp.web.editor import typeset
 from mdapp.web.explorer_runs import solve
 from mdapp.web.explorer_scene import scene_of, start_panels, why_pins_are_missing
 from mdapp.web.explorer_spectra import with_spectra
-from mdapp.web.explorer_verdict import add_pinned_runs, exact_headline, judge
+from mdapp.web.explorer_verdict import add_pinned_runs, exact_headline, judge, of_exact_states
 from mdapp.web.field_controls import times_control
 from mdapp.web.page import Page
 
@@ -206,6 +206,7 @@ def _show_exact_states(
     content.explanation = explanations.VIEWS["exact"].text
     # These would speak of the path, and the headline does not.
     content.mark = None
+    content.cautions += of_exact_states(grids[-1])
     content.offers = [each for each in content.offers if MEMBERS.name not in each.get("set", {})]
 
 

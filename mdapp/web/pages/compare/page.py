@@ -24,6 +24,7 @@ from mdapp.models.base import Model
 from mdapp.quantum.cold import without_temperature
 from mdapp.quantum.scattering import scattering_range
 from mdapp.scenario.core import Scenario
+from mdapp.scenario.curves import mass_notes
 from mdapp.scenario.fields import ENERGY, MASS, SEED
 from mdapp.scenario.links.address import COMPARED_METHODS
 from mdapp.scenario.links.query import State, query_of
@@ -52,6 +53,7 @@ def show(comparison: Comparison, computations: Computations, content: Content) -
     for name, problem in comparison.by_method().refusals.items():
         if name in (comparison.methods or ()):
             content.notices.append(f"{COMPARED_METHODS.options[name]} is left out: {problem}.")
+    content.notices += mass_notes(comparison.scenario.definition, comparison.scenario.given)
     if scattering_range(comparison.scenario):
         content.tabs = {"key": VIEW.name, "value": comparison.view, "options": dict(VIEW.options)}
     elif comparison.view == "momentum":
