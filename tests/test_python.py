@@ -262,6 +262,8 @@ assert all(abs(each.populations()[-1] - packet.populations()[-1]).max() < 0.06
            for each in (mean_field, hopping))
 assert mean_field.x[-1].std() < packet.std_x[-1, 0] / 1.5
 assert abs(hopping.x[-1].std() / packet.std_x[-1, 0] - 1) < 0.2
+assert not exact.warnings and 0.5 < exact.populations()[-1, 0] < 0.85
+assert abs(hops.populations()[-1] - exact.populations()[-1]).max() < 0.1
 """
     notebook.cells.append(nbformat.v4.new_code_cell(claims))
     nbclient.NotebookClient(notebook, timeout=300).execute()
@@ -271,4 +273,4 @@ assert abs(hopping.x[-1].std() / packet.std_x[-1, 0] - 1) < 0.2
         for output in cell.get("outputs", [])
         for kind in output.get("data", {})
     ]
-    assert kinds.count("application/vnd.plotly.v1+json") == 5
+    assert kinds.count("application/vnd.plotly.v1+json") == 7
