@@ -87,7 +87,7 @@ def _panel(scenario: Scenario, name: str, title: str, columns: Sequence[Column],
     if not model.is_table_itself:
         remarks.append("As read, before your formulas.")
     if len(table_points.shown_points(curves.x, values[0], x)) < len(curves.x):
-        remarks.append(f"Of {len(curves.x)} points, the extremes of each stretch are marked.")
+        remarks.append(f"Of {len(curves.x)} points, some are marked, with those that stray most.")
     if len(shown) < len(columns):
         remarks.append(f"The first {len(shown)} of {len(columns)} columns.")
     if top < values.max():

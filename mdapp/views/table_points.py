@@ -25,17 +25,20 @@ _SEARCH_POINTS = 200  # An end is sought among so many points, and then as close
 def shown_points(x: Array, values: Array, across: Axis) -> Indices:
     """Returns the indices of a curve's points within an axis, of many only some.
 
-    Each stretch of the axis keeps its least and its greatest value, so a stray point stays in sight.
+    Each stretch of the axis keeps its first point and the one that strays most from its neighbours.
     """
     low, high = across["range"]
     within = np.flatnonzero((low <= x) & (x <= high))
     if len(within) <= _MOST_POINTS:
         return within
     stretches = ((x[within] - low) * (_MOST_POINTS // 2 - 1) / (high - low)).astype(int)
-    by_value = np.lexsort((values[within], stretches))
+    x, values = x[within], values[within]
+    between_neighbours = values[:-2] + (values[2:] - values[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    straying = np.pad(np.abs(values[1:-1] - between_neighbours), 1)
+    by_straying = np.lexsort((straying, stretches))
     firsts = np.flatnonzero(np.diff(stretches, prepend=-1))
     lasts = np.append(firsts[1:], len(within)) - 1
-    return np.unique(within[[0, -1, *by_value[firsts], *by_value[lasts]]])
+    return np.unique(within[[*firsts, *by_straying[lasts], -1]])
 
 
 def points(x: Array, values: Array, across: Axis, ink: Ink, label: str) -> Trace:

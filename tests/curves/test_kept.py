@@ -268,7 +268,7 @@ def test_a_script_holds_each_table_readably_and_once():
     script = scripts.of_runs(runs)
     assert script.count(table()) == 2
     names = {}
-    exec(script, names)
+    exec(script, names)  # noqa: S102
     assert [result.scenario for result in names["results"]] == runs
 
 

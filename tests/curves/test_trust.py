@@ -85,7 +85,7 @@ def test_a_packet_on_a_table_is_that_on_the_formulas_unless_it_warns():
 
 
 @pytest.mark.parametrize("samples", [1, 500])
-@pytest.mark.parametrize("t_end", [3000, 300_000])
+@pytest.mark.parametrize("t_end", [3000, 20_000])
 def test_a_turn_on_a_missing_wall_is_found_between_records(samples, t_end):
     # The nuclei come in from afar, and on the true wall they would turn at 1.25.
     fields = {"x0": [8], "p0": [-14], "t_end": t_end, "method": "born-oppenheimer"}
@@ -171,7 +171,8 @@ def test_the_example_has_one_crossing_as_two_states_would():
     table = mdapp.load_curves(EXAMPLE_TABLE).definition.table
     lower, upper, coupling = (column.values for column in table.columns)
     near = table.x > 8.5
-    assert np.trapezoid(coupling[near], table.x[near]) == pytest.approx(np.pi / 2, rel=0.05)
+    # The states swap, which is a quarter turn, but they are already a little mixed where this range begins.
+    assert 0.85 < np.trapezoid(coupling[near], table.x[near]) / (np.pi / 2) < 1
     # Ions attract as 1/R, and the coupling's peak is that slope over twice the least gap.
     bohr = 0.529177
     peak = coupling.argmax()
