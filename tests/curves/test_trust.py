@@ -146,8 +146,10 @@ def test_sweep_points_warn_one_by_one():
 def test_a_packet_tells_how_much_of_it_is_outside():
     assert not mdapp.wave_packet(harmonic(-0.7, 0.7, p0=[0])).warnings
     two_deviations = 0.316
-    text = warning(mdapp.wave_packet(harmonic(-two_deviations, two_deviations, p0=[0])))
-    assert share_in(text) == pytest.approx(0.0455, abs=0.02)
+    packet = mdapp.wave_packet(harmonic(-two_deviations, two_deviations, p0=[0]))
+    (x,) = packet.axes
+    outside = packet.density[:, 0, abs(x) > two_deviations].sum(axis=1) * (x[1] - x[0])
+    assert share_in(warning(packet)) == pytest.approx(outside.max(), rel=0.4)
 
 
 def test_a_packet_that_is_outside_only_between_its_frames_warns():
@@ -155,11 +157,11 @@ def test_a_packet_that_is_outside_only_between_its_frames_warns():
 
 
 def test_exact_states_have_their_energies_unless_they_warn():
-    states = mdapp.exact_states(harmonic(-2.5, 2.5, energy=0.06))
+    states = mdapp.exact_states(harmonic(-2.5, 2.5, energy=0.06), MASS)
     assert not states.warnings
     quanta = states.energies / 0.01 - 0.5
     assert quanta == pytest.approx(np.round(quanta), abs=1e-3)
-    assert "one of the states" in warning(mdapp.exact_states(harmonic(-0.85, 0.85, energy=0.06)))
+    assert "one of the states" in warning(mdapp.exact_states(harmonic(-0.85, 0.85, energy=0.06), MASS))
 
 
 def test_rounding_does_not_set_the_default_width():
@@ -216,3 +218,13 @@ def test_points_are_not_drawn_on_curves_that_a_formula_has_changed():
     assert not marked(figure)
     (ends,) = [trace for trace in figure.data if "end" in trace.name]
     assert np.unique(ends.x) == pytest.approx([-0.9, 1.1], abs=1e-3)
+
+
+def test_the_pages_show_the_table_and_do_not_trust_a_run_beyond_it(visitor):
+    scenario = morse(1, 3.2, offset=-7000, x0=[1.4], p0=[0], t_end=300)
+    state = {"model": "custom", "curves": scenario.curves, "masses.1": "2000", "x0.1": "1.4", "p0.1": "0"}
+    reply = visitor.settle(state | {"t_end": "600"})
+    assert [caution["title"] for caution in reply["cautions"]] == ["Beyond the table"]
+    assert "cannot be relied on" in reply["headline"]
+    (table,) = [panel for panel in reply["panels"] if panel["id"] == "table"]
+    assert table["traces"][-1]["y"]["dtype"] == "f8"  # Four bytes would round total energies visibly.

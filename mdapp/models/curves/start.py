@@ -127,7 +127,9 @@ def _from_left(x: Array, levels: Array, most_energy: float, *, is_open: bool) ->
 def _travel_time(x: Array, kinetic_energies: Array) -> float:
     """Returns the time that a mass of 1 takes along these points."""
     speeds = np.sqrt(2 * np.maximum(kinetic_energies, 0))
-    return float(np.sum(2 * np.diff(x) / (speeds[1:] + speeds[:-1])))
+    mean_speeds = (speeds[1:] + speeds[:-1]) / 2
+    is_passed = mean_speeds > 0
+    return float(np.sum(np.diff(x)[is_passed] / mean_speeds[is_passed]))
 
 
 def _rounded(x: float, scale: float) -> float:

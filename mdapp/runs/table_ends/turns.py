@@ -9,9 +9,9 @@ from mdapp.landscape.masks import Mask
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.thermal import has_thermostat
 
-# A turning point is sought at these shares of the longest way, and then twice within the interval found.
+# A turning point is sought at these shares of the longest way, and then ever closer within the interval found.
 _FIRST_SHARES = np.append(0, np.geomspace(1e-4, 1, 24))
-_CLOSER_SHARES = np.linspace(0, 1, 9)
+_CLOSER_SHARES = [np.linspace(0, 1, 7)] * 5
 
 
 def has_turning_points(scenario: Scenario) -> bool:
@@ -50,7 +50,7 @@ def turning_points(scenario: Scenario, x: Array, p: Array, populations: Array, w
     allowed = x
     forbidden = x + way
     is_found = np.ones(len(x), bool)
-    for shares in (_FIRST_SHARES, _CLOSER_SHARES, _CLOSER_SHARES):
+    for shares in (_FIRST_SHARES, *_CLOSER_SHARES):
         places = allowed[:, None] + (forbidden - allowed)[:, None] * shares
         is_forbidden = felt_energies(places[:, 1:]) > totals
         is_found &= is_forbidden.any(axis=1)
