@@ -149,7 +149,7 @@ def test_a_packet_tells_how_much_of_it_is_outside():
     packet = mdapp.wave_packet(harmonic(-two_deviations, two_deviations, p0=[0]))
     (x,) = packet.axes
     outside = packet.density[:, 0, abs(x) > two_deviations].sum(axis=1) * (x[1] - x[0])
-    assert share_in(warning(packet)) == pytest.approx(outside.max(), rel=0.4)
+    assert share_in(warning(packet)) == pytest.approx(outside.max(), rel=0.2)
 
 
 def test_a_packet_that_is_outside_only_between_its_frames_warns():

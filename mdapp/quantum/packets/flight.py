@@ -358,7 +358,7 @@ class Flight:
         for index, axis in enumerate(self.mesh.axes):
             self.extent.include(index, axis, in_x[index], in_k[index])
         if self.table_watch:
-            self.table_watch.look_at(self.mesh, wave)
+            self.table_watch.look_at(self.mesh, wave, spectrum)
         return None
 
     def _can_absorb(self, side: int, wave: Wave) -> Pausing[bool]:

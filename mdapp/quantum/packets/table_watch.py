@@ -7,10 +7,12 @@ import numpy as np
 from mdapp.cautions import Caution
 from mdapp.quantum.packets.absorber import Absorbed
 from mdapp.quantum.packets.equation import Equation
-from mdapp.quantum.packets.mesh import Mesh, Wave
+from mdapp.quantum.packets.mesh import Mesh, Wave, carried, wave_of
 from mdapp.quantum.table_ends import Exposure, Outskirts, gauge_for
 from mdapp.runs.table_ends import wording
 from mdapp.runs.table_ends.gauge import overshoots
+
+_FEWEST_CELLS = 512  # A line with fewer is measured more finely, since an end of the table may cut a wide cell.
 
 
 class TableWatch:
@@ -20,14 +22,20 @@ class TableWatch:
         self._equation = equation
         self._gauge = gauge_for(equation.scenario, equation.gaussian)
         self._mesh: Mesh | None = None
+        self._fine: Mesh | None = None
         self._outskirts: Outskirts | None = None
         self._exposures: list[Exposure] = []
 
-    def look_at(self, mesh: Mesh, wave: Wave) -> None:
-        """Measures a wave of shape (states, *sizes). The first must be the start."""
+    def look_at(self, mesh: Mesh, wave: Wave, spectrum: Wave) -> None:
+        """Measures a wave, given with its spectrum in the shape (states, *sizes). The first must be the start."""
         if self._outskirts is None or mesh is not self._mesh:
             self._mesh = mesh
-            self._outskirts = Outskirts.among(self._gauge, mesh.points)
+            self._fine = None
+            if len(mesh.axes) == 1 and mesh.size < _FEWEST_CELLS:
+                self._fine = Mesh((mesh.axes[0].finer(_FEWEST_CELLS / mesh.size),))
+            self._outskirts = Outskirts.among(self._gauge, (self._fine or mesh).points)
+        if self._fine and len(self._outskirts.cells):
+            wave = wave_of(carried(spectrum, mesh, self._fine))
         self._exposures.append(self._outskirts.exposure(wave.reshape(len(wave), -1)))
 
     def cautions(self, absorbed: Absorbed) -> tuple[Caution, ...]:
