@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from mdapp.api.public import Public
-from mdapp.computation import finish
+from mdapp.api.public import Public, with_mass_note
+from mdapp.computation import Summary, finish
 from mdapp.inputs.display import summary_html
 from mdapp.quantum.packets.limits import MAX_WORK
 from mdapp.quantum.packets.result import SolvedPacket
@@ -18,7 +18,7 @@ from mdapp.views import plots
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
-_SHOWN_IN_A_NOTEBOOK = ("populations", "transmitted", "reflected", "grid", "error")
+_SHOWN_IN_A_NOTEBOOK = ("message", "populations", "transmitted", "reflected", "grid", "error")
 
 
 class Packet(Public, SolvedPacket):
@@ -56,6 +56,10 @@ class Packet(Public, SolvedPacket):
             ValueError: If the models differ, or there are two packets.
         """
         return plots.of_packet_and_swarms([self, *others], basis)
+
+    def summary(self) -> Summary:
+        """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""
+        return with_mass_note(super().summary(), self.scenario)
 
     def _repr_html_(self) -> str:
         title = f"{self.scenario.definition.title}: the exact packet at t = {self.scenario.t_end:g}"

@@ -7,12 +7,14 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, Self
 
-from mdapp.computation import Solved
+from mdapp.computation import Solved, Summary
 from mdapp.exports import files
 from mdapp.exports.series import series_as_csv, series_as_npz
 from mdapp.exports.xyz import series_suffixes, xyz_text
 from mdapp.molecules.free.xyz import XYZ_SUFFIXES
 from mdapp.runs.result import SolvedRun
+from mdapp.scenario import Scenario
+from mdapp.scenario.curves import mass_notes
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -30,6 +32,13 @@ class PublicResult(Solved, Protocol):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the result to a file."""
+
+
+def with_mass_note(summary: Summary, scenario: Scenario) -> Summary:
+    """Returns a summary with a `message` if a table's mass was only assumed, as a run's has."""
+    if notes := mass_notes(scenario.definition, scenario.given):
+        return {"message": " ".join(notes), **summary}
+    return summary
 
 
 class Public:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from mdapp.api.public import Public
-from mdapp.computation import Progress
+from mdapp.api.public import Public, with_mass_note
+from mdapp.computation import Progress, Summary
 from mdapp.inputs.display import summary_html
 from mdapp.inputs.specs import Number
 from mdapp.quantum.packets.result import SolvedPacket
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from plotly.graph_objects import Figure
 
 _THREADS = Number("threads", "Threads", "How many cores to use", limits=(1, 4096), integer=True)
-_SHOWN_IN_A_NOTEBOOK = ("members", "populations", "transmitted", "reflected", "stderr")
+_SHOWN_IN_A_NOTEBOOK = ("message", "members", "populations", "transmitted", "reflected", "stderr")
 
 
 class Swarm(Public, SolvedSwarm):
@@ -58,6 +58,10 @@ class Swarm(Public, SolvedSwarm):
             ValueError: If the models differ, or there are two packets.
         """
         return plots.of_packet_and_swarms([self, *others], basis)
+
+    def summary(self) -> Summary:
+        """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""
+        return with_mass_note(super().summary(), self.scenario)
 
     def _repr_html_(self) -> str:
         scenario = self.scenario

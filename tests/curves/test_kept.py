@@ -140,6 +140,8 @@ def test_a_mass_that_nobody_gave_keeps_its_note(scan, capsys):
     assert assumed.physical_mass == pytest.approx(2000, rel=1e-2)
     for same in (assumed, Scenario(**assumed.to_dict()), of_link(assumed)):
         assert any("No mass was given" in note for note in same.notes)
+    for result in (mdapp.wave_packet(brief := assumed.replace(t_end=5), samples=1), mdapp.swarm(brief, 2)):
+        assert "No mass was given" in result.summary()["message"]
     assert not assumed.replace(masses=[1]).notes
     assert "amu" in load_curves(scan, masses=[1]).notes[0]
     assert main(["run", "--curves", str(scan), "--t-end", "10"]) == 0
