@@ -15,7 +15,7 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number
 from mdapp.scenario import Scenario
-from mdapp.scenario.links.address import path_of
+from mdapp.scenario.links.address import link, path_of
 
 _HEIGHT = Number("height", "Height", "Of the frame, in pixels", limits=(200, 5000), integer=True)
 # These may frame the dashboard: Jupyter on this machine, and the frames that VS Code draws its notebooks in.
@@ -105,7 +105,7 @@ def dashboard(scenario: Scenario | None = None, *, page: str = "explorer", heigh
         raise TypeError(f"dashboard takes a Scenario, not {type(scenario).__name__}")
     # The arguments are checked first, so that a bad one starts no server.
     pixels = _HEIGHT.parse(height)
-    path = f"/{path_of(page)}" if scenario is None else scenario.link(server="", page=page)
+    path = f"/{path_of(page)}" if scenario is None else link(scenario, "", page, is_served_here=True)
 
     if "google.colab" in sys.modules:
         return ColabDashboard(_loopback_address(_COLAB_ORIGINS) + path, pixels)

@@ -15,11 +15,12 @@ from mdapp.description.given import fields_as_given
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.files import PAGE_KEY, ParsedFile, file_text
-from mdapp.scenario.links.curves import packed, plain_text, table_in
+from mdapp.scenario.links.curves import plain_text
 from mdapp.scenario.links.limits import check_model
 from mdapp.scenario.links.query import MAX_VALUE_LENGTH, value_text
 from mdapp.scenario.links.references import TABLE_KEY, TEXTS, is_reference, referred_text, with_tables_changed
 from mdapp.scenario.links.writing import state_of
+from mdapp.scenario.packed_curves import packed, table_in
 
 _PARTS = ("path", "settings")
 

@@ -10,7 +10,8 @@ from typing import Any
 
 from mdapp.scenario.fields import CURVES
 from mdapp.scenario.format import FORMAT_VERSION
-from mdapp.scenario.links.curves import fits_link, packed
+from mdapp.scenario.links.curves import fits_link
+from mdapp.scenario.packed_curves import packed
 from mdapp.version import __version__
 
 _STARTS_OF_A_FORMULA = ("=", "+", "-", "@")

@@ -76,7 +76,8 @@ class Scenario(Resolved):
             The link, which holds every field.
 
         Raises:
-            ValueError: If the dashboard cannot show this scenario, such as one with a complex matrix.
+            ValueError: If the dashboard cannot show this scenario, such as one with a complex matrix, or
+                if its table of curves is too large for a link.
         """
         return address.link(self, server, page)
 

@@ -18,7 +18,7 @@ from mdapp.models.curves.reading import MAX_BYTES, read_table, table_text
 from mdapp.models.curves.start import USUAL_MASS
 from mdapp.models.curves.table import CurveTable
 from mdapp.models.units import UnitSystem
-from mdapp.scenario.links.curves import table_in
+from mdapp.scenario.packed_curves import table_in
 
 FIELD = "curves"
 _REFERENCE = "sha256:"

@@ -15,7 +15,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mdapp
-from mdapp import Scenario, load_curves, load_scenario
+from mdapp import Scenario, load_curves, load_scenario, notebook
 from mdapp.cli import main
 from mdapp.cli.arguments import parse_arguments
 from mdapp.cli.scenario_flags import scenario_from
@@ -27,8 +27,8 @@ from mdapp.models.curves.reading import MAX_BYTES
 from mdapp.models.curves.table import MAX_POINTS, Column, CurveTable, Kind
 from mdapp.scenario.files import MAX_FILE_BYTES, parse_file, scenario_text
 from mdapp.scenario.from_link import scenario_of
-from mdapp.scenario.links.curves import packed, table_in
 from mdapp.scenario.links.query import parse_query
+from mdapp.scenario.packed_curves import packed, table_in
 
 EV = 27.211386245988  # in a hartree
 ANGSTROM = 0.529177210903  # in a bohr
@@ -204,6 +204,13 @@ def test_the_largest_table_is_saved_but_has_no_link(largest, tmp_path):
     assert refusal(load_scenario, path).code is Code.TOO_LARGE
 
 
+def test_a_notebook_opens_a_table_that_fits_no_link(largest, monkeypatch):
+    monkeypatch.setattr(notebook, "_loopback_address", lambda _: "")
+    url = mdapp.dashboard(largest).url
+    assert len(url) < 600
+    assert scenario_of(parse_query(url.partition("?")[2])) == largest
+
+
 def test_a_changed_scenario_shares_the_table_and_prints_none_of_it(largest):
     changed = largest.replace(t_end=1)
     assert changed.curves is largest.curves
@@ -270,7 +277,7 @@ def test_a_script_holds_each_table_readably_and_once():
     script = scripts.of_runs(runs)
     assert script.count(table()) == 2
     names = {}
-    exec(script, names)  # noqa: S102
+    exec(script, names)
     assert [result.scenario for result in names["results"]] == runs
 
 

@@ -34,12 +34,21 @@ def path_of(page: str) -> str:
     return _PATHS[_PAGE.parse(page)]
 
 
-def link(scenario: Resolved, server: str, page: str) -> str:
-    """Returns the address, and refuses a scenario that the dashboard could not open."""
+def link(scenario: Resolved, server: str, page: str, *, is_served_here: bool = False) -> str:
+    """Returns the address, and refuses a scenario that the dashboard could not open.
+
+    If this very process serves it, the address may just refer to a table that it cannot hold.
+    """
     check_model(scenario)
     state = with_tables_packed(scenario_state(scenario))
     for key, text in state.items():
-        if len(text) > MAX_VALUE_LENGTH or is_reference(text):
+        if is_reference(text) and not is_served_here:
+            problem = (
+                "the table is too large for a link; open the scenario with mdapp.dashboard, "
+                "or load the table's file in the dashboard"
+            )
+            raise InputError("link", problem, code=Code.TOO_LARGE)
+        if len(text) > MAX_VALUE_LENGTH:
             problem = f"its {key} is too long for a link; save the scenario as a file"
             raise InputError("link", problem, code=Code.TOO_LARGE)
     try:
