@@ -9,9 +9,11 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 
 from mdapp.arrays import Array
-from mdapp.formulas.tails import Tail, spline_through, tail_of
+from mdapp.formulas.tails import guides, tail_of
+from mdapp.formulas.trends import Trend, trend_of
 
 
 class End(NamedTuple):
@@ -31,7 +33,7 @@ class Pieces(NamedTuple):
 class Splines:
     """Cubic splines through named curves that share their points. Those with equal contents are equal.
 
-    Their second derivatives are continuous everywhere. tails.py has the rule beyond the ends.
+    Their second derivatives are continuous everywhere. trends.py has the rule beyond the ends.
     """
 
     def __init__(self, x: Array, curves: Mapping[str, Array]) -> None:
@@ -84,12 +86,12 @@ class Splines:
     @cached_property
     def ends(self) -> tuple[dict[str, End], dict[str, End]]:
         """What each curve does beyond the left end, and beyond the right one."""
-        left, right = self._tails
+        left, right = self._trends
         return self._ends_of(left, direction=-1), self._ends_of(right, direction=1)
 
-    def _ends_of(self, tail: Tail, direction: int) -> dict[str, End]:
-        slopes = direction * tail.trend.slope
-        changes = tail.trend.change(np.array(math.inf))
+    def _ends_of(self, trend: Trend, direction: int) -> dict[str, End]:
+        slopes = direction * trend.slope
+        changes = trend.change(np.array(math.inf))
         return dict(zip(self.names, map(End, slopes.tolist(), changes.tolist()), strict=True))
 
     @cached_property
@@ -98,22 +100,39 @@ class Splines:
         return np.column_stack(list(self.curves.values()))
 
     @cached_property
-    def _tails(self) -> tuple[Tail, Tail]:
-        """The left tail, which is that of the mirrored table, and the right one."""
-        return tail_of(-self.x[::-1], self._table[::-1]), tail_of(self.x, self._table)
+    def _trends(self) -> tuple[Trend, Trend]:
+        """The trend at the left end, which is that of the mirrored table, and the one at the right end."""
+        return trend_of(-self.x[::-1], self._table[::-1]), trend_of(self.x, self._table)
+
+    def _spline_within(self) -> scipy.interpolate.PPoly:
+        """Returns the spline through the points. Its "not a knot" ends keep the error of fourth order."""
+        left_trend, right_trend = self._trends
+        mirrored_x, left_values = guides(-self.x[::-1], self._table[::-1], left_trend)
+        right_x, right_values = guides(self.x, self._table, right_trend)
+        x = np.concatenate([self.x, -mirrored_x, right_x])
+        order = np.argsort(x)
+        values = np.concatenate([self._table, left_values, right_values])[order]
+        # The solver would round in proportion to a total energy, and not to its changes.
+        spline = scipy.interpolate.CubicSpline(x[order], values - values[-1])
+        spline.c[-1] = values[:-1]
+        return spline
 
     @cached_property
     def pieces(self) -> Pieces:
         """The cubics of all curves, from far left to far right."""
-        left, right = self._tails
+        spline = self._spline_within()
+        first, last = self.x[[0, -1]]
+        left_trend, right_trend = self._trends
+        left = tail_of(-self.x[::-1], left_trend, slope=-spline(first, 1), curvature=spline(first, 2))
+        right = tail_of(self.x, right_trend, slope=spline(last, 1), curvature=spline(last, 2))
+
         # Here the coefficients have shape (4, pieces, curves).
-        within = spline_through(self.x, self._table).c[::-1]
         on_left = left.mirrored_cubics()
         on_right = right.cubics()
         on_left[0] += self._table[0]
         on_right[0] += self._table[-1]
-        coefficients = np.concatenate([on_left, within, on_right], axis=1)
+        coefficients = np.concatenate([on_left, spline.c[::-1], on_right], axis=1)
 
-        left_starts = self.x[0] - left.distances[:0:-1]
-        starts = np.concatenate([left_starts[:1], left_starts, self.x[:-1], self.x[-1] + right.distances])
+        left_starts = first - left.distances[:0:-1]
+        starts = np.concatenate([left_starts[:1], left_starts, spline.x[:-1], last + right.distances])
         return Pieces(starts, np.ascontiguousarray(coefficients.T))

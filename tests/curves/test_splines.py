@@ -30,7 +30,7 @@ def tully_3_coupling(x):
 @pytest.mark.parametrize("count", [2, 3, 4, 50])
 def test_values_and_slopes_are_scipys(count):
     x = uneven(count)
-    splines = Splines(x, {"A": np.sin(x), "B": np.exp(x)})
+    splines = Splines(x, {"A": np.sin(x), "B": np.cosh(x)})
     between = np.linspace(x[0], x[-1], 101)
     for name, values in splines.curves.items():
         expected = CubicSpline(x, values)
@@ -122,6 +122,30 @@ def test_scatter_in_a_flat_tail_stays_as_small_as_it_is(seed):
     scatter = 1e-6 * np.random.default_rng(seed).normal(size=len(x))
     beyond = np.geomspace(12, 1e9, 3000)
     assert spline_of(x, morse(x) + scatter).values("V", beyond) == pytest.approx(0.17, abs=2e-5)
+
+
+@pytest.mark.parametrize("tail", [[3.5, 4, 5, 10], [3.5, 4, 5, 50], [4, 5, 6, 8, 10, 100]])
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_last_point_far_out_makes_no_false_barrier(tail, side):
+    def soft_morse(x):
+        return 0.1 * (1 - np.exp(1.2 - side * x)) ** 2
+
+    x = np.sort(side * np.append(np.linspace(0.4, 3, 20), tail))
+    between = side * np.linspace(3, tail[-1], 2000)
+    assert spline_of(x, soft_morse(x)).values("V", between) == pytest.approx(soft_morse(between), abs=1e-4)
+
+
+def test_a_far_point_that_lies_a_little_lower_still_ends_the_rise():
+    x = np.append(np.linspace(0.4, 2.5, 20), 50)
+    values = np.append(morse(x[:-1]), morse(2.5) - 1e-5)
+    assert spline_of(x, values).values("V", np.array([30, 1e6])) == pytest.approx(values[-1], abs=1e-4)
+
+
+@pytest.mark.parametrize("last", [np.pi, np.pi + 0.1, np.pi + 0.3])
+def test_a_table_that_ends_near_a_minimum_is_not_taken_for_a_tail(last):
+    x = np.linspace(0, last, 13)
+    between = np.linspace(0, last, 200)
+    assert spline_of(x, np.cos(x)).values("V", between) == pytest.approx(np.cos(between), abs=3e-4)
 
 
 def test_splines_are_equal_by_their_contents():
