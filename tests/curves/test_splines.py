@@ -30,7 +30,7 @@ def tully_3_coupling(x):
 @pytest.mark.parametrize("count", [2, 3, 4, 50])
 def test_values_and_slopes_are_scipys(count):
     x = uneven(count)
-    splines = Splines(x, {"A": np.sin(x), "B": np.cosh(x)})
+    splines = Splines(x, {"A": np.sin(x), "B": x**2 + np.sin(x) / 10})
     between = np.linspace(x[0], x[-1], 101)
     for name, values in splines.curves.items():
         expected = CubicSpline(x, values)
