@@ -83,6 +83,13 @@ def masses_are_derived(setup: Setup) -> bool:
     return is_the_molecules_own("masses")(setup)
 
 
+def x0_is_derived(setup: Setup) -> bool:
+    """Whether the start is a free molecule's own, or a table's. A table's has other defaults if given."""
+    if setup.model.table_start:
+        return "x0" not in setup.given
+    return is_the_molecules_own("x0")(setup)
+
+
 def potential_is_the_tables(setup: Setup) -> bool:
     table = setup.model.table
     return table is not None and setup.given.get("potential") == own_potential(table)

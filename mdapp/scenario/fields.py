@@ -180,7 +180,7 @@ class Fields(MethodFields):
     x0 = Field[Vector, Numbers](
         Vector("x0", "X(0)", "Where the nuclei start"),
         section="special",
-        is_derived=field_rules.is_the_molecules_own("x0"),
+        is_derived=field_rules.x0_is_derived,
         components=lambda model: model.x0,
     )
     p0 = Field[Vector, Numbers](

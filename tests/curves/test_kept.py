@@ -165,6 +165,14 @@ def test_a_table_survives_links_files_and_pickling(header):
         assert len(scenario.link()) < 8000  # Many servers take no longer line.
 
 
+def test_the_tables_own_start_is_told_from_the_same_place_given():
+    own = Scenario(curves=table())
+    placed = own.replace(x0=own.x0, mass_rule=own.mass_rule)
+    assert placed.p0 != own.p0
+    assert run_key(placed) != run_key(own)
+    assert Scenario(**own.to_dict()).p0 == of_link(own).p0 == own.p0
+
+
 def test_the_tables_own_matrix_typed_out_is_the_same_scenario():
     own = {"matrix": [["V11(x)", "V12(x)"], ["V12(x)", "V22(x)"]]}
     assert Scenario(curves=table(), potential=own) == Scenario(curves=table())
