@@ -21,10 +21,14 @@ _SPIKE = 0.25  # A peak that falls to this share on both sides within three inte
 
 
 def wide_turn(x: Array, values: Array) -> int | None:
-    """Returns an interval over which a derivative coupling turns the states too far, whatever its signs."""
-    sizes = np.abs(values)
-    turns = np.diff(x) * (sizes[:-1] + sizes[1:]) / 2
-    return int(turns.argmax()) if turns.max() > _MOST_TURN else None
+    """Returns an interval beside a point that stands for too much of a turn, whatever the coupling's signs."""
+    turns = np.abs(values) * np.gradient(x)
+    point = spike(x, values)
+    if point is None or turns[point] <= _MOST_DOUBT:
+        point = int(turns.argmax())
+        if turns[point] <= _MOST_TURN:
+            return None
+    return min(point, len(x) - 2)
 
 
 def doubtful_turn(table: CurveTable, coupling: Column) -> int | None:
@@ -74,7 +78,7 @@ def _narrow_interval(x: Array, gap: Array, point: int) -> int | None:
 
 
 def spike(x: Array, values: Array) -> int | None:
-    """Returns the top of a diabatic coupling, if only one or two points lie on it."""
+    """Returns the top of a coupling, if only one or two points lie on it."""
     sizes = np.abs(values)
     top = int(sizes.argmax())
     low = np.flatnonzero(sizes < _SPIKE * sizes[top])
