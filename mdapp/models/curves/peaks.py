@@ -21,7 +21,7 @@ _SPIKE = 0.25  # A peak that falls to this share on both sides within three inte
 
 
 def wide_turn(x: Array, values: Array) -> int | None:
-    """Returns an interval beside a point that stands for too much of a turn, whatever the coupling's signs."""
+    """Returns an interval beside a point that stands for too much of a turn, whatever its sign."""
     turns = np.abs(values) * np.gradient(x)
     point = spike(x, values)
     if point is None or turns[point] <= _MOST_DOUBT:
