@@ -66,7 +66,7 @@ function fitIntoBoard(panels, { arrangement, em, layOut }) {
     }
   }
 
-  const shown = named.length > 0 ? named : wanted.slice(0, 1);
+  const shown = named.length > 0 ? named : foremost(wanted, 1);
   growToHold(shown, room, layOut);
   return shown;
 }
@@ -94,13 +94,16 @@ function layoutsOfAll(wish) {
 }
 
 /**
- * Returns this many of the panels, in their own order. The first is always among them.
+ * Returns this many of the panels, in their own order. The first is among them, or else a new table.
  * @param {Panel[]} panels
  * @param {number} count
  */
 function foremost(panels, count) {
   const favoured = panels.filter((panel) => KEPT_LONGEST.includes(panel.id) || panel.isChosen);
-  const kept = [...new Set([panels[0], ...favoured, ...panels])].slice(0, count);
+  // A table that has just been loaded has no start yet, and is to be seen even where only one plot has room.
+  const isNewTable = count === 1 && !state.get("x0.1");
+  const first = panels.find((panel) => isNewTable && panel.id === "table") ?? panels[0];
+  const kept = [...new Set([first, ...favoured, ...panels])].slice(0, count);
   return panels.filter((panel) => kept.includes(panel));
 }
 

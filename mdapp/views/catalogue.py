@@ -129,7 +129,7 @@ VIEWS: dict[str, View] = {
     "table-coupling": View(
         lambda scene: table.couplings(scene.scenario),
         tabs=("main",),
-        applies=lambda scene: table.has_couplings(scene.scenario),
+        applies=lambda scene: table.has_couplings_apart(scene.scenario),
     ),
     "molecule": View(_by_model(molecules.atoms, ballstick.molecule), tabs=("main",), applies=_has_atoms),
     "mass": View(series.mass, tabs=("main",)),

@@ -20,6 +20,7 @@ from mdapp.views.traces import area, backdrop, guide, line, marks, unlisted
 
 _CURVE_POINTS = 401
 _LONGEST_TAG = 14  # in letters
+_LONGEST_TAG_ON_TABLE = 11  # A total energy has more digits, and these are wider than letters.
 
 
 def energy_curves(scene: Scene) -> Landscape:
@@ -39,8 +40,9 @@ def energy_curves(scene: Scene) -> Landscape:
     height, name = _energy_line(scenario)
     named.append(guide(x["range"], [height] * 2, name))
     # A long name would cross its own curve, and stays in the legend.
-    listed = [curve for curve in named if len(curve["name"]) > _LONGEST_TAG]
-    tagged = [unlisted(curve) for curve in named if len(curve["name"]) <= _LONGEST_TAG]
+    longest = _LONGEST_TAG_ON_TABLE if model.curves else _LONGEST_TAG
+    listed = [curve for curve in named if len(curve["name"]) > longest]
+    tagged = [unlisted(curve) for curve in named if len(curve["name"]) <= longest]
     higher = [
         line(positions, level, "muted", width=THIN_WIDTH, dash="dot", label="a higher level")
         for level in levels[2:]

@@ -22,26 +22,29 @@ _EVEN_PLACES = 300
 _PLACES_PER_INTERVAL = 4
 _MOST_CURVES = 12
 _MOST_NAMES = 6  # The legend has room for so many, and the hover names all.
+_LEGIBLE = 0.08  # A curve needs this share of an axis.
 _TOWERING = 4  # A wall is cut off at this many times the range of the rest.
 
 
-def has_couplings(scenario: Scenario) -> bool:
-    """Whether the scenario has a table with columns that couple its states."""
+def has_couplings_apart(scenario: Scenario) -> bool:
+    """Whether the scenario has a table with couplings that cannot share the axis of its energies."""
     curves = scenario.definition.curves
-    return bool(curves and _couplings(curves))
+    return bool(curves and _couplings(curves) and not _fits_one_axis(curves))
 
 
 def table_panels(scenario: Scenario) -> list[Panel]:
     """Returns the panels of a scenario's table. They need no run."""
-    if has_couplings(scenario):
+    if has_couplings_apart(scenario):
         return [energies(scenario), couplings(scenario)]
     return [energies(scenario)]
 
 
 def energies(scenario: Scenario) -> Panel:
-    """Returns the table's levels or diabatic curves."""
+    """Returns the table's levels or diabatic curves, and any couplings that fit beside them."""
     curves = _curves_of(scenario)
     columns = [column for column in curves.table.columns if column.row == column.column]
+    if _fits_one_axis(curves):
+        columns += _couplings(curves)
     return _panel(scenario, "table", "Your table", columns, energy_title(scenario))
 
 
@@ -63,6 +66,16 @@ def _curves_of(scenario: Scenario) -> Curves:
 
 def _couplings(curves: Curves) -> list[Column]:
     return [column for column in curves.table.columns if column.row != column.column]
+
+
+def _fits_one_axis(curves: Curves) -> bool:
+    """Whether all columns are energies, and on one axis neither the curves nor their couplings look flat."""
+    couplings = [column.values for column in _couplings(curves)]
+    if curves.table.is_adiabatic or not couplings or len(curves.table.columns) > _MOST_NAMES:
+        return False
+    diagonal = [column.values for column in curves.table.columns if column.row == column.column]
+    least_height = _LEGIBLE * np.ptp([*diagonal, *couplings])
+    return bool(min(np.ptp(diagonal), np.abs(couplings).max()) >= least_height)
 
 
 def _panel(scenario: Scenario, name: str, title: str, columns: Sequence[Column], y_title: str) -> Panel:

@@ -16,7 +16,7 @@ from mdapp.views.style import THIN_WIDTH
 from mdapp.views.traces import Ink, Trace, area, line, marks
 
 BEYOND = "beyond the table"
-_BEYOND_INK = "series1"
+_BEYOND_INK = "series3"
 _POINT_SIZE = 4.5
 _MOST_POINTS = 240  # of one curve
 _SEARCH_POINTS = 200  # An end is sought among so many points, and then as closely again.

@@ -16,6 +16,7 @@ from mdapp.arrays import Array
 from mdapp.formulas.matrix import FormulaMatrix
 from mdapp.formulas.splines import Splines
 from mdapp.landscape.masks import Mask
+from mdapp.models.curves.memory import holds_models
 from mdapp.models.potential import Potential
 from mdapp.scenario import Scenario, steps
 
@@ -129,6 +130,7 @@ def _felt(change: NDArray[Any], levels: Array, states: NDArray[Any]) -> Array:
     return np.asarray(np.where(turns_little, sizes**2 / gaps, sizes).sum(axis=2))
 
 
+@holds_models
 @lru_cache(maxsize=8)
 def _with_shorter_table(model: Potential) -> FormulaMatrix:
     """Returns the model's formulas on a table that lacks the last stretch at either end."""

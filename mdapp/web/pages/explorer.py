@@ -147,7 +147,7 @@ def script(explorer: Explorer, computations: Computations) -> str:
 
 
 def _show_start(explorer: Explorer, computations: Computations, content: Content) -> None:
-    """Shows a free molecule as it starts, while its run waits for the button or for its first steps."""
+    """Shows a free molecule as it starts, or a table, while its run waits for the button or for its first steps."""
     scenario = explorer.scenario
     content.panels = start_panels(explorer)
     if content.panels is None:
@@ -155,7 +155,9 @@ def _show_start(explorer: Explorer, computations: Computations, content: Content
     content.notices += scenario.notes
     if not explorer.both_rules:  # The second rule's mass may follow from the first run.
         content.downloads.append("script.py")
-    if computations.withheld:
+    if computations.withheld and scenario.definition.curves:
+        content.headline = "This is your table. Press Run to start."
+    elif computations.withheld:
         cost = duration_text(computations.bill.unsolved)
         content.headline = f"This takes about {cost} on this server. Press Run, or choose a shorter T."
     else:

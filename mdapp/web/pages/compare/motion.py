@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from mdapp.arrays import Array
+from mdapp.cautions import Doubt
 from mdapp.description.comparison import SHOWN_BASIS, Motion
 from mdapp.inputs.display import cell_text
 from mdapp.quantum.cold import lacks
@@ -22,6 +23,7 @@ from mdapp.web.content import Content
 from mdapp.web.contract import Caution
 from mdapp.web.pages.compare import verdict
 from mdapp.web.pages.compare.facts import facts_of
+from mdapp.web.wording import listed
 
 _PLAY_SECONDS = 8
 
@@ -109,13 +111,19 @@ def _playback(scenario: Scenario, still_share: float) -> Playback:
 
 
 def _cautions(found: Solutions) -> list[Caution]:
-    warnings = {"The exact packet": list(found.packet.warnings)} if found.packet else {}
-    warnings |= {_label(swarm): list(swarm.warnings) for swarm in found.swarms}
-    return [
-        Caution(title=f"{label} is in doubt", text=f"{label}: {' '.join(texts)}", remedy=None)
-        for label, texts in warnings.items()
-        if texts
-    ]
+    """Returns a warning for each result that has any. Going beyond the table is explained only once."""
+    doubts = {"The exact packet": found.packet.cautions} if found.packet else {}
+    doubts |= {_label(swarm): swarm.cautions for swarm in found.swarms}
+    beyond = [label for label, own in doubts.items() if any(each.code is Doubt.BEYOND_TABLE for each in own)]
+    followers = beyond[1:]
+    cautions = []
+    for label, own in doubts.items():
+        texts = [each.text for each in own if not (label in followers and each.code is Doubt.BEYOND_TABLE)]
+        if followers and label == beyond[0]:
+            texts.append(f"The members of {listed(followers)} go beyond the table too.")
+        if texts:
+            cautions.append(Caution(title=f"{label} is in doubt", text=f"{label}: {' '.join(texts)}", remedy=None))
+    return cautions
 
 
 def _label(swarm: SolvedSwarm) -> str:

@@ -126,7 +126,7 @@ def offers(motion: Motion, facts: Facts) -> list[Offer]:
         return [offer_longer_run(t_end)]
     if facts.exact and facts.swarms and facts.packet_lacks:
         return [offer_without_temperature(motion.scenario)]
-    if not (facts.exact and facts.at_the_end):
+    if not (facts.exact and facts.at_the_end) or facts.exact.is_in_doubt:
         return []
     if facts.is_idle:
         has_passed = facts.exact.reflected is not None
