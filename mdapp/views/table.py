@@ -132,7 +132,8 @@ def _curve(scenario: Scenario, column: Column, k: int, across: Axis) -> list[Tra
     # The line passes through every point that is marked, and shows any swing between two of them.
     marked = curves.x[table_points.shown_points(curves.x, given, across)]
     between = np.linspace(marked[:-1], marked[1:], _PLACES_PER_INTERVAL, endpoint=False)
-    places = np.union1d(between, np.append(np.linspace(*across["range"], _EVEN_PLACES), marked[-1]))
+    low, high = across["range"]
+    places = np.union1d(between, np.append(np.linspace(low, high, _EVEN_PLACES), marked[-1]))
 
     model = scenario.definition
     if column.kind is Kind.ADIABATIC and model.is_table_itself:

@@ -111,6 +111,10 @@ def test_a_table_that_ends_at_its_minimum_is_not_flat():
     assert warning(mdapp.simulate(harmonic(-1, 0, x0=[-0.8], p0=[0])))
 
 
+def test_rest_at_the_bottom_of_a_spline_is_no_drift():
+    assert not mdapp.simulate(harmonic(-1, 1, p0=[0])).warnings
+
+
 def test_a_start_outside_says_so():
     assert "starts outside" in warning(mdapp.simulate(morse(1.6, 9, x0=[1.5], p0=[0])))
 
@@ -199,6 +203,14 @@ def test_the_picture_has_every_point_in_the_units_that_were_understood():
         mdapp.plot_curves(mdapp.Scenario())
 
 
+def test_a_diabatic_coupling_shares_the_axis_unless_the_energies_are_totals():
+    assert len(marked(mdapp.plot_curves(tully(1, 10)))) == 3
+    assert "yaxis2" not in mdapp.plot_curves(tully(1, 10)).to_dict()["layout"]
+    x = np.linspace(-1, 1, 9)
+    totals = loaded(x, {"V11": x - 100, "V22": -x - 100, "V12": 0.1 + 0 * x})
+    assert mdapp.plot_curves(totals).layout.yaxis2.title.text == "coupling (hartree)"
+
+
 def test_thinning_keeps_a_stray_point():
     x = np.linspace(-1, 1, 5000)
     values = x**2
@@ -221,7 +233,7 @@ def test_points_are_not_drawn_on_curves_that_a_formula_has_changed():
 
 
 def test_the_pages_show_the_table_and_do_not_trust_a_run_beyond_it(visitor):
-    scenario = morse(1, 3.2, offset=-7000, x0=[1.4], p0=[0], t_end=300)
+    scenario = morse(1, 3.2, offset=-7000)
     state = {"model": "custom", "curves": scenario.curves, "masses.1": "2000", "x0.1": "1.4", "p0.1": "0"}
     reply = visitor.settle(state | {"t_end": "600"})
     assert [caution["title"] for caution in reply["cautions"]] == ["Beyond the table"]

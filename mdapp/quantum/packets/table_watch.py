@@ -12,7 +12,8 @@ from mdapp.quantum.table_ends import Exposure, Outskirts, gauge_for
 from mdapp.runs.table_ends import wording
 from mdapp.runs.table_ends.gauge import overshoots
 
-_FEWEST_CELLS = 512  # A line with fewer is measured more finely, since an end of the table may cut a wide cell.
+# A line with fewer cells is measured more finely, since an end of the table may cut a wide one.
+_FEWEST_CELLS = 512
 
 
 class TableWatch:

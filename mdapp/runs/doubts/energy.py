@@ -22,6 +22,7 @@ _MOST_HEAT = 0.3
 _MARGIN = 10  # A remedy aims this many times below the limit.
 _FEWEST_RECORDS = 20  # A mean needs this many.
 _ROUNDING = 1e-10  # A drift below this share of the energies themselves is only rounding.
+_SPLINE_ROUNDING = 1e-14  # So is one below this share of a table's range, even at an energy of zero.
 
 
 def changing_mass_heats(scenario: Scenario) -> bool:
@@ -41,6 +42,8 @@ def drift(scenario: Scenario, summary: Mapping[str, Any], trace: Trace | None = 
     # Under a thermostat the errors add up like the steps of a random walk, and the bath takes them away.
     limit = _MOST_DRIFT * kinetic * relaxations(scenario, summary["t"]) ** 0.5
     rounding = _ROUNDING * (abs(scenario.energy) + scenario.start.spread)
+    if scenario.definition.curves:
+        rounding += _SPLINE_ROUNDING * float(np.ptp(scenario.definition.curves.levels))
     if not error > limit + rounding:
         return None
 

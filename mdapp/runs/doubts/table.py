@@ -57,7 +57,8 @@ def _counted_places(run: Recording) -> Array:
     # The density has the first coordinate along its last axis.
     cells_and_counts = zip(np.nonzero(run.density.T), run.density.T.shape, strict=True)
     for axis, (cells, count) in zip(range(len(run.box)), cells_and_counts, strict=False):
-        edges = np.linspace(*run.box[axis], count + 1)
+        low, high = run.box[axis]
+        edges = np.linspace(low, high, count + 1)
         if not wraps_around(run.scenario, axis):
             edges[[0, -1]] = -np.inf, np.inf  # The cells at the border count all that lies beyond.
         columns.append(np.clip(run.scenario.x0[axis], edges[cells], edges[cells + 1]))

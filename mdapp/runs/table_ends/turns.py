@@ -9,7 +9,7 @@ from mdapp.landscape.masks import Mask
 from mdapp.scenario import Scenario, steps
 from mdapp.scenario.thermal import has_thermostat
 
-# A turning point is sought at these shares of the longest way, and then ever closer within the interval found.
+# A turning point is sought at these shares of the longest way, and then ever closer to what was found.
 _FIRST_SHARES = np.append(0, np.geomspace(1e-4, 1, 24))
 _CLOSER_SHARES = [np.linspace(0, 1, 7)] * 5
 

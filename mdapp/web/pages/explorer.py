@@ -147,7 +147,7 @@ def script(explorer: Explorer, computations: Computations) -> str:
 
 
 def _show_start(explorer: Explorer, computations: Computations, content: Content) -> None:
-    """Shows a free molecule as it starts, or a table, while its run waits for the button or for its first steps."""
+    """Shows a table, or a molecule as it starts, while its run waits for the button or a first step."""
     scenario = explorer.scenario
     content.panels = start_panels(explorer)
     if content.panels is None:

@@ -122,7 +122,9 @@ def _cautions(found: Solutions) -> list[Caution]:
         if followers and label == beyond[0]:
             texts.append(f"The members of {listed(followers)} go beyond the table too.")
         if texts:
-            cautions.append(Caution(title=f"{label} is in doubt", text=f"{label}: {' '.join(texts)}", remedy=None))
+            cautions.append(
+                Caution(title=f"{label} is in doubt", text=f"{label}: {' '.join(texts)}", remedy=None)
+            )
     return cautions
 
 
