@@ -32,7 +32,8 @@ def shown_points(x: Array, values: Array, across: Axis) -> Indices:
     if len(within) <= _MOST_POINTS:
         return within
     stretches = ((x[within] - low) * (_MOST_POINTS // 2 - 1) / (high - low)).astype(int)
-    x, values = x[within], values[within]
+    x = x[within]
+    values = values[within]
     between_neighbours = values[:-2] + (values[2:] - values[:-2]) * (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
     straying = np.pad(np.abs(values[1:-1] - between_neighbours), 1)
     by_straying = np.lexsort((straying, stretches))

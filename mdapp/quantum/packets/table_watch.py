@@ -28,7 +28,7 @@ class TableWatch:
         self._exposures: list[Exposure] = []
 
     def look_at(self, mesh: Mesh, wave: Wave, spectrum: Wave) -> None:
-        """Measures a wave, given with its spectrum in the shape (states, *sizes). The first must be the start."""
+        """Measures a wave, which like its spectrum has the shape (states, *sizes). The start comes first."""
         if self._outskirts is None or mesh is not self._mesh:
             self._mesh = mesh
             self._fine = None
