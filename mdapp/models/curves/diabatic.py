@@ -105,4 +105,4 @@ def _turns(table: CurveTable, steps: int) -> Array:
     late = angles[:, 1::2]
     exponent = (early + late) / 2 + 3**0.5 / 12 * (early @ late - late @ early)
     even_part = np.eye(table.states) + exponent @ exponent / 12
-    return np.linalg.solve(even_part - exponent / 2, even_part + exponent / 2)
+    return np.asarray(np.linalg.solve(even_part - exponent / 2, even_part + exponent / 2), float)

@@ -106,7 +106,8 @@ def _kinks(x: Array, differences: list[Array]) -> tuple[Indices, Array]:
     rows = rows[np.argsort(beside[rows] / across[rows], kind="stable")]
 
     intervals = rows + _LONGEST
-    left, right = _from_both_sides(x, differences, intervals, x[intervals[:, None] + [0, 1]])
+    ends = np.column_stack([x[intervals], x[intervals + 1]])
+    left, right = _from_both_sides(x, differences, intervals, ends)
     at_first, at_second = (left - right).T
     with np.errstate(all="ignore"):
         shares = at_first / (at_first - at_second)

@@ -17,7 +17,7 @@ _MOST_DOUBT = 0.03  # in that turn
 _SHARES = np.linspace(0.1, 0.9, 5)
 _ABOVE_NOISE = 2.0
 _ROUND_BOTTOM = 1.3  # A gap that widens this much faster than a hyperbola has no avoided crossing.
-_SPIKE = 0.25  # A peak that falls to this share on both sides within three intervals has no shape.
+_SPIKES = {1: 0.25, 2: 0.1}  # A peak has no shape if only so many points lie above this share of it.
 
 
 def wide_turn(x: Array, values: Array) -> int | None:
@@ -81,10 +81,15 @@ def spike(x: Array, values: Array) -> int | None:
     """Returns the top of a coupling, if only one or two points lie on it."""
     sizes = np.abs(values)
     top = int(sizes.argmax())
-    low = np.flatnonzero(sizes < _SPIKE * sizes[top])
-    before = low[low < top]
-    after = low[low > top]
-    if not (len(before) and len(after)) or after[0] - before[-1] > 3:
+    if not any(_falls_within(sizes, top, share, points) for points, share in _SPIKES.items()):
         return None
     is_clear = sizes[top] > _ABOVE_NOISE * noise_around(x, values, np.array([top]))[0]
     return top if is_clear else None
+
+
+def _falls_within(sizes: Array, top: int, share: float, points: int) -> bool:
+    """Returns whether at most this many points around the top lie above a share of it."""
+    low = np.flatnonzero(sizes < share * sizes[top])
+    before = low[low < top]
+    after = low[low > top]
+    return bool(len(before) and len(after) and after[0] - before[-1] <= points + 1)

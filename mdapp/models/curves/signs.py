@@ -81,7 +81,7 @@ def _roughness(x: Array, values: Array) -> Array:
 
     Each is divided by that of signs which alternate, so uneven points do not magnify noise.
     """
-    alternating = (-1.0) ** np.arange(x.shape[-1])
+    alternating = np.where(np.arange(x.shape[-1]) % 2, -1.0, 1.0)
     order = min(_ORDER, x.shape[-1] - 1)
     scale = divided_differences(x, alternating, order)[-1]
     return np.asarray(2**order * np.abs(divided_differences(x, values, order)[-1] / scale))
