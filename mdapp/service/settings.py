@@ -11,7 +11,6 @@ from urllib.parse import unquote
 
 from mdapp.inputs.errors import Code, InputError, quoted
 from mdapp.inputs.specs import Number
-from mdapp.models.curves.reading import MAX_BYTES
 from mdapp.molecules.free.operators import MAX_BASIS_FUNCTIONS
 from mdapp.quantum.states.limits import MAX_UNKNOWNS
 from mdapp.runs.cores import usable_cores
@@ -53,7 +52,7 @@ class Settings:
     max_requests: int = _setting(120, "Most page requests being handled at one time")
     max_upload_bytes: int = _setting(256_000, "Largest size of an uploaded file that holds no table")
     max_table_bytes: int = _setting(
-        MAX_BYTES, "Largest size of a table of curves, or of a file that holds one"
+        8_000_000, "Largest size of a table of curves, or of a file that holds one"
     )
     max_request_bytes: int = _setting(1_000_000, "Largest size of any other request")
     cache_bytes: int = _setting(256_000_000, "Size of the cache in memory, and again on disk")

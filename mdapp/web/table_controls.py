@@ -70,6 +70,8 @@ def _units_of(table: CurveTable) -> str:
     sentence = f"{_names(table, Kind.DIABATIC, Kind.ADIABATIC)} in {_symbol('energy', table.energy_unit)}"
     if couplings := _names(table, Kind.COUPLING):
         sentence += f"; {couplings} per {_symbol('length', table.length_unit) or 'unit of x'}"
+    if table.converted:
+        sentence += f" (converted: {', '.join(table.converted)})"
     return sentence + "."
 
 

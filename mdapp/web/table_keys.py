@@ -15,6 +15,7 @@ from mdapp.scenario.links.references import TABLE_KEY
 from mdapp.scenario.links.writing import scenario_state
 
 TABLE_OPTION = "table"  # This option of the menu stands for the model "custom" with a table.
+_UNITS_OF_THE_HEADER = ("units.energy", "units.length")
 _KEYS_OF_ONE_TABLE = (*MODEL_KEYS, "observable", "quantum_mass", "step", "mass", "s.", "pair")
 
 
@@ -40,7 +41,7 @@ def example_keys() -> State:
     text = EXAMPLE_TABLE.read_text(encoding="utf-8")
     state = scenario_state(Scenario(curves=text, **EXAMPLE_FIELDS))
     own = {key: value for key, value in state.items() if is_among(key, MODEL_KEYS)}
-    return own | {"model": "custom", TABLE_KEY: text}
+    return without(own, _UNITS_OF_THE_HEADER) | {"model": "custom", TABLE_KEY: text}
 
 
 def with_table_as_model(state: State) -> State:

@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from mdapp import Scenario, load_scenario
 from tests.curves.test_dashboard import HEADER, LARGE, SMALL
 from tests.support.browser import choose, control, from_menu, settle, type_into
 from tests.support.server import Server
@@ -16,8 +17,7 @@ def paste(page, text):
 
 
 def test_pasted_columns_are_named_and_come_back_with_their_model(visit):
-    page = visit("?model=tully-1")
-    choose(page, "model", "Curves from a table")
+    page = visit("?model=table")
     plain = SMALL.partition("\n")[2]
     box = paste(page, plain)
     expect(control(page, "columns").locator(".control-error")).not_to_be_empty()
@@ -33,35 +33,34 @@ def test_pasted_columns_are_named_and_come_back_with_their_model(visit):
     assert "curves=-4.0" in page.locator("dialog textarea").input_value()
 
 
-def test_a_large_table_outlasts_the_server_and_is_shared_as_a_file(visit, server, keep_running, tmp_path):
-    page = visit("?model=tully-1", locale="en")
+def test_a_large_table_outlasts_the_server_and_is_shared_as_a_file(visit, server, keep_running):
+    page = visit("?model=tully-1&t_end=20")
+    editor = page.locator("#section-editor")
     with page.expect_file_chooser() as chooser:
         from_menu(page, "Files", "Load a scenario")
     chooser.value.set_files({"name": "scan.out", "mimeType": "text/plain", "buffer": LARGE.encode("utf-16")})
-    expect(page.locator("#section-editor")).to_contain_text("10000 points")
+    expect(editor).to_contain_text("10000 points")
+    edited = LARGE + "4.01,12.55,4.53,0\n"
+    edited = edited.replace(LARGE.splitlines()[3] + "\n", "")
+    box = paste(page, edited)
+    expect(editor).to_contain_text("from -4 to 4.01 Å")
     settle(page)
     assert len(page.url) < 200
 
     # From here on, the page's requests go to a server that has never seen the table.
     other = keep_running(Server())
-    stranger = visit(page.url.removeprefix(server.url), base=other.url)
-    expect(stranger.locator("#headline")).to_contain_text("needs the file")
-    page.route(
-        "**/*browser_tab=*",
-        lambda route: route.fulfill(
-            response=route.fetch(url=route.request.url.replace(server.url, other.url))
-        ),
-    )
-    page.reload()
-    expect(page.locator("#section-editor")).to_contain_text("10000 points")
-    page.wait_for_function("(text) => document.querySelector('#controls textarea').value === text", arg=LARGE)
 
-    settle(page)
+    def to_other_server(route):
+        route.fulfill(response=route.fetch(url=route.request.url.replace(server.url, other.url)))
+
+    page.route("**/*browser_tab=*", to_other_server)
+    page.reload()
+    expect(editor).to_contain_text("from -4 to 4.01 Å")
+    expect(box).not_to_have_value("")
+    assert box.input_value() == edited
+
     from_menu(page, "Files", "Share a link")
     with page.expect_download() as download:
         page.get_by_role("button", name="Save the file").click()
-    with stranger.expect_file_chooser() as chooser:
-        stranger.locator("#notices").get_by_role("button", name="Choose a file").click()
-    chooser.value.set_files(download.value.path())
-    expect(stranger.locator("#section-editor")).to_contain_text("10000 points")
+    assert load_scenario(download.value.path()).curves == Scenario(curves=edited).curves
     page.unroute_all(behavior="ignoreErrors")

@@ -67,6 +67,11 @@ def test_an_upload_is_shown_as_it_was_understood(visitor, encoding):
     assert box(reply, "masses.1") == ""
 
 
+def test_a_column_in_another_unit_is_named(visitor):
+    mixed = scan(header="R (Å),V11 (eV),V22 (eV),V12 (meV)")
+    assert "in eV (converted: V12 (meV))." in side_bar(visitor.ask(SHORT_RUN | {"curves": mixed}))
+
+
 def test_a_factor_before_a_curve_gets_a_slider(visitor):
     reply = visitor.ask(SHORT_RUN | {"curves": SMALL, "v.1.2": "s*V12(x)"})
     assert "slider" in reply["values"]["p.s"]

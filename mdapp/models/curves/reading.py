@@ -16,7 +16,7 @@ from mdapp.models.curves.parsing.cells import layout_of
 from mdapp.models.curves.parsing.conversion import converted
 from mdapp.models.curves.parsing.grid import MAX_COLUMNS, grid_of
 from mdapp.models.curves.parsing.header import COLUMNS, given_header
-from mdapp.models.curves.parsing.labels import Role
+from mdapp.models.curves.parsing.labels import Label, Role
 from mdapp.models.curves.parsing.lines import FIELD, MAX_LINE_LENGTH, line_error, lines_of, too_large
 from mdapp.models.curves.parsing.states import curves_of, entries_of
 from mdapp.models.curves.parsing.values import Cells, values_of
@@ -95,7 +95,8 @@ def _read(text: str, columns: str | tuple[str, ...]) -> CurveTable:
     cells = [
         Cells(quoted(label.text), texts) for label, texts in zip(header.labels, grid.columns, strict=True)
     ]
-    values, length_unit, energy_unit = converted(header, values_of(cells, grid.lines), grid.remarks)
+    as_written = values_of(cells, grid.lines)
+    values, length_unit, energy_unit = converted(header, as_written, grid.remarks)
     curves = curves_of(header, entries, values, grid.lines)
 
     distance = [label.role for label in header.labels].index(Role.DISTANCE)
@@ -108,7 +109,19 @@ def _read(text: str, columns: str | tuple[str, ...]) -> CurveTable:
         length_unit=length_unit,
         energy_unit=energy_unit,
         lines=tuple(grid.lines[row] for row in order),
+        converted=_converted_names(header.labels, as_written, values),
     )
+
+
+def _converted_names(
+    labels: Sequence[Label], as_written: list[Array], values: list[Array]
+) -> tuple[str, ...]:
+    """Returns the name and the unit of each column whose numbers have been converted."""
+    names = []
+    for label, old, new in zip(labels, as_written, values, strict=True):
+        if not np.array_equal(old, new):
+            names.append(label.text if label.unit in label.text else f"{label.text} ({label.unit})")
+    return tuple(names)
 
 
 def _kept(values: Array) -> Array:

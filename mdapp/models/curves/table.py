@@ -52,6 +52,7 @@ class CurveTable:
     length_unit: str | None = None  # This and `energy_unit` are keys of UNITS, or None where not stated.
     energy_unit: str | None = None
     lines: tuple[int, ...] = ()  # For messages, the line of the user's text that each point stood on.
+    converted: tuple[str, ...] = ()  # The user's columns that were in other units, each with its own.
 
     @property
     def is_adiabatic(self) -> bool:
