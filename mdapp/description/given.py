@@ -43,5 +43,7 @@ def _has_moving_default(scenario: Scenario, name: str) -> bool:
     """Whether a change of another field may change this one's default."""
     if name == "epsilon" and scenario.definition.is_free_molecule:  # Its default follows the method.
         return True
+    if name == "epsilon" and "emass" in scenario.given:  # Even an idle emass refuses a given epsilon.
+        return True
     is_fixed = getattr(FIELDS[name].spec, "default", None) is not None
     return not is_fixed and name not in _SET_BY_THE_MODEL

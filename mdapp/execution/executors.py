@@ -75,7 +75,10 @@ def _run_on_worker(fields: list[dict[str, Any]], first_key: str, *tables: TableT
     `tables` are those that the fields refer to.
     """
     by_reference = {table.reference: table for table in tables}
-    scenarios = [Scenario(**each | {"curves": by_reference.get(each.get("curves", ""))}) for each in fields]
+    scenarios = []
+    for each in fields:
+        with_table: dict[str, Any] = {**each, "curves": by_reference.get(each.get("curves", ""))}
+        scenarios.append(Scenario(**with_table))
     check_version(scenarios[0], first_key)
     summaries: dict[int, Summary] = {}
     execute = on_threads(threads=1)

@@ -17,6 +17,7 @@ from mdapp.description.base import Description, Reader
 from mdapp.description.comparison import COMPARISON, Motion, Scan
 from mdapp.description.explorer import Explorer, Pin, PinsSetting
 from mdapp.description.files import description_in, saved_text
+from mdapp.description.given import fields_as_given
 from mdapp.description.landau_zener import LandauZener
 from mdapp.description.paper import Claims, PaperFigure
 from mdapp.description.studies.grids import HeatMap, Sweep
@@ -66,6 +67,12 @@ def assert_survives(scenario):
 @given(data=st.data())
 def test_a_scenario_with_any_field_survives_its_link_file_and_script(name, data):
     assert_survives(data.draw(scenarios(giving=[name])))
+
+
+def test_an_emass_that_the_method_ignores_survives_a_script_and_a_pages_file():
+    scenario = Scenario(model="h2", method="ehrenfest", emass=100)
+    assert_survives(scenario)
+    assert Scenario(**fields_as_given(scenario)) == scenario
 
 
 @pytest.mark.parametrize("method", METHODS)
