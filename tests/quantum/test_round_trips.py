@@ -54,6 +54,7 @@ MODELS = [
     {"model": "tully-simple", "t_end": 1},
     {"model": "tully-1", "t_end": 50},
     {"potential": {"matrix": [["x^2", "0.2"], ["0.2", "x^2 + x + 1"]]}, "x0": [0.5], "t_end": 0.05},
+    {"curves": "x,V11,V22,V12\n-2,4,3,0.2\n-1,1,1,0.2\n1,1,3,0.2\n2,4,7,0.2", "x0": [0.5], "t_end": 0.05},
 ]
 NUMBERS = {
     "mass": [50, 300],
