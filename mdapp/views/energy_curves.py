@@ -91,7 +91,7 @@ def _path_range(scene: Scene) -> tuple[float, float]:
     if model.scattering_range:
         low, high = region.box[0]
         return low, high
-    if region.bounded or not (model.system or is_periodic):
+    if region.bounded or not (model.system or model.table_range or is_periodic):
         low, high = density_box(scenario)[0]
         return low, high
 
