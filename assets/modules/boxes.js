@@ -9,6 +9,7 @@ import * as state from "./state.js";
 /** @typedef {HTMLInputElement | HTMLTextAreaElement} Box */
 
 const BOX = ".control :is(.mantine-TextInput-input, .mantine-Textarea-input)";
+const LONG_TEXT = 50000; // characters
 const FORMULA_PAUSE_MS = 350; // A formula is confirmed by such a pause. Other texts wait for Enter or a blur.
 
 /**
@@ -26,10 +27,15 @@ let pause = 0;
 export function mount() {
   listen("focusin", enter);
   listen("input", onInput);
+  listen("paste", pasteQuickly);
   listen("keydown", (box, event) => {
     const { key, ctrlKey, metaKey } = /** @type {KeyboardEvent} */ (event);
     const beginsLine = box instanceof HTMLTextAreaElement && !ctrlKey && !metaKey;
     if (key === "Enter" && !beginsLine) confirm(box);
+    if (key === "a" && (ctrlKey || metaKey) && box.value.length > LONG_TEXT) {
+      event.preventDefault(); // Chromium's own way takes seconds.
+      box.select();
+    }
   });
   // A box that is rendered anew loses the focus too, but the user has not left it.
   listen("focusout", (box) => queueMicrotask(() => box.isConnected && leave(box)));
@@ -111,6 +117,19 @@ function onInput(box, event) {
   if (control.matches(".formula")) pause = setTimeout(() => confirm(visit?.box ?? box), FORMULA_PAUSE_MS);
   const isPasted = event instanceof InputEvent && event.inputType === "insertFromPaste";
   if (isPasted && box instanceof HTMLTextAreaElement) confirm(box);
+}
+
+/**
+ * Pastes a long text, or into one, by setting the box's value. Chromium's own way takes seconds for that.
+ * @param {Box} box
+ * @param {Event} event
+ */
+function pasteQuickly(box, event) {
+  const text = /** @type {ClipboardEvent} */ (event).clipboardData?.getData("text/plain");
+  if (!text || !(box instanceof HTMLTextAreaElement) || text.length + box.value.length < LONG_TEXT) return;
+  event.preventDefault();
+  box.setRangeText(text, box.selectionStart, box.selectionEnd, "end");
+  box.dispatchEvent(new InputEvent("input", { inputType: "insertFromPaste", bubbles: true }));
 }
 
 /** @param {Box} box */

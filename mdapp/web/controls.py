@@ -15,6 +15,7 @@ from dash import dcc, html
 
 from mdapp.inputs.numbers import parse_number, rounded_text
 from mdapp.inputs.specs import Choice, Number, Spec
+from mdapp.scenario.links.references import is_reference
 from mdapp.web.contract import WidgetProps
 
 SHOWN_DIGITS = 5
@@ -348,6 +349,8 @@ def _text_box(control: Control, props: dict[str, Any]) -> Any:
 
 
 def _text_area(control: Control, props: dict[str, Any]) -> Any:
+    if is_reference(control.value):  # The browser puts in the table that it refers to.
+        props = props | {"value": ""}
     return dmc.Textarea(
         debounce=True,
         spellCheck=False,

@@ -1,11 +1,21 @@
 """A researcher's own table, from the paste to the file that is shared."""
 
+import numpy as np
 from playwright.sync_api import expect
 
 from mdapp import Scenario, load_scenario
-from tests.curves.test_dashboard import HEADER, LARGE, SMALL
+from tests.curves.test_dashboard import HEADER, SMALL
 from tests.support.browser import choose, control, from_menu, settle, type_into
 from tests.support.server import Server
+
+
+def noisy_scan(points):
+    """Its last digits are random, so that no link can hold it."""
+    x = np.linspace(-4, 4, points)
+    curves = np.column_stack([(x + 1) ** 2, (x - 1) ** 2, np.exp(-(x**2))])
+    curves += 1e-8 * np.random.default_rng(0).random(curves.shape)
+    rows = np.column_stack([x, curves]).tolist()
+    return "\n".join([HEADER, *(",".join(map(repr, row)) for row in rows)]) + "\n"
 
 
 def paste(page, text):
@@ -34,14 +44,14 @@ def test_pasted_columns_are_named_and_come_back_with_their_model(visit):
 
 
 def test_a_large_table_outlasts_the_server_and_is_shared_as_a_file(visit, server, keep_running):
+    large = noisy_scan(2000)
     page = visit("?model=tully-1&t_end=20")
     editor = page.locator("#section-editor")
     with page.expect_file_chooser() as chooser:
         from_menu(page, "Files", "Load a scenario")
-    chooser.value.set_files({"name": "scan.out", "mimeType": "text/plain", "buffer": LARGE.encode("utf-16")})
-    expect(editor).to_contain_text("10000 points")
-    edited = LARGE + "4.01,12.55,4.53,0\n"
-    edited = edited.replace(LARGE.splitlines()[3] + "\n", "")
+    chooser.value.set_files({"name": "scan.out", "mimeType": "text/plain", "buffer": large.encode("utf-16")})
+    expect(editor).to_contain_text("2000 points")
+    edited = large + "4.01,25.1001,9.0601,0\n"
     box = paste(page, edited)
     expect(editor).to_contain_text("from -4 to 4.01 Å")
     settle(page)
