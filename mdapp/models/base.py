@@ -100,7 +100,7 @@ class Model(ABC):
         return self.main_parameters is None or name in self.main_parameters
 
     @property
-    def table(self) -> CurveTable | None:
+    def curve_table(self) -> CurveTable | None:
         """The table that its formulas can call, in the units that the table states."""
         return self.curves.table if self.curves else None
 

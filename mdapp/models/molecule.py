@@ -29,7 +29,7 @@ FEMTOSECONDS_PER_ATOMIC_TIME = 1 / UNITS["time"]["fs"].size
 class Molecule(Model):
     """The model of a molecule whose integrals have been tabulated."""
 
-    series: Table  # its integrals and energies along R
+    table: Table
     speed: float  # at the start, as a scaled momentum
     reduced_mass: float  # of the table's isotopes, in electron masses
 
@@ -59,7 +59,7 @@ class Molecule(Model):
             sliders={"t_end": (0.5, 200), "x0": (1.05 * low, 0.98 * high), "p0": (-1.5, 1.5)},
             group="Hartree-Fock molecules",
             position=40,
-            series=table,
+            table=table,
             speed=float(about["p0"]),
             reduced_mass=reduced_mass,
             units=Units(energy="hartree", length="bohr", time="fs", time_scale=time_scale),
@@ -74,7 +74,7 @@ class Molecule(Model):
 
     @property
     def psi_shape(self) -> tuple[int, int]:
-        return self.series.occupied, self.series.orbitals
+        return self.table.occupied, self.table.orbitals
 
     @property
     def has_mean_field(self) -> bool:
@@ -90,7 +90,7 @@ class Molecule(Model):
 
     @property
     def fingerprint(self) -> str:
-        return self.series.digest
+        return self.table.digest
 
     @property
     def latex(self) -> str:
@@ -107,7 +107,7 @@ class Molecule(Model):
     @property
     def kernel_tables(self) -> KernelTables:
         """The series are in log R, so another unit of length only moves their ends."""
-        tables = self.series.for_kernel
+        tables = self.table.for_kernel
         return tables._replace(breaks=tables.breaks - math.log(self._bohrs_per_unit))
 
     @property
@@ -121,7 +121,7 @@ class Molecule(Model):
     @property
     def _limits(self) -> tuple[float, float]:
         """The ends of the table, in the model's unit of length."""
-        low, high = self.series.limits
+        low, high = self.table.limits
         return low / self._bohrs_per_unit, high / self._bohrs_per_unit
 
     def in_bohr(self, r: Any) -> Any:
@@ -139,40 +139,40 @@ class Molecule(Model):
 
     def levels(self, x: Positions, parameters: Parameters) -> Array:
         """Returns the Hartree-Fock energy, and the same plus the lowest excitation energy."""
-        ground = self.series.ground_at(self.in_bohr(coordinates_of(x)[0]))
+        ground = self.table.ground_at(self.in_bohr(coordinates_of(x)[0]))
         return np.array([ground[ENERGY], ground[ENERGY] + ground[EXCITATION]]) / self._hartrees_per_unit
 
     def orbital_energies(self, r: Array) -> Array:
         """Returns the energies of the ground state's orbitals, shape (points, n)."""
-        return self.series.orbital_energies(self.in_bohr(r)) / self._hartrees_per_unit
+        return self.table.orbital_energies(self.in_bohr(r)) / self._hartrees_per_unit
 
     def spectrum_ends(self, x: Array, parameters: Parameters) -> Array:
         energies = self.orbital_energies(x[..., 0].ravel()).T
         return energies[[0, -1]].reshape(2, *x.shape[:-1])
 
     def orbital_stiffness(self, x: Array, parameters: Parameters) -> Array:
-        return self.series.stiffness(self.in_bohr(x[:, 0])) / self._hartrees_per_unit
+        return self.table.stiffness(self.in_bohr(x[:, 0])) / self._hartrees_per_unit
 
     def orbital_modes(self, x: Array, moves: Array, parameters: Parameters) -> tuple[Array, NDArray[Any]]:
-        hessian, changes = self.series.real_rotations(self.in_bohr(x[:, 0]))
+        hessian, changes = self.table.real_rotations(self.in_bohr(x[:, 0]))
         stiffnesses, modes = np.linalg.eigh(hessian)
-        densities = self.series.density(self.in_bohr(np.array([x + moves.T, x - moves.T])))
+        densities = self.table.density(self.in_bohr(np.array([x + moves.T, x - moves.T])))
         # Each change has two equal halves, and the difference spans two moves.
         rotations = np.einsum("pkij,ijpm->pkm", changes, densities[:, :, 0] - densities[:, :, 1]) / 4
         return stiffnesses / self._hartrees_per_unit, modes.swapaxes(1, 2) @ rotations
 
     def energies_of(self, x: Array, psi: NDArray[Any], parameters: Parameters) -> Array:
         density = np.einsum("poi,poj->ijp", psi, psi.conj()).real
-        return self.series.energies(self.in_bohr(x[:, 0]), density) / self._hartrees_per_unit
+        return self.table.energies(self.in_bohr(x[:, 0]), density) / self._hartrees_per_unit
 
     def orbital_motion(self, x: Array, mass: float) -> Array:
-        return motion_along_table(self.series, self.in_bohr(x[:, 0]), mass)
+        return motion_along_table(self.table, self.in_bohr(x[:, 0]), mass)
 
     def ground_state(self, x: Array, parameters: Parameters) -> NDArray[Any]:
-        return self.series.occupied_orbitals(self.in_bohr(x[0])).T
+        return self.table.occupied_orbitals(self.in_bohr(x[0])).T
 
     def ground_populations(self, x: Array, parameters: Parameters) -> Array:
-        return np.einsum("ii...->i...", self.series.density(self.in_bohr(x[:, 0])))
+        return np.einsum("ii...->i...", self.table.density(self.in_bohr(x[:, 0])))
 
     def observe(self, x: Positions, parameters: Parameters) -> Array:
         return self.kernel_tape.evaluate(x, [])

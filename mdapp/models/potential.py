@@ -64,9 +64,9 @@ class Potential(Model):
 
     @cached_property
     def is_table_itself(self) -> bool:
-        if not self.table or self.dimensions > 1:
+        if not self.curve_table or self.dimensions > 1:
             return False
-        return self.matrix == own_matrix(self.table, self.coordinates[0])
+        return self.matrix == own_matrix(self.curve_table, self.coordinates[0])
 
     @property
     def states(self) -> int:

@@ -97,7 +97,7 @@ def _unit_factors(scenario: Scenario, changed: Mapping[str, Any]) -> dict[str, f
     same = {"x0": 1.0, "p0": 1.0, "energy": 1.0}
     model = scenario.definition
     # Formulas and a table without units are read in whatever the units are, so their numbers are too.
-    if model.is_typed and not stated_system(model.table):
+    if model.is_typed and not stated_system(model.curve_table):
         return same
     new_model = chosen_model(changed)
     if not (scenario.physical_mass and (new_model.system or new_model.built_in_mass)):

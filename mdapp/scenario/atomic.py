@@ -92,7 +92,7 @@ def mass_unit_notes(setup: Setup) -> list[str]:
 def _may_be_meant_in_u(setup: Setup) -> bool:
     """Whether a molecule's or a scan's mass counts in electron masses, and is less than any molecule has."""
     model = setup.model
-    is_real = model.built_in_mass or stated_system(model.table)
+    is_real = model.built_in_mass or stated_system(model.curve_table)
     if not (is_real and model.system and setup.physical_mass):
         return False
     return model.system.size("mass") == 1 and setup.physical_mass < _LEAST_REDUCED_MASS

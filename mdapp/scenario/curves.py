@@ -144,7 +144,7 @@ def stated_system(table: CurveTable | None) -> UnitSystem | None:
 
 def mass_notes(model: Model, given: Mapping[str, Any]) -> list[str]:
     """Returns a note if a table with units runs with a mass that nobody gave."""
-    if not (model.table and model.system) or "masses" in given:
+    if not (model.curve_table and model.system) or "masses" in given:
         return []
     return [
         f"No mass was given, so the curves run with {USUAL_MASS:g} electron masses, about a proton's; "

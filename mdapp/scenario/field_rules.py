@@ -78,7 +78,7 @@ def is_the_molecules_own(name: str) -> Condition:
 
 def masses_are_derived(setup: Setup) -> bool:
     """Whether the masses are a free molecule's own, or those assumed for a table, whose note must stay."""
-    if setup.model.table:
+    if setup.model.curve_table:
         return "masses" not in setup.given
     return is_the_molecules_own("masses")(setup)
 
@@ -91,7 +91,7 @@ def x0_is_derived(setup: Setup) -> bool:
 
 
 def potential_is_the_tables(setup: Setup) -> bool:
-    table = setup.model.table
+    table = setup.model.curve_table
     return table is not None and setup.given.get("potential") == own_potential(table)
 
 

@@ -51,7 +51,7 @@ def orbitals(scene: Scene) -> Panel:
     result = scene.live[0].result
     t, r = scene.curve(result, result.x[:, 0], points_per_column=1)
     energies = model.orbital_energies(r).T
-    occupied, empty = energies[: model.series.occupied], energies[model.series.occupied :]
+    occupied, empty = energies[: model.table.occupied], energies[model.table.occupied :]
     traces = [line(t, level, OTHERS[0], "occupied") for level in occupied]
     traces += [line(t, level, OTHERS[1], "empty", dash="dash") for level in empty]
     return panel(

@@ -62,7 +62,7 @@ def model_control(chosen: Model, page: str = "") -> Control:
     spec = replace(spec, options={**spec.options, **titles, TABLE_OPTION: "Curves from a table"})
     return choice(
         spec,
-        TABLE_OPTION if chosen.table else chosen.name,
+        TABLE_OPTION if chosen.curve_table else chosen.name,
         only=list(groups),
         groups=groups,
         openings={name: opening for name, opening in openings.items() if opening},

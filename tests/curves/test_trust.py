@@ -174,7 +174,7 @@ def test_rounding_does_not_set_the_default_width():
 
 
 def test_the_example_has_one_crossing_as_two_states_would():
-    table = mdapp.load_curves(EXAMPLE_TABLE).definition.table
+    table = mdapp.load_curves(EXAMPLE_TABLE).definition.curve_table
     lower, upper, coupling = (column.values for column in table.columns)
     near = table.x > 8.5
     # The states swap, which is a quarter turn, but they are already a little mixed where this range begins.
@@ -194,7 +194,7 @@ def marked(figure):
 def test_the_picture_has_every_point_in_the_units_that_were_understood():
     scenario = mdapp.load_curves(EXAMPLE_TABLE, **EXAMPLE_FIELDS)
     figure = mdapp.plot_curves(scenario)
-    table = scenario.definition.table
+    table = scenario.definition.curve_table
     for trace, column in zip(marked(figure), table.columns, strict=True):
         assert np.array_equal([trace.x, trace.y], [table.x, column.values])
     assert figure.layout.xaxis.title.text == "x (Å)"

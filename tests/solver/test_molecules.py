@@ -86,7 +86,7 @@ def test_a_field_that_does_not_converge_ends_with_a_reason(monkeypatch):
     run = Run(Scenario(model="lih", step=0.5, max_steps=10, **BO))
     finish(run)
     # With integrals this large, round-off alone keeps the residual above the tolerance.
-    table = run.scenario.definition.series
+    table = run.scenario.definition.table
     series = table.for_kernel.integrals.copy()
     series[:, 11:66] *= 1e12
     monkeypatch.setitem(vars(table), "for_kernel", table.for_kernel._replace(integrals=series))

@@ -27,7 +27,7 @@ def pyscf():
 
 
 def shipped(name):
-    return Scenario(model=name).definition.series
+    return Scenario(model=name).definition.table
 
 
 def motion(table, r, reduced_mass=None):

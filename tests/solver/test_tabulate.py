@@ -71,13 +71,13 @@ def assert_right(model, atoms, places, **options):
     for r in places:
         field = solved(atoms, r, **options)
         real, imaginary = hessians(field)
-        energy, excitation = model.series.ground_at(np.array(r))[:2]
+        energy, excitation = model.table.ground_at(np.array(r))[:2]
         assert energy == pytest.approx(field.e_tot, abs=1e-7)
         assert min(np.linalg.eigvalsh(real)[0], np.linalg.eigvalsh(imaginary)[0]) > 0
         assert excitation == pytest.approx(np.linalg.eigvals(imaginary @ real).real.min() ** 0.5, abs=2e-5)
-        repulsion, core, _ = model.series.operators(np.array(r))  # what the dynamics runs on
-        density = model.series.density(np.array(r))
-        fock = model.series.fock(np.array(r), density)
+        repulsion, core, _ = model.table.operators(np.array(r))  # what the dynamics runs on
+        density = model.table.density(np.array(r))
+        fock = model.table.fock(np.array(r), density)
         assert np.sum((core + fock) * density) + repulsion == pytest.approx(field.e_tot, abs=1e-7)
     assert (model.cautions, model.level_names[2]) == ((), "lowest excitation")
 
@@ -131,7 +131,7 @@ def test_an_unstable_range_is_refused_and_the_one_named_is_right(command, atoms,
     words = f"{atoms} --charge {charge}"
     advice = re.search(r"unstable.*; (--range .*) works", command(f"{words} {flags}"))[1]
     model = command(f"{words} {advice}")
-    low, high = model.series.limits
+    low, high = model.table.limits
     assert_right(model, atoms, [(low + high) / 2, high], charge=charge)
 
 
@@ -148,7 +148,7 @@ def test_a_state_that_complex_orbitals_would_lower_is_refused(command):
 
 def test_the_lowest_excitation_may_be_to_a_pi_orbital_that_is_not_kept(command):
     model = command("B H")
-    assert model.series.orbitals == 4
+    assert model.table.orbitals == 4
     assert_right(model, "B H", [1.1, 2.33, 4.9])
 
 
@@ -205,7 +205,7 @@ def test_released_tables_are_labelled_and_need_no_caution():
 def test_a_shipped_table_can_be_rebuilt(name):
     rebuilt, shipped, r = (
         tabulate(SHIPPED[name]),
-        catalogue()[name].series,
+        catalogue()[name].table,
         np.linspace(*SHIPPED[name].limits, 30),
     )
     assert rebuilt.integrals == pytest.approx(shipped.integrals, abs=1e-11)
@@ -215,7 +215,7 @@ def test_a_shipped_table_can_be_rebuilt(name):
 def test_the_excitation_of_h4_is_resolved_where_two_states_cross():
     from pyscf import gto, scf
 
-    recipe, shipped = SHIPPED["h4"], catalogue()["h4"].series
+    recipe, shipped = SHIPPED["h4"], catalogue()["h4"].table
     rebuilt, places = tabulate(recipe), np.linspace(3, 3.8, 5)
     assert rebuilt.integrals == pytest.approx(shipped.integrals, abs=1e-11)
     assert rebuilt.density(places) == pytest.approx(shipped.density(places), abs=1e-9)

@@ -29,7 +29,7 @@ def check_model(scenario: Resolved) -> None:
         or model.dimensions > MAX_COORDINATES
         or len(model.parameters) > MAX_PARAMETERS
     ):
-        raise too_large("curves" if model.table and not scenario.potential else "potential")
+        raise too_large("curves" if model.curve_table and not scenario.potential else "potential")
     if not model.has_real_matrix:
         problem = "the dashboard takes real matrices (i is the imaginary unit); Python takes complex ones"
         raise InputError("potential", problem, code=Code.CONFLICT)

@@ -62,7 +62,7 @@ def mode_of(state: State, scenario: Resolved) -> str:
 
 def _asked_mode(state: State, model: Model) -> str:
     """Returns the state's mode. A real system opens at its own mass, where there is something to see."""
-    if model.has_own_mass or model.table or model.states == 1 or EMASS.name in state:
+    if model.has_own_mass or model.curve_table or model.states == 1 or EMASS.name in state:
         return read(state, MODE, "uniform")
     return read(state, MODE)
 
@@ -79,7 +79,7 @@ def _fields(state: State, model: Model, centred: bool) -> dict[str, Any]:
         fields["curves"] = text_of(table)
     if model.is_typed:
         potential = potential_of(state)
-        if not model.table or potential != own_potential(model.table):
+        if not model.curve_table or potential != own_potential(model.curve_table):
             fields["potential"] = potential
     parameters = _parameters(state, model)
     if has_units(state) and model.system:
