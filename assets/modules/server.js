@@ -22,7 +22,9 @@ export async function send(path, file) {
   const limit = Number(byId("shell").dataset.largest);
   if (file.size > limit) throw new Error(`That is larger than this server's limit of ${limit} bytes.`);
 
-  const response = await fetch(routeOf(path), { method: "POST", body: file }).catch(() => null);
+  const mayLackCookie = window !== window.top; // A proxy otherwise picks the replica by the cookie.
+  const address = mayLackCookie ? routeOf(path) : url(path);
+  const response = await fetch(address, { method: "POST", body: file }).catch(() => null);
   if (!response) throw new Error(UNREACHABLE);
   if (response.ok) return response.json();
   const isFromProxy = response.headers.get("Content-Type")?.includes("html");

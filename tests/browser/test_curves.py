@@ -1,5 +1,7 @@
 """A researcher's own table, from the paste to the file that is shared."""
 
+import re
+
 import numpy as np
 from playwright.sync_api import expect
 
@@ -63,7 +65,7 @@ def test_a_large_table_outlasts_the_server_and_is_shared_as_a_file(visit, server
     def to_other_server(route):
         route.fulfill(response=route.fetch(url=route.request.url.replace(server.url, other.url)))
 
-    page.route("**/*browser_tab=*", to_other_server)
+    page.route(re.compile("_dash-update-component|/files/|/check"), to_other_server)
     page.reload()
     expect(editor).to_contain_text("from -4 to 4.01 Å")
     expect(box).not_to_have_value("")
