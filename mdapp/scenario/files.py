@@ -30,6 +30,7 @@ from mdapp.scenario.keywords import Keywords
 MAX_FILE_BYTES = 256_000  # Tables of curves come on top of this.
 MAX_SAVED_BYTES = 2 * MAX_BYTES  # This leaves room for the largest table, and for those of pinned runs.
 PAGE_KEY = "page"
+EXPORT_KEY = "export"  # It says what made a figure or a movie, and is only for people to read.
 
 # Each matches a table in a file, which does not count towards MAX_FILE_BYTES.
 _FORMS_OF_CURVES = (
@@ -179,6 +180,7 @@ def _meaning(text: str) -> ParsedFile:
 def _parsed_text(text: str) -> ParsedFile:
     fields = _without_repeats((_usual_key(key), value) for key, value in _table_in(text).items())
     check_version(fields.pop("version", FORMAT_VERSION))
+    fields.pop(EXPORT_KEY, None)
 
     page = fields.pop(PAGE_KEY, None)
     if page is not None and not isinstance(page, Mapping):

@@ -10,6 +10,7 @@ from mdapp.description.explorer import EXPLORER, Explorer
 from mdapp.description.files import saved_text
 from mdapp.description.paper import PaperFigure
 from mdapp.execution.keys import computation_key
+from mdapp.exports.record import record_of
 from mdapp.exports.rows import rows_as_csv
 from mdapp.exports.series import series_as_csv, series_as_npz
 from mdapp.exports.xyz import has_atoms, xyz_text
@@ -96,6 +97,8 @@ class Download:
         description = self._page.reader.read(self._state)
         if self._name == "scenario.json":
             return File(saved_text(description))
+        if self._name == "record.json":
+            return File(record_of(saved_text(description)))
         if self._name == "script.py":
             return self._script(description, computations)
         return self._table(description, computations, only_whole)

@@ -66,6 +66,10 @@ def routes(service: Service) -> Blueprint:
     def download_trajectory() -> Response:
         return _download("trajectory.xyz", service)
 
+    @files.get("/files/record.json")
+    def download_record() -> Response:
+        return _download("record.json", service)
+
     @files.get("/check")
     def check() -> Response:
         return _verdict(service)

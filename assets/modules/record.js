@@ -1,0 +1,48 @@
+// The record that every export carries: the page as a scenario file, and the version of mdapp.
+import { fetchWithTables } from "./references.js";
+import { UNREACHABLE, tabId } from "./server.js";
+import * as state from "./state.js";
+
+const RETRY_MS = 300;
+
+// The query of the plots on the screen. While a control holds a bad value, it is not the state's.
+let shownQuery = "";
+let latest = { query: "", text: "" };
+
+document.addEventListener("mdapp:painted", () => {
+  shownQuery = state.query({ page: state.page(), browser_tab: tabId });
+});
+
+/**
+ * Returns the record of the plots on the screen, as one line of JSON in ASCII. `export.mdapp` in it is the version.
+ * It throws an Error whose message is for the user.
+ */
+export async function record() {
+  const query = shownQuery;
+  if (latest.query === query) return latest.text;
+  const text = await (await answerTo(() => fetchWithTables(`files/record.json?${query}`))).text();
+  latest = { query, text };
+  return text;
+}
+
+/**
+ * Asks for as long as the server is busy, and returns its answer. It throws an Error whose message is for the user.
+ * @param {() => Promise<Response>} ask
+ * @returns {Promise<Response>}
+ */
+export async function answerTo(ask) {
+  const response = await ask().catch(() => null);
+  if (!response) throw new Error(UNREACHABLE);
+  if (response.ok) return response;
+  if (!response.headers.has("Retry-After")) throw new Error(await response.text());
+  await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+  return answerTo(ask);
+}
+
+/**
+ * Returns a record in the form in which mdapp finds it again, anywhere in a file of any kind.
+ * @param {string} text
+ */
+export function marked(text) {
+  return `mdapp-record:${btoa(text)};`;
+}

@@ -1,0 +1,18 @@
+"""The record that an export carries: a scenario file, with one more key that says what made the export.
+
+"export": {"mdapp": "1.1.0"}
+"""
+
+from __future__ import annotations
+
+import json
+
+from mdapp.scenario.files import EXPORT_KEY
+from mdapp.version import __version__
+
+CREATOR = f"mdapp {__version__}"
+
+
+def record_of(file_text: str, **details: object) -> str:
+    """Returns a scenario file's text with mdapp's version and any details, as one line of ASCII."""
+    return json.dumps(json.loads(file_text) | {EXPORT_KEY: {"mdapp": __version__, **details}})
