@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,13 +13,6 @@ import scipy
 from mdapp.arrays import Array
 from mdapp.formulas.tails import guides, tail_of
 from mdapp.formulas.trends import Trend, trend_of
-
-
-class End(NamedTuple):
-    """What a curve does beyond one end of its table."""
-
-    slope: float  # This is dV/dx of its trend at the end.
-    change: float  # It moves this far in all, which is infinite for a straight line.
 
 
 class Pieces(NamedTuple):
@@ -82,17 +74,6 @@ class Splines:
         """Returns how far each x is from the start of its piece, and the coefficients, shape (4, ...)."""
         starts, coefficients = self.pieces
         return x - starts[piece], np.moveaxis(coefficients[curve].take(piece, axis=0), -1, 0)
-
-    @cached_property
-    def ends(self) -> tuple[dict[str, End], dict[str, End]]:
-        """What each curve does beyond the left end, and beyond the right one."""
-        left, right = self._trends
-        return self._ends_of(left, direction=-1), self._ends_of(right, direction=1)
-
-    def _ends_of(self, trend: Trend, direction: int) -> dict[str, End]:
-        slopes = direction * trend.slope
-        changes = trend.change(np.array(math.inf))
-        return dict(zip(self.names, map(End, slopes.tolist(), changes.tolist()), strict=True))
 
     @cached_property
     def _table(self) -> Array:

@@ -148,5 +148,5 @@ def mass_notes(model: Model, given: Mapping[str, Any]) -> list[str]:
         return []
     return [
         f"No mass was given, so the curves run with {USUAL_MASS:g} electron masses, about a proton's; "
-        "give your own as masses, and set the unit of mass to amu if it is in u."
+        "set your own, and choose amu as the unit of mass if it is in u."
     ]

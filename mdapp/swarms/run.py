@@ -13,6 +13,7 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.specs import Number
 from mdapp.quantum.gaussian import gaussian_of
 from mdapp.quantum.table_ends import gauge_for
+from mdapp.runs.doubts.start import doubtful_model
 from mdapp.scenario import Scenario, steps
 from mdapp.swarms.errors import means_and_errors
 from mdapp.swarms.integration import Integration, member_scenario
@@ -143,6 +144,7 @@ class SwarmRun:
         means, errors = means_and_errors(total, self.scenario, self._packet)
         mean_drift = total.drift / finished
         cautions = _cautions(self.scenario, tried=tried, finished=finished, mean_drift=mean_drift)
+        cautions += tuple(doubtful_model(self.asked))
         return SolvedSwarm(
             scenario=self.asked,
             members=finished,

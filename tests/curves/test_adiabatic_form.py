@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from mdapp import Scenario, simulate
+from mdapp import Scenario, simulate, swarm, wave_packet
 from tests.curves import scans
 
 EVEN = np.linspace(-10, 10, 200)
@@ -65,3 +65,19 @@ def test_rounded_total_energies_give_the_same_run(method, offset):
     assert far.x[-1] == pytest.approx(usual.x[-1], abs=1e-3)
     assert far.steps == usual.steps
     assert not far.warnings
+
+
+def test_a_table_that_barely_resolves_its_coupling_warns_in_every_result():
+    coarse = Scenario(curves=scans.text(scans.adiabatic(scans.tully_1, np.linspace(-10, 10, 50))), **RUN)
+    brief = coarse.replace(t_end=20)
+    for result in (simulate(brief), wave_packet(brief), swarm(brief, members=8)):
+        assert any("barely resolve d01 near x = " in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("matrix", [scans.tully_1, scans.tully_2, scans.tully_3, scans.three_states])
+@pytest.mark.parametrize("units", [{}, {"units": {"length": "nm", "energy": "eV"}}])
+def test_a_fine_table_is_not_doubted_though_it_is_rounded_or_converted(matrix, units):
+    with_units = {"x": "{} (bohr)", "E": "{} (hartree)", "d": "{} (1/bohr)"}
+    columns = scans.adiabatic(matrix, EVEN)
+    rounded = {with_units[name[0]].format(name): values.round(6) for name, values in columns.items()}
+    assert Scenario(curves=scans.text(rounded), **units).definition.cautions == ()

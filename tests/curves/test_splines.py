@@ -77,7 +77,6 @@ def test_a_constant_stays_constant():
     points = np.array([-1e300, -4, 0.1, 50, 1e300])
     assert (splines.values("V", points) == -76.4).all()
     assert not splines.slopes("V", points).any()
-    assert [end["V"] for end in splines.ends] == [(0, 0), (0, 0)]
 
 
 @pytest.mark.parametrize(
@@ -85,14 +84,13 @@ def test_a_constant_stays_constant():
 )
 def test_a_morse_curve_keeps_rising_at_its_wall_and_levels_off_at_its_limit(x):
     splines = spline_of(x, morse(x))
-    left, right = (end["V"] for end in splines.ends)
-    assert left.change == math.inf
-    assert left.slope == pytest.approx(splines.slopes("V", 0.4), rel=0.05)
-    assert (splines.slopes("V", 0.4 - np.geomspace(1e-6, 1e200, 2000)) < 0.9 * left.slope).all()
+    far_slope = splines.slopes("V", -1e6)
+    assert far_slope == pytest.approx(splines.slopes("V", 0.4), rel=0.05)
+    assert (splines.slopes("V", 0.4 - np.geomspace(1e-6, 1e200, 2000)) < 0.9 * far_slope).all()
     assert np.isfinite(splines.values("V", -1e200))
 
     still_to_rise = 0.17 - morse(3)
-    assert right.change == pytest.approx(still_to_rise, rel=0.03)
+    assert splines.values("V", 1e6) - morse(3) == pytest.approx(still_to_rise, rel=0.03)
     beyond = np.geomspace(3, 1e6, 500)
     assert splines.values("V", beyond) == pytest.approx(morse(beyond), abs=0.03 * still_to_rise)
 

@@ -177,7 +177,7 @@ def test_the_example_has_one_crossing_as_two_states_would():
     table = mdapp.load_curves(EXAMPLE_TABLE).definition.curve_table
     lower, upper, coupling = (column.values for column in table.columns)
     near = table.x > 8.5
-    # The states swap, which is a quarter turn, but they are already a little mixed where this range begins.
+    # The states swap, which is a quarter turn, less a little for a background coupling of the other sign.
     assert 0.85 < np.trapezoid(coupling[near], table.x[near]) / (np.pi / 2) < 1
     # Ions attract as 1/R, and the coupling's peak is that slope over twice the least gap.
     bohr = 0.529177

@@ -61,7 +61,7 @@ def diabatic_columns(table: CurveTable) -> tuple[Column, ...]:
     if not table.is_adiabatic:
         return table.columns
     levels = levels_of(table).T
-    states = _adiabatic_states(table)
+    states = adiabatic_states(table)
     # The lowest level is kept apart, so that total energies do not multiply the rounding errors of U.
     excitations = levels - levels[:, :1]
     v = (states * excitations[:, None]) @ states.swapaxes(1, 2)
@@ -73,7 +73,8 @@ def diabatic_columns(table: CurveTable) -> tuple[Column, ...]:
     return (*diagonal, *above)
 
 
-def _adiabatic_states(table: CurveTable) -> Array:
+@lru_cache(maxsize=TABLES_KEPT)
+def adiabatic_states(table: CurveTable) -> Array:
     """Returns U at each point, shape (points, n, n)."""
     steps = int(np.clip(_ENOUGH_ENTRIES // (len(table.x) * table.states**2), 1, _MOST_STEPS_PER_INTERVAL))
     turns = _turns(table, steps)

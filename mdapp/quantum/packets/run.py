@@ -23,6 +23,7 @@ from mdapp.quantum.packets.readout import Frame, stacked
 from mdapp.quantum.packets.refinement import SCREEN_CELLS, estimated_error, next_plan
 from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.packets.start import first_mesh
+from mdapp.runs.doubts.start import doubtful_model
 from mdapp.scenario import Scenario
 
 _SAMPLES = Number("samples", "Samples", "Times after the start", limits=(1, 2000), integer=True)
@@ -172,7 +173,11 @@ class PacketRun:
             diabatic=diabatic,
             transmitted=transmitted,
             numerics=numerics,
-            cautions=(*_cautions(flight, error, series.deviation[-1]), *packet_cautions(self._scenario)),
+            cautions=(
+                *_cautions(flight, error, series.deviation[-1]),
+                *doubtful_model(self._scenario),
+                *packet_cautions(self._scenario),
+            ),
             seconds=self._seconds,
         )
 
