@@ -5,6 +5,7 @@ import * as exchange from "./modules/exchange.js";
 import * as explanations from "./modules/explanations.js";
 import * as folds from "./modules/folds.js";
 import * as menus from "./modules/menus.js";
+import * as names from "./modules/names.js";
 import * as page from "./modules/page.js";
 import * as player from "./modules/player.js";
 import * as sharing from "./modules/sharing.js";
@@ -80,6 +81,7 @@ function onStateChange(cause) {
     return;
   }
   if (cause === "link") {
+    names.recall();
     explanations.removeNote();
     zoom.forget();
     player.rewind();

@@ -12,6 +12,7 @@ import { LOOK_KEYS, changed, isAmong } from "./links.js";
  * @property {Values} values
  * @property {Shelf[]} shelves
  * @property {boolean} isOpening whether the scenario is still the one that a bare page opened on
+ * @property {string} [name] what the user has saved it as; any change drops this
  */
 /**
  * What was set aside when the switch `key` left `option`. Its own shelves are those of narrower switches.

@@ -247,6 +247,12 @@ export interface Cost {
   intent: "go" | "more";
 }
 
+export interface Name {
+  title: string;
+  stem: string;
+  lesson: string;
+}
+
 export interface Table {
   caption: string;
   headers: Array<string>;
@@ -266,6 +272,7 @@ export interface Reply {
   number: number;
   state: Record<string, string> | null;
   page: string;
+  name: Name | null;
   errors: Record<string, string>;
   repairs: Array<Offer>;
   running: Progress | null;

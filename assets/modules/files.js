@@ -1,5 +1,6 @@
 // Gets the files that hold what is on the screen: finished or not, and also if the server has lost it.
 import { make, showDialog } from "./dom.js";
+import { withSavedName } from "./names.js";
 import * as page from "./page.js";
 import { fetchWithTables } from "./references.js";
 import { UNREACHABLE, tabId } from "./server.js";
@@ -104,5 +105,5 @@ export async function onceSolved(path, { title, text, closeLabel }) {
 async function fileOf(response) {
   const name = response.headers.get("Content-Disposition")?.match(/filename="(.+)"/)?.[1] ?? "mdapp";
   const content = await response.blob();
-  return new File([content], name, { type: content.type });
+  return new File([content], withSavedName(name), { type: content.type });
 }

@@ -2,6 +2,7 @@
 import * as board from "./board.js";
 import * as controls from "./controls.js";
 import { byId, focusOn, focusedIn, mainElement, make, offerButton, refill, rich } from "./dom.js";
+import * as names from "./names.js";
 import * as player from "./player.js";
 import { referencesIn, storageWarning } from "./references.js";
 import * as stage from "./stage.js";
@@ -71,6 +72,7 @@ function pin() {
 export function show(reply, { isCurrent }) {
   byId("summary").style.height = ""; // A drag may have fixed it.
   if (isCurrent) {
+    if (reply.name) names.adopt(reply.name);
     stage.arrange(Object.keys(reply.errors));
     showMessages(reply);
     showProgress(reply);
@@ -134,6 +136,7 @@ export function showPreview(reply) {
 
 /** Shows a change that needs nothing from the server. */
 export function showLook() {
+  names.showTitle();
   stage.arrange();
   showVerdict();
   board.draw();

@@ -3,8 +3,10 @@ import * as board from "./board.js";
 import { make, showDialog, url } from "./dom.js";
 import { forPrint } from "./figure.js";
 import { fetchFile, onceSolved } from "./files.js";
+import { fileName } from "./names.js";
 import * as page from "./page.js";
 import { TABLE_KEY, fetchWithTables, referencesIn } from "./references.js";
+import { saveFile } from "./saving.js";
 import { UNREACHABLE, tabId } from "./server.js";
 import * as state from "./state.js";
 
@@ -21,7 +23,6 @@ const NO_LINK =
   "The table is too large for a link, so this page's address only refers to it. " +
   "Send the file instead: it holds the table and all settings, and opens with “Load a scenario or a table” in the Files menu.";
 const PNG_SCALE = 2;
-const SAVING_MS = 60000; // The browser has this long to save a file before its memory is freed.
 
 /** Shows the link to the page as it is now, with a QR code. Where no link can hold its table, it offers the file. */
 export async function share() {
@@ -92,9 +93,7 @@ export async function download(name) {
     offerText("This run in Python", await file.text(), { rows: 18 });
     return;
   }
-  const href = URL.createObjectURL(file);
-  save(file.name, href);
-  setTimeout(() => URL.revokeObjectURL(href), SAVING_MS);
+  saveFile(file, file.name);
 }
 
 /**
@@ -111,7 +110,7 @@ export async function saveFigure(format) {
   const { width, height } = figure.layout;
   const scale = format === "png" ? PNG_SCALE : 1;
   const href = await Plotly.toImage(figure, { format, width, height, scale });
-  save(`mdapp-figure.${format}`, href);
+  make("a", { href, download: fileName(`figure.${format}`) }).click();
 }
 
 /** Moves the atoms to the nearest minimum of the energy. That is a change like any other, so Back undoes it. */
@@ -126,14 +125,6 @@ export async function relax() {
   } catch {
     page.showTrouble(UNREACHABLE);
   }
-}
-
-/**
- * @param {string} name of the file
- * @param {string} href its content, as a blob's address or a data URL
- */
-function save(name, href) {
-  make("a", { href, download: name }).click();
 }
 
 /**

@@ -161,7 +161,6 @@ function markCurrentPage() {
   for (const link of document.querySelectorAll("[data-page]")) {
     const isCurrent = link.getAttribute("data-page") === state.page();
     link.setAttribute("aria-current", isCurrent ? "page" : "false");
-    if (isCurrent) document.title = `${link.textContent} · mdapp`;
   }
 }
 

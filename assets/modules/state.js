@@ -60,6 +60,11 @@ export function page() {
   return work.page;
 }
 
+/** Returns the name that the page was saved under, if it has not changed since, and else an empty text. */
+export function savedName() {
+  return work.name ?? "";
+}
+
 /**
  * @param {string} key
  * @returns {string | undefined}

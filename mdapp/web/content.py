@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from mdapp.description.names import PageName
 from mdapp.views.motion import Playback
 from mdapp.views.panels import Panel
 from mdapp.views.tables import Table
@@ -24,6 +25,7 @@ class Content:
     """A page fills this in as it goes, and may stop at a bad value. contract.Reply explains the parts."""
 
     preview: tuple[str, ...] = ()  # During a drag, only these panels are needed.
+    name: PageName | None = None
     sections: Sections = field(default_factory=dict)
     panels: list[Panel] | None = None
     arrangement: str = "even"

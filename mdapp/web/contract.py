@@ -175,12 +175,21 @@ class Cost(TypedDict):
     intent: Literal["go", "more"]
 
 
+class Name(TypedDict):
+    """What a page is called."""
+
+    title: str  # It names the model and the page.
+    stem: str  # The names of its files begin with this.
+    lesson: str  # This is the open lesson with its step, if there is one.
+
+
 class Reply(Verdict):
     """The answer to a request. What is None stays on the screen as it was."""
 
     number: int  # It repeats the request's.
     state: dict[str, str] | None  # This is a link's state, as the server mended it.
     page: str  # A lesson may have led to another.
+    name: Name | None
     errors: dict[str, str]  # They are listed by key.
     repairs: list[Offer]  # These mend the errors.
     running: Progress | None

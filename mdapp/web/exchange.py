@@ -15,8 +15,9 @@ from mdapp.service.patience import Question
 from mdapp.service.service import Service
 from mdapp.web import lessons, table_store
 from mdapp.web.as_typed import without_long_defaults
-from mdapp.web.contract import BusyReply, Cost, Reply
+from mdapp.web.contract import BusyReply, Cost, Name, Reply
 from mdapp.web.free_molecules import answered, are_offered
+from mdapp.web.naming import rough_name
 from mdapp.web.open_lesson import open_lesson
 from mdapp.web.openings import opened
 from mdapp.web.packing import packed_panels, packed_playback
@@ -74,6 +75,7 @@ def _reply(request: Request, shown: Shown, computations: Computations) -> Reply:
         number=request.number,
         state=shown.state if must_send_state else None,
         page=request.page,
+        name=None if request.preview else _name(request, shown, computations.settings.lessons),
         errors=shown.errors,
         repairs=shown.repairs,
         running={"progress": job.progress, "note": job.note} if job and shown.is_drawn else None,
@@ -94,6 +96,14 @@ def _reply(request: Request, shown: Shown, computations: Computations) -> Reply:
         references=[],
         **content.verdict(),
     )
+
+
+def _name(request: Request, shown: Shown, lesson_folder: str) -> Name:
+    name = shown.content.name or rough_name(PAGES[request.page], shown.state)
+    lesson = ""
+    if shown.lesson:
+        lesson = f"{lessons.lessons(lesson_folder)[shown.lesson.name].title}, step {shown.lesson.step}"
+    return Name(title=name.title, stem=name.stem, lesson=lesson)
 
 
 def _cost(computations: Computations) -> Cost | None:

@@ -49,6 +49,11 @@ class StandIn(NamedTuple):
     faults: list[Fault]
 
 
+def is_of_the_model(fault: Fault) -> bool:
+    """Returns whether a fault lies in what defines the model, so that a stand-in may have another."""
+    return is_among(fault.key, _DEFINING_THE_MODEL)
+
+
 def fault_of(error: InputError, state: State) -> Fault:
     return Fault(error.field if error.field in state else key_of(error, state), error)
 

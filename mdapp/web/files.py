@@ -20,6 +20,7 @@ from mdapp.web.content import Content
 from mdapp.web.contract import Verdict
 from mdapp.web.downloads import Download, File, page_solved_for
 from mdapp.web.free_molecules import answered
+from mdapp.web.naming import page_name
 from mdapp.web.pages import PAGES
 from mdapp.web.request import MAX_TAB_NAME_LENGTH
 from mdapp.web.uploads import uploaded_data, uploaded_state
@@ -52,6 +53,14 @@ class _Wanted(NamedTuple):
     state: State
     extent: str
     seconds: float  # It waits this long for what is not solved.
+
+
+class _Made(NamedTuple):
+    """A file unless it is still being solved, how far that has come, and the start of its name."""
+
+    file: File | None
+    progress: float
+    stem: str = ""
 
 
 def routes(service: Service) -> Blueprint:
@@ -114,26 +123,27 @@ def _download(name: str, service: Service) -> Response:
     asks_again = "respond-async" in request.headers.get("Prefer", "")
     wanted = _Wanted(name, page.path, state, extent, seconds=0 if asks_again else _LONGEST_WAIT_SECONDS)
     has_molecule = page_solved_for(name, page).solves_a_molecule(state)
-    file, progress = answered(_file, service, g.visitor, wanted, has_molecule=has_molecule, state=state)
+    file, progress, stem = answered(_file, service, g.visitor, wanted, has_molecule=has_molecule, state=state)
     if file is None:
         return _not_yet(progress)
 
-    stem, _, extension = name.partition(".")
+    kind, _, extension = name.partition(".")
     if file.is_partial:
-        stem += "-partial"
-    headers = {"Content-Disposition": f'attachment; filename="mdapp-{stem}.{extension}"'}
+        kind += "-partial"
+    headers = {"Content-Disposition": f'attachment; filename="{stem}-{kind}.{extension}"'}
     return Response(file.content, mimetype=_MEDIA_TYPES[extension], headers=headers)
 
 
-def _file(service: Service, visitor: str, wanted: _Wanted) -> tuple[File | None, float]:
-    """Returns the file unless it is still being solved, and how far that has come."""
+def _file(service: Service, visitor: str, wanted: _Wanted) -> _Made:
     download = Download(service, visitor, wanted.name, PAGES[wanted.page], wanted.state)
     file = None if wanted.extent == "whole" else download.so_far(only_if_shown=wanted.extent == "auto")
     if file is None and wanted.extent == "so-far":
         raise InputError(_EXTENT.name, "nothing of this file is solved so far", code=Code.MISSING)
     if file is None:
         file = download.solved(wanted.seconds)
-    return file, download.progress
+    if file is None:
+        return _Made(None, download.progress)
+    return _Made(file, download.progress, page_name(PAGES[wanted.page], wanted.state).stem)
 
 
 def _not_yet(progress: float) -> Response:

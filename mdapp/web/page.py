@@ -8,6 +8,7 @@ from typing import Generic
 
 from mdapp.description.base import DescriptionT, Reader
 from mdapp.description.explorer import PinsSetting, damaged_pin
+from mdapp.description.names import name_of
 from mdapp.inputs.errors import InputError
 from mdapp.scenario.links.query import State, parse_query
 from mdapp.service.computations import Computations
@@ -92,6 +93,7 @@ class Page(Generic[DescriptionT]):
             return
         description = self.reader.read(state)
         if not content.preview:
+            content.name = name_of(description)
             content.sections = self._sections(state, description)
         content.downloads.append("scenario.json")
         self.show(description, computations, content)

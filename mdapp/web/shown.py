@@ -19,8 +19,9 @@ from mdapp.web import typed
 from mdapp.web.as_typed import can_hold, with_wrong_values
 from mdapp.web.content import Content
 from mdapp.web.contract import Offer
-from mdapp.web.faults import Fault, StandIn, repairs_of, stand_in_for
+from mdapp.web.faults import Fault, StandIn, is_of_the_model, repairs_of, stand_in_for
 from mdapp.web.knock_on import with_knock_on
+from mdapp.web.naming import page_name
 from mdapp.web.open_lesson import OpenLesson, open_lesson
 from mdapp.web.pages import PAGES
 from mdapp.web.request import Request
@@ -135,6 +136,8 @@ def _stand_in(request: Request, state: State, computations: Computations) -> Sta
     stand_in = stand_in_for(state, request.before, whole, controls_only)
     if stand_in.faults:
         _disown(stand_in, state)
+        has_same_model = not any(is_of_the_model(fault) for fault in stand_in.faults)
+        stand_in.content.name = page_name(page, stand_in.state) if has_same_model else None
     return stand_in
 
 

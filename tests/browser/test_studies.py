@@ -30,7 +30,8 @@ def test_a_heat_map_is_read_and_saved_as_it_is_on_screen(visit):
     page.excused.append("409")
     type_into(page, "t_end", "soon")
     name, rows = saved_table(page)
-    assert (name, len(rows)) == ("mdapp-study.csv", 9)
+    assert name.endswith("-study.csv")
+    assert len(rows) == 9
     assert sum("files/study.csv" in url for url in page.asked) >= 2
     expect(page.locator("dialog[open]")).to_have_count(0)
 
@@ -49,5 +50,5 @@ def test_a_cancelled_study_outlives_a_reload_and_is_saved_without_the_server(vis
     expect(page.locator("#headline")).to_have_text(headline)
     page.route("**/files/**", lambda route: route.abort())
     name, rows = saved_table(page)
-    assert name == "mdapp-study-partial.csv"
+    assert name.endswith("-study-partial.csv")
     assert f"with {len(rows)} finished" in headline

@@ -87,7 +87,7 @@ def test_a_cancelled_study_keeps_its_points_through_a_reload_and_goes_on(fresh, 
     assert reloaded["withheld"]
     assert f"Cancelled with {len(table['rows'])} finished of 25 runs" in reloaded["headline"]
     file = get(visitor, "study.csv", HEAT)
-    assert "mdapp-study-partial.csv" in file.headers["Content-Disposition"]
+    assert "-study-partial.csv" in file.headers["Content-Disposition"]
     shown = sorted(float(line[table["headers"].index("mean p_E")]) for line in table["rows"])
     assert sorted(float(row["mean_pe"]) for row in rows_in(file)) == pytest.approx(shown, rel=0.006)
 
