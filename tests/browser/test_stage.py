@@ -77,6 +77,7 @@ LINKS = {
     "tabs": [
         *(f"?p.a1=2.1&quantum_mass=15&tab={tab}" for tab in TABS),
         "?model=custom",
+        "?model=table",
         "?model=tully-simple",
         "?model=lih&t_end=2",
         "landau-zener",
