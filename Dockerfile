@@ -6,6 +6,7 @@ COPY requirements.txt /source/
 RUN /opt/mdapp/bin/pip install --no-cache-dir --only-binary :all: -r /source/requirements.txt
 COPY pyproject.toml README.md /source/
 COPY assets /source/assets
+COPY docs /source/docs
 COPY mdapp /source/mdapp
 RUN /opt/mdapp/bin/pip install --no-cache-dir --only-binary :all: -c /source/requirements.txt "/source[cluster,molecules]"
 RUN MDAPP_KERNEL_DIR=/opt/mdapp/kernels /opt/mdapp/bin/mdapp compile && chmod -R a+rX /opt/mdapp

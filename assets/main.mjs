@@ -1,4 +1,5 @@
 // Starts the page once Dash has rendered its frame, and connects the modules.
+import * as about from "./modules/about.js";
 import * as board from "./modules/board.js";
 import * as controls from "./modules/controls.js";
 import * as exchange from "./modules/exchange.js";
@@ -34,6 +35,7 @@ const ACTIONS = {
   "load-table": uploads.uploadTable,
   relax: sharing.relax,
   glossary: explanations.showGlossary,
+  about: about.showAbout,
   theme: theme.toggle,
   figure: ({ format }) => sharing.saveFigure(format ?? "svg"),
   present: () => state.change({ present: state.get("present") ? "" : "1" }),

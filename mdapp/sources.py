@@ -6,8 +6,8 @@ from pathlib import Path
 
 PACKAGE = Path(__file__).parent
 _IN_KERNELS = ("dynamics/compiler", "dynamics/physics", "levels.py", "molecules/kernel_tables.py")
-# These only ask for results, or show them.
-_FRONT_ENDS = {"api", "cli", "description", "exports", "notebook", "service", "views", "web"}
+# These only ask for results, show them or label them.
+_FRONT_ENDS = {"api", "cli", "description", "exports", "notebook", "service", "version", "views", "web"}
 
 
 def kernel_digest(formulas: str) -> str:

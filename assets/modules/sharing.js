@@ -148,7 +148,7 @@ function offerText(title, text, { rows, above = [] }) {
  * Copies a box's text, and returns whether that worked.
  * @param {HTMLTextAreaElement} box
  */
-async function copy(box) {
+export async function copy(box) {
   box.select();
   try {
     await navigator.clipboard.writeText(box.value);

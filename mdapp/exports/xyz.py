@@ -19,6 +19,7 @@ from mdapp.molecules.free.xyz import ASE_TIMES_PER_FS, XYZ_SUFFIXES
 from mdapp.molecules.isotopes import masses_of, slopes_about_centre
 from mdapp.runs.result import SolvedRun
 from mdapp.scenario.conversion import unit_factors
+from mdapp.version import __version__
 
 _PROPERTIES = "Properties=species:S:1:pos:R:3:masses:R:1:momenta:R:3"
 
@@ -62,7 +63,7 @@ def xyz_text(result: SolvedRun) -> str:
     }
     if scenario.solver.method.has_fictitious_energy:
         series["fictitious_energy"] = electronvolts * result.series("fictitious")
-    constants = f'time_unit=fs method={scenario.method} pbc="F F F"'
+    constants = f'time_unit=fs method={scenario.method} pbc="F F F" mdapp={__version__}'
     if isinstance(model, FreeMolecule):
         constants += f' charge={model.charge} basis_set="{model.basis_set}"'
 

@@ -19,7 +19,7 @@ from mdapp.service.jobs import Busy
 from mdapp.service.service import Service
 from mdapp.service.settings import Settings
 from mdapp.version import __version__
-from mdapp.web import files, guards, lesson_images
+from mdapp.web import about, files, guards, lesson_images
 from mdapp.web.contract import BusyReply, Reply
 from mdapp.web.exchange import answer
 from mdapp.web.layout import INDEX, layout
@@ -103,6 +103,7 @@ def _add_callbacks(app: Dash, service: Service) -> None:
 def _add_routes(server: Flask, service: Service, settings: Settings) -> None:
     route_path = settings.route_path
     server.register_blueprint(files.routes(service), url_prefix=route_path.rstrip("/"))
+    server.register_blueprint(about.routes(service), url_prefix=route_path.rstrip("/"))
     server.add_url_rule(_plotly_path(route_path), view_func=_plotly_js)
     server.add_url_rule(f"{route_path}status", "status", lambda: _status(service))
     send_image = partial(lesson_images.send_image, settings.lessons)

@@ -35,7 +35,9 @@ _OF_METHODS = {
     "mash": ("MASH", "Mannouch and Richardson, J. Chem. Phys. 158, 104111 (2023)"),
 }
 _OF_DECOHERENCE = "Granucci and Persico, J. Chem. Phys. 126, 134114 (2007)"
-_ARTICLE = re.compile(r"(?P<authors>.+), (?P<journal>[^,]+) (?P<volume>\d+), (?P<page>\d+) \((?P<year>\d{4})\)")
+_ARTICLE = re.compile(
+    r"(?P<authors>.+), (?P<journal>[^,]+) (?P<volume>\d+), (?P<page>\d+) \((?P<year>\d{4})\)"
+)
 
 
 class Citation(NamedTuple):
@@ -78,7 +80,9 @@ def bibtex_of(reference: str) -> str:
 
 
 def _program() -> Citation:
-    bibtex = _entry("misc", "mdapp", author=_as_is(AUTHORS), title=_as_is(TITLE), note=f"Version {__version__}")
+    bibtex = _entry(
+        "misc", "mdapp", author=_as_is(AUTHORS), title=_as_is(TITLE), note=f"Version {__version__}"
+    )
     return Citation("The program", f"{AUTHORS}, {TITLE}, version {__version__}.", bibtex)
 
 

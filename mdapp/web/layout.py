@@ -125,6 +125,8 @@ def _other_items() -> list[Any]:
         _menu_item("Glossary", action="glossary"),
         _menu_item("Theme: light or dark", action="theme"),
         _menu_item("Reset this page", action="reset"),
+        dmc.MenuDivider(),
+        _menu_item("About, manual and citing", action="about"),
     ]
 
 

@@ -1,4 +1,4 @@
-"""Installs mdapp from a built wheel and from a git URL, and checks that each serves the styled page.
+"""Installs mdapp from a built wheel and from a git URL, and checks that each has all its files.
 
     python -m tests.hosting.packaging
 
@@ -15,6 +15,8 @@ from pathlib import Path
 
 import requests
 
+from mdapp import __version__
+from mdapp.web import manual
 from tests.support.server import ROOT, Server, Visitor
 
 
@@ -44,7 +46,20 @@ def check(source, folder):
         assert len(reply["panels"]) == 6
         assert reply["sections"]["lesson"]["children"]
         assert "LiH" in str(reply["sections"]["model"])
-    print(f"{source} serves the styled page")
+        check_manual(server.url)
+    table = Path(paths["purelib"], "mdapp", "models", "curves", "shipped", "ki.csv")
+    command = [Path(paths["scripts"], "mdapp"), "packet", table, "--t-end", "10", "--json"]
+    subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+    print(f"{source} serves the styled page and the manual, and has the example table")
+
+
+def check_manual(url):
+    """Checks that the server has all that the manual has in this checkout."""
+    for name, path in manual.files().items():
+        response = requests.get(f"{url}manual/{name}", timeout=30)
+        assert response.ok, name
+        assert "</h1>" in response.text if path.suffix == ".md" else response.content == path.read_bytes()
+    assert requests.get(url + "about.json", timeout=30).json()["version"] == __version__
 
 
 if __name__ == "__main__":

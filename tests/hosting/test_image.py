@@ -7,6 +7,7 @@ import shutil
 import socket
 import subprocess
 import sys
+import tomllib
 
 import pytest
 
@@ -31,6 +32,15 @@ def test_the_health_check_asks_the_server_itself_whatever_proxy_is_set():
         with Server(prefix="/md/", password="word") as server:
             assert health_check(server.port, proxy) == 0
         assert health_check(closed_port, proxy) == 1
+
+
+def test_the_build_is_given_all_that_the_wheel_holds():
+    wheel = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"]["wheel"]
+    copied = " ".join(
+        re.findall(r"^COPY (.*) /source", (ROOT / "Dockerfile").read_text(), re.MULTILINE)
+    ).split()
+    admitted = re.findall(r"^!(.*)", (ROOT / ".dockerignore").read_text(), re.MULTILINE)
+    assert {*wheel["packages"], *wheel["force-include"]} <= set(copied) & set(admitted)
 
 
 @pytest.fixture(scope="module")
