@@ -11,10 +11,11 @@ export class Pen {
    * @param {HTMLCanvasElement} canvas
    * @param {Look} look
    * @param {Size} size
+   * @param {number} scale so many of the canvas's pixels make one unit of `size`
    */
-  constructor(canvas, look, size = { width: canvas.clientWidth, height: canvas.clientHeight }) {
-    const width = Math.round(size.width * devicePixelRatio);
-    const height = Math.round(size.height * devicePixelRatio);
+  constructor(canvas, look, size = { width: canvas.clientWidth, height: canvas.clientHeight }, scale = devicePixelRatio) {
+    const width = Math.round(size.width * scale);
+    const height = Math.round(size.height * scale);
     if (canvas.width !== width || canvas.height !== height) {
       canvas.width = width;
       canvas.height = height;
@@ -24,7 +25,7 @@ export class Pen {
     this.context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
     this.context.resetTransform();
     this.context.clearRect(0, 0, width, height);
-    this.context.scale(devicePixelRatio, devicePixelRatio);
+    this.context.scale(scale, scale);
     this.context.lineJoin = "bevel";
     this.context.textBaseline = "middle";
   }
@@ -124,18 +125,36 @@ export class Pen {
    * Writes a line of text. An upright one reads from the bottom to the top.
    * @param {string} text
    * @param {Point} point
-   * @param {{ ink?: string, size?: number, align?: CanvasTextAlign, isUpright?: boolean }} style
+   * @param {{ ink?: string, size?: number, isBold?: boolean, align?: CanvasTextAlign, isUpright?: boolean }} style
    */
-  write(text, [x, y], { ink = "text", size = this.em, align = "center", isUpright = false } = {}) {
+  write(text, [x, y], { ink = "text", size = this.em, isBold = false, align = "center", isUpright = false } = {}) {
     const { context } = this;
     context.fillStyle = this.colour(ink);
-    context.font = `${size}px ${this.look.family}`;
+    this.setType(size, isBold);
     context.textAlign = align;
     context.save();
     context.translate(x, y);
     if (isUpright) context.rotate(-Math.PI / 2);
     context.fillText(text, 0, 0);
     context.restore();
+  }
+
+  /**
+   * Returns how wide `write` makes a text.
+   * @param {string} text
+   * @param {{ size?: number, isBold?: boolean }} style
+   */
+  widthOf(text, { size = this.em, isBold = false } = {}) {
+    this.setType(size, isBold);
+    return this.context.measureText(text).width;
+  }
+
+  /**
+   * @param {number} size
+   * @param {boolean} isBold
+   */
+  setType(size, isBold) {
+    this.context.font = `${isBold ? "bold" : "normal"} ${size}px ${this.look.family}`;
   }
 
   /**

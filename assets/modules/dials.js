@@ -27,8 +27,7 @@ const LEAST_PE = 1e-18; // A smaller p_E reads as 0.
  * @param {Frame} frame
  */
 export function showDials(strip, frame) {
-  const hasHands = frame.dial;
-  const moments = frame.moments.filter((moment) => !moment.isPinned);
+  const moments = momentsWithDials(frame);
   const labels = moments.map((moment) => moment.label);
   refill(strip, labels, () => labels.map(makeDial));
 
@@ -36,10 +35,38 @@ export function showDials(strip, frame) {
     const dial = strip.children[index];
     const canvas = /** @type {HTMLCanvasElement} */ (dial.querySelector("canvas"));
     const pen = new Pen(canvas, theme.look(strip));
-    if (hasHands) drawHands(pen, moment, canvas.clientWidth);
-    else drawBars(pen, moment, canvas.clientWidth);
+    drawDial(pen, moment, { hasHands: frame.dial, size: canvas.clientWidth });
     showReadings(dial, moment);
   }
+}
+
+/** @param {Frame} frame */
+export function momentsWithDials(frame) {
+  return frame.moments.filter((moment) => !moment.isPinned);
+}
+
+/**
+ * Draws a dial's face in a square at the pen's origin.
+ * @param {Pen} pen
+ * @param {Moment} moment
+ * @param {{ hasHands: boolean, size: number }} face
+ */
+export function drawDial(pen, moment, { hasHands, size }) {
+  if (hasHands) drawHands(pen, moment, size);
+  else drawBars(pen, moment, size);
+}
+
+/**
+ * Returns the texts beside a dial.
+ * @param {Moment} moment
+ */
+export function readingsOf({ label, pe, mass }) {
+  return { name: nameIn(label), pe: short(pe < LEAST_PE ? 0 : pe), mass: mass ? `M ${short(mass)}` : "" };
+}
+
+/** Returns a run's label without its settings. @param {string} label */
+function nameIn(label) {
+  return label.split(",")[0];
 }
 
 /**
@@ -52,7 +79,7 @@ export function aboutDials(hasHands) {
 
 /** @param {string} label */
 function makeDial(label) {
-  const name = make("b", {}, label.split(",")[0]);
+  const name = make("b", {}, nameIn(label));
   const pe = make("span", {}, rich("p_E "), make("data", { "data-reading": "pe" }));
   const mass = make("span", { "data-reading": "mass" });
   const readings = make("span", { class: "readings" }, name, pe, mass);
@@ -64,10 +91,11 @@ function makeDial(label) {
  * @param {Element} dial
  * @param {Moment} moment
  */
-function showReadings(dial, { pe, mass }) {
+function showReadings(dial, moment) {
+  const { pe, mass } = readingsOf(moment);
   const [peReading, massReading] = dial.querySelectorAll("[data-reading]");
-  peReading.textContent = short(pe < LEAST_PE ? 0 : pe);
-  massReading.textContent = mass ? `M ${short(mass)}` : "";
+  peReading.textContent = pe;
+  massReading.textContent = mass;
 }
 
 /**

@@ -1,6 +1,38 @@
 // The state of a run at any time of its playback.
 
-/** @import { Frames, Moment, Numbers } from "./types.js" */
+/** @import { Frame, Frames, Moment, Numbers, Played } from "./types.js" */
+
+const TRAIL_SECONDS = 2;
+const CLOCK_DIGITS = 4;
+const MOST_DECIMALS = 12;
+
+/**
+ * Returns all runs at one time.
+ * @param {Played} playback
+ * @param {number} time since the playback's start
+ * @param {{ hasBegun: boolean, isVeiled: boolean }} stage while the outcome is veiled, trails go back to the start
+ * @returns {Frame}
+ */
+export function frameAt({ runs, ...settings }, time, { hasBegun, isVeiled }) {
+  const trailTime = isVeiled ? Infinity : TRAIL_SECONDS * settings.pace;
+  return {
+    ...settings,
+    t: settings.start + time,
+    hasBegun,
+    moments: runs.map((run) => momentOf(run, time, trailTime)),
+    inPhaseSpace: runs.flatMap((run) => (run.p ? [momentOf({ ...run, y: run.p }, time, trailTime)] : [])),
+  };
+}
+
+/**
+ * Returns what the clock reads.
+ * @param {Pick<Frame, "t" | "start" | "stop" | "unit">} frame
+ */
+export function clockText({ t, start, stop, unit }) {
+  const wholeDigits = Math.floor(Math.log10(stop - start)) + 1;
+  const decimals = Math.min(MOST_DECIMALS, Math.max(0, CLOCK_DIGITS - wholeDigits));
+  return `t = ${t.toFixed(decimals)} ${unit}`.trim();
+}
 
 /**
  * Returns a run at one time. Between records that are too far apart to join, it rests on the earlier, true one.

@@ -27,9 +27,8 @@ export function isShown(trace) {
  * @param {Panel} panel
  */
 export function fillLegend(legend, panel) {
-  const entries = entriesOf(panel);
+  const { remark, entries } = legendOf(panel, isVeiled());
   const looks = entries.map((trace) => [trace.name, trace.ink, trace.line, hiddenNames.has(trace.name)]);
-  const remark = isVeiled() && DECIMAL_NUMBER.test(panel.remark ?? "") ? "" : panel.remark; // It holds a result.
   refill(legend, [theme.current(), remark, looks], () => [remark, entries.map(makeEntry)]);
 }
 
@@ -39,25 +38,27 @@ export function fillLegend(legend, panel) {
  * @param {() => void} redraw is called when a series is switched off or on
  */
 export function seriesSwitches(panel, redraw) {
-  const switches = entriesOf(panel).map((trace) => makeSwitch(trace, redraw));
+  const switches = legendOf(panel, isVeiled()).entries.map((trace) => makeSwitch(trace, redraw));
   if (switches.length === 0) return null;
   return make("div", { class: "switches", role: "group", "aria-label": "Series to show" }, switches);
 }
 
 /**
- * Returns one trace for each name in a panel's legend.
+ * Returns a panel's remark, and one trace for each name in its legend.
  * @param {Panel} panel
+ * @param {boolean} hidesResults
  */
-function entriesOf(panel) {
+export function legendOf(panel, hidesResults) {
   /** @type {Map<string, Trace>} */
   const byName = new Map();
   for (const trace of panel.traces) {
     // A result in a name would give a prediction away. The numbers in the name of a run are its settings.
     const namesRun = trace.groups?.includes(trace.name);
-    const isSecret = isVeiled() && givesAwayOutcome(panel, trace) && DECIMAL_NUMBER.test(trace.name) && !namesRun;
+    const isSecret = hidesResults && givesAwayOutcome(panel, trace) && DECIMAL_NUMBER.test(trace.name) && !namesRun;
     if (trace.name && !isSecret) byName.set(trace.name, trace);
   }
-  return [...byName.values()];
+  const hasSecretRemark = hidesResults && DECIMAL_NUMBER.test(panel.remark ?? "");
+  return { remark: hasSecretRemark ? "" : panel.remark, entries: [...byName.values()] };
 }
 
 /** @param {Trace} trace */

@@ -9,7 +9,7 @@ import * as state from "./state.js";
 import { PRINT_FONT } from "./style.js";
 
 /** @import { Ball, Stick } from "./ballstick.js" */
-/** @import { Atoms, Look } from "./types.js" */
+/** @import { Atoms, Box, Look } from "./types.js" */
 
 const KEY_RADIANS = Math.PI / 18;
 /**
@@ -21,6 +21,7 @@ const DRAG_PIXELS = 5; // A pointer that moves this far while it is down makes n
 const MAIN_BUTTON = 0;
 const EASING_MS = 250; // The scale closes most of its way to a new one in this time.
 const SAME_SCALE = 0.002;
+const CAPTION_EMS = 1.5;
 const PRINT_PIXELS = 1200;
 const HINT = "Drag to turn. Click atoms to measure.";
 const KEYS_HINT = "The arrow keys turn it, and Home turns it back.";
@@ -84,7 +85,7 @@ export function paint() {
   const { atoms, look } = shown;
   const pen = new Pen(canvas, look);
   const width = canvas.clientWidth;
-  const captionHeight = 1.5 * pen.em;
+  const captionHeight = CAPTION_EMS * pen.em;
   const height = canvas.clientHeight - captionHeight;
   shapes = shapesAt(atoms, player.timeOnClock(), { turn, reach, area: { left: 0, top: 0, width, height } });
   paintShapes(pen, atoms, shapes, pick.atoms);
@@ -95,12 +96,39 @@ export function paint() {
 /** Returns the line under the molecule: what can be done, or the true value of what is picked. @param {Atoms} atoms */
 function caption(atoms) {
   if (pick.atoms.length === 0) return canvas.matches(":focus-visible") ? KEYS_HINT : HINT;
-  const name = pick.atoms.map((atom) => atoms.labels[atom]).join("–");
-  if (pick.atoms.length === 1) return `${name}: click a second atom`;
-  const { actual } = placesAt(atoms, player.timeOnClock());
-  const value = measured(pick.atoms.map((atom) => actual[atom]));
-  if (pick.atoms.length > 2) return `${name} = ${value.toFixed(1)}°`;
+  if (pick.atoms.length === 1) return `${atoms.labels[pick.atoms[0]]}: click a second atom`;
+  return measurement(atoms, pick.atoms, player.timeOnClock());
+}
+
+/**
+ * Returns the name and the value of a distance or an angle.
+ * @param {Atoms} atoms
+ * @param {number[]} picked two to four atoms
+ * @param {number} t
+ */
+function measurement(atoms, picked, t) {
+  const name = picked.map((atom) => atoms.labels[atom]).join("–");
+  const { actual } = placesAt(atoms, t);
+  const value = measured(picked.map((atom) => actual[atom]));
+  if (picked.length > 2) return `${name} = ${value.toFixed(1)}°`;
   return `${name} = ${(value * atoms.angstrom).toPrecision(4)} ${atoms.unit}`;
+}
+
+/**
+ * Returns a function that draws the molecule at any time, turned and measured as it is now.
+ * @param {Atoms} atoms
+ * @returns {(pen: Pen, box: Box, t: number) => void}
+ */
+export function painterOf(atoms) {
+  const view = { turn, reach: atoms.reach };
+  const picked = pick.atoms.length > 1 ? pick.atoms : [];
+  return (pen, box, t) => {
+    const captionHeight = picked.length > 0 ? CAPTION_EMS * pen.em : 0;
+    const area = { ...box, height: box.height - captionHeight };
+    paintShapes(pen, atoms, shapesAt(atoms, t, { ...view, area }), picked);
+    const below = [area.left + area.width / 2, area.top + area.height + captionHeight / 2];
+    if (picked.length > 0) pen.write(measurement(atoms, picked, t), below);
+  };
 }
 
 /**

@@ -3,20 +3,17 @@ import { unpacked } from "./arrays.js";
 import { aboutDials, showDials } from "./dials.js";
 import { byId, make, rich, select } from "./dom.js";
 import { optionsButton } from "./explanations.js";
-import { momentOf } from "./frames.js";
+import { clockText, frameAt } from "./frames.js";
 import * as state from "./state.js";
 import { short } from "./ticks.js";
 
 /** @import { Playback } from "./contract.js" */
-/** @import { Frame, Frames } from "./types.js" */
+/** @import { Frame, Played } from "./types.js" */
 
 const SPEEDS = ["0.02×", "0.1×", "0.25×", "0.5×", "1×", "2×", "5×", "20×"];
 const SCRUBBER_STEPS = 1000;
-const TRAIL_SECONDS = 2;
 const REDUCED_MOTION_FRAME_MS = 500; // With reduced motion, the picture steps rather than glides.
 const LONGEST_FRAME_MS = 1000; // After a longer wait, as in a hidden tab, playback does not leap ahead.
-const CLOCK_DIGITS = 4;
-const MOST_DECIMALS = 12;
 
 const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 const playButton = make("button", { id: "play", class: "primary", click: togglePlaying }, "Play");
@@ -33,10 +30,8 @@ const scrubber = make("input", {
 const clock = make("span", { id: "clock" });
 const dials = make("div", { id: "strip" });
 
-/** @type {Playback | null} */
+/** @type {Played | null} */
 let playback = null;
-/** @type {Frames[]} */
-let runs = [];
 /**
  * The time since the playback's start. It is null until the user begins.
  * @type {number | null}
@@ -68,7 +63,7 @@ function optionsNote() {
   const revealBox = make("input", { id: "reveal", type: "checkbox", checked: isRevealing, change: toggleReveal });
   const settings = [make("label", {}, "Speed", speedMenu), make("label", {}, revealBox, "Draw as it goes")];
   const note = [make("div", { class: "switches" }, settings)];
-  if (playback && runs.length > 0)
+  if (playback && playback.runs.length > 0)
     note.push(make("p", {}, make("b", {}, "The dial. "), rich(aboutDials(playback.dial))));
   return note;
 }
@@ -82,10 +77,19 @@ export function load(next, { isFinal }) {
   const spansSameTimes = next?.start === playback?.start && next?.stop === playback?.stop;
   if (!next) rewind();
   else if (time !== null && !spansSameTimes) time = 0;
-  playback = next;
-  runs = unpacked(playback?.runs ?? []);
+  playback = next && { ...next, runs: unpacked(next.runs) };
   byId("player").hidden = !playback;
   if (playback && isFinal && state.get("play") && !reducedMotion.matches) play(0);
+}
+
+/** Returns the playback, or null if there is nothing to play. */
+export function loaded() {
+  return playback;
+}
+
+/** Returns how many seconds it takes to play all that is solved, at the chosen speed. */
+export function seconds() {
+  return playback ? solvedTime() / (speed * playback.pace) : 0;
 }
 
 /** Returns what one unit of the scenario's time is on the plots' axes. */
@@ -111,14 +115,7 @@ export function share() {
  */
 export function frame() {
   if (!playback) return null;
-  const trailTime = isVeiled() ? Infinity : TRAIL_SECONDS * playback.pace;
-  return {
-    ...playback,
-    t: timeOnClock(),
-    hasBegun: time !== null,
-    moments: runs.map((run) => momentOf(run, shownTime(), trailTime)),
-    inPhaseSpace: runs.flatMap((run) => (run.p ? [momentOf({ ...run, y: run.p }, shownTime(), trailTime)] : [])),
-  };
+  return frameAt(playback, shownTime(), { hasBegun: time !== null, isVeiled: isVeiled() });
 }
 
 /** Returns the time that the clock shows, or 0 if there is nothing to play. */
@@ -146,7 +143,7 @@ function shownTime() {
 export function showControls() {
   const now = frame();
   if (!now) return;
-  const timeText = `t = ${now.t.toFixed(clockDecimals())} ${now.unit}`.trim();
+  const timeText = clockText(now);
   clock.textContent = timeText;
 
   const first = now.moments.at(0);
@@ -154,11 +151,6 @@ export function showControls() {
   scrubber.value = String(Math.round((SCRUBBER_STEPS * shownTime()) / duration()));
   scrubber.setAttribute("aria-valuetext", timeText + readings);
   showDials(dials, now);
-}
-
-function clockDecimals() {
-  const wholeDigits = Math.floor(Math.log10(duration())) + 1;
-  return Math.min(MOST_DECIMALS, Math.max(0, CLOCK_DIGITS - wholeDigits));
 }
 
 export function pause() {

@@ -6,7 +6,7 @@ import * as theme from "./theme.js";
 /** @import { LineStyle } from "./contract.js" */
 /** @import { Trace } from "./types.js" */
 
-const DASH_SCALE = 0.7; // A swatch is short, and must show a whole pattern.
+export const DASH_SCALE = 0.7; // A swatch is short, and must show a whole pattern.
 
 /** @param {Trace} trace */
 export function swatch(trace) {
@@ -17,8 +17,8 @@ export function swatch(trace) {
   return make("span", { class: `swatch ${kind}`, style: rules.join("; "), "aria-hidden": "true" }, mark);
 }
 
-/** @param {Trace} trace */
-function kindOf(trace) {
+/** Returns whether a trace is shown as an "area", a "point" or a "line". @param {Trace} trace */
+export function kindOf(trace) {
   if (trace.type || trace.fill === "toself") return "area";
   return trace.mode === "markers" ? "point" : "line";
 }

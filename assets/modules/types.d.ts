@@ -44,6 +44,10 @@ export interface Frames extends Pick<sent.Frames, "label" | "ink" | "isPinned" |
   ground: Numbers[];
 }
 
+export interface Played extends Omit<sent.Playback, "runs"> {
+  runs: Frames[];
+}
+
 export interface Size {
   width: number;
   height: number;
@@ -103,4 +107,20 @@ export interface Frame extends Omit<sent.Playback, "runs"> {
   moments: Moment[];
   /** The same with the momentum as y, if the playback has it. */
   inPhaseSpace: Moment[];
+}
+
+/** What a movie is made from. `draw` gives the picture of the frame with an index, always on the same canvas. */
+export interface Shooting {
+  frames: number;
+  frameRate: number;
+  comment: string;
+  draw(index: number): HTMLCanvasElement;
+}
+
+/** Takes a movie's frames one by one, and keeps them only in compressed form. */
+export interface MovieWriter {
+  add(canvas: HTMLCanvasElement): Promise<void>;
+  finish(): Promise<Blob>;
+  bytes(): number;
+  close(): void;
 }

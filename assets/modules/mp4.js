@@ -1,0 +1,89 @@
+// Writes frames as an MP4 file, with the browser's own H.264 encoder.
+import { ArrayBufferTarget, Muxer } from "./vendor/mp4-muxer/mp4-muxer.mjs";
+
+/** @import { MovieWriter, Shooting } from "./types.js" */
+
+const MICROSECONDS = 1e6;
+const KEY_FRAME_SECONDS = 2;
+const MOST_WAITING_FRAMES = 3; // Each holds a whole picture in memory.
+const BOX_HEAD_BYTES = 8; // A box begins with its length and its name.
+const UTF8_TEXT = [0, 0, 0, 1, 0, 0, 0, 0]; // This says that a value is text, in no particular language.
+
+/**
+ * @param {Shooting} shooting
+ * @param {VideoEncoderConfig} config
+ * @returns {MovieWriter}
+ */
+export function writer({ frameRate, comment }, config) {
+  const target = new ArrayBufferTarget();
+  const video = { codec: "avc", width: config.width, height: config.height, frameRate };
+  const muxer = new Muxer({ target, video, fastStart: false, firstTimestampBehavior: "offset" });
+  const duration = MICROSECONDS / frameRate;
+  let added = 0;
+  let bytes = 0;
+  let wake = () => {};
+
+  const encoder = new VideoEncoder({
+    output(chunk, metadata) {
+      const data = new Uint8Array(chunk.byteLength);
+      chunk.copyTo(data);
+      muxer.addVideoChunkRaw(data, chunk.type, chunk.timestamp, duration, metadata); // Not every chunk has a duration.
+      bytes += data.length;
+    },
+    error: () => wake(), // The encoder is then closed, so its next use throws.
+  });
+  encoder.addEventListener("dequeue", () => wake());
+  encoder.configure(config);
+
+  return {
+    async add(canvas) {
+      const frame = new VideoFrame(canvas, { timestamp: added * duration, duration });
+      try {
+        encoder.encode(frame, { keyFrame: added % (KEY_FRAME_SECONDS * frameRate) === 0 });
+      } finally {
+        frame.close();
+      }
+      added++;
+      if (encoder.encodeQueueSize > MOST_WAITING_FRAMES) await new Promise((resolve) => (wake = () => resolve(null)));
+    },
+    async finish() {
+      await encoder.flush();
+      muxer.finalize();
+      return withComment(target.buffer, comment);
+    },
+    bytes: () => bytes,
+    close() {
+      if (encoder.state !== "closed") encoder.close();
+    },
+  };
+}
+
+/**
+ * Returns a movie with a comment where players look for one: in the box "moov".
+ * @param {ArrayBuffer} movie "moov" must be its last box, so that no frame moves. Its length is changed in place.
+ * @param {string} comment
+ */
+export function withComment(movie, comment) {
+  const value = box("data", Uint8Array.from(UTF8_TEXT), new TextEncoder().encode(comment));
+  const handler = box("hdlr", new Uint8Array(8), latin1("mdirappl"), new Uint8Array(9));
+  const userData = box("udta", box("meta", new Uint8Array(4), handler, box("ilst", box("©cmt", value))));
+
+  const view = new DataView(movie);
+  let last = 0;
+  while (last + view.getUint32(last) < movie.byteLength) last += view.getUint32(last);
+  view.setUint32(last, view.getUint32(last) + userData.size);
+  return new Blob([movie, userData], { type: "video/mp4" });
+}
+
+/** @param {string} name @param {BlobPart[]} parts */
+function box(name, ...parts) {
+  const content = new Blob(parts);
+  const length = new DataView(new ArrayBuffer(4));
+  length.setUint32(0, BOX_HEAD_BYTES + content.size);
+  return new Blob([length, latin1(name), content]);
+}
+
+/** @param {string} text */
+function latin1(text) {
+  return Uint8Array.from(text, (letter) => letter.charCodeAt(0));
+}
