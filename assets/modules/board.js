@@ -21,7 +21,7 @@ import * as zoom from "./zoom.js";
 
 /** @import { Panel as PackedPanel } from "./contract.js" */
 /** @import { Layout } from "./layouts.js" */
-/** @import { Box, Look, Panel, Place, Trace } from "./types.js" */
+/** @import { Box, Look, Panel, Place, Sight, Trace } from "./types.js" */
 
 /**
  * A place on the board, with its card's cell and the traces that are kept from Plotly until playback gets there.
@@ -78,6 +78,12 @@ export function mount() {
 /** Returns the plots that are in sight, with their pixels. */
 export function placed() {
   return places;
+}
+
+/** Returns the views in sight that have a picture, and how they are seen. @returns {Sight} */
+export function sight() {
+  const pattern = inSight[0] === panels[0] ? arrangement : "even"; // Only the page's first view can lead.
+  return { panels: inSight.filter((panel) => !panel.note), arrangement: pattern, camera: plot.layout?.scene?.camera };
 }
 
 /** Returns whether a view has come into sight whose work the server had put off. */
@@ -196,22 +202,26 @@ function layOut(shown, layout) {
       molecule.show(cell, panel.atoms, look); // It has a canvas of its own, and no place in Plotly's figure.
       return { width, height };
     }
-    const place = boardPlace(panel, { left: left - origin.left, top: top - origin.top, width, height });
+    const onBoard = { left: left - origin.left, top: top - origin.top, width, height };
+    const place = placeOf(panel, onBoard, look.fontSize, player.isVeiled());
     places.push(place);
     return place.area;
   });
 }
 
 /**
+ * Returns a panel's place in a cell, zoomed as it is and without the series that are switched off.
  * @param {Panel} panel
  * @param {Box} cell
+ * @param {number} em
+ * @param {boolean} isVeiled
  * @returns {BoardPlace}
  */
-function boardPlace(panel, cell) {
+export function placeOf(panel, cell, em, isVeiled) {
   const shown = panel.traces.filter(legend.isShown);
-  const withheld = player.isVeiled() ? shown.filter((trace) => givesAwayOutcome(panel, trace)) : [];
+  const withheld = isVeiled ? shown.filter((trace) => givesAwayOutcome(panel, trace)) : [];
   const traces = shown.filter((trace) => !withheld.includes(trace));
-  const place = placeInCell({ ...panel, traces }, cell, look.fontSize, zoom.of(panel));
+  const place = placeInCell({ ...panel, traces }, cell, em, zoom.of(panel));
   return { ...place, cell, withheld };
 }
 

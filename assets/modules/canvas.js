@@ -13,7 +13,12 @@ export class Pen {
    * @param {Size} size
    * @param {number} scale so many of the canvas's pixels make one unit of `size`
    */
-  constructor(canvas, look, size = { width: canvas.clientWidth, height: canvas.clientHeight }, scale = devicePixelRatio) {
+  constructor(
+    canvas,
+    look,
+    size = { width: canvas.clientWidth, height: canvas.clientHeight },
+    scale = devicePixelRatio,
+  ) {
     const width = Math.round(size.width * scale);
     const height = Math.round(size.height * scale);
     if (canvas.width !== width || canvas.height !== height) {

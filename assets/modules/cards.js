@@ -68,7 +68,7 @@ export function fillCard(card, panel, options) {
 }
 
 /** What a click places, and how a molecule moves, are too seldom changed to stand in the head. @param {Panel} panel */
-function hasPickerInNote(panel) {
+export function hasPickerInNote(panel) {
   return Boolean(panel.click || panel.atoms);
 }
 

@@ -1,4 +1,5 @@
 // A view's title and legend on a canvas, as its card has them on the screen.
+import { hasPickerInNote } from "./cards.js";
 import { dashLengths, glyph } from "./inks.js";
 import { DASH_SCALE, kindOf } from "./swatch.js";
 
@@ -63,9 +64,12 @@ export function setHeading(pen, panel, { remark, entries }, width) {
   return { words, height: (line + 1) * LINE_HEIGHT * pen.em };
 }
 
-/** Returns a panel's title, with the choice of its menu if that completes it. @param {Panel} panel */
-function titleOf({ title, picker }) {
-  return picker?.key === "observable" ? `${title} ${picker.options[picker.value]}` : title;
+/** Returns a panel's title, with the choice of its menu if that stands beside it. @param {Panel} panel */
+function titleOf(panel) {
+  const { title, picker } = panel;
+  if (!picker || hasPickerInNote(panel)) return title;
+  const choice = picker.options[picker.value];
+  return picker.key === "observable" ? `${title} ${choice}` : `${title} (${choice})`;
 }
 
 /** @param {Pen} pen @param {Trace} [sample] */

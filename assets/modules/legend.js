@@ -17,7 +17,11 @@ const hiddenNames = new Set();
  * @param {Trace} trace
  */
 export function isShown(trace) {
-  if (trace.x?.length === 0) return false;
+  return trace.x?.length !== 0 && isSwitchedOn(trace);
+}
+
+/** @param {Trace} trace */
+export function isSwitchedOn(trace) {
   const names = [trace.name, ...(trace.groups ?? [])];
   return !names.some((name) => hiddenNames.has(name));
 }

@@ -14,7 +14,7 @@ const UTF8_TEXT = [0, 0, 0, 1, 0, 0, 0, 0]; // This says that a value is text, i
  * @param {VideoEncoderConfig} config
  * @returns {MovieWriter}
  */
-export function writer({ frameRate, comment }, config) {
+export function writer({ frameRate, comment, mark }, config) {
   const target = new ArrayBufferTarget();
   const video = { codec: "avc", width: config.width, height: config.height, frameRate };
   const muxer = new Muxer({ target, video, fastStart: false, firstTimestampBehavior: "offset" });
@@ -49,7 +49,7 @@ export function writer({ frameRate, comment }, config) {
     async finish() {
       await encoder.flush();
       muxer.finalize();
-      return withComment(target.buffer, comment);
+      return new Blob([withComment(target.buffer, comment), box("free", mark)], { type: "video/mp4" });
     },
     bytes: () => bytes,
     close() {
@@ -63,7 +63,7 @@ export function writer({ frameRate, comment }, config) {
  * @param {ArrayBuffer} movie "moov" must be its last box, so that no frame moves. Its length is changed in place.
  * @param {string} comment
  */
-export function withComment(movie, comment) {
+function withComment(movie, comment) {
   const value = box("data", Uint8Array.from(UTF8_TEXT), new TextEncoder().encode(comment));
   const handler = box("hdlr", new Uint8Array(8), latin1("mdirappl"), new Uint8Array(9));
   const userData = box("udta", box("meta", new Uint8Array(4), handler, box("ilst", box("©cmt", value))));
@@ -72,7 +72,7 @@ export function withComment(movie, comment) {
   let last = 0;
   while (last + view.getUint32(last) < movie.byteLength) last += view.getUint32(last);
   view.setUint32(last, view.getUint32(last) + userData.size);
-  return new Blob([movie, userData], { type: "video/mp4" });
+  return new Blob([movie, userData]);
 }
 
 /** @param {string} name @param {BlobPart[]} parts */

@@ -1,4 +1,5 @@
 // Draws the views in sight on a slide, at any time of their playback. It leaves the page as it is.
+import { placeOf } from "./board.js";
 import { Pen } from "./canvas.js";
 import { drawDial, momentsWithDials, readingsOf } from "./dials.js";
 import { make } from "./dom.js";
@@ -8,23 +9,18 @@ import { clockText, frameAt } from "./frames.js";
 import { placed } from "./geometry.js";
 import { drawHeading, setHeading, writeRich } from "./headings.js";
 import { isEnough, layouts, tallLayout } from "./layouts.js";
-import { isShown, legendOf } from "./legend.js";
+import { isShown, isSwitchedOn, legendOf } from "./legend.js";
 import { painterOf } from "./molecule.js";
-import { drawOverlay, givesAwayOutcome } from "./overlay.js";
+import { drawOverlay } from "./overlay.js";
 import { sketchTraces } from "./sketch.js";
 import { PRINT_FONT } from "./style.js";
-import * as zoom from "./zoom.js";
 
 /** @import { Layout } from "./layouts.js" */
-/** @import { Box, Frame, Look, Panel, Place, Played } from "./types.js" */
+/** @import { Box, Frame, Look, Panel, Played, Sight } from "./types.js" */
 
 /**
  * A panel on the slide. `box` is all its room, and `cell` is what its heading leaves.
  * @typedef {{ panel: Panel, box: Box, cell: Box }} View
- */
-/**
- * What the board shows. The camera is Plotly's, where a view has three dimensions.
- * @typedef {{ panels: Panel[], arrangement: string, camera?: object }} Sight
  */
 
 // All lengths are in points, on a slide of the usual 13⅓ by 7½ inches.
@@ -46,7 +42,8 @@ export async function slideOf(sight, playback, { pixelsAcross, drawsAsItGoes }) 
   const scale = pixelsAcross / SLIDE.width;
   const { views, look } = arranged(sight);
   const molecules = views.flatMap(({ panel, cell }) => (panel.atoms ? [{ cell, paint: painterOf(panel.atoms) }] : []));
-  const backdrop = (/** @type {boolean} */ isVeiled) => backdropOf(views, look, { scale, isVeiled, ...sight });
+  const backdrop = (/** @type {boolean} */ isVeiled) =>
+    backdropOf(views, look, { scale, isVeiled, camera: sight.camera });
   const [whole, veiled] = await Promise.all([backdrop(false), drawsAsItGoes ? backdrop(true) : null]);
 
   const duration = playback.stop - playback.start;

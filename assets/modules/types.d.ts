@@ -109,11 +109,20 @@ export interface Frame extends Omit<sent.Playback, "runs"> {
   inPhaseSpace: Moment[];
 }
 
+/** What the board shows. The camera is Plotly's, where a view has three dimensions. */
+export interface Sight {
+  panels: Panel[];
+  arrangement: string;
+  camera?: object;
+}
+
 /** What a movie is made from. `draw` gives the picture of the frame with an index, always on the same canvas. */
 export interface Shooting {
   frames: number;
   frameRate: number;
+  /** This is the record for other programs, and `mark` is the same in the form that mdapp looks for. */
   comment: string;
+  mark: string;
   draw(index: number): HTMLCanvasElement;
 }
 
