@@ -6,6 +6,7 @@ import * as exchange from "./modules/exchange.js";
 import * as explanations from "./modules/explanations.js";
 import * as folds from "./modules/folds.js";
 import * as menus from "./modules/menus.js";
+import * as movie from "./modules/movie.js";
 import * as names from "./modules/names.js";
 import * as page from "./modules/page.js";
 import * as player from "./modules/player.js";
@@ -38,6 +39,7 @@ const ACTIONS = {
   about: about.showAbout,
   theme: theme.toggle,
   figure: ({ format }) => sharing.saveFigure(format ?? "svg"),
+  movie: movie.offer,
   present: () => state.change({ present: state.get("present") ? "" : "1" }),
   reset: () => state.open(state.page()),
 };

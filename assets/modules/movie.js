@@ -149,7 +149,7 @@ async function writers(format) {
 /** @template Module @param {Promise<Module>} loading */
 function loaded(loading) {
   return loading.catch(() => {
-    throw new Error(`${UNREACHABLE} Then reload the page.`); // A browser does not ask twice for a module.
+    throw new Error(`${UNREACHABLE} Reload the page when it is back.`); // A browser does not ask twice for a module.
   });
 }
 

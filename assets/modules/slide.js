@@ -28,6 +28,7 @@ const SLIDE = { width: 960, height: 540 };
 const BOARD = { left: 6, top: 6, width: 948, height: 486 };
 const PADDING = 5;
 const TYPE_SIZES = [16, 14, 13, 12, 11, 10];
+const LARGEST_TYPE_OF_OVERVIEW = 14; // Larger type would leave no room for the first view to lead.
 const LEAST_PLOT_EMS = { width: 12, height: 7.5 };
 const FOOT = { middle: 515, left: 16, clockSize: 18, readingSize: 13, dialSize: 40, gap: 8, widestDial: 260 };
 
@@ -69,7 +70,8 @@ export async function slideOf(sight, playback, { pixelsAcross, drawsAsItGoes }) 
 /** Returns the views in the largest type that leaves each plot its room, or else in the smallest. @param {Sight} sight */
 function arranged({ panels, arrangement }) {
   const count = panels.length;
-  for (const em of TYPE_SIZES) {
+  const isOverview = arrangement === "overview" && count > 2;
+  for (const em of TYPE_SIZES.filter((size) => !isOverview || size <= LARGEST_TYPE_OF_OVERVIEW)) {
     const room = roomAt(em);
     const possible = layouts({ count, arrangement, ...room }).filter((layout) => layout.length === count);
     for (const layout of possible) {
@@ -140,8 +142,10 @@ async function backdropOf(views, look, { scale, isVeiled, camera }) {
 
 /** @param {string} src @returns {Promise<HTMLImageElement>} */
 function imageAt(src) {
+  const image = make("img", { src });
   return new Promise((resolve, reject) => {
-    const image = make("img", { src, load: () => resolve(image), error: reject });
+    image.addEventListener("load", () => resolve(image));
+    image.addEventListener("error", reject);
   });
 }
 

@@ -110,6 +110,7 @@ def _file_items() -> list[Any]:
         *downloads,
         _menu_item("Figure as SVG", action="figure", format="svg"),
         _menu_item("Figure as PNG", action="figure", format="png"),
+        _menu_item("Playback as a movie…", action="movie"),
     ]
 
 
