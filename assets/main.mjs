@@ -5,6 +5,8 @@ import * as controls from "./modules/controls.js";
 import * as exchange from "./modules/exchange.js";
 import * as explanations from "./modules/explanations.js";
 import * as folds from "./modules/folds.js";
+import * as keptList from "./modules/kept_list.js";
+import { exportList } from "./modules/kept_transfer.js";
 import * as menus from "./modules/menus.js";
 import * as movie from "./modules/movie.js";
 import * as names from "./modules/names.js";
@@ -31,6 +33,9 @@ const BUTTONS = "[data-action], [data-set], [data-open], [data-page], [data-down
  */
 const ACTIONS = {
   share: sharing.share,
+  keep: keptList.savePage,
+  kept: () => keptList.showList(),
+  "export-kept": exportList,
   upload: uploads.upload,
   "load-atoms": uploads.uploadAtoms,
   "load-table": uploads.uploadTable,
@@ -110,6 +115,7 @@ function start() {
   controls.mount();
   folds.mount();
   menus.mount();
+  keptList.mount();
   turning.mount();
   explanations.mount();
   uploads.acceptDrops();

@@ -154,6 +154,20 @@ export function showDialog(title, content, otherButtons = null, closeLabel = "Cl
 }
 
 /**
+ * Asks the user for a file.
+ * @param {string} accept the endings of the files on offer
+ * @param {(file: File) => unknown} onChosen
+ */
+export function chooseFile(accept, onChosen) {
+  const input = make("input", { type: "file", accept });
+  input.addEventListener("change", () => {
+    const file = input.files?.[0];
+    if (file) onChosen(file);
+  });
+  input.click();
+}
+
+/**
  * Calls the action once the next frame is on the screen. A hidden tab draws no frames, so there it does not wait.
  * @param {() => void} action
  */

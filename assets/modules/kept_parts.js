@@ -4,7 +4,7 @@
  * @typedef {object} Part
  * @property {() => unknown} collect gives a value that JSON can hold, or null if there is nothing to take along
  * @property {(value: any) => string | Promise<string>} merge takes in a file's value, which it must check,
- *   and returns a sentence for the user or an empty text
+ *   and returns a sentence for the user or an empty text. It may throw an Error for the user.
  */
 
 /** @type {Map<string, Part>} */
@@ -40,8 +40,8 @@ export async function mergeParts(values) {
     if (!Object.hasOwn(values, key)) continue;
     try {
       sentences.push(await part.merge(values[key]));
-    } catch {
-      sentences.push(`The file's part “${key}” is damaged, and was left out.`);
+    } catch (error) {
+      sentences.push(/** @type {Error} */ (error).message);
     }
   }
   return sentences.filter(Boolean);

@@ -12,6 +12,17 @@ const DECIMAL_NUMBER = /\d\.\d/;
 /** @type {Set<string>} */
 const hiddenNames = new Set();
 
+/** Returns the names of the series that are switched off. */
+export function hiddenSeries() {
+  return [...hiddenNames];
+}
+
+/** @param {string[]} names of the only series to be switched off */
+export function hideSeries(names) {
+  hiddenNames.clear();
+  for (const name of names) hiddenNames.add(name);
+}
+
 /**
  * Returns whether a trace is to be drawn. An empty one only serves the legend.
  * @param {Trace} trace

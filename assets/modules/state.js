@@ -3,7 +3,7 @@
 import { afterLesson, edited, isBare, linked, onPage, switched } from "./aside.js";
 import { url } from "./dom.js";
 import * as drafts from "./draft.js";
-import { EMPTIED, LOOK_KEYS, followed, isAmong, sent } from "./links.js";
+import { EMPTIED, LOOK_KEYS, changed, followed, isAmong, sent } from "./links.js";
 import { isTooLong, referenceTo } from "./references.js";
 
 /** @import { Switch, Work } from "./aside.js" */
@@ -63,6 +63,21 @@ export function page() {
 /** Returns the name that the page was saved under, if it has not changed since, and else an empty text. */
 export function savedName() {
   return work.name ?? "";
+}
+
+/**
+ * Takes note of the name that the page has been saved under.
+ * @param {string} name
+ */
+export function markSaved(name) {
+  work = { ...work, name };
+  if (!awaitsOpening) write("replaceState");
+}
+
+/** Returns the page and its values with any emptied boxes, and a long table that the server has yet to take. */
+export function inHand() {
+  if (draft && !isTooLong(draft)) confirmDraft();
+  return { page: work.page, values: work.values, draft };
 }
 
 /**
@@ -227,6 +242,21 @@ export function open(target) {
   flush();
   lastValid = null;
   travel(linked(work, page, values));
+}
+
+/**
+ * Goes to a saved page. Unlike a link it leaves an open lesson, and only presenting goes on.
+ * @param {string} path an unknown one stands for the explorer
+ * @param {Values} saved
+ * @param {string} name
+ */
+export function openSaved(path, saved, name) {
+  const values = changed({ present: work.values.present ?? "" }, saved);
+  const next = linked(work, headerLink(path) ? path : "", values);
+  const shelves = next.shelves.filter(({ key }) => key !== "lesson" || values.lesson);
+  flush();
+  lastValid = null;
+  travel({ ...next, shelves, name });
 }
 
 /**

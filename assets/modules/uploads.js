@@ -1,7 +1,9 @@
-// Files that the user chooses or drops: scenarios, atoms and tables of curves.
+// Files that the user chooses or drops: scenarios, atoms, tables of curves and lists of saved pages.
 import { TABLE_OPTION } from "./aside.js";
 import { hasAtoms, keysOfModel } from "./controls.js";
-import { make } from "./dom.js";
+import { chooseFile } from "./dom.js";
+import { loadList } from "./kept_list.js";
+import { holdsList } from "./kept_transfer.js";
 import { linkOfFile } from "./links.js";
 import * as page from "./page.js";
 import { keep, referencesIn } from "./references.js";
@@ -40,19 +42,6 @@ export function acceptDrops() {
   });
 }
 
-/**
- * @param {string} accept the endings of the files on offer
- * @param {(file: File) => unknown} onChosen
- */
-function chooseFile(accept, onChosen) {
-  const input = make("input", { type: "file", accept });
-  input.addEventListener("change", () => {
-    const file = input.files?.[0];
-    if (file) onChosen(file);
-  });
-  input.click();
-}
-
 /** @param {File} file */
 function load(file) {
   if (/xyz$/i.test(file.name)) return loadAtoms(file);
@@ -78,6 +67,10 @@ async function loadAtoms(file) {
  * @param {File} file
  */
 async function open(route, file) {
+  if (await holdsList(file)) {
+    await loadList(file);
+    return;
+  }
   const loaded = await read(route, file);
   if (!loaded) return;
   await keep(referencesIn(loaded));

@@ -31,6 +31,16 @@ export function forget() {
   rangesByPanel.clear();
 }
 
+/** Returns every zoom but that in time, by the panel's id. */
+export function all() {
+  return Object.fromEntries(rangesByPanel);
+}
+
+/** @param {Record<string, Ranges>} zooms as `all` gives them */
+export function restore(zooms) {
+  for (const [id, ranges] of Object.entries(zooms)) rangesByPanel.set(id, ranges);
+}
+
 /**
  * Takes over a zoom that was made in Plotly's figure. Returns whether the board must draw it, with no reply to come.
  * @param {Panel[]} panels those in the figure, in its order

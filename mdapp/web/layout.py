@@ -13,6 +13,7 @@ from mdapp.description.comparison import COMPARISON, OPENING_MODEL
 from mdapp.description.explorer import EXPLORER
 from mdapp.description.studies.kinds import STUDIES
 from mdapp.service.settings import Settings
+from mdapp.version import __version__
 from mdapp.views.explanations import GLOSSARY
 from mdapp.web.controls import aria_label, data_attributes
 from mdapp.web.lessons import lessons
@@ -49,7 +50,10 @@ def layout(settings: Settings) -> Any:
         [_header(settings), body],
         id="shell",
         **data_attributes(
-            base=settings.base_path, glossary=json.dumps(GLOSSARY), largest=settings.largest_upload
+            base=settings.base_path,
+            glossary=json.dumps(GLOSSARY),
+            largest=settings.largest_upload,
+            version=__version__,
         ),
     )
     stores = [dcc.Store(id="request"), dcc.Store(id="reply")]
@@ -104,6 +108,8 @@ def _file_items() -> list[Any]:
     """Returns every item. assets/modules/menus.js hides those that the page cannot give."""
     downloads = [_menu_item(label, download=name) for name, label in _DOWNLOADS.items()]
     return [
+        _menu_item("Save this page…", action="keep"),
+        _menu_item("Saved pages…", action="kept"),
         _menu_item("Share a link…", action="share"),
         _menu_item("Load a scenario or a table…", action="upload"),
         dmc.MenuDivider(),
