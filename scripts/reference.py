@@ -53,6 +53,8 @@ def fields() -> str:
 def models() -> str:
     rows = []
     for model in POTENTIALS:
+        if model.variant_of and not model.system:  # The page has a sentence on these scaled forms.
+            continue
         heading = f"`{model.name}`: X(0) = {', '.join(map(shown, model.x0))}; T = {shown(model.t_end)}"
         if model.energy is not None:
             heading += f"; E = {shown(model.energy)}"

@@ -30,7 +30,7 @@ _EXPLAINED = 0.05
 
 @dataclass(frozen=True)
 class Check:
-    """What `summary()["check"]` holds. docs/reference.md explains the keys."""
+    """What `summary()["check"]` holds. docs/trust.md explains the keys."""
 
     passed: bool
     step: float
