@@ -1,6 +1,7 @@
 // The file that takes the saved pages to another computer, and the rules by which two lists become one.
 import { referencesIn } from "./references.js";
 
+/** @import { Turn } from "./ballstick.js" */
 /** @import { Values } from "./links.js" */
 /** @import { Ranges } from "./types.js" */
 
@@ -14,6 +15,7 @@ import { referencesIn } from "./references.js";
  * @property {string} page its path within the app
  * @property {Values} values
  * @property {Record<string, Ranges>} zooms by the view's id
+ * @property {Turn | null} turn of a molecule's picture
  * @property {string[]} hidden the series that are switched off
  * @property {Record<string, string>} tables the text of each table that the values refer to
  */
@@ -158,7 +160,8 @@ function entryOf(given, texts) {
     title: textOrNothing(given.title),
     page: given.page,
     values: given.values,
-    zooms: Object.fromEntries(zooms.filter(([, zoom]) => isRange(zoom?.x) && isRange(zoom?.y))),
+    zooms: Object.fromEntries(zooms.filter(([, zoom]) => areNumbers(zoom?.x, 2) && areNumbers(zoom?.y, 2))),
+    turn: isTurn(given.turn) ? given.turn : null,
     hidden: Array.isArray(given.hidden) ? given.hidden.filter(isText) : [],
     tables: Object.fromEntries(tables.filter(([, text]) => isText(text))),
   };
@@ -177,9 +180,17 @@ function isText(value) {
   return typeof value === "string";
 }
 
+/**
+ * @param {unknown} value
+ * @param {number} count
+ */
+function areNumbers(value, count) {
+  return Array.isArray(value) && value.length === count && value.every(Number.isFinite);
+}
+
 /** @param {unknown} value */
-function isRange(value) {
-  return Array.isArray(value) && value.length === 2 && value.every(Number.isFinite);
+function isTurn(value) {
+  return Array.isArray(value) && value.length === 3 && value.every((row) => areNumbers(row, 3));
 }
 
 /** @param {unknown} value */

@@ -1,10 +1,10 @@
 // The dialog with the list of saved pages, and all that a user does with them.
 import { chooseFile, focusOn, focusedIn, make, showDialog } from "./dom.js";
 import { askForWords } from "./kept_form.js";
-import { entryOfPage, openEntry, wholeTitle } from "./kept_page.js";
+import { entryOfPage, openEntry } from "./kept_page.js";
 import * as store from "./kept_store.js";
 import { exportList, importList, lacksTable } from "./kept_transfer.js";
-import { showTitle } from "./names.js";
+import { showTitle, wholeTitle } from "./names.js";
 import * as state from "./state.js";
 
 /** @import { Entry } from "./kept_file.js" */
@@ -63,7 +63,7 @@ export async function showList(news = "") {
   await refresh();
   if (!list.isConnected) {
     const buttons = [
-      make("button", { click: () => chooseFile("", loadList) }, "Import a list…"),
+      make("button", { click: () => chooseFile("", loadList) }, "Import…"),
       make("button", { click: exportList }, "Export the list"),
     ];
     showDialog("Saved pages", [status, warning, filter, list, footnote], buttons);
@@ -98,7 +98,12 @@ function showRows() {
   const rows = all.filter(([, entry]) => passesFilter(entry)).map(([id, entry]) => rowOf(id, entry));
   if (rows.length === 0) rows.push(make("li", {}, all.length > 0 ? "No page has these words." : EMPTY));
   list.replaceChildren(...rows);
-  if (focused) focusOn(list, `[data-entry="${focused.closest("li")?.dataset.entry}"] button`);
+  if (focused) focusOnRow(focused.closest("li")?.dataset.entry ?? "");
+}
+
+/** @param {string} id */
+function focusOnRow(id) {
+  focusOn(list, `[data-entry="${id}"] button`);
 }
 
 /** @param {Entry} entry */
@@ -136,7 +141,7 @@ function rowOf(id, entry) {
     button("Delete", remove),
     make("small", {}, [entry.title, dateText(entry.date)].filter(Boolean).join(" · ")),
     store.isStored(id) ? null : make("small", { class: "problem" }, "In this tab only"),
-    entry.note ? make("div", { class: "note" }, entry.note) : null,
+    entry.note ? make("div", { class: "kept-note" }, entry.note) : null,
   );
 }
 
@@ -166,6 +171,7 @@ function edit(id, entry) {
     await store.reword(id, entry, words);
     status.textContent = "";
     await refresh();
+    focusOnRow(id);
   });
 }
 

@@ -1,17 +1,30 @@
 // Turns the page on the screen into an entry of the saved pages, and back.
+import * as board from "./board.js";
 import { randomId } from "./kept_store.js";
 import * as legend from "./legend.js";
 import { changed } from "./links.js";
-import { lessonTitle, pageTitle } from "./names.js";
+import * as molecule from "./molecule.js";
+import { wholeTitle } from "./names.js";
 import { referenceTo, referencesIn, textOf } from "./references.js";
 import * as state from "./state.js";
 import * as zoom from "./zoom.js";
 
 /** @import { Entry } from "./kept_file.js" */
 
-/** Returns the page's lesson, model and page. */
-export function wholeTitle() {
-  return [lessonTitle(), pageTitle()].filter(Boolean).join(" · ");
+/**
+ * The entry that has been opened, until its plots are finished or the user handles them.
+ * @type {Entry | null}
+ */
+let opening = null;
+
+document.addEventListener("mdapp:painted", (event) => {
+  if (opening?.name === state.savedName()) restoreViews(opening);
+  if (/** @type {CustomEvent} */ (event).detail.isFinal) opening = null;
+});
+for (const type of ["pointerdown", "keydown"]) {
+  document.addEventListener(type, ({ target }) => {
+    if (target instanceof Element && target.closest("#board, #reset-zoom")) opening = null;
+  });
 }
 
 /**
@@ -30,6 +43,7 @@ export async function entryOfPage({ name, note }) {
     page,
     values,
     zooms: zoom.all(),
+    turn: molecule.usersTurn(),
     hidden: legend.hiddenSeries(),
     tables: {},
   };
@@ -50,13 +64,25 @@ export async function entryOfPage({ name, note }) {
  * Goes to a saved page. It throws an Error for the user if the server does not take its tables.
  * @param {Entry} entry
  */
-export async function openEntry({ name, page, values, zooms, hidden, tables }) {
+export async function openEntry(entry) {
+  const { name, page, values, hidden, tables } = entry;
   let settings = Object.entries(values);
   for (const [saved, table] of Object.entries(tables)) {
     const reference = await referenceTo(table); // The server hashes it, so an edited table passes for no other.
     settings = settings.map(([key, text]) => [key, text.replaceAll(saved, reference)]);
   }
   state.openSaved(page, Object.fromEntries(settings), name);
-  zoom.restore(zooms);
   legend.hideSeries(hidden);
+  opening = entry;
+}
+
+/**
+ * Zooms and turns the views, which must be on the screen, since new views start without either.
+ * @param {Entry} entry
+ */
+function restoreViews({ zooms, turn }) {
+  if (turn) molecule.turnTo(turn);
+  if (Object.keys(zooms).length === 0) return;
+  zoom.restore(zooms);
+  board.draw();
 }

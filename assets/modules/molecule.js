@@ -216,3 +216,14 @@ function turnBack() {
   turn = UNTURNED;
   paint();
 }
+
+/** Returns how the picture is turned, or null if it is not. */
+export function usersTurn() {
+  return turn === UNTURNED ? null : turn;
+}
+
+/** @param {import("./ballstick.js").Turn} wished */
+export function turnTo(wished) {
+  turn = wished;
+  paint();
+}

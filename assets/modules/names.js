@@ -35,7 +35,14 @@ export function recall() {
 }
 
 export function showTitle() {
-  document.title = [state.savedName(), name.lesson, name.title, APP].filter(Boolean).join(" · ");
+  const saved = state.savedName();
+  const parts = saved.startsWith(wholeTitle()) ? [saved, APP] : [saved, wholeTitle(), APP];
+  document.title = parts.filter(Boolean).join(" · ");
+}
+
+/** Returns the lesson, the model and the page. */
+export function wholeTitle() {
+  return [name.lesson, name.title].filter(Boolean).join(" · ");
 }
 
 /** Returns the model and the page, such as "NaI · Compare". */

@@ -10,7 +10,7 @@ const TABLE = "R (Å), V11 (eV)\n1, 2\n";
 
 function entry(name, more = {}) {
   const plain = { note: "", date: "2026-01-02T03:04:05.000Z", title: "NaI · Compare", page: "compare" };
-  return { name, ...plain, values: { v: "1", model: "nai" }, zooms: {}, hidden: [], tables: {}, ...more };
+  return { name, ...plain, values: { v: "1", model: "nai" }, zooms: {}, turn: null, hidden: [], tables: {}, ...more };
 }
 
 const LIST = [
