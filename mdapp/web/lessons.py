@@ -1,24 +1,19 @@
-"""Lessons: Markdown files with buttons and fold-out answers. docs/teaching.md has the format."""
+"""Lessons: Markdown files with buttons, questions and fold-out answers. See docs/teaching.md."""
 
 from __future__ import annotations
 
-import json
 import re
-import zlib
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import urlencode
-
-from dash import html
 
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.text import as_prose, decode
 from mdapp.scenario.links.query import parse_query
-from mdapp.web.controls import data_attributes, prose
-from mdapp.web.lesson_images import defined_sources, with_images
+from mdapp.web.lesson_images import defined_sources
 from mdapp.web.lesson_links import link_in_app
 
 SHIPPED = Path(__file__).parent / "lessons"
@@ -36,14 +31,14 @@ _NO_SCENE = (
     "Set the page up, and paste its whole address there."
 )
 _ANSWER = re.compile(r"#{2,4}\s*answer:?", re.IGNORECASE)
+_BOX_NAME = "your answer"  # In brackets on a line of its own, this asks for one.
 _KEYS_KEPT_BY_BUTTONS = ("views", "controls")
-_KEYS_OF_A_LESSON = ("lesson", "part", "views", "controls", "reveal", "play")
 
 
 class Block(NamedTuple):
     """One piece of a lesson's file."""
 
-    kind: str  # This is text, button, answer or scene.
+    kind: str  # This is text, button, answer, scene, or box for the student's own answer.
     text: str
     link: str = ""
 
@@ -158,12 +153,13 @@ def parse_lesson(text: str, untitled: str) -> Lesson:
     if lines[0].startswith("# "):
         title = lines[0].removeprefix("# ").strip()
         lines = lines[1:]
-    blocks = [block for block in _blocks(lines) if block.text or block.link]
+    has_boxes = _BOX_NAME not in defined_sources(text)  # Otherwise Markdown makes a link of that line.
+    blocks = [block for block in _blocks(lines, has_boxes) if block.text or block.link]
     return Lesson(title, tuple(blocks))
 
 
-def _blocks(lines: list[str]) -> Iterator[Block]:
-    """Yields the blocks in order, empty ones too. An answer lasts until a heading, a button or a scene."""
+def _blocks(lines: list[str], has_boxes: bool) -> Iterator[Block]:
+    """Yields the blocks in order, empty ones too. An answer lasts until a heading or another block."""
     kind = "text"
     gathered: list[str] = []
     is_in_code = False
@@ -174,17 +170,17 @@ def _blocks(lines: list[str]) -> Iterator[Block]:
             gathered.append(line)
             continue
 
-        linked = _button_in(line) or _scene_in(line)
+        own_block = _button_in(line) or _scene_in(line) or (has_boxes and _box_in(line))
         begins_answer = _ANSWER.fullmatch(line.strip())
         ends_answer = kind == "answer" and line.startswith("#")
 
-        if linked or begins_answer or ends_answer:
+        if own_block or begins_answer or ends_answer:
             yield Block(kind, "\n".join(gathered).strip())
             kind = "answer" if begins_answer else "text"
             gathered = []
 
-        if linked:
-            yield linked
+        if own_block:
+            yield own_block
         elif _SCENE.fullmatch(line.strip()):
             gathered += [line, "", _NO_SCENE, ""]
         elif not begins_answer:
@@ -207,6 +203,12 @@ def _button_in(line: str) -> Block | None:
     return None
 
 
+def _box_in(line: str) -> Block | None:
+    """Returns the box for a line that asks for the student's answer."""
+    is_box = line.strip().lower() == f"[{_BOX_NAME}]"
+    return Block("box", line.strip()) if is_box else None
+
+
 def _scene_in(line: str) -> Block | None:
     """Returns the scene that a line sets, if it does."""
     scene = _SCENE.fullmatch(line.strip())
@@ -215,55 +217,3 @@ def _scene_in(line: str) -> Block | None:
     written = _LINK.fullmatch(scene["address"])  # Some editors make a link of an address that is pasted.
     link = link_in_app(written["address"] if written else scene["address"])
     return Block("scene", "", link) if link else None
-
-
-def render(found: Mapping[str, Lesson], name: str, number: int, folder: str) -> list[Any]:
-    """Returns the components for one step of the named lesson, counted from 1. `folder` has the images."""
-    lesson = found[name]
-    close = _button("Close", set=json.dumps(dict.fromkeys(_KEYS_OF_A_LESSON, "")))
-    head = html.Div([html.H2(lesson.title), close], className="lesson-head")
-
-    sources = defined_sources("\n".join(block.text for block in lesson.blocks))
-    parts = [_render_block(block, folder, sources) for block in lesson.steps[number - 1].blocks]
-    # A new id makes React start afresh; else answers opened in one step are open in the next.
-    checksum = zlib.crc32(repr((lesson, number)).encode())
-    text = html.Div(parts, id=f"lesson-{checksum}", className="lesson-text", tabIndex=0)
-
-    count = len(lesson.steps)
-    position = html.Span(f"{number} of {count}" if count > 1 else "")
-    ways = [_way_back(name, number), position, _way_on(found, name, number)]
-    return [head, text, html.Div(ways, className="lesson-ways")]
-
-
-def _render_block(block: Block, folder: str, image_sources: dict[str, str]) -> Any:
-    if block.kind == "button":
-        return _button(block.text, open=block.link)
-    text = prose(with_images(block.text, folder, image_sources))
-    if block.kind == "answer":
-        return html.Details([html.Summary("Answer"), text])
-    return text
-
-
-def _way_back(name: str, number: int) -> Any:
-    if number == 1:
-        return html.Span()  # This holds the button's place in the row.
-    return _button("Back", open=_link_to(name, number - 1), way="back")
-
-
-def _way_on(found: Mapping[str, Lesson], name: str, number: int) -> Any:
-    """Returns the button to the next step, or else to the next lesson, or else to the explorer."""
-    if number < len(found[name].steps):
-        return _button("Next", open=_link_to(name, number + 1), way="next")
-    names = list(found)
-    later = names[names.index(name) + 1 :]
-    if later:
-        return _button("Next lesson", open=_link_to(later[0], 1), way="next")
-    return _button("Next: explore", open="?lesson=", way="next")
-
-
-def _link_to(name: str, number: int) -> str:
-    return "?" + urlencode({"lesson": name, "part": number})
-
-
-def _button(label: str, **data: str) -> Any:
-    return html.Button(label, **data_attributes(**data))

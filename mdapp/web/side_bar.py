@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from mdapp.scenario.links.query import State
-from mdapp.web import controls, lessons
+from mdapp.web import controls, lesson_panel, lessons
 from mdapp.web.contract import Section, WidgetProps
 from mdapp.web.controls import Control, Fold, Item
 from mdapp.web.open_lesson import OpenLesson
@@ -41,7 +41,7 @@ class SideBar:
         shown = (lesson, found[lesson.name], list(found)) if lesson else None
         shape = _digest(repr(shown))
         if shape != self.known_shapes.get(_LESSON):
-            children = lessons.render(found, lesson.name, lesson.step, folder) if lesson else []
+            children = lesson_panel.render(found, lesson.name, lesson.step, folder) if lesson else []
             self.sections[_LESSON] = {"shape": shape, "children": children}
 
 
