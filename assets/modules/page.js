@@ -28,6 +28,7 @@ let last = null;
  * @type {"running" | "cancelled" | "finished"}
  */
 let shownProgress = "finished";
+let arePlotsKept = false;
 /**
  * Sends the state again, with an intent.
  * @type {(intent: string) => void}
@@ -45,6 +46,16 @@ export function mount(askWithIntent) {
 /** Returns the names of the files that the page can give now. */
 export function downloads() {
   return last?.downloads ?? [];
+}
+
+/** Returns the large table on the screen, if there is one. */
+export function table() {
+  return last?.table ?? null;
+}
+
+/** Returns whether the plots on the screen came with the latest reply. */
+export function isCurrent() {
+  return !arePlotsKept;
 }
 
 /** Returns how far the work behind the plots on the screen has come. */
@@ -89,6 +100,7 @@ export function show(reply, { isCurrent }) {
   const isAwaited = isFinal && !last?.running; // A result that has grown on the screen needs no haste.
   last = reply;
   shownProgress = progressOf(reply);
+  arePlotsKept = false;
   refill(byId("details"), reply.table, scrollableTable);
   byId("pin").hidden = !reply.pin;
   player.load(reply.playback, { isFinal });
@@ -112,6 +124,7 @@ function wouldFlash({ panels, playback, running, tabs }) {
  * @param {Reply} reply
  */
 function keepPlots(reply) {
+  arePlotsKept = true;
   if (last?.panels) {
     const { number, running, notices } = reply;
     last = { ...last, number, running, notices };

@@ -4,14 +4,14 @@ import { colour, dashLengths, glyph } from "./inks.js";
 import * as theme from "./theme.js";
 
 /** @import { LineStyle } from "./contract.js" */
-/** @import { Trace } from "./types.js" */
+/** @import { Theme, Trace } from "./types.js" */
 
 export const DASH_SCALE = 0.7; // A swatch is short, and must show a whole pattern.
 
-/** @param {Trace} trace */
-export function swatch(trace) {
+/** @param {Trace} trace @param {Theme} inTheme */
+export function swatch(trace, inTheme = theme.current()) {
   const kind = kindOf(trace);
-  const rules = [`color: ${colour(trace.ink, theme.current())}`];
+  const rules = [`color: ${colour(trace.ink, inTheme)}`];
   if (kind === "line" && trace.line) rules.push(...lineRules(trace.line));
   const mark = kind === "area" ? null : glyph(trace);
   return make("span", { class: `swatch ${kind}`, style: rules.join("; "), "aria-hidden": "true" }, mark);

@@ -4,15 +4,17 @@ import { explained } from "./explanations.js";
 import { swatch } from "./swatch.js";
 
 /** @import { Table } from "./contract.js" */
+/** @import { Theme } from "./types.js" */
 
 /**
  * Returns the element for a table. Where its rows have links, they get a last column.
  * @param {Table} table
+ * @param {Theme} [theme] that of its swatches, if not the page's
  */
-export function makeTable(table) {
+export function makeTable(table, theme) {
   const headers = table.links ? [...table.headers, "run"] : table.headers;
   const headCells = headers.map((text) => headCell(text, table.explanations?.[text]));
-  const rows = table.rows.map((_, index) => makeRow(table, index));
+  const rows = table.rows.map((_, index) => makeRow(table, index, theme));
 
   const caption = make("caption", {}, make("span", {}, rich(table.caption)));
   const head = make("thead", {}, make("tr", {}, headCells));
@@ -31,13 +33,14 @@ function headCell(text, explanation) {
 /**
  * @param {Table} table
  * @param {number} index
+ * @param {Theme} [theme]
  */
-function makeRow({ headers, rows, links, inks, lines }, index) {
+function makeRow({ headers, rows, links, inks, lines }, index, theme) {
   const row = make("tr");
   for (const [column, text] of rows[index].entries()) {
     const isName = column === 0;
     const cell = isName ? make("th", { scope: "row" }) : make("td");
-    if (isName && inks) cell.append(swatch({ ink: inks[index], name: text, line: lines?.[index] }));
+    if (isName && inks) cell.append(swatch({ ink: inks[index], name: text, line: lines?.[index] }, theme));
     if (headers[column] === "verdict") cell.dataset.verdict = text; // The style sheet colours it by this.
     cell.append(...rich(text));
     row.append(cell);

@@ -8,6 +8,7 @@
 const WAYS = { ArrowLeft: "back", PageUp: "back", ArrowRight: "next", PageDown: "next" };
 const MOVED_BY_ARROWS = "[role=slider], [role=application], select, input:is([type=range], [type=radio])";
 const TYPED_IN = "textarea, input:not([type=range], [type=radio], [type=checkbox], [readonly])";
+const STUDENTS_OWN = ".own-answer textarea, .student input"; // These keep the page keys too.
 
 /**
  * The control that the pointer last touched, until Tab is pressed.
@@ -36,7 +37,7 @@ function noteTab(event) {
  */
 export function turnPage(event) {
   const way = WAYS[event.key];
-  if (!way) return;
+  if (!way || document.activeElement?.matches(STUDENTS_OWN)) return;
   if (event.key.startsWith("Arrow") && focusNeedsArrows()) return;
   event.preventDefault();
   event.stopPropagation();

@@ -23,6 +23,14 @@ const aboutButton = make(
  */
 let about = { explanation: "", facts: null };
 
+/** @type {Pick<Verdict, "headline" | "cautions" | "mark"> & { facts: Table | null }} */
+let onScreen = { headline: "", cautions: [], mark: null, facts: null };
+
+/** Returns the verdict and its numbers, as far as they are on the screen. */
+export function shown() {
+  return onScreen;
+}
+
 export function mount() {
   const sentence = make("p", { id: "headline", role: "status" });
   const extras = [aboutButton, make("span", { id: "mark" }), make("span", { id: "offers" })];
@@ -47,6 +55,8 @@ export function show({ headline, explanation, offers, cautions, mark }, facts) {
   about = { explanation, facts };
   aboutButton.hidden = !explanation && !facts;
   aboutButton.classList.toggle("with-numbers", Boolean(facts));
+  onScreen = { headline, cautions, mark, facts };
+  document.dispatchEvent(new CustomEvent("mdapp:verdict"));
 }
 
 /** Shows an invitation in place of the verdict, while the outcome is kept back. */

@@ -1,0 +1,39 @@
+// Reads the page's settings from its controls, in the words and units that a person sees there.
+import { byId } from "./dom.js";
+
+const MOST_LINES = 12;
+const LONGEST_TEXT = 600; // in characters
+
+/**
+ * Returns the label and the value of each control, whether it is in sight or folded away.
+ * @returns {string[][]}
+ */
+export function readSettings() {
+  const controls = [...byId("controls").querySelectorAll("[data-control]")];
+  const settings = controls.map((control) => [labelOf(control), valueOf(control)]);
+  return settings.filter(([, value]) => value);
+}
+
+/** @param {Element} control */
+function labelOf(control) {
+  return control.querySelector(".control-label")?.textContent || String(control.getAttribute("data-control"));
+}
+
+/** @param {Element} control */
+function valueOf(control) {
+  const options = [...control.querySelectorAll("input")].filter(({ type }) => type === "radio" || type === "checkbox");
+  if (options.length > 0) {
+    const chosen = options.filter(({ checked }) => checked).map(({ labels, value }) => labels?.[0]?.textContent ?? value);
+    return chosen.join(", ") || "none";
+  }
+  /** @type {HTMLInputElement | null} */
+  const box = control.querySelector("textarea, input:not([type=hidden])");
+  if (!box) return "";
+  return shortened(box.value || box.placeholder);
+}
+
+/** @param {string} text */
+function shortened(text) {
+  const start = text.slice(0, LONGEST_TEXT).split("\n").slice(0, MOST_LINES).join("\n");
+  return start === text ? text : `${start} … (the scenario file has it all)`;
+}
