@@ -26,8 +26,8 @@ export async function collect() {
  * @param {any} part
  */
 export async function merge(part) {
-  if (part?.version > VERSION) throw new Error("The answers in this file need a newer version of mdapp.");
-  if (!Array.isArray(part?.answers)) throw new Error("The answers in this file cannot be read.");
+  if (part?.version > VERSION) return "The answers in this file were left out: they need a newer version of mdapp.";
+  if (!Array.isArray(part?.answers)) return "The answers in this file are damaged, and were left out.";
 
   const readable = part.answers.filter(isAnswer);
   const pages = new Map(Object.entries(part.snapshots ?? {}).filter(([, each]) => snapshots.isSnapshot(each)));

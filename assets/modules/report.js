@@ -3,7 +3,6 @@ import * as answers from "./answers.js";
 import { byId, make } from "./dom.js";
 import { fileName } from "./names.js";
 import { shownOutline } from "./outline.js";
-import { marked } from "./record.js";
 import { lessonBody } from "./report_lesson.js";
 import { dateText, showSnapshot } from "./report_snapshot.js";
 import { STYLE } from "./report_style.js";
@@ -52,7 +51,7 @@ async function bodyOfLesson(outline) {
 
 /** @returns {Promise<Body>} */
 async function bodyOfPage() {
-  const snapshot = snapshots.take({ page: state.page(), link: state.link() });
+  const snapshot = snapshots.take();
   const shown = await showSnapshot(snapshot, "");
   return { title: snapshot.title, summary: "", parts: [make("section", {}, shown.parts)], shown: [shown] };
 }
@@ -64,7 +63,7 @@ async function bodyOfPage() {
  */
 function documentOf({ title, summary, parts, shown }, name) {
   const record = shown.findLast((each) => each.record)?.record;
-  const version = `mdapp ${byId("report-prose").dataset.version}`;
+  const version = `mdapp ${byId("shell").dataset.version}`;
   const head = make(
     "head",
     {},
@@ -72,7 +71,7 @@ function documentOf({ title, summary, parts, shown }, name) {
     make("meta", { "http-equiv": "Content-Security-Policy", content: POLICY }),
     make("meta", { name: "viewport", content: "width=device-width, initial-scale=1" }),
     make("meta", { name: "generator", content: version }),
-    record && make("meta", { name: "scenario", content: marked(record) }),
+    record && document.createComment(record), // mdapp finds it there. It has no character that could end a comment.
     make("title", {}, [title, name].filter(Boolean).join(" · ")),
     make("style", {}, STYLE),
   );

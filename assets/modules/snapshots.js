@@ -5,6 +5,7 @@ import * as page from "./page.js";
 import * as player from "./player.js";
 import { takeViews } from "./printing.js";
 import { readSettings } from "./settings.js";
+import * as state from "./state.js";
 import * as storage from "./storage.js";
 import * as verdict from "./verdict.js";
 
@@ -49,10 +50,9 @@ let lastStoring = "kept";
 
 /**
  * Returns the snapshot of what is on the screen. It makes no request.
- * @param {{ page: string, link: string }} place the state may already have moved on from there
  * @returns {Snapshot}
  */
-export function take(place) {
+export function take() {
   const isVeiled = player.isVeiled();
   const { headline, mark, cautions, facts } = verdict.shown();
   const notices = [...byId("notices").querySelectorAll("p")].map(textWithoutButtons);
@@ -60,9 +60,10 @@ export function take(place) {
   const views = takeViews();
   return {
     time: Date.now(),
-    version: byId("report-prose").dataset.version ?? "",
+    version: byId("shell").dataset.version ?? "",
     title: pageTitle(),
-    ...place,
+    page: state.page(),
+    link: state.link(),
     figure: views ? JSON.stringify(views) : "",
     headline: isVeiled ? "" : headline,
     check: mark && mark.state !== "pending" ? `${mark.label}. ${mark.detail}` : "",

@@ -8,9 +8,9 @@ import * as state from "./state.js";
 
 /** @import { Answer } from "./answers.js" */
 /** @import { Outline, Step } from "./outline.js" */
-/** @import { Cause } from "./state.js" */
 
 const REST_MS = 1000; // A snapshot waits until the page has rested this long.
+const WAYS_OUT = "[data-open], [data-set], [data-page], [role=menuitem]";
 
 let visit = newVisit();
 let timer = 0;
@@ -21,7 +21,7 @@ function newVisit() {
   return {
     lesson: "",
     number: 0,
-    place: { page: "", link: "" },
+    subject: "",
     isPainted: false, // Until then the screen has the plots of the step before.
     hasChangedPage: false,
     /**
@@ -41,26 +41,22 @@ export function mount(listener) {
     schedule();
   });
   document.addEventListener("mdapp:verdict", schedule); // The veil may have lifted, or a check has ended.
+  // These come before the state changes, while it still says what is on the screen.
+  addEventListener("click", ({ target }) => target instanceof Element && target.closest(WAYS_OUT) && keepNow(), true);
+  addEventListener("popstate", keepNow);
   document.addEventListener("visibilitychange", () => document.hidden && keepNow());
 }
 
-/**
- * Takes note of a change of the state, before anything on the screen has followed it.
- * @param {Cause} cause
- */
-export function noteChange(cause) {
-  const isLeaving = !isSameStep();
-  const before = visit.place.link;
-  if (isLeaving) keepNow();
+/** Takes note of a change of the state. */
+export function noteChange() {
+  if (isSameStep() && visit.subject !== subjectOf(state.link())) visit.hasChangedPage = true;
   follow();
-  const isOnlyPresented = cause === "look" && subjectOf(before) === subjectOf(visit.place.link);
-  if (!isLeaving && !isOnlyPresented) visit.hasChangedPage = true;
   schedule();
 }
 
 /** @param {string} key that of the answer which is being typed */
 export function noteAnswer(key) {
-  visit.answered.set(key, visit.isPainted ? subjectOf(visit.place.link) : "");
+  visit.answered.set(key, visit.subject);
   schedule();
 }
 
@@ -75,7 +71,7 @@ function isSameStep() {
 
 function follow() {
   if (!isSameStep()) visit = { ...newVisit(), ...stepOfState() };
-  visit.place = { page: state.page(), link: state.link() };
+  visit.subject = subjectOf(state.link());
 }
 
 function schedule() {
@@ -89,7 +85,7 @@ export function keepNow() {
   const outline = shownOutline();
   if (!visit.isPainted || outline?.name !== visit.lesson || outline.number !== visit.number) return storing;
 
-  const snapshot = snapshots.take(visit.place);
+  const snapshot = snapshots.take();
   const { byQuestion } = matched(outline, answers.all());
   const stepKeys = keysOfStep(outline, outline.steps[outline.number - 1], byQuestion);
   for (const [key, subject] of visit.answered) {
