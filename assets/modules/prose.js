@@ -45,9 +45,14 @@ function awaitsMathJax(element) {
  */
 function copyOf(element, text) {
   if (!element) return make("div", { class: "prose" }, make("p", {}, text));
-  const copy = make("div", { class: "prose" }, [...element.childNodes].map((node) => node.cloneNode(true)));
+  const copy = make(
+    "div",
+    { class: "prose" },
+    [...element.childNodes].map((node) => node.cloneNode(true)),
+  );
   for (const link of copy.querySelectorAll("a")) {
-    if (/^(https?|mailto):/.test(link.href)) link.setAttribute("href", link.href); // This makes it absolute.
+    if (/^(https?|mailto):/.test(link.href))
+      link.setAttribute("href", link.href); // This makes it absolute.
     else link.removeAttribute("href");
   }
   return copy;

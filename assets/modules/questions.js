@@ -75,6 +75,7 @@ function showBox(place, question, answer) {
 
 /** @param {Question} question */
 function boxParts(question) {
+  /** @type {HTMLTextAreaElement} */
   const box = make("textarea", {
     rows: 1,
     placeholder: "Your answer",

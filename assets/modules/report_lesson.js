@@ -102,7 +102,9 @@ class Writer {
   #question(question, answer) {
     const block = make("div", { class: "question" }, this.#prose.get(question), answerBlock(answer));
     if (answer?.text.trim() && answer.wording !== question.wording) {
-      block.append(make("div", { class: "small" }, "When it was answered, the question read:", this.#prose.get(answer)));
+      block.append(
+        make("div", { class: "small" }, "When it was answered, the question read:", this.#prose.get(answer)),
+      );
     }
     return block;
   }

@@ -1,7 +1,7 @@
 // The part of a report that shows one snapshot: its verdict, figure, numbers, settings, link and scenario.
 import { make, rich } from "./dom.js";
 import { fileName } from "./names.js";
-import { svgOf } from "./printing.js";
+import { svgOf } from "./report_figure.js";
 import { dataAddressOf } from "./prose.js";
 import { answerTo } from "./record.js";
 import { fetchWithTables, referencesIn } from "./references.js";
@@ -99,7 +99,9 @@ async function sourceOf({ link, page, title, version }) {
     const file = make("a", { href, download: fileName("scenario.json", title) }, "Scenario file");
     lines.push(make("p", {}, file, `, for mdapp's Files menu. Computed with mdapp ${version}.`));
   } catch (error) {
-    lines.push(make("p", {}, `Computed with mdapp ${version}. No scenario file: ${/** @type {Error} */ (error).message}`));
+    lines.push(
+      make("p", {}, `Computed with mdapp ${version}. No scenario file: ${/** @type {Error} */ (error).message}`),
+    );
   }
   return { record, source: make("div", { class: "source small" }, lines) };
 }

@@ -23,13 +23,17 @@ function labelOf(control) {
 function valueOf(control) {
   const options = [...control.querySelectorAll("input")].filter(({ type }) => type === "radio" || type === "checkbox");
   if (options.length > 0) {
-    const chosen = options.filter(({ checked }) => checked).map(({ labels, value }) => labels?.[0]?.textContent ?? value);
+    const chosen = options
+      .filter(({ checked }) => checked)
+      .map(({ labels, value }) => labels?.[0]?.textContent ?? value);
     return chosen.join(", ") || "none";
   }
   /** @type {HTMLInputElement | null} */
   const box = control.querySelector("textarea, input:not([type=hidden])");
   if (!box) return "";
-  return shortened(box.value || box.placeholder);
+  const text = box.value || box.placeholder;
+  const unit = control.getAttribute("data-unit");
+  return unit && /\d$/.test(text) ? `${text} ${unit}` : shortened(text);
 }
 
 /** @param {string} text */

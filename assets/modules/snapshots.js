@@ -3,7 +3,7 @@ import { byId, mainElement } from "./dom.js";
 import { pageTitle } from "./names.js";
 import * as page from "./page.js";
 import * as player from "./player.js";
-import { takeViews } from "./printing.js";
+import { takeViews } from "./report_figure.js";
 import { readSettings } from "./settings.js";
 import * as state from "./state.js";
 import * as storage from "./storage.js";
@@ -36,7 +36,8 @@ const CAVEATS = {
   running: "Unfinished: the computation was still running. This is what it had reached.",
   cancelled: "Unfinished: the computation was cancelled or had not been started. This is what was there.",
   wrong: "Out of date: a setting was wrong, so any figure and numbers here belong to other values.",
-  awaited: "Out of date: the result of these settings had not arrived, so the figure and numbers may be of earlier ones.",
+  awaited:
+    "Out of date: the result of these settings had not arrived, so the figure and numbers may be of earlier ones.",
 };
 const FIGURE_LEFT_OUT = "The figure was too large to keep. The link shows it.";
 
@@ -78,7 +79,9 @@ export function take() {
 /** @param {Element} notice */
 function textWithoutButtons(notice) {
   const parts = [...notice.childNodes].filter((node) => !(node instanceof HTMLButtonElement));
-  return parts.map((node) => (node instanceof Element && node.querySelector("sub") ? "p_E" : node.textContent)).join("");
+  return parts
+    .map((node) => (node instanceof Element && node.querySelector("sub") ? "p_E" : node.textContent))
+    .join("");
 }
 
 /** @param {boolean} isVeiled */

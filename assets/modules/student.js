@@ -9,6 +9,7 @@ const CLEARING =
 
 /** Returns the box for the name, with the button. */
 export function studentRow() {
+  /** @type {HTMLInputElement} */
   const box = make("input", {
     type: "text",
     value: answers.name(),
