@@ -12,6 +12,8 @@ import * as movie from "./modules/movie.js";
 import * as names from "./modules/names.js";
 import * as page from "./modules/page.js";
 import * as player from "./modules/player.js";
+import * as questions from "./modules/questions.js";
+import { saveReport } from "./modules/report.js";
 import * as sharing from "./modules/sharing.js";
 import * as stage from "./modules/stage.js";
 import * as state from "./modules/state.js";
@@ -19,6 +21,7 @@ import * as theme from "./modules/theme.js";
 import * as turning from "./modules/turning.js";
 import * as typesetting from "./modules/typesetting.js";
 import * as uploads from "./modules/uploads.js";
+import * as visits from "./modules/visits.js";
 import * as zoom from "./modules/zoom.js";
 
 /** @import { Cause } from "./modules/state.js" */
@@ -45,6 +48,7 @@ const ACTIONS = {
   theme: theme.toggle,
   figure: ({ format }) => sharing.saveFigure(format ?? "svg"),
   movie: movie.offer,
+  report: saveReport,
   present: () => state.change({ present: state.get("present") ? "" : "1" }),
   reset: () => state.open(state.page()),
 };
@@ -84,6 +88,7 @@ function onStateChange(cause) {
     return;
   }
   folds.noteChange(cause);
+  visits.noteChange();
   if (cause === "look") {
     page.showLook();
     if (board.showsDeferred()) exchange.ask();
@@ -117,6 +122,7 @@ function start() {
   menus.mount();
   keptList.mount();
   turning.mount();
+  questions.mount();
   explanations.mount();
   uploads.acceptDrops();
   theme.mount(page.showLook);

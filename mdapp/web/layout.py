@@ -56,8 +56,9 @@ def layout(settings: Settings) -> Any:
             version=__version__,
         ),
     )
+    report_prose = html.Div(id="report-prose")  # A report's questions are typeset here, out of sight.
     stores = [dcc.Store(id="request"), dcc.Store(id="reply")]
-    return dmc.MantineProvider([shell, *stores], id="provider", theme=_THEME)
+    return dmc.MantineProvider([shell, report_prose, *stores], id="provider", theme=_THEME)
 
 
 def _side_bar() -> Any:
@@ -116,6 +117,7 @@ def _file_items() -> list[Any]:
         *downloads,
         _menu_item("Figure as SVG", action="figure", format="svg"),
         _menu_item("Figure as PNG", action="figure", format="png"),
+        _menu_item("Report as HTML", action="report"),
         _menu_item("Playback as a movie…", action="movie"),
     ]
 
