@@ -12,6 +12,7 @@ import * as movie from "./modules/movie.js";
 import * as names from "./modules/names.js";
 import * as page from "./modules/page.js";
 import * as player from "./modules/player.js";
+import * as publishing from "./modules/publishing.js";
 import * as questions from "./modules/questions.js";
 import { saveReport } from "./modules/report.js";
 import * as sharing from "./modules/sharing.js";
@@ -46,7 +47,7 @@ const ACTIONS = {
   glossary: explanations.showGlossary,
   about: about.showAbout,
   theme: theme.toggle,
-  figure: ({ format }) => sharing.saveFigure(format ?? "svg"),
+  figure: publishing.offer,
   movie: movie.offer,
   report: saveReport,
   present: () => state.change({ present: state.get("present") ? "" : "1" }),

@@ -91,16 +91,6 @@ export function showsDeferred() {
   return inSight.some((panel) => panel.isDeferred);
 }
 
-/** Returns the panels as they are seen now, for printing: zoomed, and with their films held still. */
-export function views() {
-  const pictures = inSight.flatMap((panel) => (panel.atoms ? [{ panel, image: molecule.forPrint(panel.atoms) }] : []));
-  const plots = places.map(({ panel }) => ({
-    panel: { ...panel, traces: [...panel.traces, ...filmTraces(panel)] },
-    zoom: zoom.of(panel),
-  }));
-  return [...pictures, ...plots];
-}
-
 /**
  * Draws the panels of a reply.
  * @param {PackedPanel[]} sent

@@ -1,19 +1,16 @@
 // Turns placed panels into one Plotly figure, which is far quicker to repaint than a figure for each.
 // mdapp/views/styling.py styles traces in the same way, and a test holds the two to the same outcome.
-import { placed } from "./geometry.js";
 import { colour, fillColour, symbol } from "./inks.js";
 import * as style from "./style.js";
 import { widthOf } from "./ticks.js";
 
-/** @import { Box, Look, Panel, Place, Ranges, Theme, Trace } from "./types.js" */
+/** @import { Box, Look, Panel, Place, Theme, Trace } from "./types.js" */
 /** @typedef {Record<string, any>} ForPlotly A trace or a part of a layout, as Plotly takes it. */
 /** @typedef {{ x: number[], y: number[] }} Domain A plot's place, in shares of the figure from its bottom left. */
 
 const TRANSPARENT = "rgba(0,0,0,0)";
 // Plotly draws no axes that have no trace.
 const PLACEHOLDER = { x: [1], y: [1], mode: "none", hoverinfo: "skip" };
-// These are in pixels.
-const PRINT = { fontSize: 14, cellWidth: 560, cellHeight: 380, legendWidth: 250, titleHeight: 40, margin: 10 };
 
 /** Returns how Plotly numbers the axes of a panel: "", "2", "3" and so on. @param {number} i from 0 */
 export const suffix = (i) => (i ? String(i + 1) : "");
@@ -23,7 +20,7 @@ export const suffix = (i) => (i ? String(i + 1) : "");
  * @param {string} text
  */
 function escaped(text) {
-  return text.replace(/[<&%]/g, (letter) => `&#${letter.charCodeAt(0)};`).replaceAll("p_E", "p<sub>E</sub>");
+  return text.replace(/[<&%$]/g, (letter) => `&#${letter.charCodeAt(0)};`).replaceAll("p_E", "p<sub>E</sub>");
 }
 
 /**
@@ -222,74 +219,4 @@ export function compose(places, width, height, look) {
     data.push({ ...PLACEHOLDER, showlegend: false, xaxis, yaxis: `y${number}` });
   }
   return { data, layout };
-}
-
-/**
- * Returns a figure for a report: on white, each panel with its title above it and its legend beside it.
- * @param {{ panel: Panel, zoom?: Ranges, image?: string }[]} views one with the address of an image shows only that
- */
-export function forPrint(views) {
-  const { fontSize, cellWidth, cellHeight, legendWidth, titleHeight, margin } = PRINT;
-  const columns = views.length > 1 ? 2 : 1;
-  const rows = Math.ceil(views.length / columns);
-  const width = columns * (cellWidth + legendWidth);
-  const height = rows * (cellHeight + titleHeight) + margin;
-  const cells = views.map((_, i) => ({
-    left: (i % columns) * (cellWidth + legendWidth) + margin,
-    top: Math.floor(i / columns) * (cellHeight + titleHeight) + titleHeight,
-    width: cellWidth,
-    height: cellHeight,
-  }));
-  const inCells = views.map((view, i) => ({ ...view, cell: cells[i] }));
-  const plots = inCells.filter(({ image }) => !image);
-  const places = plots.map(({ panel, zoom, cell }) => placed(panel, cell, fontSize, zoom));
-  const { data, layout } = compose(places, width, height, { theme: "light", family: style.PRINT_FONT, fontSize });
-  Object.assign(layout, { paper_bgcolor: "white", showlegend: true, annotations: [], images: [] });
-
-  for (const { panel, image, cell } of inCells) {
-    if (!image) continue;
-    const domain = domainOf({ ...cell, width: cellWidth + legendWidth }, width, height);
-    layout.annotations.push(printedTitle(panel, domain.x[0], domain.y[1]));
-    layout.images.push(printedImage(image, domain));
-  }
-  if (places.length === 0) Object.assign(layout, { xaxis: { visible: false }, yaxis: { visible: false } });
-
-  let firstTrace = 0;
-  for (const [i, { panel, area }] of places.entries()) {
-    const top = 1 - area.top / height;
-    layout.annotations.push(printedTitle(panel, area.left / width, top));
-    const legend = `legend${suffix(i)}`;
-    const right = (plots[i].cell.left + cellWidth) / width;
-    layout[legend] = { x: right, y: top, xanchor: "left", yanchor: "top", font: { size: 12 } };
-    const traceCount = Math.max(panel.traces.length, 1); // An empty panel has the placeholder.
-    for (let k = 0; k < traceCount; k++) {
-      Object.assign(data[firstTrace + k], { legend, showlegend: isListedInPrint(panel.traces[k]) });
-    }
-    firstTrace += traceCount;
-  }
-  return { data, layout };
-}
-
-/** Returns an image in the middle of its place, as Plotly takes it. @param {string} source @param {Domain} domain */
-function printedImage(source, { x: [left, right], y: [bottom, top] }) {
-  const middle = { x: (left + right) / 2, y: (bottom + top) / 2, xanchor: "center", yanchor: "middle" };
-  return { source, xref: "paper", yref: "paper", ...middle, sizex: right - left, sizey: top - bottom };
-}
-
-/** Whether a trace has points, and a name or a label. @param {Trace | undefined} trace */
-function isListedInPrint(trace) {
-  if (!trace || trace.x?.length === 0) return false;
-  return Boolean(trace.label ?? trace.name);
-}
-
-/**
- * Returns a panel's title as an annotation, with the observable that its menu shows or else with its remark.
- * @param {Panel} panel @param {number} x the left of its plot @param {number} y the top of its plot
- */
-function printedTitle({ title, picker, remark }, x, y) {
-  let text = title;
-  if (picker?.key === "observable") text += ` ${picker.options[picker.value]}`;
-  else if (remark) text += `. ${remark}`;
-  const place = { xref: "paper", yref: "paper", x, y, xanchor: "left", yanchor: "bottom", yshift: 4 };
-  return { text: `<b>${escaped(text)}</b>`, ...place, showarrow: false };
 }

@@ -1,7 +1,7 @@
 // Keeps the header's menus true to the page: they offer only what it can do, and show where the user is.
-import * as board from "./board.js";
 import * as movie from "./movie.js";
 import * as page from "./page.js";
+import * as publishing from "./publishing.js";
 import * as state from "./state.js";
 
 export function mount() {
@@ -28,7 +28,7 @@ function offerFiles() {
     offer(item, page.downloads().includes(item.getAttribute("data-download") ?? ""));
   }
   for (const item of document.querySelectorAll("[data-action=movie]")) offer(item, movie.isOffered());
-  for (const item of document.querySelectorAll("[data-action=figure]")) offer(item, board.views().length > 0);
+  for (const item of document.querySelectorAll("[data-action=figure]")) offer(item, publishing.isOffered());
 }
 
 /**

@@ -6,7 +6,6 @@ import { make } from "./dom.js";
 import { NO_PICK, afterClick, withPick } from "./picking.js";
 import * as player from "./player.js";
 import * as state from "./state.js";
-import { PRINT_FONT } from "./style.js";
 
 /** @import { Ball, Stick } from "./ballstick.js" */
 /** @import { Atoms, Box, Look } from "./types.js" */
@@ -22,7 +21,6 @@ const MAIN_BUTTON = 0;
 const EASING_MS = 250; // The scale closes most of its way to a new one in this time.
 const SAME_SCALE = 0.002;
 const CAPTION_EMS = 1.5;
-const PRINT_PIXELS = 1200;
 const HINT = "Drag to turn. Click atoms to measure.";
 const KEYS_HINT = "The arrow keys turn it, and Home turns it back.";
 
@@ -132,16 +130,11 @@ export function painterOf(atoms) {
 }
 
 /**
- * Returns the picture as it is turned now, for a report, as the address of an image.
- * @param {Atoms} atoms
+ * Returns a place as the molecule is turned now: to the right, upwards and towards the viewer.
+ * @param {number[]} place
  */
-export function forPrint(atoms) {
-  const size = { width: PRINT_PIXELS, height: PRINT_PIXELS };
-  const sheet = make("canvas");
-  const pen = new Pen(sheet, { theme: "light", family: PRINT_FONT, fontSize: PRINT_PIXELS / 30 }, size);
-  const camera = { turn, reach: atoms.reach, area: { left: 0, top: 0, ...size } };
-  paintShapes(pen, atoms, shapesAt(atoms, player.timeOnClock(), camera));
-  return sheet.toDataURL();
+export function asSeen([x, y, z]) {
+  return turn.map((axis) => axis[0] * x + axis[1] * y + axis[2] * z);
 }
 
 /**

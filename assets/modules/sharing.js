@@ -1,9 +1,6 @@
 // Links, QR codes and downloads.
-import * as board from "./board.js";
 import { make, showDialog, url } from "./dom.js";
-import { forPrint } from "./figure.js";
 import { fetchFile, onceSolved } from "./files.js";
-import { fileName } from "./names.js";
 import * as page from "./page.js";
 import { TABLE_KEY, fetchWithTables, referencesIn } from "./references.js";
 import { saveFile } from "./saving.js";
@@ -22,7 +19,6 @@ const RELAXING = {
 const NO_LINK =
   "The table is too large for a link, so this page's address only refers to it. " +
   "Send the file instead: it holds the table and all settings, and opens with “Load a scenario or a table” in the Files menu.";
-const PNG_SCALE = 2;
 
 /** Shows the link to the page as it is now, with a QR code. Where no link can hold its table, it offers the file. */
 export async function share() {
@@ -94,23 +90,6 @@ export async function download(name) {
     return;
   }
   saveFile(file, file.name);
-}
-
-/**
- * Saves the plots that are in sight as one picture.
- * @param {string} format "svg" or "png"
- */
-export async function saveFigure(format) {
-  const views = board.views();
-  if (views.length === 0) {
-    page.showTrouble("There is no figure on this page.");
-    return;
-  }
-  const figure = forPrint(views);
-  const { width, height } = figure.layout;
-  const scale = format === "png" ? PNG_SCALE : 1;
-  const href = await Plotly.toImage(figure, { format, width, height, scale });
-  make("a", { href, download: fileName(`figure.${format}`) }).click();
 }
 
 /** Moves the atoms to the nearest minimum of the energy. That is a change like any other, so Back undoes it. */

@@ -12,7 +12,13 @@ from mdapp.version import __version__
 
 CREATOR = f"mdapp {__version__}"
 
+_ESCAPES = {ord(letter): f"\\u{ord(letter):04x}" for letter in "<>&"}
+
 
 def record_of(file_text: str, **details: object) -> str:
-    """Returns a scenario file's text with mdapp's version and any details, as one line of ASCII."""
-    return json.dumps(json.loads(file_text) | {EXPORT_KEY: {"mdapp": __version__, **details}})
+    """Returns a scenario file's text with mdapp's version and any details, as one line of ASCII.
+
+    It can stand as it is in XML and HTML. `mdapp/scenario/files.py` finds it there by its first key.
+    """
+    text = json.dumps({EXPORT_KEY: {"mdapp": __version__, **details}} | json.loads(file_text))
+    return text.translate(_ESCAPES)

@@ -1,4 +1,4 @@
-"""A free molecule as balls and sticks. The browser plays it, and ballstick_figure.py draws it still."""
+"""A free molecule as balls and sticks. The browser plays it, and sheet/ballstick.py draws it still."""
 
 import math
 from typing import NamedTuple

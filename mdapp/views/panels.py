@@ -24,6 +24,7 @@ class Depth(TypedDict):
     """The third axis of a 3D plot."""
 
     title: str
+    eye: NotRequired[list[float]]  # A print shows the plot from this direction.
 
 
 class Remedy(TypedDict):

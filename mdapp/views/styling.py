@@ -15,7 +15,7 @@ from mdapp.views.traces import Ink, Trace
 Plotly = dict[str, Any]  # This is a trace or a part of a layout, as Plotly takes it.
 
 _NOT_PLOTLYS = ("ink", "label", "links", "scaleTitle", "groups", "isPath", "isDense")
-_ESCAPES = {ord(letter): f"&#{ord(letter)};" for letter in "<&%"}
+_ESCAPES = {ord(letter): f"&#{ord(letter)};" for letter in "<&%$"}
 
 
 def colour(ink: Ink) -> str:
@@ -55,14 +55,6 @@ def styled_axis(axis: Axis) -> Plotly:
         "gridcolor": colour(style.AXIS_INKS["grid"]),
         "linecolor": colour(style.AXIS_INKS["line"]),
     }
-
-
-def styled_reciprocal(axis: Axis) -> Plotly:
-    """Returns the second scale of a logarithmic axis as Plotly takes it."""
-    reciprocal = axis["reciprocal"]
-    ends = [math.log10(reciprocal["product"]) - end for end in axis["range"]]
-    scale = styled_axis({"title": reciprocal["title"], "range": ends, "log": True})
-    return scale | {"side": "right", "showgrid": False}
 
 
 def styled_scene(panel: Panel) -> Plotly:

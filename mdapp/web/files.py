@@ -14,7 +14,7 @@ from mdapp.scenario.links.query import State, parse_query
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab, Busy
 from mdapp.service.service import Service
-from mdapp.web import table_routes
+from mdapp.web import figure_route, table_routes
 from mdapp.web.atoms_files import keys_of_xyz, relaxed_keys
 from mdapp.web.content import Content
 from mdapp.web.contract import Verdict
@@ -66,6 +66,7 @@ class _Made(NamedTuple):
 def routes(service: Service) -> Blueprint:
     files = Blueprint("files", __name__)
     table_routes.add_routes(files, service)
+    figure_route.add_route(files)
 
     @files.get(_DOWNLOAD_ROUTE)
     def download(name: str) -> Response:

@@ -115,8 +115,7 @@ def _file_items() -> list[Any]:
         _menu_item("Load a scenario or a table…", action="upload"),
         dmc.MenuDivider(),
         *downloads,
-        _menu_item("Figure as SVG", action="figure", format="svg"),
-        _menu_item("Figure as PNG", action="figure", format="png"),
+        _menu_item("Export a figure…", action="figure"),
         _menu_item("Report as HTML", action="report"),
         _menu_item("Playback as a movie…", action="movie"),
     ]

@@ -10,13 +10,14 @@ import numpy as np
 from mdapp.arrays import Array
 from mdapp.views import style
 from mdapp.views.motion import Atoms
+from mdapp.views.sheet import lettering
 from mdapp.views.styling import Plotly, colour, escaped
 
 REMARK = "The atoms at the end, over their tracks."
 
 _STICK_SETBACK = 0.05  # in ångström. A stick across the view goes behind both of its balls.
-_LEAST_LABEL = 6  # in pixels, as is the next
-_LARGEST_LABEL = 15
+_LARGEST_LABEL = 15  # in pixels
+_LABEL_ROOM = 1.9  # A label may be so many radii of its ball wide.
 _MARGIN = 0.1  # in ångström
 _GLINT_OFFSET = np.array([-0.42, 0.48])  # in radii of its ball, as is the next
 _GLINT_RADIUS = 0.2
@@ -69,8 +70,9 @@ def _drawn(atoms: Atoms) -> Array:
 def _ball(atoms: Atoms, atom: int, centre: Array, scale: float) -> list[Plotly]:
     radius = atoms["ballRadii"][atom]
     ball = _circle(centre, radius, atoms["colours"][atom]) | {"line": {"color": style.BALL_RIM, "width": 1}}
-    size = min(scale * radius, _LARGEST_LABEL)
-    if size >= _LEAST_LABEL:
+    fitting_size = _LABEL_ROOM * scale * radius / max(lettering.width_of(atoms["labels"][atom], 1), 1)
+    size = min(int(fitting_size), _LARGEST_LABEL)
+    if size >= lettering.SMALL_TYPE:
         font = {"size": size, "color": style.BALL_LABEL}
         ball["label"] = {"text": escaped(atoms["labels"][atom]), "font": font}
     glint = _circle(centre + radius * _GLINT_OFFSET, radius * _GLINT_RADIUS, "rgba(255, 255, 255, 0.5)")
