@@ -113,6 +113,7 @@ export interface Picker {
 
 export interface Depth {
   title: string;
+  eye?: Array<number>;
 }
 
 export interface Reciprocal {

@@ -17,7 +17,7 @@ const LONGEST_BLOCK = 255;
  * @param {Shooting} shooting
  * @returns {MovieWriter}
  */
-export function writer({ frames, frameRate, comment, mark, draw }) {
+export function writer({ frames, frameRate, comment, draw }) {
   const samples = SAMPLED_SHARES.map((share) => pixelsOf(draw(Math.round(share * (frames - 1)))));
   const colours = commonestColours(samples);
   const indexOf = indexer(colours);
@@ -53,7 +53,7 @@ export function writer({ frames, frameRate, comment, mark, draw }) {
       takeEncoded();
       const [first, ...rest] = parts;
       const all = [first.subarray(0, HEAD_BYTES), ...commentBlocks(comment), first.subarray(HEAD_BYTES), ...rest];
-      return new Blob([...all, mark], { type: "image/gif" }); // Players stop before the mark, which must stay whole.
+      return new Blob([...all, comment], { type: "image/gif" }); // Players stop before this copy, which stays whole.
     },
     bytes: () => bytes,
     close() {},

@@ -4,7 +4,7 @@ import { make, select, showDialog } from "./dom.js";
 import { fileName } from "./names.js";
 import * as page from "./page.js";
 import * as player from "./player.js";
-import { marked, record } from "./record.js";
+import { record } from "./record.js";
 import { saveFile } from "./saving.js";
 import { UNREACHABLE } from "./server.js";
 import * as state from "./state.js";
@@ -131,7 +131,7 @@ async function save({ format, seconds }, watcher) {
   const end = playback.solved ?? playback.stop - playback.start;
   const draw = (/** @type {number} */ index) => drawAt(end * Math.min(1, index / movingFrames));
 
-  const shooting = { frames, frameRate: FRAME_RATE, comment, mark: marked(comment), draw };
+  const shooting = { frames, frameRate: FRAME_RATE, comment, draw };
   saveFile(await written(writerFor(shooting), shooting, watcher), name);
 }
 

@@ -14,7 +14,7 @@ const UTF8_TEXT = [0, 0, 0, 1, 0, 0, 0, 0]; // This says that a value is text, i
  * @param {VideoEncoderConfig} config
  * @returns {MovieWriter}
  */
-export function writer({ frameRate, comment, mark }, config) {
+export function writer({ frameRate, comment }, config) {
   const target = new ArrayBufferTarget();
   const video = { codec: "avc", width: config.width, height: config.height, frameRate };
   const muxer = new Muxer({ target, video, fastStart: false, firstTimestampBehavior: "offset" });
@@ -49,7 +49,7 @@ export function writer({ frameRate, comment, mark }, config) {
     async finish() {
       await encoder.flush();
       muxer.finalize();
-      return new Blob([withComment(target.buffer, comment), box("free", mark)], { type: "video/mp4" });
+      return new Blob([withComment(target.buffer, comment)], { type: "video/mp4" });
     },
     bytes: () => bytes,
     close() {

@@ -86,7 +86,8 @@ function takePanel(panel, points, eye) {
 /** Says which moment a panel shows, if it shows one. @param {Panel} panel */
 function momentOf(panel) {
   const frame = player.frame();
-  return frame && (panel.film || panel.atoms) ? `At ${clockText(frame)}.` : "";
+  if (!frame || !(panel.film || panel.atoms)) return "";
+  return `At ${clockText(frame).replace(/\.$/, "")}.`; // A unit may end in a full stop.
 }
 
 /**

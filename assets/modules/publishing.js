@@ -51,7 +51,11 @@ class FigureDialog {
       panels.length > 1 ? this.#menu("Views", views, "", (view) => (this.#view = view)) : null,
     ];
     const sheet = make("div", { class: "sheet", tabindex: 0, role: "region", "aria-label": "Preview" }, this.#image);
-    showDialog("Export a figure", [make("div", { class: "figure-choices" }, fields), sheet, this.#status], this.#saveButton);
+    showDialog(
+      "Export a figure",
+      [make("div", { class: "figure-choices" }, fields), sheet, this.#status],
+      this.#saveButton,
+    );
   }
 
   /**

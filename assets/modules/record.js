@@ -38,11 +38,3 @@ export async function answerTo(ask) {
   await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   return answerTo(ask);
 }
-
-/**
- * Returns a record in the form in which mdapp finds it again, anywhere in a file of any kind.
- * @param {string} text
- */
-export function marked(text) {
-  return `mdapp-record:${btoa(text)};`;
-}

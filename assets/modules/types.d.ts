@@ -120,9 +120,8 @@ export interface Sight {
 export interface Shooting {
   frames: number;
   frameRate: number;
-  /** This is the record for other programs, and `mark` is the same in the form that mdapp looks for. */
+  /** This is the record of the page and the version. */
   comment: string;
-  mark: string;
   draw(index: number): HTMLCanvasElement;
 }
 

@@ -122,7 +122,7 @@ def _line_look(trace: Trace, paint: str) -> Plotly:
         "symbol": symbol,
         "line": {"width": style.OPEN_MARKER_WIDTH if symbol.endswith("-open") else 0},
     }
-    look: Plotly = {"marker": marker, "line": {**trace["line"], "color": paint}}
+    look: Plotly = {"marker": marker, "line": {**trace.get("line", {}), "color": paint}}
     if trace.get("fill") == "toself":
         alpha = style.REGION_ALPHA if trace["ink"] == "region" else style.FILL_ALPHA
         look["fillcolor"] = _see_through(paint, alpha)

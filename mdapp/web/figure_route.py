@@ -91,7 +91,9 @@ def _table_of(required: Mapping[str, _Reader], **optional: _Reader) -> _Reader:
     """Returns the reader of an object. It drops the keys that it does not know."""
     read_table = _such_that(lambda value: isinstance(value, dict) and required.keys() <= value.keys())
     readers = {**required, **optional}
-    return lambda value: {key: readers[key](item) for key, item in read_table(value).items() if key in readers}
+    return lambda value: {
+        key: readers[key](item) for key, item in read_table(value).items() if key in readers
+    }
 
 
 def _array_of(read_list: _Reader) -> Callable[[Any], Array]:
@@ -105,7 +107,9 @@ def _is_number(value: Any) -> bool:
 _TEXT = _such_that(lambda value: isinstance(value, str) and len(value) <= _LONGEST_TEXT)
 _FLAG = _such_that(lambda value: isinstance(value, bool))
 _NUMBER = _such_that(_is_number)
-_GRID_LINE = _list_of(_such_that(lambda value: value is None or _is_number(value)), _MOST_GRID_POINTS, least=2)
+_GRID_LINE = _list_of(
+    _such_that(lambda value: value is None or _is_number(value)), _MOST_GRID_POINTS, least=2
+)
 _RADII = _list_of(_such_that(lambda value: _is_number(value) and value > style.STICK_WIDTH / 2), _MOST_ATOMS)
 _ONE_FRAME = _array_of(_list_of(_list_of(_NUMBER, 3 * _MOST_ATOMS, least=3), most=1, least=1))
 

@@ -5,7 +5,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import from_menu, settle
+from tests.support.browser import settle
+from tests.support.figures import exported
 
 H2 = "?atoms=H+0+0+0;H+0+0+0.9&method=born-oppenheimer&t_end=1"
 # This returns the width of what is drawn above the caption, in pixels.
@@ -52,8 +53,7 @@ def test_the_molecule_is_turned_played_measured_and_saved(visit):
     page.get_by_role("button", name="Play", exact=True).click()
     expect(page.locator("#clock")).to_have_text("t = 1.200 fs")
 
-    with page.expect_download() as download:
-        from_menu(page, "Files", "Figure as SVG")
-    picture = download.value.path().read_text()
-    assert "<image" in picture
+    picture = exported(page).read_text()
+    assert ">H2<" in picture
+    assert "At t = 1.200 fs" in picture
     assert "Bond length" in picture

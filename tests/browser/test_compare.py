@@ -5,7 +5,8 @@ from xml.etree import ElementTree
 import numpy as np
 from playwright.sync_api import expect
 
-from tests.support.browser import choose, control, from_menu, settle, type_into
+from tests.support.browser import choose, control, settle, type_into
+from tests.support.figures import exported
 from tests.support.server import wait_until
 
 # The mean x of the ink over the packet's panel.
@@ -24,9 +25,7 @@ CENTRE = """() => {
 
 def dots_in_figure(page):
     """The mean x of the marks in the saved figure, in its pixels."""
-    with page.expect_download() as download:
-        from_menu(page, "Files", "Figure as SVG")
-    marks = ElementTree.parse(download.value.path()).iterfind(".//*[@class='point']")
+    marks = ElementTree.parse(exported(page)).iterfind(".//*[@class='point']")
     return np.mean([float(mark.get("transform").removeprefix("translate(").split(",")[0]) for mark in marks])
 
 

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 from mdapp import Scenario, load_scenario
 from tests.support.browser import control, enlarge, from_menu, settle, type_into
+from tests.support.figures import exported
 from tests.support.programs import documented_nginx_blocks, nginx
 from tests.support.server import Server, wait_until
 
@@ -80,9 +81,9 @@ def test_each_export(visit):
     assert load_scenario(download(page, "Save the scenario")) == Scenario(
         model="crossing-1d", parameters={"delta": 0.3}
     )
-    words = " ".join(ElementTree.parse(download(page, "Figure as SVG")).getroot().itertext())
+    words = " ".join(ElementTree.parse(exported(page)).getroot().itertext())
     assert all(each in words for each in ("Energy drift", "time t", "Adaptive"))
-    picture = Image.open(download(page, "Figure as PNG"))
+    picture = Image.open(exported(page, "png"))
     assert picture.width > 2000
     assert 0.01 < (np.asarray(picture.convert("L")) < 200).mean() < 0.3
     from_menu(page, "Files", "Copy as Python")

@@ -26,7 +26,7 @@ _USUAL_FOOT = 40  # An axis takes about this much below its plot.
 _EDGE = 3
 _GUTTER = 12
 _ROW_GAP = 7
-_HEAD_GAP = 8  # The label of the highest tick may reach into it.
+_HEAD_GAP = 10  # The label of the highest tick may reach into it.
 _BOLD_WIDENING = 1.1
 _MOST_FITS = 4
 
@@ -128,7 +128,11 @@ class _Card:
             height = legends.height_of(line)
             legend = canvas.add_legend(left, top + height / 2 + 1)
             for place, name in line:
-                listed = {"name": canvas.legible(lettering.markup(name)), "showlegend": True, "legend": legend}
+                listed = {
+                    "name": canvas.legible(lettering.markup(name)),
+                    "showlegend": True,
+                    "legend": legend,
+                }
                 traces[place] |= listed
             top += height
         return traces

@@ -45,7 +45,9 @@ class _View:
         self.near = np.sign(self.towards)
         right = np.array([-self.towards[1], self.towards[0], 0])
         down = np.array([*(math.sin(elevation) * self.towards), -math.cos(elevation)])
-        self._matrix = np.array([box.width * right / abs(right).sum(), box.height * down / abs(down).sum()]) / 2
+        self._matrix = (
+            np.array([box.width * right / abs(right).sum(), box.height * down / abs(down).sum()]) / 2
+        )
         self._centre = np.array([box.left + box.width / 2, box.top + box.height / 2])
 
     def pixels(self, points: ArrayLike) -> Array:
@@ -107,7 +109,9 @@ def _label_edge(canvas: Canvas, view: _View, k: int, title: str, ends: list[floa
             marks.append(np.array([place, place + np.array([2 * outwards, 3])]))
     room = box.right - middle[0] if outwards > 0 else middle[0] - box.left
     anchor = "left" if outwards > 0 else "right"
-    canvas.write(lettering.markup(lettering.wrapped(title, room)), middle[0], middle[1] + _TITLE_DROP, xanchor=anchor)
+    canvas.write(
+        lettering.markup(lettering.wrapped(title, room)), middle[0], middle[1] + _TITLE_DROP, xanchor=anchor
+    )
     return marks
 
 
@@ -122,7 +126,9 @@ def _strips(surfaces: list[Trace], ranges: list[list[float]], view: _View) -> li
         points = 2 * shares[::stride, ::stride] - 1
         paint = colour(surface["ink"])
         for row, following in itertools.pairwise(points if k else points.swapaxes(0, 1)):
-            cells = view.pixels(np.stack([row[:-1], row[1:], following[1:], following[:-1], row[:-1]], axis=1))
+            cells = view.pixels(
+                np.stack([row[:-1], row[1:], following[1:], following[:-1], row[:-1]], axis=1)
+            )
             whole = [cell for cell in cells if np.isfinite(cell).all()]
             strip = _outline(whole, paint, width=0.4) | {"fill": "toself", "fillcolor": _tint(paint)}
             layers.append((view.near[k] * row[0, k], strip))
@@ -135,7 +141,14 @@ def _outline(lines: list[Array], paint: str, width: float) -> Plotly:
     gap = np.full((1, 2), np.nan)
     x, y = np.concatenate([gap, *(part for line in lines for part in (line, gap))]).round(2).T
     pen = {"color": paint, "width": width, "simplify": False}
-    return {"type": "scatter", "mode": "lines", "x": x.tolist(), "y": y.tolist(), "line": pen, "showlegend": False}
+    return {
+        "type": "scatter",
+        "mode": "lines",
+        "x": x.tolist(),
+        "y": y.tolist(),
+        "line": pen,
+        "showlegend": False,
+    }
 
 
 def _tint(paint: str) -> str:
