@@ -1,7 +1,7 @@
 // The part of a report that shows one snapshot: its verdict, figure, numbers, settings, link and scenario.
 import { make, rich } from "./dom.js";
 import { fileName } from "./names.js";
-import { svgOf } from "./report_figure.js";
+import { svgOf } from "./printing.js";
 import { dataAddressOf } from "./prose.js";
 import { answerTo } from "./record.js";
 import { fetchWithTables, referencesIn } from "./references.js";
@@ -58,7 +58,7 @@ function warningLine(text) {
 async function pictureOf({ figure, title }) {
   if (!figure) return { picture: null, failure: "" };
   try {
-    const svg = await svgOf(JSON.parse(figure), { widthCm: FIGURE_WIDTH_CM, hasRecord: false });
+    const svg = await svgOf(JSON.parse(figure), { widthCm: FIGURE_WIDTH_CM });
     const src = await dataAddressOf(new Blob([svg], { type: "image/svg+xml" }));
     return { picture: make("img", { src, alt: `The plots of ${title}` }), failure: "" };
   } catch (error) {

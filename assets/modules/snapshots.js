@@ -3,7 +3,7 @@ import { byId, mainElement } from "./dom.js";
 import { pageTitle } from "./names.js";
 import * as page from "./page.js";
 import * as player from "./player.js";
-import { takeViews } from "./report_figure.js";
+import { takeViews } from "./printing.js";
 import { readSettings } from "./settings.js";
 import * as state from "./state.js";
 import * as storage from "./storage.js";
