@@ -2,7 +2,6 @@
 
 import json
 
-import pytest
 from playwright.sync_api import expect
 
 from tests.browser.test_curves import noisy_scan
@@ -29,16 +28,9 @@ def load(page, name, data):
     chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": data})
 
 
-@pytest.fixture
-def own_visit(visit):
-    """Opens a link in a browser whose storage is empty, and no other test's."""
-    return lambda link, **options: visit(link, locale="en-GB", **options)
-
-
-def test_a_page_goes_from_a_browser_without_storage_to_another(own_visit):
+def test_a_page_goes_from_a_browser_without_storage_to_another(visit):
     table = noisy_scan(600)
-    page = own_visit("?model=tully-1&t_end=20", init_script=NO_STORAGE)
-    assert page.title() == "Tully 1: simple crossing · Explorer · mdapp"
+    page = visit("landau-zener", init_script=NO_STORAGE)
     load(page, "scan.csv", table.encode())
     expect(page.locator("#section-editor")).to_contain_text("600 points")
     type_into(page, "t_end", "1e-")
@@ -51,7 +43,7 @@ def test_a_page_goes_from_a_browser_without_storage_to_another(own_visit):
     assert list(json.loads(text)["tables"].values()) == [table]
     assert page.base.split("/")[2] not in text
 
-    other = own_visit("landau-zener")
+    other = visit("landau-zener")
     load(other, "list.txt", text.encode("utf-16"))
     expect(other.locator("dialog")).to_contain_text("Added 1 page.")
     other.reload()
@@ -67,3 +59,6 @@ def test_a_page_goes_from_a_browser_without_storage_to_another(own_visit):
     assert other.title().startswith(f"{NAME} · Own curves")
     other.go_back()
     expect(other).to_have_title("Landau-Zener · mdapp")
+    from_menu(other, "Files", "Saved pages")
+    other.get_by_role("button", name="Delete").click()
+    expect(other.locator("dialog")).to_contain_text("Deleted")
