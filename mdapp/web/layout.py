@@ -32,13 +32,12 @@ _THEME = {"primaryColor": "blue", "primaryShade": 8, "defaultRadius": "sm", "res
 # A page opens on this model where none is chosen.
 _OPENING_MODELS = {COMPARISON.path: OPENING_MODEL}
 _MAIN_PAGES = (EXPLORER.path, COMPARISON.path, STUDIES.path)  # The others are in a menu.
-_DOWNLOADS = {
-    "scenario.json": "Save the scenario",
-    "script.py": "Copy as Python",
+_FILES_OF_NUMBERS = {
     "series.csv": "Series as CSV",
     "series.npz": "Series as NPZ",
     "trajectory.xyz": "Trajectory as xyz",
     "study.csv": "Table as CSV",
+    "script.py": "Copy as Python",
 }
 
 
@@ -106,18 +105,22 @@ def _preset_items() -> list[Any]:
 
 
 def _file_items() -> list[Any]:
-    """Returns every item. assets/modules/menus.js hides those that the page cannot give."""
-    downloads = [_menu_item(label, download=name) for name, label in _DOWNLOADS.items()]
+    """Returns every item, in groups: keeping a page, showing it to others, and its numbers.
+
+    assets/modules/menus.js hides those that the page cannot give.
+    """
     return [
-        _menu_item("Save this page…", action="keep"),
+        _menu_item("Save this page in the browser…", action="keep"),
         _menu_item("Saved pages…", action="kept"),
-        _menu_item("Share a link…", action="share"),
+        _menu_item("Save the scenario", download="scenario.json"),
         _menu_item("Load a scenario or a table…", action="upload"),
         dmc.MenuDivider(),
-        *downloads,
-        _menu_item("Export a figure…", action="figure"),
+        _menu_item("Share a link…", action="share"),
         _menu_item("Report as HTML", action="report"),
+        _menu_item("Export a figure…", action="figure"),
         _menu_item("Playback as a movie…", action="movie"),
+        dmc.MenuDivider(),
+        *(_menu_item(label, download=name) for name, label in _FILES_OF_NUMBERS.items()),
     ]
 
 
