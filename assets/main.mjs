@@ -11,6 +11,7 @@ import * as menus from "./modules/menus.js";
 import * as movie from "./modules/movie.js";
 import * as names from "./modules/names.js";
 import * as page from "./modules/page.js";
+import * as pins from "./modules/pins.js";
 import * as player from "./modules/player.js";
 import * as publishing from "./modules/publishing.js";
 import * as questions from "./modules/questions.js";
@@ -44,6 +45,7 @@ const ACTIONS = {
   "load-atoms": uploads.uploadAtoms,
   "load-table": uploads.uploadTable,
   relax: sharing.relax,
+  "name-pin": pins.name,
   glossary: explanations.showGlossary,
   about: about.showAbout,
   theme: theme.toggle,

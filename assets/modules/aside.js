@@ -1,7 +1,7 @@
 // What a switch sets aside, so that switching back loses nothing.
 // A switch is a choice whose change makes other keys obsolete. Those go on a shelf that is labelled with the option
 // that was left, and come back when that option does. Shelves are kept in the history, and never in a link.
-import { LOOK_KEYS, changed, isAmong } from "./links.js";
+import { LOOK_KEYS, PIN_KEYS, changed, isAmong } from "./links.js";
 
 /** @import { Values } from "./links.js" */
 
@@ -30,7 +30,7 @@ import { LOOK_KEYS, changed, isAmong } from "./links.js";
 
 // Each of these takes along the shelves of those before it, and of all others: a step that was set aside for
 // a method means nothing in another model.
-const WIDENING_SWITCHES = ["units", "template", "model", "page", "lesson"];
+const WIDENING_SWITCHES = ["units", "template", "model", "page", "pins", "lesson"];
 const DEFAULT_MODEL = "conical-2d";
 /** The menu of models has this option for a typed model with a table. */
 export const TABLE_OPTION = "table";
@@ -89,6 +89,34 @@ export function switched(work, { key, from, to, clears, opening = {} }) {
  * @returns {Work}
  */
 export function onPage(work, page, { takesScenario }) {
+  const next = withScenarioOn({ ...work, shelves: withPinsAside(work) }, page, takesScenario);
+  const pins = shelfOf(next, "pins", page);
+  if (!pins) return next;
+  // A page gets its pins back as it was left, whichever scenario it is given.
+  const values = { ...changed(next.values, {}, PIN_KEYS[page]), ...pins.values };
+  return { ...next, values, shelves: next.shelves.filter((shelf) => shelf !== pins) };
+}
+
+/**
+ * Returns the shelves with one for the pins of the page that is left, if it can have any.
+ * @param {Work} work
+ */
+function withPinsAside(work) {
+  if (!(work.page in PIN_KEYS)) return work.shelves;
+  const values = only(work.values, PIN_KEYS[work.page]);
+  // A link leads to a page without taking its pins from the shelf, so they may still be there.
+  if (Object.keys(values).length === 0 && shelfOf(work, "pins", work.page)) return work.shelves;
+  return withShelf(work.shelves, { ...work, key: "pins", option: work.page, values, shelves: [] });
+}
+
+/**
+ * Does the work of `onPage` for all but the pins.
+ * @param {Work} work
+ * @param {string} page
+ * @param {boolean} takesScenario
+ * @returns {Work}
+ */
+function withScenarioOn(work, page, takesScenario) {
   const back = shelfOf(work, "page", page);
   const others = work.shelves.filter((shelf) => shelf !== back);
   const left = { ...work, key: "page", option: work.page, shelves: narrower(work, "model") };
@@ -122,7 +150,8 @@ export function onPage(work, page, { takesScenario }) {
  */
 export function linked(work, page, values) {
   const isOpening = isBare(values) && !values.lesson;
-  const shelves = work.shelves.filter(({ key }) => key === "model" || key === "lesson");
+  const earlier = page === work.page ? work.shelves : withPinsAside(work);
+  const shelves = earlier.filter(({ key }) => ["model", "pins", "lesson"].includes(key));
   const opensLesson = values.lesson && !work.values.lesson;
   if (opensLesson && !work.isOpening) shelves.push({ ...work, key: "lesson", option: "" });
   return { page, values, shelves, isOpening };

@@ -195,6 +195,7 @@ export interface Offer {
   set?: Record<string, string>;
   open?: string;
   action?: string;
+  data?: Record<string, string>;
 }
 
 export interface Caution {

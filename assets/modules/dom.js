@@ -132,9 +132,11 @@ export function select({ label, options, value, onChange }) {
  * Returns a button that changes the state or opens a link. main.mjs handles the click.
  * @param {import("./contract.js").Offer} offer
  */
-export function offerButton({ label, set, open, action }) {
+export function offerButton({ label, set, open, action, data = {} }) {
   const changes = set ? JSON.stringify(set) : null;
-  return make("button", { "data-set": changes, "data-open": open, "data-action": action }, label);
+  const button = make("button", { "data-set": changes, "data-open": open, "data-action": action }, label);
+  Object.assign(button.dataset, data);
+  return button;
 }
 
 /**

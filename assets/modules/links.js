@@ -4,6 +4,11 @@
 
 /** Only the browser reads these keys, so changing them needs no request. */
 export const LOOK_KEYS = ["focus", "present", "views", "controls", "reveal", "play"];
+/**
+ * The keys of each page's pins.
+ * @type {Record<string, string[]>}
+ */
+export const PIN_KEYS = { "": ["pin1", "pin2", "pin3"], compare: ["c.pin1", "c.pin2", "c.pin3"] };
 /** A box that the user has emptied holds this in the state, so that it stays empty. */
 export const EMPTIED = " ";
 

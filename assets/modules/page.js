@@ -3,6 +3,7 @@ import * as board from "./board.js";
 import * as controls from "./controls.js";
 import { byId, focusOn, focusedIn, mainElement, make, offerButton, refill, rich } from "./dom.js";
 import * as names from "./names.js";
+import * as pins from "./pins.js";
 import * as player from "./player.js";
 import { referencesIn, storageWarning } from "./references.js";
 import * as stage from "./stage.js";
@@ -12,7 +13,6 @@ import * as verdict from "./verdict.js";
 
 /** @import { Cost, Offer, Reply, Table, Tabs, Verdict } from "./contract.js" */
 
-const PIN_KEYS = ["pin1", "pin2", "pin3"];
 const STALE = "Until the value is mended, the plots show the nearest valid values.";
 /** @type {Cost} */
 const PLAIN_RUN = { note: "", label: "Run", intent: "go" };
@@ -39,8 +39,7 @@ let ask = () => {};
 export function mount(askWithIntent) {
   ask = askWithIntent;
   verdict.mount();
-  const attributes = { id: "pin", hidden: true, title: "Keep this run to compare with", click: pin };
-  byId("toolbar").append(make("button", attributes, "Pin this run"));
+  pins.mount(showTrouble);
 }
 
 /** Returns the names of the files that the page can give now. */
@@ -67,12 +66,6 @@ export function progress() {
 function progressOf({ running, withheld }) {
   if (running) return "running";
   return withheld ? "cancelled" : "finished";
-}
-
-function pin() {
-  const freeKey = PIN_KEYS.find((key) => !state.get(key));
-  if (freeKey) state.change({ [freeKey]: last?.pin ?? "" });
-  else showTrouble("Three runs are pinned, which is the limit. Unpin one first.");
 }
 
 /**
@@ -102,7 +95,7 @@ export function show(reply, { isCurrent }) {
   shownProgress = progressOf(reply);
   arePlotsKept = false;
   refill(byId("details"), reply.table, scrollableTable);
-  byId("pin").hidden = !reply.pin;
+  pins.offer(reply.pin, reply.page);
   player.load(reply.playback, { isFinal });
   showVerdict();
   board.show(reply.panels, reply.arrangement, { isAwaited });

@@ -1,6 +1,7 @@
 // A table of curves that is too long for a link stands in the state as a reference: a hash of its text.
 // The browser keeps the text, and sends it again whenever the server says that it lacks it.
 import { url } from "./dom.js";
+import { PIN_KEYS } from "./links.js";
 import { routeOf, send } from "./server.js";
 import * as storage from "./storage.js";
 
@@ -32,7 +33,7 @@ export function isReference(text) {
  * @param {Record<string, string>} values
  */
 export function referencesIn(values) {
-  const pinned = Object.keys(values).filter((key) => key.startsWith("pin"));
+  const pinned = Object.values(PIN_KEYS).flat();
   const tables = [values[TABLE_KEY], ...pinned.map((key) => new URLSearchParams(values[key]).get(TABLE_KEY))];
   return tables.map(String).filter(isReference);
 }

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
-from typing import Annotated, NamedTuple
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 
 from mdapp.description.base import Reader, ScenarioDescription, ScenarioSetting
+from mdapp.description.pins import Pin, Pins
 from mdapp.description.settings import Flag, Several
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.numbers import rounded_text
 from mdapp.inputs.specs import Choice, Number
+from mdapp.models.free_molecule import FreeMolecule
 from mdapp.quantum.gaussian import gaussian_of
 from mdapp.quantum.scattering import at_momentum, scattering_range
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import BASIS, T_END
 from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.address import COMPARED_METHODS, USUALLY_COMPARED
+from mdapp.scenario.links.model import model_of
 from mdapp.scenario.links.query import VERSION_KEY, State, query_of, read, without
 
 OPENING_MODEL = "tully-1"  # A link with settings but without a model means this one.
@@ -138,6 +141,29 @@ class MethodScenarios(NamedTuple):
     refusals: dict[str, str]  # These say why the others do not suit the scenario.
 
 
+@dataclass(frozen=True)
+class ComparisonPin(Pin):
+    """A pinned comparison. `scenario` is that of its packet."""
+
+    comparison: Comparison = field(kw_only=True)
+
+
+class ComparisonPins(Pins[ComparisonPin]):
+    """The pinned comparisons. The explorer's pins are single paths, and have keys of their own."""
+
+    prefix = "c.pin"
+
+    def pin_of(self, key: str, state: State, name: str) -> ComparisonPin:
+        if isinstance(model_of(state), FreeMolecule):  # Reading it would solve its start.
+            raise InputError("model", "a free molecule has no packet", code=Code.CONFLICT)
+        comparison = COMPARISON.read(without(state, self.keys)).to_pin()
+        comparison.check()
+        return ComparisonPin(key, comparison.scenario, name, comparison=comparison)
+
+    def state_of(self, pin: ComparisonPin) -> State:
+        return pin.comparison.state
+
+
 @dataclass(frozen=True, kw_only=True)
 class Comparison(ScenarioDescription):
     """What both views of the page have. `scenario` is that of the exact packet."""
@@ -150,9 +176,27 @@ class Comparison(ScenarioDescription):
     members: Annotated[int, MEMBERS]
     basis: Annotated[str | None, SHOWN_BASIS]
     follows_momentum: Annotated[bool, FOLLOWS_MOMENTUM]
+    pins: Annotated[tuple[ComparisonPin, ...], ComparisonPins()]
 
     def check(self) -> None:
         self.by_method()
+
+    def to_pin(self) -> Self:
+        """Returns what a pin keeps: all that decides the results, and nothing of how they are shown."""
+        return replace(
+            self,
+            pins=(),
+            basis=None,
+            follows_momentum=False,
+            shows_formula=False,
+            views=(),
+            focus=None,
+            controls=None,
+        )
+
+    def shown_pins(self) -> list[ComparisonPin]:
+        """Returns the pins that were made in this view. The other view's hold other results."""
+        return [pin for pin in self.pins if type(pin.comparison) is type(self)]
 
     def by_method(self) -> MethodScenarios:
         return _by_method(self.scenario, self.as_given)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated, NamedTuple
 
 from mdapp.description.base import Reader, ScenarioDescription
+from mdapp.description.pins import Pin, Pins
 from mdapp.description.settings import Setting
 from mdapp.inputs.errors import Code, InputError
 from mdapp.inputs.numbers import number_text, parse_number, split_list
@@ -18,9 +19,9 @@ from mdapp.scenario.fields import AUTO, MASS
 from mdapp.scenario.from_link import scenario_of
 from mdapp.scenario.links.keys import MODE
 from mdapp.scenario.links.model import model_of
-from mdapp.scenario.links.query import State, parse_query, read
+from mdapp.scenario.links.query import State, read
 from mdapp.scenario.links.reading import mode_of
-from mdapp.scenario.links.writing import scenario_query
+from mdapp.scenario.links.writing import scenario_query, scenario_state
 from mdapp.studies.ensembles import MEMBERS
 from mdapp.views.ballstick import MAGNIFY
 from mdapp.views.catalogue import TABS
@@ -33,7 +34,6 @@ WINDOW = Spec("window", "Window", "A drag over a plot sets this too: the start a
 _PLACE = Choice("place", "", "", options={"start": "", "intersection": ""}, default="start")
 _OBSERVABLE = Spec("observable", "Observable", "What is averaged over time")
 _PAIR = Spec(PAIR, "Coordinates", "The two coordinates of the map")
-_PIN_LETTERS = {"pin1": "A", "pin2": "B", "pin3": "C"}
 
 _SHORTEST_WINDOW = 1e-9  # as a share of its start, or in time near zero
 _USUAL_QUANTUM_MASS_IN_1D = 1600
@@ -46,22 +46,6 @@ class BothRules(NamedTuple):
     """A run with uniform mass stands beside the adaptive one."""
 
     uniform_mass: float | None  # Without one, both runs take as many steps.
-
-
-class Pin(NamedTuple):
-    """A run that stays on the screen while the scenario changes."""
-
-    key: str
-    scenario: Scenario
-
-    @property
-    def letter(self) -> str:
-        return _PIN_LETTERS[self.key]
-
-    @property
-    def place(self) -> int:
-        """Its place among the pins, counted from 0."""
-        return list(_PIN_LETTERS).index(self.key)
 
 
 class BothRulesSetting(Setting[BothRules | None]):
@@ -86,26 +70,16 @@ class BothRulesSetting(Setting[BothRules | None]):
         return state
 
 
-class PinsSetting(Setting[tuple[Pin, ...]]):
-    """The pinned runs. Each is the query of a link, as the value of one key."""
+class PinsSetting(Pins[Pin]):
+    """The pinned runs."""
 
-    @property
-    def keys(self) -> tuple[str, ...]:
-        return tuple(_PIN_LETTERS)
+    prefix = "pin"
 
-    def read(self, state: State) -> tuple[Pin, ...]:
-        pins = []
-        for key in self.keys:
-            if key not in state:
-                continue
-            try:
-                pins.append(Pin(key, scenario_of(parse_query(state[key]))))
-            except InputError as error:
-                raise damaged_pin(key, error) from None
-        return tuple(pins)
+    def pin_of(self, key: str, state: State, name: str) -> Pin:
+        return Pin(key, scenario_of(state), name)
 
-    def write(self, value: tuple[Pin, ...]) -> dict[str, str]:
-        return {pin.key: scenario_query(pin.scenario) for pin in value}
+    def state_of(self, pin: Pin) -> State:
+        return scenario_state(pin.scenario)
 
 
 class WindowSetting(Setting[Window | None]):
@@ -222,8 +196,3 @@ def matched_mass(adaptive: SolvedRun) -> float:
     mass = (scenario.base_root_mass * ratio) ** 2
     least, most = MASS.limits
     return float(min(max(mass, least), most))
-
-
-def damaged_pin(key: str, cause: InputError) -> InputError:
-    """Returns the error for a pinned run that cannot be read, or cannot be run."""
-    return InputError(key, f"this pinned run is damaged: {cause}", code=cause.code)

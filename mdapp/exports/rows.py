@@ -5,9 +5,10 @@ from __future__ import annotations
 import csv
 import io
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import CURVES
 from mdapp.scenario.format import FORMAT_VERSION
 from mdapp.scenario.links.curves import fits_link
@@ -40,6 +41,16 @@ def _cells(key: str, value: Any) -> dict[str, Any]:
     if isinstance(value, list):
         return {f"{key}.{k}": component for k, component in enumerate(value, 1)}
     return {key: value}
+
+
+def with_origin(
+    rows: Iterable[dict[str, Any]], scenario: Scenario | None, **more: object
+) -> Iterator[dict[str, Any]]:
+    """Yields the rows of one result. The first gains its scenario and these cells, unless it has them."""
+    origin = {**more, "scenario": scenario.to_dict()} if scenario else more
+    for row in rows:
+        yield row | {key: cell for key, cell in origin.items() if key not in row}
+        origin = {}
 
 
 def with_short_tables(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:

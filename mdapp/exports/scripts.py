@@ -6,7 +6,7 @@ import pprint
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from mdapp.description.comparison import Motion, Scan
+from mdapp.description.comparison import Comparison, Motion, Scan
 from mdapp.description.explorer import Explorer
 from mdapp.description.given import arguments_as_given
 from mdapp.description.landau_zener import LandauZener
@@ -21,6 +21,7 @@ from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import MASS
 from mdapp.studies.paper.figures import RunFigure, StudyFigure
 from mdapp.studies.points import StudyPoint
+from mdapp.version import __version__
 
 Lines = list[str]
 
@@ -54,8 +55,8 @@ def of_explorer(explorer: Explorer, runs: Sequence[Scenario]) -> str:
         lines += ["", "pinned = {}"]
     for pin in explorer.pins:
         lines += _definition("pin", pin.scenario)
-        lines.append(f'pinned["{pin.letter}"] = mdapp.simulate(pin)')
-        lines.append(f'print(pinned["{pin.letter}"].summary())')
+        lines.append(f"pinned[{pin.name_in_scripts!r}] = mdapp.simulate(pin)")
+        lines.append(f"print(pinned[{pin.name_in_scripts!r}].summary())")
     return _script(lines)
 
 
@@ -67,41 +68,55 @@ def of_runs(scenarios: Sequence[Scenario]) -> str:
     return _script(lines)
 
 
-def of_motion(motion: Motion) -> str:
-    """Returns a script for the packet, where there can be one, and for each swarm."""
-    lines = [*_definition("scenario", motion.scenario), "results = []"]
+def of_comparison(comparison: Comparison) -> str:
+    """Returns a script for the packets, where there can be any, and the swarms. Those of the pins follow."""
+    lines = _comparison(comparison, "scenario", "results")
+    if comparison.shown_pins():
+        lines += ["", "pinned = {}"]
+    for pin in comparison.shown_pins():
+        lines += _comparison(pin.comparison, "pin", f"pinned[{pin.name_in_scripts!r}]")
+    return _script(lines)
+
+
+def _comparison(comparison: Comparison, scenario: str, results: str) -> Lines:
+    """Returns the lines that solve a comparison. The last two arguments name its variables."""
+    if isinstance(comparison, Scan):
+        return _scan(comparison, scenario, results)
+    assert isinstance(comparison, Motion)
+    return _motion(comparison, scenario, results)
+
+
+def _motion(motion: Motion, scenario: str, results: str) -> Lines:
+    lines = [*_definition(scenario, motion.scenario), f"{results} = []"]
     if _can_have_packet(motion.scenario):
-        lines.append(f"results.append(mdapp.wave_packet(scenario, samples={motion.samples}))")
+        lines.append(f"{results}.append(mdapp.wave_packet({scenario}, samples={motion.samples}))")
     for swarm in motion.swarms():
-        scenario = f"scenario.replace(method={swarm.method!r})"
-        lines.append(f"results.append(mdapp.swarm({scenario}, {motion.members}, samples={motion.samples}))")
-    return _script([*lines, "for result in results:", "    print(result.summary())"])
+        case = f"{scenario}.replace(method={swarm.method!r})"
+        lines.append(f"{results}.append(mdapp.swarm({case}, {motion.members}, samples={motion.samples}))")
+    return [*lines, f"for result in {results}:", "    print(result.summary())"]
 
 
-def of_scan(scan: Scan) -> str:
-    """Returns a script for the packet and the swarms at each momentum."""
+def _scan(scan: Scan, scenario: str, results: str) -> Lines:
     cases = {k: _changes(scan.scenario, at_momentum(scan.scenario, k)) for k in scan.momenta()}
     methods = [swarm.method for swarm in scan.swarms()]
     packet = []
     if _can_have_packet(scan.scenario):
-        packet = ['    results[k, "exact"] = mdapp.wave_packet(moving, samples=1)']
-    return _script(
-        [
-            *_definition("scenario", scan.scenario),
-            "changes_by_momentum = {",
-            *(f"    {k!r}: {_literal(changes)}," for k, changes in cases.items()),
-            "}",
-            "results = {}",
-            "for k, changes in changes_by_momentum.items():",
-            "    moving = scenario.replace(**changes)",
-            *packet,
-            f"    for method in {methods!r}:",
-            "        case = moving.replace(method=method)",
-            f"        results[k, method] = mdapp.swarm(case, {scan.members}, samples=1)",
-            "for (k, method), result in results.items():",
-            "    print(k, method, result.summary())",
-        ]
-    )
+        packet = [f'    {results}[k, "exact"] = mdapp.wave_packet(moving, samples=1)']
+    return [
+        *_definition(scenario, scan.scenario),
+        "changes_by_momentum = {",
+        *(f"    {k!r}: {_literal(changes)}," for k, changes in cases.items()),
+        "}",
+        f"{results} = {{}}",
+        "for k, changes in changes_by_momentum.items():",
+        f"    moving = {scenario}.replace(**changes)",
+        *packet,
+        f"    for method in {methods!r}:",
+        "        case = moving.replace(method=method)",
+        f"        {results}[k, method] = mdapp.swarm(case, {scan.members}, samples=1)",
+        f"for (k, method), result in {results}.items():",
+        "    print(k, method, result.summary())",
+    ]
 
 
 def of_grid(study: Grid) -> str:
@@ -210,7 +225,7 @@ def _of_points(base: Scenario, points: Sequence[StudyPoint], members: int) -> st
 
 def _script(lines: Lines) -> str:
     body = "\n".join(_without_repeated_tables(lines)).strip("\n")
-    return f"import mdapp\n\n{body}\n"
+    return f"import mdapp  # This script was written by mdapp {__version__}.\n\n{body}\n"
 
 
 def _without_repeated_tables(lines: Lines) -> Iterator[str]:

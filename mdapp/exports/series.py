@@ -21,18 +21,23 @@ from mdapp.runs.result import SolvedRun
 from mdapp.scenario.format import FORMAT_VERSION
 from mdapp.version import __version__
 
+Page = Mapping[str, Any]  # This is the path and the settings of the dashboard's page that a file comes from.
+
 _BASIC_UNITS = {
     "t": Dimension.TIME,
     "x": Dimension.LENGTH,
     "p": Dimension.MOMENTUM,
     "energy": Dimension.ENERGY,
 }
+_SLASHES = re.compile(r"[/\\]")  # In an archive they would make folders of a name.
 _LONGEST_CELL = 32_000  # Excel's cells hold 32 767 characters.
 # Escaped commas make a piece longer, but at most 2.3 times: each number has three characters or more.
 _PIECE = re.compile(r"(.{1,12000}[^\n]*)\n", re.DOTALL)
 
 
-def series_as_csv(results: Mapping[str, Solved], *, is_partial: bool = False) -> str:
+def series_as_csv(
+    results: Mapping[str, Solved], *, is_partial: bool = False, page: Page | None = None
+) -> str:
     """Returns a line of `#` and JSON about the results, a line of headers, and the lines of each result.
 
     The first column, `run`, has the result's name. A column that a result lacks is NaN in its lines.
@@ -41,7 +46,7 @@ def series_as_csv(results: Mapping[str, Solved], *, is_partial: bool = False) ->
     headers = list(dict.fromkeys(header for columns in tables.values() for header in columns))
 
     text = io.StringIO(newline="")
-    about = _about(results, is_partial)
+    about = _about(results, is_partial, page)
     for fields in about.get("scenarios", {}).values():
         if "curves" in fields:
             fields["curves"] = _in_cells(fields["curves"])
@@ -56,9 +61,12 @@ def series_as_csv(results: Mapping[str, Solved], *, is_partial: bool = False) ->
     return text.getvalue()
 
 
-def series_as_npz(results: Mapping[str, Solved], *, is_partial: bool = False) -> bytes:
+def series_as_npz(
+    results: Mapping[str, Solved], *, is_partial: bool = False, page: Page | None = None
+) -> bytes:
     """Returns an archive with JSON text under `about`, and each column and further array under `NAME/KEY`."""
-    arrays: dict[str, Any] = {"about": json.dumps(_about(results, is_partial))}
+    results = {_SLASHES.sub("_", name): result for name, result in results.items()}
+    arrays: dict[str, Any] = {"about": json.dumps(_about(results, is_partial, page))}
     for name, result in results.items():
         for key, array in (result.to_dict() | result.further_arrays()).items():
             arrays[f"{name}/{key}"] = array
@@ -67,7 +75,7 @@ def series_as_npz(results: Mapping[str, Solved], *, is_partial: bool = False) ->
     return file.getvalue()
 
 
-def _about(results: Mapping[str, Solved], is_partial: bool) -> dict[str, Any]:
+def _about(results: Mapping[str, Solved], is_partial: bool, page: Page | None) -> dict[str, Any]:
     """Returns what a reader needs besides the numbers. Each table in it goes by the results' names."""
     about: dict[str, Any] = {"version": FORMAT_VERSION, "mdapp": __version__}
     if is_partial:
@@ -75,6 +83,8 @@ def _about(results: Mapping[str, Solved], is_partial: bool) -> dict[str, Any]:
     for name, result in results.items():
         for topic, facts in _about_one(result).items():
             about.setdefault(topic, {})[name] = facts
+    if page:
+        about["page"] = page
     return about
 
 

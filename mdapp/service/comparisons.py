@@ -40,11 +40,18 @@ class Comparison:
 
 
 def compare(
-    computations: Computations, scenario: Scenario, methods: Sequence[Scenario], members: int, samples: int
+    computations: Computations,
+    scenario: Scenario,
+    methods: Sequence[Scenario],
+    members: int,
+    samples: int,
+    *,
+    is_pinned: bool = False,
 ) -> Comparison:
     """Returns the scenario's exact packet, and a swarm for each of the scenarios in `methods`.
 
     The packet and each swarm are jobs of their own, so a change to one leaves the others alone.
+    Those of a pin come after the page's own.
     """
     steps = admitted_steps(methods, members, samples, computations.settings)
 
@@ -55,7 +62,8 @@ def compare(
     for each in methods:
         name = computation_key("swarm", scenario=each, members=members, samples=samples)
         works[name] = partial(_solve_swarm, each, members, samples, cores)
-    answers = computations.compute_together(works, costly=steps > UNASKED_STEPS)
+    compute = computations.compute_afterwards if is_pinned else computations.compute_together
+    answers = compute(works, costly=steps > UNASKED_STEPS)
     packet_answer, *swarm_answers = answers
 
     exact = packet_answer.value or {}

@@ -241,6 +241,20 @@ class Computations:
         found = [self._found(name, work, costly, Purpose.FIRST_PICTURE) for name, work in works.items()]
         return self._answers(found, is_last=True)
 
+    def compute_afterwards(self, works: Mapping[str, Work], *, costly: bool = False) -> list[Answer]:
+        """Returns an answer for each work, and never delays what the page has asked for before.
+
+        Until that is finished, only the cache answers. A page waits for these jobs only when it asks again.
+        """
+        if self.unfinished_jobs:
+            values = [self._service.cache.get(self._key_of(name), self._not_drawing) for name in works]
+            return [Answer(value, done=value is not None) for value in values]
+        found = [self._found(name, work, costly, Purpose.REFINEMENT) for name, work in works.items()]
+        jobs = [each for each in found if isinstance(each, Job)]
+        if self._patience.is_poll_for(jobs):
+            return self._answers(found, is_last=False)
+        return self._answers_now(found)
+
     def _found(
         self, name: str, work: Work, costly: bool, purpose: Purpose, begin_inline: BeginInline | None = None
     ) -> Job | Answer:
@@ -318,6 +332,9 @@ class Computations:
                 self._patience.wait_for(going, jobs.other_tabs_waiting(self._tab))
                 jobs.renew(self._tab)
             self._raise_if_overtaken()
+        return self._answers_now(found)
+
+    def _answers_now(self, found: Sequence[Job | Answer]) -> list[Answer]:
         return [self._answer_of(each) if isinstance(each, Job) else each for each in found]
 
     def _answer_of(self, job: Job) -> Answer:

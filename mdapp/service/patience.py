@@ -67,6 +67,13 @@ class Patience:
             if job.is_worth_showing:
                 job.shown_in[self._tab] = self._question.subject
 
+    def is_poll_for(self, jobs: Sequence[Job]) -> bool:
+        """Returns whether this same question has had an answer while these jobs were going."""
+        is_poll = all(map(self._has_been_shown, jobs))
+        for job in jobs:
+            job.shown_in[self._tab] = self._question.subject
+        return is_poll
+
     def _has_been_shown(self, job: Job) -> bool:
         return (self._tab, self._question.subject) in job.shown_in.items()
 

@@ -17,7 +17,6 @@ from mdapp.service.comparisons import UNASKED_STEPS, admitted_steps
 from mdapp.service.computations import Answer, Computations
 from mdapp.service.job_context import JobContext
 from mdapp.service.quantum import KEPT_PLANS, QueuedSlice, packet_scenario, solved_packet
-from mdapp.service.usage import Purpose
 from mdapp.studies.ensembles import Row
 from mdapp.swarms.run import SwarmRun
 from mdapp.views.labels import EXACT
@@ -33,6 +32,8 @@ def scan(
     methods: Sequence[Scenario],
     members: int,
     momenta: Sequence[float],
+    *,
+    is_pinned: bool = False,
 ) -> Answer:
     """Answers with a row for each momentum and method so far. A refused packet's row has a `refusal`."""
     limits.check_study_size(len(momenta) * (len(methods) + 1), computations.settings)
@@ -51,8 +52,8 @@ def scan(
         momenta=list(momenta),
     )
     work = partial(_solve_scan, scenario, methods, members, momenta)
-    costly = steps > UNASKED_STEPS
-    answer = computations.compute(name, work, costly=costly, purpose=Purpose.FIRST_PICTURE, is_last=True)
+    compute = computations.compute_afterwards if is_pinned else computations.compute_together
+    (answer,) = compute({name: work}, costly=steps > UNASKED_STEPS)
     # The job goes on adding to its list, so the page gets a copy.
     return Answer(list(answer.value or []), answer.done)
 

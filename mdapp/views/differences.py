@@ -45,6 +45,18 @@ def differences(scenario: Scenario, other: Scenario) -> str:
     return ", ".join(texts)
 
 
+def differences_of_swarms(pairs: Sequence[tuple[Scenario, Scenario]]) -> str:
+    """Does as `differences` for a packet and its swarms together. The first pair is that of the packets."""
+    packet, other_packet = pairs[0]
+    if packet.model != other_packet.model:
+        return differences(packet, other_packet)
+    apart: dict[str, str] = {}
+    for scenario, other in pairs:
+        apart |= _differing(scenario, other)
+    apart.pop("step", None)  # A swarm's follows from the rest.
+    return ", ".join(apart.values())
+
+
 def told_apart(scenarios: Sequence[Scenario], usual: Sequence[Naming]) -> list[Naming]:
     """Returns a label and an ink of its own for each scenario, as near to the usual ones as can be.
 

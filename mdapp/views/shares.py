@@ -15,12 +15,14 @@ from mdapp.views.differences import Naming
 from mdapp.views.inks import method_ink
 from mdapp.views.labels import EXACT, label_of, state_name, time_title
 from mdapp.views.panels import Panel, panel, picker_of
+from mdapp.views.pinned_shares import PinnedCurve
 from mdapp.views.style import EXACT_WIDTH, LINE_WIDTH
 from mdapp.views.traces import Ink, LineStyle, Link, Trace, band, dash_of, graded_widths, legend_entry, line
 
 SIDES = ("transmitted", "reflected")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 _STANDARD_ERRORS = 2  # A band reaches so far to either side of a mean.
+_LONGEST_PIN = 3  # The time axis grows for a pin to at most so many times the page's own T.
 _NOTICEABLE = 0.01  # A population that is off by less needs no remark.
 
 
@@ -43,6 +45,7 @@ def populations(
     basis: str,
     chooser: Choice,
     namings: Sequence[Naming] = (),
+    pinned: Sequence[PinnedCurve] = (),
 ) -> Panel:
     """Returns the populations against time. Of two states only the second is drawn: the first has the rest.
 
@@ -68,17 +71,24 @@ def populations(
             mean, error = swarm.populations(basis)[:, k], swarm.stderr(basis)[:, k]
             bands.append(_error_band(swarm.t, mean, error, naming.ink, groups=[naming.label, state]))
             lines.append(_population_line(swarm.t, mean, naming, state, look, in_legend=in_legend))
+        for curve in pinned:
+            own_dash = dash if count > 2 else ""
+            lines.append(
+                curve.line(curve.shares.values[:, k], in_legend=in_legend, dash=own_dash, state=state)
+            )
         if count > 2:
             legend.append(legend_entry("muted", state, dash=dash))
 
     results: list[SolvedPacket | SolvedSwarm] = [packet, *swarms] if packet else [*swarms]
-    highest = max(result.populations(basis)[:, states].max() for result in results)
+    drawn = [result.populations(basis) for result in results] + [curve.shares.values for curve in pinned]
+    highest = max(shares[:, states].max() for shares in drawn)
+    longest = max([scenario.t_end, *(curve.shares.x[-1] for curve in pinned)])
     title = f"population, {state_name(scenario, basis, 1)}" if count == 2 else "population"
     return panel(
         "shares",
         "Populations",
         summary=f"The {basis} populations at the end: {_finals(packet, swarms, basis)}.",
-        x=axis(time_title(scenario), 0, scenario.t_end, cursor=True),
+        x=axis(time_title(scenario), 0, min(longest, _LONGEST_PIN * scenario.t_end), cursor=True),
         y=_population_axis(title, highest),
         traces=[*bands, *lines, *legend],
         picker=picker_of(chooser, basis) | {"label": "Basis of the populations"},
@@ -91,6 +101,7 @@ def outcomes(
     curves: Mapping[str, Sequence[Row]],
     span: tuple[float, float],
     link: Callable[[Row], Link],
+    pinned: Sequence[PinnedCurve] = (),
 ) -> list[Panel]:
     """Returns a panel for each side and surface, against the momenta in `span`.
 
@@ -101,7 +112,7 @@ def outcomes(
     margin = 0.03 * (high - low)
     x = axis("momentum k", low - margin, high + margin)
     return [
-        _outcome(scenario, curves, links, x=x, side=side, state=state)
+        _outcome(scenario, curves, links, pinned, x=x, side=side, state=state)
         for side in SIDES
         for state in range(scenario.definition.states)
     ]
@@ -111,6 +122,7 @@ def _outcome(
     scenario: Scenario,
     curves: Mapping[str, Sequence[Row]],
     links: Mapping[str, list[Link]],
+    pinned: Sequence[PinnedCurve],
     *,
     x: Axis,
     side: str,
@@ -136,6 +148,9 @@ def _outcome(
             bands.append(_error_band(momenta, shares, errors, ink, groups=[label]))
             top = max(top, bands[-1]["y"].max())
         lines.append(trace | {"links": links[method]})
+    for curve in pinned:
+        lines.append(curve.line(curve.shares.values[:, SIDES.index(side), state]))
+        top = max(top, lines[-1]["y"].max())
     top = max(highest, top)
     title = f"{side.capitalize()}, {state_name(scenario, 'adiabatic', state)}"
     return panel(

@@ -106,6 +106,7 @@ class Offer(TypedDict):
     set: NotRequired[dict[str, str]]
     open: NotRequired[Link]
     action: NotRequired[str]  # assets/main.mjs knows what each does.
+    data: NotRequired[dict[str, str]]  # The action is given these.
 
 
 class Caution(TypedDict):
@@ -204,7 +205,7 @@ class Reply(Verdict):
     table: Table | None  # This large one stands under the panels.
     tabs: Tabs | None
     playback: Playback | None
-    pin: str  # "Pin" keeps the run with this query string.
+    pin: str  # "Pin" keeps the run or the comparison with this query string.
     downloads: list[str]  # The page can give these files now.
     lacking: list[str]  # The state refers to these tables, and the browser is asked to send them.
     references: list[str]  # The browser should keep these tables, since the page's links refer to them.

@@ -2,34 +2,40 @@
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from mdapp.description.explorer import EXPLORER, Explorer
+from mdapp.computation import Solved
+from mdapp.description.base import Description
+from mdapp.description.comparison import COMPARISON, ComparisonPins, Motion
+from mdapp.description.explorer import EXPLORER, Explorer, PinsSetting
 from mdapp.description.files import saved_text
 from mdapp.description.paper import PaperFigure
 from mdapp.execution.keys import computation_key
 from mdapp.exports.record import record_of
-from mdapp.exports.rows import rows_as_csv
+from mdapp.exports.rows import rows_as_csv, with_origin
 from mdapp.exports.series import series_as_csv, series_as_npz
 from mdapp.exports.xyz import has_atoms, xyz_text
 from mdapp.inputs.errors import Code, InputError
 from mdapp.runs.result import SolvedRun
 from mdapp.scenario.core import Scenario
-from mdapp.scenario.links.query import State
+from mdapp.scenario.links.query import State, without
 from mdapp.service.computations import Computations
 from mdapp.service.jobs import BrowserTab
 from mdapp.service.service import Service
 from mdapp.studies.paper.figures import RunFigure
 from mdapp.views.labels import rule_label
 from mdapp.web.content import Content, Unfinished
-from mdapp.web.explorer_runs import solve
+from mdapp.web.explorer_runs import pinned_run, solve
 from mdapp.web.page import Page
 from mdapp.web.pages import PAGES
+from mdapp.web.pages.compare import motion
 
 _SERIES_FILES = ("series.csv", "series.npz", "trajectory.xyz")
-_WITH_PINS = "pins"  # With this key, the series hold the pinned runs too.
+_WITH_PINS = "pins"  # If this key is 0, a file leaves the pins out.
+_PIN_KEYS = (*PinsSetting().keys, *ComparisonPins().keys)
 _LOOK_SECONDS = 1.0  # A job that ends within this time gives the whole file.
 _ROUND_SECONDS = 1.0  # Each round of waiting renews the lease of the download's jobs.
 
@@ -51,7 +57,8 @@ class Download:
         self._service = service
         self._name = name
         self._page = page
-        self._state = state
+        has_pins = state.get(_WITH_PINS) != "0" and name != "trajectory.xyz"
+        self._state = state if has_pins else without(state, _PIN_KEYS)
         # A download is a tab of its own, so it leaves the jobs of the visitor's page alone. Equal requests
         # are one tab, so each finds the jobs of the one before.
         tab_name = computation_key("download", name=name, page=page.path, state=sorted(state.items()))
@@ -88,9 +95,12 @@ class Download:
 
     def _file(self, computations: Computations, only_whole: bool = False) -> File | None:
         """Returns the file, or None if nothing for it is there yet."""
+        if self._holds_packets():
+            comparison = Motion.from_state(self._state)
+            return self._series(comparison, motion.series(comparison, computations), computations, only_whole)
         page_solved_for(self._name, self._page).prepare(self._state, computations)
         if self._name in _SERIES_FILES:
-            return self._series(computations, only_whole)
+            return self._series_of_runs(computations, only_whole)
         if self._page.declines_molecule(self._state):
             problem = "cannot show a free molecule; take this file from the explorer"
             raise InputError("page", problem, code=Code.CONFLICT)
@@ -103,27 +113,47 @@ class Download:
             return self._script(description, computations)
         return self._table(description, computations, only_whole)
 
-    def _series(self, computations: Computations, only_whole: bool) -> File | None:
-        runs = self._runs(computations)
+    def _holds_packets(self) -> bool:
+        is_of_compare = self._page.reader is COMPARISON and not self._page.declines_molecule(self._state)
+        return is_of_compare and self._name in ("series.csv", "series.npz")
+
+    def _series_of_runs(self, computations: Computations, only_whole: bool) -> File | None:
+        description, runs = self._runs(computations)
+        if self._name != "trajectory.xyz":
+            return self._series(description, runs, computations, only_whole)
         is_partial = not computations.are_done
         if not runs or (is_partial and only_whole):
             return None
-        if self._name == "trajectory.xyz":
-            return File(_trajectory_text(runs), is_partial)
-        write = series_as_csv if self._name == "series.csv" else series_as_npz
-        return File(write(runs, is_partial=is_partial), is_partial)
+        return File(_trajectory_text(runs), is_partial)
 
-    def _runs(self, computations: Computations) -> Mapping[str, SolvedRun]:
-        """Returns the runs of a figure of the paper. For any other page they are the explorer's."""
+    def _series(
+        self,
+        description: Description,
+        results: Mapping[str, Solved],
+        computations: Computations,
+        only_whole: bool,
+    ) -> File | None:
+        is_partial = not computations.are_done
+        if is_partial and (only_whole or not results):
+            return None
+        if not results:
+            raise InputError("page", "has no packet and no swarm; choose a method", code=Code.MISSING)
+        write = series_as_csv if self._name == "series.csv" else series_as_npz
+        return File(write(results, is_partial=is_partial, page=_page_of(description)), is_partial)
+
+    def _runs(self, computations: Computations) -> tuple[Description, Mapping[str, SolvedRun]]:
+        """Returns a figure of the paper with its runs, or for any other page the explorer's."""
         if not self._page.reader.takes_scenario:
             description = self._page.reader.read(self._state)
             if isinstance(description, PaperFigure) and isinstance(description.figure, RunFigure):
-                return _runs_so_far(description.figure.runs(description.saved_scenario), computations)
+                scenarios = description.figure.runs(description.saved_scenario)
+                return description, _runs_so_far(scenarios, computations)
         explorer = EXPLORER.read(self._state)
         runs = _own_runs(explorer, computations)
-        if _WITH_PINS in self._state:
-            runs |= _runs_so_far({f"pin {pin.letter}": pin.scenario for pin in explorer.pins}, computations)
-        return runs
+        for pin in explorer.pins:
+            if result := pinned_run(pin, computations):
+                runs[pin.name_in_files] = result
+        return explorer, runs
 
     def _script(self, description: Any, computations: Computations) -> File | None:
         if self._page.script is None:
@@ -143,11 +173,17 @@ class Download:
         if not has_rows:
             raise InputError("page", "has no table here; ask for series.csv", code=Code.MISSING)
         mark = {"partial": "yes"} if is_partial else {}
-        return File(rows_as_csv(row | mark for row in content.rows), is_partial)
+        rows = with_origin(content.rows, description.saved_scenario, page=json.dumps(_page_of(description)))
+        return File(rows_as_csv(row | mark for row in rows), is_partial)
+
+
+def _page_of(description: Description) -> dict[str, Any]:
+    """Returns what a saved file holds beside the scenario."""
+    return {"path": description.path, "settings": description.page_state}
 
 
 def page_solved_for(name: str, page: Page[Any]) -> Page[Any]:
-    """Returns the page whose computations a file holds. The series of any scenario are the explorer's."""
+    """Returns the page whose molecules a file may need. The runs of any scenario are the explorer's."""
     if name in _SERIES_FILES and page.reader.takes_scenario:
         return PAGES[EXPLORER.path]
     return page

@@ -5,11 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import NamedTuple
 
-from mdapp.description.explorer import (
-    Explorer,
-    damaged_pin,
-    matched_mass,
-)
+from mdapp.description.explorer import Explorer, matched_mass
+from mdapp.description.pins import Pin, damaged_pin
 from mdapp.inputs.errors import InputError
 from mdapp.runs.result import SolvedRun
 from mdapp.service.computations import Computations
@@ -26,6 +23,15 @@ def solve(explorer: Explorer, computations: Computations) -> Runs:
     """Asks for the scenario's run, and for the uniform one beside it as soon as its mass is known."""
     _expect_runs(explorer, computations)
     return _solve(explorer, computations)
+
+
+def pinned_run(pin: Pin, computations: Computations) -> SolvedRun | None:
+    """Returns a pin's run so far, in its own units."""
+    try:
+        result: SolvedRun | None = computations.run(pin.scenario).value
+    except InputError as error:
+        raise damaged_pin(pin.key, error) from None
+    return result
 
 
 def _expect_runs(explorer: Explorer, computations: Computations) -> None:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from mdapp.description.explorer import Explorer, Pin, damaged_pin
+from mdapp.description.explorer import Explorer
+from mdapp.description.pins import Pin, damaged_pin
 from mdapp.inputs.errors import InputError
 from mdapp.runs.result import SolvedRun
 from mdapp.service.computations import Computations
@@ -15,6 +16,7 @@ from mdapp.views.labels import run_label
 from mdapp.views.panels import Panel
 from mdapp.views.scene import Drawn, Scene
 from mdapp.views.table import table_panels
+from mdapp.web.pins import NOT_COMPARABLE, not_drawn
 
 _FIRST_PLACE_OF_PINS = 2  # The places before it are for the two mass rules.
 
@@ -63,7 +65,7 @@ def why_pins_are_missing(explorer: Explorer) -> list[str]:
     for pin in explorer.pins:
         pinned_model = in_units_of(pin.scenario, explorer.scenario).definition
         if not are_comparable(pinned_model.units, model.units):
-            sentences.append(f"Pin {pin.letter} is not drawn: scaled and physical units cannot share axes.")
+            sentences.append(not_drawn(pin, NOT_COMPARABLE))
         elif pinned_model is not model:
             is_same_potential = pin.scenario.model == explorer.scenario.model and not model.is_typed
             difference = "other units" if is_same_potential else "another potential"
@@ -82,7 +84,7 @@ def _pinned_run(pin: Pin, explorer: Explorer, computations: Computations) -> Dra
     if not result:
         return None
     return Drawn(
-        label=f"{pin.letter}: {differences(scenario, explorer.scenario) or 'this run'}",
+        label=pin.label(differences(scenario, explorer.scenario) or "this run"),
         ink=OTHERS[pin.place],
         whole=result,
         result=_zoomed(result, explorer, computations),

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from typing import Generic
 
 from mdapp.description.base import DescriptionT, Reader
-from mdapp.description.explorer import PinsSetting, damaged_pin
+from mdapp.description.explorer import PinsSetting
 from mdapp.description.names import name_of
+from mdapp.description.pins import damaged_pin
 from mdapp.inputs.errors import InputError
 from mdapp.scenario.links.query import State, parse_query
 from mdapp.service.computations import Computations

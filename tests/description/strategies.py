@@ -11,9 +11,10 @@ from hypothesis import strategies as st
 
 from mdapp import Scenario
 from mdapp.description.base import ScenarioSetting, settings_of
-from mdapp.description.comparison import VIEW, Motion, Scan
-from mdapp.description.explorer import BothRules, BothRulesSetting, Pin, PinsSetting, WindowSetting
+from mdapp.description.comparison import VIEW, ComparisonPin, ComparisonPins, Motion, Scan
+from mdapp.description.explorer import BothRules, BothRulesSetting, PinsSetting, WindowSetting
 from mdapp.description.paper import FIGURE, ChangesSetting, Claims, adjustable_specs
+from mdapp.description.pins import MAX_NAME_LENGTH, Pin
 from mdapp.description.settings import Flag, Names, Several, Single
 from mdapp.description.studies.axes import AskedAxis, AxisSetting
 from mdapp.description.studies.base import STUDY, suitable_studies
@@ -198,6 +199,19 @@ def _axes():
     )
 
 
+def _pins(setting, make, kept, most=2):
+    awkward = st.sampled_from(
+        ["", "=1+1", "<b>", "%{x}", "a&name=b", "'\"\\", "1/2, 🙂", "é" * MAX_NAME_LENGTH]
+    )
+    names = awkward | st.text(st.characters(categories=["L", "N", "P", "S"]), max_size=8)
+    pins = st.dictionaries(st.sampled_from(setting.keys), st.tuples(kept, names), max_size=most)
+    return pins.map(lambda by_key: tuple(make(key, *by_key[key]) for key in sorted(by_key)))
+
+
+def _pinned_comparison(key, comparison, name):
+    return ComparisonPin(key, comparison.scenario, name, comparison=comparison.to_pin())
+
+
 def setting_values(setting, kind, drawn):
     """`drawn` has the values of the settings that are declared before this one."""
     match setting:
@@ -213,8 +227,10 @@ def setting_values(setting, kind, drawn):
         case BothRulesSetting():
             return _both_rules(drawn["scenario"])
         case PinsSetting():
-            pins = st.dictionaries(st.sampled_from(setting.keys), scenarios(), max_size=2)
-            return pins.map(lambda by_key: tuple(Pin(key, by_key[key]) for key in sorted(by_key)))
+            return _pins(setting, Pin, scenarios())
+        case ComparisonPins():
+            comparisons = descriptions(kind, has_pins=False) | descriptions(Motion, has_pins=False)
+            return _pins(setting, _pinned_comparison, comparisons, most=1)
         case WindowSetting():
             return st.none() | st.tuples(st.floats(-1, 1), st.floats(1.5, 100))
         case AxisSetting():
@@ -244,7 +260,7 @@ _MODELS = {kind: _models_for(kind) for kind, page in KINDS.items() if page.reade
 
 
 @st.composite
-def descriptions(draw, kind):
+def descriptions(draw, kind, has_pins=True):
     """A description that its page accepts."""
     drawn = {}
     try:
@@ -255,6 +271,8 @@ def descriptions(draw, kind):
                 assume(kind is not Scan or scattering_range(scenario))
                 assume(kind.path != "studies" or kind.name in suitable_studies(scenario))
                 drawn[name] = scenario
+            elif name == "pins" and not has_pins:
+                drawn[name] = ()
             else:
                 drawn[name] = draw(setting_values(setting, kind, drawn))
         description = kind(**drawn)

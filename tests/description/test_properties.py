@@ -15,11 +15,12 @@ from hypothesis import strategies as st
 from mdapp import Scenario
 from mdapp.description.base import Description, Reader
 from mdapp.description.comparison import COMPARISON, Motion, Scan
-from mdapp.description.explorer import Explorer, Pin, PinsSetting
+from mdapp.description.explorer import Explorer, PinsSetting
 from mdapp.description.files import description_in, saved_text
 from mdapp.description.given import fields_as_given
 from mdapp.description.landau_zener import LandauZener
 from mdapp.description.paper import Claims, PaperFigure
+from mdapp.description.pins import Pin
 from mdapp.description.studies.grids import HeatMap, Sweep
 from mdapp.description.studies.library import LibraryStudy
 from mdapp.description.studies.search import Search
@@ -183,6 +184,9 @@ def explorers_calls(explorer):
 def pages_calls(page):
     """What the page itself has solved."""
     match page:
+        case Motion() | Scan() if page.pins:
+            pinned = [pin.comparison for pin in page.pins if type(pin.comparison) is type(page)]
+            return [call for each in (replace(page, pins=()), *pinned) for call in pages_calls(each)]
         case Motion():
             packets = [("wave_packet", page.scenario, page.samples)] * (len(page.scenario.x0) <= 2)
             return packets + [("swarm", each, page.members, page.samples) for each in page.swarms()]

@@ -161,7 +161,7 @@ def test_every_offered_file_is_given_and_is_the_same_after_a_restart(visitor, fr
 
 def test_a_file_holds_the_pinned_runs_and_the_runs_of_a_figure(visitor):
     def names(link):
-        return {row["run"] for row in rows_in(get(visitor, "series.csv", link, "&extent=whole&pins=1"))}
+        return {row["run"] for row in rows_in(get(visitor, "series.csv", link, "&extent=whole"))}
 
     assert names("?t_end=1&" + query_of({"pin2": "t_end=2"})) == {"adaptive", "uniform", "pin-b"}
     assert len(names("paper?figure=10&f.t_end=0.2")) == 4

@@ -17,7 +17,7 @@ from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario.links.query import State, parse_query
 
 TABLE_KEY = "curves"
-_PIN_PREFIX = "pin"
+_PIN_PREFIXES = ("pin", "c.pin")
 _HASH_DIGITS = 32
 _REFERENCE = re.compile(rf"sha256\.[0-9a-f]{{{_HASH_DIGITS}}}")
 _MOST_CHARACTERS = 64_000_000
@@ -104,5 +104,5 @@ def with_tables_changed(state: State, change: Callable[[str], str]) -> dict[str,
 
 
 def _pins_with_tables(state: State) -> dict[str, dict[str, str]]:
-    pins = {key: parse_query(text) for key, text in state.items() if key.startswith(_PIN_PREFIX)}
+    pins = {key: parse_query(text) for key, text in state.items() if key.startswith(_PIN_PREFIXES)}
     return {key: pinned for key, pinned in pins.items() if TABLE_KEY in pinned}

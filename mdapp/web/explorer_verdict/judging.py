@@ -6,18 +6,22 @@ from dataclasses import replace
 
 from mdapp.analysis.chaos import is_chaotic
 from mdapp.description.explorer import Explorer
+from mdapp.description.pins import Pin, damaged_pin
 from mdapp.inputs.errors import InputError
 from mdapp.runs.result import SolvedRun
 from mdapp.runs.vibrations.shift import born_oppenheimer_twin, can_be_measured, from_spectra, with_force_bias
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
 from mdapp.studies.points import StudyPoint
+from mdapp.views.conversions import in_units_of
+from mdapp.views.differences import differences
 from mdapp.web.content import Content
 from mdapp.web.explorer_runs import solve
 from mdapp.web.explorer_verdict import doubts, sentences
 from mdapp.web.explorer_verdict.facts import Facts, facts_of, with_ensembles
 from mdapp.web.explorer_verdict.numbers import table_of
 from mdapp.web.explorer_verdict.offers import offers
+from mdapp.web.pins import offer_pin
 
 _MOST_STEPS_TO_MEASURE = 1_000_000  # A longer run is not solved again unless its spectrum is in sight.
 
@@ -52,7 +56,16 @@ def judge(
     content.explanation = sentences.explanation(facts)
     content.facts = table_of(facts.runs)
     content.offers += offers(explorer, facts)
+    for pin in explorer.pins:
+        offer_pin(content, pin, _differences(pin, explorer))
     return results, ensemble
+
+
+def _differences(pin: Pin, explorer: Explorer) -> str:
+    try:
+        return differences(in_units_of(pin.scenario, explorer.scenario), explorer.scenario)
+    except InputError as error:
+        raise damaged_pin(pin.key, error) from None
 
 
 def _with_checks(results: list[SolvedRun], computations: Computations, content: Content) -> list[SolvedRun]:

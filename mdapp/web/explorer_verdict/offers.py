@@ -35,7 +35,7 @@ def offers(explorer: Explorer, facts: Facts) -> list[Offer]:
         found.append(offer_longer_run(facts.scenario.t_end))
     if explorer.both_rules and explorer.both_rules.uniform_mass:
         found.append(offer("Match the steps again", {MASS.name: ""}))
-    return found + [offer(f"Unpin {pin.letter}", {pin.key: ""}) for pin in explorer.pins]
+    return found
 
 
 def _ends_too_soon(facts: Facts) -> bool:

@@ -12,10 +12,12 @@ from mdapp.quantum.cold import lacks
 from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.passages import Unfinished, unfinished_passage
 from mdapp.quantum.scattering import scattering_range
+from mdapp.scenario.core import Scenario
 from mdapp.service.comparisons import Comparison as Solutions
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.views.labels import EXACT, label_of, state_name
 from mdapp.web.pages.compare.closest import Miss, Ranking, miss, ranking, share_text
+from mdapp.web.pages.compare.pins import Pinned, label_of_pin
 
 _LEAST_CHANGE = 0.002  # Populations that change by less put no method to the test.
 
@@ -48,6 +50,31 @@ class Facts:
     is_idle: bool = False  # No population changes to speak of.
 
 
+@dataclass(frozen=True, kw_only=True)
+class PinnedFacts:
+    """How a pinned comparison ends. It has a row in the table, and no say in the verdict."""
+
+    label: str
+    states: tuple[str, ...]
+    columns: tuple[Column, ...] | None  # It has none until it is solved.
+
+
+def pinned_facts(motion: Motion, pinned: Pinned[Solutions]) -> PinnedFacts:
+    """Returns the facts of a pin, in the basis that is shown."""
+    pin, found = pinned
+    basis = motion.shown_basis()
+    columns = None
+    if found:
+        exact = [_column(EXACT, found.packet, basis, is_scattering=False)] if found.packet else []
+        swarms = [_column(each.scenario.method, each, basis, is_scattering=False) for each in found.swarms]
+        columns = (*exact, *swarms)
+    return PinnedFacts(label=label_of_pin(pin, motion), states=_states(pin.scenario, basis), columns=columns)
+
+
+def _states(scenario: Scenario, basis: str) -> tuple[str, ...]:
+    return tuple(state_name(scenario, basis, k) for k in range(scenario.definition.states))
+
+
 def facts_of(motion: Motion, found: Solutions) -> Facts:
     """Returns the facts of the comparison so far, in the basis that is shown."""
     scenario = motion.scenario
@@ -56,7 +83,7 @@ def facts_of(motion: Motion, found: Solutions) -> Facts:
     packet = found.packet
     exact_column = _column(EXACT, packet, basis, is_scattering) if packet else None
     facts = Facts(
-        states=tuple(state_name(scenario, basis, k) for k in range(scenario.definition.states)),
+        states=_states(scenario, basis),
         exact=exact_column,
         swarms=tuple(_column(each.scenario.method, each, basis, is_scattering) for each in found.swarms),
         members=motion.members,

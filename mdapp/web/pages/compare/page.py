@@ -35,6 +35,7 @@ from mdapp.web.content import Content, Sections
 from mdapp.web.controls import Control, Item, choice, controls_in, number
 from mdapp.web.editor import typeset
 from mdapp.web.page import Page
+from mdapp.web.pages.compare import pins
 from mdapp.web.pages.compare.motion import show_motion
 from mdapp.web.pages.compare.scattering import show_scan
 
@@ -69,14 +70,14 @@ def show(comparison: Comparison, computations: Computations, content: Content) -
         if error.field == "members":
             raise InputError(MEMBERS.name, error.problem, code=error.code) from None
         raise
+    pins.show_around_the_plots(comparison, content)
+    if "study.csv" in content.downloads:  # Otherwise there is nothing on the screen to keep.
+        content.pin = query_of(comparison.to_pin().state)
     content.downloads.append("script.py")
 
 
 def script(comparison: Comparison, _: Computations) -> str:
-    if isinstance(comparison, Scan):
-        return scripts.of_scan(comparison)
-    assert isinstance(comparison, Motion)
-    return scripts.of_motion(comparison)
+    return scripts.of_comparison(comparison)
 
 
 def controls(comparison: Comparison) -> Sections:

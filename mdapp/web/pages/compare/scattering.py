@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from functools import cache
 
 import numpy as np
 
 from mdapp.arrays import Array
-from mdapp.description.comparison import Scan
+from mdapp.description.comparison import Comparison, Scan
+from mdapp.exports.rows import with_origin
 from mdapp.quantum.cold import lacks
 from mdapp.service import scans
 from mdapp.service.computations import Computations
 from mdapp.studies.ensembles import Row
 from mdapp.views import shares
 from mdapp.views.labels import EXACT, label_of
+from mdapp.views.pinned_shares import PinnedCurve, Shares, curves_of_pin
 from mdapp.web.content import Content
 from mdapp.web.contract import Caution
 from mdapp.web.pages.compare import closest, verdict
+from mdapp.web.pages.compare.pins import Pinned, label_of_pin, pinned_scans, why_not_drawn
 
 Curves = dict[str, list[Row]]  # Each method that has rows has them here, from the slowest packet up.
 
@@ -32,17 +36,23 @@ def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
     swarms = scan.swarms()
     answer = scans.scan(computations, scan.scenario, swarms, scan.members, momenta)
     refused = [row for row in answer.value if "refusal" in row]
-    rows = sorted((row for row in answer.value if "refusal" not in row), key=lambda row: row["k"])
-    methods = [EXACT, *(swarm.method for swarm in swarms)]
-    curves = _curves(rows, methods)
+    rows = _solved(answer.value)
+    curves = _curves(scan, rows)
+    pinned = pinned_scans(scan, computations)
 
     link_to = cache(scan.link_to)  # Every curve of every panel has a point at each momentum.
     span = (scan.slowest, scan.fastest)
-    content.panels = shares.outcomes(scan.scenario, curves, span, lambda row: link_to(row["k"], row["t_end"]))
+    content.panels = shares.outcomes(
+        scan.scenario,
+        curves,
+        span,
+        lambda row: link_to(row["k"], row["t_end"]),
+        _pinned_curves(scan, curves, pinned),
+    )
     packet_lacks = lacks(scan.scenario)
     content.explanation = verdict.THERMAL_EXPLANATION if packet_lacks else _EXPLANATION
     if rows:
-        content.offer_rows(map(_flattened, rows))
+        content.offer_rows(_all_rows(scan, rows, pinned))
     if refused:
         content.notices.append(
             f"There is no exact packet at {len(refused)} of the momenta. "
@@ -54,7 +64,7 @@ def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
             content.offers.append(verdict.offer_without_temperature(scan.scenario))
         content.cautions = _cautions(curves)
     else:
-        content.headline = _progress(answer.value, len(methods), len(momenta))
+        content.headline = _progress(answer.value, 1 + len(swarms), len(momenta))
 
 
 def _progress(rows: list[Row], methods: int, momenta: int) -> str:
@@ -66,7 +76,31 @@ def _progress(rows: list[Row], methods: int, momenta: int) -> str:
     return f"A first picture, from {finished} of {momenta} momenta."
 
 
-def _curves(rows: list[Row], methods: list[str]) -> Curves:
+def _solved(rows: list[Row]) -> list[Row]:
+    """Returns the rows that have an outcome, from the slowest packet up."""
+    return sorted((row for row in rows if "refusal" not in row), key=lambda row: row["k"])
+
+
+def _pinned_curves(scan: Scan, shown: Curves, pinned: Sequence[Pinned[list[Row]]]) -> list[PinnedCurve]:
+    """Returns the curves that the pins add to each plot."""
+    curves = []
+    for pin, rows in pinned:
+        if rows and not why_not_drawn(pin, scan):
+            ours = _curves(pin.comparison, _solved(rows))
+            curves += curves_of_pin(label_of_pin(pin, scan), pin.place, _shares(ours), _shares(shown))
+    return curves
+
+
+def _shares(curves: Curves) -> dict[str, Shares]:
+    by_method = {}
+    for method, rows in curves.items():
+        outcomes = [[row[side] for side in shares.SIDES] for row in rows]
+        by_method[method] = Shares(np.array([row["k"] for row in rows]), np.array(outcomes))
+    return by_method
+
+
+def _curves(scan: Comparison, rows: list[Row]) -> Curves:
+    methods = [EXACT, *(swarm.method for swarm in scan.swarms())]
     curves = {method: [row for row in rows if row["method"] == method] for method in methods}
     return {method: curve for method, curve in curves.items() if curve}
 
@@ -109,6 +143,14 @@ def _cautions(curves: Curves) -> list[Caution]:
         text = f"{title} at {len(doubted)} of the momenta. At k = {first['k']:g}: {first['warnings'][0]}"
         cautions.append(Caution(title=title, text=text, remedy=None))
     return cautions
+
+
+def _all_rows(scan: Scan, rows: list[Row], pinned: Sequence[Pinned[list[Row]]]) -> Iterator[Row]:
+    """Yields the rows of study.csv: the page's own, and then those of each pin."""
+    yield from with_origin(map(_flattened, rows), scan.scenario, members=scan.members)
+    for pin, pinned_rows in pinned:
+        named = [_flattened(row) | {"pin": pin.name_in_files} for row in _solved(pinned_rows or [])]
+        yield from with_origin(named, pin.scenario, members=pin.comparison.members)
 
 
 def _flattened(row: Row) -> Row:

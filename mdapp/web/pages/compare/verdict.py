@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mdapp.description.comparison import FOLLOWS_MOMENTUM, MEMBERS, Motion, passage_time
@@ -14,7 +16,7 @@ from mdapp.web.content import offer, offer_longer_run, table
 from mdapp.web.contract import Offer
 from mdapp.web.pages.compare import closest
 from mdapp.web.pages.compare.closest import Ranking
-from mdapp.web.pages.compare.facts import Facts
+from mdapp.web.pages.compare.facts import Facts, PinnedFacts
 from mdapp.web.wording import capitalised, percent
 
 EXPLANATION = (
@@ -30,6 +32,7 @@ _NOTABLE_SHARE = 0.01  # A smaller share of the packet needs no mention.
 _MORE_MEMBERS = 4  # So many times the members halve the errors.
 _MOST_OFFERED = 32_000
 _MUCH_LONGER = 1.2
+_NONE = "–"
 
 
 def headline(facts: Facts) -> str:
@@ -143,12 +146,28 @@ def offer_without_temperature(scenario: Scenario) -> Offer:
     return offer(f"Compare without {' and '.join(names)}", dict.fromkeys(names, ""))
 
 
-def table_of(facts: Facts) -> Table:
+def table_of(facts: Facts, pinned: Sequence[PinnedFacts] = ()) -> Table:
     """Returns the final populations, with a column for each method so that the table stays low."""
-    columns = [facts.exact, *facts.swarms] if facts.exact else list(facts.swarms)
-    headers = [column.label.replace("Surface hopping", "Hopping") for column in columns]
+    columns = [facts.exact, *facts.swarms] if facts.exact else facts.swarms
+    finals = {column.label: column.finals for column in columns}
+    pinned_methods = [column.label for pin in pinned for column in pin.columns or ()]
+    methods = list(dict.fromkeys([*finals, *pinned_methods]))
     rows = [
-        [state, *(closest.share_text(column.finals[k]) for column in columns)]
+        [state, *(closest.share_text(finals[method][k]) if method in finals else _NONE for method in methods)]
         for k, state in enumerate(facts.states)
     ]
+    rows += [_pinned_row(pin, methods) for pin in pinned]
+    headers = [method.replace("Surface hopping", "Hopping") for method in methods]
     return table("The populations at the end", ["at the end", *headers], rows)
+
+
+def _pinned_row(pin: PinnedFacts, methods: Sequence[str]) -> list[str]:
+    """Returns a pin's one row. Of two states it has the second, as the plot does, and of more it has all."""
+    if pin.columns is None:
+        return [f"{pin.label} (not solved yet)", *(_NONE for _ in methods)]
+    first = 1 if len(pin.states) == 2 else 0
+    cells = {
+        column.label: " / ".join(map(closest.share_text, column.finals[first:])) for column in pin.columns
+    }
+    label = f"{pin.label} ({pin.states[1]})" if first else pin.label
+    return [label, *(cells.get(method, _NONE) for method in methods)]
