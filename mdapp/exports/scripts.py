@@ -15,13 +15,13 @@ from mdapp.description.studies.grids import Grid, Sweep, with_its_rule_fixed
 from mdapp.description.studies.library import LibraryStudy
 from mdapp.description.studies.search import Search
 from mdapp.description.studies.work import WorkStudy
+from mdapp.exports.record import CREATOR
 from mdapp.molecules.free.reading import read_atoms
 from mdapp.quantum.scattering import at_momentum
 from mdapp.scenario.core import Scenario
 from mdapp.scenario.fields import MASS
 from mdapp.studies.paper.figures import RunFigure, StudyFigure
 from mdapp.studies.points import StudyPoint
-from mdapp.version import __version__
 
 Lines = list[str]
 
@@ -225,7 +225,7 @@ def _of_points(base: Scenario, points: Sequence[StudyPoint], members: int) -> st
 
 def _script(lines: Lines) -> str:
     body = "\n".join(_without_repeated_tables(lines)).strip("\n")
-    return f"import mdapp  # This script was written by mdapp {__version__}.\n\n{body}\n"
+    return f"import mdapp  # This script was written by {CREATOR}.\n\n{body}\n"
 
 
 def _without_repeated_tables(lines: Lines) -> Iterator[str]:

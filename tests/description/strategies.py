@@ -11,7 +11,15 @@ from hypothesis import strategies as st
 
 from mdapp import Scenario
 from mdapp.description.base import ScenarioSetting, settings_of
-from mdapp.description.comparison import VIEW, ComparisonPin, ComparisonPins, Motion, Scan
+from mdapp.description.comparison import (
+    COMPARISON,
+    VIEW,
+    ComparisonPin,
+    ComparisonPins,
+    Motion,
+    PacketSetting,
+    Scan,
+)
 from mdapp.description.explorer import BothRules, BothRulesSetting, PinsSetting, WindowSetting
 from mdapp.description.paper import FIGURE, ChangesSetting, Claims, adjustable_specs
 from mdapp.description.pins import MAX_NAME_LENGTH, Pin
@@ -199,13 +207,21 @@ def _axes():
     )
 
 
-def _pins(setting, make, kept, most=2):
+def _pins(setting, make, kept):
     awkward = st.sampled_from(
         ["", "=1+1", "<b>", "%{x}", "a&name=b", "'\"\\", "1/2, 🙂", "é" * MAX_NAME_LENGTH]
     )
     names = awkward | st.text(st.characters(categories=["L", "N", "P", "S"]), max_size=8)
-    pins = st.dictionaries(st.sampled_from(setting.keys), st.tuples(kept, names), max_size=most)
+    pins = st.dictionaries(st.sampled_from(setting.keys), st.tuples(kept, names), max_size=2)
     return pins.map(lambda by_key: tuple(make(key, *by_key[key]) for key in sorted(by_key)))
+
+
+def _comparisons_beside(scenario):
+    """Comparisons of the page's own scenario or one other, since a further scenario is slow to draw."""
+    packets = st.sampled_from([PacketSetting().write(scenario), {"model": "tully-2", "decoherence": "none"}])
+    optional = {"c.view": st.just("momentum"), "c.members": st.just("7"), "c.methods": st.just("mash")}
+    settings = st.fixed_dictionaries({"c.points": st.just("2")}, optional=optional)
+    return st.builds(lambda packet, more: COMPARISON.read(packet | more), packets, settings)
 
 
 def _pinned_comparison(key, comparison, name):
@@ -229,8 +245,7 @@ def setting_values(setting, kind, drawn):
         case PinsSetting():
             return _pins(setting, Pin, scenarios())
         case ComparisonPins():
-            comparisons = descriptions(kind, has_pins=False) | descriptions(Motion, has_pins=False)
-            return _pins(setting, _pinned_comparison, comparisons, most=1)
+            return _pins(setting, _pinned_comparison, _comparisons_beside(drawn["scenario"]))
         case WindowSetting():
             return st.none() | st.tuples(st.floats(-1, 1), st.floats(1.5, 100))
         case AxisSetting():
@@ -260,7 +275,7 @@ _MODELS = {kind: _models_for(kind) for kind, page in KINDS.items() if page.reade
 
 
 @st.composite
-def descriptions(draw, kind, has_pins=True):
+def descriptions(draw, kind):
     """A description that its page accepts."""
     drawn = {}
     try:
@@ -271,8 +286,6 @@ def descriptions(draw, kind, has_pins=True):
                 assume(kind is not Scan or scattering_range(scenario))
                 assume(kind.path != "studies" or kind.name in suitable_studies(scenario))
                 drawn[name] = scenario
-            elif name == "pins" and not has_pins:
-                drawn[name] = ()
             else:
                 drawn[name] = draw(setting_values(setting, kind, drawn))
         description = kind(**drawn)

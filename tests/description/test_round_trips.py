@@ -254,7 +254,7 @@ def test_the_explorers_script_gives_its_runs_pins_and_members(visitor):
     steps = [int("".join(filter(str.isdigit, row[1]))) for row in facts["rows"]]
     assert [run.summary()["steps"] for run in runs] == steps
     lines = csv.DictReader(downloaded(visitor, "series.csv", link).splitlines()[1:])
-    assert [float(line["pe"]) for line in lines] == [pe for run in names["results"] for pe in run.pe]
+    assert [float(line["pe"]) for line in lines] == [pe for run in runs for pe in run.pe]
     dots = np.concatenate([array(trace["y"]) for trace in panel(reply, "members")["traces"]])
     for rows in names["ensembles"]:
         assert len(rows) == 2

@@ -22,6 +22,7 @@ from mdapp.web.content import Content
 from mdapp.web.contract import Caution
 from mdapp.web.pages.compare import closest, verdict
 from mdapp.web.pages.compare.pins import Pinned, label_of_pin, pinned_scans, why_not_drawn
+from mdapp.web.pins import not_drawn
 
 Curves = dict[str, list[Row]]  # Each method that has rows has them here, from the slowest packet up.
 
@@ -53,6 +54,9 @@ def show_scan(scan: Scan, computations: Computations, content: Content) -> None:
     content.explanation = verdict.THERMAL_EXPLANATION if packet_lacks else _EXPLANATION
     if rows:
         content.offer_rows(_all_rows(scan, rows, pinned))
+    if answer.done and computations.withheld:
+        waiting = [pin for pin, pinned_rows in pinned if pinned_rows is None]
+        content.notices += [not_drawn(pin, "it is solved once you press Run") for pin in waiting]
     if refused:
         content.notices.append(
             f"There is no exact packet at {len(refused)} of the momenta. "
