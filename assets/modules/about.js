@@ -7,7 +7,7 @@ import { copy } from "./sharing.js";
 import * as state from "./state.js";
 
 /** @typedef {{ subject: string, text: string, bibtex: string }} Citation */
-/** @typedef {{ version: string, citations: Citation[] }} About */
+/** @typedef {{ version: string, manual: string, citations: Citation[] }} About */
 
 const PURPOSE = "See how ab initio molecular dynamics works, and choose its fictitious mass. ";
 const ROWS = 12;
@@ -22,11 +22,16 @@ export async function showAbout() {
   }
 }
 
+/** Returns a comment for BibTeX, which begins an entry at any @, as in a truncated basis set. @param {string} text */
+function asComment(text) {
+  return `% ${text.replaceAll("@", " at ")}`;
+}
+
 /** @param {About} about */
-function show({ version, citations }) {
+function show({ version, manual, citations }) {
   const forms = {
     Text: citations.map(({ subject, text }) => `${subject}:\n${text}`).join("\n\n"),
-    BibTeX: citations.map(({ subject, bibtex }) => `% ${subject}\n${bibtex}`).join("\n\n"),
+    BibTeX: citations.map(({ subject, bibtex }) => `${asComment(subject)}\n${bibtex}`).join("\n\n"),
   };
   const box = make("textarea", { readonly: true, rows: ROWS, "aria-label": "Works to cite" }, forms.Text);
   const copyButton = make("button", { class: "primary" }, "Copy");
@@ -43,7 +48,8 @@ function show({ version, citations }) {
     return [" ", make("label", {}, input, ` ${name}`)];
   });
 
-  const manual = make("a", { href: url("manual/"), target: "_blank" }, "Open the manual");
-  const choice = make("p", { role: "radiogroup", "aria-label": "Form" }, "To cite this page:", choices);
-  showDialog(`About mdapp ${version}`, [make("p", {}, PURPOSE, manual), choice, box], copyButton);
+  const link = make("a", { href: url(manual), target: "_blank" }, "Open the manual");
+  const lead = `The ${citations.length} works to cite for this page:`;
+  const choice = make("p", { role: "radiogroup", "aria-label": "Form" }, lead, choices);
+  showDialog(`About mdapp ${version}`, [make("p", {}, PURPOSE, link), choice, box], copyButton);
 }

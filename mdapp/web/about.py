@@ -20,7 +20,8 @@ def routes(service: Service) -> Blueprint:
         page = state.pop("page", "")
         state.pop("browser_tab", None)  # It is there for a proxy, which picks the replica by it.
         lacking = table_store.lacking_in(state, service)
-        response = jsonify(version=__version__, citations=[each._asdict() for each in citations(page, state)])
+        works = [each._asdict() for each in citations(page, state)]
+        response = jsonify(version=__version__, manual=manual.CONTENTS, citations=works)
         if lacking:  # The browser then sends these tables, and asks again.
             response.headers["Mdapp-Lacking"] = " ".join(lacking)
         return response

@@ -19,7 +19,7 @@ from mdapp.sources import PACKAGE
 from mdapp.version import __version__
 
 FRONT_PAGE = "README.md"
-_CONTENTS_ANCHOR = "the-manual"
+CONTENTS = "manual/#the-manual"  # This is an address within the app.
 _MEDIA_TYPES = {
     ".md": "text/html",
     ".png": "image/png",
@@ -105,7 +105,7 @@ def _page(markdown: str, base_path: str) -> str:
     return _PAGE.substitute(
         title=escape(title.text),
         base=escape(base_path),
-        contents=escape(f"{base_path}manual/#{_CONTENTS_ANCHOR}"),
+        contents=escape(base_path + CONTENTS),
         version=__version__,
         body=body.replace("</h1>", "</h1>" + _list_of_sections(headings), 1),
     )
