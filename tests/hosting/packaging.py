@@ -48,7 +48,7 @@ def check(source, folder):
         assert "LiH" in str(reply["sections"]["model"])
         check_manual(server.url)
     table = Path(paths["purelib"], "mdapp", "models", "curves", "shipped", "ki.csv")
-    command = [Path(paths["scripts"], "mdapp"), "packet", table, "--t-end", "10", "--json"]
+    command = [Path(paths["scripts"], "mdapp"), "packet", table, "--masses", "54340", "--t-end", "10"]
     subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
     print(f"{source} serves the styled page and the manual, and has the example table")
 
