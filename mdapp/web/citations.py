@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from typing import NamedTuple
 
-from mdapp.description.comparison import COMPARISON
+from mdapp.description.comparison import COMPARISON, ComparisonPins
 from mdapp.description.explorer import EXPLORER, PinsSetting
 from mdapp.description.studies.base import STUDY
 from mdapp.description.studies.kinds import STUDIES
@@ -18,7 +18,7 @@ from mdapp.models.free_molecule import FreeMolecule
 from mdapp.models.molecule import Molecule
 from mdapp.scenario.fields import Fields
 from mdapp.scenario.links.model import model_of
-from mdapp.scenario.links.query import State, parse_query, read
+from mdapp.scenario.links.query import State, parse_query, read, without
 from mdapp.version import __version__
 from mdapp.web.free_molecules import names_a_molecule
 
@@ -118,15 +118,21 @@ def _key_of(text: str) -> str:
 
 def _credits(page: str, state: State) -> list[_Credit]:
     if page == COMPARISON.path:
-        return _of_comparison(state)
+        comparisons = _with_pins(state, ComparisonPins().keys)
+        return [credit for comparison in comparisons for credit in _of_comparison(comparison)]
     if page == STUDIES.path and state.get(STUDY.name) == LibraryStudy.name:
         return [credit for model in POTENTIALS if model.system for credit in _of_model(model)]
     if page == STUDIES.path:
         return _of_run(state)
     if page == EXPLORER.path:
-        pins = [parse_query(state[key]) for key in PinsSetting().keys if key in state]
-        return [credit for run in (state, *pins) for credit in _of_run(run)]
+        return [credit for run in _with_pins(state, PinsSetting().keys) for credit in _of_run(run)]
     return []  # The other pages show the paper's own models.
+
+
+def _with_pins(state: State, keys: tuple[str, ...]) -> list[State]:
+    """Returns the page's own state and those of its pins, each without pins."""
+    pinned = [parse_query(state[key]) for key in keys if key in state]
+    return [without(each, keys) for each in (state, *pinned)]
 
 
 def _of_comparison(state: State) -> list[_Credit]:

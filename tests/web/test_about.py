@@ -48,6 +48,7 @@ def cited(app, query):
         ("page=compare&model=nai&c.methods=ehrenfest", [NAI]),
         ("page=compare&model=morse-1", [THREE_STATES, TULLY]),
         ("page=compare&model=water", []),
+        ("page=compare&model=nai&c.methods=none&c.pin1=model%3Dtully-1%26name%3Dslow", [NAI, TULLY, MASH]),
     ],
 )
 def test_a_page_cites_the_models_and_methods_that_it_shows(app, query, texts):
