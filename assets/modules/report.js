@@ -1,6 +1,6 @@
 // Saves the open lesson, or else the page, as one HTML file that needs no server, network or script.
 import * as answers from "./answers.js";
-import { byId, make } from "./dom.js";
+import { byId, focusedIn, mainElement, make } from "./dom.js";
 import { fileName } from "./names.js";
 import { shownOutline } from "./outline.js";
 import { lessonBody } from "./report_lesson.js";
@@ -12,13 +12,13 @@ import * as state from "./state.js";
 import { studentRow } from "./student.js";
 import * as visits from "./visits.js";
 
-/** @import { Child } from "./dom.js" */
 /** @import { Shown } from "./report_snapshot.js" */
 
 /** @typedef {{ title: string, summary: string, parts: HTMLElement[], shown: Shown[] }} Body */
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
+const note = make("div", { id: "report-note", role: "status", tabindex: -1 });
 let isMaking = false;
 
 export async function saveReport() {
@@ -95,26 +95,24 @@ function documentOf({ title, summary, parts, shown }, name) {
 function tellOutcome({ shown }, name, isOfLesson) {
   const failure = shown.find((each) => each.failure)?.failure;
   const again = make("button", { "data-action": "report" }, "Save again");
-  if (failure) tell(`The report is saved, but it lacks a figure. ${failure}`, [again, closeButton()]);
-  else if (!name) tell("The report is saved, with a blank for the name.", [studentRow(), again, closeButton()]);
-  else if (!isOfLesson) tell("The report is saved, under this name:", [studentRow(), again, closeButton()]);
+  if (failure) tell(`The report is saved, but it lacks a figure. ${failure}`, again, closeButton());
+  else if (!name) tell("The report is saved, with a blank for the name.", studentRow(), again, closeButton());
+  else if (!isOfLesson) tell("The report is saved, under this name:", studentRow(), again, closeButton());
   else tell("The report is saved.", closeButton());
 }
 
 /**
  * Shows a note that floats over the page and blocks nothing.
  * @param {string} sentence
- * @param {Child} controls
+ * @param {HTMLElement[]} controls
  */
-function tell(sentence, controls = null) {
-  const note = document.getElementById("report-note") ?? make("div", { id: "report-note", role: "status" });
-  const hadFocus = note.contains(document.activeElement);
-  note.replaceChildren(...make("div", {}, make("p", {}, sentence), controls).childNodes);
-  if (!note.isConnected) byId("shell").append(note);
-  note.tabIndex = -1;
+function tell(sentence, ...controls) {
+  const hadFocus = focusedIn(note) !== null;
+  if (!note.isConnected) mainElement().append(note);
+  note.replaceChildren(make("p", {}, sentence), ...controls);
   if (hadFocus) note.focus();
 }
 
 function closeButton() {
-  return make("button", { click: () => byId("report-note").remove() }, "OK");
+  return make("button", { click: () => note.remove() }, "OK");
 }
