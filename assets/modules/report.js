@@ -98,7 +98,7 @@ function tellOutcome({ shown }, name, isOfLesson) {
   if (failure) tell(`The report is saved, but it lacks a figure. ${failure}`, again, closeButton());
   else if (!name) tell("The report is saved, with a blank for the name.", studentRow(), again, closeButton());
   else if (!isOfLesson) tell("The report is saved, under this name:", studentRow(), again, closeButton());
-  else tell("The report is saved.", closeButton());
+  else note.remove();
 }
 
 /**

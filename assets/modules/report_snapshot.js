@@ -16,6 +16,9 @@ import { makeTable } from "./tables.js";
 
 const LONGEST_PRINTED_LINK = 400; // in characters
 const MOST_ROWS_ON_ONE_PAGE = 15;
+const MOST_VIEWS_ON_ONE_PAGE = 6;
+const LONE_VIEW_WIDTH_CM = 12;
+const LONGEST_NUMBER = 30; // in characters; a longer cell is a sentence
 const NO_LINK = "The table of curves is too large for a link. The scenario file holds it, with all settings.";
 
 /** @param {number} time in milliseconds since 1970 */
@@ -26,11 +29,11 @@ export function dateText(time) {
 /**
  * Returns the elements for a snapshot, its record if it has one, and why its figure is missing if it is.
  * @param {Snapshot} snapshot
- * @param {string} caption
+ * @param {string} caption a report of a single page needs none, and has room to explain the settings
  * @returns {Promise<Shown>}
  */
 export async function showSnapshot(snapshot, caption) {
-  const { picture, failure } = await pictureOf(snapshot);
+  const { pictures, failure } = await picturesOf(snapshot);
   const { record, source } = await sourceOf(snapshot);
   const figure = make(
     "figure",
@@ -38,11 +41,12 @@ export async function showSnapshot(snapshot, caption) {
     caption && make("figcaption", {}, `${caption}: ${snapshot.title}, ${dateText(snapshot.time)}`),
     snapshot.caveats.map(warningLine),
     snapshot.headline && make("p", { class: "headline" }, rich(snapshot.headline)),
-    picture,
+    pictures[0],
   );
-  const parts = [figure, ...snapshot.warnings.map(warningLine)];
+  const parts = [figure, ...pictures.slice(1).map((picture) => make("figure", {}, picture))];
+  parts.push(...snapshot.warnings.map(warningLine));
   if (snapshot.check) parts.push(make("p", { class: "small" }, rich(snapshot.check)));
-  parts.push(...snapshot.tables.map(printedTable), settingsList(snapshot.settings), source);
+  parts.push(...snapshot.tables.map(printedTable), settingsList(snapshot.settings, !caption), source);
   return { parts, record, failure };
 }
 
@@ -52,34 +56,54 @@ function warningLine(text) {
 }
 
 /**
- * Each figure is an image of its own, so the ids within it meet no others.
+ * Returns as many pictures as the views need pages. Each is an image of its own, so its ids meet no others.
  * @param {Snapshot} snapshot
  */
-async function pictureOf({ figure, title }) {
-  if (!figure) return { picture: null, failure: "" };
+async function picturesOf({ figure, title }) {
+  const pictures = [];
   try {
-    const svg = await svgOf(JSON.parse(figure), { widthCm: FIGURE_WIDTH_CM });
-    const src = await dataAddressOf(new Blob([svg], { type: "image/svg+xml" }));
-    return { picture: make("img", { src, alt: `The plots of ${title}` }), failure: "" };
+    const taken = figure ? JSON.parse(figure) : { panels: [] };
+    for (let first = 0; first < taken.panels.length; first += MOST_VIEWS_ON_ONE_PAGE) {
+      const panels = taken.panels.slice(first, first + MOST_VIEWS_ON_ONE_PAGE);
+      const widthCm = panels.length > 1 ? FIGURE_WIDTH_CM : LONE_VIEW_WIDTH_CM;
+      const svg = await svgOf({ ...taken, panels, footnote: "" }, { widthCm }); // The caveats say what it would.
+      const src = await dataAddressOf(new Blob([svg], { type: "image/svg+xml" }));
+      const titles = panels.map((/** @type {{ title: string }} */ panel) => panel.title);
+      pictures.push(make("img", { src, alt: `${title}: ${titles.join("; ")}` }));
+    }
+    return { pictures, failure: "" };
   } catch (error) {
     const failure = /** @type {Error} */ (error).message;
-    return { picture: warningLine(`The figure could not be drawn. ${failure}`), failure };
+    return { pictures: [warningLine(`The figure could not be drawn. ${failure}`)], failure };
   }
 }
 
 /** @param {Table} table */
 function printedTable(table) {
-  const kind = table.rows.length > MOST_ROWS_ON_ONE_PAGE ? "numbers" : "numbers short";
-  return make("div", { class: kind }, makeTable({ ...table, links: null, explanations: {} }, "light"));
+  const element = make("div", { class: "numbers" }, makeTable({ ...table, links: null, explanations: {} }, "light"));
+  const hasSentences = table.rows.some((row) => row.slice(1).some((cell) => cell.length > LONGEST_NUMBER));
+  if (hasSentences) element.classList.add("sentences");
+  else if (table.rows.length <= MOST_ROWS_ON_ONE_PAGE) element.classList.add("short");
+  return element;
 }
 
-/** @param {string[][]} settings */
-function settingsList(settings) {
-  const entries = settings.map(([label, value]) => {
-    const kind = value.includes("\n") ? "lines" : null;
-    return make("div", { class: kind }, make("dt", {}, rich(label), ": "), make("dd", {}, rich(value)));
-  });
-  return make("dl", { class: "settings short", "aria-label": "Settings" }, entries);
+/**
+ * @param {string[][]} settings
+ * @param {boolean} isExplained whether each has its help line, which also names its unit
+ */
+function settingsList(settings, isExplained) {
+  const entries = settings.map(([label = "", value = "", help = "", error = ""]) =>
+    make(
+      "div",
+      { class: value.includes("\n") ? "lines" : null },
+      make("dt", {}, rich(label), ": "),
+      make("dd", {}, rich(value)),
+      isExplained && help ? make("dd", { class: "help" }, rich(help)) : null,
+      error && make("dd", { class: "help warning" }, rich(error)),
+    ),
+  );
+  const heading = entries.length > 0 ? make("h3", {}, "Settings") : null;
+  return make("div", { class: "settings short" }, heading, make("dl", {}, entries));
 }
 
 /**

@@ -20,17 +20,19 @@ header p { margin: 0.1em 0; }
 section { margin-top: 1.2em; padding-top: 0.4em; border-top: 1pt solid #888; }
 .step-number, .small, figcaption { color: #444; font-size: 8.5pt; }
 .step-number { margin: 0; }
-.question, .answer, figure, tr, .short, .settings div, .source, .prose img { break-inside: avoid; }
+.source { break-before: avoid; }
+.question, .answer, figure, tr, .short, dl > div, .source, .prose img { break-inside: avoid; }
 .answer { margin: 0.4em 0 0.8em; padding: 0.3em 0.7em; border-left: 3pt solid #0b5394; white-space: pre-wrap; }
 .unanswered { border-color: #999; color: #555; font-style: italic; }
 figure { margin: 0.8em 0 0.4em; }
-figure img { display: block; max-width: 100%; max-height: 21cm; margin: 0.3em auto; object-fit: contain; }
+figure img { display: block; max-width: 100%; max-height: 20cm; margin: 0.3em auto; object-fit: contain; }
 .headline { font-weight: 600; }
 .warning { padding: 0.2em 0.6em; border: 0.75pt solid #a15c00; font-size: 9pt; break-inside: avoid; }
 table { margin: 0.5em 0; border-collapse: collapse; font-size: 8.5pt; font-variant-numeric: tabular-nums; }
 caption { text-align: left; font-weight: 600; }
 th, td { padding: 0.1em 0.6em; border-bottom: 0.5pt solid #ccc; text-align: right; overflow-wrap: normal; }
 th:first-child { padding-left: 0; text-align: left; }
+.sentences :is(th, td) { text-align: left; vertical-align: top; }
 .numbers th:first-child { overflow-wrap: anywhere; min-width: 6em; }
 .prose table { font-size: inherit; }
 .prose img { max-width: 100%; max-height: 12cm; }
@@ -42,10 +44,13 @@ pre { white-space: pre-wrap; }
   -webkit-print-color-adjust: exact; print-color-adjust: exact;
 }
 .swatch.point { background: none; }
-.settings { margin: 0.5em 0; columns: 3 4.5cm; font-size: 8pt; line-height: 1.3; }
+.settings h3 { margin: 0.6em 0 0; font-size: 8.5pt; }
+.settings dl { margin: 0.2em 0 0.5em; columns: 3 4.5cm; font-size: 8pt; line-height: 1.3; }
 .settings dt { display: inline; color: #444; }
 .settings dd { display: inline; margin: 0; font-weight: 600; white-space: pre-wrap; }
-.settings .lines dd { display: block; font-family: ui-monospace, monospace; font-weight: 400; }
+.settings .lines { column-span: all; margin: 0.3em 0; }
+.settings .lines dt + dd { display: block; font-family: ui-monospace, monospace; font-weight: 400; }
+.settings .help { display: block; margin-bottom: 0.3em; color: #555; font-size: inherit; font-weight: 400; }
 mjx-container[display] { display: block; margin: 0.6em 0; text-align: center; }
 mjx-container svg { max-width: 100%; overflow: visible; }
 mjx-container :is([data-frame], [data-line]) { fill: none; stroke-width: 70px; }

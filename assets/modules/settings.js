@@ -1,22 +1,30 @@
 // Reads the page's settings from its controls, in the words and units that a person sees there.
 import { byId } from "./dom.js";
 
-const MOST_LINES = 12;
-const LONGEST_TEXT = 600; // in characters
+const MOST_LINES = 16;
+const LONGEST_TEXT = 900; // in characters
 
 /**
- * Returns the label and the value of each control, whether it is in sight or folded away.
+ * Returns the label, the value, the help line and any error of each control, in sight or folded away.
  * @returns {string[][]}
  */
 export function readSettings() {
   const controls = [...byId("controls").querySelectorAll("[data-control]")];
-  const settings = controls.map((control) => [labelOf(control), valueOf(control)]);
-  return settings.filter(([, value]) => value);
+  const settings = controls.map((control) => [
+    lineOf(control, "label") || String(control.getAttribute("data-control")),
+    valueOf(control),
+    lineOf(control, "help"),
+    lineOf(control, "error"),
+  ]);
+  return settings.filter(([, value, , error]) => value || error);
 }
 
-/** @param {Element} control */
-function labelOf(control) {
-  return control.querySelector(".control-label")?.textContent || String(control.getAttribute("data-control"));
+/**
+ * @param {Element} control
+ * @param {"label" | "help" | "error"} kind
+ */
+function lineOf(control, kind) {
+  return control.querySelector(`.control-${kind}`)?.textContent ?? "";
 }
 
 /** @param {Element} control */

@@ -25,7 +25,7 @@ import * as verdict from "./verdict.js";
  * @property {string[]} caveats each says why this is not the finished result of the settings
  * @property {boolean} isVeiled
  * @property {Table[]} tables
- * @property {string[][]} settings a label and a value each
+ * @property {string[][]} settings as settings.js reads them
  */
 
 const COLLECTION = "snapshots";
