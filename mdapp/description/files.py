@@ -3,8 +3,6 @@
 The file is a scenario file with one more key, whose settings have the keys and texts of a link:
 
     "page": {"path": "compare", "settings": {"c.members": "100"}}
-
-Like every export, it also names the version of mdapp that wrote it.
 """
 
 from __future__ import annotations
@@ -16,14 +14,13 @@ from mdapp.description.base import Description, Reader
 from mdapp.description.given import fields_as_given
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.scenario.core import Scenario
-from mdapp.scenario.files import EXPORT_KEY, PAGE_KEY, ParsedFile, file_text
+from mdapp.scenario.files import PAGE_KEY, ParsedFile, file_text
 from mdapp.scenario.links.curves import plain_text
 from mdapp.scenario.links.limits import check_model
 from mdapp.scenario.links.query import MAX_VALUE_LENGTH, value_text
 from mdapp.scenario.links.references import TABLE_KEY, TEXTS, is_reference, referred_text, with_tables_changed
 from mdapp.scenario.links.writing import state_of
 from mdapp.scenario.packed_curves import packed, table_in
-from mdapp.version import __version__
 
 _PARTS = ("path", "settings")
 
@@ -33,7 +30,7 @@ def saved_text(description: Description) -> str:
     scenario = description.saved_scenario
     fields = fields_as_given(scenario) if scenario else {}
     page = {"path": description.path, "settings": _with_pinned_tables(description)}
-    return file_text(fields | {PAGE_KEY: page, EXPORT_KEY: {"mdapp": __version__}})
+    return file_text(fields | {PAGE_KEY: page})
 
 
 def _with_pinned_tables(description: Description) -> dict[str, str]:

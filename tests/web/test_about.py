@@ -1,6 +1,5 @@
 """The version, the works to cite, and the manual as the server gives it."""
 
-import json
 import re
 from html.parser import HTMLParser
 from urllib.parse import urldefrag, urlencode, urljoin
@@ -101,11 +100,8 @@ def test_the_citation_file_agrees_with_the_program():
         assert fact in paper
 
 
-def test_a_saved_scenario_and_a_trajectory_name_the_version(app, tmp_path):
-    saved = tmp_path / "saved.json"
-    saved.write_bytes(app.test_client().get("/files/scenario.json?model=h2&t_end=0.5").data)
-    assert json.loads(saved.read_text("utf-8"))["export"] == {"mdapp": mdapp.__version__}
-    mdapp.simulate(mdapp.load_scenario(saved), samples=2).save(tmp_path / "run.xyz")
+def test_a_trajectory_names_the_version(tmp_path):
+    mdapp.simulate(mdapp.Scenario(model="h2", t_end=0.5), samples=2).save(tmp_path / "run.xyz")
     assert ase.io.read(tmp_path / "run.xyz").info["mdapp"] == mdapp.__version__
 
 
