@@ -38,6 +38,7 @@ PYTHONS_WITH_PYSCF = {
 }
 NEEDED_FOR = {
     "cluster": "sweeps on a Dask cluster",
+    "figures": "SVG, PNG and PDF files from Python and the command line",
     "molecules": "the molecules that need PySCF, such as water",
 }
 
@@ -119,7 +120,7 @@ def main(arguments: list[str]) -> None:
         raise SystemExit("mdapp needs Python 3.11 or later.")
     is_test = arguments[:1] == ["test"]
     if is_test or arguments == ["setup"]:
-        install("[test,lint]", optional=("cluster", "molecules"))
+        install("[test,lint]", optional=("cluster", "figures", "molecules"))
         if is_test:
             os.chdir(ROOT)
             run(PYTHON, "-m", "mdapp", "compile")

@@ -1,9 +1,13 @@
 // The record that every export carries: the page as a scenario file, and the version of mdapp.
+import { byId } from "./dom.js";
 import { fetchWithTables } from "./references.js";
 import { UNREACHABLE, tabId } from "./server.js";
 import * as state from "./state.js";
 
 const RETRY_MS = 300;
+// mdapp/scenario/files.py has the same two.
+const START_OF_RECORD = '{"export": {"mdapp"';
+const MOST_EXPORT_BYTES = 200e6;
 
 // The query of the plots on the screen. While a control holds a bad value, it is not the state's.
 let shownQuery = "";
@@ -37,4 +41,15 @@ export async function answerTo(ask) {
   if (!response.headers.has("Retry-After")) throw new Error(await response.text());
   await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   return answerTo(ask);
+}
+
+/**
+ * Returns a file that is too large for the server from its record on, if it has one, and else the whole file.
+ * @param {Blob} file
+ */
+export async function fromRecordOn(file) {
+  const limit = Number(byId("shell").dataset.largest);
+  if (file.size <= limit || file.size > MOST_EXPORT_BYTES) return file;
+  const start = new TextDecoder("latin1").decode(await file.arrayBuffer()).indexOf(START_OF_RECORD);
+  return start < 0 ? file : file.slice(start, start + limit);
 }

@@ -6,6 +6,7 @@ import { loadList } from "./kept_list.js";
 import { holdsList } from "./kept_transfer.js";
 import { linkOfFile } from "./links.js";
 import * as page from "./page.js";
+import { fromRecordOn } from "./record.js";
 import { keep, referencesIn } from "./references.js";
 import { send } from "./server.js";
 import * as state from "./state.js";
@@ -89,7 +90,7 @@ async function open(route, file) {
  */
 async function read(route, file) {
   try {
-    return await send(route, file);
+    return await send(route, await fromRecordOn(file));
   } catch (error) {
     page.showTrouble(/** @type {Error} */ (error).message);
     return null;

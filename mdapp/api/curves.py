@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from mdapp.api.figures import figure_of
 from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
-from mdapp.views.figure import figure_of
 from mdapp.views.table import table_panels
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from mdapp.exports.figure import Figure
 
 
 def plot_curves(scenario: Scenario) -> Figure:
@@ -31,4 +31,4 @@ def plot_curves(scenario: Scenario) -> Figure:
         )
     if not scenario.definition.curves:
         raise InputError("curves", "this scenario has no table; load_curves reads one", code=Code.MISSING)
-    return figure_of(table_panels(scenario))
+    return figure_of(table_panels(scenario), [scenario])

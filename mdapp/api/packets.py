@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from mdapp.api.figures import figure_of_packet_and_swarms
 from mdapp.api.public import Public, with_mass_note
 from mdapp.computation import Summary, finish
 from mdapp.inputs.display import summary_html
@@ -13,10 +14,9 @@ from mdapp.quantum.packets.result import SolvedPacket
 from mdapp.quantum.packets.run import PacketRun
 from mdapp.scenario import Scenario
 from mdapp.swarms.result import SolvedSwarm
-from mdapp.views import plots
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from mdapp.exports.figure import Figure
 
 _SHOWN_IN_A_NOTEBOOK = ("message", "populations", "transmitted", "reflected", "grid", "error")
 
@@ -50,12 +50,12 @@ class Packet(Public, SolvedPacket):
             basis: That of the populations, `adiabatic` or `diabatic`; by default that of the start.
 
         Returns:
-            A Plotly figure.
+            A Plotly figure, which has `save` too.
 
         Raises:
             ValueError: If the models differ, or there are two packets.
         """
-        return plots.of_packet_and_swarms([self, *others], basis)
+        return figure_of_packet_and_swarms([self, *others], basis)
 
     def summary(self) -> Summary:
         """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from mdapp.api.figures import figure_of
 from mdapp.api.public import Public
 from mdapp.api.spectra import Spectrum
 from mdapp.computation import finish
@@ -23,7 +25,7 @@ from mdapp.scenario.keywords import Keywords
 from mdapp.views import plots
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from mdapp.exports.figure import Figure
 
 _SHOWN_IN_A_NOTEBOOK = ("steps", "x", "p", "mean_pe", "populations", "hops", "energy_drift", "max_mass")
 
@@ -106,12 +108,17 @@ class Result(Public, SolvedRun):
             measure: A free molecule's bonds, angles and dihedrals to draw, such as `"O1-H2, H2-O1-H3"`.
 
         Returns:
-            A Plotly figure.
+            A Plotly figure, which has `save` too.
 
         Raises:
             ValueError: For a name that this run does not have.
         """
-        return plots.of_runs([self, *others], views, observable, basis, measure)
+        results = [self, *others]
+        panels = plots.of_runs(results, views, observable, basis, measure)
+        return figure_of(panels, [result.scenario for result in results])
+
+    def _save_figure(self, path: Path, width: float | str | None, views: Sequence[str] | str | None) -> None:
+        self.plot(views=views).save(path, width=width)  # A run has more views than `plot` draws by itself.
 
     def _repr_html_(self) -> str:
         scenario = self.scenario

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from mdapp.api.figures import figure_of
 from mdapp.api.public import Public
 from mdapp.inputs.display import table_html
 from mdapp.runs.vibrations.shift import born_oppenheimer_twin
@@ -12,7 +13,7 @@ from mdapp.runs.vibrations.spectrum import SolvedSpectrum, spectrum_of
 from mdapp.views import plots
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from mdapp.exports.figure import Figure
 
 
 class Spectrum(Public, SolvedSpectrum):
@@ -49,12 +50,13 @@ class Spectrum(Public, SolvedSpectrum):
             others: More spectra, such as that of `born_oppenheimer`, to draw beside it.
 
         Returns:
-            A Plotly figure.
+            A Plotly figure, which has `save` too.
 
         Raises:
             ValueError: If their units differ.
         """
-        return plots.of_spectra([self, *others])
+        spectra = [self, *others]
+        return figure_of(plots.of_spectra(spectra), [each.scenario for each in spectra])
 
     def _repr_html_(self) -> str:
         scenario = self.scenario

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from mdapp.api.figures import figure_of
 from mdapp.api.public import Public
 from mdapp.inputs.display import table_html
 from mdapp.inputs.errors import Code, InputError
@@ -17,7 +18,7 @@ from mdapp.scenario import Scenario
 from mdapp.views import plots
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from mdapp.exports.figure import Figure
 
 
 class ExactStates(Public, SolvedStates):
@@ -46,12 +47,12 @@ class ExactStates(Public, SolvedStates):
             observable: One of `observables`; by default the first.
 
         Returns:
-            A Plotly figure.
+            A Plotly figure, which has `save` too.
 
         Raises:
             ValueError: For an observable that the model does not have.
         """
-        return plots.of_states(self, observable)
+        return figure_of(plots.of_states(self, observable), [self.scenario], mass=self.mass)
 
     def _repr_html_(self) -> str:
         headers = ["energy", "lower_share", *self.observables]

@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mdapp.analysis import ergodic
+from mdapp.api.figures import figure_of
+from mdapp.api.public import check_no_figure
 from mdapp.exports import files
 from mdapp.exports.rows import rows_as_columns, rows_as_csv
 from mdapp.inputs.display import table_html
@@ -26,7 +28,7 @@ from mdapp.studies.sweeps import grid, namesake_warnings
 from mdapp.views import plots
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from mdapp.exports.figure import Figure
 
 _SHOWN_POINTS = 20  # A notebook's table ends after this many.
 
@@ -47,30 +49,34 @@ class Sweep(SweepRows):
             quantity: A column of `to_dict`, such as `final_pe`, `x.1`, `diabatic0` or `mean x`.
 
         Returns:
-            A Plotly figure.
+            A Plotly figure, which has `save` too.
 
         Raises:
             ValueError: If the quantity is unknown, or no number was varied.
         """
-        return plots.of_sweep(self, quantity)
+        panels = plots.of_sweep(self, quantity)
+        vary = {name: list(dict.fromkeys(row[name] for row in self)) for name in self.varied}
+        members = 1 + max(row["member"] for row in self)
+        return figure_of(panels, [Scenario(**self[0]["scenario"])], vary=vary, members=members)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: str | os.PathLike[str], *, width: float | str | None = None) -> None:
         """Writes the sweep to a file, in place of any that is there.
 
         Args:
             path: Its suffix chooses the format. A `.csv` file has the columns of `to_dict`, with a line for
-                each run. A `.html` file has the figure of `plot`, and opens without a network.
+                each run. An `.html`, `.svg`, `.png` or `.pdf` file has the figure of `plot`.
+            width: That of a printed figure, such as `"8.5cm"`, `"85mm"` or `"3.4in"`; by default 17 cm.
 
         Raises:
             ValueError: For another suffix, if the file cannot be written, or if there is no figure to draw.
         """
         path = Path(path)
         files.check_destination("path", path, (".csv", *files.FIGURE_SUFFIXES))
-        if path.suffix.lower() == ".csv":
-            content = rows_as_csv(self).encode()
-        else:
-            content = files.figure_as_html(self.plot())
-        files.write_file("path", path, content)
+        if path.suffix.lower() in files.FIGURE_SUFFIXES:
+            self.plot().save(path, width=width)
+            return
+        check_no_figure(width=width)
+        files.write_file("path", path, rows_as_csv(self).encode())
 
     def _repr_html_(self) -> str:
         headers, lines = overview(self, self.varied, leading_quantity(self, self.varied))

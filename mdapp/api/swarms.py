@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from mdapp.api.figures import figure_of_packet_and_swarms
 from mdapp.api.public import Public, with_mass_note
 from mdapp.computation import Progress, Summary
 from mdapp.inputs.display import summary_html
@@ -16,10 +17,9 @@ from mdapp.swarms.parallel import finish_on_cluster, finish_on_threads
 from mdapp.swarms.refinement import refined
 from mdapp.swarms.result import SolvedSwarm
 from mdapp.swarms.run import SwarmRun
-from mdapp.views import plots
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
+    from mdapp.exports.figure import Figure
 
 _THREADS = Number("threads", "Threads", "How many cores to use", limits=(1, 4096), integer=True)
 _SHOWN_IN_A_NOTEBOOK = ("message", "members", "populations", "transmitted", "reflected", "stderr")
@@ -52,12 +52,12 @@ class Swarm(Public, SolvedSwarm):
             basis: That of the populations, `adiabatic` or `diabatic`; by default that of the start.
 
         Returns:
-            A Plotly figure.
+            A Plotly figure, which has `save` too.
 
         Raises:
             ValueError: If the models differ, or there are two packets.
         """
-        return plots.of_packet_and_swarms([self, *others], basis)
+        return figure_of_packet_and_swarms([self, *others], basis)
 
     def summary(self) -> Summary:
         """Returns the outcome at the end, ready for JSON; docs/packets.md explains each key."""

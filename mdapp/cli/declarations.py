@@ -37,5 +37,6 @@ class Command:
 
 
 JSON = Flag("--json", action="store_true", help="print JSON")
-FIGURE = Flag("--figure", type=Path, metavar="FILE", help="write a figure there, as one .html file")
+FIGURE = Flag("--figure", type=Path, metavar="FILE", help="write a figure there: .html, .svg, .png or .pdf")
+WIDTH = Flag("--width", metavar="LENGTH", help="the printed width of --figure, such as 8.5cm or 3.4in (17cm)")
 SCHEDULER = Flag("--scheduler", metavar="URL", help="run on this Dask cluster")

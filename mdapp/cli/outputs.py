@@ -11,13 +11,8 @@ from mdapp.api.runs import Result
 from mdapp.api.studies import Sweep
 from mdapp.cli.declarations import Flag
 from mdapp.cli.scenario_flags import atoms_file
-from mdapp.exports.files import (
-    FIGURE_SUFFIXES,
-    check_destination,
-    figure_as_html,
-    is_same_file,
-    write_file,
-)
+from mdapp.exports.files import FIGURE_SUFFIXES, check_destination, is_same_file
+from mdapp.exports.pictures import checked_width
 from mdapp.exports.xyz import series_suffixes
 from mdapp.inputs.errors import Code, InputError
 from mdapp.scenario import Scenario
@@ -34,6 +29,7 @@ def check_outputs(arguments: Namespace, scenario: Scenario) -> None:
     suffixes = {"--series": series_suffixes(scenario.definition), "--figure": FIGURE_SUFFIXES}
     for flag, path in _asked_for(arguments).items():
         check_destination(flag, path, suffixes[flag])
+    _check_print(arguments)
 
     others = {
         "the scenario's file": arguments.file,
@@ -46,6 +42,18 @@ def check_outputs(arguments: Namespace, scenario: Scenario) -> None:
         if is_same_file(first_path, second_path):
             problem = f"{str(second_path)!r} is also {first}, which it would replace; choose another name"
             raise InputError(second, problem, code=Code.CONFLICT)
+
+
+def _check_print(arguments: Namespace) -> None:
+    """Raises an InputError for a bad width, or for a figure that cannot be drawn on this computer."""
+    if arguments.figure:
+        try:
+            checked_width(arguments.figure, arguments.width)
+        except InputError as error:
+            raise error.at("--width" if error.field == "width" else "--figure") from None
+    elif arguments.width is not None:
+        problem = "is that of --figure, which is not given; a packet's are --widths, and -p sets a parameter"
+        raise InputError("--width", problem, code=Code.CONFLICT)
 
 
 def check_views(arguments: Namespace, scenario: Scenario) -> None:
@@ -66,11 +74,13 @@ def write_outputs(arguments: Namespace, result: PublicResult | Sweep) -> None:
     """Saves the result in each file that was asked for."""
     for flag, path in _asked_for(arguments).items():
         try:
-            if flag == "--figure" and isinstance(result, Result):
-                figure = result.plot(views=_views(arguments), measure=arguments.measure)
-                write_file("path", path, figure_as_html(figure))
-            else:
+            if flag == "--series":
                 result.save(path)
+            elif isinstance(result, Result):
+                figure = result.plot(views=_views(arguments), measure=arguments.measure)
+                figure.save(path, width=arguments.width)
+            else:
+                result.save(path, width=arguments.width)
         except InputError as error:
             if error.field == "path":
                 raise error.at(flag) from None

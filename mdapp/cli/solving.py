@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from mdapp.api.public import PublicResult
-from mdapp.cli.declarations import FIGURE, JSON, Command, Flag
+from mdapp.cli.declarations import FIGURE, JSON, WIDTH, Command, Flag
 from mdapp.cli.kernels import compile_missing
 from mdapp.cli.outputs import check_outputs, write_outputs
 from mdapp.cli.scenario_flags import flag_warnings, relaxed_if_asked, scenario_from
@@ -71,5 +71,5 @@ def solving_command(
             write_outputs(arguments, result)
 
     return Command(
-        name=name, purpose=purpose, flags=[*flags, JSON, _SERIES, FIGURE], run=run, takes_scenario=True
+        name=name, purpose=purpose, flags=[*flags, JSON, _SERIES, FIGURE, WIDTH], run=run, takes_scenario=True
     )

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from mdapp.analysis.chaos import is_chaotic
 from mdapp.api.studies import Sweep
-from mdapp.cli.declarations import FIGURE, JSON, SCHEDULER, Command, Flag
+from mdapp.cli.declarations import FIGURE, JSON, SCHEDULER, WIDTH, Command, Flag
 from mdapp.cli.kernels import compile_missing, kernels_for
 from mdapp.cli.outputs import check_outputs, write_outputs
 from mdapp.cli.scenario_flags import assignment, flag_warnings, relaxed_if_asked, scenario_from
@@ -133,6 +133,7 @@ SWEEP = Command(
         SCHEDULER,
         JSON,
         FIGURE,
+        WIDTH,
     ],
     run=_sweep,
     takes_scenario=True,

@@ -5,16 +5,13 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from mdapp.exports.pictures import PICTURE_SUFFIXES
 from mdapp.inputs.errors import Code, InputError
 from mdapp.whole_files import write_whole
 
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
 SERIES_SUFFIXES = (".csv", ".npz")
-FIGURE_SUFFIXES = (".html", ".htm")
+FIGURE_SUFFIXES = (*PICTURE_SUFFIXES, ".html", ".htm")
 
 
 def check_destination(field: str, path: Path, suffixes: Sequence[str]) -> None:
@@ -64,8 +61,3 @@ def is_same_file(path: Path, other: Path) -> bool:
     except OSError:
         # Two new names that differ only in case are one file on macOS and Windows.
         return os.path.realpath(path).casefold() == os.path.realpath(other).casefold()
-
-
-def figure_as_html(figure: Figure) -> bytes:
-    """Returns a page that has Plotly inside, so that it opens without a network."""
-    return figure.to_html(include_plotlyjs=True).encode()

@@ -6,8 +6,10 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Sequence
 
-from mdapp.scenario.files import EXPORT_KEY
+from mdapp.scenario import Scenario
+from mdapp.scenario.files import EXPORT_KEY, scenario_text
 from mdapp.version import __version__
 
 CREATOR = f"mdapp {__version__}"
@@ -22,3 +24,11 @@ def record_of(file_text: str, **details: object) -> str:
     """
     text = json.dumps({EXPORT_KEY: {"mdapp": __version__, **details}} | json.loads(file_text))
     return text.translate(_ESCAPES)
+
+
+def record_of_scenarios(scenarios: Sequence[Scenario], **details: object) -> str:
+    """Returns the record of the first scenario, with any others among its details."""
+    first, *others = scenarios
+    if others:
+        details["others"] = [each.to_dict() for each in others]
+    return record_of(scenario_text(first), **details)

@@ -2,6 +2,7 @@
 
 A file holds `version` and Scenario's arguments. One that a page of the dashboard saved also has `page`.
 An xyz file stands for the scenario that has just its atoms, and a table for the one with just its curves.
+An exported figure, movie or report stands for the scenario file that it holds as its record.
 """
 
 from __future__ import annotations
@@ -29,8 +30,12 @@ from mdapp.scenario.keywords import Keywords
 
 MAX_FILE_BYTES = 256_000  # Tables of curves come on top of this.
 MAX_SAVED_BYTES = 2 * MAX_BYTES  # This leaves room for the largest table, and for those of pinned runs.
+_MAX_EXPORT_BYTES = 200_000_000  # A record is looked for within so many.
 PAGE_KEY = "page"
 EXPORT_KEY = "export"  # It says what made a figure or a movie, and is only for people to read.
+
+_START_OF_RECORD = b'{"export": {"mdapp"'  # assets/modules/record.js looks for the same.
+_STARTS_OF_EXPORTS = (b"\x89PNG", b"%PDF-", b"GIF8", b"<svg", b"<?xml", b"<!DOCTYPE html")
 
 # Each matches a table in a file, which does not count towards MAX_FILE_BYTES.
 _FORMS_OF_CURVES = (
@@ -71,6 +76,7 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     Args:
         path: A JSON or TOML file with Scenario's arguments as its keys, of up to 256 kB besides its
             `curves`. An xyz file gives the scenario of its atoms, and a table that of its curves.
+            A figure that mdapp has exported gives the scenario that it shows.
 
     Returns:
         The Scenario.
@@ -127,13 +133,32 @@ def read_fields(path: Path) -> dict[str, Any]:
         return {"atoms": path}
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_SAVED_BYTES + 1)
+            data = file.read(_MAX_EXPORT_BYTES if path.is_file() else MAX_SAVED_BYTES + 1)
     except OSError as error:
         problem = f"cannot read {str(path)!r}: {error.strerror}"
         raise InputError("file", problem, code=Code.UNAVAILABLE) from None
+    data = record_in(data)[: MAX_SAVED_BYTES + 1]
     if _is_table(data):
         return {"curves": path}
     return parse_fields(data)
+
+
+def record_in(data: bytes) -> bytes:
+    """Returns the record in an export's content. Any other content is returned as it is."""
+    start = data.find(_START_OF_RECORD)
+    if start < 0:
+        if data.startswith(_STARTS_OF_EXPORTS):
+            problem = "holds no scenario; only an export of mdapp does, until another program saves it anew"
+            raise InputError("file", problem, code=Code.MISSING)
+        return data
+    text = data[start : start + MAX_SAVED_BYTES].decode("latin-1")
+    try:
+        _, length = json.JSONDecoder().raw_decode(text)
+    except (ValueError, RecursionError):
+        raise InputError(
+            "file", "holds a scenario that is damaged or too large", code=Code.MALFORMED
+        ) from None
+    return data[start : start + length]
 
 
 def parse_fields(data: bytes) -> dict[str, Any]:

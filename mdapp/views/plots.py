@@ -1,10 +1,9 @@
-"""Figures of runs, packets, swarms, exact states and sweeps, from the dashboard's own panels."""
+"""The dashboard's own panels, for figures of runs, packets, swarms, exact states and sweeps."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from mdapp.computation import finish
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion
@@ -21,19 +20,16 @@ from mdapp.swarms.result import SolvedSwarm
 from mdapp.views import quantum, shares
 from mdapp.views.catalogue import VIEWS, has_view, views_in
 from mdapp.views.differences import Naming, told_apart
-from mdapp.views.figure import figure_of
 from mdapp.views.inks import ink_of, run_ink
 from mdapp.views.labels import run_label
 from mdapp.views.measures import MEASURE, Measure, read_measures
+from mdapp.views.panels import Panel
 from mdapp.views.populations import usual_basis
 from mdapp.views.scene import Drawn, Scene
 from mdapp.views.spectra import reference_of, whole_spectra
 from mdapp.views.stills import still_panel
 from mdapp.views.sweep_figures import quantities_of, sweep_panel
 from mdapp.views.traces import dash_of, legend_entry, line
-
-if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
 
 
 def of_runs(
@@ -42,7 +38,7 @@ def of_runs(
     observable: str | None,
     basis: str | None,
     measure: Sequence[str] | str | None = None,
-) -> Figure:
+) -> list[Panel]:
     """Returns views of runs, by default those of the Overview. The first run says which views there are."""
     _check_kinds(results, (SolvedRun,), wanted="Result")
     scene = _scene_of(results, observable, basis)
@@ -54,7 +50,7 @@ def of_runs(
     listed = {trace["name"] for panel in panels for trace in panel["traces"]}
     if len(scene.runs) > 1 and scene.runs[0].label not in listed:
         panels[-1]["traces"] += [legend_entry(run.ink, run.label, **run.style) for run in scene.runs]
-    return figure_of(panels)
+    return panels
 
 
 def check_views(scenario: Scenario, views: Sequence[str], measure: str | None = None) -> None:
@@ -63,7 +59,7 @@ def check_views(scenario: Scenario, views: Sequence[str], measure: str | None = 
     _chosen_views(Scene(scenario, [], start=0, stop=scenario.t_end, observable="", measures=measures), views)
 
 
-def of_spectra(spectra: Sequence[SolvedSpectrum]) -> Figure:
+def of_spectra(spectra: Sequence[SolvedSpectrum]) -> list[Panel]:
     """Returns whole spectra on one pair of axes."""
     _check_kinds(spectra, (SolvedSpectrum,), wanted="Spectrum")
     if any(each.unit != spectra[0].unit for each in spectra):
@@ -72,10 +68,10 @@ def of_spectra(spectra: Sequence[SolvedSpectrum]) -> Figure:
     scenarios = [each.scenario for each in spectra]
     namings = told_apart(scenarios, [Naming(each.solver.method.label, run_ink(each)) for each in scenarios])
     looks = [line([], [], ink, label, dash=dash_of(k)) for k, (label, ink) in enumerate(namings)]
-    return figure_of([whole_spectra(spectra, looks)])
+    return [whole_spectra(spectra, looks)]
 
 
-def of_packet_and_swarms(items: Sequence[SolvedPacket | SolvedSwarm], basis: str | None) -> Figure:
+def of_packet_and_swarms(items: Sequence[SolvedPacket | SolvedSwarm], basis: str | None) -> list[Panel]:
     """Returns the motion and the populations of at most one packet and any swarms."""
     _check_kinds(items, (SolvedPacket, SolvedSwarm), wanted="Packet or Swarm")
     scenario = items[0].scenario
@@ -91,22 +87,22 @@ def of_packet_and_swarms(items: Sequence[SolvedPacket | SolvedSwarm], basis: str
     namings = told_apart(scenarios, usual=[shares.naming_of(each.method) for each in scenarios])
     basis = BASIS.parse(basis or scenario.basis)
     populations = shares.populations(scenario, packet, swarms, basis=basis, chooser=BASIS, namings=namings)
-    return figure_of([still_panel(scenario, packet, swarms, namings), populations])
+    return [still_panel(scenario, packet, swarms, namings), populations]
 
 
-def of_states(states: SolvedStates, observable: str | None = None) -> Figure:
+def of_states(states: SolvedStates, observable: str | None = None) -> list[Panel]:
     """Returns the density of exact states, their energies, and an observable: by default the first."""
     name = _chosen_observable(states.scenario, observable)
-    return figure_of(quantum.of_states_alone(states, name))
+    return quantum.of_states_alone(states, name)
 
 
-def of_sweep(rows: SweepRows, quantity: str) -> Figure:
+def of_sweep(rows: SweepRows, quantity: str) -> list[Panel]:
     """Returns a quantity against the first varied number, or as a heat map over two."""
     known = quantities_of(rows[0])
     if quantity not in known:
         problem = f"unknown {quoted(quantity)}; {suggestion(quantity, known)}"
         raise InputError("quantity", problem, code=Code.UNKNOWN)
-    return figure_of([sweep_panel(rows, quantity)])
+    return [sweep_panel(rows, quantity)]
 
 
 def _check_kinds(items: Sequence[object], kinds: tuple[type, ...], wanted: str) -> None:

@@ -11,7 +11,7 @@ from mdapp.description.files import description_in
 from mdapp.inputs.errors import Code, InputError
 from mdapp.models.curves.reading import looks_like_table, table_text
 from mdapp.scenario.core import Scenario
-from mdapp.scenario.files import ParsedFile, parse_file
+from mdapp.scenario.files import ParsedFile, parse_file, record_in
 from mdapp.scenario.links.curves import is_short, with_tables_that_fit
 from mdapp.scenario.links.query import MAX_KEYS, MAX_VALUE_LENGTH
 from mdapp.scenario.links.references import TABLE_KEY, referred_text, with_tables_changed
@@ -32,9 +32,13 @@ from mdapp.web.table_keys import TABLE_OPTION, table_error
 def uploaded_data(limit: int) -> bytes:
     """Returns the request's body, unless it has more bytes than this."""
     data = request.get_data()
+    _check_size(data, limit)
+    return data
+
+
+def _check_size(data: bytes, limit: int) -> None:
     if len(data) > limit:
         abort(413, f"The file is larger than the limit of {limit} bytes.")
-    return data
 
 
 def uploaded_state(service: Service, *, expects_table: bool = False) -> dict[str, str]:
@@ -44,12 +48,12 @@ def uploaded_state(service: Service, *, expects_table: bool = False) -> dict[str
     so does any other text that is nothing else.
     """
     settings = service.settings
-    data = uploaded_data(settings.largest_upload)
+    data = record_in(uploaded_data(settings.largest_upload))
     text = _text_of(data)
     if looks_like_table(text):
         return _keys_of_table(text, service)
     if TABLE_KEY not in text and not expects_table:
-        uploaded_data(settings.max_upload_bytes)
+        _check_size(data, settings.max_upload_bytes)
 
     try:
         file = parse_file(data)

@@ -123,7 +123,7 @@ def test_results_of_different_kinds_share_a_table():
 @pytest.mark.parametrize(
     ("file", "code", "message"),
     [
-        ("result.txt", Code.UNKNOWN, "must end in .csv, .npz, .html or .htm"),
+        ("result.txt", Code.UNKNOWN, "must end in .csv, .npz, .svg, .png, .pdf, .html or .htm"),
         ("result", Code.UNKNOWN, "must end in"),
         ("missing/result.csv", Code.UNAVAILABLE, "its folder must exist"),
         ("folder.csv", Code.UNAVAILABLE, "cannot write"),
@@ -147,7 +147,7 @@ def test_a_sweep_is_saved_as_a_table_or_a_figure(tmp_path):
     assert list(table["x.1"]) == pytest.approx([row["x"][0] for row in rows])
     rows.save(tmp_path / "sweep.html")
     assert "Plotly.newPlot" in (tmp_path / "sweep.html").read_text("utf-8")
-    with pytest.raises(ValueError, match=r"must end in \.csv, \.html or \.htm"):
+    with pytest.raises(ValueError, match=r"must end in \.csv, \.svg, \.png, \.pdf, \.html or \.htm"):
         rows.save(tmp_path / "sweep.npz")
 
 
