@@ -8,7 +8,13 @@ from launch import PYTHONS, PYTHONS_WITH_PYSCF
 
 ROOT = Path(__file__).parents[1]
 _SYSTEMS = {"Linux": "manylinux_2_28", "Darwin": "apple-darwin", "Windows": "pc-windows-msvc"}
-_EXTRAS = {"start": (), "test": ("test", "lint"), "cluster": ("cluster",), "molecules": ("molecules",)}
+_EXTRAS = {
+    "start": (),
+    "test": ("test", "lint"),
+    "cluster": ("cluster",),
+    "figures": ("figures",),
+    "molecules": ("molecules",),
+}
 _MINORS = range(11, 16)
 
 

@@ -24,6 +24,7 @@ import * as zoom from "./zoom.js";
 /** @typedef {{ data: Record<string, any>[], layout: { width: number, height: number }, widthCm: number }} Figure */
 
 const DOTS_PER_CM = 400 / 2.54; // mdapp/exports/pictures.py has the same.
+const FEW_POINTS = 2;
 const FOOTNOTES = {
   veiled: "The outcome is left out, since it has not been revealed yet.",
   running: "Unfinished: the computation was still running.",
@@ -98,7 +99,8 @@ function takeTrace(trace, points) {
   const { x, y, z, links, hovertext, ...look } = trace;
   if (x?.length === 0) return look;
   const own = { x: x && listOf(x), y: y && listOf(y), z: z?.map(listOf) };
-  if (trace.type === "surface") return { ...look, ...own }; // The server makes a mesh of it.
+  // The server makes a mesh of a surface, and keeps tags clear of single marks.
+  if (trace.type === "surface" || (!trace.type && x && x.length <= FEW_POINTS)) return { ...look, ...own };
   points.push(own);
   return { ...(trace.scaleTitle && colourRange(own.z ?? [])), ...look, meta: points.length - 1 };
 }

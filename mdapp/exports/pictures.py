@@ -17,6 +17,8 @@ from mdapp.views.sheet.widths import CM_PER_INCH, PIXELS_PER_CM, USUAL_WIDTH, wi
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
 
 _DOTS_PER_CM = 400 / CM_PER_INCH  # assets/modules/printing.js has the same.
+# Kaleido gives a PDF margins, and shrinks the figure with its text to fit between them.
+_WITHOUT_MARGINS = "<style>@page { margin: 0 } img { display: block }</style>"
 _WITHOUT_IT = "An .html file needs neither Kaleido nor Chrome, and nor does the dashboard's export"
 
 
@@ -48,9 +50,10 @@ def _drawn(figure: dict[str, Any], file_format: str, scale: float) -> bytes:
     kaleido = _kaleido()
     errors = kaleido.errors
     options = {"format": file_format, "scale": scale}
+    page = kaleido.PageGenerator(mathjax=False)  # Kaleido would otherwise fetch MathJax from the network.
+    page.header += _WITHOUT_MARGINS
     try:
-        # Kaleido would otherwise fetch MathJax from the network.
-        content: bytes = kaleido.calc_fig_sync(figure, opts=options, kopts={"mathjax": False})
+        content: bytes = kaleido.calc_fig_sync(figure, opts=options, kopts={"page_generator": page})
     except (errors.BrowserFailedError, errors.BrowserClosedError, errors.KaleidoError, OSError) as error:
         problem = f"Chrome could not draw the figure ({type(error).__name__}). {_WITHOUT_IT}"
         raise InputError("path", problem, code=Code.UNAVAILABLE) from error

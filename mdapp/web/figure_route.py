@@ -107,9 +107,7 @@ def _is_number(value: Any) -> bool:
 _TEXT = _such_that(lambda value: isinstance(value, str) and len(value) <= _LONGEST_TEXT)
 _FLAG = _such_that(lambda value: isinstance(value, bool))
 _NUMBER = _such_that(_is_number)
-_GRID_LINE = _list_of(
-    _such_that(lambda value: value is None or _is_number(value)), _MOST_GRID_POINTS, least=2
-)
+_GRID_LINE = _list_of(_such_that(lambda value: value is None or _is_number(value)), _MOST_GRID_POINTS)
 _RADII = _list_of(_such_that(lambda value: _is_number(value) and value > style.STICK_WIDTH / 2), _MOST_ATOMS)
 _ONE_FRAME = _array_of(_list_of(_list_of(_NUMBER, 3 * _MOST_ATOMS, least=3), most=1, least=1))
 

@@ -72,7 +72,7 @@ class Canvas:
         self.layout["annotations"].append(text | place | usual | look)
 
     def add_legend(self, left: float, middle: float) -> str:
-        """Adds a legend of one line, and returns its name. Plotly would wrap one only at the figure's edge."""
+        """Adds a legend of one line, and returns its name. Plotly wraps one only at the figure's edge."""
         self._legend_count += 1
         name = f"legend{self._legend_count}"
         self.layout[name] = {

@@ -10,6 +10,7 @@ from mdapp.views.axes import Axis
 from mdapp.views.panels import Panel
 from mdapp.views.sheet import lettering
 from mdapp.views.sheet.canvas import Box, Canvas, blank_trace
+from mdapp.views.sheet.tags import add_tags
 from mdapp.views.sheet.ticks import Tick, ticks_of, widest
 from mdapp.views.styling import Plotly, colour, styled_axis
 from mdapp.views.traces import Trace
@@ -76,6 +77,9 @@ def add_frame(canvas: Canvas, panel: Panel, traces: list[Plotly], box: Box) -> s
         upright = {"textangle": -90, "xanchor": "right", "yanchor": "middle", "align": "center"}
         canvas.write(lettering.markup(second.title), box.right + _BAR_WIDTH + second.depth, middle, **upright)
 
+    if canvas.is_printed:
+        add_tags(canvas, panel["traces"], across.axis, up.axis, box)
+        traces = [trace for trace in traces if "text" not in trace]
     x, y = canvas.add_plot(box, _styled(canvas, across), _styled(canvas, up), traces)
     if panel.get("square") and not canvas.is_printed:
         canvas.layout[f"yaxis{y[1:]}"]["scaleanchor"] = x

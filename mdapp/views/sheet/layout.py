@@ -94,7 +94,7 @@ class _Card:
         self.head = words + sum(map(legends.height_of, self._legend)) + _HEAD_GAP
 
     def draw(self, canvas: Canvas, left: float, top: float, head: float) -> str | None:
-        """Draws the card with its plot `head` below its top. Returns the name of a frame's horizontal axis."""
+        """Draws the card with its plot `head` below its top. Returns the name of any frame's x axis."""
         traces = self._draw_head(canvas, left, top)
         panel = self.panel
         if panel.get("note"):
@@ -123,7 +123,7 @@ class _Card:
             canvas.write(lettering.markup(self._remark), left, top, SMALL_TYPE)
             top += lettering.height_of(self._remark, SMALL_TYPE)
 
-        traces = [_for_figure(canvas, trace, self.panel) for trace in self._traces]
+        traces = [_for_figure(trace, self.panel) for trace in self._traces]
         for line in self._legend:
             height = legends.height_of(line)
             legend = canvas.add_legend(left, top + height / 2 + 1)
@@ -197,13 +197,11 @@ def _add_atoms(canvas: Canvas, atoms: Atoms, box: Box) -> None:
     canvas.layout["shapes"] += [shape | {"xref": x, "yref": y} for shape in ballstick.shapes(atoms, scale)]
 
 
-def _for_figure(canvas: Canvas, trace: Trace, panel: Panel) -> Plotly:
+def _for_figure(trace: Trace, panel: Panel) -> Plotly:
     """Returns a trace as the dashboard styles it, outside of any legend."""
     plotly = {"type": "scatter"} | styled(trace, panel) | {"showlegend": False}
     if trace["name"]:
         plotly["name"] = lettering.markup([trace["name"]])
-    if "text" in trace:
-        plotly["text"] = canvas.legible(lettering.markup(lettering.wrapped(trace["text"], math.inf)))
     if "scaleTitle" in trace:
         plotly["zmin"], plotly["zmax"] = frames.colour_range(trace)
     if "type" not in trace and not len(trace["x"]):  # Plotly would leave it out of the legend.

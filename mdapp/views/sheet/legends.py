@@ -36,7 +36,7 @@ def with_labels_named(traces: Sequence[Trace], named_before: set[str]) -> list[T
 
 
 def with_swatches(traces: Sequence[Trace]) -> list[Trace]:
-    """Returns the traces, with an area in the legend for each shading and surface, which Plotly leaves out."""
+    """Returns the traces, with an area in the legend for each shading and surface. Plotly has none."""
     listed = []
     for trace in traces:
         listed.append(trace)

@@ -92,7 +92,7 @@ def _share(values: ArrayLike, ends: list[float]) -> Array:
 
 
 def _label_edge(canvas: Canvas, view: _View, k: int, title: str, ends: list[float], box: Box) -> list[Array]:
-    """Writes the labels of coordinate `k` along its near edge of the floor, and returns its ticks as lines."""
+    """Writes the labels of coordinate `k` along its near edge of the floor, and returns the ticks' lines."""
     edge = np.array([[*view.near, -1]] * 2)
     edge[:, k] = -1, 1
     start, end = view.pixels(edge)

@@ -137,7 +137,8 @@ def _side_by_side(view: str, scenes: dict[str, Scene]) -> list[Panel]:
 
 def _title(panel: Panel, label: str) -> str:
     title = panel["title"].partition(":")[0]
-    if picker := panel.get("picker"):  # In the explorer, its value ends the title.
+    picker = panel.get("picker")
+    if picker and picker["key"] == "observable":  # In the explorer, its value ends the title.
         title += " " + picker["options"][picker["value"]]
     return f"{title}: {label}" if label else title
 
