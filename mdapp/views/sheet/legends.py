@@ -32,7 +32,19 @@ def with_labels_named(traces: Sequence[Trace], named_before: set[str]) -> list[T
             continue
         named.append(trace | {"name": unexplained[0] if len(unexplained) == 1 else label})
         named_before.add(named[-1]["name"])
-    return named
+    has_gained = any(trace["name"] != given["name"] for trace, given in zip(named, traces, strict=True))
+    return named + _entries_for_groups(traces, named_before) if has_gained else named
+
+
+def _entries_for_groups(traces: Sequence[Trace], named_before: set[str]) -> list[Trace]:
+    """Returns an entry for each group that is still unnamed, such as the run whose lines name the states."""
+    entries = []
+    for trace in traces:
+        for group in trace.get("groups", []):
+            if trace["name"] and "line" in trace and group not in named_before:
+                entries.append(legend_entry(trace["ink"], group, **trace["line"]))
+                named_before.add(group)
+    return entries
 
 
 def with_swatches(traces: Sequence[Trace]) -> list[Trace]:
