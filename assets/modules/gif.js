@@ -35,8 +35,8 @@ export function writer({ frames, frameRate, comment, draw }) {
   }
 
   return {
-    async add(canvas) {
-      const pixels = pixelsOf(canvas);
+    async add(image) {
+      const pixels = pixelsOf(image);
       const indices = new Uint8Array(pixels.length).fill(UNCHANGED);
       for (let k = 0; k < pixels.length; k++) {
         if (pixels[k] !== before[k]) indices[k] = indexOf(pixels[k]);
@@ -45,7 +45,7 @@ export function writer({ frames, frameRate, comment, draw }) {
       const first = { palette: [WHITE, ...colours] };
       const later = { transparent: true, transparentIndex: UNCHANGED };
       const options = { ...(parts.length === 0 ? first : later), delay: 1000 / frameRate, dispose: KEEP_FRAME };
-      encoder.writeFrame(indices, canvas.width, canvas.height, options);
+      encoder.writeFrame(indices, image.width, image.height, options);
       takeEncoded();
     },
     async finish() {
@@ -60,10 +60,9 @@ export function writer({ frames, frameRate, comment, draw }) {
   };
 }
 
-/** Returns one number for each pixel, whose lowest byte is red. @param {HTMLCanvasElement} canvas */
-function pixelsOf(canvas) {
-  const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-  return new Uint32Array(context.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+/** Returns one number for each pixel, whose lowest byte is red. @param {ImageData} image */
+function pixelsOf(image) {
+  return new Uint32Array(image.data.buffer);
 }
 
 /** Returns the colours that fill the palette after its transparent one. @param {Uint32Array[]} samples */

@@ -69,7 +69,8 @@ function titleOf(panel) {
   const { title, picker } = panel;
   if (!picker || hasPickerInNote(panel)) return title;
   const choice = picker.options[picker.value];
-  return picker.key === "observable" ? `${title} ${choice}` : `${title} (${choice})`;
+  if (picker.key === "observable") return `${title} ${choice}`;
+  return title.includes(choice) ? title : `${title} (${choice})`;
 }
 
 /** @param {Pen} pen @param {Trace} [sample] */

@@ -43,7 +43,7 @@ export async function offer() {
   const format = select({ label: "Format", options, value: hasMp4 ? "mp4" : "gif", onChange: () => {} });
   const proposed = Math.min(Math.max(Math.round(player.seconds()) + 1, SECONDS.least), SECONDS.mostProposed);
   const limits = { min: SECONDS.least, max: SECONDS.most, step: "any", required: true };
-  const length = make("input", { type: "number", value: proposed, ...limits });
+  const length = make("input", { type: "number", value: proposed, style: "width: 4.5em", ...limits });
   const choices = make(
     "div",
     { class: "switches" },

@@ -1,5 +1,6 @@
 // Writes frames as an MP4 file, with the browser's own H.264 encoder.
 import { ArrayBufferTarget, Muxer } from "./vendor/mp4-muxer/mp4-muxer.mjs";
+import { HD_COLOURS, planesOf } from "./yuv.js";
 
 /** @import { MovieWriter, Shooting } from "./types.js" */
 
@@ -36,8 +37,10 @@ export function writer({ frameRate, comment }, config) {
   encoder.configure(config);
 
   return {
-    async add(canvas) {
-      const frame = new VideoFrame(canvas, { timestamp: added * duration, duration });
+    async add(image) {
+      const size = { codedWidth: image.width, codedHeight: image.height };
+      const time = { timestamp: added * duration, duration };
+      const frame = new VideoFrame(planesOf(image), { format: "I420", colorSpace: HD_COLOURS, ...size, ...time });
       try {
         encoder.encode(frame, { keyFrame: added % (KEY_FRAME_SECONDS * frameRate) === 0 });
       } finally {

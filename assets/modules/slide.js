@@ -33,11 +33,11 @@ const LEAST_PLOT_EMS = { width: 12, height: 7.5 };
 const FOOT = { middle: 515, left: 16, clockSize: 18, readingSize: 13, dialSize: 40, gap: 8, widestDial: 260 };
 
 /**
- * Returns a function that draws the slide at a time since the playback's start, and returns its canvas.
+ * Returns a function that draws the slide at a time since the playback's start, and returns its pixels.
  * @param {Sight} sight
  * @param {Played} playback
  * @param {{ pixelsAcross: number, drawsAsItGoes: boolean }} options
- * @returns {Promise<(time: number) => HTMLCanvasElement>}
+ * @returns {Promise<(time: number) => ImageData>}
  */
 export async function slideOf(sight, playback, { pixelsAcross, drawsAsItGoes }) {
   const scale = pixelsAcross / SLIDE.width;
@@ -63,7 +63,7 @@ export async function slideOf(sight, playback, { pixelsAcross, drawsAsItGoes }) 
       drawOverlay(pen, place, frame, place.withheld);
     }
     drawFoot(pen, frame);
-    return canvas;
+    return pen.context.getImageData(0, 0, canvas.width, canvas.height);
   };
 }
 

@@ -116,18 +116,18 @@ export interface Sight {
   camera?: object;
 }
 
-/** What a movie is made from. `draw` gives the picture of the frame with an index, always on the same canvas. */
+/** What a movie is made from. `draw` gives the picture of the frame with an index. */
 export interface Shooting {
   frames: number;
   frameRate: number;
   /** This is the record of the page and the version. */
   comment: string;
-  draw(index: number): HTMLCanvasElement;
+  draw(index: number): ImageData;
 }
 
 /** Takes a movie's frames one by one, and keeps them only in compressed form. */
 export interface MovieWriter {
-  add(canvas: HTMLCanvasElement): Promise<void>;
+  add(image: ImageData): Promise<void>;
   finish(): Promise<Blob>;
   bytes(): number;
   close(): void;
