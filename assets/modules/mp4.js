@@ -8,6 +8,7 @@ const MICROSECONDS = 1e6;
 const KEY_FRAME_SECONDS = 2;
 const MOST_WAITING_FRAMES = 3; // Each holds a whole picture in memory.
 const BOX_HEAD_BYTES = 8; // A box begins with its length and its name.
+const RESERVED_BITS = { length: 0b11111100, count: 0b11100000 };
 const UTF8_TEXT = [0, 0, 0, 1, 0, 0, 0, 0]; // This says that a value is text, in no particular language.
 
 /**
@@ -28,6 +29,8 @@ export function writer({ frameRate, comment }, config) {
     output(chunk, metadata) {
       const data = new Uint8Array(chunk.byteLength);
       chunk.copyTo(data);
+      const { decoderConfig } = metadata ?? {};
+      if (decoderConfig?.description) decoderConfig.description = mended(decoderConfig.description);
       muxer.addVideoChunkRaw(data, chunk.type, chunk.timestamp, duration, metadata); // Not every chunk has a duration.
       bytes += data.length;
     },
@@ -59,6 +62,27 @@ export function writer({ frameRate, comment }, config) {
       if (encoder.state !== "closed") encoder.close();
     },
   };
+}
+
+/**
+ * Returns the encoder's description of its stream, without the faults of Firefox's: that has the first byte of each
+ * set of parameters twice, and lacks the bits that must be set. A strict player could not read it.
+ * @param {AllowSharedBufferSource} description an AVCDecoderConfigurationRecord of ISO/IEC 14496-15
+ */
+export function mended(description) {
+  const isView = ArrayBuffer.isView(description);
+  const bytes = isView
+    ? new Uint8Array(description.buffer, description.byteOffset, description.byteLength)
+    : new Uint8Array(description);
+  const [version, profile, constraints, level, lengthSize, sequenceSets, , sequenceLength, ...rest] = bytes;
+  const [, , pictureLength, ...picture] = rest.slice(sequenceLength);
+  const sequence = rest.slice(0, sequenceLength);
+  if (sequence[0] !== sequence[1]) return bytes;
+  return Uint8Array.from([
+    ...[version, profile, constraints, level, lengthSize | RESERVED_BITS.length, sequenceSets | RESERVED_BITS.count],
+    ...[0, sequenceLength - 1, ...sequence.slice(1)],
+    ...[1, 0, pictureLength - 1, ...picture.slice(1)],
+  ]);
 }
 
 /**

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { clockText, frameAt } from "../../assets/modules/frames.js";
+import { mended } from "../../assets/modules/mp4.js";
 import { planesOf } from "../../assets/modules/yuv.js";
 
 const opaque = (colours) => colours.flatMap((colour) => [...colour, 255]);
@@ -30,4 +31,13 @@ test("a frame is at its own time, and a veiled trail goes back to the start", ()
   assert.equal(frame.moments[0].x, 45);
   assert.deepEqual(frame.moments[0].trail.at(-1), [30, 3]);
   assert.deepEqual(frameAt(playback, 4.5, { hasBegun: true, isVeiled: true }).moments[0].trail.at(-1), [0, 0]);
+});
+
+test("Firefox's description of a stream is mended, and a right one is kept", () => {
+  const bytes = (hex) => Uint8Array.from(Buffer.from(hex.replaceAll(" ", ""), "hex"));
+  const sequence = "6742c028d900780227e5840000030004007a12003c60c920";
+  const firefox = bytes(`0142c028 03 01 0019 67${sequence} 01 0005 6868cb8cb2`);
+  const right = bytes(`0142c028 ff e1 0018 ${sequence} 01 0004 68cb8cb2`);
+  assert.deepEqual(mended(firefox.buffer), right);
+  assert.deepEqual(mended(right), right);
 });
