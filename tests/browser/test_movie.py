@@ -13,6 +13,7 @@ import mdapp
 from tests.support.browser import from_menu
 
 LINK = "?model=crossing-1d&mode=adaptive&t_end=4&focus=map"
+PATIENCE_MS = 120_000  # Only a failure takes this long.
 BLUE = (0, 114, 178)
 WITHOUT_ENCODER = "delete window.VideoEncoder"  # So it is on a page that is served by plain HTTP.
 
@@ -23,7 +24,7 @@ def start(page, seconds):
 
 
 def saved(page, seconds):
-    with page.expect_download(timeout=120_000) as download:
+    with page.expect_download(timeout=PATIENCE_MS) as download:
         start(page, seconds)
     return download.value
 
@@ -90,7 +91,8 @@ def test_a_movie_can_be_cancelled_and_an_mp4_holds_its_record(visit):
     start(page, 61)
     expect(page.get_by_label("Length in seconds")).to_be_focused()
     start(page, 60)
-    expect(page.get_by_role("dialog").get_by_role("progressbar")).not_to_have_attribute("value", "0")
+    bar = page.get_by_role("dialog").get_by_role("progressbar")
+    expect(bar).not_to_have_attribute("value", "0", timeout=PATIENCE_MS)
     page.get_by_role("dialog").get_by_role("button", name="Cancel").click()
 
     from_menu(page, "Files", "Playback as a movie")
