@@ -31,6 +31,7 @@ def load(page, name, data):
 def test_a_page_goes_from_a_browser_without_storage_to_another(visit):
     table = noisy_scan(600)
     page = visit("landau-zener", init_script=NO_STORAGE)
+    page.excused.append("MathJax localStorage error")  # It goes on without its saved settings.
     load(page, "scan.csv", table.encode())
     expect(page.locator("#section-editor")).to_contain_text("600 points")
     type_into(page, "t_end", "1e-")
