@@ -113,7 +113,7 @@ export interface Frame extends Omit<sent.Playback, "runs"> {
 export interface Sight {
   panels: Panel[];
   arrangement: string;
-  camera?: { eye: Record<string, number> };
+  camera?: { eye: { x: number; y: number; z: number } };
 }
 
 /** What a movie is made from. `draw` gives the picture of the frame with an index. */
