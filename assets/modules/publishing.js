@@ -50,7 +50,7 @@ class FigureDialog {
       this.#menu("Format", FORMATS, choice.format, (format) => (choice.format = format)),
       panels.length > 1 ? this.#menu("Views", views, "", (view) => (this.#view = view)) : null,
     ];
-    const sheet = make("div", { class: "sheet", tabindex: 0, role: "region", "aria-label": "Preview" }, this.#image);
+    const sheet = make("div", { class: "sheet" }, this.#image);
     showDialog(
       "Export a figure",
       [make("div", { class: "figure-choices" }, fields), sheet, this.#status],

@@ -1,6 +1,6 @@
 """A Plotly figure on which things are placed by their pixels."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mdapp.views import style
 from mdapp.views.sheet import lettering
@@ -64,7 +64,7 @@ class Canvas:
         """Returns a text with sub- and superscripts that are large enough for this figure."""
         return lettering.with_large_scripts(markup) if self.is_printed else markup
 
-    def write(self, markup: str, left: float, top: float, size: int = lettering.TYPE, **look: object) -> None:
+    def write(self, markup: str, left: float, top: float, size: int = lettering.TYPE, **look: Any) -> None:
         """Adds a text. Unless `look` has other anchors, the place is that of its top left corner."""
         place = {"xref": "paper", "yref": "paper", **self.place(left, top)}
         usual = {"xanchor": "left", "yanchor": "top", "align": "left", "showarrow": False, "borderpad": 0}

@@ -74,7 +74,7 @@ def add_frame(canvas: Canvas, panel: Panel, traces: list[Plotly], box: Box) -> s
         bar = _colour_bar(canvas, second, box)
         traces = [trace | {"colorbar": bar} if _has_scale(trace) else trace for trace in traces]
         middle = box.top + box.height / 2
-        upright = {"textangle": -90, "xanchor": "right", "yanchor": "middle", "align": "center"}
+        upright: Plotly = {"textangle": -90, "xanchor": "right", "yanchor": "middle", "align": "center"}
         canvas.write(lettering.markup(second.title), box.right + _BAR_WIDTH + second.depth, middle, **upright)
 
     if canvas.is_printed:
@@ -140,7 +140,8 @@ def colour_range(trace: Trace) -> list[float]:
 def _overhangs(across: _Scale, width: float) -> tuple[float, float]:
     """Returns how far the labels of a horizontal axis reach beyond its left and its right end."""
     low, high = across.axis["range"]
-    before = after = 0.0
+    before = 0.0
+    after = 0.0
     for tick in across.ticks:
         value = math.log10(tick.value) if across.axis.get("log") else tick.value
         place = width * (value - low) / (high - low)
