@@ -75,6 +75,7 @@ def test_the_examples_work():
     assert [block.kind for block in parse_lesson(blocks("markdown")[0], "").blocks] == [
         "scene",
         "text",
+        "box",
         "button",
         "answer",
     ]
