@@ -32,7 +32,7 @@ document.addEventListener("mdapp:painted", (event) => {
 });
 
 function presentQuery() {
-  return state.query({ page: state.page(), browser_tab: tabId });
+  return state.query({ page: state.page(), browser_tab: tabId, series: "shown" });
 }
 
 /**

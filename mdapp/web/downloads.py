@@ -114,8 +114,12 @@ class Download:
         return self._table(description, computations, only_whole)
 
     def _holds_packets(self) -> bool:
-        is_of_compare = self._page.reader is COMPARISON and not self._page.declines_molecule(self._state)
-        return is_of_compare and self._name in ("series.csv", "series.npz")
+        """Whether the file has Compare's own series. Unless asked, that route gives the single run's."""
+        if self._name not in ("series.csv", "series.npz") or self._page.reader is not COMPARISON:
+            return False
+        has_pins = any(key in self._state for key in ComparisonPins().keys)
+        is_asked = has_pins or self._state.get("series") == "shown"
+        return is_asked and not self._page.declines_molecule(self._state)
 
     def _series_of_runs(self, computations: Computations, only_whole: bool) -> File | None:
         description, runs = self._runs(computations)

@@ -199,6 +199,13 @@ def test_the_files_of_a_comparison_hold_its_packet_its_swarms_and_its_pins(visit
     assert list(map(float, in_table.values())) == list(finals.values())
 
 
+def test_the_plain_route_on_compare_gives_the_single_run_and_the_menu_what_is_shown(visitor):
+    _, plain = series(visitor, PACKET, "compare")
+    assert {row["run"] for row in plain} == {"uniform"}
+    _, shown = series(visitor, PACKET | {"series": "shown"}, "compare")
+    assert {row["run"] for row in shown} == {"exact", "ehrenfest", "mash"}
+
+
 def test_the_table_of_a_pinned_comparison_is_among_a_states_references():
     reference = "sha256." + "0" * 32
     assert references_in({"c.pin3": f"curves={reference}"}) == [reference]
