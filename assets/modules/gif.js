@@ -92,8 +92,9 @@ function indexer(colours) {
 /** Returns a comment as GIF holds it: in blocks that each begin with their length. @param {string} comment */
 function commentBlocks(comment) {
   const text = new TextEncoder().encode(comment);
-  const blocks = [Uint8Array.from(COMMENT_START)];
-  for (let start = 0; start < text.length; start += LONGEST_BLOCK) {
+  // The first byte has a block of its own, so that a search for the record passes over this broken copy.
+  const blocks = [Uint8Array.of(...COMMENT_START, 1, text[0])];
+  for (let start = 1; start < text.length; start += LONGEST_BLOCK) {
     const block = text.subarray(start, start + LONGEST_BLOCK);
     blocks.push(Uint8Array.of(block.length, ...block));
   }

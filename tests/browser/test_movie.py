@@ -74,7 +74,7 @@ def test_a_gif_draws_the_run_as_it_goes_and_leaves_the_page_alone(visit):
     assert moving[0].getpixel((0, 0)) == (255, 255, 255)
     assert blue_in(moving[0]).sum() < blue_in(moving[3]).sum() / 2
 
-    result = mdapp.simulate(mdapp.Scenario(model="crossing-1d", mass_rule="adaptive", t_end=4))
+    result = mdapp.simulate(mdapp.load_scenario(download.path()))
     assert (record["model"], record["t_end"]) == ("crossing-1d", 4)
     x = np.interp(np.linspace(0, 4, len(moving)), result.t, result.x[:, 0])
     columns = [nucleus_across(frame) for frame in moving]
