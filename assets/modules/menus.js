@@ -1,18 +1,35 @@
 // Keeps the header's menus true to the page: they offer only what it can do, and show where the user is.
+import { byId, focusOn } from "./dom.js";
 import * as movie from "./movie.js";
 import * as page from "./page.js";
 import * as publishing from "./publishing.js";
 import * as state from "./state.js";
 
+const ENTERING_KEYS = ["ArrowDown", "ArrowUp", "Tab"];
+
 export function mount() {
   // A key that presses a menu's button makes a click too, so the items are right whenever a menu opens.
   document.querySelector("header")?.addEventListener("click", offerFiles, { capture: true });
+  document.querySelector("header")?.addEventListener("keydown", enterMenu);
   document.addEventListener("mdapp:painted", offerFiles);
   document.addEventListener("mdapp:painted", showPage);
 }
 
 export function isOpen() {
   return document.querySelector("[data-menu][aria-expanded=true]") !== null;
+}
+
+/**
+ * Leads the keys from an open menu's button to its items. Mantine leaves the focus there if they stay mounted.
+ * @param {KeyboardEvent} event
+ */
+function enterMenu(event) {
+  const button = event.target;
+  if (!(button instanceof HTMLElement) || !button.matches("[data-menu][aria-expanded=true]")) return;
+  if (event.key === "Escape") button.click();
+  if (!ENTERING_KEYS.includes(event.key) || event.shiftKey) return;
+  event.preventDefault();
+  focusOn(byId(button.getAttribute("aria-controls") ?? ""), "[role=menuitem]:not([hidden])");
 }
 
 /** Names the open page on the last menu's button, if the page is one of that menu's items. */

@@ -49,7 +49,10 @@ def test_a_page_goes_from_a_browser_without_storage_to_another(visit):
     expect(other.locator("dialog")).to_contain_text("Added 1 page.")
     other.reload()
     settle(other)
-    from_menu(other, "Files", "Saved pages")
+    other.get_by_role("button", name="Files").press("Enter")
+    expect(other.get_by_role("menu")).to_be_visible()
+    for key in ("ArrowDown", "ArrowDown", "Enter"):
+        other.keyboard.press(key)
     expect(other.locator(".kept-list")).to_contain_text("Ask about <i>this</i>")
     other.get_by_role("button", name="Delete").click()
     other.get_by_role("button", name="Undo").click()
