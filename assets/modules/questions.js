@@ -129,7 +129,6 @@ function onInput(box, question) {
 function onBlur(box) {
   if (!box.isConnected) return; // It was rendered anew, and the student has not left it.
   if (focused === box) focused = null;
-  if (box.dataset.key) visits.keepNow(); // The next thing may be a slider.
 }
 
 /** @param {HTMLTextAreaElement} box */

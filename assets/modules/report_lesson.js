@@ -14,6 +14,9 @@ import { keysOfStep, latestOf } from "./visits.js";
 /** @import { Shown } from "./report_snapshot.js" */
 /** @import { Snapshot } from "./snapshots.js" */
 
+// An answer that cannot fit one page begins where it is, and leaves no page empty.
+const LINES_ON_A_PAGE = 46;
+const LINE_LENGTH = 95; // in characters
 const STRAYS = "Their question has been changed or removed since, or it has a later answer.";
 
 /**
@@ -129,7 +132,9 @@ function withoutImages(markdown) {
 /** @param {Answer | undefined} answer */
 function answerBlock(answer) {
   if (!answer?.text.trim()) return make("div", { class: "answer unanswered" }, "Not answered");
-  return make("div", { class: "answer", dir: "auto" }, answer.text.trimEnd());
+  const text = answer.text.trimEnd();
+  const printedLines = text.split("\n").reduce((sum, line) => sum + 1 + Math.floor(line.length / LINE_LENGTH), 0);
+  return make("div", { class: printedLines > LINES_ON_A_PAGE ? "answer long" : "answer", dir: "auto" }, text);
 }
 
 /**

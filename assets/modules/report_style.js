@@ -23,6 +23,7 @@ section { margin-top: 1.2em; padding-top: 0.4em; border-top: 1pt solid #888; }
 .source { break-before: avoid; }
 .question, .answer, figure, tr, .short, dl > div, .source, .prose img { break-inside: avoid; }
 .answer { margin: 0.4em 0 0.8em; padding: 0.3em 0.7em; border-left: 3pt solid #0b5394; white-space: pre-wrap; }
+.long, .question:has(.long) { break-inside: auto; }
 .unanswered { border-color: #999; color: #555; font-style: italic; }
 figure { margin: 0.8em 0 0.4em; }
 figure img { display: block; max-width: 100%; max-height: 20cm; margin: 0.3em auto; object-fit: contain; }

@@ -56,7 +56,9 @@ export function noteChange() {
 
 /** @param {string} key that of the answer which is being typed */
 export function noteAnswer(key) {
+  const isFirstKey = visit.answered.get(key) !== visit.subject;
   visit.answered.set(key, visit.subject);
+  if (isFirstKey) keepNow(); // A slider may be moved before the page has rested.
   schedule();
 }
 
