@@ -22,7 +22,10 @@ export async function showAbout() {
   }
 }
 
-/** Returns a comment for BibTeX, which begins an entry at any @, as in a truncated basis set. @param {string} text */
+/**
+ * Returns a comment for BibTeX, which begins an entry at any at sign, as in a truncated basis set.
+ * @param {string} text
+ */
 function asComment(text) {
   return `% ${text.replaceAll("@", " at ")}`;
 }
