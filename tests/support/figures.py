@@ -25,8 +25,8 @@ _MEASURE = """(svg) => {
   holder.remove();
   const faults = [];
   for (const [k, one] of boxes.entries()) {
-    const isInside = one.l >= sheet.left && one.r <= sheet.right && one.t >= sheet.top && one.b <= sheet.bottom;
-    if (!isInside) faults.push(`${one.text} is cut off`);
+    const room = [one.l - sheet.left, sheet.right - one.r, one.t - sheet.top, sheet.bottom - one.b];
+    if (Math.min(...room) < 0) faults.push(`${one.text} is cut off`);
     for (const other of boxes.slice(0, k)) {
       const meet = one.l < other.r && other.l < one.r && one.t < other.b && other.t < one.b;
       if (meet) faults.push(`${one.text} covers ${other.text}`);

@@ -40,9 +40,9 @@ class Canvas:
             "showlegend": True,
             "annotations": [],
             "shapes": [],
-            # Plotly draws its first axes even in a figure that has no plot.
-            "xaxis": {"visible": False},
-            "yaxis": {"visible": False},
+            # Plotly draws its first axes even without a plot, and there they would catch the pointer.
+            "xaxis": {"visible": False, "domain": [0, 0.001]},
+            "yaxis": {"visible": False, "domain": [0, 0.001]},
         }
         self.layout |= {"width": width} if is_printed else {"template": "none"}
         self._width = width

@@ -13,8 +13,9 @@ from mdapp.views.sheet.widths import PIXELS_PER_CM
 from mdapp.views.styling import Plotly, styled, styled_scene
 from mdapp.views.traces import Trace
 
-_SCREEN_WIDTH = 760  # A figure for a screen is laid out for this, and then stretched.
+_SCREEN_WIDTH = 700  # A figure for a screen is laid out for this, and then stretched.
 _SCREEN_PLOT_HEIGHT = 240
+_SCREEN_LEFT_MARGIN = 60  # A zoom makes labels longer.
 _LEAST_COLUMN_WIDTH = 7.2 * PIXELS_PER_CM
 _PAGE_HEIGHT = 23 * PIXELS_PER_CM  # Plots get flatter to keep a figure within this.
 _MOST_COLUMNS = 3
@@ -45,7 +46,7 @@ def laid_out(panels: Sequence[Panel], width_cm: float | None = None, footnote: s
         for card in row.cards:
             card.height = row.stretch * plot_height
     for column in range(columns):
-        _fit_margins(cards[column::columns], room)
+        _fit_margins(cards[column::columns], room, least_left=0 if is_printed else _SCREEN_LEFT_MARGIN)
 
     notes = lettering.wrapped(footnote, width - 2 * _EDGE, SMALL_TYPE)
     height = 2 * _EDGE + sum(row.height for row in rows) + lettering.height_of(notes, SMALL_TYPE)
@@ -173,7 +174,7 @@ def _printed_plot_height(rows: Sequence[_Row], room: float) -> float:
     return max(_LEAST_PLOT_HEIGHT, min(_PLOT_SHAPE * room, _MOST_PLOT_HEIGHT, on_one_page))
 
 
-def _fit_margins(column: Sequence[_Card], room: float) -> None:
+def _fit_margins(column: Sequence[_Card], room: float, least_left: float) -> None:
     """Gives the frames of a column their margins, and one left edge.
 
     The ticks follow a plot's width, which follows the ticks, so the margins grow until they suffice.
@@ -183,7 +184,7 @@ def _fit_margins(column: Sequence[_Card], room: float) -> None:
         for card in framed:
             width = room - card.margins.left - card.margins.right
             left, right, bottom = frames.margins_of(card.panel, width, card.height)
-            left = min(max(left, *(other.margins.left for other in framed)), room / 2)
+            left = min(max(left, least_left, *(other.margins.left for other in framed)), room / 2)
             right = min(max(right, card.margins.right), room / 3)
             card.margins = frames.Margins(left, right, bottom)
 
