@@ -23,6 +23,7 @@ _LEAST_PLOT_HEIGHT = 96
 _MOST_PLOT_HEIGHT = 380
 _PLOT_SHAPE = 0.52  # A plot's height is this share of its column's width.
 _PICTURE_STRETCH = 1.35  # Maps, molecules and surfaces are this much higher than other plots.
+_SCENE_SHAPE = 0.8  # A 3D plot that is higher for its width crops the titles at its sides.
 _USUAL_FOOT = 40  # An axis takes about this much below its plot.
 _EDGE = 3
 _GUTTER = 12
@@ -111,6 +112,7 @@ class _Card:
         elif canvas.is_printed:
             meshes.add_meshes(canvas, panel, [trace for trace in traces if trace["type"] == "scatter"], box)
         else:
+            box = box._replace(height=min(box.height, _SCENE_SHAPE * box.width))
             scene = f"scene{canvas.next_suffix()}"
             canvas.layout[scene] = styled_scene(panel) | {"domain": canvas.domain(box)}
             canvas.data += [each | {"scene": scene} if each["type"] == "surface" else each for each in traces]
