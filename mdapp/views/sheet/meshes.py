@@ -72,7 +72,7 @@ def add_meshes(canvas: Canvas, panel: Panel, legend: list[Plotly], box: Box) -> 
     for tick in ticks:
         left, top = foot + (head - foot) * _share(tick.value, ranges[2])
         canvas.write(tick.label, left - _LABEL_GAP, top, xanchor="right", yanchor="middle")
-    upright = {"textangle": -90, "yanchor": "middle", "align": "center"}
+    upright: Plotly = {"textangle": -90, "yanchor": "middle", "align": "center"}
     canvas.write(lettering.markup(title), box.left, inner.top + inner.height / 2, **upright)
 
     floor = view.pixels([corners[k] for k in (0, 1, 3, 2, 0)])
