@@ -2,7 +2,7 @@
 import { byId, focusOn } from "./dom.js";
 import * as movie from "./movie.js";
 import * as page from "./page.js";
-import * as publishing from "./publishing.js";
+import * as publishing from "./publishing/figure_dialog.js";
 import * as state from "./state.js";
 
 const ENTERING_KEYS = ["ArrowDown", "ArrowUp", "Tab"];

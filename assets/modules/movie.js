@@ -4,7 +4,7 @@ import { make, select, showDialog } from "./dom.js";
 import { fileName } from "./names.js";
 import * as page from "./page.js";
 import * as player from "./player.js";
-import { record } from "./record.js";
+import { record } from "./publishing/record.js";
 import { saveFile } from "./saving.js";
 import { UNREACHABLE } from "./server.js";
 import * as state from "./state.js";

@@ -2,11 +2,11 @@
 import { TABLE_OPTION } from "./aside.js";
 import { hasAtoms, keysOfModel } from "./controls.js";
 import { chooseFile } from "./dom.js";
-import { loadList } from "./kept_list.js";
-import { holdsList } from "./kept_transfer.js";
+import { loadList } from "./keeping/list.js";
+import { holdsList } from "./keeping/transfer.js";
 import { linkOfFile } from "./links.js";
 import * as page from "./page.js";
-import { fromRecordOn } from "./record.js";
+import { fromRecordOn } from "./publishing/record.js";
 import { keep, referencesIn } from "./references.js";
 import { send } from "./server.js";
 import * as state from "./state.js";

@@ -16,7 +16,7 @@ from mdapp.views.sheet.widths import CM_PER_INCH, PIXELS_PER_CM, USUAL_WIDTH, wi
 
 PICTURE_SUFFIXES = (".svg", ".png", ".pdf")
 
-_DOTS_PER_CM = 400 / CM_PER_INCH  # assets/modules/printing.js has the same.
+_DOTS_PER_CM = 400 / CM_PER_INCH  # assets/modules/publishing/printing.js has the same.
 # Kaleido gives a PDF margins, and shrinks the figure with its text to fit between them.
 _WITHOUT_MARGINS = "<style>@page { margin: 0 } img { display: block }</style>"
 _WITHOUT_IT = "An .html file needs neither Kaleido nor Chrome, and nor does the dashboard's export"

@@ -34,7 +34,7 @@ _MAX_EXPORT_BYTES = 200_000_000  # A record is looked for within so many.
 PAGE_KEY = "page"
 EXPORT_KEY = "export"  # It says what made a figure or a movie, and is only for people to read.
 
-_START_OF_RECORD = b'{"export": {"mdapp"'  # assets/modules/record.js looks for the same.
+_START_OF_RECORD = b'{"export": {"mdapp"'  # assets/modules/publishing/record.js looks for the same.
 _STARTS_OF_EXPORTS = (b"\x89PNG", b"%PDF-", b"GIF8", b"<svg", b"<?xml", b"<!DOCTYPE html")
 
 # Each matches a table in a file, which does not count towards MAX_FILE_BYTES.

@@ -16,7 +16,7 @@ from mdapp.models import POTENTIALS
 from mdapp.models.base import Model
 from mdapp.models.free_molecule import FreeMolecule
 from mdapp.models.molecule import Molecule
-from mdapp.scenario.fields import Fields
+from mdapp.scenario.fields import FIELDS, Fields
 from mdapp.scenario.links.model import model_of
 from mdapp.scenario.links.query import State, parse_query, read, without
 from mdapp.version import __version__
@@ -154,7 +154,7 @@ def _of_run(state: State) -> list[_Credit]:
     with suppress(InputError):
         found += _of_model(model_of(state))
     with suppress(InputError):
-        found += _of_method(read(state, Fields.method.spec), read(state, Fields.decoherence.spec))
+        found += _of_method(read(state, Fields.method.spec), read(state, FIELDS["decoherence"].spec))
     return found
 
 

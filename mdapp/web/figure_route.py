@@ -1,7 +1,7 @@
 """Lays out the views that a browser shows, for print. The browser then draws the figure by itself.
 
 The points of curves and shadings stay in the browser, since the layout does not depend on them. Such a trace
-comes with a number as `meta`, by which assets/modules/printing.js puts its points back.
+comes with a number as `meta`, by which assets/modules/publishing/printing.js puts its points back.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """A lesson's steps and questions, by which the browser files a student's answers and makes a report.
 
-An outline holds none of the lesson's own answers. assets/modules/outline.js has the same types.
+An outline holds none of the lesson's own answers. assets/modules/reports/outline.js has the same types.
 """
 
 from __future__ import annotations

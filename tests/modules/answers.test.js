@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { replaces, withoutRepeats } from "../../assets/modules/choosing.js";
-import { matched } from "../../assets/modules/matching.js";
-import { Mirror } from "../../assets/modules/mirror.js";
+import { replaces, withoutRepeats } from "../../assets/modules/reports/choosing.js";
+import { matched } from "../../assets/modules/reports/matching.js";
+import { Mirror } from "../../assets/modules/reports/mirror.js";
 
 /** Its id is made as on the server: one part for the heading and the wording, and one for the rest. */
 function question(heading, wording, scene = "?a") {

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 
-import { contentsOf, decoded, fileText, freeName, isList, newAmong } from "../../assets/modules/kept_file.js";
+import { contentsOf, decoded, fileText, freeName, isList, newAmong } from "../../assets/modules/keeping/file.js";
 import { fileName } from "../../assets/modules/names.js";
 
 const REFERENCE = `sha256.${"a".repeat(32)}`;

@@ -1,19 +1,19 @@
 // The views in sight as a picture for print. The server lays them out, and the browser draws them.
-import { placesAt } from "./ballstick.js";
-import * as board from "./board.js";
-import { url } from "./dom.js";
-import { tracesAt } from "./film.js";
-import { clockText } from "./frames.js";
-import * as legend from "./legend.js";
-import * as molecule from "./molecule.js";
-import { givesAwayOutcome } from "./overlay.js";
-import * as page from "./page.js";
-import * as player from "./player.js";
+import { placesAt } from "../ballstick.js";
+import * as board from "../board.js";
+import { url } from "../dom.js";
+import { tracesAt } from "../film.js";
+import { clockText } from "../frames.js";
+import * as legend from "../legend.js";
+import * as molecule from "../molecule.js";
+import { givesAwayOutcome } from "../overlay.js";
+import * as page from "../page.js";
+import * as player from "../player.js";
 import { answerTo } from "./record.js";
 import { stampedPng, stampedSvg } from "./stamps.js";
-import * as zoom from "./zoom.js";
+import * as zoom from "../zoom.js";
 
-/** @import { Atoms, Numbers, Panel, Trace } from "./types.js" */
+/** @import { Atoms, Numbers, Panel, Trace } from "../types.js" */
 /**
  * Views as they were seen at one moment, as plain JSON. mdapp/web/figure_route.py reads the panels.
  * @typedef {object} Taken

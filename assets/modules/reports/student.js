@@ -1,6 +1,6 @@
 // The student's name, and the button that clears it with the answers. They stand in a lesson and beside a report.
 import * as answers from "./answers.js";
-import { make, showDialog } from "./dom.js";
+import { make, showDialog } from "../dom.js";
 import * as visits from "./visits.js";
 
 const CLEARING =

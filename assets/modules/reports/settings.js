@@ -1,5 +1,5 @@
 // Reads the page's settings from its controls, in the words and units that a person sees there.
-import { byId } from "./dom.js";
+import { byId } from "../dom.js";
 
 const MOST_LINES = 16;
 const LONGEST_TEXT = 900; // in characters

@@ -1,12 +1,12 @@
 // The dialog that exports a figure: its width, its format and its views, with a preview.
-import * as board from "./board.js";
-import { make, select, showDialog } from "./dom.js";
-import { fileName } from "./names.js";
-import * as page from "./page.js";
+import * as board from "../board.js";
+import { make, select, showDialog } from "../dom.js";
+import { fileName } from "../names.js";
+import * as page from "../page.js";
 import { asPng, asSvg, laidOut, takeViews, titleOf } from "./printing.js";
 import { record } from "./record.js";
-import { saveFile } from "./saving.js";
-import * as storage from "./storage.js";
+import { saveFile } from "../saving.js";
+import * as storage from "../storage.js";
 
 const OTHER = "other";
 const WIDTHS = { "8.5 cm": "One column, 8.5 cm", "17 cm": "Two columns, 17 cm", [OTHER]: "Another width" };

@@ -1,9 +1,9 @@
 // The list of saved pages. Each is a value of its own in the storage, so two tabs never write over each other's.
 // It holds its tables itself, since the store of references drops old ones.
-import { freeName, newAmong } from "./kept_file.js";
-import * as storage from "./storage.js";
+import { freeName, newAmong } from "./file.js";
+import * as storage from "../storage.js";
 
-/** @import { Entry } from "./kept_file.js" */
+/** @import { Entry } from "./file.js" */
 /** @typedef {Pick<Entry, "name" | "note">} Words */
 
 const COLLECTION = "pages";

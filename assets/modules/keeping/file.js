@@ -1,9 +1,9 @@
 // The file that takes the saved pages to another computer, and the rules by which two lists become one.
-import { referencesIn } from "./references.js";
+import { referencesIn } from "../references.js";
 
-/** @import { Turn } from "./ballstick.js" */
-/** @import { Values } from "./links.js" */
-/** @import { Ranges } from "./types.js" */
+/** @import { Turn } from "../ballstick.js" */
+/** @import { Values } from "../links.js" */
+/** @import { Ranges } from "../types.js" */
 
 /**
  * A saved page. It holds no host and no prefix, so it opens under any address.
@@ -23,7 +23,7 @@ import { referencesIn } from "./references.js";
  * @typedef {object} Contents
  * @property {Entry[]} entries
  * @property {string[]} damaged what to call each entry that cannot be read
- * @property {Record<string, unknown>} parts see kept_parts.js
+ * @property {Record<string, unknown>} parts see parts.js
  */
 
 const FORMAT = "mdapp saved pages";

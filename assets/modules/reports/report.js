@@ -1,14 +1,14 @@
 // Saves the open lesson, or else the page, as one HTML file that needs no server, network or script.
 import * as answers from "./answers.js";
-import { byId, focusedIn, mainElement, make } from "./dom.js";
-import { fileName } from "./names.js";
+import { byId, focusedIn, mainElement, make } from "../dom.js";
+import { fileName } from "../names.js";
 import { shownOutline } from "./outline.js";
 import { lessonBody } from "./report_lesson.js";
 import { dateText, showSnapshot } from "./report_snapshot.js";
 import { STYLE } from "./report_style.js";
-import { saveFile } from "./saving.js";
+import { saveFile } from "../saving.js";
 import * as snapshots from "./snapshots.js";
-import * as state from "./state.js";
+import * as state from "../state.js";
 import { studentRow } from "./student.js";
 import * as visits from "./visits.js";
 

@@ -1,13 +1,13 @@
 // The dialog with the list of saved pages, and all that a user does with them.
-import { chooseFile, focusOn, focusedIn, make, showDialog } from "./dom.js";
-import { askForWords } from "./kept_form.js";
-import { entryOfPage, openEntry } from "./kept_page.js";
-import * as store from "./kept_store.js";
-import { exportList, importList, lacksTable } from "./kept_transfer.js";
-import { showTitle, wholeTitle } from "./names.js";
-import * as state from "./state.js";
+import { chooseFile, focusOn, focusedIn, make, showDialog } from "../dom.js";
+import { askForWords } from "./form.js";
+import { entryOfPage, openEntry } from "./page.js";
+import * as store from "./store.js";
+import { exportList, importList, lacksTable } from "./transfer.js";
+import { showTitle, wholeTitle } from "../names.js";
+import * as state from "../state.js";
 
-/** @import { Entry } from "./kept_file.js" */
+/** @import { Entry } from "./file.js" */
 
 const FEWEST_FOR_A_FILTER = 7;
 const EMPTY = "Nothing is saved yet. Choose “Save this page” in the Files menu.";

@@ -1,15 +1,15 @@
 // Turns the page on the screen into an entry of the saved pages, and back.
-import * as board from "./board.js";
-import { randomId } from "./kept_store.js";
-import * as legend from "./legend.js";
-import { changed } from "./links.js";
-import * as molecule from "./molecule.js";
-import { wholeTitle } from "./names.js";
-import { referenceTo, referencesIn, textOf } from "./references.js";
-import * as state from "./state.js";
-import * as zoom from "./zoom.js";
+import * as board from "../board.js";
+import { randomId } from "./store.js";
+import * as legend from "../legend.js";
+import { changed } from "../links.js";
+import * as molecule from "../molecule.js";
+import { wholeTitle } from "../names.js";
+import { referenceTo, referencesIn, textOf } from "../references.js";
+import * as state from "../state.js";
+import * as zoom from "../zoom.js";
 
-/** @import { Entry } from "./kept_file.js" */
+/** @import { Entry } from "./file.js" */
 
 /**
  * The entry that has been opened, until its plots are finished or the user handles them.
@@ -29,7 +29,7 @@ for (const type of ["pointerdown", "keydown"]) {
 
 /**
  * Returns the page as it is now.
- * @param {import("./kept_store.js").Words} words
+ * @param {import("./store.js").Words} words
  * @returns {Promise<Entry>}
  */
 export async function entryOfPage({ name, note }) {

@@ -4,7 +4,7 @@ import { replaces, subjectOf } from "./choosing.js";
 import { matched } from "./matching.js";
 import { shownOutline } from "./outline.js";
 import * as snapshots from "./snapshots.js";
-import * as state from "./state.js";
+import * as state from "../state.js";
 
 /** @import { Answer } from "./answers.js" */
 /** @import { Outline, Step } from "./outline.js" */

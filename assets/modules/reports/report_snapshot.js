@@ -1,15 +1,15 @@
 // The part of a report that shows one snapshot: its verdict, figure, numbers, settings, link and scenario.
-import { make, rich } from "./dom.js";
-import { fileName } from "./names.js";
-import { svgOf } from "./printing.js";
+import { make, rich } from "../dom.js";
+import { fileName } from "../names.js";
+import { svgOf } from "../publishing/printing.js";
 import { dataAddressOf } from "./prose.js";
-import { answerTo } from "./record.js";
-import { fetchWithTables, referencesIn } from "./references.js";
+import { answerTo } from "../publishing/record.js";
+import { fetchWithTables, referencesIn } from "../references.js";
 import { FIGURE_WIDTH_CM } from "./report_style.js";
-import { tabId } from "./server.js";
-import { makeTable } from "./tables.js";
+import { tabId } from "../server.js";
+import { makeTable } from "../tables.js";
 
-/** @import { Table } from "./contract.js" */
+/** @import { Table } from "../contract.js" */
 /** @import { Snapshot } from "./snapshots.js" */
 
 /** @typedef {{ parts: HTMLElement[], record: string, failure: string }} Shown */

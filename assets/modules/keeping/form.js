@@ -1,7 +1,7 @@
 // The dialog that asks for a saved page's name and note.
-import { make, showDialog } from "./dom.js";
+import { make, showDialog } from "../dom.js";
 
-/** @import { Words } from "./kept_store.js" */
+/** @import { Words } from "./store.js" */
 
 const LONGEST_NAME = 200;
 const LONGEST_NOTE = 20000;

@@ -1,15 +1,15 @@
 // A snapshot is a page as it stood at one moment, with all that a report needs of it.
-import { byId, mainElement } from "./dom.js";
-import { pageTitle } from "./names.js";
-import * as page from "./page.js";
-import * as player from "./player.js";
-import { takeViews } from "./printing.js";
+import { byId, mainElement } from "../dom.js";
+import { pageTitle } from "../names.js";
+import * as page from "../page.js";
+import * as player from "../player.js";
+import { takeViews } from "../publishing/printing.js";
 import { readSettings } from "./settings.js";
-import * as state from "./state.js";
-import * as storage from "./storage.js";
-import * as verdict from "./verdict.js";
+import * as state from "../state.js";
+import * as storage from "../storage.js";
+import * as verdict from "../verdict.js";
 
-/** @import { Table } from "./contract.js" */
+/** @import { Table } from "../contract.js" */
 
 /**
  * @typedef {object} Snapshot

@@ -2,8 +2,8 @@
 // Dash renders only their empty places, so no reply can touch what is typed.
 import * as answers from "./answers.js";
 import { collect, merge } from "./answers_file.js";
-import { byId, make, refill } from "./dom.js";
-import { enclose } from "./kept_parts.js";
+import { byId, make, refill } from "../dom.js";
+import { enclose } from "../keeping/parts.js";
 import { matched } from "./matching.js";
 import { questionsOf, shownOutline } from "./outline.js";
 import * as snapshots from "./snapshots.js";

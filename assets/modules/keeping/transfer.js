@@ -1,12 +1,12 @@
 // Saves the list of saved pages as a file, and merges such a file into the list.
-import { byId } from "./dom.js";
-import { contentsOf, decoded, fileText, isList } from "./kept_file.js";
-import { collectParts, mergeParts } from "./kept_parts.js";
-import * as store from "./kept_store.js";
-import { referencesIn } from "./references.js";
-import { saveFile } from "./saving.js";
+import { byId } from "../dom.js";
+import { contentsOf, decoded, fileText, isList } from "./file.js";
+import { collectParts, mergeParts } from "./parts.js";
+import * as store from "./store.js";
+import { referencesIn } from "../references.js";
+import { saveFile } from "../saving.js";
 
-/** @import { Entry } from "./kept_file.js" */
+/** @import { Entry } from "./file.js" */
 
 const FILE_NAME = "mdapp-saved-pages.json";
 const MOST_MEGABYTES = 400; // A browser's longest text is a little longer.

@@ -1,7 +1,7 @@
 // The body of a lesson's report: each step with its questions, the student's answers and their snapshots.
 import * as answers from "./answers.js";
 import { withoutRepeats } from "./choosing.js";
-import { make, url } from "./dom.js";
+import { make, url } from "../dom.js";
 import { matched } from "./matching.js";
 import { questionsOf } from "./outline.js";
 import { typeset } from "./prose.js";

@@ -1,5 +1,5 @@
 // Turns a lesson's Markdown into elements that stand on their own: equations typeset, and images embedded.
-import { byId, make } from "./dom.js";
+import { byId, make } from "../dom.js";
 
 const PLACE = "report-prose"; // Dash renders there, out of sight, just as it does in a lesson.
 const POLL_MS = 30;

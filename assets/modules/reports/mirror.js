@@ -1,5 +1,5 @@
 // A stored collection with a copy in memory, which also holds what the storage has refused.
-import * as storage from "./storage.js";
+import * as storage from "../storage.js";
 
 /** @template Value */
 export class Mirror {

@@ -1,8 +1,8 @@
 // The record that every export carries: the page as a scenario file, and the version of mdapp.
-import { byId } from "./dom.js";
-import { fetchWithTables } from "./references.js";
-import { UNREACHABLE, tabId } from "./server.js";
-import * as state from "./state.js";
+import { byId } from "../dom.js";
+import { fetchWithTables } from "../references.js";
+import { UNREACHABLE, tabId } from "../server.js";
+import * as state from "../state.js";
 
 const RETRY_MS = 300;
 // mdapp/scenario/files.py has the same two.
