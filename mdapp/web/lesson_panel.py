@@ -45,7 +45,8 @@ def render(found: Mapping[str, Lesson], name: str, number: int, folder: str) -> 
 
 
 def _render_block(block: Block, shown: Callable[[str], Any], question_ids: Iterator[str]) -> Any:
-    if block.kind == "box":  # assets/modules/reports/questions.js fills it, so Dash never hears what is typed.
+    if block.kind == "box":
+        # assets/modules/reports/questions.js fills it, so Dash never hears what is typed.
         return html.Div(className="own-answer", **data_attributes(question=next(question_ids)))
     if block.kind == "button":
         return _button(block.text, open=block.link)
