@@ -57,8 +57,7 @@ def opened_report(page, path, save):
     with page.expect_download() as download:
         save()
     download.value.save_as(path)
-    page.context.set_offline(True)
-    report = page.context.new_page()
+    report = page.context.browser.new_page(offline=True)  # It has a context of its own, which closes with it.
     report.goto(path.as_uri())
     return report
 
@@ -130,4 +129,5 @@ def test_typing_turns_no_page_and_a_full_storage_is_told(visit, tmp_path):
     expect(report.locator("figure img")).to_be_visible()
     scenario = report.get_by_role("link", name="Scenario file").get_attribute("href")
     assert f'"mdapp": "{__version__}"' in base64.b64decode(scenario.partition(",")[2]).decode()
+    report.close()
     expect(page.locator("#report-note")).to_contain_text("blank for the name")
