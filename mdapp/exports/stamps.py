@@ -1,4 +1,4 @@
-"""Writes a picture's printed size and its record into its file, as the browser's publishing/stamps.js does."""
+"""Writes a picture's printed size and its record into its file, as the browser's stamps.js does."""
 
 from __future__ import annotations
 
