@@ -11,8 +11,7 @@ import codecs
 import json
 import os
 import re
-import tomllib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple, Unpack
 
@@ -27,6 +26,7 @@ from mdapp.scenario.curves import TableFile, read_curves
 from mdapp.scenario.fields import DEFAULT_MODEL, model_choice
 from mdapp.scenario.format import FORMAT_VERSION, check_version
 from mdapp.scenario.keywords import Keywords
+from mdapp.scenario.syntax import keys_in, looks_like_json, without_repeats
 
 MAX_FILE_BYTES = 256_000  # Tables of curves come on top of this.
 MAX_SAVED_BYTES = 2 * MAX_BYTES  # This leaves room for the largest table, and for those of pinned runs.
@@ -45,22 +45,6 @@ _FORMS_OF_CURVES = (
     rb"curves=z\.[\w-]*",  # in the link of a pinned run
 )
 _CURVES_IN_FILE = re.compile(b"|".join(_FORMS_OF_CURVES), re.IGNORECASE | re.DOTALL)
-
-# JSON opens with a brace, with a list that is no TOML table, or by mistake with a comment.
-_START_OF_JSON = re.compile(r"\s*(\{|/[/*]|\[\s*[\d{\[\]])")
-# Each is a pattern in a text that cannot be parsed, and the advice for it. The first that matches is given.
-_LIKELY_SLIPS = (
-    (r"^\s*```", "remove the lines of backticks around it"),
-    (r"[“”‘’]", 'use straight quotes, "like this"'),
-    (r"[:=]\s*-?\d+,\d", 'a decimal comma needs quotes, "0,5", or write 0.5'),
-    (r",\s*\}", "remove the comma before the closing brace"),
-    (r"(?m)^\s*\w*[^\W\x00-\x7f]\w*\s*=", 'a name with letters beyond a to z needs quotes, "ω" = 1'),
-    (
-        r'"[^"\n]*(?<!\\)\\[acdegh-mo-qsv-zA-TV-Z]',
-        "a backslash needs single quotes in TOML, and doubling in JSON",
-    ),
-    (r"//|/\*", "JSON has no comments; TOML has, after #"),
-)
 
 
 class ParsedFile(NamedTuple):
@@ -178,7 +162,7 @@ def parse_file(data: bytes) -> ParsedFile:
 def _is_table(data: bytes) -> bool:
     """Whether a file is a bare table. Its beginning tells, in any encoding."""
     text = data[:MAX_FILE_BYTES].replace(b"\0", b"").decode("utf-8-sig", errors="ignore")
-    return not _START_OF_JSON.match(text) and looks_like_table(text)
+    return not looks_like_json(text) and looks_like_table(text)
 
 
 def _check_size(data: bytes) -> None:
@@ -203,7 +187,7 @@ def _meaning(text: str) -> ParsedFile:
 
 
 def _parsed_text(text: str) -> ParsedFile:
-    fields = _without_repeats((_usual_key(key), value) for key, value in _table_in(text).items())
+    fields = without_repeats((_usual_key(key), value) for key, value in keys_in(text).items())
     check_version(fields.pop("version", FORMAT_VERSION))
     fields.pop(EXPORT_KEY, None)
 
@@ -228,44 +212,6 @@ def _in_models_spelling(parameters: Mapping[str, Any], model_name: object) -> di
     """Returns the parameters under the model's own names for them, whatever case they were typed in."""
     model = catalogue().get(model_choice().parse(model_name))
     spelling = {spec.name.lower(): spec.name for spec in model.parameters} if model else {}
-    return _without_repeats(
+    return without_repeats(
         (spelling.get(name.strip().lower(), name), value) for name, value in parameters.items()
     )
-
-
-def _table_in(text: str) -> dict[str, Any]:
-    if not text.strip():
-        raise InputError("file", "is empty", code=Code.MISSING)
-    is_json = _START_OF_JSON.match(text) is not None
-    try:
-        table = json.loads(text, object_pairs_hook=_without_repeats) if is_json else tomllib.loads(text)
-    except InputError:
-        raise
-    except RecursionError:
-        raise InputError("file", "is nested too deeply", code=Code.TOO_LARGE) from None
-    except ValueError as error:
-        language = "JSON" if is_json else "TOML"
-        problem = f"is not valid {language}: {error}{_advice(text)}"
-        raise InputError("file", problem, code=Code.MALFORMED) from None
-    if not isinstance(table, dict):
-        problem = "must hold one scenario, as an object with named fields"
-        raise InputError("file", problem, code=Code.MALFORMED)
-    return table
-
-
-def _advice(text: str) -> str:
-    """Returns the end of the message about a text that cannot be parsed. It may be empty."""
-    for pattern, advice in _LIKELY_SLIPS:
-        if re.search(pattern, text):
-            return f"; {advice}"
-    return ""
-
-
-def _without_repeats(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    """Returns the pairs as a table, and refuses a key that comes twice."""
-    table: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in table:
-            raise InputError("file", f"gives {quoted(key)} twice", code=Code.AMBIGUOUS)
-        table[key] = value
-    return table
