@@ -112,7 +112,7 @@ def file_text(table: Mapping[str, Any]) -> str:
 
 
 def read_fields(path: Path) -> dict[str, Any]:
-    """Returns the arguments for Scenario in a file, not yet validated. Those of a table hold its Path."""
+    """Returns the arguments for Scenario in a file, not yet validated. A table on disk stays a Path."""
     if path.suffix.lower() in XYZ_SUFFIXES:
         return {"atoms": path}
     try:
@@ -122,7 +122,7 @@ def read_fields(path: Path) -> dict[str, Any]:
         problem = f"cannot read {str(path)!r}: {error.strerror}"
         raise InputError("file", problem, code=Code.UNAVAILABLE) from None
     data = record_in(data)[: MAX_SAVED_BYTES + 1]
-    if _is_table(data):
+    if path.is_file() and _is_table(data):  # A pipe cannot be read a second time.
         return {"curves": path}
     return parse_fields(data)
 
