@@ -58,7 +58,7 @@ def _check_print(arguments: Namespace) -> None:
 
 def check_views(arguments: Namespace, scenario: Scenario) -> None:
     """Raises an InputError for views that the scenario's run would not have, or that no figure would hold."""
-    names = _views(arguments)
+    names = plots.view_names(arguments.views)
     if not (names or arguments.measure):
         return
     if not arguments.figure:
@@ -77,7 +77,7 @@ def write_outputs(arguments: Namespace, result: PublicResult | Sweep) -> None:
             if flag == "--series":
                 result.save(path)
             elif isinstance(result, Result):
-                figure = result.plot(views=_views(arguments), measure=arguments.measure)
+                figure = result.plot(views=plots.view_names(arguments.views), measure=arguments.measure)
                 figure.save(path, width=arguments.width)
             else:
                 result.save(path, width=arguments.width)
@@ -85,11 +85,6 @@ def write_outputs(arguments: Namespace, result: PublicResult | Sweep) -> None:
             if error.field == "path":
                 raise error.at(flag) from None
             raise
-
-
-def _views(arguments: Namespace) -> list[str]:
-    """Returns the names that `--views` lists."""
-    return (arguments.views or "").replace(",", " ").split()
 
 
 def _asked_for(arguments: Namespace) -> dict[str, Path]:

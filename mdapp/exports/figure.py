@@ -12,6 +12,7 @@ from mdapp.exports.pictures import PICTURE_SUFFIXES, checked_width, picture_of
 from mdapp.inputs.errors import Code, InputError, quoted, suggestion
 from mdapp.views import notebook_figure
 from mdapp.views.panels import Panel
+from mdapp.views.plots import view_names
 from mdapp.views.sheet.layout import laid_out
 
 
@@ -73,10 +74,10 @@ class Figure(notebook_figure.Figure):
 
 
 def _chosen(panels: Sequence[Panel], views: Sequence[str] | str | None) -> Sequence[Panel]:
-    if not views:
+    names = view_names(views)
+    if not names:
         return panels
     by_name = {panel["id"]: panel for panel in panels}
-    names = [views] if isinstance(views, str) else views
     for name in names:
         if name not in by_name:
             problem = f"this figure has no view {quoted(name)}; {suggestion(name, list(by_name))}"

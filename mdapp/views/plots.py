@@ -165,12 +165,19 @@ def _chosen_measures(scenario: Scenario, measure: Sequence[str] | str | None) ->
     return read_measures(", ".join(texts), model.labels)
 
 
+def view_names(views: Sequence[str] | str | None) -> list[str]:
+    """Returns the names in a list, or in a text such as "map,populations"."""
+    if isinstance(views, str):
+        return views.replace(",", " ").split()
+    return list(views or ())
+
+
 def _chosen_views(scene: Scene, views: Sequence[str] | str | None) -> Sequence[str]:
     """Returns the names of the views to draw. Raises InputError for one that the scene does not have."""
     offered = [name for name in VIEWS if has_view(name, scene)]
     if scene.scenario.definition.atoms:  # Only playback draws the atoms of a tabulated molecule.
         offered.remove("molecule")
-    names = [views] if isinstance(views, str) else views
+    names = view_names(views)
     if not names:
         usual = [name for name in views_in("main", scene) if name in offered]
         return [name for name in usual if not VIEWS[name].needs_spectra]
