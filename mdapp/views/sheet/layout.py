@@ -127,6 +127,8 @@ class _Card:
             top += lettering.height_of(self._remark, SMALL_TYPE)
 
         traces = [_for_figure(trace, self.panel) for trace in self._traces]
+        if canvas.is_printed:
+            traces = [_with_every_point(trace) for trace in traces]
         for line in self._legend:
             height = legends.height_of(line)
             legend = canvas.add_legend(left, top + height / 2 + 1)
@@ -210,6 +212,13 @@ def _for_figure(trace: Trace, panel: Panel) -> Plotly:
     if "type" not in trace and not len(trace["x"]):  # Plotly would leave it out of the legend.
         plotly |= {"x": [None], "y": [None]}
     return plotly
+
+
+def _with_every_point(trace: Plotly) -> Plotly:
+    """Keeps Plotly from straightening a line by a screen's pixel, which shows as corners in print."""
+    if trace["type"] != "scatter" or "line" not in trace:
+        return trace
+    return trace | {"line": trace["line"] | {"simplify": False}}
 
 
 def _title(panel: Panel) -> str:
