@@ -11,6 +11,7 @@ import numpy as np
 from mdapp.arrays import Array
 from mdapp.models.curves.coarseness import coarseness_cautions
 from mdapp.models.curves.converted import Curves
+from mdapp.models.curves.outliers import outlier_cautions
 from mdapp.models.curves.start import USUAL_MASS, Start, usual_start
 from mdapp.models.potential import Potential
 
@@ -48,7 +49,7 @@ def suited_to_table(model: _Model, curves: Curves) -> _Model:
         masses=masses,
         t_end=t_end,
         sliders=sliders,
-        cautions=coarseness_cautions(curves),
+        cautions=outlier_cautions(curves.table) + coarseness_cautions(curves),
         table_start=start,
         table_axis=axis,
     )
