@@ -2,7 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
-  { ignores: [".venv/", "assets/modules/vendor/"] },
+  { ignores: [".venv/"] },
   js.configs.recommended,
   {
     rules: {

@@ -1,15 +1,14 @@
 // Writes frames as an MP4 file, with the browser's own H.264 encoder.
-import { ArrayBufferTarget, Muxer } from "./vendor/mp4-muxer/mp4-muxer.mjs";
+import { mp4File } from "./mp4boxes.js";
 import { HD_COLOURS, planesOf } from "./yuv.js";
 
+/** @import { Sample } from "./mp4boxes.js" */
 /** @import { MovieWriter, Shooting } from "./types.js" */
 
 const MICROSECONDS = 1e6;
 const KEY_FRAME_SECONDS = 2;
 const MOST_WAITING_FRAMES = 3; // Each holds a whole picture in memory.
-const BOX_HEAD_BYTES = 8; // A box begins with its length and its name.
 const RESERVED_BITS = { length: 0b11111100, count: 0b11100000 };
-const UTF8_TEXT = [0, 0, 0, 1, 0, 0, 0, 0]; // This says that a value is text, in no particular language.
 
 /**
  * @param {Shooting} shooting
@@ -17,9 +16,10 @@ const UTF8_TEXT = [0, 0, 0, 1, 0, 0, 0, 0]; // This says that a value is text, i
  * @returns {MovieWriter}
  */
 export function writer({ frameRate, comment }, config) {
-  const target = new ArrayBufferTarget();
-  const video = { codec: "avc", width: config.width, height: config.height, frameRate };
-  const muxer = new Muxer({ target, video, fastStart: false, firstTimestampBehavior: "offset" });
+  /** @type {Sample[]} */
+  const samples = [];
+  /** @type {Uint8Array | undefined} */
+  let description;
   const duration = MICROSECONDS / frameRate;
   let added = 0;
   let bytes = 0;
@@ -29,9 +29,8 @@ export function writer({ frameRate, comment }, config) {
     output(chunk, metadata) {
       const data = new Uint8Array(chunk.byteLength);
       chunk.copyTo(data);
-      const { decoderConfig } = metadata ?? {};
-      if (decoderConfig?.description) decoderConfig.description = mended(decoderConfig.description);
-      muxer.addVideoChunkRaw(data, chunk.type, chunk.timestamp, duration, metadata); // Not every chunk has a duration.
+      samples.push({ data, timestamp: chunk.timestamp, isKey: chunk.type === "key" });
+      if (metadata?.decoderConfig?.description) description ??= mended(metadata.decoderConfig.description);
       bytes += data.length;
     },
     error: () => wake(), // The encoder is then closed, so its next use throws.
@@ -54,8 +53,8 @@ export function writer({ frameRate, comment }, config) {
     },
     async finish() {
       await encoder.flush();
-      muxer.finalize();
-      return new Blob([withComment(target.buffer, comment)], { type: "video/mp4" });
+      if (!description) throw new DOMException("The encoder did not describe its stream.", "EncodingError");
+      return mp4File({ width: config.width, height: config.height, frameRate, description, samples }, comment);
     },
     bytes: () => bytes,
     close() {
@@ -83,34 +82,4 @@ export function mended(description) {
     ...[0, sequenceLength - 1, ...sequence.slice(1)],
     ...[1, 0, pictureLength - 1, ...picture.slice(1)],
   ]);
-}
-
-/**
- * Returns a movie with a comment where players look for one: in the box "moov".
- * @param {ArrayBuffer} movie "moov" must be its last box, so that no frame moves. Its length is changed in place.
- * @param {string} comment
- */
-function withComment(movie, comment) {
-  const value = box("data", Uint8Array.from(UTF8_TEXT), new TextEncoder().encode(comment));
-  const handler = box("hdlr", new Uint8Array(8), latin1("mdirappl"), new Uint8Array(9));
-  const userData = box("udta", box("meta", new Uint8Array(4), handler, box("ilst", box("©cmt", value))));
-
-  const view = new DataView(movie);
-  let last = 0;
-  while (last + view.getUint32(last) < movie.byteLength) last += view.getUint32(last);
-  view.setUint32(last, view.getUint32(last) + userData.size);
-  return new Blob([movie, userData]);
-}
-
-/** @param {string} name @param {BlobPart[]} parts */
-function box(name, ...parts) {
-  const content = new Blob(parts);
-  const length = new DataView(new ArrayBuffer(4));
-  length.setUint32(0, BOX_HEAD_BYTES + content.size);
-  return new Blob([length, latin1(name), content]);
-}
-
-/** @param {string} text */
-function latin1(text) {
-  return Uint8Array.from(text, (letter) => letter.charCodeAt(0));
 }

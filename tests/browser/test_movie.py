@@ -1,6 +1,7 @@
 """Movies of playback, read back without the code that wrote them."""
 
 import json
+import re
 import struct
 
 import numpy as np
@@ -54,7 +55,7 @@ def box_at(data, *path):
 def test_a_gif_draws_the_run_as_it_goes_and_leaves_the_page_alone(visit):
     page = visit(LINK + "&reveal=1", init_script=WITHOUT_ENCODER)
     before = page.url, page.inner_text("main")
-    assert not [url for url in page.asked if "vendor" in url]
+    assert not [url for url in page.asked if re.search(r"/(gif|lzw|palette|mp4|mp4boxes)\.js", url)]
     from_menu(page, "Files", "Playback as a movie")
     expect(page.get_by_role("dialog")).to_contain_text("A slide can hold a GIF too")
     download = saved(page, 2)
