@@ -49,3 +49,8 @@ def test_sound_curves_get_none(columns):
 
 def test_nor_does_the_example():
     assert not mdapp.load_curves(EXAMPLE_TABLE).definition.cautions
+
+
+def test_exact_states_carry_the_warning():
+    scenario = scenario_of({"x": X, "V": np.where(X == 5.5, 0, TOTALS)}).replace(x0=[2.1], p0=[0])
+    assert any("at x = 5.5," in warning for warning in mdapp.exact_states(scenario, 2000).warnings)

@@ -16,6 +16,7 @@ from mdapp.quantum.states.limits import MAX_UNKNOWNS, POINTS_PER_WAVE
 from mdapp.quantum.states.result import SolvedStates
 from mdapp.quantum.states.search import FoundStates, StateSearch
 from mdapp.quantum.table_ends import Exposure, Outskirts
+from mdapp.runs.doubts.start import doubtful_model
 from mdapp.runs.table_ends.gauge import Gauge
 from mdapp.scenario import Scenario
 
@@ -131,7 +132,7 @@ class StatesRun:
             lower_share=grid.lower_share(found.waves),
             observables=dict(zip(scenario.definition.observables, means, strict=True)),
             seconds=self._seconds,
-            cautions=self._beyond_table(found) + states_cautions(scenario),
+            cautions=(*doubtful_model(scenario), *self._beyond_table(found), *states_cautions(scenario)),
         )
 
     def _beyond_table(self, found: FoundStates) -> tuple[Caution, ...]:
