@@ -68,7 +68,7 @@ def load_scenario(path: str | os.PathLike[str]) -> Scenario:
     Raises:
         ValueError: If the file cannot be read or has a fault. The message names the cause.
     """
-    return Scenario(**read_fields(Path(path)))
+    return Scenario(**read_fields(Path(path).expanduser()))
 
 
 def load_curves(
