@@ -22,3 +22,6 @@ def test_the_about_box_cites_the_page_and_opens_the_manual(visit):
         manual.get_by_role("link", name="Method", exact=True).click()
         expect(manual.get_by_role("heading", level=1)).to_have_text("Method")
         assert grave_findings(manual) == []
+
+    page.keyboard.press("Escape")
+    expect(page.locator("[data-menu=more]")).to_be_focused()
