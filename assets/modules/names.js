@@ -35,9 +35,14 @@ export function recall() {
 }
 
 export function showTitle() {
+  document.title = [savedTitle(), APP].filter(Boolean).join(" · ");
+}
+
+/** Returns the whole title, after the name that the page was saved under, if it has one. */
+export function savedTitle() {
   const saved = state.savedName();
-  const parts = saved.startsWith(wholeTitle()) ? [saved, APP] : [saved, wholeTitle(), APP];
-  document.title = parts.filter(Boolean).join(" · ");
+  if (saved.startsWith(wholeTitle())) return saved;
+  return [saved, wholeTitle()].filter(Boolean).join(" · ");
 }
 
 /** Returns the lesson, the model and the page. */

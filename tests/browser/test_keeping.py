@@ -1,5 +1,6 @@
 """Saved pages, from the menu to another computer."""
 
+import html
 import json
 
 from playwright.sync_api import expect
@@ -61,6 +62,10 @@ def test_a_page_goes_from_a_browser_without_storage_to_another(visit):
     expect(control(other, "curves").locator("textarea")).to_have_value(table)
     assert other.title() == page.title()
     assert other.title().startswith(f"{NAME} · Own curves")
+    other.excused.append("status of 400")  # The wrong duration leaves the report without a scenario file.
+    with other.expect_download() as download:
+        from_menu(other, "Files", "Report as HTML")
+    assert f"<h1>{html.escape(NAME, quote=False)} · Own curves" in download.value.path().read_text("utf-8")
     other.go_back()
     expect(other).to_have_title("Landau-Zener · mdapp")
     from_menu(other, "Files", "Saved pages")

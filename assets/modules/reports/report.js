@@ -1,7 +1,7 @@
 // Saves the open lesson, or else the page, as one HTML file that needs no server, network or script.
 import * as answers from "./answers.js";
 import { byId, focusedIn, mainElement, make } from "../dom.js";
-import { fileName } from "../names.js";
+import { fileName, savedTitle } from "../names.js";
 import { shownOutline } from "./outline.js";
 import { lessonBody } from "./report_lesson.js";
 import { dateText, showSnapshot } from "./report_snapshot.js";
@@ -51,9 +51,9 @@ async function bodyOfLesson(outline) {
 
 /** @returns {Promise<Body>} */
 async function bodyOfPage() {
-  const snapshot = snapshots.take();
-  const shown = await showSnapshot(snapshot, "");
-  return { title: snapshot.title, summary: "", parts: [make("section", {}, shown.parts)], shown: [shown] };
+  const title = savedTitle();
+  const shown = await showSnapshot(snapshots.take(), "");
+  return { title, summary: "", parts: [make("section", {}, shown.parts)], shown: [shown] };
 }
 
 /**
