@@ -8,7 +8,7 @@ import * as folds from "./modules/folds.js";
 import * as keptList from "./modules/keeping/list.js";
 import { exportList } from "./modules/keeping/transfer.js";
 import * as menus from "./modules/menus.js";
-import * as movie from "./modules/movie.js";
+import * as movie from "./modules/publishing/movie.js";
 import * as names from "./modules/names.js";
 import * as page from "./modules/page.js";
 import * as pins from "./modules/pins.js";

@@ -1,6 +1,6 @@
 // Keeps the header's menus true to the page: they offer only what it can do, and show where the user is.
 import { byId, focusOn } from "./dom.js";
-import * as movie from "./movie.js";
+import * as movie from "./publishing/movie.js";
 import * as page from "./page.js";
 import * as publishing from "./publishing/figure_dialog.js";
 import * as state from "./state.js";

@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { clockText, frameAt } from "../../assets/modules/frames.js";
-import { mended } from "../../assets/modules/mp4.js";
-import { planesOf } from "../../assets/modules/yuv.js";
+import { mended } from "../../assets/modules/publishing/mp4.js";
+import { planesOf } from "../../assets/modules/publishing/yuv.js";
 
 const opaque = (colours) => colours.flatMap((colour) => [...colour, 255]);
 

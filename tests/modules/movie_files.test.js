@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { writer } from "../../assets/modules/gif.js";
-import { compressed } from "../../assets/modules/lzw.js";
-import { mp4File } from "../../assets/modules/mp4boxes.js";
-import { channelsOf, indexer, paletteOf } from "../../assets/modules/palette.js";
+import { writer } from "../../assets/modules/publishing/gif.js";
+import { compressed } from "../../assets/modules/publishing/lzw.js";
+import { mp4File } from "../../assets/modules/publishing/mp4boxes.js";
+import { channelsOf, indexer, paletteOf } from "../../assets/modules/publishing/palette.js";
 
 const WHITE = 0xffffff;
 const BLUE = 0xb27200;

@@ -1,22 +1,22 @@
 // Draws the views in sight on a slide, at any time of their playback. It leaves the page as it is.
-import { placeOf } from "./board.js";
-import { Pen } from "./canvas.js";
-import { drawDial, momentsWithDials, readingsOf } from "./dials.js";
-import { make } from "./dom.js";
-import { compose } from "./figure.js";
-import { tracesAt } from "./film.js";
-import { clockText, frameAt } from "./frames.js";
-import { placed } from "./geometry.js";
+import { placeOf } from "../board.js";
+import { Pen } from "../canvas.js";
+import { drawDial, momentsWithDials, readingsOf } from "../dials.js";
+import { make } from "../dom.js";
+import { compose } from "../figure.js";
+import { tracesAt } from "../film.js";
+import { clockText, frameAt } from "../frames.js";
+import { placed } from "../geometry.js";
 import { drawHeading, setHeading, writeRich } from "./headings.js";
-import { isEnough, layouts, tallLayout } from "./layouts.js";
-import { isShown, isSwitchedOn, legendOf } from "./legend.js";
-import { painterOf } from "./molecule.js";
-import { drawOverlay } from "./overlay.js";
-import { sketchTraces } from "./sketch.js";
-import { PRINT_FONT } from "./style.js";
+import { isEnough, layouts, tallLayout } from "../layouts.js";
+import { isShown, isSwitchedOn, legendOf } from "../legend.js";
+import { painterOf } from "../molecule.js";
+import { drawOverlay } from "../overlay.js";
+import { sketchTraces } from "../sketch.js";
+import { PRINT_FONT } from "../style.js";
 
-/** @import { Layout } from "./layouts.js" */
-/** @import { Box, Frame, Look, Panel, Played, Sight } from "./types.js" */
+/** @import { Layout } from "../layouts.js" */
+/** @import { Box, Frame, Look, Panel, Played, Sight } from "../types.js" */
 
 /**
  * A panel on the slide. `box` is all its room, and `cell` is what its heading leaves.

@@ -2,7 +2,7 @@
 import { BITS_PER_INDEX, compressed } from "./lzw.js";
 import { channelsOf, indexer, paletteOf } from "./palette.js";
 
-/** @import { MovieWriter, Shooting } from "./types.js" */
+/** @import { MovieWriter, Shooting } from "../types.js" */
 /** @typedef {{ left: number, top: number, width: number, height: number }} Rectangle */
 
 const PALETTE_SIZE = 1 << BITS_PER_INDEX;

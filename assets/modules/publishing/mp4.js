@@ -3,7 +3,7 @@ import { mp4File } from "./mp4boxes.js";
 import { HD_COLOURS, planesOf } from "./yuv.js";
 
 /** @import { Sample } from "./mp4boxes.js" */
-/** @import { MovieWriter, Shooting } from "./types.js" */
+/** @import { MovieWriter, Shooting } from "../types.js" */
 
 const MICROSECONDS = 1e6;
 const KEY_FRAME_SECONDS = 2;

@@ -1,15 +1,15 @@
 // Saves playback as a movie. Each frame is drawn for its own time, so any computer makes the same movie.
-import * as board from "./board.js";
-import { make, select, showDialog } from "./dom.js";
-import { fileName } from "./names.js";
-import * as page from "./page.js";
-import * as player from "./player.js";
-import { record } from "./publishing/record.js";
-import { saveFile } from "./saving.js";
-import { UNREACHABLE } from "./server.js";
-import * as state from "./state.js";
+import * as board from "../board.js";
+import { make, select, showDialog } from "../dom.js";
+import { fileName } from "../names.js";
+import * as page from "../page.js";
+import * as player from "../player.js";
+import { record } from "./record.js";
+import { saveFile } from "../saving.js";
+import { UNREACHABLE } from "../server.js";
+import * as state from "../state.js";
 
-/** @import { MovieWriter, Shooting } from "./types.js" */
+/** @import { MovieWriter, Shooting } from "../types.js" */
 /** @typedef {{ format: string, seconds: number }} Wish */
 /** @typedef {{ signal: AbortSignal, onProgress: (share: number) => void }} Watcher */
 

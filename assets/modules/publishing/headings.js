@@ -1,10 +1,10 @@
 // A view's title and legend on a canvas, as its card has them on the screen.
-import { hasPickerInNote } from "./cards.js";
-import { dashLengths, glyph } from "./inks.js";
-import { DASH_SCALE, kindOf } from "./swatch.js";
+import { hasPickerInNote } from "../cards.js";
+import { dashLengths, glyph } from "../inks.js";
+import { DASH_SCALE, kindOf } from "../swatch.js";
 
-/** @import { Pen } from "./canvas.js" */
-/** @import { Panel, Point, Trace } from "./types.js" */
+/** @import { Pen } from "../canvas.js" */
+/** @import { Panel, Point, Trace } from "../types.js" */
 
 /**
  * A word of a heading, with the sample of a trace before it if it begins that trace's name.
