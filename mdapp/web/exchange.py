@@ -100,10 +100,17 @@ def _reply(request: Request, shown: Shown, computations: Computations) -> Reply:
 
 def _name(request: Request, shown: Shown, lesson_folder: str) -> Name:
     name = shown.content.name or rough_name(PAGES[request.page], shown.state)
-    lesson = ""
-    if shown.lesson:
-        lesson = f"{lessons.lessons(lesson_folder)[shown.lesson.name].title}, step {shown.lesson.step}"
-    return Name(title=name.title, stem=name.stem, lesson=lesson)
+    return Name(title=name.title, stem=name.stem, lesson=_lesson_title(shown, lesson_folder))
+
+
+def _lesson_title(shown: Shown, lesson_folder: str) -> str:
+    """Returns the title of the open lesson, with its step if it has several. Without one it is empty."""
+    if not shown.lesson:
+        return ""
+    lesson = lessons.lessons(lesson_folder)[shown.lesson.name]
+    if len(lesson.steps) == 1:
+        return lesson.title
+    return f"{lesson.title}, step {shown.lesson.step}"
 
 
 def _cost(computations: Computations) -> Cost | None:

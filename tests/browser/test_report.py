@@ -113,7 +113,7 @@ def test_answers_outlast_an_edit_and_the_report_shows_what_the_student_had(visit
 
 def test_typing_turns_no_page_and_a_full_storage_is_told(visit, tmp_path):
     page = visit("?lesson=mass&part=3&present=1", init_script=FULL, reduced_motion="reduce")
-    page.get_by_role("button", name="Type your own").first.click()
+    page.get_by_role("button", name="Type your answer").first.click()
     for key in ("a", "ArrowLeft", "PageDown", "b"):
         page.keyboard.press(key)
     expect(page.locator(".unkept").first).to_contain_text("storage is full")

@@ -299,6 +299,7 @@ def test_views_and_numbers_explain_themselves_by_keyboard_and_touch(visit):
 
 def test_on_a_phone_the_other_views_and_the_controls_are_one_tap_away(visit):
     page = visit(LINE, viewport={"width": 375, "height": 667}, has_touch=True)
+    expect(page.locator("#headline")).to_be_visible()
     page.locator("[data-view=energy]").tap()
     expect(page.locator(".card")).to_have_attribute("data-panel", "energy")
     expect(control(page, "epsilon")).to_be_in_viewport()

@@ -86,7 +86,7 @@ function boxParts(question) {
     blur: () => queueMicrotask(() => onBlur(box)),
   });
   // The style sheet shows this button in place of the box while the lesson is presented.
-  const unfolder = make("button", { class: "plain", click: () => unfold(box) }, "Type your own");
+  const unfolder = make("button", { class: "plain", click: () => unfold(box) }, "Type your answer");
   return [unfolder, box, make("div", { class: "unkept", role: "alert" })];
 }
 
