@@ -31,6 +31,11 @@ document.addEventListener("mdapp:painted", (event) => {
   }
 });
 
+/** Returns the query that asks for a file of the plots on the screen. */
+export function queryOfPlots() {
+  return shownQuery;
+}
+
 function presentQuery() {
   return state.query({ page: state.page(), browser_tab: tabId, series: "shown" });
 }

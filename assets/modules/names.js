@@ -55,11 +55,6 @@ export function pageTitle() {
   return name.title;
 }
 
-/** Returns the open lesson with its step, or an empty text. */
-export function lessonTitle() {
-  return name.lesson;
-}
-
 /**
  * Returns the name for one of the page's files, such as "nai-compare-figure.svg".
  * @param {string} ending such as "figure.svg"

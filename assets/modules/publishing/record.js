@@ -1,28 +1,22 @@
 // The record that every export carries: the page as a scenario file, and the version of mdapp.
 import { byId } from "../dom.js";
+import { queryOfPlots } from "../files.js";
 import { fetchWithTables } from "../references.js";
-import { UNREACHABLE, tabId } from "../server.js";
-import * as state from "../state.js";
+import { UNREACHABLE } from "../server.js";
 
 const RETRY_MS = 300;
 // mdapp/scenario/files.py has the same two.
 const START_OF_RECORD = '{"export": {"mdapp"';
 const MOST_EXPORT_BYTES = 200e6;
 
-// The query of the plots on the screen. While a control holds a bad value, it is not the state's.
-let shownQuery = "";
 let latest = { query: "", text: "" };
-
-document.addEventListener("mdapp:painted", () => {
-  shownQuery = state.query({ page: state.page(), browser_tab: tabId });
-});
 
 /**
  * Returns the record of the plots on the screen, as one line of JSON in ASCII. `export.mdapp` in it is the version.
  * It throws an Error whose message is for the user.
  */
 export async function record() {
-  const query = shownQuery;
+  const query = queryOfPlots();
   if (latest.query === query) return latest.text;
   const text = await (await answerTo(() => fetchWithTables(`files/record.json?${query}`))).text();
   latest = { query, text };
